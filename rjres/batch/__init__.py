@@ -1,0 +1,1 @@
+"""The spec, the plan of tasks, executors, result records and the output folder."""

@@ -1,0 +1,46 @@
+"""The `rjres` command. A subcommand's module is imported only when it is asked for."""
+
+import sys
+from importlib import import_module
+
+import click
+
+from rjres import __version__
+from rjres.errors import RjresError
+
+_COMMANDS = {
+    "run": "Run a spec and write the workbook, results and chain dumps.",
+    "compare-tails": "Compare the tail curves on a spec or a bare triangle.",
+    "convert": "Convert a triangle between formats, layouts and bases.",
+    "init": "Write a commented spec for a triangle, or a sample of both.",
+    "check": "Validate a spec, and show how each triangle was understood.",
+    "backtest": "Score the models on cells observed after an earlier date.",
+    "verify": "Check a finished run against its manifest.",
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        return import_module(f"rjres.cli.{cmd_name.replace('-', '_')}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except RjresError as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(2)
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="rjres")
+def main() -> None:
+    """Claims reserves and Solvency II figures from run-off triangles."""

@@ -1,0 +1,13 @@
+"""The errors that a user is meant to read. Each message names the place and the remedy."""
+
+
+class RjresError(Exception):
+    """A fault that rjres can explain."""
+
+
+class InputError(RjresError):
+    """The spec, an option or an input file cannot be used. Commands exit with status 2."""
+
+
+class NotApplicableError(RjresError):
+    """A model or method cannot be applied to this triangle. Other work goes on."""

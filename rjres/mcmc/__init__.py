@@ -1,0 +1,1 @@
+"""Seeding, convergence diagnostics and helpers that the kernels share."""

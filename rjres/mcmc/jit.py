@@ -1,0 +1,54 @@
+"""The decorators that compile kernels."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from rjres.mcmc.cache import cache_root
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    shared = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_root() / _fingerprint(Path(function.__code__.co_filename)))
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = shared
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only other kernels call, and that allocates no array.
+
+    It has no Python wrapper, which shortens compilation, and counts no references to its
+    arrays, which would otherwise cost more than a small move's arithmetic.
+    """
+    compiler = numba.njit(
+        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
+    )
+    return cast(Function, compiler(function))
+
+
+@cache
+def _fingerprint(file: Path) -> str:
+    """A hash of the file and of the kernel files it imports from.
+
+    Numba checks only the date of a kernel's own file, so after an upgrade it could run stale
+    code inlined from another.
+    """
+    source = file.read_text(encoding="utf-8")
+    digest = hashlib.sha256((numba.__version__ + source).encode())
+    for module in re.findall(r"^from rjres\.([\w.]+) import", source, flags=re.MULTILINE):
+        imported = _PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
+        if imported.exists() and "rjres.mcmc.jit" in imported.read_text(encoding="utf-8"):
+            digest.update(_fingerprint(imported).encode())
+    return digest.hexdigest()[:16]

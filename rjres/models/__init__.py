@@ -1,0 +1,1 @@
+"""The reserving models, each behind the protocol in `protocol.py`."""

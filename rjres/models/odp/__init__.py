@@ -1,0 +1,38 @@
+"""The truncated over-dispersed Poisson model of Gremillet, Vilar Zanón and Miehé."""
+
+from typing import get_args
+
+from rjres.errors import NotApplicableError
+from rjres.models.protocol import Fit, Model
+from rjres.models.settings import Criterion, Curve, Settings
+from rjres.triangle import Triangle
+
+
+def _fit(triangle: Triangle, settings: Settings) -> Fit:
+    from rjres.models.odp.fit import fit
+
+    return fit(triangle, settings)
+
+
+def _check(settings: Settings) -> None:
+    if settings.sampler.steps is not None and settings.sampler.method != "published":
+        raise NotApplicableError(
+            "sampler.steps belongs to the published sampler. "
+            "Set sampler.method: published, or remove it."
+        )
+
+
+MODEL = Model(
+    name="odp",
+    title="Truncated over-dispersed Poisson",
+    fit=_fit,
+    check=_check,
+    curves=get_args(Curve),
+    criteria=get_args(Criterion),
+    honours=frozenset(
+        {"dispersion", "negatives", "sampler.method", "sampler.steps"}
+        | {"tail.curve", "tail.criterion"}
+        | {"priors.row_cv", "priors.column_cv", "priors.curve_sd"}
+        | {"priors.ultimates", "priors.loss_ratio", "priors.premium"}
+    ),
+)

@@ -1,0 +1,147 @@
+"""What a model must offer: fit a triangle, then simulate its future cells.
+
+Importing this module, or a model's `__init__`, loads no compiler.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Protocol
+
+from numpy.typing import NDArray
+
+from rjres.arrays import Floats, Mask
+from rjres.mcmc.seeding import Stream
+from rjres.models.settings import Criterion, Settings
+from rjres.schema import Block
+from rjres.triangle import Triangle
+
+if TYPE_CHECKING:
+    from rjres.models.cells import CellTotals
+
+Draws = Mapping[str, NDArray[Any]]
+"""Draws by name; the first axis is the draw."""
+
+
+@dataclass(frozen=True)
+class ChainRequest:
+    """One chain to run. Equal requests give equal chains."""
+
+    stream: Stream
+    curve: str | None
+    """One of the model's curves; None for a model that has none."""
+    draws: int
+    burn_in: int
+    cells: bool = True
+    """False when curves are only being compared. `Chain.reserve` must not depend on it."""
+    vectors: bool = False
+    """Whether the row and column draws are wanted for the chain dump."""
+    held_out: Mask | None = None
+    """Future cells whose sum a backtest scores. Pass it on to `new_totals`."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The draws of one chain."""
+
+    reserve: Floats
+    """The undiscounted total of the future cells, process error included."""
+    parameters: Draws
+    """Scalars that are checked for convergence and dumped: `k`, `alpha` and `beta` where the
+    model has them. `k` is the index, from 0, of the first column on the curve."""
+    fitted: Floats
+    """The posterior mean of every cell, past and future: origins × (columns + extra periods)."""
+    cells: CellTotals | None = None
+    acceptance: Mapping[str, float] = field(default_factory=dict)
+    """The share of proposals accepted, by move."""
+    adjusted_r2: Floats | None = None
+    """May be thinned."""
+    vectors: Draws = field(default_factory=dict)
+    """On request: `row` (draws × origins) and `column` (draws × columns)."""
+    workings: Draws = field(default_factory=dict)
+    """Whatever else `describe` needs. May be thinned."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Figures particular to a model. Reports show it as it stands."""
+
+    name: str
+    """A stable key for programs, such as `knots`."""
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str | int | float | None, ...], ...]
+    formats: tuple[str, ...]
+    """By column: `text`, `count`, `amount`, `percent` or `number`."""
+
+
+@dataclass(frozen=True)
+class Description:
+    """What a model has to say once its chains are pooled."""
+
+    tables: tuple[Table, ...] = ()
+    warnings: tuple[str, ...] = ()
+    horizon: tuple[tuple[int, float], ...] = ()
+    """The expected reserve at a range of extra periods, for a model with a tail."""
+
+
+@dataclass(frozen=True)
+class CurveScore:
+    """How well one curve does, beyond its fit."""
+
+    curve: str
+    probability: float | None = None
+    """Posterior probability, from equal prior odds."""
+    probability_narrow: float | None = None
+    """The same with the curve's priors a tenth as wide."""
+    probability_wide: float | None = None
+    """The same with the curve's priors ten times as wide."""
+    predictive: Floats | None = None
+    """Log predictive densities of held-out cells: the same cells for every curve."""
+
+
+class Fit(Protocol):
+    """A model set up on one triangle. It is pickled to the workers."""
+
+    @property
+    def dispersion(self) -> float | None:
+        """φ, for a model with a fixed one."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every repair of the data, and every doubt known before sampling."""
+
+    def sample(self, request: ChainRequest) -> Chain: ...
+
+    def describe(self, curve: str | None, pooled: Chain) -> Description:
+        """Summarise all the chains of one curve, laid end to end."""
+
+    def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
+        """Score each of the model's curves; empty for a model with fewer than two."""
+
+
+def _accept(settings: Settings) -> None:
+    """Any settings will do."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """A model's entry in the registry."""
+
+    name: str
+    title: str
+    fit: Callable[[Triangle, Settings], Fit]
+    """Raises NotApplicableError, with the reason and a model that can, for unsuitable data."""
+    honours: frozenset[str]
+    """The optional spec keys that it uses, such as `priors.row_cv` or `negatives`. Every model
+    is given `tail.extra_periods` and the chain lengths. A key that the user sets and no model
+    of the segment honours is an error."""
+    curves: tuple[str, ...] = ()
+    """The values of `tail.curve` that it takes."""
+    criteria: tuple[Criterion, ...] = ()
+    """The values of `tail.criterion` that it can choose by; the first is its default."""
+    options: type[Block] | None = None
+    """Its block under `model_options`."""
+    check: Callable[[Settings], None] = _accept
+    """Raises NotApplicableError for settings that it cannot follow on any triangle."""

@@ -1,0 +1,11 @@
+"""The models by name. Each is a package whose `__init__` defines `MODEL`."""
+
+from importlib import import_module
+
+from rjres.models.protocol import Model
+
+_NAMES = (
+    "odp",
+)  # fmt: skip
+
+MODELS: dict[str, Model] = {name: import_module(f"rjres.models.{name}").MODEL for name in _NAMES}

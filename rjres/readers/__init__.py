@@ -1,0 +1,1 @@
+"""From a file to a triangle: grid of cells, located table, triangle."""

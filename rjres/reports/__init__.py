@@ -1,0 +1,1 @@
+"""Workbook, JSON, chain dumps and terminal tables, all from the result records."""

@@ -1,0 +1,1 @@
+"""From simulated cells to figures."""

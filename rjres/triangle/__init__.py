@@ -1,0 +1,6 @@
+"""One immutable triangle: increments, what was observed, exclusions and a calendar."""
+
+from rjres.triangle.calendar import Calendar
+from rjres.triangle.triangle import Triangle
+
+__all__ = ["Calendar", "Triangle"]
