@@ -24,10 +24,11 @@ def _not_a_switch(value: object) -> object:
     return value
 
 
-Whole = Annotated[int, BeforeValidator(_not_a_switch)]
-Number = Annotated[float, BeforeValidator(_not_a_switch)]
-Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_a_switch)]
-NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_not_a_switch)]
+NUMERIC = BeforeValidator(_not_a_switch)
+"""Put it after the bounds, `Annotated[int, Field(ge=1), NUMERIC]`, so the JSON Schema has them."""
+
+Positive = Annotated[float, Field(gt=0), NUMERIC]
+NonNegative = Annotated[float, Field(ge=0), NUMERIC]
 
 
 def _as_text(value: object) -> object:

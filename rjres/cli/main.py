@@ -7,6 +7,7 @@ import click
 
 from rjres import __version__
 from rjres.errors import RjresError
+from rjres.text import printable
 
 _COMMANDS = {
     "run": "Run a spec and write the workbook, results and chain dumps.",
@@ -36,7 +37,7 @@ class _LazyGroup(click.Group):
         try:
             return super().invoke(ctx)
         except RjresError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo(f"Error: {printable(str(error), lines=True)}", err=True)
             sys.exit(2)
 
 

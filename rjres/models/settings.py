@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from rjres.schema import Block, Label, NonNegative, Number, Positive, Whole
+from rjres.schema import NUMERIC, Block, Label, NonNegative, Positive
 
 Curve = Literal["exponential", "power", "inverse_power", "weibull"]
 Criterion = Literal["adjusted_r2", "predictive", "probability"]
@@ -17,7 +17,7 @@ class Tail(Block):
 
     curve: Literal["auto", "average", Curve] = "auto"
     """A curve; auto takes the best by `criterion`; average weighs all by posterior probability."""
-    extra_periods: Annotated[Whole, Field(ge=0, le=2400)] = 0
+    extra_periods: Annotated[int, Field(ge=0, le=2400), NUMERIC] = 0
     """Development periods projected past the last column."""
     criterion: Criterion = "adjusted_r2"
     """What auto chooses by."""
@@ -26,11 +26,11 @@ class Tail(Block):
 class Priors(Block):
     """The prior distributions."""
 
-    row_cv: Annotated[Number, Field(ge=1e-4, le=100)] = 0.1
+    row_cv: Annotated[float, Field(ge=1e-4, le=100), NUMERIC] = 0.1
     """Coefficient of variation of each origin's level."""
-    column_cv: Annotated[Number, Field(ge=1e-4, le=100)] = 1.0
+    column_cv: Annotated[float, Field(ge=1e-4, le=100), NUMERIC] = 1.0
     """Coefficient of variation of each free development share."""
-    curve_sd: Annotated[Number, Field(ge=1e-3, le=1e4)] = 10.0
+    curve_sd: Annotated[float, Field(ge=1e-3, le=1e4), NUMERIC] = 10.0
     """Standard deviation of the curve's two parameters, with time in years."""
     ultimates: dict[Label, Positive] | list[Positive] | None = None
     """A priori ultimates: by origin label, or one for every origin, oldest first."""
@@ -43,18 +43,18 @@ class Priors(Block):
 class Sampler(Block):
     """The length and kind of the Markov chains."""
 
-    chains: Annotated[Whole, Field(ge=1, le=256)] = 4
-    draws: Annotated[Whole, Field(ge=10)] = 25_000
+    chains: Annotated[int, Field(ge=1, le=256), NUMERIC] = 4
+    draws: Annotated[int, Field(ge=10), NUMERIC] = 25_000
     """Draws kept from each chain."""
-    burn_in: Annotated[Whole, Field(ge=0, le=100_000_000)] = 1_000
+    burn_in: Annotated[int, Field(ge=0, le=100_000_000), NUMERIC] = 1_000
     """Draws dropped from the start of each chain."""
     method: Literal["joint", "published"] = "joint"
     """The joint-jump sampler, or the paper's one-step sampler."""
     steps: tuple[Positive, Positive] | None = None
     """The published sampler's random-walk steps for alpha and beta. By default they are tuned."""
-    precision: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    precision: Annotated[float, Field(gt=0, lt=1), NUMERIC] | None = None
     """Double the draws until the 99.5% quantile's Monte Carlo error is this share of it."""
-    max_draws: Annotated[Whole, Field(ge=10)] = 400_000
+    max_draws: Annotated[int, Field(ge=10), NUMERIC] = 400_000
     """The most draws a chain may reach under `precision`."""
 
 
