@@ -1,0 +1,20 @@
+"""Users' text in messages."""
+
+import re
+from collections.abc import Sequence
+
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str, *, lines: bool = False) -> str:
+    """Spell out control characters, so that a label cannot move a cursor or forge a log line."""
+    if lines:
+        return "\n".join(printable(line) for line in text.split("\n"))
+    return _CONTROLS.sub(lambda match: ascii(match.group())[1:-1], text)
+
+
+def listing(items: Sequence[str], most: int = 6) -> str:
+    """`a, b and c`, or `a, b, … and 12 more`."""
+    if len(items) > most:
+        return f"{', '.join(items[: most - 1])} and {len(items) - most + 1} more"
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
