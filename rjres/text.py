@@ -1,4 +1,4 @@
-"""Users' text in messages."""
+"""Labels, lists and amounts in messages."""
 
 import re
 from collections.abc import Sequence
@@ -18,3 +18,8 @@ def listing(items: Sequence[str], most: int = 6) -> str:
     if len(items) > most:
         return f"{', '.join(items[: most - 1])} and {len(items) - most + 1} more"
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def amount(value: float) -> str:
+    """An amount to the unit or, if it is small, to four significant digits."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

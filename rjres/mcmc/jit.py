@@ -30,7 +30,8 @@ def step(function: Function) -> Function:
     """Compile a function that only other kernels call, and that allocates no array.
 
     It has no Python wrapper, which shortens compilation, and counts no references to its
-    arrays, which would otherwise cost more than a small move's arithmetic.
+    arrays, which would otherwise cost more than a small move's arithmetic. For Poisson and
+    binomial counts it must use `variates`, as the generator's own methods allocate.
     """
     compiler = numba.njit(
         error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False

@@ -90,12 +90,29 @@ def working(curve: int, alpha: float, beta: float) -> tuple[float, float]:
     return alpha, beta
 
 
+def shares(curve: int, lines: Floats) -> Floats:
+    """`share` over an array: the shares and their logarithms, stacked on a new first axis."""
+    out = np.empty((2, lines.size))
+    _fill_shares(curve, np.ascontiguousarray(lines).ravel(), out)
+    return out.reshape(2, *lines.shape)
+
+
 @kernel
-def shares_into(out: Floats, curve: int, levels: Floats, slopes: Floats, times: Floats) -> None:
-    """Fill draws × times with the share per year. `times` are on the curve's clock."""
-    for n in range(len(levels)):
-        for j in range(len(times)):
-            out[n, j] = share(curve, levels[n] - slopes[n] * times[j])[0]
+def _fill_shares(curve: int, lines: Floats, out: Floats) -> None:
+    for n in range(len(lines)):
+        out[0, n], out[1, n] = share(curve, lines[n])
+
+
+def elasticity(curve: int, lines: Floats) -> Floats:
+    """The derivative of the share's logarithm along the line."""
+    lines = np.clip(lines, -5, 5)
+    return (shares(curve, lines + 1e-4)[1] - shares(curve, lines - 1e-4)[1]) / 2e-4
+
+
+@kernel
+def parameters(curve: int, level: float, slope: float) -> tuple[float, float]:
+    """α and β, for Python."""
+    return natural(curve, level, slope)[:2]
 
 
 def log_prior_constant(curve: int, sd: float) -> float:

@@ -141,6 +141,8 @@ class Model:
     """The values of `tail.curve` that it takes."""
     criteria: tuple[Criterion, ...] = ()
     """The values of `tail.criterion` that it can choose by; the first is its default."""
+    totals_first: bool = False
+    """Whether its chains cost far less without their cells, and so are first run that way."""
     options: type[Block] | None = None
     """Its block under `model_options`."""
     check: Callable[[Settings], None] = _accept

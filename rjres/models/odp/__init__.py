@@ -27,6 +27,7 @@ MODEL = Model(
     title="Truncated over-dispersed Poisson",
     fit=_fit,
     check=_check,
+    totals_first=True,
     curves=get_args(Curve),
     criteria=get_args(Criterion),
     honours=frozenset(

@@ -1,0 +1,185 @@
+"""What the model takes from a triangle before sampling: prior centres, φ and signs."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rjres.arrays import Floats, Mask
+from rjres.errors import NotApplicableError
+from rjres.models.apriori import a_priori_ultimates
+from rjres.models.chain_ladder import ChainLadderFit, fit_chain_ladder
+from rjres.models.settings import Settings
+from rjres.text import amount, listing
+from rjres.triangle import Triangle
+
+# Beyond this many multiples of φ, differences of log-likelihoods are lost to rounding.
+_MOST_COUNTS = 1e12
+
+
+@dataclass(frozen=True)
+class Estimates:
+    rows: Floats
+    """The prior means m_i; 0 for an origin that projects nothing."""
+    columns: Floats
+    """The prior means c_j, which add to 1; 0 for a column that projects nothing."""
+    dispersion: float
+    last_k: int
+    """The last column with data, so that the curve always rests on some."""
+    negatives: Floats
+    """By column, the cells whose sign the fit drops."""
+    counted: Floats
+    """By column, the cells in the fit."""
+    warnings: tuple[str, ...]
+
+    def extended(self, triangle: Triangle) -> "Estimates":
+        """The same for a later triangle, whose new origins and columns stay outside the fit."""
+        rows, columns = np.subtract(triangle.shape, (len(self.rows), len(self.columns)))
+        return replace(
+            self,
+            rows=np.pad(self.rows, (0, rows)),
+            columns=np.pad(self.columns, (0, columns), constant_values=self.columns[self.last_k]),
+            negatives=np.pad(self.negatives, (0, columns)),
+            counted=np.pad(self.counted, (0, columns)),
+        )
+
+
+def fitted_amounts(triangle: Triangle, settings: Settings) -> Floats:
+    """The increments as the likelihood sees them; 0 where unused."""
+    amounts = np.where(triangle.used, triangle.increments, 0.0)
+    return np.abs(amounts) if settings.negatives == "sign_flip" else amounts
+
+
+def estimate(triangle: Triangle, settings: Settings) -> Estimates:
+    amounts = fitted_amounts(triangle, settings)
+    if not triangle.used.any():
+        raise NotApplicableError("No cell is left to fit. Exclude fewer cells.")
+    _require_positive_sums(triangle, amounts)
+    ladder = fit_chain_ladder(amounts, triangle.used)
+    last_k = int(np.flatnonzero(ladder.columns)[-1])
+    if last_k == 0:
+        raise NotApplicableError(
+            "Only the first development period has any amount, so there is no development to "
+            "project and the chain-ladder reserve is nil. Reserve it by other means."
+        )
+    columns, column_warnings = _column_centres(triangle, ladder)
+    a_priori = a_priori_ultimates(triangle, settings.priors)
+    rows, row_warnings = _row_centres(triangle, ladder.rows * columns.sum(), a_priori)
+    in_fit = triangle.used & np.outer(rows > 0, columns > 0)
+    flipped = in_fit & (amounts != triangle.increments)
+    warnings = [*row_warnings, *column_warnings, *_sign_warnings(triangle, flipped)]
+    if settings.tail.extra_periods and not np.isnan(a_priori).all():
+        warnings.append(
+            "The a priori ultimates are taken as amounts up to the last column; "
+            "the tail is projected on top of them."
+        )
+    return Estimates(
+        rows=rows,
+        columns=columns / columns.sum(),
+        dispersion=_dispersion(ladder, settings, max(amounts.sum(), rows.sum())),
+        last_k=last_k,
+        negatives=flipped.sum(axis=0, dtype=float),
+        counted=in_fit.sum(axis=0, dtype=float),
+        warnings=tuple(warnings),
+    )
+
+
+def _named(labels: tuple[str, ...], chosen: Mask) -> str:
+    return listing([labels[index] for index in np.flatnonzero(chosen)])
+
+
+def _require_positive_sums(triangle: Triangle, amounts: Floats) -> None:
+    for axis, kind, labels in (
+        (1, "origin", triangle.origins),
+        (0, "development", triangle.developments),
+    ):
+        # Relative, so that a sum of exactly nothing is refused in every currency unit.
+        short = amounts.sum(axis=axis) < 1e-12 * np.abs(amounts).sum(axis=axis)
+        if short.any():
+            raise NotApplicableError(
+                f"negatives: net needs positive row and column sums, but {kind} "
+                f"{_named(labels, short)} sums to zero or less. Use negatives: sign_flip, "
+                "exclude those cells, or use the dynamic or shifted_lognormal model."
+            )
+
+
+def _dispersion(ladder: ChainLadderFit, settings: Settings, total: float) -> float:
+    if settings.dispersion is not None:
+        if total > _MOST_COUNTS * settings.dispersion:
+            raise NotApplicableError(
+                f"The dispersion {settings.dispersion:g} is too small beside amounts that total "
+                f"{total:g}. Give it in the triangle's own units, or remove it."
+            )
+        return settings.dispersion
+    if ladder.dispersion is None:
+        raise NotApplicableError(
+            "There are too few non-zero rows and columns to estimate the dispersion: the chain "
+            "ladder has as many parameters as cells. Give one with the key dispersion, or merge "
+            "the segment with another."
+        )
+    if total > _MOST_COUNTS * ladder.dispersion:
+        raise NotApplicableError(
+            "The chain ladder fits every cell exactly, so the data show no dispersion. "
+            "Give one with the key dispersion."
+        )
+    return ladder.dispersion
+
+
+def _column_centres(triangle: Triangle, ladder: ChainLadderFit) -> tuple[Floats, list[str]]:
+    columns, warnings = ladder.columns.copy(), []
+    live = np.flatnonzero(columns)
+    unseen = ~triangle.used.any(axis=0)
+    if (empty := (columns == 0) & ~unseen).any():
+        warnings.append(
+            f"Development {_named(triangle.developments, empty)} holds only zeros, so it leaves "
+            "the fit and projects nothing."
+        )
+    if unseen.any():
+        columns[unseen] = np.exp(np.interp(np.flatnonzero(unseen), live, np.log(columns[live])))
+        warnings.append(
+            f"Development {_named(triangle.developments, unseen)} has no usable cell. Its share "
+            "comes from the curve or, before the curve starts, from the neighbouring periods."
+        )
+    return columns, warnings
+
+
+def _row_centres(triangle: Triangle, fitted: Floats, a_priori: Floats) -> tuple[Floats, list[str]]:
+    rows, warnings = fitted.copy(), []
+    unstated = np.isnan(a_priori)
+    seen = triangle.used.any(axis=1)
+    # Projecting nothing for an origin whose cells are all excluded would understate the reserve.
+    borrowing = ~seen & unstated & triangle.increments.any(axis=1)
+    if borrowing.any():
+        premium = triangle.premium
+        priced = premium is not None and bool((premium[seen | borrowing] > 0).all())
+        volume = premium if premium is not None and priced else np.ones(len(rows))
+        rows[borrowing] = volume[borrowing] * np.interp(
+            np.flatnonzero(borrowing), np.flatnonzero(seen), rows[seen] / volume[seen]
+        )
+        warnings.append(
+            f"Origin {_named(triangle.origins, borrowing)} has no usable cell, so its level is "
+            f"taken from the neighbouring origins{' in proportion to premium' if priced else ''}. "
+            "Give priors.ultimates for it to set the level yourself."
+        )
+    rows = np.where(unstated, rows, a_priori)
+    if (empty := (rows == 0) & ~borrowing).any():
+        warnings.append(
+            f"Origin {_named(triangle.origins, empty)} has nothing but zeros in its usable cells, "
+            "so it leaves the fit and projects nothing."
+        )
+    if (young := empty & (triangle.elapsed <= triangle.shape[1] / 2)).any():
+        warnings.append(
+            f"Origin {_named(triangle.origins, young)} is young and has no reserve. If business "
+            "was written in it, the reserve is too low: give a priori ultimates in "
+            "priors.ultimates or priors.loss_ratio."
+        )
+    return rows, warnings
+
+
+def _sign_warnings(triangle: Triangle, flipped: Mask) -> list[str]:
+    if not flipped.any():
+        return []
+    return [
+        f"Negative increments ({int(flipped.sum())}, totalling "
+        f"{amount(triangle.increments[flipped].sum())}) are fitted by their absolute value, and each "
+        "future cell is negated with its column's share of negatives (negatives: sign_flip)."
+    ]

@@ -1,0 +1,46 @@
+"""The Gibbs steps for the rows and the free columns."""
+
+from numpy.random import Generator
+
+from rjres.mcmc.jit import step
+from rjres.models.odp.target import Data, State
+
+
+@step
+def update_exposure(data: Data, state: State) -> None:
+    changes = state.sums
+    for j in range(len(changes)):
+        changes[j] = 0.0
+    for run in range(len(data.runs)):
+        row = state.rows[data.runs[run, 0]]
+        changes[data.runs[run, 1]] -= row
+        changes[data.runs[run, 2]] += row
+    # From the last column back, a plain triangle's sums only grow, so nothing cancels.
+    total = 0.0
+    for j in range(len(data.columns) - 1, -1, -1):
+        total += changes[j + 1]
+        state.exposure[j] = max(total, 0.0)
+
+
+@step
+def draw_free_columns(rng: Generator, data: Data, state: State, free: int) -> None:
+    for j in range(free):
+        column = data.columns[j]
+        draw = rng.standard_gamma(data.column_shape + column["count"])
+        state.columns[0, j] = draw / (column["rate"] + state.exposure[j])
+
+
+@step
+def draw_rows(rng: Generator, data: Data, state: State) -> None:
+    sums = state.sums
+    sums[0] = 0.0
+    for j in range(len(data.columns)):
+        sums[j + 1] = sums[j] + state.columns[0, j]
+    for i in range(len(data.rows)):
+        state.developed[i] = 0.0
+    for run in range(len(data.runs)):
+        state.developed[data.runs[run, 0]] += sums[data.runs[run, 2]] - sums[data.runs[run, 1]]
+    for i in range(len(data.rows)):
+        row = data.rows[i]
+        draw = rng.standard_gamma(data.row_shape + row["count"])
+        state.rows[i] = draw / (row["rate"] + state.developed[i])

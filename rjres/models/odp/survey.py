@@ -1,0 +1,139 @@
+"""Maps the posterior of one curve's parameters at one truncation index, with the rows fixed.
+
+Given the slope, the level is near Gaussian. The slope itself often is not: on thin data and at
+k near the last column it is a long, skewed ridge. So the slope gets an adaptive grid of knots,
+and the level a two-piece normal at each knot. Only efficiency depends on the result.
+"""
+
+import math
+
+import numpy as np
+
+from rjres.mcmc.jit import kernel, step
+from rjres.models.curves import CENTRES
+from rjres.models.odp.gibbs import update_exposure
+from rjres.models.odp.target import Data, Records, State, log_curve_prior, try_curve
+
+KNOT = np.dtype(
+    [
+        ("slope", "f8"),
+        ("centre", "f8"),  # the modal level, measured at the first column on the curve
+        ("left", "f8"),  # the level's scale below the mode
+        ("right", "f8"),
+        ("height", "f8"),  # the log density of the slope
+    ]
+)
+MOST_KNOTS = 96
+
+_TOLERANCE = 0.02
+
+
+@kernel
+def survey(data: Data, state: State, curve: int, first: int, knots: Records) -> int:
+    """Fill `knots` in order of slope, and give their number."""
+    update_exposure(data, state)
+    count = 0
+    steepest = max(CENTRES[curve][1] + 8 * data.curve_sd, 60.0)
+    slope, centre, scale, best = 0.0, -1.0, 0.3, -math.inf
+    scanning = True
+    place = 0
+    while count < len(knots):
+        for n in range(count, place, -1):
+            knots[n] = knots[n - 1]
+        _profile(data, state, (curve, first), (slope, centre, scale), knots[place])
+        count += 1
+        if scanning:
+            best = max(best, knots[place]["height"])
+            scanning = slope < steepest
+        if scanning:
+            centre, scale = knots[place]["centre"], knots[place]["right"]
+            hopeless = knots[place]["height"] < best - 60
+            slope = min(max(slope * (8 if hopeless else 2.5), 0.04), steepest)
+            place = count
+            continue
+        place = _roughest(knots, count)
+        if place == 0:
+            break
+        below, above = knots[place - 1], knots[place]
+        slope = (below["slope"] + above["slope"]) / 2
+        centre = (below["centre"] + above["centre"]) / 2
+        scale = max(below["right"], above["right"])
+    return count
+
+
+@step
+def _roughest(knots: Records, count: int) -> int:
+    """The upper knot of the interval that a flat density fits worst; 0 if all will do."""
+    top = -math.inf
+    for n in range(count):
+        top = max(top, knots[n]["height"])
+    total, worst, place = 0.0, 0.0, 0
+    for n in range(1, count):
+        height = max(knots[n - 1]["height"], knots[n]["height"])
+        if height < top - 30:
+            continue
+        mass = (knots[n]["slope"] - knots[n - 1]["slope"]) * math.exp(height - top)
+        # Level ends between two steep neighbours hide a peak.
+        hidden = min(_rise(knots, count, n - 1), _rise(knots, count, n + 1)) / 2
+        error = mass * min(1.0, max(_rise(knots, count, n), hidden))
+        total += mass
+        if error > worst:
+            worst, place = error, n
+    return place if worst > _TOLERANCE * total else 0
+
+
+@step
+def _rise(knots: Records, count: int, n: int) -> float:
+    return abs(knots[n]["height"] - knots[n - 1]["height"]) if 0 < n < count else math.inf
+
+
+@step
+def _profile(
+    data: Data,
+    state: State,
+    model: tuple[int, int],
+    guess: tuple[float, float, float],
+    knot: Records,
+) -> None:
+    """Find the level's mode and two scales at one slope."""
+    slope, centre, reach = guess
+    top = _height(data, state, model, centre, slope)
+    scale = reach
+    for _ in range(60):
+        below = _height(data, state, model, centre - reach, slope)
+        above = _height(data, state, model, centre + reach, slope)
+        drop = top - (below + above) / 2
+        if max(below, above) > top:
+            centre += reach if above > below else -reach
+            top = max(below, above)
+            reach *= 2
+        elif drop > 4:
+            reach *= max(0.2, 1 / math.sqrt(drop))
+        elif drop < 0.1:
+            reach = min(3 * reach, 1e4)
+        else:
+            scale = reach / math.sqrt(2 * drop)
+            vertex = centre + reach * (above - below) / (4 * drop)
+            peak = _height(data, state, model, vertex, slope)
+            if peak > top:
+                centre, top = vertex, peak
+            break
+    knot["slope"], knot["centre"] = slope, centre
+    knot["left"] = scale * _stretch(top - _height(data, state, model, centre - 2 * scale, slope))
+    knot["right"] = scale * _stretch(top - _height(data, state, model, centre + 2 * scale, slope))
+    knot["height"] = top + math.log((knot["left"] + knot["right"]) * math.sqrt(math.pi / 2))
+
+
+@step
+def _stretch(drop: float) -> float:
+    """How much wider than a normal a side is, which at two sd would drop by 2."""
+    return math.sqrt(2 / min(max(drop, 0.1), 8.0))
+
+
+@step
+def _height(data: Data, state: State, model: tuple[int, int], centre: float, slope: float) -> float:
+    curve, first = model
+    level = centre + slope * data.clocks[curve, first]
+    height = try_curve(data, state, curve, first, level, slope)
+    height += log_curve_prior(data.curve_sd, curve, level, slope)
+    return height if height > -1e300 else -1e300
