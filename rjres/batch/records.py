@@ -55,7 +55,8 @@ class Diagnostics:
     chains: int
     draws: int
     burn_in: int
-    sampling_seconds: float
+    sampling_seconds: float | None
+    """CPU time of the reported curve's chains. A challenger's is in the manifest."""
     acceptance: dict[str, float]
     quantities: tuple[QuantityDiagnostics, ...]
 
@@ -87,6 +88,8 @@ class CurveResult:
     quantile_995: float
     tail_factor: float | None
     """The fitted amount with the extra periods, over the amount up to the last column."""
+    tail_factor_100_years: float | None
+    """The same if the curve were projected for a century."""
     truncation: dict[str, float]
     alpha: Estimate | None
     beta: Estimate | None
@@ -171,6 +174,8 @@ class ModelResult:
     cash_flows: tuple[CashFlow, ...] = ()
     one_year: OneYear | None = None
     solvency: Solvency | None = None
+    horizon: tuple[HorizonPoint, ...] = ()
+    """How the mean moves with the extra periods."""
     tables: tuple[Table, ...] = ()
     warnings: tuple[str, ...] = ()
 

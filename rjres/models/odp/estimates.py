@@ -180,6 +180,6 @@ def _sign_warnings(triangle: Triangle, flipped: Mask) -> list[str]:
         return []
     return [
         f"Negative increments ({int(flipped.sum())}, totalling "
-        f"{amount(triangle.increments[flipped].sum())}) are fitted by their absolute value, and each "
-        "future cell is negated with its column's share of negatives (negatives: sign_flip)."
+        f"{amount(triangle.increments[flipped].sum())}) are fitted by their absolute value, and "
+        "each future cell is negated with its column's share of negatives (negatives: sign_flip)."
     ]
