@@ -1,6 +1,7 @@
 """One immutable triangle: increments, what was observed, exclusions and a calendar."""
 
 from rjres.triangle.calendar import Calendar
+from rjres.triangle.diagonals import diagonal_of
 from rjres.triangle.triangle import Triangle
 
-__all__ = ["Calendar", "Triangle"]
+__all__ = ["Calendar", "Triangle", "diagonal_of"]

@@ -1,0 +1,72 @@
+"""The reading options, which mirror the keys of the spec's `triangle` block."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+from pydantic import ValidationError
+
+from rjres.errors import InputError
+from rjres.readers.source import TriangleSource
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+_GRAINS = "year|half_year|quarter|month"
+_OPTIONS = {
+    "basis": ("cumulative|incremental", "The file's basis. Inferred if the data leave no doubt."),
+    "sheet": ("NAME", "The workbook's sheet."),
+    "range": ("CELLS", "The cells, such as B4:L14, with their labels or without."),
+    "input_layout": ("wide|transposed|long|claims", "The file's layout, where it is in doubt."),
+    "origin": ("COLUMN", "A long table's origin periods or loss dates."),
+    "development": ("COLUMN", "A long table's ages, calendar periods or transaction dates."),
+    "value": ("COLUMN", "A long table's amounts."),
+    "premium": ("COLUMN", "The premiums by origin."),
+    "where": ("COLUMN=VALUE", "Keep these rows. Repeat it to add up several values."),
+    "split_by": ("COLUMN", "Make one triangle for each value of this column."),
+    "as_of": ("PERIOD", "Leave out later cells: 2023, 2023Q2 or 2023-06-30."),
+    "grain": (_GRAINS, "Add origins and development up to this period."),
+    "development_grain": (_GRAINS, "Keep development finer than --grain."),
+    "origin_period": (_GRAINS, "The file's origin periods, where the labels do not show them."),
+    "development_period": (_GRAINS, "The same for its development periods."),
+    "year_end": ("MONTH", "The month in which the financial year ends, 1 to 12."),
+    "decimal": (".|,", "The decimal mark, where it is in doubt."),
+    "date_order": ("dmy|mdy", "Whether 01/02/2024 is day first or month first."),
+    "separator": ("CHARACTER", "A text file's field separator, or tab or space."),
+    "encoding": ("NAME", "A text file's encoding, such as cp1250."),
+}
+
+
+def reading_options(command: _Command) -> _Command:
+    """Add the options. The command takes them as `**options`; one not given is None or ()."""
+    for key, (metavar, text) in reversed(_OPTIONS.items()):
+        option = click.option(_flag(key), key, metavar=metavar, help=text, multiple=key == "where")
+        command = option(command)
+    return command
+
+
+def source_from_options(path: Path | str, options: Mapping[str, Any]) -> TriangleSource:
+    """The `triangle` block that the options amount to. Read it with the base `Path()`."""
+    keys = {key: options[key] for key in _OPTIONS if options.get(key) not in (None, ())}
+    if "where" in keys:
+        keys["where"] = _filters(keys["where"])
+    try:
+        return TriangleSource(path=str(path), **keys)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = str(fault["loc"][0])
+        raise InputError(f"{_flag(key)} {options.get(key)}: {fault['msg']}.") from None
+
+
+def _flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
+
+def _filters(pairs: Sequence[str]) -> dict[str, str | tuple[str, ...]]:
+    wanted: dict[str, list[str]] = {}
+    for pair in pairs:
+        column, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--where {pair}: write it as COLUMN=VALUE, such as region=north.")
+        wanted.setdefault(column.strip(), []).append(value.strip())
+    return {key: values[0] if len(values) == 1 else tuple(values) for key, values in wanted.items()}
