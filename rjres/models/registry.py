@@ -6,6 +6,9 @@ from rjres.models.protocol import Model
 
 _NAMES = (
     "odp",
+    "piecewise",
+    "lognormal",
+    "shifted_lognormal",
 )  # fmt: skip
 
 MODELS: dict[str, Model] = {name: import_module(f"rjres.models.{name}").MODEL for name in _NAMES}

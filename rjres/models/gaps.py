@@ -1,0 +1,95 @@
+"""Origins and development periods that give a model nothing to fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from rjres.arrays import Floats, Mask
+from rjres.errors import NotApplicableError
+from rjres.text import listing
+from rjres.triangle import Triangle
+
+
+@dataclass(frozen=True)
+class Origins:
+    """How every origin gets its level from those that are fitted."""
+
+    fitted: Mask
+    borrowing: Mask
+    """Origins that have paid something, but have no usable cell."""
+    volumes: Floats
+    """The premiums that borrowed levels are in proportion to, or ones."""
+    warnings: tuple[str, ...]
+
+    def levels(self, rng: Generator, fitted: Floats) -> Floats:
+        """Draws × all origins. A borrowed level varies as much as the fitted ones differ."""
+        levels = np.zeros((len(fitted), len(self.fitted)))
+        levels[:, self.fitted] = fitted
+        if self.borrowing.any():
+            rates = fitted / self.volumes[self.fitted]
+            weights = interpolation(np.flatnonzero(self.fitted), np.flatnonzero(self.borrowing))
+            centres = rates @ weights * self.volumes[self.borrowing]
+            squared_cv = np.maximum(rates.var(axis=1) / rates.mean(axis=1) ** 2, 1e-12)[:, None]
+            levels[:, self.borrowing] = rng.gamma(1 / squared_cv, centres * squared_cv)
+        return levels
+
+
+def sort_origins(triangle: Triangle, premium: Floats | None = None) -> Origins:
+    """Find the origins to fit. With `premium`, borrowed levels are in proportion to it."""
+    fitted = (triangle.used & (triangle.increments != 0)).any(axis=1)
+    if not fitted.any():
+        raise NotApplicableError(
+            "No usable cell holds an amount, so there is no development to learn from. "
+            "Exclude fewer cells, reserve the segment by other means, or merge it with another."
+        )
+    borrowing = ~triangle.used.any(axis=1) & triangle.increments.any(axis=1)
+    priced = premium is not None and bool((premium[fitted | borrowing] > 0).all())
+    warnings = empty_origin_warnings(triangle, ~fitted & ~borrowing)
+    if borrowing.any():
+        warnings.append(
+            f"Origin {named(triangle.origins, borrowing)} has no usable cell, so its level is "
+            f"taken from the neighbouring origins{' in proportion to premium' if priced else ''}."
+        )
+    volumes = premium if premium is not None and priced else np.ones(len(fitted))
+    return Origins(fitted, borrowing, volumes, tuple(warnings))
+
+
+def empty_origin_warnings(triangle: Triangle, empty: Mask) -> list[str]:
+    warnings = []
+    if empty.any():
+        warnings.append(
+            f"Origin {named(triangle.origins, empty)} has nothing but zeros in its usable cells, "
+            "so it leaves the fit and projects nothing."
+        )
+    if (young := empty & (triangle.elapsed <= triangle.shape[1] / 2)).any():
+        warnings.append(
+            f"Origin {named(triangle.origins, young)} is young and has no reserve. If business was "
+            "written in it, the reserve is too low: use the odp model with a priori ultimates."
+        )
+    return warnings
+
+
+def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask) -> list[str]:
+    """For the columns dropped as all zero, and those with no usable cell."""
+    warnings = []
+    if empty.any():
+        warnings.append(
+            f"Development {named(triangle.developments, empty)} holds only zeros, so it leaves "
+            "the fit and projects nothing."
+        )
+    if unseen.any():
+        warnings.append(
+            f"Development {named(triangle.developments, unseen)} has no usable cell, so it is "
+            "projected from the neighbouring periods."
+        )
+    return warnings
+
+
+def interpolation(known: np.ndarray, wanted: np.ndarray) -> Floats:
+    """Weights, known × wanted, of straight lines between the known places, level beyond them."""
+    return np.array([np.interp(wanted, known, unit) for unit in np.eye(len(known))])
+
+
+def named(labels: tuple[str, ...], chosen: Mask) -> str:
+    return listing([labels[index] for index in np.flatnonzero(chosen)])

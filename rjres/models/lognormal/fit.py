@@ -1,0 +1,159 @@
+"""The model set up on one triangle."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from rjres.arrays import Floats, Ints
+from rjres.errors import NotApplicableError
+from rjres.mcmc.seeding import Stream
+from rjres.models.blockwise import run_chain
+from rjres.models.lognormal import MODEL, ColumnPrior, CurvePrior, LognormalOptions
+from rjres.models.lognormal.description import describe
+from rjres.models.lognormal.posterior import (
+    Posterior,
+    Priors,
+    aic,
+    empirical_bayes,
+    maximum_likelihood,
+)
+from rjres.models.lognormal.predictive import Predictive, Simulator, clock
+from rjres.models.lognormal.ratios import Ratios, log_ratios
+from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
+from rjres.models.reporting import LEAST_FALLING, no_falling_slope
+from rjres.models.settings import Settings
+from rjres.text import listing
+from rjres.triangle import Triangle
+
+_COLUMN_SD, _CURVE_SD = 2.0, 10.0
+
+
+def fit(triangle: Triangle, settings: Settings) -> "LognormalFit":
+    options = settings.options or LognormalOptions()
+    assert isinstance(options, LognormalOptions)
+    ratios = log_ratios(triangle)
+    ks, priors = _indices(ratios, options), _priors(triangle, ratios, options)
+    predictives = {}
+    for curve in MODEL.curves:
+        times = clock(triangle, curve, triangle.shape[1])
+        posterior = empirical_bayes(ratios, times, ks, priors)
+        choice = _choice(ratios, times, posterior, options)
+        extra_periods = settings.tail.extra_periods
+        predictives[curve] = Predictive(triangle, ratios, curve, extra_periods, posterior, choice)
+    return LognormalFit(options, priors, predictives, ratios.warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class LognormalFit:
+    options: LognormalOptions
+    priors: Priors
+    predictives: dict[str, Predictive]
+    warnings: tuple[str, ...]
+    dispersion: None = None
+
+    def sample(self, request: ChainRequest) -> Chain:
+        """The draws are independent, so there is nothing to burn in."""
+        predictive = self.predictives[str(request.curve)]
+        if predictive.extra_periods and predictive.falling < LEAST_FALLING:
+            raise no_falling_slope()
+        simulator = Simulator(predictive, request.stream.generator())
+        run = run_chain(simulator, predictive.triangle, predictive.extra_periods, request)
+        rows, columns = run.thinned["row"], run.thinned["column"]
+        names = () if self.options.k == "individual" else ("k", "alpha", "beta")
+        return Chain(
+            reserve=run.reserve,
+            parameters={name: run.scalars[name] for name in names},
+            fitted=rows.T @ columns / len(rows),
+            cells=run.cells,
+            vectors=run.vectors,
+            workings={
+                "volume": rows.sum(axis=1),
+                **{name: run.thinned[name] for name in ("index", "alpha", "beta")},
+            },
+        )
+
+    def describe(self, curve: str | None, pooled: Chain) -> Description:
+        return describe(self.predictives[str(curve)], pooled)
+
+    def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
+        by_width = [
+            softmax([self._log_evidence(each, width) for each in self.predictives.values()])
+            for width in (1.0, 0.1, 10.0)
+        ]
+        return tuple(
+            CurveScore(curve, usual, narrow, wide)
+            for curve, (usual, narrow, wide) in zip(
+                self.predictives, np.transpose(by_width).tolist(), strict=True
+            )
+        )
+
+    def _log_evidence(self, predictive: Predictive, width: float) -> float:
+        found = predictive.posterior
+        if width != 1:
+            priors = replace(self.priors, curve_sds=self.priors.curve_sds * width)
+            times = predictive.clock[: predictive.triangle.shape[1]]
+            found = empirical_bayes(predictive.ratios, times, found.ks, priors)
+        evidence = found.log_evidence + (found.log_falling if predictive.extra_periods else 0)
+        fixed = isinstance(self.options.k, int)
+        return float(logsumexp(evidence[predictive.choice > 0] if fixed else evidence))
+
+
+def _indices(ratios: Ratios, options: LognormalOptions) -> Ints:
+    """The truncation indices that leave two columns with data on the decay."""
+    if options.k == "individual":
+        return np.array([len(ratios.counts)])
+    seen = np.flatnonzero(ratios.seen)
+    if len(seen) < 2:
+        raise NotApplicableError(
+            "A decay needs two development periods after the first with positive increments. "
+            "Set model_options.lognormal.k to individual, or use the odp model."
+        )
+    if isinstance(options.k, int) and options.k > seen[-2]:
+        raise NotApplicableError(
+            f"model_options.lognormal.k is {options.k}, but on this triangle it can be at most "
+            f"{seen[-2]}: the decay needs two development periods with data."
+        )
+    return np.arange(1, seen[-2] + 1)
+
+
+def _choice(ratios: Ratios, times: Floats, found: Posterior, options: LognormalOptions) -> Floats:
+    match options.k:
+        case "average" | "individual":
+            return softmax(found.log_evidence)
+        case "most_probable":
+            k = found.ks[found.log_evidence.argmax()]
+        case "aic":
+            k = found.ks[aic(maximum_likelihood(ratios, times, found.ks)).argmin()]
+        case _:
+            k = options.k
+    return (found.ks == k).astype(float)
+
+
+def _priors(triangle: Triangle, ratios: Ratios, options: LognormalOptions) -> Priors:
+    given, labels = options.columns.means, triangle.developments
+    if unknown := [label for label in given if label not in labels[1:]]:
+        raise NotApplicableError(
+            f"model_options.lognormal.columns.means names development {listing(unknown)}, but "
+            f"the developments with a ratio are {listing(labels[1:])}."
+        )
+    seen = np.flatnonzero(ratios.seen)
+    own = np.interp(np.arange(len(labels)), seen, ratios.means[seen])
+    means = np.array([given.get(label, mean) for label, mean in zip(labels, own, strict=True)])
+    sds = _sd(options.columns, means, _COLUMN_SD)
+    # With no data to narrow it, a vague prior would inflate a column's mean by exp(sd² / 2).
+    scatter = np.sqrt(ratios.squares / np.maximum(ratios.counts, 1))[ratios.variance_of]
+    guessed = ~ratios.seen & ~np.isin(labels, list(given))
+    curve = options.alpha, options.beta
+    return Priors(
+        means=means,
+        sds=np.where(guessed, np.minimum(sds, scatter), sds),
+        curve_means=np.array([prior.mean for prior in curve]),
+        curve_sds=np.array([_sd(prior, np.array(prior.mean), _CURVE_SD) for prior in curve]),
+    )
+
+
+def _sd(prior: ColumnPrior | CurvePrior, means: Floats, default: float) -> Floats:
+    if prior.cv is None:
+        return np.full_like(means, prior.sd or default)
+    return np.maximum(prior.cv * np.abs(means), 1e-6)

@@ -1,0 +1,143 @@
+"""The predictive distribution under one decay: independent draws, and the first-order mean."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import log_ndtr, ndtri_exp
+
+from rjres.arrays import Floats, Ints
+from rjres.mcmc.jit import kernel
+from rjres.models.lognormal.posterior import Posterior
+from rjres.models.lognormal.ratios import Ratios
+from rjres.models.protocol import Draws
+from rjres.triangle import Triangle
+
+
+def clock(triangle: Triangle, curve: str, width: int) -> Floats:
+    """What β multiplies: years, or their logarithm (formula 6.3). Column 0 is never on it."""
+    years = np.maximum(np.arange(width), 1) / triangle.calendar.periods_per_year
+    return years if curve == "exponential" else np.log(years)
+
+
+@dataclass(frozen=True)
+class Predictive:
+    triangle: Triangle
+    ratios: Ratios
+    curve: str
+    extra_periods: int
+    posterior: Posterior
+    choice: Floats
+    """The weight of each truncation index, before a tail requires a falling slope."""
+
+    @property
+    def falling(self) -> float:
+        return float(self.choice @ np.exp(self.posterior.log_falling))
+
+    @property
+    def weights(self) -> Floats:
+        if not self.extra_periods:
+            return self.choice
+        return self.choice * np.exp(self.posterior.log_falling) / self.falling
+
+    @property
+    def sds(self) -> Floats:
+        """σ by index and column; past the last column it is the last one's."""
+        padding = (0, 0), (0, self.extra_periods)
+        return np.sqrt(np.pad(self.posterior.variances, padding, mode="edge"))
+
+    @property
+    def clock(self) -> Floats:
+        return clock(self.triangle, self.curve, self.triangle.shape[1] + self.extra_periods)
+
+    @property
+    def offsets(self) -> Floats:
+        """From a log yearly rate to a period's: −∞ for a column that projects nothing."""
+        nothing = np.pad(self.ratios.empty, (0, self.extra_periods))
+        nothing[0] = True
+        return np.where(nothing, -np.inf, -math.log(self.triangle.calendar.periods_per_year))
+
+    def first_order(self) -> Floats:
+        """The reserve by index, with each factor replaced by its mean: formula 5.4."""
+        found, columns = self.posterior, self.triangle.shape[1]
+        (aa, ab), (_, bb) = found.covariance.transpose(1, 2, 0)[..., None]
+        alpha, beta, t = found.curve[:, :1], found.curve[:, 1:], self.clock
+        logs = alpha - beta * t + (aa - 2 * t * ab + t * t * bb) / 2
+        if self.extra_periods:  # the mean of a log-normal, given β > 0
+            logs += log_ndtr((beta + ab - t * bb) / np.sqrt(bb)) - found.log_falling[:, None]
+        free = np.arange(columns) < found.ks[:, None]
+        logs[:, :columns][free] = (found.means + found.spreads / 2)[free]
+        with np.errstate(over="ignore", invalid="ignore"):
+            growth = _log_growth(logs + self.offsets + self.sds**2 / 2)
+            left = growth[:, -1:] - growth[:, np.maximum(self.triangle.elapsed - 1, 0)]
+            return np.expm1(left) @ self.ratios.latest
+
+
+class Simulator:
+    def __init__(self, predictive: Predictive, rng: Generator) -> None:
+        self._predictive, self._rng = predictive, rng
+        self._sds, self._elapsed = predictive.sds, predictive.triangle.elapsed
+
+    def draw(self, count: int) -> Draws:
+        predictive, found = self._predictive, self._predictive.posterior
+        index = self._rng.choice(len(found.ks), count, p=predictive.weights)
+        alpha, beta = self._curves(index)
+        theta = alpha[:, None] - beta[:, None] * predictive.clock
+        columns = predictive.triangle.shape[1]
+        noise = np.sqrt(found.spreads)[index] * self._rng.standard_normal((count, columns))
+        free = np.arange(columns) < found.ks[index, None]
+        np.copyto(theta[:, :columns], found.means[index] + noise, where=free)
+        theta += predictive.offsets
+        with np.errstate(over="ignore", invalid="ignore"):
+            paid = np.cumprod(1 + np.exp(theta + self._sds[index] ** 2 / 2), axis=1)
+            paid /= paid[:, columns - 1, None]
+            rows = predictive.ratios.latest / paid[:, np.maximum(self._elapsed - 1, 0)]
+            shares = np.diff(paid, axis=1, prepend=0)
+        k = found.ks[index].astype(np.int16)
+        curve = {"index": index, "k": k, "alpha": alpha, "beta": beta}
+        return {**curve, "theta": theta, "row": rows, "column": shares}
+
+    def _curves(self, index: Ints) -> tuple[Floats, Floats]:
+        found = self._predictive.posterior
+        (aa, ab), (_, bb) = found.covariance[index].transpose(1, 2, 0)
+        if self._predictive.extra_periods:  # β > 0, by inverting the normal's distribution
+            score = -ndtri_exp(
+                found.log_falling[index] - self._rng.standard_exponential(len(index))
+            )
+        else:
+            score = self._rng.standard_normal(len(index))
+        rest = np.sqrt(aa - ab * ab / bb) * self._rng.standard_normal(len(index))
+        alpha, beta = found.curve[index].T
+        return alpha + ab / np.sqrt(bb) * score + rest, beta + np.sqrt(bb) * score
+
+    def project(self, block: Draws, cells: Floats, reserve: Floats) -> None:
+        latest, sds = self._predictive.ratios.latest, self._sds[block["index"]]
+        _project(self._rng, block["theta"], sds, latest, self._elapsed, cells, reserve)
+
+
+def _log_growth(log_rates: Floats) -> Floats:
+    return np.logaddexp(0, log_rates).cumsum(axis=1)
+
+
+@kernel
+def _project(
+    rng: Generator,
+    theta: Floats,
+    sds: Floats,
+    latest: Floats,
+    elapsed: Ints,
+    cells: Floats,
+    reserve: Floats,
+) -> None:
+    """Each increment is the cumulative amount before it times exp N(θ_j, σ_j²): formula 2.1."""
+    for n in range(len(reserve)):
+        total = 0.0
+        for i in range(len(elapsed)):
+            paid = latest[i]
+            for j in range(elapsed[i], theta.shape[1]):
+                amount = paid * math.exp(theta[n, j] + sds[n, j] * rng.standard_normal())
+                cells[n, i, j] = amount
+                paid += amount
+                total += amount
+        reserve[n] = total

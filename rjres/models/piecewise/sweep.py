@@ -1,0 +1,240 @@
+"""The reversible-jump sampler. Amounts are counts, in multiples of φ.
+
+Given the rows, column j has the likelihood exp(C_j β_j − E_j exp β_j): C is its count and E its
+exposure. The jump proposes new knots and a new line under a Gaussian stand-in for that. The
+proposal is reversible for the stand-in's posterior, so Green's ratio, with its priors, proposal
+densities and Jacobian, reduces to the change in likelihood ÷ stand-in.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from rjres.arrays import Floats, Ints, Mask
+from rjres.mcmc.jit import kernel, step
+from rjres.mcmc.variates import accept
+from rjres.models.piecewise.smoother import Columns, Evidence, Line, redraw
+
+TAU_PRIOR = 0.001
+"""1/τ ~ Gamma(0.001, 0.001): the paper's formula 23."""
+MOST_TAU = 100.0
+"""The bound on τ while a knot is in. Late zeros would otherwise drive it to overflow."""
+_LEAST_TAU = 1e-5
+"""The prior density is e^−100 of its peak here."""
+_TINY = 1e-200
+
+
+class Data(NamedTuple):
+    """Over the rows and columns in the fit: first the free columns, then those on the line."""
+
+    used: Floats
+    used_by_column: Floats
+    """The transpose of `used`, so that both sums run along memory."""
+    row_counts: Floats
+    counts: Floats
+    free: int
+    columns: Columns
+    row_weights: Floats
+    """The rows are scaled so that their sum with these weights is 1."""
+
+
+class StandIn(NamedTuple):
+    """For each column on the line, exp β ≈ height + curvature × (β − centre)."""
+
+    centre: Floats
+    height: Floats
+    curvature: Floats
+    thin: Mask
+    """Columns with so little data that the posterior is far from Gaussian."""
+
+
+class State(NamedTuple):
+    rows: Floats
+    shares: Floats
+    """exp β, for every column."""
+    line: Line
+    tau: Floats
+    accepted: Ints
+    """Jumps accepted, and proposed."""
+
+
+class Workspace(NamedTuple):
+    row_exposure: Floats
+    exposure: Floats
+    evidence: Evidence
+    line: Line
+    shares: Floats
+
+
+class Block(NamedTuple):
+    rows: Floats
+    levels: Floats
+    """Draws × columns: β."""
+    knots: Mask
+    tau: Floats
+    skipped: Ints
+    """The draws with a rising last slope that were passed over before each."""
+
+
+@kernel
+def fill_block(
+    rng: Generator,
+    data: Data,
+    stand_in: StandIn,
+    state: State,
+    space: Workspace,
+    block: Block,
+    sweeps: int,
+    most_skipped: int,
+) -> bool:
+    """Fill the block, `sweeps` apart. False if more than `most_skipped` had to be passed over.
+
+    With `most_skipped` above 0, only draws whose last slope falls are kept. A chain watched only
+    while it is in a set has the posterior conditioned on that set.
+    """
+    line, n = state.line, 0
+    limit = most_skipped
+    while n < len(block.tau):
+        for _ in range(sweeps):
+            _draw_rows(rng, data, state, space)
+            _draw_levels(rng, data, state, space.exposure)
+            _jump(rng, data, stand_in, state, space)
+            _draw_tau(rng, state)
+        if most_skipped and line.levels[-1] >= line.levels[-2]:
+            block.skipped[n] += 1
+            limit -= 1
+            if limit < 0:
+                return False
+        else:
+            _keep(state, data.free, block, n)
+            n += 1
+    return True
+
+
+@step
+def _draw_rows(rng: Generator, data: Data, state: State, space: Workspace) -> None:
+    _weighted_sum(data.used_by_column, state.shares, space.row_exposure)
+    scale = 0.0
+    for i in range(len(state.rows)):
+        count = max(rng.standard_gamma(data.row_counts[i]), _TINY)
+        state.rows[i] = count / max(space.row_exposure[i], 1e-100)
+        scale += state.rows[i] * data.row_weights[i]
+    # Only the products of rows and columns matter. A fixed scale keeps the stand-in in place.
+    for i in range(len(state.rows)):
+        state.rows[i] /= scale
+    _weighted_sum(data.used, state.rows, space.exposure)
+
+
+@step
+def _weighted_sum(matrix: Floats, weights: Floats, total: Floats) -> None:
+    for j in range(len(total)):
+        total[j] = 0.0
+    for i in range(len(weights)):
+        weight = weights[i]
+        for j in range(len(total)):
+            total[j] += weight * matrix[i, j]
+
+
+@step
+def _draw_levels(rng: Generator, data: Data, state: State, exposure: Floats) -> None:
+    """Gibbs draws of the free columns, and of the height of the whole line."""
+    for j in range(data.free):
+        state.shares[j] = max(rng.standard_gamma(data.counts[j]), _TINY) / exposure[j]
+    count = expected = 0.0
+    for j in range(data.free, len(exposure)):
+        count += data.counts[j]
+        expected += exposure[j] * state.shares[j]
+    factor = max(rng.standard_gamma(count), 1e-100) / expected
+    rise = math.log(factor)
+    for j in range(data.free, len(exposure)):
+        state.shares[j] *= factor
+        state.line.levels[j - data.free] += rise
+
+
+@step
+def _jump(rng: Generator, data: Data, stand_in: StandIn, state: State, space: Workspace) -> None:
+    old, new, evidence = state.line, space.line, space.evidence
+    # Thin columns have long left tails, which only a looser stand-in can reach and leave.
+    trust = 1.0 if rng.random() < 0.6 else math.exp(-2 * rng.standard_exponential())
+    for j in range(len(old.levels)):
+        weight = trust if stand_in.thin[j] else 1.0
+        count, exposure = data.counts[data.free + j], space.exposure[data.free + j]
+        evidence.precision[j] = precision = weight * exposure * stand_in.curvature[j]
+        gradient = weight * (count - exposure * stand_in.height[j])
+        evidence.linear[j] = gradient + precision * stand_in.centre[j]
+        new.knots[j] = old.knots[j]
+    redraw(rng, data.columns, evidence, state.tau[0], new)
+    log_ratio = 0.0
+    for j in range(len(old.levels)):
+        space.shares[j] = math.exp(new.levels[j])
+        middle, move = (new.levels[j] + old.levels[j]) / 2, new.levels[j] - old.levels[j]
+        gradient = evidence.linear[j] - evidence.precision[j] * middle
+        log_ratio += (data.counts[data.free + j] - gradient) * move
+        log_ratio -= space.exposure[data.free + j] * (space.shares[j] - state.shares[data.free + j])
+    state.accepted[1] += 1
+    if accept(rng, log_ratio):
+        state.accepted[0] += 1
+        for j in range(len(old.levels)):
+            old.levels[j], old.knots[j], old.bends[j] = new.levels[j], new.knots[j], new.bends[j]
+            state.shares[data.free + j] = space.shares[j]
+
+
+@step
+def _draw_tau(rng: Generator, state: State) -> None:
+    count, squares = 0, 0.0
+    for j in range(len(state.line.knots)):
+        count += state.line.knots[j]
+        squares += state.line.bends[j] ** 2
+    if count:
+        tau = (TAU_PRIOR + squares / 2) / rng.standard_gamma(TAU_PRIOR + count / 2)
+        if tau <= MOST_TAU:
+            state.tau[0] = tau
+        return
+    # With no knot τ has its prior, which is nearly flat in its logarithm.
+    old, new = state.tau[0], _LEAST_TAU * (MOST_TAU / _LEAST_TAU) ** rng.random()
+    if accept(rng, TAU_PRIOR * (math.log(old / new) + 1 / old - 1 / new)):
+        state.tau[0] = new
+
+
+@step
+def _keep(state: State, free: int, block: Block, n: int) -> None:
+    block.tau[n] = state.tau[0]
+    for i in range(len(state.rows)):
+        block.rows[n, i] = state.rows[i]
+    for j in range(free):
+        block.levels[n, j] = math.log(state.shares[j])
+    for j in range(len(state.line.levels)):
+        block.levels[n, free + j] = state.line.levels[j]
+        block.knots[n, j] = state.line.knots[j]
+
+
+@kernel
+def project(
+    rng: Generator,
+    rows: Floats,
+    columns: Floats,
+    elapsed: Ints,
+    dispersion: float,
+    cells: Floats,
+    reserve: Floats,
+) -> None:
+    """Each future cell is gamma, with mean row × column and variance φ times that."""
+    for n in range(len(reserve)):
+        total = 0.0
+        for i in range(len(elapsed)):
+            row = rows[n, i] / dispersion
+            for j in range(elapsed[i], columns.shape[1]):
+                cells[n, i, j] = amount = dispersion * _gamma(rng, row * columns[n, j])
+                total += amount
+        reserve[n] = total
+
+
+@step
+def _gamma(rng: Generator, shape: float) -> float:
+    """Below 1, Gamma(a) is Gamma(a + 1) × U^(1/a), and often too small to be worth drawing."""
+    if shape >= 1:
+        return rng.standard_gamma(shape)
+    drop = rng.standard_exponential()
+    return rng.standard_gamma(shape + 1) * np.exp(-drop / shape) if drop < 37 * shape else 0.0

@@ -1,0 +1,176 @@
+"""The model set up on one triangle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from rjres.arrays import Floats, Mask
+from rjres.errors import NotApplicableError
+from rjres.mcmc.seeding import Stream
+from rjres.models import reporting
+from rjres.models.blockwise import run_chain
+from rjres.models.gaps import Origins, column_warnings, interpolation, sort_origins
+from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description, Draws, Table
+from rjres.models.settings import Settings
+from rjres.models.shifted_lognormal import ShiftedLognormalOptions
+from rjres.models.shifted_lognormal.least_squares import MOST_ESTIMATE, TwoWay
+from rjres.models.shifted_lognormal.sweep import GAP, NOISE, Data, project
+from rjres.models.shifted_lognormal.walker import Walker, hierarchy, plug_in
+from rjres.text import amount
+from rjres.triangle import Triangle
+
+_LEAST_FREEDOM = 3
+
+
+def fit(triangle: Triangle, settings: Settings) -> "ShiftedFit":
+    options = settings.options or ShiftedLognormalOptions()
+    assert isinstance(options, ShiftedLognormalOptions)
+    origins = sort_origins(triangle)
+    amounts = np.where(triangle.used, triangle.increments, 0.0)
+    seen, paid = triangle.used[origins.fitted].any(axis=0), amounts.any(axis=0)
+    inside, unit = np.ix_(origins.fitted, paid), float(np.abs(amounts).max())
+    cells = TwoWay(amounts[inside] / unit, triangle.used[inside])
+    if cells.freedom < _LEAST_FREEDOM:
+        raise NotApplicableError(
+            f"The shifted_lognormal model needs {_LEAST_FREEDOM} more usable cells than row and "
+            "column effects, outside the rows and columns of zeros, and this triangle has "
+            f"{cells.freedom}. Use the odp model, or merge the segment with another."
+        )
+    least = _least_shift(cells.amounts)
+    estimate = cells.estimate_shift(least)
+    variance = cells.fit(estimate)[1]
+    warnings = [*origins.warnings, *column_warnings(triangle, seen & ~paid, ~seen)]
+    if options.shift == "sampled":
+        data = hierarchy(cells, least, options.variance or variance)
+    elif options.shift == "plug_in":
+        data = plug_in(cells, estimate)
+    else:
+        data = plug_in(cells, _given_shift(options.shift, cells.amounts * unit) / unit)
+    if min(variance, cells.fit(data.least)[1]) < 1e-12:
+        raise NotApplicableError(
+            "The shifted_lognormal model fits every cell exactly, so the data show no variance. "
+            "Use the odp model with a given dispersion."
+        )
+    if isinstance(options.shift, str):
+        warnings += _shift_warnings(cells, least, estimate, unit)
+    estimates = estimate * unit, variance, least * unit
+    return ShiftedFit(triangle, origins, seen, paid, unit, data, estimates, tuple(warnings))
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftedFit:
+    triangle: Triangle
+    origins: Origins
+    seen: Mask
+    """The columns with a usable cell."""
+    paid: Mask
+    """Those of them that are not all zero, and so are fitted."""
+    unit: float
+    data: Data
+    estimates: tuple[float, float, float]
+    """The maximum-likelihood δ, the residual variance there, and where δ's prior starts."""
+    warnings: tuple[str, ...]
+    dispersion: None = None
+
+    def sample(self, request: ChainRequest) -> Chain:
+        simulator = _Simulator(self, request.stream.generator())
+        simulator.walker.burn_in(request.burn_in)
+        run = run_chain(simulator, self.triangle, 0, request)
+        rows, columns = run.thinned["row"], run.thinned["column"]
+        lifted = (rows.T * np.exp(run.thinned["sigma2"] / 2)) @ columns / len(rows)
+        return Chain(
+            reserve=run.reserve,
+            parameters=run.scalars,
+            fitted=np.where(lifted > 0, lifted - run.thinned["delta"].mean(), 0.0),
+            cells=run.cells,
+            acceptance={"delta": simulator.walker.acceptance} if self.data.hierarchical else {},
+            vectors=run.vectors,
+            workings={"effects": run.thinned["effects"]},
+        )
+
+    def describe(self, curve: str | None, pooled: Chain) -> Description:
+        names = (
+            "Maximum-likelihood shift",
+            "Residual variance at that shift",
+            "Least shift that the prior allows",
+        )
+        rows = tuple(zip(names, self.estimates, strict=True))
+        estimates = Table("shift", "The shift", ("Estimate", "Value"), rows, ("text", "number"))
+        return Description(
+            tables=(estimates, reporting.interval_table(self._parameters(pooled))),
+            warnings=tuple(reporting.dominance_warnings(pooled.reserve)),
+        )
+
+    def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
+        return ()
+
+    def _parameters(self, pooled: Chain) -> dict[str, Floats]:
+        triangle = self.triangle
+        rows, columns = np.split(pooled.workings["effects"].T[1:], [self.data.height])
+        origins = [f"Origin {triangle.origins[i]}" for i in np.flatnonzero(self.origins.fitted)]
+        periods = [f"Development {triangle.developments[j]}" for j in np.flatnonzero(self.paid)]
+        return {
+            "Shift, δ": pooled.parameters["delta"],
+            "Constant, μ": pooled.parameters["mu"],
+            "Variance, σ²": pooled.parameters["sigma2"],
+            **dict(zip(origins[1:], rows[1:], strict=True)),
+            **dict(zip(periods[1:], columns[1:], strict=True)),
+        }
+
+
+class _Simulator:
+    def __init__(self, fit: ShiftedFit, rng: Generator) -> None:
+        self._fit, self._rng, self._elapsed = fit, rng, fit.triangle.elapsed
+        self._extension = interpolation(np.flatnonzero(fit.paid), np.arange(len(fit.paid)))
+        self.walker = Walker(rng, fit.data, fit.estimates[0] / fit.unit)
+
+    def draw(self, count: int) -> Draws:
+        fit, middle = self._fit, 1 + self._fit.data.height
+        scales, effects = self.walker.draw(count)
+        mu = effects[:, 0] + np.log(fit.unit)
+        return {
+            "delta": fit.unit * (fit.data.least + np.exp(scales[:, GAP])),
+            "mu": mu,
+            "sigma2": np.exp(scales[:, NOISE]),
+            "effects": effects,
+            "row": fit.origins.levels(self._rng, np.exp(mu[:, None] + effects[:, 1:middle])),
+            "column": np.exp(effects[:, middle:] @ self._extension) * (fit.paid | ~fit.seen),
+        }
+
+    def project(self, block: Draws, cells: Floats, reserve: Floats) -> None:
+        noise = np.sqrt(block["sigma2"]), block["delta"]
+        project(self._rng, block["row"], block["column"], noise, self._elapsed, cells, reserve)
+
+
+def _least_shift(amounts: Floats) -> float:
+    """Where the Pareto prior starts.
+
+    The paper starts it at minus the smallest increment, which needs a negative one and leaves no
+    proper posterior if two cells share it. So a margin is added, on the scale of the rounding.
+    """
+    lowest, finest = float(amounts.min()), float(np.abs(amounts[amounts != 0]).min())
+    return lowest / 100 if lowest > 0 else max(finest / 2, 1e-9) - lowest
+
+
+def _given_shift(shift: float, amounts: Floats) -> float:
+    if shift + amounts.min() <= 1e-12 * shift:
+        raise NotApplicableError(
+            f"model_options.shifted_lognormal.shift must be above {0 - amounts.min():g}, so that "
+            f"every shifted increment is positive, but it is {shift:g}. Raise it, or use plug_in."
+        )
+    return shift
+
+
+def _shift_warnings(cells: TwoWay, least: float, estimate: float, unit: float) -> list[str]:
+    if estimate == least + MOST_ESTIMATE:
+        return [
+            "The likelihood rises with the shift without end, so the shift is large and the model "
+            "is close to adding origin and development effects, not multiplying them."
+        ]
+    if estimate == least and cells.amounts.min() <= 0:
+        return [
+            f"The likelihood is highest at the least shift allowed, {amount(least * unit)}, so the "
+            "figures depend on that limit. Compare them with the odp model's."
+        ]
+    return []
