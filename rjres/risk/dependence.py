@@ -104,7 +104,7 @@ class Reordering:
         for n, inner in enumerate(part.parts):
             amounts = self.total(inner)
             if scores is not None:
-                amounts[:, np.argsort(scores(n), kind="stable")] = amounts.copy()
+                amounts[:, np.argsort(scores(n))] = amounts.copy()
             total = total + amounts
         total.sort(axis=1)
         self.seen(part, total)

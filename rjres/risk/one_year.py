@@ -65,7 +65,7 @@ def _centre_and_deflate(loss: Floats, noise: float) -> None:
     """Take out the variance that the regression fitted by chance, as adjusted R² does."""
     loss -= loss[0]
     loss -= loss.mean()
-    variance = loss @ loss / (len(loss) - 1)
+    variance = float(loss @ loss) / (len(loss) - 1)
     if variance > 0:
         loss *= math.sqrt(max(1 - noise / variance, 0))
 

@@ -65,7 +65,7 @@ def fit_ladder(triangle: Triangle) -> Ladder:
     assumed = []
     for j, factor in enumerate(factors):
         if volumes[j] == 0 and cumulative[ahead[:, j], j].any():
-            _require_idle(triangle, j, links[:, j].any(), starts[:, j].any() or ends[:, j].any())
+            _require_idle(triangle, j, cumulative[links[:, j], j : j + 2])
             assumed.append(triangle.developments[j])
         cumulative[ahead[:, j], j + 1] = factor * cumulative[ahead[:, j], j]
     return Ladder(cumulative, links, ahead, volumes, factors, _notes(triangle, assumed))
@@ -89,15 +89,15 @@ def _links(triangle: Triangle) -> Mask:
     return links
 
 
-def _require_idle(triangle: Triangle, step: int, has_links: bool, has_amounts: bool) -> None:
+def _require_idle(triangle: Triangle, step: int, linked: Floats) -> None:
     """A factor without volume can be taken as 1 only if its origins are all empty."""
     start, end = triangle.developments[step : step + 2]
-    if not has_links:
+    if len(linked) == 0:
         raise NotApplicableError(
             f"No link ratio from development {start} to {end} is left, so that factor cannot "
             "be estimated."
         )
-    if has_amounts:
+    if linked.any():
         raise NotApplicableError(
             f"The factor from development {start} to {end} divides by a cumulative amount of "
             "zero or less."

@@ -39,8 +39,8 @@ def analytic_odp(triangle: Triangle) -> AnalyticOdp:
 def require_data(triangle: Triangle) -> None:
     """Every origin and column with a future needs a cell to be estimated from."""
     future, used = triangle.future(), triangle.used
-    _require("origin", triangle.origins, future.any(axis=1) & ~used.any(axis=1))
-    _require("development", triangle.developments, future.any(axis=0) & ~used.any(axis=0))
+    _require("origin", triangle.origins, future, used)
+    _require("development", triangle.developments, future.T, used.T)
 
 
 def exclusion_notes(triangle: Triangle) -> tuple[str, ...]:
@@ -52,7 +52,8 @@ def exclusion_notes(triangle: Triangle) -> tuple[str, ...]:
     )
 
 
-def _require(kind: str, labels: tuple[str, ...], empty: Mask) -> None:
+def _require(kind: str, labels: tuple[str, ...], future: Mask, used: Mask) -> None:
+    empty = future.any(axis=1) & ~used.any(axis=1)
     if empty.any():
         names = listing([labels[n] for n in np.flatnonzero(empty)])
         raise NotApplicableError(f"No usable cell is left to estimate {kind} {names} from.")
