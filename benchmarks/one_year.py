@@ -8,7 +8,6 @@ import sys
 from dataclasses import dataclass
 
 import numpy as np
-from tests.support import sample_triangle
 
 from rjres.arrays import Floats, Ints
 from rjres.mcmc.seeding import Stream
@@ -17,6 +16,7 @@ from rjres.models.protocol import ChainRequest
 from rjres.models.settings import Priors, Settings, Tail
 from rjres.risk.one_year import one_year_losses
 from rjres.triangle import Triangle
+from tests.support import sample_triangle
 
 CASES = (
     ("liability", 0, 0.1),
