@@ -35,14 +35,18 @@ class Origins:
         return levels
 
 
-def sort_origins(triangle: Triangle, premium: Floats | None = None) -> Origins:
-    """Find the origins to fit. With `premium`, borrowed levels are in proportion to it."""
-    fitted = (triangle.used & (triangle.increments != 0)).any(axis=1)
-    if not fitted.any():
+def require_amounts(triangle: Triangle) -> None:
+    if not triangle.increments[triangle.used].any():
         raise NotApplicableError(
             "No usable cell holds an amount, so there is no development to learn from. "
             "Exclude fewer cells, reserve the segment by other means, or merge it with another."
         )
+
+
+def sort_origins(triangle: Triangle, premium: Floats | None = None) -> Origins:
+    """Find the origins to fit. With `premium`, borrowed levels are in proportion to it."""
+    require_amounts(triangle)
+    fitted = (triangle.used & (triangle.increments != 0)).sum(axis=1) > 0
     borrowing = ~triangle.used.any(axis=1) & triangle.increments.any(axis=1)
     priced = premium is not None and bool((premium[fitted | borrowing] > 0).all())
     warnings = empty_origin_warnings(triangle, ~fitted & ~borrowing)
@@ -53,6 +57,12 @@ def sort_origins(triangle: Triangle, premium: Floats | None = None) -> Origins:
         )
     volumes = premium if premium is not None and priced else np.ones(len(fitted))
     return Origins(fitted, borrowing, volumes, tuple(warnings))
+
+
+def seen_and_paid(triangle: Triangle, origins: Origins) -> tuple[Mask, Mask]:
+    """The columns in which a fitted origin has a usable cell, and one that is not zero."""
+    used = triangle.used & origins.fitted[:, None]
+    return used.sum(axis=0) > 0, (used & (triangle.increments != 0)).sum(axis=0) > 0
 
 
 def empty_origin_warnings(triangle: Triangle, empty: Mask) -> list[str]:
@@ -70,20 +80,23 @@ def empty_origin_warnings(triangle: Triangle, empty: Mask) -> list[str]:
     return warnings
 
 
-def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask) -> list[str]:
-    """For the columns dropped as all zero, and those with no usable cell."""
-    warnings = []
-    if empty.any():
-        warnings.append(
-            f"Development {named(triangle.developments, empty)} holds only zeros, so it leaves "
-            "the fit and projects nothing."
-        )
-    if unseen.any():
-        warnings.append(
-            f"Development {named(triangle.developments, unseen)} has no usable cell, so it is "
-            "projected from the neighbouring periods."
-        )
-    return warnings
+def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask, beyond: str) -> list[str]:
+    """For the columns dropped as all zero, and those with nothing to fit.
+
+    `beyond` says what the model does with those past the last column that has data.
+    """
+    late = np.logical_and.accumulate(unseen[::-1])[::-1]
+    no_data = "has no usable cell in an origin with business, so"
+    findings = (
+        (empty, "holds only zeros, so it leaves the fit and projects nothing"),
+        (unseen & ~late, f"{no_data} it is interpolated between the neighbouring periods"),
+        (late, f"{no_data} {beyond}"),
+    )
+    return [
+        f"Development {named(triangle.developments, chosen)} {finding}."
+        for chosen, finding in findings
+        if chosen.any()
+    ]
 
 
 def interpolation(known: np.ndarray, wanted: np.ndarray) -> Floats:

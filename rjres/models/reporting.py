@@ -8,7 +8,6 @@ from rjres.arrays import Floats
 from rjres.errors import NotApplicableError
 from rjres.models.horizon import horizons
 from rjres.models.protocol import Table
-from rjres.text import amount
 from rjres.triangle import Triangle
 
 LEAST_FALLING = 0.02
@@ -30,11 +29,11 @@ def slope_table(rising: float) -> Table:
     return Table("slope", "The last slope", ("Event", "Probability"), rows, ("text", "percent"))
 
 
-def slope_warnings(rising: float, extra_periods: int) -> Iterator[str]:
-    if extra_periods and rising >= 0.005:
+def slope_warnings(rising: float, extrapolated: bool) -> Iterator[str]:
+    if extrapolated and rising >= 0.005:
         yield (
-            f"A tail needs a falling last slope, so the {rising:.0%} of the posterior in which it "
-            "is level or rising has been removed. This also moves the reserve before the tail."
+            f"Projecting past the last usable column needs a falling last slope, so the "
+            f"{rising:.0%} of the posterior in which it is level or rising has been removed."
         )
     elif rising > 0.5:
         yield (
@@ -46,24 +45,38 @@ def slope_warnings(rising: float, extra_periods: int) -> Iterator[str]:
 def no_falling_slope() -> NotApplicableError:
     return NotApplicableError(
         f"The last slope is rising in over {1 - LEAST_FALLING:.0%} of the posterior, so there is "
-        "no decay to carry into a tail. Set tail.extra_periods to 0, or use the odp model, whose "
-        "curves always fall."
+        "no decay to carry past the last usable column. Project no further than that, or use the "
+        "odp model, whose curves always fall."
     )
 
 
-def dominance_warnings(reserve: Floats) -> Iterator[str]:
-    """Warn when the mean or the sd hangs on the most extreme thousandth of the draws."""
-    if (count := int(_RARE * len(reserve))) == 0:
+def dominance_warnings(reserve: Floats, refuse: bool = True) -> Iterator[str]:
+    """Warn when the mean or the sd hangs on the most extreme thousandth of the draws.
+
+    With `refuse`, a mean that would change out of recognition with the seed is an error.
+    """
+    count = max(int(_RARE * len(reserve)), 1)
+    if len(reserve) < 100:
         return
     rest = reserve[np.argpartition(np.abs(reserve - np.median(reserve)), -count)[:-count]]
-    shifted = abs(reserve.mean() - rest.mean()) > 0.05 * max(abs(rest.mean()), rest.std())
-    if shifted or reserve.std() > 1.5 * rest.std():
-        yield (
-            f"A few extreme draws dominate the figures: without the most extreme {_RARE:.1%}, the "
-            f"mean falls from {amount(reserve.mean())} to {amount(rest.mean())} and the sd from "
-            f"{amount(reserve.std())} to {amount(rest.std())}. The data are too thin or erratic "
-            "for this model: rely on its quantiles only, or use the odp model."
+    with np.errstate(over="ignore", invalid="ignore"):
+        mean, sd, rest_mean, rest_sd = reserve.mean(), reserve.std(), rest.mean(), rest.std()
+    moved = abs(mean - rest_mean)
+    if moved <= 0.05 * max(abs(rest_mean), rest_sd) and sd <= 1.5 * rest_sd:
+        return
+    finding = (
+        f"without the most extreme {count / len(reserve):.1%} of the draws, the mean goes from "
+        f"{mean:.4g} to {rest_mean:.4g} and the sd from {sd:.4g} to {rest_sd:.4g}"
+    )
+    if refuse and not moved <= 0.25 * np.abs(rest).mean():
+        raise NotApplicableError(
+            f"The data are too thin or erratic for this model to have a stable mean: {finding}. "
+            "Use the odp or dynamic model, whose priors bound the reserve."
         )
+    yield (
+        f"A few draws dominate the figures: {finding}. The data are thin or erratic for this "
+        "model, so rely on its quantiles only, or use the odp or dynamic model."
+    )
 
 
 def horizon_means(

@@ -12,15 +12,15 @@ from rjres.models.lognormal.predictive import Predictive, clock
 from rjres.models.protocol import Chain, Description, Table
 
 
-def describe(predictive: Predictive, pooled: Chain) -> Description:
+def describe(predictive: Predictive, pooled: Chain, reported: bool) -> Description:
+    warnings = tuple(reporting.dominance_warnings(pooled.reserve, refuse=reported))
     tables = _columns_table(predictive), _approximation_table(predictive, pooled)
-    warnings = tuple(reporting.dominance_warnings(pooled.reserve))
     if "k" not in pooled.parameters:
         return Description(tables, warnings)
     rising = max(1 - predictive.falling, 0.0)
     return Description(
         tables=(_truncation_table(predictive), *tables, reporting.slope_table(rising)),
-        warnings=(*reporting.slope_warnings(rising, predictive.extra_periods), *warnings),
+        warnings=(*reporting.slope_warnings(rising, predictive.extrapolates), *warnings),
         horizon=_horizon(predictive, pooled),
     )
 

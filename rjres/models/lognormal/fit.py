@@ -41,11 +41,13 @@ def fit(triangle: Triangle, settings: Settings) -> "LognormalFit":
         choice = _choice(ratios, times, posterior, options)
         extra_periods = settings.tail.extra_periods
         predictives[curve] = Predictive(triangle, ratios, curve, extra_periods, posterior, choice)
-    return LognormalFit(options, priors, predictives, ratios.warnings)
+    return LognormalFit(settings.tail.curve, options, priors, predictives, ratios.warnings)
 
 
 @dataclass(frozen=True, eq=False)
 class LognormalFit:
+    asked: str
+    """The value of `tail.curve`."""
     options: LognormalOptions
     priors: Priors
     predictives: dict[str, Predictive]
@@ -55,7 +57,11 @@ class LognormalFit:
     def sample(self, request: ChainRequest) -> Chain:
         """The draws are independent, so there is nothing to burn in."""
         predictive = self.predictives[str(request.curve)]
-        if predictive.extra_periods and predictive.falling < LEAST_FALLING:
+        if (
+            predictive.extrapolates
+            and predictive.falling < LEAST_FALLING
+            and self._reports(predictive)
+        ):
             raise no_falling_slope()
         simulator = Simulator(predictive, request.stream.generator())
         run = run_chain(simulator, predictive.triangle, predictive.extra_periods, request)
@@ -74,7 +80,8 @@ class LognormalFit:
         )
 
     def describe(self, curve: str | None, pooled: Chain) -> Description:
-        return describe(self.predictives[str(curve)], pooled)
+        predictive = self.predictives[str(curve)]
+        return describe(predictive, pooled, self._reports(predictive))
 
     def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
         by_width = [
@@ -88,26 +95,38 @@ class LognormalFit:
             )
         )
 
-    def _log_evidence(self, predictive: Predictive, width: float) -> float:
+    def _reports(self, predictive: Predictive) -> bool:
+        """A decay that is only compared, and loses, must not stop the one that wins."""
+        if self.asked == "auto":
+            return predictive is max(self.predictives.values(), key=self._log_evidence)
+        return self.asked in ("average", predictive.curve)
+
+    def _log_evidence(self, predictive: Predictive, width: float = 1) -> float:
         found = predictive.posterior
         if width != 1:
             priors = replace(self.priors, curve_sds=self.priors.curve_sds * width)
             times = predictive.clock[: predictive.triangle.shape[1]]
             found = empirical_bayes(predictive.ratios, times, found.ks, priors)
-        evidence = found.log_evidence + (found.log_falling if predictive.extra_periods else 0)
+        evidence = found.log_evidence + (found.log_falling if predictive.extrapolates else 0)
         fixed = isinstance(self.options.k, int)
         return float(logsumexp(evidence[predictive.choice > 0] if fixed else evidence))
 
 
 def _indices(ratios: Ratios, options: LognormalOptions) -> Ints:
     """The truncation indices that leave two columns with data on the decay."""
-    if options.k == "individual":
-        return np.array([len(ratios.counts)])
     seen = np.flatnonzero(ratios.seen)
+    if options.k == "individual":
+        if not ratios.empty[seen[-1] + 1 :].all():
+            raise NotApplicableError(
+                "The last development period has no usable ratio, and "
+                "model_options.lognormal.k: individual has no decay to reach it by. "
+                "Set k to average."
+            )
+        return np.array([len(ratios.counts)])
     if len(seen) < 2:
         raise NotApplicableError(
             "A decay needs two development periods after the first with positive increments. "
-            "Set model_options.lognormal.k to individual, or use the odp model."
+            "Use the odp model."
         )
     if isinstance(options.k, int) and options.k > seen[-2]:
         raise NotApplicableError(

@@ -81,7 +81,7 @@ def _maximise(ratios: Ratios, clock: Floats, ks: Ints, priors: Priors, marginal:
         found = _given_variances(ratios, clock, both[moving], priors, variances[moving])
         misses = (ratios.means - found.means) ** 2 + marginal * found.spreads
         variances[moving] = updated = (ratios.squares + ratios.counts * misses) @ pooling
-        moving = moving[np.abs(updated / found.variances - 1).max(axis=1) > 1e-8]
+        moving = moving[np.abs(updated / found.variances - 1).max(axis=1) > 1e-6]
         if not moving.size:
             break
     found = _given_variances(ratios, clock, both, priors, variances)
@@ -101,7 +101,7 @@ def _given_variances(
     design, on_curve = np.stack([np.ones_like(clock), -clock]), weights * ~free
     products = (design[:, None] * design).reshape(4, -1)
     precision = (on_curve @ products.T).reshape(-1, 2, 2) + np.diag(priors.curve_sds**-2)
-    covariance = np.linalg.inv(precision)
+    covariance = np.linalg.inv(precision).astype(float)
     pull = (on_curve * ratios.means) @ design.T + priors.curve_means / priors.curve_sds**2
     curve = np.einsum("kab,kb->ka", covariance, pull)
 

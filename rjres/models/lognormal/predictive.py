@@ -29,7 +29,13 @@ class Predictive:
     extra_periods: int
     posterior: Posterior
     choice: Floats
-    """The weight of each truncation index, before a tail requires a falling slope."""
+    """The weight of each truncation index, before any rising slope is removed."""
+
+    @property
+    def extrapolates(self) -> bool:
+        """Whether the decay is carried past the last column with data, and so must fall."""
+        last = np.flatnonzero(self.ratios.seen)[-1]
+        return self.extra_periods > 0 or not self.ratios.empty[last + 1 :].all()
 
     @property
     def falling(self) -> float:
@@ -37,7 +43,7 @@ class Predictive:
 
     @property
     def weights(self) -> Floats:
-        if not self.extra_periods:
+        if not self.extrapolates:
             return self.choice
         return self.choice * np.exp(self.posterior.log_falling) / self.falling
 
@@ -64,7 +70,7 @@ class Predictive:
         (aa, ab), (_, bb) = found.covariance.transpose(1, 2, 0)[..., None]
         alpha, beta, t = found.curve[:, :1], found.curve[:, 1:], self.clock
         logs = alpha - beta * t + (aa - 2 * t * ab + t * t * bb) / 2
-        if self.extra_periods:  # the mean of a log-normal, given β > 0
+        if self.extrapolates:  # the mean of a log-normal, given β > 0
             logs += log_ndtr((beta + ab - t * bb) / np.sqrt(bb)) - found.log_falling[:, None]
         free = np.arange(columns) < found.ks[:, None]
         logs[:, :columns][free] = (found.means + found.spreads / 2)[free]
@@ -95,13 +101,13 @@ class Simulator:
             rows = predictive.ratios.latest / paid[:, np.maximum(self._elapsed - 1, 0)]
             shares = np.diff(paid, axis=1, prepend=0)
         k = found.ks[index].astype(np.int16)
-        curve = {"index": index, "k": k, "alpha": alpha, "beta": beta}
+        curve: Draws = {"index": index, "k": k, "alpha": alpha, "beta": beta}
         return {**curve, "theta": theta, "row": rows, "column": shares}
 
     def _curves(self, index: Ints) -> tuple[Floats, Floats]:
         found = self._predictive.posterior
         (aa, ab), (_, bb) = found.covariance[index].transpose(1, 2, 0)
-        if self._predictive.extra_periods:  # β > 0, by inverting the normal's distribution
+        if self._predictive.extrapolates:  # β > 0, by inverting the normal's distribution
             score = -ndtri_exp(
                 found.log_falling[index] - self._rng.standard_exponential(len(index))
             )

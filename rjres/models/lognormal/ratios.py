@@ -7,7 +7,7 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.chain_ladder import fit_chain_ladder
-from rjres.models.gaps import column_warnings, empty_origin_warnings, named
+from rjres.models.gaps import column_warnings, empty_origin_warnings, named, require_amounts
 from rjres.text import listing
 from rjres.triangle import Triangle
 
@@ -34,6 +34,7 @@ class Ratios:
 
 
 def log_ratios(triangle: Triangle) -> Ratios:
+    require_amounts(triangle)
     amounts, warnings = _completed(triangle)
     cumulative = amounts.cumsum(axis=1)
     # Relative, so that amounts which cancel leave exactly nothing in every currency unit.
@@ -57,7 +58,8 @@ def log_ratios(triangle: Triangle) -> Ratios:
 
     later = np.arange(len(counts)) > 0
     warnings += empty_origin_warnings(triangle, cumulative[:, -1] == 0)
-    warnings += column_warnings(triangle, empty, later & ~empty & (counts == 0))
+    beyond = "it is extrapolated along the decay"
+    warnings += column_warnings(triangle, empty, later & ~empty & (counts == 0), beyond)
     if (late := triangle.used & later & (previous <= 0) & (amounts > 0)).any():
         warnings.append(
             f"Nothing positive was paid before {_cells(triangle, late)}, so there is no ratio to "
@@ -85,7 +87,7 @@ def _completed(triangle: Triangle) -> tuple[Floats, list[str]]:
     _require_positive(triangle, triangle.used & (triangle.increments < 0))
     ladder = fit_chain_ladder(triangle.increments, triangle.used)
     warning = (
-        f"Origin {named(triangle.origins, missing.any(axis=1))} has missing increments. The "
+        f"Origin {named(triangle.origins, missing.sum(axis=1) > 0)} has missing increments. The "
         "cumulative amounts that its ratios rest on include chain-ladder estimates of them."
     )
     return triangle.increments + missing * np.outer(ladder.rows, ladder.columns), [warning]

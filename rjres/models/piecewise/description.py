@@ -35,7 +35,7 @@ def describe(triangle: Triangle, extra_periods: int, layout: Layout, pooled: Cha
             reporting.interval_table(_parameters(triangle, layout, pooled)),
         ),
         warnings=(
-            *reporting.slope_warnings(float(rising), extra_periods),
+            *reporting.slope_warnings(float(rising), layout.extrapolates(extra_periods)),
             *reporting.dominance_warnings(pooled.reserve),
         ),
         horizon=_horizon(triangle, extra_periods, pooled),

@@ -12,7 +12,7 @@ from rjres.models.blockwise import run_chain
 from rjres.models.piecewise import PiecewiseOptions
 from rjres.models.piecewise.description import describe, knot_names, pack
 from rjres.models.piecewise.layout import Layout, lay_out
-from rjres.models.piecewise.sweep import project
+from rjres.models.piecewise.process import project
 from rjres.models.piecewise.walker import Walker
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description, Draws
 from rjres.models.settings import Settings
@@ -27,7 +27,8 @@ def fit(triangle: Triangle, settings: Settings) -> "PiecewiseFit":
     assert isinstance(options, PiecewiseOptions)
     layout = lay_out(triangle, settings.dispersion)
     if options.knots == "most_probable":
-        layout = _with_most_probable_knots(triangle, layout, settings.tail.extra_periods > 0)
+        falling = layout.extrapolates(settings.tail.extra_periods)
+        layout = _with_most_probable_knots(triangle, layout, falling)
     elif options.knots != "average":
         layout = _with_knots(layout, _named_knots(triangle, layout, options.knots))
     return PiecewiseFit(triangle, settings.tail.extra_periods, layout)
@@ -78,12 +79,12 @@ class _Simulator:
         future, layout = fit.triangle.future(fit.extra_periods), fit.layout
         self._extension = layout.extension(future.shape[1])
         # Where the cells cost far more than a sweep, further sweeps between draws come cheap.
-        sweeps = max(1, int(future.sum()) // (12 * len(layout.developments)))
+        sweeps = max(1, int(future.sum()) // (25 * len(layout.developments)))
         self.walker = Walker(self._rng, layout.data, layout.start, sweeps)
 
     def draw(self, count: int) -> Draws:
         layout, triangle = self._fit.layout, self._fit.triangle
-        block = self.walker.draw(count, falling=self._fit.extra_periods > 0)
+        block = self.walker.draw(count, falling=layout.extrapolates(self._fit.extra_periods))
         levels = block.levels @ self._extension
         columns = np.exp(levels)
         columns[:, np.flatnonzero(layout.empty)] = 0

@@ -8,7 +8,14 @@ from scipy.special import gammaincc
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.chain_ladder import fit_chain_ladder
-from rjres.models.gaps import Origins, column_warnings, interpolation, named, sort_origins
+from rjres.models.gaps import (
+    Origins,
+    column_warnings,
+    interpolation,
+    named,
+    seen_and_paid,
+    sort_origins,
+)
 from rjres.models.piecewise.smoother import Columns
 from rjres.models.piecewise.sweep import MOST_TAU, TAU_PRIOR, Data
 from rjres.models.piecewise.walker import smooth_start
@@ -35,6 +42,10 @@ class Layout:
         """The place in the triangle of each column on the line."""
         return self.developments[self.data.free :]
 
+    def extrapolates(self, extra_periods: int) -> bool:
+        """Whether the line is carried past the last column with data, and so must fall."""
+        return bool(self.developments[-1] + 1 < len(self.empty) + extra_periods)
+
     def extension(self, width: int) -> Floats:
         """Weights that take the fitted log levels to `width` columns, the last slope continued."""
         places = self.developments
@@ -49,7 +60,7 @@ def lay_out(triangle: Triangle, dispersion: float | None) -> Layout:
     origins = sort_origins(triangle, triangle.premium)
     amounts = np.where(triangle.used, triangle.increments, 0.0)
     _require_positive_sums(triangle, amounts)
-    seen, paid = triangle.used[origins.fitted].any(axis=0), amounts.any(axis=0)
+    seen, paid = seen_and_paid(triangle, origins)
     per_year = triangle.calendar.periods_per_year
     # The first year is free, as the paper's first column is, unless that leaves too short a line.
     free = seen & (np.arange(len(seen)) < per_year) & (2 * np.cumsum(seen) < seen.sum())
@@ -66,7 +77,8 @@ def lay_out(triangle: Triangle, dispersion: float | None) -> Layout:
     free_count = int((free & paid).sum())
     _require_finite_variance(counts, used, free_count)
     data, start = _kernel_data(counts, used, developments[free_count:] / per_year, per_year)
-    warnings = [*origins.warnings, *column_warnings(triangle, empty, ~seen)]
+    beyond = "it is extrapolated along the last slope"
+    warnings = [*origins.warnings, *column_warnings(triangle, empty, ~seen, beyond)]
     if (amounts < 0).any():
         warnings.append(
             f"Negative increments ({int((amounts < 0).sum())}) are netted against the rest of "

@@ -9,7 +9,6 @@ densities and Jacobian, reduces to the change in likelihood ÷ stand-in.
 import math
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints, Mask
@@ -24,6 +23,8 @@ MOST_TAU = 100.0
 _LEAST_TAU = 1e-5
 """The prior density is e^−100 of its peak here."""
 _TINY = 1e-200
+_STRETCHED = 10
+"""Bends further than this many columns from the end are stretched less often, to save time."""
 
 
 class Data(NamedTuple):
@@ -102,6 +103,8 @@ def fill_block(
             _draw_levels(rng, data, state, space.exposure)
             _jump(rng, data, stand_in, state, space)
             _draw_tau(rng, state)
+            if stand_in.thin[-1]:
+                _stretch(rng, data, stand_in.thin, state, space)
         if most_skipped and line.levels[-1] >= line.levels[-2]:
             block.skipped[n] += 1
             limit -= 1
@@ -182,11 +185,56 @@ def _jump(rng: Generator, data: Data, stand_in: StandIn, state: State, space: Wo
 
 
 @step
-def _draw_tau(rng: Generator, state: State) -> None:
+def _stretch(rng: Generator, data: Data, thin: Mask, state: State, space: Workspace) -> None:
+    """Rescale each bend that only thin columns follow, and at times τ with it.
+
+    Late zeros say that the line drops, but not how far, and the jump is slow along that ridge.
+    """
+    line, years, free = state.line, data.columns.years, data.free
+    for knot in range(len(years) - 2, 0, -1):
+        if not thin[knot + 1]:
+            return
+        if not line.knots[knot] or rng.random() * (len(years) - knot) > _STRETCHED:
+            continue
+        scale = rng.standard_normal()
+        change = line.bends[knot] * math.expm1(scale)
+        tau = state.tau[0] * math.exp(2 * scale) if rng.random() < 0.5 else state.tau[0]
+        log_ratio = scale - _log_bend_prior(line, state.tau[0], knot, 0.0)
+        log_ratio += _log_bend_prior(line, tau, knot, change)
+        for j in range(knot + 1, len(years)):
+            move = change * (years[j] - years[knot])
+            space.shares[j] = math.exp(line.levels[j] + move)
+            log_ratio += data.counts[free + j] * move
+            log_ratio -= space.exposure[free + j] * (space.shares[j] - state.shares[free + j])
+        if tau <= MOST_TAU and accept(rng, log_ratio):
+            line.bends[knot] += change
+            state.tau[0] = tau
+            for j in range(knot + 1, len(years)):
+                line.levels[j] += change * (years[j] - years[knot])
+                state.shares[free + j] = space.shares[j]
+
+
+@step
+def _log_bend_prior(line: Line, tau: float, knot: int, change: float) -> float:
+    """The density of log τ and the bends, with one of them changed."""
+    count, squares = _bends(line)
+    squares += change * (2 * line.bends[knot] + change)
+    return -(TAU_PRIOR + count / 2) * math.log(tau) - (TAU_PRIOR + squares / 2) / tau
+
+
+@step
+def _bends(line: Line) -> tuple[int, float]:
+    """Their number, and their sum of squares."""
     count, squares = 0, 0.0
-    for j in range(len(state.line.knots)):
-        count += state.line.knots[j]
-        squares += state.line.bends[j] ** 2
+    for j in range(len(line.knots)):
+        count += line.knots[j]
+        squares += line.bends[j] ** 2
+    return count, squares
+
+
+@step
+def _draw_tau(rng: Generator, state: State) -> None:
+    count, squares = _bends(state.line)
     if count:
         tau = (TAU_PRIOR + squares / 2) / rng.standard_gamma(TAU_PRIOR + count / 2)
         if tau <= MOST_TAU:
@@ -208,33 +256,3 @@ def _keep(state: State, free: int, block: Block, n: int) -> None:
     for j in range(len(state.line.levels)):
         block.levels[n, free + j] = state.line.levels[j]
         block.knots[n, j] = state.line.knots[j]
-
-
-@kernel
-def project(
-    rng: Generator,
-    rows: Floats,
-    columns: Floats,
-    elapsed: Ints,
-    dispersion: float,
-    cells: Floats,
-    reserve: Floats,
-) -> None:
-    """Each future cell is gamma, with mean row × column and variance φ times that."""
-    for n in range(len(reserve)):
-        total = 0.0
-        for i in range(len(elapsed)):
-            row = rows[n, i] / dispersion
-            for j in range(elapsed[i], columns.shape[1]):
-                cells[n, i, j] = amount = dispersion * _gamma(rng, row * columns[n, j])
-                total += amount
-        reserve[n] = total
-
-
-@step
-def _gamma(rng: Generator, shape: float) -> float:
-    """Below 1, Gamma(a) is Gamma(a + 1) × U^(1/a), and often too small to be worth drawing."""
-    if shape >= 1:
-        return rng.standard_gamma(shape)
-    drop = rng.standard_exponential()
-    return rng.standard_gamma(shape + 1) * np.exp(-drop / shape) if drop < 37 * shape else 0.0

@@ -10,7 +10,7 @@ from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models import reporting
 from rjres.models.blockwise import run_chain
-from rjres.models.gaps import Origins, column_warnings, interpolation, sort_origins
+from rjres.models.gaps import Origins, column_warnings, interpolation, seen_and_paid, sort_origins
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description, Draws, Table
 from rjres.models.settings import Settings
 from rjres.models.shifted_lognormal import ShiftedLognormalOptions
@@ -28,7 +28,7 @@ def fit(triangle: Triangle, settings: Settings) -> "ShiftedFit":
     assert isinstance(options, ShiftedLognormalOptions)
     origins = sort_origins(triangle)
     amounts = np.where(triangle.used, triangle.increments, 0.0)
-    seen, paid = triangle.used[origins.fitted].any(axis=0), amounts.any(axis=0)
+    seen, paid = seen_and_paid(triangle, origins)
     inside, unit = np.ix_(origins.fitted, paid), float(np.abs(amounts).max())
     cells = TwoWay(amounts[inside] / unit, triangle.used[inside])
     if cells.freedom < _LEAST_FREEDOM:
@@ -40,7 +40,9 @@ def fit(triangle: Triangle, settings: Settings) -> "ShiftedFit":
     least = _least_shift(cells.amounts)
     estimate = cells.estimate_shift(least)
     variance = cells.fit(estimate)[1]
-    warnings = [*origins.warnings, *column_warnings(triangle, seen & ~paid, ~seen)]
+    beyond = "it projects nothing: this model has no tail, and the reserve may be too low"
+    warnings = [*origins.warnings, *column_warnings(triangle, seen & ~paid, ~seen, beyond)]
+    projected = paid | (~seen & (np.arange(len(seen)) < np.flatnonzero(seen)[-1]))
     if options.shift == "sampled":
         data = hierarchy(cells, least, options.variance or variance)
     elif options.shift == "plug_in":
@@ -55,17 +57,17 @@ def fit(triangle: Triangle, settings: Settings) -> "ShiftedFit":
     if isinstance(options.shift, str):
         warnings += _shift_warnings(cells, least, estimate, unit)
     estimates = estimate * unit, variance, least * unit
-    return ShiftedFit(triangle, origins, seen, paid, unit, data, estimates, tuple(warnings))
+    return ShiftedFit(triangle, origins, paid, projected, unit, data, estimates, tuple(warnings))
 
 
 @dataclass(frozen=True, eq=False)
 class ShiftedFit:
     triangle: Triangle
     origins: Origins
-    seen: Mask
-    """The columns with a usable cell."""
     paid: Mask
-    """Those of them that are not all zero, and so are fitted."""
+    """The columns in the fit."""
+    projected: Mask
+    """Those, and the columns with no usable cell that lie among them."""
     unit: float
     data: Data
     estimates: tuple[float, float, float]
@@ -135,7 +137,7 @@ class _Simulator:
             "sigma2": np.exp(scales[:, NOISE]),
             "effects": effects,
             "row": fit.origins.levels(self._rng, np.exp(mu[:, None] + effects[:, 1:middle])),
-            "column": np.exp(effects[:, middle:] @ self._extension) * (fit.paid | ~fit.seen),
+            "column": np.exp(effects[:, middle:] @ self._extension) * fit.projected,
         }
 
     def project(self, block: Draws, cells: Floats, reserve: Floats) -> None:

@@ -32,11 +32,16 @@ class TwoWay:
             )
         self._inverse = np.linalg.inv(self._normal)
 
+    def sums(self, values: Floats) -> Floats:
+        """By effect, the sum over its cells."""
+        return np.r_[
+            values.sum(), np.bincount(self.rows, values), np.bincount(self.columns, values)
+        ]
+
     def fit(self, shift: float, ridges: tuple[float, float] | None = None) -> tuple[Floats, float]:
         """The effects and the residual variance. `ridges` shrink the rows and the columns."""
         logs, height = np.log(self.amounts + shift), self.shape[0]
-        sums = [[logs.sum()], np.bincount(self.rows, logs), np.bincount(self.columns, logs)]
-        right, effects = np.concatenate(sums)[self._free], np.zeros(1 + sum(self.shape))
+        right, effects = self.sums(logs)[self._free], np.zeros(1 + sum(self.shape))
         if ridges is None:
             effects[self._free] = self._inverse @ right
         else:

@@ -148,7 +148,7 @@ def _log_posterior(data: Data, state: State, squares: float) -> float:
 
 @step
 def noise_prior(log_noise: float, lambda_rate: float) -> float:
-    """The density of log σ²: inverse gamma (ν, λ), over ν ~ Gamma(2.5, 0.001), λ ~ Gamma(2, rate)."""
+    """Of log σ²: inverse gamma (ν, λ), over ν ~ Gamma(2.5, 0.001) and λ ~ Gamma(2, rate)."""
     lift = math.log1p(lambda_rate * math.exp(log_noise))
     rate = VAGUE + lift
     return 2 * (log_noise - lift) - (NU_SHAPE + 2) * math.log(rate) + math.log(NU_SHAPE + 1 + rate)

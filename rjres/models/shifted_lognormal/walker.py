@@ -40,13 +40,12 @@ def plug_in(cells: TwoWay, shift: float) -> Data:
 
 
 def _data(cells: TwoWay, least: float, lambda_rate: float, scales: Floats, effects: Floats) -> Data:
-    counts = [[len(cells.amounts)], np.bincount(cells.rows), np.bincount(cells.columns)]
     return Data(
         amounts=cells.amounts,
         rows=cells.rows,
         columns=cells.columns,
         height=cells.shape[0],
-        cell_counts=np.concatenate(counts, dtype=float),
+        cell_counts=cells.sums(np.ones_like(cells.amounts)),
         least=least,
         lambda_rate=lambda_rate,
         hierarchical=len(scales) > 1,
@@ -60,7 +59,7 @@ def _typical(cells: TwoWay, least: float, gap: float) -> tuple[Floats, Floats]:
     shift = least + math.exp(gap)
     effects, noise = cells.fit(shift)
     rows, columns = (
-        (2 * VAGUE + part @ part) / (len(part) - 1)
+        (2 * VAGUE + float(part @ part)) / (len(part) - 1)
         for part in np.split(effects[1:], [cells.shape[0]])
     )
     shrunk = cells.fit(shift, (noise / rows, noise / columns))[0]

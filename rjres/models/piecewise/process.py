@@ -1,0 +1,38 @@
+"""Process error: from draws of the rows and columns to draws of the future cells."""
+
+import math
+
+from numpy.random import Generator
+
+from rjres.arrays import Floats, Ints
+from rjres.mcmc.jit import inlined, kernel
+
+
+@kernel
+def project(
+    rng: Generator,
+    rows: Floats,
+    columns: Floats,
+    elapsed: Ints,
+    dispersion: float,
+    cells: Floats,
+    reserve: Floats,
+) -> None:
+    """Each future cell is gamma, with mean row × column and variance φ times that."""
+    for n in range(len(reserve)):
+        total = 0.0
+        for i in range(len(elapsed)):
+            row = rows[n, i] / dispersion
+            for j in range(elapsed[i], columns.shape[1]):
+                cells[n, i, j] = amount = dispersion * _gamma(rng, row * columns[n, j])
+                total += amount
+        reserve[n] = total
+
+
+@inlined
+def _gamma(rng: Generator, shape: float) -> float:
+    """Below 1, Gamma(a) is Gamma(a + 1) × U^(1/a), and often too small to be worth drawing."""
+    if shape >= 1:
+        return rng.standard_gamma(shape)
+    drop = rng.standard_exponential()
+    return rng.standard_gamma(shape + 1) * math.exp(-drop / shape) if drop < 37 * shape else 0.0
