@@ -5,25 +5,50 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
 
 from rjres.mcmc.cache import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
+_INNER = {
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    shared = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_root() / _fingerprint(Path(function.__code__.co_filename)))
+    folder = cache_root() / _fingerprint(Path(function.__code__.co_filename))
+    shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+        compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     finally:
         numba.config.CACHE_DIR = shared
+    compile_or_load = compiled.compile
+    lock = FileLock(folder / f"{function.__name__}.lock")
+
+    def one_process_at_a_time(signature: Any) -> Any:
+        # The others wait, and then find the code on disk.
+        with numba.core.compiler_lock.global_compiler_lock, lock:
+            try:
+                return compile_or_load(signature)
+            except (OSError, EOFError, UnpicklingError):
+                # A full disk or a damaged cache file costs a compilation, not the run.
+                for file in folder.glob(f"*/*.{function.__name__}-*.nb[ic]"):
+                    file.unlink(missing_ok=True)
+                compiled._cache.disable()
+                return compile_or_load(signature)
+
+    compiled.compile = one_process_at_a_time
+    return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
@@ -33,10 +58,12 @@ def step(function: Function) -> Function:
     arrays, which would otherwise cost more than a small move's arithmetic. For Poisson and
     binomial counts it must use `variates`, as the generator's own methods allocate.
     """
-    compiler = numba.njit(
-        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
-    )
-    return cast(Function, compiler(function))
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A `step` so small and so often run that passing its named tuples would outweigh it."""
+    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
 
 
 @cache

@@ -5,18 +5,19 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from rjres.mcmc.jit import step
+from rjres.arrays import Floats
+from rjres.mcmc.jit import inlined, step
 
-_HEAVY = 0.08
+_HEAVY = 0.04
 
 
-@step
+@inlined
 def accept(rng: Generator, log_ratio: float) -> bool:
     """The Metropolis-Hastings test. A NaN ratio is rejected."""
     return log_ratio >= 0 or rng.standard_exponential() > -log_ratio
 
 
-@step
+@inlined
 def heavy_normal(rng: Generator) -> float:
     """Mostly a standard normal, and at times Student's t on two degrees of freedom."""
     u = rng.random()
@@ -26,11 +27,39 @@ def heavy_normal(rng: Generator) -> float:
     return (2 * u - 1) / math.sqrt(2 * u * (1 - u))
 
 
-@step
+@inlined
 def heavy_normal_density(z: float) -> float:
     base = 2 + z * z
     normal = math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
     return (1 - _HEAVY) * normal + _HEAVY / (base * math.sqrt(base))
+
+
+def gamma_scale(shape: Floats) -> Floats:
+    """The constant that `gamma` takes with each shape, worked out once for many draws."""
+    return 1 / np.sqrt(9 * np.maximum(shape, 2) - 3)
+
+
+@inlined
+def gamma(rng: Generator, shape: float, scale: float, budget: float) -> tuple[float, float]:
+    """A standard gamma variate, by Marsaglia and Tsang (2000), and what is left of the budget.
+
+    Their method accepts a cubed normal with probability e^−h, where h is tiny for a large shape.
+    So one exponential `budget` serves many draws in place of a uniform each: every draw spends a
+    cheap upper bound on h, and only the draw that exhausts it computes h. Start with a budget
+    of `rng.standard_exponential()`.
+    """
+    if shape < 2:
+        return rng.standard_gamma(shape), budget
+    d = shape - 1 / 3
+    while True:
+        y = scale * rng.standard_normal()
+        bound = 1.5 * d * (y * y) ** 2
+        if y > -0.5 and budget > bound:
+            return d * (1 + y) ** 3, budget - bound
+        accepted = y > -1 and budget > -3 * d * (math.log1p(y) - y + y * y / 2 - y**3 / 3)
+        budget = rng.standard_exponential()
+        if accepted:
+            return d * (1 + y) ** 3, budget
 
 
 @step
@@ -74,7 +103,7 @@ def _poisson_by_rejection(rng: Generator, mean: float) -> float:
                 return count
 
 
-@step
+@inlined
 def binomial(rng: Generator, trials: float, chance: float) -> float:
     """A binomial count. It does no set-up that a single draw would not repay."""
     if trials == 0 or chance <= 0:
@@ -89,7 +118,7 @@ def binomial(rng: Generator, trials: float, chance: float) -> float:
     return count if chance <= 0.5 else trials - count
 
 
-@step
+@inlined
 def _binomial_by_inversion(rng: Generator, trials: float, chance: float) -> float:
     u = rng.random()
     if u < 1 - trials * chance:  # a lower bound on P(0), which spares a sparse cell the power

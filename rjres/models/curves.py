@@ -18,7 +18,7 @@ from typing import get_args
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.mcmc.jit import kernel, step
+from rjres.mcmc.jit import inlined, kernel, step
 from rjres.models.settings import Curve
 
 NAMES: tuple[str, ...] = get_args(Curve)
@@ -42,7 +42,7 @@ def clock(curve: int, years: Floats) -> Floats:
     return years.copy()
 
 
-@step
+@inlined
 def share(curve: int, line: float) -> tuple[float, float]:
     """The share per year, and its logarithm, at `line` = level − slope × clock."""
     if curve == POWER:
@@ -65,7 +65,7 @@ def share(curve: int, line: float) -> tuple[float, float]:
     return math.exp(line), line
 
 
-@step
+@inlined
 def natural(curve: int, level: float, slope: float) -> tuple[float, float, float]:
     """α, β, and the logarithm of the Jacobian |∂(α, β) / ∂(level, slope)|."""
     if curve == POWER:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import step
+from rjres.mcmc.jit import inlined
 from rjres.models.curves import natural, share
-from rjres.models.odp.target import Data, Records, State
+from rjres.models.odp.target import Data, Record, State
 
 
 class Block(NamedTuple):
@@ -18,6 +18,9 @@ class Block(NamedTuple):
     rows: Floats
     columns: Floats
     """Extra periods included."""
+
+    def part(self, draws: slice | Ints) -> "Block":
+        return Block._make(array[draws] for array in self)
 
 
 def new_block(data: Data, draws: int) -> Block:
@@ -30,8 +33,8 @@ def new_block(data: Data, draws: int) -> Block:
     )
 
 
-@step
-def store(data: Data, state: State, candidate: Records, block: Block, n: int) -> None:
+@inlined
+def store(data: Data, state: State, candidate: Record, block: Block, n: int) -> None:
     curve, level, slope = candidate["curve"], state.point[0]["level"], state.point[0]["slope"]
     block.curve[n], block.k[n] = curve, candidate["k"]
     block.parameters[n, 0], block.parameters[n, 1], _ = natural(curve, level, slope)

@@ -11,8 +11,8 @@ from rjres.models.odp.block import Block, new_block
 from rjres.models.odp.proposal import Proposal
 from rjres.models.odp.target import Data, State, new_state
 
-_BLOCK_VALUES = 1 << 16
-"""Keeps a block in the processor's cache."""
+_BLOCK_VALUES = 1 << 18
+"""Large enough to hide the cost of calling a kernel, and no larger."""
 
 
 class Walker:
@@ -28,7 +28,7 @@ class Walker:
         self._rng, self._data, self._proposal, self._steps = rng, data, proposal, steps
         self._state = _dispersed_start(rng, data, proposal)
         width = len(data.rows) + len(data.columns)
-        self._block = new_block(data, 200 * max(1, min(10, _BLOCK_VALUES // (200 * width))))
+        self._block = new_block(data, 200 * max(1, min(25, _BLOCK_VALUES // (200 * width))))
 
     def burn_in(self, draws: int) -> None:
         for _ in self.blocks(draws):
@@ -39,7 +39,7 @@ class Walker:
         """Each block with its first draw's number. The next block overwrites it."""
         size = len(self._block.k)
         for start in range(0, draws, size):
-            block = Block(*(array[: min(size, draws - start)] for array in self._block))
+            block = self._block.part(slice(draws - start))
             if self._steps is None:
                 joint.advance(self._rng, self._data, self._proposal, self._state, block)
             else:
@@ -86,4 +86,5 @@ def tuned_steps(data: Data, proposal: Proposal) -> tuple[float, float]:
     slope_step = best["slope_sd"] / max(1.0, reach * best["slope_sd"] / level_step)
     here = curves.parameters(curve, level, slope)
     there = curves.parameters(curve, level + level_step, slope + slope_step)
-    return 2 * abs(there[0] - here[0]), 2 * abs(there[1] - here[1])
+    # Bold steps, accepted about one time in ten, do best: only they let k change its mode.
+    return 10 * abs(there[0] - here[0]), 10 * abs(there[1] - here[1])

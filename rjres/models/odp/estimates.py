@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
@@ -83,7 +84,7 @@ def estimate(triangle: Triangle, settings: Settings) -> Estimates:
     )
 
 
-def _named(labels: tuple[str, ...], chosen: Mask) -> str:
+def _named(labels: tuple[str, ...], chosen: ArrayLike) -> str:
     return listing([labels[index] for index in np.flatnonzero(chosen)])
 
 

@@ -22,7 +22,9 @@ from rjres.models.settings import Settings
 from rjres.triangle import Triangle
 
 _THINNED = 1250
-"""About how many draws of a chain serve for the fitted means, R² and the horizon."""
+"""About how many draws of a chain serve for the fitted means and the horizon."""
+_R2_STRIDE = 4
+"""The curves' R² differ so little that a thinner sample would let the seed choose among them."""
 
 
 def fit(triangle: Triangle, settings: Settings, anchor: "OdpFit | None" = None) -> "OdpFit":
@@ -96,24 +98,26 @@ class OdpFit:
         streams = stream.child("totals").generator(), stream.child("cells").generator()
         reserve, k, parameters = np.empty(draws), np.empty(draws, np.int16), np.empty((2, draws))
         stride = max(1, draws // _THINNED)
-        thinned, vectors = [], defaultdict(list)
+        thinned, fits, vectors = [], [], defaultdict(list)
         for start, block in walker.blocks(draws):
             simulate(streams, self.future, block, space, reserve, totals, start)
             part = slice(start, start + len(block.k))
             k[part], parameters[:, part] = block.k, block.parameters[:, :2].T
-            thinned.append([array[-start % stride :: stride].copy() for array in block])
+            thinned.append(block.part(np.arange(-start % stride, len(block.k), stride)))
+            fits.append(self._adjusted_r2(block.part(np.s_[::_R2_STRIDE])))
             if request.vectors:
                 for name, values in zip(("row", "column"), self._in_full(block), strict=True):
                     vectors[name].append(values)
         sample = Block(*(np.concatenate(arrays) for arrays in zip(*thinned, strict=True)))
         rows, columns = self._in_full(sample, signed=True)
+        adjusted_r2 = np.concatenate(fits)
         return Chain(
             reserve=reserve,
             parameters={"k": k, "alpha": parameters[0], "beta": parameters[1]},
             fitted=rows.T @ columns / len(rows),
             cells=totals if request.cells else None,
             acceptance=walker.acceptance,
-            adjusted_r2=self._adjusted_r2(sample),
+            adjusted_r2=None if np.isnan(adjusted_r2).any() else adjusted_r2,
             vectors={name: np.concatenate(parts) for name, parts in vectors.items()},
             workings={
                 "level": sample.parameters[:, 2].copy(),
@@ -136,7 +140,7 @@ class OdpFit:
         columns[:, future.developments] = shares
         return rows, columns
 
-    def _adjusted_r2(self, block: Block) -> Floats | None:
+    def _adjusted_r2(self, block: Block) -> Floats:
         """The paper's section 4.2, with p = k + 2 + I counted over the rows and columns fitted."""
         counts, used = self._cells
         rows, columns = block.rows, block.columns[:, : counts.shape[1]]
@@ -145,9 +149,9 @@ class OdpFit:
         free = np.concatenate([[0], np.cumsum(used.any(axis=0))])[self.free[block.k - 1]]
         freedom = cells - (free + 1 + int(used.any(axis=1).sum())) - 1
         if freedom.min() <= 0 or total <= 0:
-            return None
-        crossed = (rows @ counts) * columns
-        residual = np.sum(counts**2) + ((rows**2 @ used) * columns**2 - 2 * crossed).sum(axis=1)
+            return np.full(len(rows), np.nan)
+        squares = (rows**2 @ used.astype(float)) * columns - rows @ (2 * counts)
+        residual = np.sum(counts**2) + np.einsum("nj,nj->n", squares, columns)
         return 1 - residual / total * (cells - 1) / freedom
 
     def describe(self, curve: str | None, pooled: Chain) -> Description:

@@ -2,11 +2,12 @@
 
 from numpy.random import Generator
 
-from rjres.mcmc.jit import step
+from rjres.mcmc.jit import inlined
+from rjres.mcmc.variates import gamma
 from rjres.models.odp.target import Data, State
 
 
-@step
+@inlined
 def update_exposure(data: Data, state: State) -> None:
     changes = state.sums
     for j in range(len(changes)):
@@ -19,18 +20,19 @@ def update_exposure(data: Data, state: State) -> None:
     total = 0.0
     for j in range(len(data.columns) - 1, -1, -1):
         total += changes[j + 1]
-        state.exposure[j] = max(total, 0.0)
+        state.exposure[j] = abs(total)
 
 
-@step
+@inlined
 def draw_free_columns(rng: Generator, data: Data, state: State, free: int) -> None:
+    budget = rng.standard_exponential()
     for j in range(free):
         column = data.columns[j]
-        draw = rng.standard_gamma(data.column_shape + column["count"])
+        draw, budget = gamma(rng, column["shape"], column["scale"], budget)
         state.columns[0, j] = draw / (column["rate"] + state.exposure[j])
 
 
-@step
+@inlined
 def draw_rows(rng: Generator, data: Data, state: State) -> None:
     sums = state.sums
     sums[0] = 0.0
@@ -40,7 +42,8 @@ def draw_rows(rng: Generator, data: Data, state: State) -> None:
         state.developed[i] = 0.0
     for run in range(len(data.runs)):
         state.developed[data.runs[run, 0]] += sums[data.runs[run, 2]] - sums[data.runs[run, 1]]
+    budget = rng.standard_exponential()
     for i in range(len(data.rows)):
         row = data.rows[i]
-        draw = rng.standard_gamma(data.row_shape + row["count"])
+        draw, budget = gamma(rng, row["shape"], row["scale"], budget)
         state.rows[i] = draw / (row["rate"] + state.developed[i])

@@ -8,13 +8,14 @@ import math
 
 from numpy.random import Generator
 
-from rjres.mcmc.jit import kernel, step
+from rjres.mcmc.jit import inlined, kernel, step
 from rjres.mcmc.variates import accept, heavy_normal, heavy_normal_density
 from rjres.models.odp.block import Block, store
 from rjres.models.odp.gibbs import draw_free_columns, draw_rows, update_exposure
 from rjres.models.odp.proposal import Proposal
 from rjres.models.odp.target import (
     Data,
+    Record,
     Records,
     State,
     curve_likelihood,
@@ -35,22 +36,22 @@ def advance(rng: Generator, data: Data, proposal: Proposal, state: State, block:
         _count(state, 0, _jump(rng, data, proposal, state))
         candidate = proposal.candidates[state.point[0]["candidate"]]
         # The two lesser moves each cost another pass over the curve, so they take turns.
-        if n % 8 == 1:
+        if n % 20 == 1:
             _count(state, 1, _walk(rng, data, candidate, state))
         draw_free_columns(rng, data, state, candidate["free"])
-        if n % 4 == 0:
+        if n % 5 == 0:
             _count(state, 2, _rescale(rng, data, candidate, state))
         draw_rows(rng, data, state)
         store(data, state, candidate, block, n)
 
 
-@step
+@inlined
 def _count(state: State, move: int, accepted: bool) -> None:
     state.moves[move, 0] += 1
     state.moves[move, 1] += accepted
 
 
-@step
+@inlined
 def _jump(rng: Generator, data: Data, proposal: Proposal, state: State) -> bool:
     """Propose k, α and β together, and accept by Metropolis-Hastings-Green."""
     chosen = proposal.bins[_draw_bin(rng, proposal)]
@@ -78,8 +79,8 @@ def _jump(rng: Generator, data: Data, proposal: Proposal, state: State) -> bool:
     return True
 
 
-@step
-def _row_level(data: Data, state: State, candidate: Records) -> float:
+@inlined
+def _row_level(data: Data, state: State, candidate: Record) -> float:
     """The logarithm of the rows over those that the proposal was surveyed at."""
     expected = 0.0
     for j in range(candidate["free"], len(data.columns)):
@@ -87,7 +88,7 @@ def _row_level(data: Data, state: State, candidate: Records) -> float:
     return math.log(expected / candidate["weight"]) if expected > 0 else 0.0
 
 
-@step
+@inlined
 def _draw_bin(rng: Generator, proposal: Proposal) -> int:
     u = rng.random()
     index = proposal.guide[int(u * len(proposal.guide))]
@@ -96,9 +97,9 @@ def _draw_bin(rng: Generator, proposal: Proposal) -> int:
     return index
 
 
-@step
+@inlined
 def _draw_parameters(
-    rng: Generator, candidate: Records, chosen: Records, row_level: float
+    rng: Generator, candidate: Record, chosen: Record, row_level: float
 ) -> tuple[float, float, float]:
     """Level and slope from one bin, and their proposal density."""
     offset = rng.random() * chosen["width"]
@@ -112,8 +113,8 @@ def _draw_parameters(
     return level + slope * candidate["pivot"], slope, density
 
 
-@step
-def _proposal_density(bins: Records, candidate: Records, point: Records, row_level: float) -> float:
+@inlined
+def _proposal_density(bins: Records, candidate: Record, point: Record, row_level: float) -> float:
     """The density with which `_draw_parameters` would give the current point."""
     stretch = math.exp(candidate["slope_shift"] * row_level)
     surveyed = point["slope"] / stretch
@@ -133,7 +134,7 @@ def _proposal_density(bins: Records, candidate: Records, point: Records, row_lev
 
 
 @step
-def _walk(rng: Generator, data: Data, candidate: Records, state: State) -> bool:
+def _walk(rng: Generator, data: Data, candidate: Record, state: State) -> bool:
     """A random walk at fixed k, which reaches whatever the survey missed."""
     point = state.point[0]
     change = 1.5 * candidate["slope_sd"] * rng.standard_normal()
@@ -156,7 +157,7 @@ def _walk(rng: Generator, data: Data, candidate: Records, state: State) -> bool:
 
 
 @step
-def _rescale(rng: Generator, data: Data, candidate: Records, state: State) -> bool:
+def _rescale(rng: Generator, data: Data, candidate: Record, state: State) -> bool:
     """Multiply the rows by e^u and divide the columns by it, which Gibbs steps do slowly.
 
     The rows are drawn afresh next, so only the columns are updated. The gamma priors and the

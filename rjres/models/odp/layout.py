@@ -3,8 +3,10 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rjres.arrays import Floats, Ints, Mask
+from rjres.arrays import Floats, Mask
+from rjres.mcmc.variates import gamma_scale
 from rjres.models import curves
 from rjres.models.odp.estimates import Estimates
 from rjres.models.odp.process import Future
@@ -21,6 +23,9 @@ def kernel_data(
     rows, columns = np.zeros(len(counts), dtype=ROW), np.zeros(counts.shape[1], dtype=COLUMN)
     rows["count"], columns["count"] = counts.sum(axis=1), counts.sum(axis=0)
     rows["rate"], columns["rate"] = row_shape / centres[0], column_shape / centres[1]
+    for records, shape in ((rows, row_shape), (columns, column_shape)):
+        records["shape"] = shape + records["count"]
+        records["scale"] = gamma_scale(records["shape"])
     columns["constant"] = [
         column_shape * math.log(rate)
         + math.lgamma(column_shape + count)
@@ -33,10 +38,10 @@ def kernel_data(
     return data
 
 
-def _runs(used: Mask) -> Ints:
+def _runs(used: Mask) -> NDArray[np.uint32]:
     edges = np.diff(used.astype(np.int8), axis=1, prepend=0, append=0)
     rows, firsts = np.nonzero(edges == 1)
-    return np.column_stack([rows, firsts, np.nonzero(edges == -1)[1]]).astype(np.int64)
+    return np.column_stack([rows, firsts, np.nonzero(edges == -1)[1]]).astype(np.uint32)
 
 
 def _centre_of_posterior(
@@ -47,8 +52,8 @@ def _centre_of_posterior(
     excess = len(rows) * data.row_shape - len(columns) * data.column_shape
     for _ in range(500):
         before = rows
-        rows = (data.row_shape + data.rows["count"]) / (row_rate + used @ columns)
-        columns = (data.column_shape + data.columns["count"]) / (column_rate + rows @ used)
+        rows = data.rows["shape"] / (row_rate + used @ columns)
+        columns = data.columns["shape"] / (column_rate + rows @ used)
         row_pull, column_pull = row_rate @ rows, column_rate @ columns
         scale = (excess + math.sqrt(excess**2 + 4 * row_pull * column_pull)) / (2 * row_pull)
         rows, columns = rows * scale, columns / scale
@@ -68,7 +73,7 @@ def kernel_future(triangle: Triangle, estimates: Estimates, extra_periods: int) 
         origins=origins.astype(np.int64),
         developments=developments.astype(np.int64),
         first=np.searchsorted(developments, triangle.elapsed[origins]).astype(np.int64),
-        negative=own[developments],
+        negative=own[developments] if pooled[1] > 0 else np.nan_to_num(own[developments]),
         pooled_negative=pooled[: estimates.last_k + 1].copy(),
         dispersion=float(estimates.dispersion),
     )

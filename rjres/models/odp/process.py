@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.mcmc.jit import kernel, step
+from rjres.mcmc.jit import inlined, kernel, step
 from rjres.mcmc.variates import binomial, poisson
 from rjres.models.cells import CellTotals, record
 from rjres.models.odp.block import Block
@@ -27,7 +27,7 @@ class Future(NamedTuple):
     first: Ints
     """Each row's first future column."""
     negative: Floats
-    """By column, the chance that a cell is negated; NaN where the column has no cell."""
+    """By column, the chance that a cell is negated; NaN where it is the pooled one."""
     pooled_negative: Floats
     """By k, that chance over the columns on the curve."""
     dispersion: float
@@ -68,26 +68,26 @@ def simulate(
             record(totals, start + n, space.cells)
 
 
-@step
+@inlined
 def _draw_signs(
     rng: Generator, future: Future, block: Block, n: int, space: Workspace
 ) -> tuple[float, float]:
     """Choose the cells to negate, and give the mean counts of the others and of those."""
     width, pooled = len(future.developments), future.pooled_negative[block.k[n]]
     paid = recovered = 0.0
-    space.sums[0, width] = 0.0
+    space.sums[0, width] = later = 0.0
     for j in range(width - 1, -1, -1):
-        chance = pooled if math.isnan(future.negative[j]) else future.negative[j]
-        plain = block.columns[n, j] if chance == 0 else 0.0
-        space.sums[0, j] = space.sums[0, j + 1] + plain
-        # A column with a pooled chance may hold the signs of an earlier draw.
-        if chance > 0 or (future.negative[j] != 0 and future.pooled_negative[0] > 0):
+        if future.negative[j] == 0:
+            later += block.columns[n, j]
+        else:
+            chance = pooled if math.isnan(future.negative[j]) else future.negative[j]
             for i in range(len(future.first)):
                 if future.first[i] <= j:
                     space.negated[i, j] = negated = chance > 0 and rng.random() < chance
-                    mean = block.rows[n, i] * (block.columns[n, j] - plain)
+                    mean = block.rows[n, i] * block.columns[n, j]
                     recovered += mean * negated
                     paid += mean * (not negated)
+        space.sums[0, j] = later
     for i in range(len(future.first)):
         paid += block.rows[n, i] * space.sums[0, future.first[i]]
     return paid, recovered

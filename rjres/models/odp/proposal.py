@@ -45,7 +45,7 @@ BIN = np.dtype(
 )
 
 # Spread evenly over the candidates, and over each one's bins, in case the survey is wrong.
-_DEFENSIVE = 0.015
+_DEFENSIVE = 0.004
 
 
 class Proposal(NamedTuple):
@@ -107,8 +107,7 @@ def _bin_masses(knots: Records, real: np.ndarray) -> tuple[Floats, Floats]:
 def _free_evidence(data: Data, state: State) -> Floats:
     """`target.free_evidence` for every number of free columns."""
     columns = data.columns
-    shapes = data.column_shape + columns["count"]
-    each = columns["constant"] - shapes * np.log(columns["rate"] + state.exposure)
+    each = columns["constant"] - columns["shape"] * np.log(columns["rate"] + state.exposure)
     return np.concatenate([[0.0], np.cumsum(each)])
 
 

@@ -7,13 +7,14 @@ import math
 
 from numpy.random import Generator
 
-from rjres.mcmc.jit import kernel, step
+from rjres.mcmc.jit import inlined, kernel, step
 from rjres.mcmc.variates import accept
 from rjres.models.curves import natural, share, working
 from rjres.models.odp.block import Block, store
 from rjres.models.odp.gibbs import draw_free_columns, draw_rows, update_exposure
 from rjres.models.odp.target import (
     Data,
+    Record,
     Records,
     State,
     curve_likelihood,
@@ -60,8 +61,8 @@ def advance(
         store(data, state, candidates[point["candidate"]], block, n)
 
 
-@step
-def _jump(rng: Generator, data: Data, old: Records, new: Records, state: State) -> bool:
+@inlined
+def _jump(rng: Generator, data: Data, old: Record, new: Record, state: State) -> bool:
     """Free the first column on the curve, or put the last free one back on it."""
     if new["free"] == old["free"]:  # the column holds only zeros, and is outside the fit
         return True
@@ -89,9 +90,9 @@ def _log_gamma_density(x: float, log_x: float, shape: float, rate: float) -> flo
     return shape * math.log(rate) - math.lgamma(shape) + (shape - 1) * log_x - rate * x
 
 
-@step
+@inlined
 def _walk(
-    rng: Generator, data: Data, candidate: Records, steps: tuple[float, float], state: State
+    rng: Generator, data: Data, candidate: Record, steps: tuple[float, float], state: State
 ) -> bool:
     """An independent normal step in each of α and β."""
     curve, free, point = candidate["curve"], candidate["free"], state.point[0]

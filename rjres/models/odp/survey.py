@@ -12,7 +12,7 @@ import numpy as np
 from rjres.mcmc.jit import kernel, step
 from rjres.models.curves import CENTRES
 from rjres.models.odp.gibbs import update_exposure
-from rjres.models.odp.target import Data, Records, State, log_curve_prior, try_curve
+from rjres.models.odp.target import Data, Record, Records, State, log_curve_prior, try_curve
 
 KNOT = np.dtype(
     [
@@ -25,7 +25,7 @@ KNOT = np.dtype(
 )
 MOST_KNOTS = 96
 
-_TOLERANCE = 0.02
+_TOLERANCE = 0.006
 
 
 @kernel
@@ -93,7 +93,7 @@ def _profile(
     state: State,
     model: tuple[int, int],
     guess: tuple[float, float, float],
-    knot: Records,
+    knot: Record,
 ) -> None:
     """Find the level's mode and two scales at one slope."""
     slope, centre, reach = guess

@@ -11,14 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import step
+from rjres.mcmc.jit import inlined
 from rjres.models.curves import CENTRES, natural, share
 
 Records = NDArray[Any]
+Record = Any
+"""One element of a structured array."""
 
 ROW = np.dtype(
     [
         ("count", "f8"),  # the sum of its used cells
+        ("shape", "f8"),  # of its gamma posterior
+        ("scale", "f8"),  # `gamma_scale` of that
         ("rate", "f8"),  # of its gamma prior
         ("reference", "f8"),  # near its posterior mean
     ]
@@ -26,6 +30,8 @@ ROW = np.dtype(
 COLUMN = np.dtype(
     [
         ("count", "f8"),
+        ("shape", "f8"),
+        ("scale", "f8"),
         ("rate", "f8"),
         ("reference", "f8"),
         ("constant", "f8"),  # the part of its marginal likelihood that no move changes
@@ -39,8 +45,9 @@ class Data(NamedTuple):
     columns: Records
     clocks: Floats
     """Curves × columns: each column's time on each curve's clock, extra periods included."""
-    runs: Ints
-    """Row, first column and end of each unbroken run of used cells."""
+    runs: NDArray[np.uint32]
+    """Row, first column and end of each unbroken run of used cells. Unsigned indices
+    spare the kernels a test for negative ones."""
     row_shape: float
     column_shape: float
     curve_sd: float
@@ -78,7 +85,7 @@ def new_state(data: Data) -> State:
     )
 
 
-@step
+@inlined
 def log_curve_prior(sd: float, curve: int, level: float, slope: float) -> float:
     """The prior of α and β as a density of level and slope, up to the curve's constant."""
     alpha, beta, log_jacobian = natural(curve, level, slope)
@@ -86,7 +93,7 @@ def log_curve_prior(sd: float, curve: int, level: float, slope: float) -> float:
     return log_jacobian - ((alpha - a) ** 2 + (beta - b) ** 2) / (2 * sd * sd)
 
 
-@step
+@inlined
 def try_curve(
     data: Data, state: State, curve: int, first: int, level: float, slope: float
 ) -> float:
@@ -100,7 +107,7 @@ def try_curve(
     return total
 
 
-@step
+@inlined
 def keep_trial(state: State, first: int, level: float, slope: float) -> None:
     state.point[0]["level"] = level
     state.point[0]["slope"] = slope
@@ -109,7 +116,7 @@ def keep_trial(state: State, first: int, level: float, slope: float) -> None:
         state.columns[1, j] = state.trial[1, j]
 
 
-@step
+@inlined
 def curve_likelihood(data: Data, state: State, first: int) -> float:
     """The log-likelihood of the columns on the current curve."""
     total = 0.0
@@ -119,12 +126,11 @@ def curve_likelihood(data: Data, state: State, first: int) -> float:
     return total
 
 
-@step
+@inlined
 def free_evidence(data: Data, state: State, first: int, end: int) -> float:
     """The log-likelihood of free columns, with their gamma priors integrated out."""
     total = 0.0
     for j in range(first, end):
         column = data.columns[j]
-        shape = data.column_shape + column["count"]
-        total += column["constant"] - shape * math.log(column["rate"] + state.exposure[j])
+        total += column["constant"] - column["shape"] * math.log(column["rate"] + state.exposure[j])
     return total
