@@ -47,7 +47,7 @@ def sort_origins(triangle: Triangle, premium: Floats | None = None) -> Origins:
     """Find the origins to fit. With `premium`, borrowed levels are in proportion to it."""
     require_amounts(triangle)
     fitted = (triangle.used & (triangle.increments != 0)).sum(axis=1) > 0
-    borrowing = ~triangle.used.any(axis=1) & triangle.increments.any(axis=1)
+    borrowing = (triangle.used.sum(axis=1) == 0) & triangle.increments.any(axis=1)
     priced = premium is not None and bool((premium[fitted | borrowing] > 0).all())
     warnings = empty_origin_warnings(triangle, ~fitted & ~borrowing)
     if borrowing.any():
