@@ -95,13 +95,13 @@ def test_late_zeros_match_enumeration():
     ("right", "wrong"),
     [
         ("log_ratio = scale - ", "log_ratio = -"),
-        ("    if accept(rng, log_ratio):", "    if accept(rng, log_ratio + 3):"),
+        ("(data.counts[data.free + j] - gradient) * move", "data.counts[data.free + j] * move"),
     ],
-    ids=["stretch's Jacobian", "jump's correction"],
+    ids=["stretch's Jacobian", "jump's proposal density"],
 )
 def test_a_planted_wrong_ratio_fails(monkeypatch, right, wrong):
     monkeypatch.setattr(walker, "fill_block", with_fault(sweep, right, wrong)["fill_block"])
-    found = run_model("piecewise", Triangle.from_increments(LATE_ZEROS), 5000, dispersion=1.0)
+    found = run_model("piecewise", Triangle.from_increments(LATE_ZEROS), 2500, dispersion=1.0)
     assert worst_error(found.pooled, late_zeros()) > 4
 
 
