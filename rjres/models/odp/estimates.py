@@ -68,14 +68,13 @@ def estimate(triangle: Triangle, settings: Settings) -> Estimates:
     in_fit = triangle.used & np.outer(rows > 0, columns > 0)
     flipped = in_fit & (amounts != triangle.increments)
     warnings = [*row_warnings, *column_warnings, *_sign_warnings(triangle, flipped)]
-    if settings.tail.extra_periods and not np.isnan(a_priori).all():
-        warnings.append(
-            "The a priori ultimates are taken as amounts up to the last column; "
-            "the tail is projected on top of them."
-        )
+    columns /= columns.sum()
+    if not np.isnan(a_priori).all():
+        level = amounts.sum() / (rows @ in_fit @ columns)
+        warnings += _a_priori_warnings(level, settings)
     return Estimates(
         rows=rows,
-        columns=columns / columns.sum(),
+        columns=columns,
         dispersion=_dispersion(ladder, settings, max(amounts.sum(), rows.sum())),
         last_k=last_k,
         negatives=flipped.sum(axis=0, dtype=float),
@@ -184,3 +183,20 @@ def _sign_warnings(triangle: Triangle, flipped: Mask) -> list[str]:
         f"{amount(triangle.increments[flipped].sum())}) are fitted by their absolute value, and "
         "each future cell is negated with its column's share of negatives (negatives: sign_flip)."
     ]
+
+
+def _a_priori_warnings(level: float, settings: Settings) -> list[str]:
+    """`level` is the amount to date over what the a priori ultimates expect of it."""
+    warnings = []
+    if abs(level - 1) > 0.05:
+        warnings.append(
+            f"The amounts to date are {level:.0%} of what the a priori ultimates imply. The "
+            "development shares are estimated too, and absorb a gap common to all origins, as in "
+            "the Cape Cod method: it is mainly the ultimates' relative sizes that move the reserve."
+        )
+    if settings.tail.extra_periods:
+        warnings.append(
+            "The a priori ultimates are taken as amounts up to the last column; "
+            "the tail is projected on top of them."
+        )
+    return warnings

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
+from rjres.mcmc.lanes import new_lanes
 from rjres.mcmc.seeding import Stream
 from rjres.models import curves
 from rjres.models.cells import new_totals
@@ -96,11 +97,12 @@ class OdpFit:
         )
         space = new_workspace(self.future, totals.cell_sums.shape)
         streams = stream.child("totals").generator(), stream.child("cells").generator()
+        lanes = new_lanes(streams[1])
         reserve, k, parameters = np.empty(draws), np.empty(draws, np.int16), np.empty((2, draws))
         stride = max(1, draws // _THINNED)
         thinned, fits, vectors = [], [], defaultdict(list)
         for start, block in walker.blocks(draws):
-            simulate(streams, self.future, block, space, reserve, totals, start)
+            simulate(streams, self.future, block, space, lanes, reserve, totals, start)
             part = slice(start, start + len(block.k))
             k[part], parameters[:, part] = block.k, block.parameters[:, :2].T
             thinned.append(block.part(np.arange(-start % stride, len(block.k), stride)))

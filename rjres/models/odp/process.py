@@ -13,7 +13,8 @@ from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints, Mask
 from rjres.mcmc.jit import inlined, kernel, step
-from rjres.mcmc.variates import binomial, poisson
+from rjres.mcmc.lanes import LANES, Lanes, draw_binomials
+from rjres.mcmc.variates import poisson
 from rjres.models.cells import CellTotals, record
 from rjres.models.odp.block import Block
 
@@ -34,17 +35,36 @@ class Future(NamedTuple):
 
 
 class Workspace(NamedTuple):
+    """Room for one draw in each lane, which is the last axis but in `cells`."""
+
+    later: Floats
+    """By column: the shares from there on that are never negated."""
     negated: Mask
-    """Rows × columns, for the current draw."""
-    sums: Floats
-    """Rows × columns of running sums."""
+    """Rows × columns × lanes."""
+    counts: Floats
+    """Paid and recovered × lanes: what is left to share out."""
+    rows: Floats
+    columns: Floats
+    running: Floats
+    """Paid and recovered × lanes."""
+    chances: Floats
+    """Rows × columns × lanes: a cell's mean over that of the cells still to be drawn."""
     cells: Floats
-    """Origins × developments."""
+    """Lanes × origins × developments."""
 
 
 def new_workspace(future: Future, shape: tuple[int, ...]) -> Workspace:
-    fitted = len(future.origins), len(future.developments) + 1
-    return Workspace(np.zeros(fitted, dtype=bool), np.zeros(fitted), np.zeros(shape))
+    rows, columns = len(future.origins), len(future.developments)
+    return Workspace(
+        later=np.zeros(columns + 1),
+        negated=np.zeros((rows, columns, LANES), dtype=bool),
+        counts=np.zeros((2, LANES)),
+        rows=np.zeros((rows, LANES)),
+        columns=np.zeros((columns, LANES)),
+        running=np.zeros((2, LANES)),
+        chances=np.zeros((rows, columns, LANES)),
+        cells=np.zeros((LANES, *shape)),
+    )
 
 
 @kernel
@@ -53,74 +73,92 @@ def simulate(
     future: Future,
     block: Block,
     space: Workspace,
+    lanes: Lanes,
     reserve: Floats,
     totals: CellTotals,
     start: int,
 ) -> None:
     """Draw the block's reserves, from draw `start` on, and its cells if `totals` has room."""
     for_totals, for_cells = streams
-    for n in range(len(block.k)):
-        paid_mean, recovered_mean = _draw_signs(for_totals, future, block, n, space)
-        paid, recovered = poisson(for_totals, paid_mean), poisson(for_totals, recovered_mean)
-        reserve[start + n] = future.dispersion * (paid - recovered)
+    for first in range(0, len(block.k), LANES):
+        busy = min(LANES, len(block.k) - first)
+        for lane in range(busy):
+            means = _draw_signs(for_totals, future, block, first + lane, space, lane)
+            paid, recovered = poisson(for_totals, means[0]), poisson(for_totals, means[1])
+            space.counts[0, lane], space.counts[1, lane] = paid, recovered
+            reserve[start + first + lane] = future.dispersion * (paid - recovered)
         if len(totals.tail) == len(reserve):
-            _share_out(for_cells, future, block, n, space, (paid, recovered))
-            record(totals, start + n, space.cells)
+            _find_chances(future, block, first, space)
+            _share_out(for_cells, future, space, lanes)
+            for lane in range(busy):
+                record(totals, start + first + lane, space.cells[lane])
 
 
 @inlined
 def _draw_signs(
-    rng: Generator, future: Future, block: Block, n: int, space: Workspace
+    rng: Generator, future: Future, block: Block, n: int, space: Workspace, lane: int
 ) -> tuple[float, float]:
     """Choose the cells to negate, and give the mean counts of the others and of those."""
-    width, pooled = len(future.developments), future.pooled_negative[block.k[n]]
-    paid = recovered = 0.0
-    space.sums[0, width] = later = 0.0
-    for j in range(width - 1, -1, -1):
+    pooled = future.pooled_negative[block.k[n]]
+    paid = recovered = later = 0.0
+    for j in range(len(future.developments) - 1, -1, -1):
         if future.negative[j] == 0:
             later += block.columns[n, j]
         else:
             chance = pooled if math.isnan(future.negative[j]) else future.negative[j]
             for i in range(len(future.first)):
                 if future.first[i] <= j:
-                    space.negated[i, j] = negated = chance > 0 and rng.random() < chance
+                    space.negated[i, j, lane] = negated = chance > 0 and rng.random() < chance
                     mean = block.rows[n, i] * block.columns[n, j]
                     recovered += mean * negated
                     paid += mean * (not negated)
-        space.sums[0, j] = later
+        space.later[j] = later
     for i in range(len(future.first)):
-        paid += block.rows[n, i] * space.sums[0, future.first[i]]
+        paid += block.rows[n, i] * space.later[future.first[i]]
     return paid, recovered
 
 
 @step
-def _share_out(
-    rng: Generator,
-    future: Future,
-    block: Block,
-    n: int,
-    space: Workspace,
-    counts: tuple[float, float],
-) -> None:
+def _find_chances(future: Future, block: Block, first: int, space: Workspace) -> None:
+    """Sum the cells in the reverse of their order of drawing, so the last one's chance is 1."""
+    paid, recovered = space.running[0], space.running[1]
+    for lane in range(len(paid)):
+        n = min(first + lane, len(block.k) - 1)
+        paid[lane] = recovered[lane] = 0.0
+        for i in range(len(space.rows)):
+            space.rows[i, lane] = block.rows[n, i]
+        for j in range(len(space.columns)):
+            space.columns[j, lane] = block.columns[n, j]
+    for i in range(len(space.rows)):
+        for j in range(future.first[i], len(space.columns)):
+            row, column = space.rows[i], space.columns[j]
+            negated, chances = space.negated[i, j], space.chances[i, j]
+            for lane in range(len(paid)):
+                mean = row[lane] * column[lane]
+                negative = mean * negated[lane]
+                down, up = recovered[lane] + negative, paid[lane] + (mean - negative)
+                paid[lane], recovered[lane] = up, down
+                chances[lane] = mean / (down if negated[lane] else up) if mean > 0 else 0.0
+
+
+@step
+def _share_out(rng: Generator, future: Future, space: Workspace, lanes: Lanes) -> None:
     """Split the two counts over their cells, each cell a binomial share of what is left."""
-    rows, width = len(future.first), len(future.developments)
-    paid = recovered = 0.0
-    for i in range(rows):
-        for j in range(width - 1, future.first[i] - 1, -1):
-            mean = block.rows[n, i] * block.columns[n, j]
-            if space.negated[i, j]:
-                space.sums[i, j] = recovered = recovered + mean
-            else:
-                space.sums[i, j] = paid = paid + mean
-    paid, recovered = counts
-    for i in range(rows - 1, -1, -1):
-        for j in range(future.first[i], width):
-            mean, negated = block.rows[n, i] * block.columns[n, j], space.negated[i, j]
-            chance = mean / space.sums[i, j] if mean > 0 else 0.0
-            count = binomial(rng, recovered if negated else paid, chance)
-            if negated:
-                recovered -= count
-                count = -count
-            else:
-                paid -= count
-            space.cells[future.origins[i], future.developments[j]] = future.dispersion * count
+    paid, recovered = space.counts[0], space.counts[1]
+    for i in range(len(space.rows) - 1, -1, -1):
+        for j in range(len(space.columns) - 1, future.first[i] - 1, -1):
+            negated, chances = space.negated[i, j], space.chances[i, j]
+            for lane in range(len(paid)):
+                up, down = paid[lane], recovered[lane]
+                lanes.trials[lane] = down if negated[lane] else up
+                lanes.chances[lane] = chances[lane]
+            draw_binomials(rng, lanes)
+            for lane in range(len(paid)):
+                down = lanes.counts[lane] * negated[lane]
+                up = lanes.counts[lane] - down
+                paid[lane] -= up
+                recovered[lane] -= down
+                lanes.counts[lane] = future.dispersion * (up - down)
+            cell = space.cells[:, future.origins[i], future.developments[j]]
+            for lane in range(len(paid)):
+                cell[lane] = lanes.counts[lane]

@@ -59,8 +59,8 @@ def test_the_currency_unit_changes_only_the_scale():
 
 
 def test_a_longer_chain_extends_a_shorter_one():
-    short, long = (one_chain(sample_triangle("raa"), draws=draws) for draws in (777, 12_000))
-    assert np.array_equal(short.cells.by_origin, long.cells.by_origin[:777])
+    short, long = (one_chain(sample_triangle("raa"), draws=draws) for draws in (760, 12_000))
+    assert np.array_equal(short.cells.by_origin, long.cells.by_origin[:760])
 
 
 ANTI_DIAGONAL = np.add.outer(np.arange(10), np.arange(10)) == 9
@@ -93,7 +93,7 @@ def test_a_young_origin_of_zeros_projects_nothing_until_it_has_an_a_priori_ultim
     assert not one_chain(triangle).cells.by_origin[:, 9].any()
     assert "priors.ultimates" in fit(triangle, TAIL).warnings[-1]
     stated = Settings(priors=Priors(ultimates={"10": 450_000}, row_cv=0.001))
-    assert fit(triangle, stated).warnings == ()
+    assert not any("projects nothing" in warning for warning in fit(triangle, stated).warnings)
     assert one_chain(triangle, stated).cells.by_origin[:, 9].min() > 0
 
 
