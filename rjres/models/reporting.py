@@ -51,7 +51,7 @@ def no_falling_slope() -> NotApplicableError:
 
 
 def dominance_warnings(reserve: Floats, refuse: bool = True) -> Iterator[str]:
-    """Warn when the mean or the sd hangs on the most extreme thousandth of the draws.
+    """Warn when the mean hangs on the most extreme thousandth of the draws.
 
     With `refuse`, a mean that would change out of recognition with the seed is an error.
     """
@@ -60,13 +60,13 @@ def dominance_warnings(reserve: Floats, refuse: bool = True) -> Iterator[str]:
         return
     rest = reserve[np.argpartition(np.abs(reserve - np.median(reserve)), -count)[:-count]]
     with np.errstate(over="ignore", invalid="ignore"):
-        mean, sd, rest_mean, rest_sd = reserve.mean(), reserve.std(), rest.mean(), rest.std()
+        mean, rest_mean, rest_sd = reserve.mean(), rest.mean(), rest.std()
     moved = abs(mean - rest_mean)
-    if moved <= 0.05 * max(abs(rest_mean), rest_sd) and sd <= 1.5 * rest_sd:
+    if moved <= 0.05 * max(abs(rest_mean), rest_sd):
         return
     finding = (
         f"without the most extreme {count / len(reserve):.1%} of the draws, the mean goes from "
-        f"{mean:.4g} to {rest_mean:.4g} and the sd from {sd:.4g} to {rest_sd:.4g}"
+        f"{mean:.4g} to {rest_mean:.4g}"
     )
     if refuse and not moved <= 0.25 * np.abs(rest).mean():
         raise NotApplicableError(
@@ -74,7 +74,7 @@ def dominance_warnings(reserve: Floats, refuse: bool = True) -> Iterator[str]:
             "Use the odp or dynamic model, whose priors bound the reserve."
         )
     yield (
-        f"A few draws dominate the figures: {finding}. The data are thin or erratic for this "
+        f"A few draws dominate the mean: {finding}. The data are thin or erratic for this "
         "model, so rely on its quantiles only, or use the odp or dynamic model."
     )
 

@@ -80,7 +80,7 @@ class _Simulator:
         self._extension = layout.extension(future.shape[1])
         # Where the cells cost far more than a sweep, further sweeps between draws come cheap.
         sweeps = max(1, int(future.sum()) // (25 * len(layout.developments)))
-        self.walker = Walker(self._rng, layout.data, layout.start, sweeps)
+        self.walker = Walker(self._rng, layout.data, sweeps)
 
     def draw(self, count: int) -> Draws:
         layout, triangle = self._fit.layout, self._fit.triangle
@@ -130,7 +130,7 @@ def _named_knots(triangle: Triangle, layout: Layout, labels: list[str]) -> Mask:
 
 def _with_most_probable_knots(triangle: Triangle, layout: Layout, falling: bool) -> Layout:
     """Fix the knots at the set that a pilot chain visits most. The run's seed plays no part."""
-    walker = Walker(Stream(0).child("knots").generator(), layout.data, layout.start)
+    walker = Walker(Stream(0).child("knots").generator(), layout.data)
     visits: Counter[bytes] = Counter()
     for _ in range(_SEARCH_BLOCKS):
         visits.update(map(bytes, walker.draw(_SEARCH_DRAWS, falling).knots))

@@ -18,7 +18,6 @@ from rjres.models.gaps import (
 )
 from rjres.models.piecewise.smoother import Columns
 from rjres.models.piecewise.sweep import MOST_TAU, TAU_PRIOR, Data
-from rjres.models.piecewise.walker import smooth_start
 from rjres.triangle import Triangle
 
 # Beyond this many multiples of φ, the evidence for a knot is lost to rounding.
@@ -33,7 +32,6 @@ class Layout:
     empty: Mask
     """The triangle's columns that project nothing."""
     data: Data
-    start: Floats
     dispersion: float
     warnings: tuple[str, ...]
 
@@ -76,7 +74,7 @@ def lay_out(triangle: Triangle, dispersion: float | None) -> Layout:
     counts, used = amounts[inside] / dispersion, triangle.used[inside]
     free_count = int((free & paid).sum())
     _require_finite_variance(counts, used, free_count)
-    data, start = _kernel_data(counts, used, developments[free_count:] / per_year, per_year)
+    data = _kernel_data(counts, used, developments[free_count:] / per_year, per_year)
     beyond = "it is extrapolated along the last slope"
     warnings = [*origins.warnings, *column_warnings(triangle, empty, ~seen, beyond)]
     if (amounts < 0).any():
@@ -84,22 +82,20 @@ def lay_out(triangle: Triangle, dispersion: float | None) -> Layout:
             f"Negative increments ({int((amounts < 0).sum())}) are netted against the rest of "
             "their row and column. No future cell is negative."
         )
-    return Layout(origins, developments, empty, data, start, dispersion, tuple(warnings))
+    return Layout(origins, developments, empty, data, dispersion, tuple(warnings))
 
 
-def _kernel_data(counts: Floats, mask: Mask, years: Floats, per_year: int) -> tuple[Data, Floats]:
+def _kernel_data(counts: Floats, mask: Mask, years: Floats, per_year: int) -> Data:
     used, free = np.ascontiguousarray(mask, dtype=float), mask.shape[1] - len(years)
     # Half a knot a year, on average, at every grain.
     odds = np.pad(np.full(len(years) - 2, 1 / (2 * per_year - 1)), 1)
     # τ is bounded, but the set with no knot keeps the prior mass that lies past the bound.
     straight_odds = 1 / float(gammaincc(TAU_PRIOR, TAU_PRIOR / MOST_TAU))
-    slopes = np.diff(np.eye(mask.shape[1])[free:], axis=0) / np.diff(years)[:, None]
     rows, columns = counts.sum(axis=1), counts.sum(axis=0)
-    start = smooth_start(used, rows, columns, np.diff(slopes, axis=0) * np.sqrt(per_year))
-    weights = used @ np.exp(start) / rows.sum()
+    # Rough exposures, so that rows with the most data weigh most in the scale.
+    weights = used @ (columns / used.sum(axis=0))
     line = Columns(years, odds, straight_odds)
-    # With these weights the rows come out near their counts ÷ exposures, at the start's scale.
-    return Data(used, used.T.copy(), rows, columns, free, line, weights), start
+    return Data(used, used.T.copy(), rows, columns, free, line, weights / weights.sum())
 
 
 def _require_positive_sums(triangle: Triangle, amounts: Floats) -> None:

@@ -235,14 +235,18 @@ def _bends(line: Line) -> tuple[int, float]:
 @step
 def _draw_tau(rng: Generator, state: State) -> None:
     count, squares = _bends(state.line)
+    old = state.tau[0]
     if count:
-        tau = (TAU_PRIOR + squares / 2) / rng.standard_gamma(TAU_PRIOR + count / 2)
-        if tau <= MOST_TAU:
-            state.tau[0] = tau
-        return
-    # With no knot τ has its prior, which is nearly flat in its logarithm.
-    old, new = state.tau[0], _LEAST_TAU * (MOST_TAU / _LEAST_TAU) ** rng.random()
-    if accept(rng, TAU_PRIOR * (math.log(old / new) + 1 / old - 1 / new)):
+        new = (TAU_PRIOR + squares / 2) / rng.standard_gamma(TAU_PRIOR + count / 2)
+        if new <= MOST_TAU:
+            state.tau[0] = new
+            return
+        # Very sharp bends would put every Gibbs draw past the bound, so walk towards it.
+        new = old * math.exp(rng.standard_normal() / math.sqrt(count))
+    else:  # τ has its prior, which is nearly flat in its logarithm
+        new = _LEAST_TAU * (MOST_TAU / _LEAST_TAU) ** rng.random()
+    gain = _log_bend_prior(state.line, new, 0, 0.0) - _log_bend_prior(state.line, old, 0, 0.0)
+    if new <= MOST_TAU and accept(rng, gain):
         state.tau[0] = new
 
 

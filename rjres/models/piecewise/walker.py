@@ -2,8 +2,10 @@
 
 import numpy as np
 from numpy.random import Generator
+from scipy.linalg import block_diag
 
-from rjres.arrays import Floats, Mask
+from rjres.arrays import Floats
+from rjres.models.gaps import interpolation
 from rjres.models.piecewise.smoother import Evidence, Line
 from rjres.models.piecewise.sweep import Block, Data, StandIn, State, Workspace, fill_block
 from rjres.models.reporting import LEAST_FALLING, no_falling_slope
@@ -13,32 +15,19 @@ _THIN_SD = 0.5
 _START_TAU = 0.1
 
 
-def smooth_start(used: Floats, row_counts: Floats, counts: Floats, bending: Floats) -> Floats:
-    """Log column levels near the posterior: Newton's method with the line's bends penalised."""
-    penalty = bending.T @ bending / _START_TAU
-    # A little on every column keeps a run of zeros from sinking without end.
-    counts = counts + 0.01
-    levels = np.log(counts / used.sum(axis=0))
-    for _ in range(40):
-        expected = (row_counts / (used @ np.exp(levels))) @ used * np.exp(levels)
-        move = np.linalg.solve(np.diag(expected) + penalty, counts - expected - penalty @ levels)
-        levels += np.clip(move, -1, 1)
-    return levels - levels.max()
-
-
 class Walker:
     """A chain that has been warmed up, and whose moves no longer change."""
 
-    def __init__(self, rng: Generator, data: Data, start: Floats, sweeps: int = 1) -> None:
+    def __init__(self, rng: Generator, data: Data, sweeps: int = 1) -> None:
         self._rng, self._data, self._sweeps = rng, data, sweeps
         rows, width = data.used.shape
-        size, odds = width - data.free, data.columns.odds
+        size, start = width - data.free, _smooth_start(data)
         centre = start[data.free :]
         self._stand_in = StandIn(centre, np.exp(centre), np.exp(centre), np.ones(size, dtype=bool))
-        line = _line_through(centre, data.columns.years, rng.random(size) < 1 - 1 / (1 + odds))
-        shares = np.exp(np.concatenate([start[: data.free], line.levels]))
+        knots = data.columns.odds > 0
+        line = Line(centre.copy(), knots, np.pad(_bends(centre, data.columns.years), 1) * knots)
         tau = np.array([_START_TAU * np.exp(rng.standard_normal())])
-        self._state = State(np.ones(rows), shares, line, tau, np.zeros(2, dtype=np.int64))
+        self._state = State(np.ones(rows), np.exp(start), line, tau, np.zeros(2, dtype=np.int64))
         self._space = Workspace(
             row_exposure=np.zeros(rows),
             exposure=np.zeros(width),
@@ -85,9 +74,29 @@ class Walker:
         self._stand_in = StandIn(centre, height, curvature, variance > _THIN_SD**2)
 
 
-def _line_through(levels: Floats, years: Floats, knots: Mask) -> Line:
-    """The line with these knots that meets the levels at each of them and at both ends."""
-    corners = np.concatenate([[True], knots[1:-1], [True]])
-    joined = np.interp(years, years[corners], levels[corners])
-    bends = np.pad(np.diff(np.diff(joined) / np.diff(years)), 1)
-    return Line(joined, knots, bends * knots)
+def _smooth_start(data: Data) -> Floats:
+    """Log levels near the posterior mode, with every knot in that may be: Newton's method.
+
+    With large counts the stand-in is good only there, and a chain begun far off could not move.
+    """
+    years, width = data.columns.years, len(data.counts)
+    corners = np.concatenate([[True], data.columns.odds[1:-1] > 0, [True]])
+    basis = block_diag(np.eye(data.free), interpolation(years[corners], years))
+    bending = _bends(basis[:, data.free :], years)
+    penalty = bending @ bending.T / _START_TAU
+    # A little on every column keeps a run of zeros from sinking without end.
+    counts = data.counts + 0.01
+    heights = np.full(len(basis), -np.log(width))
+    for _ in range(60):
+        shares = np.exp(heights @ basis)
+        expected = (data.row_counts / (data.used @ shares)) @ data.used * shares + 0.01 * shares
+        curvature = (basis * expected) @ basis.T + penalty
+        move = np.linalg.solve(curvature, basis @ (counts - expected) - penalty @ heights)
+        heights += np.clip(move, -1, 1)
+    levels = heights @ basis
+    # The scale at which the sampler keeps the rows.
+    return levels + np.log(data.row_weights @ (data.row_counts / (data.used @ np.exp(levels))))
+
+
+def _bends(levels: Floats, years: Floats) -> Floats:
+    return np.diff(np.diff(levels) / np.diff(years))

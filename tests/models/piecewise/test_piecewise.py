@@ -120,7 +120,7 @@ def test_the_prior_is_recovered_with_the_likelihood_off():
     odds, straight = np.array([0, 1, 1, 1 / 3, 1, 0]), 10.0
     columns = Columns(np.arange(6) / 200, odds, straight)
     data = sweep.Data(used, used.T.copy(), np.array([50.0]), counts, 0, columns, np.ones(1))
-    block = walker.Walker(np.random.default_rng(0), data, np.zeros(6)).draw(100_000)
+    block = walker.Walker(np.random.default_rng(0), data).draw(100_000)
 
     total = np.prod(1 + odds) - 1 + straight
     assert errors(~block.knots.any(axis=1), straight / total) < 4
@@ -150,6 +150,32 @@ def test_the_most_probable_set_is_reported_and_can_be_run_alone():
         assert set(alone.pooled.parameters["k"]) == {8}
         assert errors(alone.pooled.reserve, mean, sd / np.sqrt(probability * 50_000)) < 4
         assert ("leave out the doubt" in alone.warnings) == (choice == "most_probable")
+
+
+def test_with_next_to_no_dispersion_every_knot_is_in_and_it_is_the_chain_ladder():
+    found = run_model("piecewise", sample_triangle("taylor_ashe"), 200, dispersion=0.01)
+    assert errors(found.pooled.reserve, 18_680_856) < 4
+
+
+def test_a_line_that_fits_large_counts_badly_still_mixes():
+    found = run_model("piecewise", sample_triangle("taylor_ashe"), 500, dispersion=1.0, knots=[])
+    assert found.pooled.acceptance["jump"] > 0.9
+
+
+def test_very_sharp_bends_take_tau_to_its_bound():
+    i, j = np.indices((12, 12))
+    values = np.where(i + j < 12, (1 + 9 * (j % 2)) * (1e4 + i * j), NAN)
+    found = run_model("piecewise", Triangle.from_increments(values, Calendar(1, 1, 1)), 500)
+    assert 0.9 * sweep.MOST_TAU < found.pooled.parameters["tau"].mean() < sweep.MOST_TAU
+
+
+def test_a_last_column_with_no_data_is_reached_by_a_falling_slope():
+    values = sample_increments("taylor_ashe")
+    values[0] = 0
+    for name in ("piecewise", "lognormal"):
+        found = run_model(name, Triangle.from_increments(values), 500)
+        assert found.pooled.parameters["beta"].min() > 0
+        assert "Development 10 has no usable cell" in found.warnings
 
 
 def test_a_knot_must_lie_inside_the_line():
