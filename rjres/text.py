@@ -1,7 +1,7 @@
 """Labels, lists and amounts in messages."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -18,6 +18,12 @@ def listing(items: Sequence[str], most: int = 6) -> str:
     if len(items) > most:
         return f"{', '.join(items[: most - 1])} and {len(items) - most + 1} more"
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def named(kind: str, labels: Sequence[str], chosen: Iterable[object]) -> str:
+    """`origin 2019`, or `origins 2019 and 2020`: the labels where `chosen` is true."""
+    picked = [label for label, wanted in zip(labels, chosen, strict=True) if wanted]
+    return f"{kind}{'s' if len(picked) > 1 else ''} {listing(picked)}"
 
 
 def amount(value: float) -> str:

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from rjres.batch.records import ModelResult
-from rjres.text import amount, listing
+from rjres.text import amount, named
 from rjres.triangle import Triangle
 
 _MATERIAL = 0.01
@@ -26,7 +24,7 @@ def horizon_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
     change = amount(left_out) + (f" ({left_out / mean:.1%} of the reserve)" if mean > 0 else "")
     if periods == 0:
         yield (
-            f"The reserve stops at the last column, but the fitted tail implies {change} more in "
+            f"The reserve stops at the last column, but the fitted tail would add {change} in "
             "the ten years after it. Set tail.extra_periods to include it."
         )
     else:
@@ -52,8 +50,8 @@ def tail_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
     overdue = (diagonals[:, -1] < diagonals[triangle.observed].max()) & (triangle.latest != 0)
     if overdue.any():
         yield (
-            f"Origin {listing([triangle.origins[i] for i in np.flatnonzero(overdue)])} passed the "
-            "last column before the valuation date. The whole tail is still reserved for it, as "
+            f"The whole tail is reserved for {named('origin', triangle.origins, overdue)}, which "
+            "passed the last column before the valuation date. It is projected as "
             "if it began now, which overstates the reserve if some has been paid since."
         )
 
@@ -68,5 +66,6 @@ def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> It
         yield (
             f"The mean reserve up to the last column, {amount(mean)}, is far from the chain "
             f"ladder's {amount(chain_ladder)}. Negative increments, exclusions, a priori ultimates "
-            "or erratic late development can cause this: find the reason before relying on either."
+            "or erratic late development can cause this. Find the reason before relying on "
+            "either, and compare with another model."
         )

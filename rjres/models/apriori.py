@@ -7,7 +7,7 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.errors import InputError
 from rjres.models.settings import Priors
-from rjres.text import listing
+from rjres.text import listing, named
 from rjres.triangle import Triangle
 
 
@@ -44,13 +44,14 @@ def a_priori_ultimates(triangle: Triangle, priors: Priors) -> Floats:
     wanted = ~np.isnan(ratios)
     if (wanted & stated).any():
         raise InputError(
-            f"priors.ultimates and priors.loss_ratio both cover origin "
-            f"{_labels(triangle, wanted & stated)}. Give each origin one of them."
+            "priors.ultimates and priors.loss_ratio both cover "
+            f"{named('origin', triangle.origins, wanted & stated)}. Give each origin one of them."
         )
     if (unpriced := wanted & ~(triangle.premium > 0)).any():
         raise InputError(
-            f"priors.loss_ratio needs a positive premium, and origin {_labels(triangle, unpriced)} "
-            "has none. Give the loss ratio by origin and leave those out, or give their "
+            "priors.loss_ratio needs a positive premium, and there is none for "
+            f"{named('origin', triangle.origins, unpriced)}. "
+            "Give the loss ratio by origin and leave those out, or give their "
             "amounts in priors.ultimates."
         )
     return np.where(wanted, ratios * triangle.premium, ultimates)
@@ -75,7 +76,3 @@ def _by_origin(
             )
         return np.array(given, dtype=float)
     return np.full(len(origins), np.nan if given is None else given)
-
-
-def _labels(triangle: Triangle, chosen: np.ndarray) -> str:
-    return listing([triangle.origins[i] for i in np.flatnonzero(chosen)])

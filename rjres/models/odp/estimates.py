@@ -3,14 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.apriori import a_priori_ultimates
 from rjres.models.chain_ladder import ChainLadderFit, fit_chain_ladder
 from rjres.models.settings import Settings
-from rjres.text import amount, listing
+from rjres.text import amount, named
 from rjres.triangle import Triangle
 
 # Beyond this many multiples of φ, differences of log-likelihoods are lost to rounding.
@@ -83,10 +82,6 @@ def estimate(triangle: Triangle, settings: Settings) -> Estimates:
     )
 
 
-def _named(labels: tuple[str, ...], chosen: ArrayLike) -> str:
-    return listing([labels[index] for index in np.flatnonzero(chosen)])
-
-
 def _require_positive_sums(triangle: Triangle, amounts: Floats) -> None:
     for axis, kind, labels in (
         (1, "origin", triangle.origins),
@@ -96,8 +91,8 @@ def _require_positive_sums(triangle: Triangle, amounts: Floats) -> None:
         short = amounts.sum(axis=axis) < 1e-12 * np.abs(amounts).sum(axis=axis)
         if short.any():
             raise NotApplicableError(
-                f"negatives: net needs positive row and column sums, but {kind} "
-                f"{_named(labels, short)} sums to zero or less. Use negatives: sign_flip, "
+                f"negatives: net needs positive row and column sums, but the sum is zero or "
+                f"less for {named(kind, labels, short)}. Use negatives: sign_flip, "
                 "exclude those cells, or use the dynamic or shifted_lognormal model."
             )
 
@@ -130,14 +125,15 @@ def _column_centres(triangle: Triangle, ladder: ChainLadderFit) -> tuple[Floats,
     unseen = ~triangle.used.any(axis=0)
     if (empty := (columns == 0) & ~unseen).any():
         warnings.append(
-            f"Development {_named(triangle.developments, empty)} holds only zeros, so it leaves "
-            "the fit and projects nothing."
+            f"There are only zeros in {named('development', triangle.developments, empty)}. "
+            "Such a column leaves the fit and projects nothing."
         )
     if unseen.any():
         columns[unseen] = np.exp(np.interp(np.flatnonzero(unseen), live, np.log(columns[live])))
         warnings.append(
-            f"Development {_named(triangle.developments, unseen)} has no usable cell. Its share "
-            "comes from the curve or, before the curve starts, from the neighbouring periods."
+            f"There is no usable cell in {named('development', triangle.developments, unseen)}. "
+            "Such a column's share comes from the curve or, before the curve starts, from the "
+            "neighbouring periods."
         )
     return columns, warnings
 
@@ -156,20 +152,20 @@ def _row_centres(triangle: Triangle, fitted: Floats, a_priori: Floats) -> tuple[
             np.flatnonzero(borrowing), np.flatnonzero(seen), rows[seen] / volume[seen]
         )
         warnings.append(
-            f"Origin {_named(triangle.origins, borrowing)} has no usable cell, so its level is "
-            f"taken from the neighbouring origins{' in proportion to premium' if priced else ''}. "
-            "Give priors.ultimates for it to set the level yourself."
+            f"There is no usable cell in {named('origin', triangle.origins, borrowing)}. Such an "
+            "origin's level is taken from its neighbours"
+            f"{', in proportion to premium' if priced else ''}. Give priors.ultimates to set it."
         )
     rows = np.where(unstated, rows, a_priori)
     if (empty := (rows == 0) & ~borrowing).any():
         warnings.append(
-            f"Origin {_named(triangle.origins, empty)} has nothing but zeros in its usable cells, "
-            "so it leaves the fit and projects nothing."
+            f"There are only zeros in {named('origin', triangle.origins, empty)}. "
+            "Such an origin leaves the fit and projects nothing."
         )
     if (young := empty & (triangle.elapsed <= triangle.shape[1] / 2)).any():
         warnings.append(
-            f"Origin {_named(triangle.origins, young)} is young and has no reserve. If business "
-            "was written in it, the reserve is too low: give a priori ultimates in "
+            f"Nothing is reserved for the young {named('origin', triangle.origins, young)}. If "
+            "business was written then, the reserve is too low: give a priori ultimates in "
             "priors.ultimates or priors.loss_ratio."
         )
     return rows, warnings

@@ -105,12 +105,27 @@ def _draw_parameters(
     offset = rng.random() * chosen["width"]
     stretch = math.exp(candidate["slope_shift"] * row_level)
     slope = (chosen["slope"] + offset) * stretch
-    z = abs(heavy_normal(rng))
-    below = rng.random() * (chosen["left"] + chosen["right"]) < chosen["left"]
+    u = rng.random()
+    if u < chosen["skirt"]:
+        gap = -2 * chosen["left"] - chosen["reach"] * rng.standard_exponential()
+    else:
+        below = (1 - u) * (chosen["left"] + chosen["right"]) < (1 - chosen["skirt"]) * chosen[
+            "left"
+        ]
+        gap = abs(heavy_normal(rng)) * (-chosen["left"] if below else chosen["right"])
     centre = chosen["centre"] + chosen["ridge"] * offset + candidate["level_shift"] * row_level
-    level = centre + z * (-chosen["left"] if below else chosen["right"])
-    density = chosen["density"] * heavy_normal_density(z) / stretch
-    return level + slope * candidate["pivot"], slope, density
+    return centre + gap + slope * candidate["pivot"], slope, _bin_density(chosen, gap) / stretch
+
+
+@inlined
+def _bin_density(chosen: Record, gap: float) -> float:
+    """The density of a slope in this bin, with a level `gap` from its centre."""
+    left, right, skirt = chosen["left"], chosen["right"], chosen["skirt"]
+    z = gap / (left if gap < 0 else right)
+    density = (1 - skirt) * 2 / (left + right) * heavy_normal_density(z)
+    if z < -2:
+        density += skirt / chosen["reach"] * math.exp((gap + 2 * left) / chosen["reach"])
+    return chosen["density"] * density
 
 
 @inlined
@@ -129,8 +144,7 @@ def _proposal_density(bins: Records, candidate: Record, point: Record, row_level
         return 0.0
     centre = found["centre"] + found["ridge"] * offset + candidate["level_shift"] * row_level
     gap = point["level"] - point["slope"] * candidate["pivot"] - centre
-    z = gap / (found["left"] if gap < 0 else found["right"])
-    return found["density"] * heavy_normal_density(z) / stretch
+    return _bin_density(found, gap) / stretch
 
 
 @step

@@ -34,13 +34,15 @@ BIN = np.dtype(
     [
         ("candidate", "i8"),
         ("cumulative", "f8"),
-        ("density", "f8"),  # the probability of the bin, over its width and the level's scale
+        ("density", "f8"),  # the probability of the bin, over its width
         ("slope", "f8"),
         ("width", "f8"),
         ("centre", "f8"),
         ("ridge", "f8"),
         ("left", "f8"),
         ("right", "f8"),
+        ("skirt", "f8"),
+        ("reach", "f8"),
     ]
 )
 
@@ -120,9 +122,9 @@ def _bins(knots: Records, real: np.ndarray, masses: Floats) -> Records:
     bins["cumulative"][-1] = 1.0
     bins["slope"], bins["width"] = low["slope"], high["slope"] - low["slope"]
     bins["centre"], bins["ridge"] = low["centre"], (high["centre"] - low["centre"]) / bins["width"]
-    for side in ("left", "right"):
-        bins[side] = (low[side] + high[side]) / 2
-    bins["density"] = 2 * mass / (bins["width"] * (bins["left"] + bins["right"]))
+    for name in ("left", "right", "skirt", "reach"):
+        bins[name] = (low[name] + high[name]) / 2
+    bins["density"] = mass / bins["width"]
     return bins
 
 

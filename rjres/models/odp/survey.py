@@ -2,7 +2,8 @@
 
 Given the slope, the level is near Gaussian. The slope itself often is not: on thin data and at
 k near the last column it is a long, skewed ridge. So the slope gets an adaptive grid of knots,
-and the level a two-piece normal at each knot. Only efficiency depends on the result.
+and the level a two-piece normal at each knot, with an exponential skirt for the long lower
+tail that a few small counts leave. Only efficiency depends on the result.
 """
 
 import math
@@ -20,6 +21,8 @@ KNOT = np.dtype(
         ("centre", "f8"),  # the modal level, measured at the first column on the curve
         ("left", "f8"),  # the level's scale below the mode
         ("right", "f8"),
+        ("skirt", "f8"),  # the share in an exponential tail that starts two left scales down
+        ("reach", "f8"),  # that tail's mean length
         ("height", "f8"),  # the log density of the slope
     ]
 )
@@ -121,7 +124,12 @@ def _profile(
     knot["slope"], knot["centre"] = slope, centre
     knot["left"] = scale * _stretch(top - _height(data, state, model, centre - 2 * scale, slope))
     knot["right"] = scale * _stretch(top - _height(data, state, model, centre + 2 * scale, slope))
-    knot["height"] = top + math.log((knot["left"] + knot["right"]) * math.sqrt(math.pi / 2))
+    near = top - _height(data, state, model, centre - 2 * knot["left"], slope)
+    far = top - _height(data, state, model, centre - 7 * knot["left"], slope)
+    knot["reach"] = 5 * knot["left"] / min(max(far - near, 0.5), 50.0)
+    skirt = knot["reach"] * math.exp(-max(near, 0.0))
+    mass = skirt + (knot["left"] + knot["right"]) * math.sqrt(math.pi / 2)
+    knot["skirt"], knot["height"] = skirt / mass, top + math.log(mass)
 
 
 @step

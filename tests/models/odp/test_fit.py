@@ -82,8 +82,8 @@ def test_an_excluded_amount_reaches_no_estimate_and_everything_is_still_projecte
 
 def test_an_origin_or_column_with_no_usable_cell_is_reported():
     values = sample_increments("ghana")
-    assert "Origin 5 has no usable cell" in fit(excluding(values, np.s_[4, :]), TAIL).warnings[0]
-    assert "Development 4 has no usable" in fit(excluding(values, np.s_[:, 3]), TAIL).warnings[0]
+    assert "no usable cell in origin 5" in fit(excluding(values, np.s_[4, :]), TAIL).warnings[0]
+    assert "cell in development 4" in fit(excluding(values, np.s_[:, 3]), TAIL).warnings[0]
 
 
 def test_a_young_origin_of_zeros_projects_nothing_until_it_has_an_a_priori_ultimate():
@@ -158,7 +158,7 @@ def test_chains_start_apart():
         ([[4, 2, 1], [8, 4, NAN], [2, NAN, NAN]], {}, "fits every cell exactly"),
         ([[4, 2], [8, NAN]], {}, "too few non-zero rows and columns"),
         ([[4, 0, 0], [8, 0, NAN], [2, NAN, NAN]], {}, "no development to project"),
-        ([[4, 2, -1], [8, 5, NAN], [2, NAN, NAN]], {"negatives": "net"}, "development 3 sums"),
+        ([[4, 2, -1], [8, 5, NAN], [2, NAN, NAN]], {"negatives": "net"}, "less for development 3"),
         ([[4, 2, 1], [8, 5, NAN], [2, NAN, NAN]], {"dispersion": 1e-14}, "too small"),
     ],
 )
