@@ -41,7 +41,10 @@ def fit(triangle: Triangle, settings: Settings) -> "LognormalFit":
         choice = _choice(ratios, times, posterior, options)
         extra_periods = settings.tail.extra_periods
         predictives[curve] = Predictive(triangle, ratios, curve, extra_periods, posterior, choice)
-    return LognormalFit(settings.tail.curve, options, priors, predictives, ratios.warnings)
+    warnings = ratios.warnings
+    if options.k == "individual":
+        warnings += ("With k: individual no decay is fitted, so the curve named plays no part.",)
+    return LognormalFit(settings.tail.curve, options, priors, predictives, warnings)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import inlined, kernel
+from rjres.mcmc.variates import gamma
 
 
 @kernel
@@ -19,18 +20,24 @@ def project(
     reserve: Floats,
 ) -> None:
     """Each future cell is gamma, with mean row × column and variance φ times that."""
+    budget = rng.standard_exponential()
     for n in range(len(reserve)):
         total = 0.0
         for i in range(len(elapsed)):
             row = rows[n, i] / dispersion
             for j in range(elapsed[i], columns.shape[1]):
-                cells[n, i, j] = amount = dispersion * _gamma(rng, row * columns[n, j])
-                total += amount
+                shape = row * columns[n, j]
+                if shape >= 2:
+                    count, budget = gamma(rng, shape, 1 / math.sqrt(9 * shape - 3), budget)
+                else:
+                    count = _small_gamma(rng, shape)
+                cells[n, i, j] = dispersion * count
+                total += cells[n, i, j]
         reserve[n] = total
 
 
 @inlined
-def _gamma(rng: Generator, shape: float) -> float:
+def _small_gamma(rng: Generator, shape: float) -> float:
     """Below 1, Gamma(a) is Gamma(a + 1) × U^(1/a), and often too small to be worth drawing."""
     if shape >= 1:
         return rng.standard_gamma(shape)

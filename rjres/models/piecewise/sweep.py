@@ -95,24 +95,23 @@ def fill_block(
     With `most_skipped` above 0, only draws whose last slope falls are kept. A chain watched only
     while it is in a set has the posterior conditioned on that set.
     """
-    line, n = state.line, 0
-    limit = most_skipped
-    while n < len(block.tau):
-        for _ in range(sweeps):
-            _draw_rows(rng, data, state, space)
-            _draw_levels(rng, data, state, space.exposure)
-            _jump(rng, data, stand_in, state, space)
-            _draw_tau(rng, state)
-            if stand_in.thin[-1]:
-                _stretch(rng, data, stand_in.thin, state, space)
-        if most_skipped and line.levels[-1] >= line.levels[-2]:
+    line, skipped = state.line, 0
+    for n in range(len(block.tau)):
+        while True:
+            for _ in range(sweeps):
+                _draw_rows(rng, data, state, space)
+                _draw_levels(rng, data, state, space.exposure)
+                _jump(rng, data, stand_in, state, space)
+                _draw_tau(rng, state)
+                if stand_in.thin[-1]:
+                    _stretch(rng, data, stand_in.thin, state, space)
+            if not most_skipped or line.levels[-1] < line.levels[-2]:
+                break
             block.skipped[n] += 1
-            limit -= 1
-            if limit < 0:
+            skipped += 1
+            if skipped > most_skipped:
                 return False
-        else:
-            _keep(state, data.free, block, n)
-            n += 1
+        _keep(state, data.free, block, n)
     return True
 
 
@@ -199,8 +198,9 @@ def _stretch(rng: Generator, data: Data, thin: Mask, state: State, space: Worksp
         scale = rng.standard_normal()
         change = line.bends[knot] * math.expm1(scale)
         tau = state.tau[0] * math.exp(2 * scale) if rng.random() < 0.5 else state.tau[0]
-        log_ratio = scale - _log_bend_prior(line, state.tau[0], knot, 0.0)
-        log_ratio += _log_bend_prior(line, tau, knot, change)
+        count, squares = _bends(line)
+        log_ratio = scale - _log_bend_prior(state.tau[0], count, squares)
+        log_ratio += _log_bend_prior(tau, count, squares + change * (2 * line.bends[knot] + change))
         for j in range(knot + 1, len(years)):
             move = change * (years[j] - years[knot])
             space.shares[j] = math.exp(line.levels[j] + move)
@@ -215,10 +215,8 @@ def _stretch(rng: Generator, data: Data, thin: Mask, state: State, space: Worksp
 
 
 @step
-def _log_bend_prior(line: Line, tau: float, knot: int, change: float) -> float:
-    """The density of log τ and the bends, with one of them changed."""
-    count, squares = _bends(line)
-    squares += change * (2 * line.bends[knot] + change)
+def _log_bend_prior(tau: float, count: int, squares: float) -> float:
+    """The density of log τ and the bends."""
     return -(TAU_PRIOR + count / 2) * math.log(tau) - (TAU_PRIOR + squares / 2) / tau
 
 
@@ -245,7 +243,7 @@ def _draw_tau(rng: Generator, state: State) -> None:
         new = old * math.exp(rng.standard_normal() / math.sqrt(count))
     else:  # τ has its prior, which is nearly flat in its logarithm
         new = _LEAST_TAU * (MOST_TAU / _LEAST_TAU) ** rng.random()
-    gain = _log_bend_prior(state.line, new, 0, 0.0) - _log_bend_prior(state.line, old, 0, 0.0)
+    gain = _log_bend_prior(new, count, squares) - _log_bend_prior(old, count, squares)
     if new <= MOST_TAU and accept(rng, gain):
         state.tau[0] = new
 

@@ -53,8 +53,8 @@ def fill_block(
     accepted, width = 0, len(state.effects)
     _take_logs(data, state)
     for n in range(len(block)):
-        _draw_effects(rng, data, state, spare.effects, True)
-        _draw_effects(rng, data, state, spare.effects, False)
+        for place in (ROWS, COLUMNS):
+            _draw_effects(rng, data, state, spare.effects, place)
         squares = _residual_squares(data, state)
         _draw_noise(rng, data, state, squares)
         if data.hierarchical:
@@ -67,12 +67,11 @@ def fill_block(
 
 
 @step
-def _draw_effects(rng: Generator, data: Data, state: State, sums: Floats, of_rows: bool) -> None:
+def _draw_effects(rng: Generator, data: Data, state: State, sums: Floats, place: int) -> None:
     """Draw μ together with the rows or the columns, and then their variance."""
-    effects, middle = state.effects, 1 + data.height
+    effects, middle, of_rows = state.effects, 1 + data.height, place == ROWS
     own, first, stop = (data.rows, 1, middle) if of_rows else (data.columns, middle, len(effects))
     other, others_first = (data.columns, middle) if of_rows else (data.rows, 1)
-    place = ROWS if of_rows else COLUMNS
     noise = math.exp(state.scales[NOISE])
     ridge = noise * math.exp(-state.scales[place]) if data.hierarchical else 0.0
     for m in range(first, stop):
