@@ -159,8 +159,8 @@ def _weighted_draws(target, k, draws, rng):
     curvature = (corners(1, -1) + corners(-1, 1) - corners(1, 1) - corners(-1, -1)) / 4e-8
     values, vectors = np.linalg.eigh(curvature)
     shape = (vectors / np.maximum(values, 0.2)) @ vectors.T
-    for size in (4000, 4000, draws):
-        proposal = stats.multivariate_t(centre, shape, df=4)
+    for size in (3000, 3000, 3000, 3000, draws):
+        proposal = stats.multivariate_t(centre, 1.3 * shape, df=3)
         x = proposal.rvs(size, random_state=rng)
         log_weights = target.log_density(k, x) - proposal.logpdf(x) - np.log(size)
         weights = special.softmax(log_weights)

@@ -30,6 +30,7 @@ def assert_mean(draws, expected, error=0.0):
 
 
 def assert_posterior(chains, exact):
+    assert exact.size > 2_000, "the importance sample is too poor to judge by"
     reserve, k = stacked(chains), stacked(chains, "k")
     assert_mean(reserve, exact.mean, exact.mean_error)
     squares = (reserve - exact.mean) ** 2

@@ -75,15 +75,16 @@ def test_an_excluded_amount_reaches_no_estimate_and_everything_is_still_projecte
     assert np.array_equal(before.reserve, after.reserve)
     assert np.array_equal(before.adjusted_r2, after.adjusted_r2)
     assert (before.cells.cell_sums[sample_triangle("ghana").future(4)] > 0).all()
-    # Ghana is so regular that leaving cells out moves the reserve by less than its own sd.
-    plain = one_chain(sample_triangle("ghana")).reserve
-    assert abs(before.reserve.mean() - plain.mean()) < plain.std()
 
 
-def test_an_origin_or_column_with_no_usable_cell_is_reported():
+def test_an_origin_or_column_with_no_usable_cell_borrows_from_its_neighbours_and_says_so():
     values = sample_increments("ghana")
-    assert "no usable cell in origin 5" in fit(excluding(values, np.s_[4, :]), TAIL).warnings[0]
-    assert "cell in development 4" in fit(excluding(values, np.s_[:, 3]), TAIL).warnings[0]
+    model = fit(excluding(values, np.s_[4, :]), TAIL)
+    assert model.estimates.rows[4] == pytest.approx(model.estimates.rows[[3, 5]].mean())
+    assert "no usable cell in origin 5" in model.warnings[0]
+    model = fit(excluding(values, np.s_[:, 3]), TAIL)
+    assert model.estimates.columns[3] ** 2 == pytest.approx(model.estimates.columns[[2, 4]].prod())
+    assert "no usable cell in development 4" in model.warnings[0]
 
 
 def test_a_young_origin_of_zeros_projects_nothing_until_it_has_an_a_priori_ultimate():

@@ -126,7 +126,6 @@ def test_agrees_with_importance_sampling(name):
     case = PROBLEMS[name]
     exact, model = exact_posterior(case), fitted(case)
     chains = run(model, case.curve, 25_000, cells=True)
-    assert exact.size > 2_000
     assert model.dispersion == pytest.approx(exact.dispersion)
     assert_posterior(chains, exact)
     for origin, mean in enumerate(exact.by_origin):
