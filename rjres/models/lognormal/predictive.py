@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp, softmax
 
 from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import kernel
@@ -45,7 +45,9 @@ class Predictive:
     def weights(self) -> Floats:
         if not self.extrapolates:
             return self.choice
-        return self.choice * np.exp(self.posterior.log_falling) / self.falling
+        # In logarithms, as a slope that surely rises has a chance of falling that underflows.
+        with np.errstate(divide="ignore"):
+            return softmax(np.log(self.choice) + self.posterior.log_falling)
 
     @property
     def sds(self) -> Floats:

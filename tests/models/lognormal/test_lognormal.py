@@ -6,9 +6,12 @@ from pydantic import ValidationError
 from scipy import optimize, stats
 from scipy.special import softmax
 
+from rjres.batch import fitting
+from rjres.batch.job import ModelRun, SegmentJob
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.lognormal import LognormalOptions, posterior
+from rjres.models.settings import Sampler, Settings, Tail
 from rjres.triangle import Calendar, Triangle
 from tests.models.harness import errors, fit_model, run_model, with_fault
 from tests.support import sample_increments, sample_triangle
@@ -187,6 +190,14 @@ def test_the_true_decay_is_found_in_years_at_any_grain(months, curve, alpha, bet
     for name, true in (("alpha", alpha), ("beta", beta)):
         draws = found.pooled.parameters[name]
         assert abs(draws.mean() - true) < 4 * draws.std() < 0.3
+
+
+def test_a_decay_that_surely_rises_is_refused_whichever_curve_runs_first():
+    tail = Tail(extra_periods=1)
+    options = LognormalOptions(beta={"mean": -1, "sd": 0.001})
+    run = ModelRun(NAME, Settings(tail=tail, sampler=Sampler(draws=20), options=options))
+    with pytest.raises(NotApplicableError, match="rising in over 98%"):
+        fitting.fit_model(SegmentJob("book", sample_triangle("ghana"), model=run), run)
 
 
 def test_a_users_column_mean_is_honoured():
