@@ -1,6 +1,6 @@
 """The reading options, which mirror the keys of the spec's `triangle` block."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -8,7 +8,8 @@ import click
 from pydantic import ValidationError
 
 from rjres.errors import InputError
-from rjres.readers.source import TriangleSource
+from rjres.readers.source import TriangleSource, flag
+from rjres.text import printable
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -30,6 +31,7 @@ _OPTIONS = {
     "origin_period": (_GRAINS, "The file's origin periods, where the labels do not show them."),
     "development_period": (_GRAINS, "The same for its development periods."),
     "year_end": ("MONTH", "The month in which the financial year ends, 1 to 12."),
+    "gaps": ("zero|missing|lumped", "What an empty cell inside the triangle means."),
     "decimal": (".|,", "The decimal mark, where it is in doubt."),
     "date_order": ("dmy|mdy", "Whether 01/02/2024 is day first or month first."),
     "separator": ("CHARACTER", "A text file's field separator, or tab or space."),
@@ -40,7 +42,7 @@ _OPTIONS = {
 def reading_options(command: _Command) -> _Command:
     """Add the options. The command takes them as `**options`; one not given is None or ()."""
     for key, (metavar, text) in reversed(_OPTIONS.items()):
-        option = click.option(_flag(key), key, metavar=metavar, help=text, multiple=key == "where")
+        option = click.option(flag(key), key, metavar=metavar, help=text, multiple=key == "where")
         command = option(command)
     return command
 
@@ -55,11 +57,12 @@ def source_from_options(path: Path | str, options: Mapping[str, Any]) -> Triangl
     except ValidationError as error:
         fault = error.errors()[0]
         key = str(fault["loc"][0])
-        raise InputError(f"{_flag(key)} {options.get(key)}: {fault['msg']}.") from None
+        raise InputError(f"{flag(key)} {options.get(key)}: {fault['msg']}.") from None
 
 
-def _flag(key: str) -> str:
-    return f"--{key.replace('_', '-')}"
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {printable(warning)}", err=True)
 
 
 def _filters(pairs: Sequence[str]) -> dict[str, str | tuple[str, ...]]:

@@ -1,18 +1,26 @@
 """The one reader that serves every command."""
 
-import csv
-import hashlib
-import io
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-from python_calamine import CalamineWorkbook
-
 from rjres.errors import InputError
-from rjres.readers.source import Basis, TriangleSource
-from rjres.triangle import Calendar, Triangle, diagonal_of
+from rjres.readers.assemble import assemble
+from rjres.readers.basis import settle_basis
+from rjres.readers.draft import Draft
+from rjres.readers.files import InputFile
+from rjres.readers.in_range import range_notes
+from rjres.readers.locate import Table, describe, locate, titles
+from rjres.readers.long import PlacedTable, long_drafts, place_table
+from rjres.readers.long_search import LongTable
+from rjres.readers.source import Basis, TriangleSource, setting
+from rjres.readers.stacks import pick_from_stack
+from rjres.readers.wide import wide_draft
+from rjres.readers.wide_search import WideTable
+from rjres.readers.words import PREMIUM, says
+from rjres.triangle import Triangle
 
 
 @dataclass(frozen=True)
@@ -30,68 +38,145 @@ class Reading:
     basis: Basis
     """The basis of the file's amounts."""
     warnings: tuple[str, ...]
+    unused_premium: str | None = None
+    """The heading of a premium column that the source did not ask for."""
+
+
+@dataclass(frozen=True)
+class _Found:
+    """A table's drafts, with what it says about all of them."""
+
+    drafts: list[tuple[Draft, Table]]
+    titles: list[str] = field(default_factory=list)
+    is_claims: bool = False
 
 
 class TriangleReader:
     """Reads each file once, however many segments use it."""
 
     def __init__(self) -> None:
-        self._files: dict[Path, bytes] = {}
+        self._files: dict[Path, InputFile] = {}
+        self._located: dict[object, tuple[list[Table], tuple[str, ...]]] = {}
+        self._placed: dict[object, PlacedTable] = {}
 
     def read(
         self, source: TriangleSource, base: Path, valuation_date: date | None = None
     ) -> tuple[Reading, ...]:
+        """One reading or, with `split_by`, one for each value in the order of the file."""
         path = source.resolve(base)
-        try:
-            if path not in self._files:
-                self._files[path] = path.read_bytes()
-            return self._read_clean(source, path, self._files[path])
-        except (OSError, ValueError, IndexError) as error:
-            raise InputError(f"{path} cannot be read: {error}") from error
-
-    def _read_clean(self, source: TriangleSource, path: Path, data: bytes) -> tuple[Reading, ...]:
-        if data.startswith(b"PK"):
-            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            cells = book.get_sheet_by_name(source.sheet or book.sheet_names[0]).to_python()
-            rows = [[str(cell).removesuffix(".0") for cell in row] for row in cells]
-        else:
-            rows = list(csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")))
-        head, *body = rows
-        groups: dict[str | None, dict[tuple[int, int], float]] = {}
-        premiums: dict[tuple[str | None, int], float] = {}
-        for row in body:
-            record = dict(zip(head, row, strict=False))
-            if any(record[column] != wanted for column, wanted in source.where.items()):
-                continue
-            name = record[source.split_by] if source.split_by else None
-            group = groups.setdefault(name, {})
-            if "development" not in head:
-                pairs = zip(head[1:], row[1:], strict=False)
-                group.update({(int(row[0]), int(age)): float(x) for age, x in pairs if x})
-                continue
-            origin = int(record["origin"])
-            group[origin, int(record["development"])] = float(record[source.value or head[-1]])
-            if source.premium:
-                premiums[name, origin] = float(record[source.premium])
-        basis = source.basis or ("cumulative" if "cumulative" in path.name else "incremental")
-        digest = hashlib.sha256(data).hexdigest()
+        with _at(str(path)):
+            source = _with_sheet_from_range(source)
+            file = self._file(path)
+            # Segments that differ only in the values of `where` share all the work up to there.
+            key = (id(file), tuple(source.where), source.model_dump_json(exclude={"where", "path"}))
+            if key not in self._located:
+                self._located[key] = locate(file.grids(source), source)
+            tables, notes = self._located[key]
+        with _at(f"{path}, {describe(tables[0])}"):
+            found = self._drafts(tables, source, valuation_date, key)
+            basis, basis_notes = _basis(found, source, path)
         readings = []
-        for name, group in groups.items():
-            origins, ages = (sorted(set(axis)) for axis in zip(*group, strict=True))
-            values = np.array([[group.get((i, j), np.nan) for j in ages] for i in origins])
-            calendar = Calendar(start=date(origins[0], 1, 1) if origins[0] > 1900 else None)
-            if calendar.start:
-                last = max(i + ages.index(j) for i, j in group)
-                calendar = replace(calendar, valuation_date=date(last, 12, 31))
-            triangle = replace(
-                Triangle.from_increments(
-                    np.diff(values, prepend=0) if basis == "cumulative" else values, calendar
-                ),
-                origins=tuple(map(str, origins)),
-                developments=tuple(map(str, ages)),
-                premium=np.array([premiums[name, i] for i in origins]) if premiums else None,
+        for draft, table in found.drafts:
+            with _at(_location(str(path), table, draft.name, source)):
+                triangle, own_notes = assemble(draft, basis, source, valuation_date)
+            warnings = (*table.grid.notes, *notes, *basis_notes, *own_notes)
+            location = _location(path.name, table, draft.name, source)
+            unused = None if source.premium else _premium_heading(table)
+            readings.append(
+                Reading(draft.name, triangle, path, file.sha256, location, basis, warnings, unused)
             )
-            if source.as_of:
-                triangle = triangle.up_to(diagonal_of(triangle, source.as_of))
-            readings.append(Reading(name, triangle, path, digest, path.name, basis, ()))
         return tuple(readings)
+
+    def _file(self, path: Path) -> InputFile:
+        try:
+            identity = path.resolve()
+        except (OSError, ValueError, RuntimeError):
+            identity = path
+        if identity not in self._files:
+            self._files[identity] = InputFile(path)
+        return self._files[identity]
+
+    def _drafts(
+        self, tables: list[Table], source: TriangleSource, valuation_date: date | None, key: object
+    ) -> _Found:
+        table = tables[0]
+        names = [*titles(table), table.grid.sheet or ""]
+        if isinstance(table, LongTable):
+            placed = self._place(table, source, valuation_date, key)
+            heading = table.headings[placed.entries.used_columns[2]]
+            drafts = long_drafts(placed, source)
+            return _Found([(draft, table) for draft in drafts], [heading, *names], placed.is_claims)
+        stack = [table for table in tables if isinstance(table, WideTable)]
+        found = _Found([], names)
+        for name, member in pick_from_stack(stack, source):
+            draft = wide_draft(member, source, valuation_date)
+            notes = (*range_notes(member), *draft.notes)
+            found.drafts.append((replace(draft, name=name, notes=notes), member))
+        return found
+
+    def _place(
+        self, table: LongTable, source: TriangleSource, valuation_date: date | None, key: object
+    ) -> PlacedTable:
+        if (key, valuation_date) not in self._placed:
+            try:
+                self._placed[key, valuation_date] = place_table(table, source, valuation_date)
+            except InputError:
+                if not source.where:
+                    raise
+                # The fault may lie in rows that this segment does not use.
+                return place_table(table, source, valuation_date, whole=False)
+        return self._placed[key, valuation_date]
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    """Begin every message with the place."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{place}: {error}",)
+        raise
+
+
+def _with_sheet_from_range(source: TriangleSource) -> TriangleSource:
+    """A range may be written as Excel shows it: 'Paid claims'!B4:L14."""
+    sheet, _, cells = (source.range or "").removeprefix("=").rpartition("!")
+    if not sheet:
+        return source
+    sheet = sheet.removeprefix("'").removesuffix("'").replace("''", "'")
+    if source.sheet not in (None, sheet):
+        raise InputError(
+            f"The range is on the sheet '{sheet}', against {setting('sheet', source.sheet)}."
+        )
+    return source.model_copy(update={"sheet": sheet, "range": cells})
+
+
+def _basis(found: _Found, source: TriangleSource, path: Path) -> tuple[Basis, tuple[str, ...]]:
+    if not found.is_claims:
+        drafts = [draft for draft, _ in found.drafts]
+        return settle_basis(drafts, source.basis, [*found.titles, path.name])
+    if source.basis == "cumulative":
+        raise InputError(
+            "The table is a claim list, whose rows are added up, so each must be one payment. "
+            f"Set {setting('basis', 'incremental')}, or {setting('input_layout', 'long')} if each "
+            "row is a cell of a triangle."
+        )
+    inferred = "The amounts are taken as incremental, because the table is a claim list."
+    return "incremental", () if source.basis else (inferred,)
+
+
+def _location(file: str, table: Table, name: str | None, source: TriangleSource) -> str:
+    parts = [file, describe(table)]
+    if source.value:
+        parts.append(f"column '{source.value}'")
+    for column, wanted in source.where.items():
+        parts.append(f"{column} = {wanted if isinstance(wanted, str) else ' + '.join(wanted)}")
+    if name is not None:
+        parts.append(f"{source.split_by} = {name}")
+    return ", ".join(parts)
+
+
+def _premium_heading(table: Table) -> str | None:
+    area = table.area
+    headings = (table.grid.at(area.top, column) for column in range(area.left, area.right + 2))
+    return next((str(heading) for heading in headings if says(heading, PREMIUM)), None)

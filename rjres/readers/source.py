@@ -9,10 +9,11 @@ from rjres.schema import NUMERIC, Block, Label
 
 Basis = Literal["cumulative", "incremental"]
 Layout = Literal["wide", "transposed", "long", "claims"]
+Gaps = Literal["zero", "missing", "lumped"]
 Grain = Literal["year", "half_year", "quarter", "month"]
 
 GRAIN_MONTHS: dict[Grain, int] = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
-GRAIN_SYNONYMS = {
+_GRAIN_SYNONYMS = {
     "annual": "year",
     "yearly": "year",
     "half-year": "half_year",
@@ -25,7 +26,7 @@ GRAIN_SYNONYMS = {
 
 
 def _plain_grain(value: object) -> object:
-    return GRAIN_SYNONYMS.get(value.lower(), value.lower()) if isinstance(value, str) else value
+    return _GRAIN_SYNONYMS.get(value, value) if isinstance(value, str) else value
 
 
 _AnyGrain = Annotated[Grain, BeforeValidator(_plain_grain)]
@@ -71,6 +72,9 @@ class TriangleSource(Block):
     """The length of the file's development periods, where the labels do not show it."""
     year_end: Annotated[int, Field(ge=1, le=12), NUMERIC] | None = None
     """The month in which the financial year ends, 1 to 12."""
+    gaps: Gaps | None = None
+    """What an empty cell inside the triangle means: zero (no movement), missing (unknown) or
+    lumped (the next amount holds it)."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where amounts such as 1.234 leave it in doubt."""
     date_order: Literal["dmy", "mdy"] | None = None
@@ -83,3 +87,15 @@ class TriangleSource(Block):
     def resolve(self, base: Path) -> Path:
         """The file's path. Backslashes are taken as separators on every system."""
         return base / self.path.replace("\\", "/")
+
+
+def flag(key: str) -> str:
+    """The command-line option for a key."""
+    return f"--{key.replace('_', '-')}"
+
+
+def setting(key: str, value: object = None) -> str:
+    """A key as a message names it, for readers of a spec and of a command line alike."""
+    if value is None:
+        return f"{key} ({flag(key)})"
+    return f"{key}: {value} ({flag(key)} {value})"

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Self
 
+from rjres.triangle.periods import first_day, month_of
+
 
 @dataclass(frozen=True)
 class Calendar:
@@ -36,3 +38,9 @@ class Calendar:
         following = 12 * self.valuation_date.year + self.valuation_date.month
         year, month = divmod(following - periods * self.development_months, 12)
         return replace(self, valuation_date=date(year, month + 1, 1) - timedelta(days=1))
+
+    def from_origin(self, row: int) -> Self:
+        """The same calendar, for a triangle that starts with this row."""
+        if self.start is None:
+            return self
+        return replace(self, start=first_day(month_of(self.start) + row * self.origin_months))

@@ -1,13 +1,18 @@
 """Cells that the user keeps out of every estimate."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
+from rjres.arrays import Mask
 from rjres.errors import InputError
 from rjres.schema import Block, Label
-from rjres.triangle.diagonals import diagonal_of
+from rjres.triangle.diagonals import cell_ends, span_of
+from rjres.triangle.periods import folded
 from rjres.triangle.triangle import Triangle
 
 
@@ -15,25 +20,70 @@ class Exclusion(Block):
     """The cells that have all of the labels given."""
 
     origin: Label | None = None
-    """An origin period, as the triangle labels it."""
+    """An origin, as `rjres check` labels it. A year covers its quarters or months."""
     development: Label | None = None
-    """A development period, as the triangle labels it."""
+    """A development period, as `rjres check` labels it."""
     calendar: Label | None = None
-    """A calendar period, such as 2020 or 2020Q2."""
+    """A calendar period, such as 2020 or 2020Q2: the cells that end in it."""
+
+    @model_validator(mode="after")
+    def _names_something(self) -> Self:
+        if self.origin is None and self.development is None and self.calendar is None:
+            raise ValueError("an exclusion needs an origin, a development or a calendar period")
+        return self
+
+    def __str__(self) -> str:
+        return ", ".join(f"{key} {label}" for key, label in self if label is not None)
 
 
 def exclude(triangle: Triangle, exclusions: Sequence[Exclusion]) -> Triangle:
-    """Mark the cells. An exclusion that matches none is an error."""
+    """Mark the cells. An exclusion that matches no observed cell is an error."""
     excluded = triangle.excluded.copy()
     for exclusion in exclusions:
-        cells = triangle.observed.copy()
-        if exclusion.origin is not None:
-            cells &= (np.array(triangle.origins) == exclusion.origin)[:, None]
-        if exclusion.development is not None:
-            cells &= np.array(triangle.developments) == exclusion.development
-        if exclusion.calendar is not None:
-            cells &= triangle.diagonals == diagonal_of(triangle, exclusion.calendar)
+        try:
+            cells = _matches(triangle, exclusion)
+        except InputError as error:
+            raise InputError(f"The exclusion of {exclusion} matches no cell. {error}") from None
         if not cells.any():
-            raise InputError(f"The exclusion {exclusion} matches no observed cell.")
+            origins, developments = triangle.origins, triangle.developments
+            raise InputError(
+                f"The exclusion of {exclusion} matches no observed cell. The origins run from "
+                f"{origins[0]} to {origins[-1]}, and the development periods from "
+                f"{developments[0]} to {developments[-1]}. Correct the exclusion, or remove it."
+            )
         excluded |= cells
     return replace(triangle, excluded=excluded)
+
+
+def _matches(triangle: Triangle, exclusion: Exclusion) -> Mask:
+    cells = triangle.observed.copy()
+    if exclusion.origin is not None:
+        cells &= _origins(triangle, exclusion.origin)[:, None]
+    if exclusion.development is not None:
+        cells &= _developments(triangle, exclusion.development)
+    if exclusion.calendar is not None:
+        start, end = span_of(exclusion.calendar, triangle.origins, triangle.calendar)
+        ends = cell_ends(triangle)
+        cells &= (start < ends) & (ends <= end)
+    return cells
+
+
+def _origins(triangle: Triangle, label: str) -> Mask:
+    named = _named(triangle.origins, label)
+    if named.any():
+        return named
+    start, end = span_of(label, triangle.origins, triangle.calendar)
+    months = triangle.calendar.origin_months
+    starts = months * np.arange(len(named))
+    return (start <= starts) & (starts + months <= end)
+
+
+def _developments(triangle: Triangle, label: str) -> Mask:
+    named = _named(triangle.developments, label)
+    # The number alone will do for a heading such as "Dev 3" or "36 months".
+    numbers = [re.sub(r"^\D*0*(?=\d)|\D*$", "", heading) for heading in triangle.developments]
+    return named if named.any() else _named(numbers, label)
+
+
+def _named(labels: Sequence[str], label: str) -> Mask:
+    return np.array([folded(candidate) == folded(label) for candidate in labels])

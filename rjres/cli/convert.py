@@ -1,0 +1,56 @@
+"""`rjres convert`."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+from rjres.cli.reading import reading_options, source_from_options, warn
+from rjres.readers.reader import TriangleReader
+from rjres.readers.source import Basis
+from rjres.reports.triangle_file import require_writable, write_triangles
+from rjres.reports.triangle_summary import shape_of, total_of, warnings_of
+from rjres.reports.triangle_table import TriangleTable
+from rjres.text import printable
+
+
+@click.command("convert")
+@click.argument("source_path", metavar="IN", type=click.Path(path_type=Path))
+@click.argument("target", metavar="OUT", type=click.Path(path_type=Path))
+@click.option(
+    "--to",
+    type=click.Choice(["cumulative", "incremental"]),
+    help="The basis to write. The input's is kept by default.",
+)
+@click.option(
+    "--layout",
+    type=click.Choice(["wide", "long"]),
+    default="wide",
+    show_default=True,
+    help="The layout to write.",
+)
+@reading_options
+def command(
+    source_path: Path,
+    target: Path,
+    to: Basis | None,
+    layout: Literal["wide", "long"],
+    **options: Any,
+) -> None:
+    """Convert a triangle between formats, layouts and bases.
+
+    OUT ends in .csv, .tsv, .txt or .xlsx, and is replaced if it exists.
+    """
+    source = source_from_options(source_path, options)
+    require_writable(target, source.resolve(Path()))
+    readings = TriangleReader().read(source, Path())
+    first = readings[0]
+    table = TriangleTable(readings, to or first.basis, layout)
+    warn(warnings_of(readings))
+    if first.unused_premium:
+        warn([f"The column '{first.unused_premium}' is written only if --premium names it."])
+    warn(write_triangles(table, target))
+    content = f"{len(readings):,} segments"
+    if not table.has_segments:
+        content = f"{shape_of(first.triangle)}, latest diagonal {total_of(first.triangle)}"
+    click.echo(printable(f"Wrote {target}: {table.basis}, {layout}, {content}."))

@@ -1,0 +1,126 @@
+"""`rjres init`."""
+
+import os
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import click
+
+from rjres.cli.reading import reading_options, source_from_options, warn
+from rjres.errors import InputError
+from rjres.readers.choices import Choice, ChoiceError
+from rjres.readers.reader import Reading, TriangleReader
+from rjres.readers.source import TriangleSource
+from rjres.readers.words import PAID, says
+from rjres.reports.triangle_spec import SAMPLE_NAME, choice_text, sample_triangle, spec_text
+from rjres.reports.triangle_summary import warnings_of
+from rjres.text import printable
+
+_Choices = list[Sequence[Choice]]
+"""For each choice that had to be made, the one taken and then the others."""
+
+
+@click.command("init")
+@click.argument("triangle", required=False, type=click.Path(path_type=Path))
+@click.option(
+    "--output",
+    "spec",
+    metavar="SPEC",
+    type=click.Path(path_type=Path),
+    default="spec.yaml",
+    show_default=True,
+    help="The spec to write. It must not exist.",
+)
+@reading_options
+def command(triangle: Path | None, spec: Path, **options: Any) -> None:
+    """Write a commented spec for TRIANGLE or, with none, a sample triangle and its spec."""
+    if os.path.lexists(spec):
+        raise InputError(f"{spec} exists, and is never replaced. Name another with --output.")
+    if triangle is not None:
+        contents = {spec: _spec_for(source_from_options(triangle, options), spec).encode()}
+    elif any(value not in (None, ()) for value in options.values()):
+        raise InputError("The reading options need a triangle: rjres init TRIANGLE [options].")
+    else:
+        contents = _sample_files(spec)
+    _create(contents)
+    names = " and ".join(map(str, contents))
+    click.echo(printable(f"Wrote {names}. Next: rjres run {shlex.quote(spec.as_posix())}"))
+
+
+def _sample_files(spec: Path) -> dict[Path, bytes]:
+    source, content = TriangleSource(path=SAMPLE_NAME, basis="incremental"), sample_triangle()
+    with TemporaryDirectory() as folder:
+        source.resolve(Path(folder)).write_bytes(content)
+        readings = TriangleReader().read(source, Path(folder))
+    credit = "The sample is the triangle of Taylor and Ashe (1983)."
+    files = {spec: spec_text(source, readings, [credit]).encode()}
+    sample = source.resolve(spec.parent)
+    if not os.path.lexists(sample):
+        return {**files, sample: content}
+    if not sample.is_file() or sample.read_bytes() != content:
+        raise InputError(f"{sample} exists, and is not the sample. Move it, or name it to init.")
+    return files
+
+
+def _spec_for(source: TriangleSource, spec: Path) -> str:
+    source, readings, choices = _read_somehow(TriangleReader(), source)
+    chosen = [
+        f"The file offers {len(options)} choices, and the spec takes "
+        f"{choice_text(options[0].keys)}. Check that it is the one you mean."
+        for options in choices
+    ]
+    warn([*chosen, *warnings_of(readings)])
+    comments = [] if source.basis else ["The basis was inferred. Check it."]
+    others = [choice for options in choices for choice in options[1:]]
+    source = source.model_copy(update={"path": _path_from(spec, readings[0].path)})
+    return spec_text(source, readings, [*comments, *chosen], others)
+
+
+def _read_somehow(
+    reader: TriangleReader, source: TriangleSource
+) -> tuple[TriangleSource, tuple[Reading, ...], _Choices]:
+    """Where the file leaves a choice, take the first that can be read, paid amounts first."""
+    try:
+        return source, reader.read(source, Path()), []
+    except ChoiceError as error:
+        options = sorted(error.choices, key=lambda choice: not says(choice.title, PAID))
+        for choice in options:
+            if all(getattr(source, key) is not None for key in choice.keys):
+                continue
+            try:
+                found, readings, later = _read_somehow(
+                    reader, source.model_copy(update=choice.keys)
+                )
+            except InputError:
+                continue
+            return found, readings, [[choice, *(o for o in options if o is not choice)], *later]
+        raise
+
+
+def _path_from(spec: Path, triangle: Path) -> str:
+    """Relative where that is short, so that the folder can be moved."""
+    target = triangle.parent.resolve() / triangle.name
+    try:
+        relative = Path(os.path.relpath(target, spec.parent.resolve()))
+    except ValueError:  # on another Windows drive
+        return target.as_posix()
+    is_near = not triangle.is_absolute() or ".." not in relative.parts
+    return (relative if is_near else target).as_posix()
+
+
+def _create(contents: dict[Path, bytes]) -> None:
+    """All of the files or none, and never over one that has appeared meanwhile."""
+    created = []
+    try:
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                created.append(path)
+                file.write(content)
+    except OSError as error:
+        for done in created:
+            done.unlink(missing_ok=True)
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None

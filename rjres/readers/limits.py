@@ -1,0 +1,22 @@
+"""Sizes well above real use. Anything larger is refused before it can exhaust the memory."""
+
+from rjres.errors import InputError
+
+MAX_PERIODS = 600
+MAX_ROWS = 5_000_000
+MAX_TEXT_CELLS = 100_000_000
+MAX_SHEET_CELLS = 30_000_000
+MAX_BYTES = 1_000_000_000
+MAX_SEGMENTS = 20_000
+MAX_SEGMENT_CELLS = 50_000_000
+SEARCHED_CELLS = 500_000
+"""How much of a sheet is searched for wide triangles when no range is given."""
+
+
+def require_triangle_size(origins: int, developments: int) -> None:
+    if max(origins, developments) > MAX_PERIODS:
+        raise InputError(
+            f"The triangle would have {origins:,} origins and {developments:,} development "
+            f"periods, and the limit is {MAX_PERIODS} of each. Look for a mistyped label or "
+            "date, or use longer periods."
+        )

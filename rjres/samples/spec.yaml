@@ -1,0 +1,26 @@
+# Check how this spec is understood with `rjres check`, and run it with `rjres run`.
+# Paths are relative to this file. A line that starts with # is not read.
+version: 1
+name: $name
+$valuation_date
+# currency: EUR
+output: results/{date}_{time}  # a new folder for each run
+seed: 0                        # the same seed gives the same figures
+
+model: odp                     # odp | piecewise | lognormal | shifted_lognormal | dynamic
+challengers: $challengers  # further models, reported beside the main one
+tail:
+  curve: auto                  # auto | average | exponential | power | inverse_power | weibull
+  extra_periods: 0             # development periods projected past the last column
+# priors: {row_cv: 0.1, column_cv: 1.0, curve_sd: 10}
+# negatives: sign_flip         # sign_flip | net
+# sampler: {chains: 4, draws: 25000, burn_in: 1000}
+# solvency:
+#   discount: {rate: 0.03}     # or {path: EIOPA_RFR_Term_Structures.xlsx, curve: Euro}
+
+segments:
+  - name: $segment
+    # line_of_business: 4      # the Solvency II line, for the standard formula
+    triangle:
+$triangle
+    # exclude: [{origin: $origin, development: $development}]
