@@ -9,6 +9,7 @@ _NAMES = (
     "piecewise",
     "lognormal",
     "shifted_lognormal",
+    "dynamic",
 )  # fmt: skip
 
 MODELS: dict[str, Model] = {name: import_module(f"rjres.models.{name}").MODEL for name in _NAMES}
