@@ -3,54 +3,68 @@
     python -m benchmarks.curve_recovery [TRIANGLES_PER_CURVE]
 
 Each triangle's rows and columns are a fresh posterior draw, under the true curve, from a
-published triangle, and its cells are over-dispersed Poisson with that triangle's φ.
+published triangle, and its cells are over-dispersed Poisson with that triangle's φ. The last
+two columns say how often the central 90% range held the simulated outcome, tail included.
 """
 
 import sys
-from collections import Counter
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from rjres.batch.curve_choice import choose
+from rjres.batch.curve_choice import average, choose
 from rjres.batch.job import ModelRun, SegmentJob
 from rjres.batch.segment import compare_segment
 from rjres.mcmc.seeding import Stream
 from rjres.models.protocol import ChainRequest
 from rjres.models.registry import MODELS
-from rjres.models.settings import Sampler, Settings
+from rjres.models.settings import Sampler, Settings, Tail
 from rjres.triangle import Triangle
 from tests.support import sample_triangle
 
 ODP = MODELS["odp"]
-RUN = ModelRun("odp", Settings(sampler=Sampler(draws=5_000, burn_in=200)))
+EXTRA_PERIODS = {"liability": 29, "ghana": 10}
 
 
-def found(name: str, curve: str, count: int) -> Counter[str]:
+def trial(job: SegmentJob, true_curve: str, outcome: float) -> list[bool]:
+    rows = compare_segment(job).curves
+    fit = ODP.fit(job.triangle, job.model.settings)
+    below = {}
+    for curve in ODP.curves:
+        chain = fit.sample(ChainRequest(Stream(0).child(job.name), curve, 4_000, 200, cells=False))
+        below[curve] = np.mean(chain.reserve < outcome)
+    percentiles = [
+        sum(weight * below[curve] for curve, weight in choice.weights.items())
+        for choice in (choose(rows, "adjusted_r2"), average(rows))
+    ]
+    found = [true_curve in choose(rows, criterion).weights for criterion in ODP.criteria]
+    return found + [0.05 < percentile < 0.95 for percentile in percentiles]
+
+
+def trials(name: str, curve: str, count: int) -> list[list[bool]]:
     source, stream = sample_triangle(name), Stream(0).child(name, curve)
-    fit = ODP.fit(source, Settings())
+    tail = Tail(extra_periods=EXTRA_PERIODS[name])
+    run = ModelRun("odp", Settings(tail=tail, sampler=Sampler(draws=5_000, burn_in=200)))
+    fit = ODP.fit(source, run.settings)
     truth = fit.sample(ChainRequest(stream, curve, 20 * count, 500, cells=False, vectors=True))
-    rng, hits = stream.child("data").generator(), Counter()
+    rng, results = stream.child("data").generator(), []
     for n in range(count):
         means = np.outer(truth.vectors["row"][20 * n], truth.vectors["column"][20 * n])
         cells = fit.dispersion * rng.poisson(means / fit.dispersion)
-        triangle = Triangle.from_increments(np.where(source.observed, cells, np.nan))
-        rows = compare_segment(SegmentJob(str(n), triangle, model=RUN)).curves
-        hits.update(rule for rule in ODP.criteria if curve in choose(rows, rule).weights)
-    return hits
+        known = np.where(source.observed, cells[:, : source.shape[1]], np.nan)
+        job = SegmentJob(str(n), Triangle.from_increments(known), model=run)
+        results.append(trial(job, curve, cells[source.future(tail.extra_periods)].sum()))
+    return results
 
 
 def main(count: int) -> None:
-    print(f"| Triangle | True curve | {' | '.join(ODP.criteria)} |\n{'|---' * 5}|")
-    for name in ("liability", "ghana"):
-        overall = Counter()
-        for curve in ODP.curves:
-            hits = found(name, curve, count)
-            overall += hits
-            shares = " | ".join(f"{hits[rule] / count:.0%}" for rule in ODP.criteria)
-            print(f"| {name} | {curve} | {shares} |", flush=True)
-        shares = " | ".join(f"{overall[rule] / (4 * count):.0%}" for rule in ODP.criteria)
-        print(f"| {name} | all four | {shares} |")
+    criteria = " | ".join(f"`{criterion}`" for criterion in ODP.criteria)
+    print(f"| Triangle | True curve | {criteria} | Inside 90%: `auto` | `average` |\n{'|---' * 7}|")
+    for name in EXTRA_PERIODS:
+        results = {curve: trials(name, curve, count) for curve in ODP.curves}
+        for label, rows in {**results, "all four": np.concatenate([*results.values()])}.items():
+            shares = " | ".join(f"{share:.0%}" for share in np.mean(rows, axis=0))
+            print(f"| {name} | {label} | {shares} |", flush=True)
 
 
 if __name__ == "__main__":
