@@ -49,10 +49,12 @@ def apparent_basis(drafts: Sequence[Draft]) -> Basis | None:
     with np.errstate(invalid="ignore", divide="ignore"):
         changes = (after - before) / np.maximum(np.abs(before), np.abs(after))
     late = pairs & (np.arange(pairs.shape[1]) >= np.median(np.nonzero(pairs)[1]))
+    is_last = np.arange(pairs.shape[1]) == np.nonzero(pairs)[1].max()
     late_change = np.median(np.abs(changes[late]))
     falls, steep_falls = np.mean(changes[pairs] < 0), np.mean(changes[pairs] < -0.2)
     kept = _share_of_peak_kept(np.where(pairs, before, 0), np.where(pairs, after, 0))
-    if pairs.sum() >= 10 and falls <= 0.02 and kept > 0.9:
+    levels_off = pairs.sum() >= 6 and np.abs(changes[pairs & is_last]).max() < 0.1
+    if (pairs.sum() >= 10 or levels_off) and falls <= 0.02 and kept > 0.9:
         return "cumulative"
     if (
         late_change < 0.15

@@ -148,9 +148,9 @@ def _grow_alike(totals: Floats, rounding: Floats, cells: Mask) -> bool:
     """Whether one factor a column gives these cells, and rounding cannot explain that."""
     before, after = totals[:, :-1], totals[:, 1:]
     pairs = cells[:, 1:] & (np.abs(before) > 0)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        factors = after / before
-        slack = (rounding[:, 1:] + np.abs(factors) * rounding[:, :-1]) / np.abs(before)
+    bases = np.where(pairs, before, 1.0)
+    factors = after / bases
+    slack = (rounding[:, 1:] + np.abs(factors) * rounding[:, :-1]) / np.abs(bases)
     lowest = np.where(pairs, factors - slack, -np.inf).max(axis=0)
     highest = np.where(pairs, factors + slack, np.inf).min(axis=0)
     moves = (pairs & (np.abs(factors - 1) > 10 * slack)).sum(axis=0)

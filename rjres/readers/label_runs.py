@@ -40,7 +40,7 @@ def kind_of(cell: Cell) -> str | None:
         return None
     label, period = numbered(cell), any_period(cell)
     # AY9 and AY10 count the same origins, though only the second could be a year.
-    if period and not (label and label[1] < 100):
+    if period and not (period.months == 12 and label and label[1] < 100):
         return _PERIOD
     return f"number {label[0]}" if label and label[1] < 1900 else None
 

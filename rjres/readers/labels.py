@@ -38,6 +38,8 @@ def numbered(cell: Cell) -> tuple[str, float] | None:
         return None
     if isinstance(cell, float):
         wording, number = "", cell
+    elif cell in ("N", "n"):  # as in N, N+1, N+2
+        wording, number = "n", 0.0
     elif match := _NUMBERED.fullmatch(text_of(cell)):
         wording = re.sub(
             r"[\W_]|(st|nd|rd|th|er|e|s)\b", "", f"{match[1] or ''} {match[3]}".lower()

@@ -11,6 +11,7 @@ from rjres.readers.choices import Choice, ChoiceError
 from rjres.readers.claims import group_claims, is_claim_list
 from rjres.readers.draft import Draft
 from rjres.readers.grid import Cell, text_of
+from rjres.readers.labels import any_period
 from rjres.readers.limits import MAX_SEGMENT_CELLS
 from rjres.readers.long_columns import Entries, distinct_cells, read_entries
 from rjres.readers.long_search import LongTable
@@ -47,13 +48,14 @@ def place_table(
 
     wanted = None if whole else selection(column, len(table.codes(0)), source)
     entries = read_entries(table, source, wanted)
-    if is_claim_list(entries.records, source):
+    is_claims = is_claim_list(entries.records, source)
+    if is_claims and any_period(entries.records.development_axis.cells[0]):
         claims = group_claims(entries.records, source, valuation_date)
-        return PlacedTable(entries, claims.timeline, claims.latest, is_claims=True)
+        return PlacedTable(entries, claims.timeline, claims.latest, is_claims)
     timeline = lay_out(entries.records, source, valuation_date)
     diagonals = timeline.rows * timeline.calendar.periods_per_origin + timeline.columns
     latest = diagonals[timeline.kept & entries.records.nonzero].max(initial=0)
-    return PlacedTable(entries, timeline, int(latest), is_claims=False)
+    return PlacedTable(entries, timeline, int(latest), is_claims)
 
 
 def long_drafts(placed: PlacedTable, source: TriangleSource) -> list[Draft]:

@@ -160,6 +160,11 @@ def _has_first_record(grid: Grid, row: int, left: int, right: int) -> bool:
 def _has_many_rows_an_origin(table: LongTable) -> bool:
     """Otherwise it is a summary by origin, unless the origins are the dates of claims."""
     labels = [cell for cell in table.sample(table.origins[0]) if kind_of(cell)]
+    periods = [
+        any_period(table.sample(columns[0])[0]) for columns in (table.origins, table.developments)
+    ]
+    if all(period and period.day for period in periods):
+        return True
     run = as_run(labels, range(len(labels)))
     return run is None or _distinct(table, table.origins[:1]) < len(table.codes(0)) / 2
 

@@ -136,7 +136,17 @@ def _is_lost_inside(lines: _Lines, line: int) -> bool:
     if is_margin(label) or 2 * len(lines.amounts(line)) < len(lines.amounts(lines.own[0])):
         return False
     is_extra_column = line < lines.own[0] and lines.name(line).startswith("column")
-    is_named = isinstance(label, str) and label != "" and not any(map(str.isdigit, label))
+    # The only amount of the newest origin must be in the first development period.
+    newest = lines.crossing[-1]
+    opens_newest = is_amount(lines.at(line, newest)) and not any(
+        is_amount(lines.at(own, newest)) for own in lines.own
+    )
+    is_named = (
+        not opens_newest
+        and isinstance(label, str)
+        and label != ""
+        and not any(map(str.isdigit, label))
+    )
     return not (is_extra_column and is_named and lines.first_after_labels is not None)
 
 

@@ -105,12 +105,19 @@ def _require_table_text(sample: str) -> None:
 
 def _separator(stated: str | None, sample: list[str]) -> str:
     if stated is None:
-        lines = [line[:_SAMPLE_LINE_LENGTH] for line in sample]
-        return max(_SEPARATORS, key=lambda separator: _legible_characters(lines, separator))
+        return _likeliest_separator([line[:_SAMPLE_LINE_LENGTH] for line in sample])
     separator = _SEPARATOR_NAMES.get(stated.lower(), stated)
     if len(separator) != 1 or separator in '"\r\n\0':
         raise InputError(f"The separator must be one character, tab or space, not '{stated}'.")
     return separator
+
+
+def _likeliest_separator(lines: list[str]) -> str:
+    scores = {separator: _legible_characters(lines, separator) for separator in _SEPARATORS}
+    # Splitting at spaces splits at tabs too, and finds numbers inside labels such as Q3 2019.
+    if 2 * max(scores["\t"], scores[";"], scores["|"]) >= scores[" "]:
+        del scores[" "]
+    return max(scores, key=scores.__getitem__)
 
 
 def _legible_characters(lines: list[str], separator: str) -> int:
@@ -126,7 +133,7 @@ def _legible_characters(lines: list[str], separator: str) -> int:
 def _is_legible(cell: str) -> bool:
     if is_amount(cell) or is_blank(cell):
         return True
-    return not re.search(r"[,;|\t]|\d +\d+( |$)", cell) and parse_period(cell) is not None
+    return not re.search(r"[,;|\t]|(^| )\d+ +\d+( |$)", cell) and parse_period(cell) is not None
 
 
 def _rows(lines: Iterable[str], separator: str, *, strict: bool) -> Iterator[list[str]]:
@@ -177,7 +184,7 @@ def _aligned_rows(lines: list[str]) -> list[list[str]] | None:
         for column, text in zip(columns, _words(line), strict=True):
             row[column] = text
         rows.append(row if line in numeric else _words(line))
-    return rows if len(ends) <= max(len(_words(line)) for line in lines) else None
+    return rows if len(ends) <= 1 + max(len(_words(line)) for line in lines) else None
 
 
 def _is_mostly_amounts(words: list[str]) -> bool:

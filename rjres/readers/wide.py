@@ -36,7 +36,7 @@ class _Block:
 def wide_draft(table: WideTable, source: TriangleSource, valuation_date: date | None) -> Draft:
     table, notes = _with_repeated_label(table)
     require_triangle_size(len(table.rows), len(table.columns))
-    notes += check_margins(table)
+    notes += check_margins(table) + _about_unread_labels(table)
     grid = table.grid
     rows, columns = np.meshgrid(table.rows, table.columns, indexing="ij")
     values, _, _, _ = _amounts(grid, grid.codes[rows, columns], source)
@@ -136,6 +136,20 @@ def _with_repeated_label(table: WideTable) -> tuple[WideTable, tuple[str, ...]]:
         "as the next development period."
     )
     return replace(table, columns=(*table.columns, last + 1)), (note,)
+
+
+def _about_unread_labels(table: WideTable) -> tuple[str, ...]:
+    grid, top, left = table.grid, table.rows[0], table.columns[0]
+    sides = (
+        ("rows", table.label_column, [grid.at(row, left - 1) for row in table.rows]),
+        ("columns", table.header_row, [grid.at(top - 1, column) for column in table.columns]),
+    )
+    return tuple(
+        f"The labels of the {name}, from {quoted(cells[0])} to {quoted(cells[-1])}, are not "
+        f"understood. The {name} are taken as consecutive periods, numbered from 1."
+        for name, line, cells in sides
+        if line is None and 2 * cells.count("") < len(cells)
+    )
 
 
 def _top_axis(table: WideTable) -> Axis | None:

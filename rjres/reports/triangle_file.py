@@ -25,9 +25,10 @@ def require_writable(path: Path, source: Path) -> None:
     if path.suffix.lower() not in (*_SEPARATORS, ".xlsx"):
         raise InputError(f"{path}: the name must end in .csv, .tsv, .txt or .xlsx.")
     try:
-        if path.exists() and not path.is_file():
+        target = path.resolve()
+        if target.exists() and not target.is_file():
             raise InputError(f"{path} is not a file. Give another name.")
-        if path.exists() and source.exists() and path.samefile(source):
+        if target.exists() and source.exists() and target.samefile(source):
             raise InputError(f"{path} is the input, which is never replaced. Give another name.")
     except OSError as error:
         raise _unwritable(path, error) from None
