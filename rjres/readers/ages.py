@@ -104,7 +104,7 @@ def _counted_ages(
         counts, ratio = counts - at.rows, 1
     else:
         lengths = [stated] if stated else list(PERIOD_NAMES)
-        spans = [origins.months] if origins.months else list(PERIOD_NAMES)
+        spans = list(PERIOD_NAMES) if stated and not origins.months else [origins.months or 12]
         ratios = {span // length for span in spans for length in lengths if span % length == 0}
         ratio = _slope(at, counts, sorted(ratios) or [1])
     step = stated or (origins.months or (unit if ratio == 1 and unit else 12)) // ratio

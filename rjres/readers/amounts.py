@@ -25,7 +25,8 @@ _CURRENCY = re.compile(
 )
 _SPACES = re.compile(r"[\s'’`´]+")
 _MINUSES = str.maketrans("−–—‐‑", "-----")
-_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?") for mark in ".,"}
+_DIGITS_AND_MARKS = re.compile(r"[0-9.,]*")
 _LARGEST = 1e30
 _ENOUGH_TO_TELL = 10
 
@@ -64,13 +65,13 @@ def is_amount(cell: Cell) -> bool:
 def parse_amounts(cells: Sequence[Cell], decimal: str | None, separator: str | None) -> Amounts:
     """Read a table's distinct cells. `separator` is the file's, which can rule out a comma."""
     values = _numbers(cells, decimal or ".")
+    notes: tuple[str, ...] = ()
+    if decimal is None and _may_be_decimal_commas(cells):
+        values, notes = _settle_mark(cells, values, _numbers(cells, ","), separator)
     failed = np.flatnonzero(np.isnan(values)).tolist()
     blanks, dashes = np.zeros((2, len(cells)), dtype=bool)
     blanks[failed] = [is_blank(cells[n]) for n in failed]
     dashes[failed] = [_is_dash(cells[n]) for n in failed]
-    notes: tuple[str, ...] = ()
-    if decimal is None and _may_be_decimal_commas(cells):
-        values, notes = _settle_mark(cells, values, _numbers(cells, ","), separator)
     values[dashes] = 0.0
     return Amounts(values, dashes, np.isnan(values) & ~blanks, notes)
 
@@ -122,10 +123,12 @@ def _numbers(cells: Sequence[Cell], decimal: str) -> Floats:
 
 
 def _number(text: str, decimal: str) -> float:
-    if decimal == "." and _PLAIN.fullmatch(text):
-        return float(text)
+    if _PLAIN[decimal].fullmatch(text):
+        return float(text.replace(",", "."))
     sign = 1.0
     if not _NUMBERS[decimal].fullmatch(text):
+        if _DIGITS_AND_MARKS.fullmatch(text):
+            return math.nan
         sign, text = _unsigned(_bare(text))
         if not _NUMBERS[decimal].fullmatch(text):
             return math.nan

@@ -72,11 +72,24 @@ def _encoding(data: bytes, stated: str | None) -> tuple[str, tuple[str, ...]]:
         return encoding, ()
     if data.isascii() or _decodes(data, "utf-8"):
         return "utf-8", ()
+    _require_one_encoding(data)
     note = (
         "The file is not Unicode, and is read as Western European. If its accented letters come "
         f"out wrong, set {setting('encoding')}."
     )
     return ("cp1252" if _decodes(data, "cp1252") else "latin-1"), (note,)
+
+
+def _require_one_encoding(data: bytes) -> None:
+    """Read as Windows-1252, a UTF-8 file with one stray byte would spell its names two ways."""
+    text = data.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 4 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"The file is UTF-8, but line {line} is not. Retype that line, or set "
+            f"{setting('encoding')}."
+        )
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

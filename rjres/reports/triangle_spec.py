@@ -40,8 +40,7 @@ def spec_text(
     template = (files("rjres") / "samples" / "spec.yaml").read_text(encoding="utf-8")
     return Template(template).substitute(
         name=_inline(f"Reserves for {printable(first.path.stem)}"),
-        valuation_date=f"# valuation_date: {day or '2025-12-31'}",
-        challengers="[]".ljust(16),
+        valuation_date=day or "2025-12-31",
         segment=_inline(printable(first.path.stem)[:60]),
         triangle="\n".join(_INDENT + line for line in lines),
         origin=_inline(first.triangle.origins[0]),

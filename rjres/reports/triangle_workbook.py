@@ -113,7 +113,7 @@ def _facts(table: TriangleTable) -> Iterator[tuple[str, str]]:
     first = table.readings[0]
     yield "Source", first.path.name if table.has_segments else first.location
     yield "SHA-256", first.sha256
-    yield "Basis", f"{table.basis}; the source is {first.basis}"
+    yield "Basis", table.basis + ("" if table.basis == first.basis else f", from {first.basis}")
     yield "Grain", grain_of(first.triangle)
     days = {reading.triangle.calendar.valuation_date for reading in table.readings}
     if None not in days:

@@ -2,13 +2,13 @@
 # Paths are relative to this file. A line that starts with # is not read.
 version: 1
 name: $name
-$valuation_date
+# valuation_date: $valuation_date
 # currency: EUR
 output: results/{date}_{time}  # a new folder for each run
 seed: 0                        # the same seed gives the same figures
 
 model: odp                     # odp | piecewise | lognormal | shifted_lognormal | dynamic
-challengers: $challengers  # further models, reported beside the main one
+challengers: [dynamic]         # further models, reported beside the main one
 tail:
   curve: auto                  # auto | average | exponential | power | inverse_power | weibull
   extra_periods: 0             # development periods projected past the last column

@@ -151,6 +151,7 @@ def test_unquoted_thousands_separators_are_refused(tmp_path):
         (b"%PDF-1.4 ...", "neither text nor a workbook"),
         (b"<html><table></table></html>", "web page"),
         (b"origin,1,2\n", "No triangle"),
+        ("été,été\nété,".encode() + b"\xe9", "line 2 is not"),
         (b'origin,1,2\n2021,1,2\n"2022,3,4\n2023,5\n', "Line 3 has a quotation mark"),
     ],
 )

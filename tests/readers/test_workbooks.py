@@ -168,7 +168,7 @@ def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
     assert_amounts(reading)
     assert warned(reading, "sheet 'Old'")
     assert_amounts(read_all(path, sheet="Old")[0], 2 * INCREMENTS)
-    with pytest.raises(InputError, match="no sheet 'Neww'. Did you mean 'New'"):
+    with pytest.raises(InputError, match=r"no sheet 'Neww'\. Did you mean 'New'"):
         read_all(path, sheet="Neww")
 
 
