@@ -99,6 +99,8 @@ def _counted_ages(
     first = numbers.min() if is_worded else min(numbers.min(), 1)
     counts = (numbers - first)[at.labels]
     unit = unit_months(axis.cells[0]) or unit_months(axis.heading)
+    if origins.start is None:
+        unit = unit or unit_months(origins.labels[0])
     by_calendar = origins.start is None and _counts_calendar_periods(at, counts)
     if by_calendar:
         counts, ratio = counts - at.rows, 1

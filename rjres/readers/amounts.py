@@ -59,6 +59,8 @@ def is_amount(cell: Cell) -> bool:
     """Whether a cell is a number in some style, or a dash."""
     if not isinstance(cell, str):
         return isinstance(cell, float)
+    if cell == "" or _PLAIN["."].fullmatch(cell):
+        return cell != ""
     return _is_dash(cell) or any(not math.isnan(_number(cell, mark)) for mark in ".,")
 
 

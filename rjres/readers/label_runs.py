@@ -1,5 +1,6 @@
 """Runs of cells that count or date consecutive periods, and so may be a triangle's labels."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -15,6 +16,7 @@ _PERIOD = "period"
 _STEPS = (0.25, 0.5, 1, 3, 6, 12)
 _LEAST_COVERAGE = 0.6
 _MOST_SKIPPED = 3
+_LONG_DECIMAL = re.compile(r"-?\d+[.,]\d{5,}(?<!00000)")
 
 
 class Run(NamedTuple):
@@ -37,6 +39,8 @@ class Run(NamedTuple):
 def kind_of(cell: Cell) -> str | None:
     """What the labels of one run have in common; None for a cell that is no label."""
     if cell == "" or (isinstance(cell, float) and not (cell < 2200 or cell.is_integer())):
+        return None
+    if isinstance(cell, str) and _LONG_DECIMAL.fullmatch(cell):
         return None
     label, period = numbered(cell), any_period(cell)
     # AY9 and AY10 count the same origins, though only the second could be a year.

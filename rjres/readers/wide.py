@@ -42,6 +42,11 @@ def wide_draft(table: WideTable, source: TriangleSource, valuation_date: date | 
     values, _, _, _ = _amounts(grid, grid.codes[rows, columns], source)
     sides = Sides(_side_axis(table), _top_axis(table), _headings(table), values)
     transposed = is_transposed(sides, source)
+    if table.header_row is None and len(values[0]) > 3 and _rises_evenly(values[0]):
+        notes += (
+            f"Row {table.rows[0] + 1} rises in even steps, as headings do, but is taken as the "
+            f"first origin's amounts. If it is a header, leave it out with {setting('range')}.",
+        )
     notes += orientation_notes(sides, source, transposed=transposed)
     down, across = sides.labels()
     block = (
@@ -136,6 +141,11 @@ def _with_repeated_label(table: WideTable) -> tuple[WideTable, tuple[str, ...]]:
         "as the next development period."
     )
     return replace(table, columns=(*table.columns, last + 1)), (note,)
+
+
+def _rises_evenly(row: Floats) -> bool:
+    steps = np.diff(row)
+    return bool(steps.min() > 0 and np.ptp(steps) <= 0.01 * steps.min())
 
 
 def _about_unread_labels(table: WideTable) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Finds the wide tables on a sheet: by their labels first, and then by their shape."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,15 +40,31 @@ def find_wide_tables(grid: Grid, taken: Sequence[Area] = ()) -> list[WideTable]:
     rest = replace(grid, codes=grid.codes.copy())
     for area in taken:
         rest.codes[area.slices] = 0
-    tables = []
-    for finder in (_labelled_tables, _other_tables):
-        searched = rest.codes[: SEARCHED_CELLS // max(grid.width, 1)]
-        for row, column in np.argwhere(searched).tolist():
-            for table in list(finder(rest, row, column)) if searched[row, column] else ():
-                rest.codes[table.rows[0] : table.rows[-1] + 1, table.area.slices[1]] = 0
-                rest.codes[table.area.top, table.area.slices[1]] = 0
-                tables.append(replace(table, grid=grid))
+    tables = list(_search(rest, _labelled_tables))
+    labelled = [*taken, *(table.area for table in tables)]
+    # The totals round a labelled table are no table of their own.
+    tables += [
+        table
+        for table in _search(rest, _other_tables)
+        if not any(table.area.overlaps(area) for area in labelled)
+    ]
+    tables = [replace(table, grid=grid) for table in tables]
     return sorted(tables, key=lambda table: (table.rows[0], table.columns[0]))
+
+
+def _search(
+    rest: Grid, finder: Callable[[Grid, int, int], Iterator[WideTable]]
+) -> Iterator[WideTable]:
+    """Try each filled cell as a table's corner, and empty the cells of each table found."""
+    searched = rest.codes[: SEARCHED_CELLS // max(rest.width, 1)]
+    for row, column in np.argwhere(searched).tolist():
+        for table in list(finder(rest, row, column)) if searched[row, column] else ():
+            columns = table.area.slices[1]
+            rest.codes[table.rows[0] : table.rows[-1] + 1, columns] = 0
+            rest.codes[table.area.top, columns] = 0
+            yield table
+            if len(table.rows) > MAX_PERIODS:
+                return
 
 
 def _labelled_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
@@ -142,6 +158,9 @@ def _other_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
         columns = [column]
         rows = _rows_of_amounts(grid, row, columns, may_widen=True)
         table = WideTable(grid, rows, tuple(columns))
+        # The block began at a heading that is no age, and has taken in the origins' labels.
+        if (side := run_down(grid, row + 1, columns[0])) and side.is_dated and side.is_exact:
+            table = _beside_labels(grid, side, columns[0]) if len(side.lines) > 2 else table
     else:
         return
     table = _without_margins(table)

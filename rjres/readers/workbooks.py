@@ -1,6 +1,8 @@
 """The sheets of an xlsx, xlsm, xlsb, xls or ods workbook, each loaded when it is first wanted."""
 
 import io
+import subprocess
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,6 +23,10 @@ from rjres.readers.grid import Grid, build_grid
 from rjres.readers.words import pick_name
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_TRIAL = (
+    "import io, sys, python_calamine;"
+    "python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))"
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -35,6 +41,8 @@ class Workbook:
             self._archive = ZipFile(io.BytesIO(data)) if data.startswith(_ZIP) else None
             if self._archive:
                 _require_size(self._archive)
+            else:
+                _require_survivable(data)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self._hidden = {
             sheet.name: sheet.visible != SheetVisibleEnum.Visible
@@ -67,6 +75,16 @@ def _require_size(archive: ZipFile) -> None:
     if "content.xml" in archive.namelist():
         workbook_scan.require_ods_size(archive)
     workbook_scan.require_xlsb_size(archive)
+
+
+def _require_survivable(data: bytes) -> None:
+    """A damaged xls can make the loader abort its process, so another process tries it first."""
+    trial = subprocess.run([sys.executable, "-P", "-c", _TRIAL], input=data, capture_output=True)
+    # Status 1 is an exception, which the real load will meet and explain.
+    if trial.returncode not in (0, 1):
+        raise InputError(
+            "The workbook is damaged. Open it in a spreadsheet program and save it again."
+        )
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[Sequence[object]]:

@@ -47,9 +47,9 @@ def test_no_file_is_replaced(tmp_path, name):
 @pytest.mark.parametrize("name", ["t.csv", "2023", "no #1, [é] $x.csv", "yes"])
 def test_a_spec_in_another_folder_finds_its_triangle(tmp_path, name):
     save(tmp_path, wide(), name)
-    result = init(name, "--output", "specs/a.yaml", "--as-of", "2022")
+    result = init(name, "--output", "specs/a.yaml", "--year-end", "6")
     assert "taken as cumulative" in result.stderr
-    assert readings(tmp_path / "specs" / "a.yaml")[0].triangle.shape == (3, 3)
+    assert readings(tmp_path / "specs" / "a.yaml")[0].triangle.calendar.start.month == 7
 
 
 def test_of_several_tables_the_paid_one_is_taken_and_the_choice_reported(tmp_path):

@@ -68,6 +68,22 @@ def test_what_is_left_out_is_reported(tmp_path):
     assert reading.triangle.premium is None
 
 
+def test_a_pivot_table(tmp_path):
+    header, *body = wide(corner="Row Labels")
+    rows = [["Sum of paid", "Column Labels"], [*header, "Grand Total"]]
+    rows += [[*row, 3500.0] for row in body]
+    rows.append(["Grand Total", 5100.5, 7200.25, 6300.75, 3100.0, 14000.0])
+    assert_amounts(read(tmp_path, {"S": rows}))
+
+
+def test_headings_that_are_no_ages_never_pass_for_amounts_in_silence(tmp_path):
+    days = (365, 730, 1096, 1461)
+    with pytest.raises(InputError, match="row 1"):
+        read(tmp_path, wide(ages=days, corner=None))
+    assert_amounts(read(tmp_path, wide(ages=days, corner=None), range="B2:E5"))
+    assert warned(read(tmp_path, wide(ages=days, origins=None)), "as headings do")
+
+
 def test_unlabelled_totals_are_left_out(tmp_path):
     rows = [[*row, 3500.0] for row in wide(origins=None, ages=None)]
     reading = read(tmp_path, [*rows, [5100.5, 7200.25, 6300.75, 3100.0]])
