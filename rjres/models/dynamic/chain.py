@@ -7,13 +7,15 @@ import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import kernel
+from rjres.mcmc.diagnostics import ess_bulk
+from rjres.mcmc.jit import kernel, step
 from rjres.models.dynamic import priors
 from rjres.models.dynamic.design import DECAY
 from rjres.models.dynamic.metric import factorise
-from rjres.models.dynamic.moves import State, Work, glide, jump, refit_sd, rescale
+from rjres.models.dynamic.moves import State, Work, glide, jump
 from rjres.models.dynamic.noise import information, noise_of
 from rjres.models.dynamic.priors import NOISE_SCALES
+from rjres.models.dynamic.scale_moves import refit_sd, rescale, trade_noise
 from rjres.models.dynamic.target import (
     Target,
     copy,
@@ -24,24 +26,39 @@ from rjres.models.dynamic.target import (
 )
 
 _FIRST_WINDOWS = (20, 20, 40, 70)
-"""Sweeps that tune the moves before any burn-in. The approximation is renewed after each."""
-_GLIDE, _JUMP = -2, -1
+"""Sweeps that tune the moves, on top of the burn-in. The approximation is renewed after each."""
+_SLOWEST = (priors.DISPERSION, priors.LEVEL_SD, priors.SPEED_SD, priors.CALENDAR_SD)
+_SHORTEST_PILOT, _USUAL_MEMORY, _MOST_THINNING = 200, 9, 5
+"""Where burn-in shows more sweeps than usual to an effective draw, several make a kept one."""
+_TRADE, _GLIDE, _JUMP = -3, -2, -1
 """Places in `Tuning`'s arrays, after the scales."""
 _GLIDE_RATE, _RESCALE_RATE = 0.78, 0.35
+_LONGEST_STRIDE = 5.0
 _JUMPS = 2
+_EVERY_SWEEP = (
+    *(_TRADE, priors.DISPERSION, priors.LEVEL_SD, priors.CELL_CV),
+    *(_TRADE, priors.DISPERSION, priors.SPEED_SD, priors.NIL_SIZE),
+    *(_TRADE, priors.CALENDAR_SD),
+)
+_NOW_AND_THEN = (
+    *(priors.RECOVERY_ODDS, priors.RECOVERY_REACH, priors.RECOVERY_SIZE),
+    *(priors.PATTERN_SD, priors.DECAY_SD),
+)
+"""The split of the noise mixes slowest, so it gets the most moves, and these the fewest."""
 
 
 class Tuning(NamedTuple):
     information: Floats
     """Coefficients × coefficients: the likelihood's curvature."""
     strides: Floats
+    tried: Floats
     accepted: Floats
     weights: Floats
     """Each cell's information, summed over the sweeps of a window."""
 
 
 class Sweeps(NamedTuple):
-    """The state after each sweep."""
+    """The state after each kept sweep."""
 
     coefficients: Floats
     log_scales: Floats
@@ -55,14 +72,20 @@ class Walker:
         self._rng, self._target = rng, target
         self._loadings = _by_cell(target, target.basis)
         self._work = Work(
-            new_point(target), np.zeros(size), np.zeros((size, size)), *np.zeros((3, size))
+            new_point(target),
+            np.zeros(scales),
+            np.zeros(size),
+            np.zeros((size, size)),
+            *np.zeros((3, size)),
         )
         self._tuning = Tuning(
             information=np.zeros((size, size)),
-            strides=np.full(scales + 2, 0.3),
-            accepted=np.zeros(scales + 2),
+            strides=np.full(scales + 3, 0.3),
+            tried=np.zeros(scales + 3),
+            accepted=np.zeros(scales + 3),
             weights=np.zeros(len(rough_sizes)),
         )
+        self._thinning = 1
         self.state = self._start(rough_sizes)
         self.acceptance: dict[str, float] = {}
 
@@ -93,37 +116,68 @@ class Walker:
 
     def burn_in(self, sweeps: int) -> None:
         """Tune the moves. They are fixed from then on, so the kept sweeps are a Markov chain."""
-        for window in (*_FIRST_WINDOWS, sweeps // 2):
-            if window >= min(_FIRST_WINDOWS):
-                self._advance(window, kept=0, tune=True)
-                self._approximate(self._tuning.weights / window)
-        self._advance(sweeps - sweeps // 2, kept=0, tune=True)
+        first_half = sweeps // 2
+        for window in (*_FIRST_WINDOWS[:-1], _FIRST_WINDOWS[-1] + first_half):
+            self._advance(window, tune=True)
+            self._approximate(self._tuning.weights / window)
+        pilot = self._advance(sweeps - first_half, tune=True).log_scales
+        if len(pilot) >= _SHORTEST_PILOT:
+            memory = max(len(pilot) / ess_bulk(pilot[None, :, index]) for index in _SLOWEST)
+            self._thinning = math.ceil(min(_MOST_THINNING, memory / _USUAL_MEMORY))
 
-    def run(self, sweeps: int) -> Sweeps:
-        kept = self._advance(sweeps, kept=sweeps, tune=False)
-        rates = self._tuning.accepted / sweeps
+    def run(self, kept: int) -> Sweeps:
+        sweeps = self._advance(kept, tune=False)
+        tried, accepted = self._tuning.tried, self._tuning.accepted
         self.acceptance = {
-            "effects": float(rates[_GLIDE]),
-            "jump": float(rates[_JUMP]),
-            "scales": float(rates[:_GLIDE].mean()),
+            "effects": float(accepted[_GLIDE] / tried[_GLIDE]),
+            "jump": float(accepted[_JUMP] / tried[_JUMP]),
+            "scales": float(accepted[:_GLIDE].sum() / tried[:_GLIDE].sum()),
         }
-        return kept
+        return sweeps
 
-    def _advance(self, sweeps: int, kept: int, tune: bool) -> Sweeps:
+    def _advance(self, kept: int, tune: bool) -> Sweeps:
         target = self._target
         out = Sweeps(
             np.zeros((kept, len(target.sd))),
             np.zeros((kept, len(target.scales))),
             np.zeros(kept, np.int64),
         )
-        self._tuning.accepted[:] = self._tuning.weights[:] = 0
-        _sweep(self._rng, target, self.state, self._work, self._tuning, sweeps, tune, out)
+        self._tuning.tried[:] = self._tuning.accepted[:] = self._tuning.weights[:] = 0
+        _sweep(self._rng, target, self.state, self._work, self._tuning, self._thinning, tune, out)
         return out
 
 
 def _by_cell(target: Target, effects: Floats) -> Floats:
     level, speed, pattern, calendar = (effects[..., place] for place in target.places.T)
     return level + speed * target.tilt + pattern + calendar
+
+
+@step
+def _note(tuning: Tuning, move: int, accepted: bool, gain: float) -> None:
+    """Count a move, and steer its stride toward the rate of acceptance that suits it."""
+    tuning.tried[move] += 1
+    tuning.accepted[move] += accepted
+    miss = accepted - _GLIDE_RATE if move == _GLIDE else 2 * (accepted - _RESCALE_RATE)
+    tuning.strides[move] = min(tuning.strides[move] * math.exp(gain * miss), _LONGEST_STRIDE)
+
+
+@step
+def _move_scales(
+    rng: Generator,
+    target: Target,
+    state: State,
+    work: Work,
+    tuning: Tuning,
+    gain: float,
+) -> None:
+    for index in range(NOISE_SCALES, len(state.log_scales)):
+        refit_sd(rng, target, state, index)
+    for index in (*_EVERY_SWEEP, _NOW_AND_THEN[int(rng.random() * len(_NOW_AND_THEN))]):
+        if index == _TRADE:
+            moved = trade_noise(rng, target, state, work)
+        else:
+            moved = rescale(rng, target, state, work, index, tuning.strides[index])
+        _note(tuning, index, moved, gain)
 
 
 @kernel
@@ -133,33 +187,26 @@ def _sweep(
     state: State,
     work: Work,
     tuning: Tuning,
-    sweeps: int,
+    thinning: int,
     tune: bool,
     out: Sweeps,
 ) -> None:
-    here, strides, accepted = state.here, tuning.strides, tuning.accepted
+    here, strides = state.here, tuning.strides
     locate(target, here)
     state.likelihood[0] = log_likelihood(target, state.log_scales, here.lines, here.pulls)
-    for sweep in range(sweeps):
+    for sweep in range(len(out.k) * thinning):
         gain = 1 / math.sqrt(sweep + 10) if tune else 0.0
         fill_precisions(target, state.log_scales, work.precisions)
         factorise(tuning.information, work.precisions, work.factor)
-        moved = glide(rng, target, state, work, strides[_GLIDE])
-        accepted[_GLIDE] += moved
-        strides[_GLIDE] *= math.exp(gain * (moved - _GLIDE_RATE))
+        _note(tuning, _GLIDE, glide(rng, target, state, work, strides[_GLIDE]), gain)
         for _ in range(_JUMPS):
-            accepted[_JUMP] += jump(rng, target, state, work) / _JUMPS
-        for index in range(len(state.log_scales)):
-            if index >= NOISE_SCALES:
-                refit_sd(rng, target, state, index)
-            moved = rescale(rng, target, state, work, index, strides[index])
-            accepted[index] += moved
-            strides[index] *= math.exp(2 * gain * (moved - _RESCALE_RATE))
+            _note(tuning, _JUMP, jump(rng, target, state, work), 0.0)
+        _move_scales(rng, target, state, work, tuning, gain)
         if tune:
             noise = noise_of(state.log_scales)
             for c in range(len(here.lines)):
                 tuning.weights[c] += information(noise, math.exp(here.lines[c]))
-        else:
-            copy(here.coefficients, out.coefficients[sweep])
-            copy(state.log_scales, out.log_scales[sweep])
-            out.k[sweep] = state.k[0]
+        place = sweep // thinning
+        copy(here.coefficients, out.coefficients[place])
+        copy(state.log_scales, out.log_scales[place])
+        out.k[place] = state.k[0]

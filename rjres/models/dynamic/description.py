@@ -12,7 +12,6 @@ from rjres.models.protocol import Chain, Description, Table
 from rjres.triangle import Triangle
 
 _HORIZON_VALUES = 5_000_000
-_POINTS = (0.5, 0.05, 0.95)
 _MOVEMENTS = {
     priors.LEVEL_SD: "Yearly change in the origins' level (sd)",
     priors.SPEED_SD: "Yearly change in settlement speed (sd)",
@@ -36,8 +35,9 @@ def describe(
     )
 
 
-def _points(draws: Floats) -> list[float]:
-    return np.quantile(draws, _POINTS).tolist()
+def _points(draws: Floats) -> tuple[float, float, float]:
+    median, low, high = np.quantile(draws, (0.5, 0.05, 0.95)).tolist()
+    return median, low, high
 
 
 def _parameters(book: Book, coefficients: Floats, log_scales: Floats) -> Table:

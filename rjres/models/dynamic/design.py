@@ -134,7 +134,7 @@ def build_design(triangle: Triangle, book: Book) -> Design:
         period_years=period_years,
         pivot=float(book.rough_shares @ np.log(ages)),
     )
-    years = np.arange(columns) * period_years
+    years = np.arange(columns, dtype=float) * period_years
     steps = np.sqrt(1 / ages[:-1] - 1 / ages[1:])
     terms = [
         _Term(layout.pattern, np.ones((1, columns)), priors.FIXED, priors.OVERALL_SD),
@@ -159,14 +159,14 @@ def build_design(triangle: Triangle, book: Book) -> Design:
 
 def _ages(columns: Ints, period_years: float) -> Floats:
     """The middle of a year that starts with the column, which is the same at every grain."""
-    return columns * period_years + 0.5
+    return columns.astype(float) * period_years + 0.5
 
 
 def _moving_terms(layout: Layout, book: Book) -> list[_Term]:
     origin_years = layout.period_years * layout.periods_per_origin
-    times = np.arange(layout.origins) * origin_years
+    times = np.arange(layout.origins, dtype=float) * origin_years
     trend = _centred(times[None])
-    diagonals = np.arange(layout.diagonals) * layout.period_years
+    diagonals = np.arange(layout.diagonals, dtype=float) * layout.period_years
     terms = [
         _Term(layout.level, _centred(_walk(times, origin_years)), priors.LEVEL_SD),
         _Term(layout.speed, _centred(_walk(times, 1.0)), priors.SPEED_SD),

@@ -63,6 +63,7 @@ class DynamicFit:
             sd=design.sd,
             scales=design.scales,
             shared=design.shared,
+            typical_line=float(np.log(amounts[amounts > 0]).mean()),
         )
 
     def sample(self, request: ChainRequest) -> Chain:

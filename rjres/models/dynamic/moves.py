@@ -1,4 +1,4 @@
-"""The Markov moves. Each leaves the posterior unchanged, and says whether it was accepted."""
+"""The moves of the coefficients. Each says whether it was accepted."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,6 @@ from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import step
 from rjres.mcmc.variates import accept
 from rjres.models.dynamic.metric import colour, whiten
-from rjres.models.dynamic.priors import NOISE_SCALES
 from rjres.models.dynamic.target import (
     Point,
     Target,
@@ -20,7 +19,6 @@ from rjres.models.dynamic.target import (
     locate,
     log_likelihood,
     log_prior_kernel,
-    log_scale_prior,
 )
 
 _QUARTER_TURN = 1.4
@@ -39,6 +37,7 @@ class State(NamedTuple):
 
 class Work(NamedTuple):
     trial: Point
+    trial_scales: Floats
     precisions: Floats
     factor: Floats
     gradient: Floats
@@ -60,7 +59,7 @@ def _gain(state: State, work: Work, likelihood: float) -> float:
 
 
 @step
-def _settle(rng: Generator, state: State, work: Work, likelihood: float, ratio: float) -> bool:
+def settle(rng: Generator, state: State, work: Work, likelihood: float, ratio: float) -> bool:
     """Move to the trial point if the test allows."""
     if not (falls(work.trial) and accept(rng, ratio)):
         return False
@@ -105,7 +104,7 @@ def glide(rng: Generator, target: Target, state: State, work: Work, stride: floa
             momentum[a] += stride / 2 * work.gradient[a]
     for a in range(size):
         kinetic -= momentum[a] ** 2 / 2
-    return _settle(rng, state, work, likelihood, _gain(state, work, likelihood) + kinetic)
+    return settle(rng, state, work, likelihood, _gain(state, work, likelihood) + kinetic)
 
 
 @step
@@ -141,7 +140,7 @@ def jump(rng: Generator, target: Target, state: State, work: Work) -> bool:
         likelihood = _try(target, state, work)
         _fill_force(target, work.trial, work, high)
         ratio = -_birth_ratio(work, low, high)
-    if not _settle(rng, state, work, likelihood, _gain(state, work, likelihood) + ratio):
+    if not settle(rng, state, work, likelihood, _gain(state, work, likelihood) + ratio):
         return False
     state.k[0] = new
     return True
@@ -155,51 +154,3 @@ def _birth_ratio(work: Work, low: int, high: int) -> float:
         total += math.log(math.sqrt(work.precisions[a]) / work.factor[a, a])
         total += (work.momentum[a] - work.gradient[a]) ** 2 / 2
     return total
-
-
-@step
-def rescale(
-    rng: Generator, target: Target, state: State, work: Work, index: int, stride: float
-) -> bool:
-    """A random-walk step of one scale. A group's coefficients stretch with their sd."""
-    old = state.log_scales[index]
-    # Steps of nearly one length mix faster than normal ones (Yang and Rodríguez, 2013).
-    new = old + stride * ((1 if rng.random() < 0.5 else -1) + 0.35 * rng.standard_normal())
-    ratio = log_scale_prior(target, index, new) - log_scale_prior(target, index, old)
-    if ratio == -math.inf:
-        return False
-    state.log_scales[index] = new
-    trial = work.trial
-    copy_point(state.here, trial)
-    if index >= NOISE_SCALES:
-        stretch = math.exp(new - old)
-        for a in range(len(target.group)):
-            if target.group[a] == index:
-                trial.coefficients[a] *= stretch
-        locate(target, trial)
-    likelihood = log_likelihood(target, state.log_scales, trial.lines, trial.pulls)
-    if _settle(rng, state, work, likelihood, ratio + likelihood - state.likelihood[0]):
-        return True
-    state.log_scales[index] = old
-    return False
-
-
-@step
-def refit_sd(rng: Generator, target: Target, state: State, index: int) -> None:
-    """Update a group's sd with its coefficients held.
-
-    `rescale` mixes well where the data say little of the group, and this where they say much
-    (Yu and Meng, 2011).
-    """
-    count, squares = 0, 0.0
-    for a in range(target.shared + state.k[0]):
-        if target.group[a] == index:
-            count += 1
-            squares += (state.here.coefficients[a] / target.sd[a]) ** 2
-    for _ in range(4):
-        old = state.log_scales[index]
-        new = old + 2 * rng.standard_normal() / math.sqrt(2 * count + 1)
-        ratio = log_scale_prior(target, index, new) - log_scale_prior(target, index, old)
-        ratio -= count * (new - old) + squares * (math.exp(-2 * new) - math.exp(-2 * old)) / 2
-        if accept(rng, ratio):
-            state.log_scales[index] = new

@@ -47,7 +47,8 @@ GROWTH_SD = 0.1
 """The yearly trend in the origins' levels, where no premium accounts for it."""
 UNPRICED_SD = 1.0
 """How far an origin with no premium may lie from what its neighbours' premium suggests."""
-SHOCK_SD = 0.12
-"""One shock to every future payment, for changes of which the triangle shows no trace."""
+SHOCK_VARIANCE, MOST_SHOCK_DISPERSION = 0.01, 0.1
+"""One shock hits every future payment, for changes of which the triangle shows no trace. Its log
+has this variance plus φ, up to this limit, as a small and noisy book changes more easily."""
 RECOVERY_VARIANCE = 0.3
 """What a recovery has in squared coefficient of variation beyond a payment."""

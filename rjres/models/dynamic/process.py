@@ -12,7 +12,7 @@ from rjres.models.cells import CellTotals, record
 from rjres.models.dynamic.book import Book
 from rjres.models.dynamic.design import Design, log_sizes
 from rjres.models.dynamic.noise import draw_amount, expected_amount, noise_of
-from rjres.models.dynamic.priors import CALENDAR_SD, SHOCK_SD
+from rjres.models.dynamic.priors import CALENDAR_SD, MOST_SHOCK_DISPERSION, SHOCK_VARIANCE
 
 
 class Future(NamedTuple):
@@ -40,10 +40,11 @@ class Batch(NamedTuple):
 
 
 @step
-def _draw_calendar(rng: Generator, future: Future, yearly_sd: float) -> None:
+def _draw_calendar(rng: Generator, future: Future, yearly_sd: float, dispersion: float) -> None:
     """The shock and the walk onward. Every factor has a mean of 1."""
     sd = yearly_sd * math.sqrt(future.period_years)
-    effect = SHOCK_SD * (rng.standard_normal() - SHOCK_SD / 2)
+    shock_sd = math.sqrt(SHOCK_VARIANCE + min(dispersion, MOST_SHOCK_DISPERSION))
+    effect = shock_sd * (rng.standard_normal() - shock_sd / 2)
     for ahead in range(len(future.factors)):
         future.factors[ahead] = math.exp(effect)
         effect += sd * (rng.standard_normal() - sd / 2)
@@ -58,7 +59,7 @@ def simulate(
         noise = noise_of(batch.log_scales[sweep])
         yearly_sd = math.exp(batch.log_scales[sweep, CALENDAR_SD])
         for draw in range(batch.starts[sweep], batch.starts[sweep + 1]):
-            _draw_calendar(rng, future, yearly_sd)
+            _draw_calendar(rng, future, yearly_sd, noise.dispersion)
             total = 0.0
             for c in range(len(future.rows)):
                 size = batch.sizes[sweep, c] * future.factors[future.ahead[c]]

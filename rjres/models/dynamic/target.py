@@ -29,6 +29,8 @@ class Target(NamedTuple):
     sd: Floats
     scales: Floats
     shared: int
+    typical_line: float
+    """The log size of a typical cell."""
 
 
 class Point(NamedTuple):
