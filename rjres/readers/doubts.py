@@ -35,6 +35,8 @@ def about_shape(draft: Draft, basis: Basis, source: TriangleSource) -> Iterator[
         )
     if basis == "cumulative":
         yield from _about_cumulative_zeros(draft)
+    else:
+        yield from _about_last_increments(draft)
     calendar = draft.calendar
     is_assumed = calendar.start is None and not (source.origin_period or source.development_period)
     if is_assumed and calendar.development_months == 12 and columns > _MOST_LIKELY_YEARS:
@@ -44,6 +46,15 @@ def about_shape(draft: Draft, basis: Basis, source: TriangleSource) -> Iterator[
         )
     if draft.premium is not None and np.isnan(draft.premium).any():
         yield f"There is no premium for {draft.describe_origins(np.isnan(draft.premium))}."
+
+
+def _about_last_increments(draft: Draft) -> Iterator[str]:
+    latest, last_moved = draft.last_diagonal(draft.filled), draft.last_diagonal(draft.nonzero)
+    if 0 <= last_moved < latest and (draft.filled & (draft.diagonals == latest)).sum() >= 3:
+        yield (
+            "Every increment on the latest diagonal is zero, which is taken as data. If that "
+            f"period is still to come, set {setting('as_of', period_of(draft, last_moved))}."
+        )
 
 
 def _about_cumulative_zeros(draft: Draft) -> Iterator[str]:

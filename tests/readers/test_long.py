@@ -122,6 +122,13 @@ def test_a_segment_with_no_amounts_does_not_stop_the_others(tmp_path):
     assert_amounts(void, 0 * INCREMENTS)
 
 
+def test_a_segment_that_starts_after_as_of_is_empty(tmp_path):
+    rows = [*segmented(motor=1.0), ["new", 2023, 1, 5.0, 9.0]]
+    motor, new = read_all(save(tmp_path, rows), split_by="line", premium="premium", as_of=2022)
+    assert motor.triangle.latest.tolist() == [3000, 2500, 1100]
+    assert not new.triangle.increments.any()
+
+
 def test_rows_are_never_added_up_unasked(tmp_path):
     with pytest.raises(InputError, match=r"'line' has the values gross and net.*--split-by"):
         read(tmp_path, segmented(gross=1.0, net=0.5))

@@ -65,6 +65,11 @@ def test_trapezoids_and_books_in_run_off(tmp_path, part, basis, future):
     assert_amounts(read(tmp_path, numbered(values, future=future), basis=basis), expected)
 
 
+def test_an_as_of_that_turns_padding_into_data_is_doubted(tmp_path):
+    reading = read(tmp_path, wide(INCREMENTS, future=0.0), basis="incremental", as_of=2024)
+    assert warned(reading, "set as_of: 2023")
+
+
 def test_two_origins_of_one_age(tmp_path):
     values = CUMULATIVE.copy()
     values[3, 1] = 2600
