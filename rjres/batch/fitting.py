@@ -39,7 +39,7 @@ def fit_model(
     job: SegmentJob, run: ModelRun, mapper: Mapper = serial, held_out: Mask | None = None
 ) -> Fitted:
     """Run the model's chains and simulate its cells. Raises NotApplicableError."""
-    _check(run)
+    MODELS[run.name].require(run.settings)
     sampler, lengths = ModelSampler(job, run, mapper), run.settings.sampler
     draws = lengths.draws
     while True:
@@ -63,33 +63,13 @@ def fit_model(
 
 def compare_curves(job: SegmentJob, run: ModelRun, mapper: Mapper = serial) -> ModelResult:
     """Compare all the model's curves, with no cells simulated. Raises NotApplicableError."""
-    _check(run)
+    MODELS[run.name].require(run.settings)
     sampler, curves = ModelSampler(job, run, mapper), MODELS[run.name].curves
     trials = _try_curves(job, run, sampler, curves, run.settings.sampler.draws)
     rows = [trial.row for trial in trials.values() if trial.row]
-    choice = curve_choice.choose(rows, _criterion(run))
+    choice = curve_choice.choose(rows, MODELS[run.name].criterion(run.settings))
     result = _result(run, sampler, trials, choice, trials[next(iter(choice.weights))].diagnostics)
     return result if all(row.converged for row in rows) else replace(result, status="not_converged")
-
-
-def _check(run: ModelRun) -> None:
-    model, tail = MODELS[run.name], run.settings.tail
-    model.check(run.settings)
-    if model.curves and tail.curve not in ("auto", "average", *model.curves):
-        raise NotApplicableError(
-            f"The {run.name} model has no {tail.curve} curve, only {listing(model.curves)}. "
-            "The odp model has all four."
-        )
-    if len(model.curves) > 1 and _criterion(run) not in model.criteria:
-        raise NotApplicableError(
-            f"The {run.name} model cannot choose a curve by {tail.criterion}, only by "
-            f"{listing(model.criteria)}. The odp model can."
-        )
-
-
-def _criterion(run: ModelRun) -> str:
-    tail = run.settings.tail
-    return tail.criterion if "criterion" in tail.model_fields_set else MODELS[run.name].criteria[0]
 
 
 def _fit_once(
@@ -104,7 +84,9 @@ def _fit_once(
         rows = [trial.row for trial in trials.values() if trial.row]
         averaged = asked == "average"
         choice = (
-            curve_choice.average(rows) if averaged else curve_choice.choose(rows, _criterion(run))
+            curve_choice.average(rows)
+            if averaged
+            else curve_choice.choose(rows, MODELS[run.name].criterion(run.settings))
         )
     weights: dict[str | None, float] = dict(choice.weights.items()) if choice else {curves[0]: 1.0}
     sample = sampler.cells(weights, draws, held_out)

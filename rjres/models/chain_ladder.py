@@ -45,7 +45,7 @@ def fit_chain_ladder(values: Floats, used: Mask) -> ChainLadderFit:
             "The chain ladder's Poisson form needs every row and column to have a positive sum."
         )
     _require_connected(mask)
-    rows, columns = np.zeros(len(live_rows)), np.zeros(len(live_columns))
+    rows, columns = np.zeros(values.shape[0]), np.zeros(values.shape[1])
     columns[live_columns] = _maximise(cells / np.abs(cells).max(), mask)
     rows[live_rows] = cells.sum(axis=1) / (mask @ columns[live_columns])
     means = np.outer(rows, columns)[block][mask]

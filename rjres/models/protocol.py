@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any, Protocol
 from numpy.typing import NDArray
 
 from rjres.arrays import Floats, Mask
+from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.settings import Criterion, Settings
 from rjres.schema import Block
+from rjres.text import listing
 from rjres.triangle import Triangle
 
 if TYPE_CHECKING:
@@ -147,3 +149,21 @@ class Model:
     """Its block under `model_options`."""
     check: Callable[[Settings], None] = _accept
     """Raises NotApplicableError for settings that it cannot follow on any triangle."""
+
+    def criterion(self, settings: Settings) -> Criterion:
+        tail = settings.tail
+        return tail.criterion if "criterion" in tail.model_fields_set else self.criteria[0]
+
+    def require(self, settings: Settings) -> None:
+        """`check`, and that the model has the curve and the criterion asked for."""
+        self.check(settings)
+        if self.curves and settings.tail.curve not in ("auto", "average", *self.curves):
+            raise NotApplicableError(
+                f"The {self.name} model has no {settings.tail.curve} curve, only "
+                f"{listing(self.curves)}. The odp model has all four."
+            )
+        if len(self.curves) > 1 and self.criterion(settings) not in self.criteria:
+            raise NotApplicableError(
+                f"The {self.name} model cannot choose a curve by {settings.tail.criterion}, only "
+                f"by {listing(self.criteria)}. The odp model can."
+            )

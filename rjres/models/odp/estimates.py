@@ -122,7 +122,7 @@ def _dispersion(ladder: ChainLadderFit, settings: Settings, total: float) -> flo
 def _column_centres(triangle: Triangle, ladder: ChainLadderFit) -> tuple[Floats, list[str]]:
     columns, warnings = ladder.columns.copy(), []
     live = np.flatnonzero(columns)
-    unseen = ~triangle.used.any(axis=0)
+    unseen = triangle.used.sum(axis=0) == 0
     if (empty := (columns == 0) & ~unseen).any():
         warnings.append(
             f"There are only zeros in {named('development', triangle.developments, empty)}. "

@@ -1,0 +1,1 @@
+"""The YAML spec: its keys, and how a file becomes one."""
