@@ -9,5 +9,9 @@ class InputError(RjresError):
     """The spec, an option or an input file cannot be used. Commands exit with status 2."""
 
 
+class RunError(RjresError):
+    """The machine let a run down: a full disk, a lost scheduler. Commands exit with status 1."""
+
+
 class NotApplicableError(RjresError):
     """A model or method cannot be applied to this triangle. Other work goes on."""

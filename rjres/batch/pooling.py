@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ _BY_DRAW = ("by_origin", "by_period", "next_by_origin", "next_by_development", "
 class Pool:
     def __init__(self, draws: int) -> None:
         self._draws = draws
-        self._placed: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+        self._placed: dict[str, dict[str, Any]] = defaultdict(dict)
         self._rests: list[tuple[float, Chain]] = []
 
     def add(self, chain: Chain, place: Ints) -> None:

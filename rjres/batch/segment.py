@@ -1,26 +1,24 @@
 """One segment from its triangle to its result: benchmarks, main model, challengers."""
 
 import time
-from collections.abc import Iterable
 from dataclasses import fields, replace
 
 import numpy as np
 
 from rjres.batch import cautions
-from rjres.batch.evidence import fit_record, triangle_record
+from rjres.batch.fit_record import fit_record
 from rjres.batch.fitting import Fitted, compare_curves, fit_model
 from rjres.batch.job import ModelRun, SegmentJob
 from rjres.batch.outcome import SegmentOutcome
 from rjres.batch.records import ModelResult, SegmentResult
-from rjres.batch.sampling import Mapper, Sample, load_kernels, serial
+from rjres.batch.sampling import Mapper, Sample, serial
+from rjres.batch.triangle_record import triangle_record
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.protocol import Draws
 from rjres.risk.benchmarks import benchmarks
 from rjres.risk.figures import ModelFigures, model_figures
 from rjres.risk.records import Benchmarks
-
-__all__ = ["Mapper", "compare_segment", "failed_segment", "run_segment", "serial", "warm_up"]
 
 
 def run_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
@@ -63,13 +61,6 @@ def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
         return failed_segment(job, str(error)).result
     horizon = cautions.horizon_warnings(result, job.triangle)
     return _segment_result(job, replace(result, warnings=(*result.warnings, *horizon)))
-
-
-def warm_up(jobs: Iterable[SegmentJob]) -> None:
-    """Compile or load, in this process, the kernels that the jobs need."""
-    for job in jobs:
-        for run in (job.model, *job.challengers):
-            load_kernels(run.name, run.settings.sampler.method)
 
 
 def _run_main_model(job: SegmentJob, mapper: Mapper, beside: Benchmarks) -> SegmentOutcome:

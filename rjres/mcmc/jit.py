@@ -29,7 +29,9 @@ def kernel(function: Function) -> Function:
     folder = cache_root() / _fingerprint(Path(function.__code__.co_filename))
     shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(
+            function
+        )
     finally:
         numba.config.CACHE_DIR = shared
     compile_or_load = compiled.compile

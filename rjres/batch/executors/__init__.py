@@ -1,0 +1,37 @@
+"""Where tasks run: in this process, in worker processes, or on Dask. The figures are the same."""
+
+from collections.abc import Sequence
+
+from rjres.batch.executors.base import Executor, WorkerDiedError
+from rjres.batch.executors.local import Inline, Threads
+from rjres.batch.executors.processes import Processes
+from rjres.batch.job import SegmentJob
+from rjres.batch.resources import allowed_cpus, most_draws
+from rjres.errors import InputError
+
+__all__ = ["Executor", "WorkerDiedError", "open_executor"]
+
+_SMALL_RUN = 1_500_000
+"""Draws × models × origins / 10, below which a worker process would not repay its start."""
+
+
+def open_executor(
+    jobs: Sequence[SegmentJob], workers: int | None = None, scheduler: str | None = None
+) -> Executor:
+    if scheduler is not None:
+        if workers is not None:
+            raise InputError("The scheduler has its own workers. Give --workers or --scheduler.")
+        from rjres.batch.executors.cluster import Cluster
+
+        return Cluster(scheduler)
+    if workers is not None and workers < 1:
+        raise InputError(f"There must be at least one worker, not {workers}.")
+    tasks = sum(4 * job.model.settings.sampler.chains for job in jobs)
+    count = min(workers or allowed_cpus(), tasks)
+    if count <= 1:
+        return Inline()
+    work = sum(
+        most_draws(job) * (1 + len(job.challengers)) * job.triangle.shape[0] / 10 for job in jobs
+    )
+    small = workers is None and work < _SMALL_RUN and len(jobs) < 8
+    return Threads(count) if small else Processes(count)

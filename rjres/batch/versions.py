@@ -1,0 +1,18 @@
+"""The software that a run's figures depend on."""
+
+import platform
+from functools import cache
+from importlib.metadata import version
+
+from rjres import __version__
+
+
+@cache
+def numerical_versions() -> dict[str, str]:
+    return {"rjres": __version__} | {name: version(name) for name in ("numpy", "scipy", "numba")}
+
+
+def all_versions() -> dict[str, str]:
+    others = {name: version(name) for name in ("llvmlite", "python-calamine", "XlsxWriter", "h5py")}
+    machine = {"python": platform.python_version(), "system": platform.system()}
+    return numerical_versions() | others | machine | {"machine": platform.machine()}
