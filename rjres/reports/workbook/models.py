@@ -1,0 +1,206 @@
+"""The sheets that set models and benchmarks side by side, and show how the chains behaved."""
+
+from collections.abc import Iterator
+
+from rjres.batch.records import ModelResult, RunResult, SegmentResult
+from rjres.reports.workbook.charts import distributions, largest
+from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
+from rjres.reports.workbook.plots import Plotter
+from rjres.reports.workbook.reserves import SEGMENT
+from rjres.risk.records import Benchmark
+
+
+def every_model(run: RunResult) -> Iterator[tuple[str, ModelResult]]:
+    for segment in run.segments:
+        yield from ((segment.name, result) for result in (segment, *segment.challengers))
+
+
+def method_rows(segment: SegmentResult) -> Iterator[Row]:
+    for m in (segment, *segment.challengers):
+        name = f"{m.model}, {m.curve}" if m.curve else m.model
+        start = segment.name, name + " (main)" * (m is segment), m.status.replace("_", " ")
+        if m.reserve and m.one_year and m.solvency:
+            yield (
+                *(*start, m.reserve.mean, m.tail_reserve, m.reserve.sd, m.reserve.var_995),
+                *(
+                    m.one_year.sd,
+                    m.one_year.var_995,
+                    m.solvency.best_estimate,
+                    m.solvency.risk_margin,
+                ),
+            )
+        else:
+            yield *start, *[None] * 8, m.error
+    if (b := segment.benchmarks) is None:
+        return
+
+    def row(
+        name: str, found: Benchmark, high: float | None = None, year: float | None = None
+    ) -> Row:
+        notes = " ".join(filter(None, (found.reason, *found.notes)))
+        status = "not applicable" if found.reason else None
+        return (
+            segment.name,
+            name,
+            status,
+            found.mean,
+            None,
+            found.sd,
+            high,
+            year,
+            None,
+            None,
+            None,
+            notes,
+        )
+
+    yield row("Chain ladder", b.chain_ladder)
+    yield row("Mack, Merz-Wüthrich", b.mack, year=b.mack.one_year_sd)
+    yield row("ODP, analytic", b.odp)
+    yield row("ODP bootstrap", b.bootstrap, b.bootstrap.quantiles.get("0.995"))
+
+
+def models_sheet(book: Book, plotter: Plotter, run: RunResult) -> None:
+    sheet = book.sheet("Models", "The main model, the challengers and the benchmarks")
+    sheet.note(
+        "Undiscounted, but for the best estimate and the margin. The benchmarks have no tail."
+    )
+    plotter.draw(
+        sheet, [distributions(s, f"Reserve: {s.name}"[:60]) for s in largest(run.segments, 3)]
+    )
+    heads = [
+        *(SEGMENT, Column("Method", "text"), Column("Status", "status")),
+        *columns("amount", "Mean", "Of which tail", "Sd", "Run-off 99.5%", "One-year sd"),
+        *(
+            *columns("amount", "One-year 99.5% loss", "Best estimate", "Risk margin"),
+            Column("Notes", "prose"),
+        ),
+    ]
+    top = sheet.row
+    sheet.table(heads, (row for segment in run.segments for row in method_rows(segment)))
+    sheet.page.autofilter(top, 0, sheet.row - 1, len(heads) - 1)
+    sheet.page.repeat_rows(top)
+
+
+def benchmark_sheets(book: Book, run: RunResult) -> None:
+    found = [(s, s.benchmarks, s.triangle) for s in run.segments if s.benchmarks and s.triangle]
+
+    def by_origin() -> Iterator[Row]:
+        for s, b, _ in found:
+            mack, odp, boot = (
+                {o.origin: o for o in m.by_origin} for m in (b.mack, b.odp, b.bootstrap)
+            )
+            for o in b.chain_ladder.by_origin:
+                own, analytic, drawn = (each.get(o.origin) for each in (mack, odp, boot))
+                yield (
+                    *(
+                        s.name,
+                        o.origin,
+                        o.mean,
+                        own.sd if own else None,
+                        own.one_year_sd if own else None,
+                    ),
+                    *(
+                        analytic.sd if analytic else None,
+                        drawn.mean if drawn else None,
+                        drawn.sd if drawn else None,
+                    ),
+                )
+            if b.chain_ladder.by_origin:
+                yield (
+                    s.name,
+                    TOTAL,
+                    b.chain_ladder.mean,
+                    b.mack.sd,
+                    b.mack.one_year_sd,
+                    b.odp.sd,
+                    b.bootstrap.mean,
+                    b.bootstrap.sd,
+                )
+
+    heads = columns(
+        "amount",
+        "Chain ladder",
+        "Mack's sd",
+        "Merz-Wüthrich one-year sd",
+        "ODP analytic sd",
+        "Bootstrap mean",
+        "Bootstrap sd",
+    )
+    sheet = book.sheet("Benchmarks", "Benchmarks by origin")
+    sheet.listing([SEGMENT, Column("Origin", "text"), *heads], by_origin(), frozen=2)
+
+    factors = (
+        (
+            s.name,
+            t.developments[j],
+            t.developments[j + 1],
+            factor,
+            b.mack.sigmas[j] if j < len(b.mack.sigmas) else None,
+        )
+        for s, b, t in found
+        for j, factor in enumerate(b.chain_ladder.factors)
+    )
+    sheet = book.sheet("Factors", "Chain-ladder factors")
+    sheet.listing(
+        [SEGMENT, *columns("text", "From", "To"), *columns("number", "Factor", "Mack's sigma")],
+        factors,
+    )
+
+
+def details_sheet(book: Book, run: RunResult) -> None:
+    tables = [(name, m.model, table) for name, m in every_model(run) for table in m.tables]
+    if not tables:
+        return
+    sheet = book.sheet("Model details", "Figures particular to each model")
+    for name, model, table in tables:
+        sheet.heading(f"{name}, {model}: {table.title}")
+        sheet.table(list(map(Column, table.columns, table.formats)), table.rows)
+
+
+def diagnostics_sheets(book: Book, run: RunResult) -> None:
+    found = [(name, m, m.diagnostics) for name, m in every_model(run) if m.diagnostics]
+    sheet = book.sheet("Diagnostics", "Convergence")
+    sheet.note(
+        "Converged means R-hat at most 1.01, and bulk and tail ESS at least 400, for every "
+        "monitored quantity."
+    )
+    heads = [
+        *(SEGMENT, Column("Model", "text"), Column("Converged", "status")),
+        *columns("count", "Chains", "Draws", "Burn-in"),
+        *columns("number", "Largest R-hat", "Largest PSRF", "Multivariate PSRF"),
+        *columns("count", "Bulk ESS", "Tail ESS"),
+        *columns("amount", "Monte Carlo error: mean", "Monte Carlo error: 99.5%"),
+        *(Column("Dispersion", "number"), Column("Acceptance rates", "prose")),
+    ]
+    rows = (
+        (
+            *(
+                name,
+                m.model,
+                "yes" if d.converged else "no",
+                d.chains,
+                d.draws,
+                d.burn_in,
+                d.rhat,
+                d.psrf,
+            ),
+            *(d.multivariate_psrf, d.ess, d.ess_tail, d.mcse_mean, d.mcse_995, m.dispersion),
+            ", ".join(f"{move} {rate:.0%}" for move, rate in d.acceptance.items()),
+        )
+        for name, m, d in found
+    )
+    sheet.listing(heads, rows, frozen=2)
+
+    sheet = book.sheet("Monitored", "Convergence of each monitored quantity")
+    heads = [
+        *(SEGMENT, *columns("text", "Model", "Quantity")),
+        *columns("number", "Mean", "Sd", "R-hat", "PSRF"),
+        *columns("count", "Bulk ESS", "Tail ESS"),
+    ]
+    quantities = (
+        (name, m.model, q.name, q.mean, q.sd, q.rhat, q.psrf, q.ess, q.ess_tail)
+        for name, m, d in found
+        for q in d.quantities
+    )
+    sheet.listing(heads, quantities, frozen=3)
