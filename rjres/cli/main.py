@@ -1,12 +1,15 @@
 """The `rjres` command. A subcommand's module is imported only when it is asked for."""
 
+import io
+import os
 import sys
 from importlib import import_module
 
 import click
 
 from rjres import __version__
-from rjres.errors import RjresError
+from rjres.blas import ONE_THREAD
+from rjres.errors import RjresError, RunError
 from rjres.text import printable
 
 _COMMANDS = {
@@ -34,11 +37,27 @@ class _LazyGroup(click.Group):
             formatter.write_dl(list(_COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> object:
+        os.environ.update(ONE_THREAD)
+        for stream in (sys.stdout, sys.stderr):
+            # A scheduler's log may be ASCII, and a label it cannot show must not cost the run.
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except RjresError as error:
             click.echo(f"Error: {printable(str(error), lines=True)}", err=True)
-            sys.exit(2)
+            sys.exit(1 if isinstance(error, RunError) else 2)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception as error:
+            if os.environ.get("RJRES_TRACEBACK"):
+                raise
+            click.echo(
+                f"Error: rjres met a fault of its own ({printable(repr(error))}). Please report "
+                "it, with the output of a run with RJRES_TRACEBACK=1.",
+                err=True,
+            )
+            sys.exit(1)
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,0 +1,62 @@
+"""The Python interface, for notebooks."""
+
+import warnings
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from rjres.batch.plan import plan_run
+from rjres.batch.records import RunResult, SegmentResult
+from rjres.batch.run import RESULTS, RunOptions, run_plan
+from rjres.errors import InputError, RjresError
+from rjres.readers.reader import TriangleReader
+from rjres.readers.source import TriangleSource
+from rjres.reports.results_json import read_results
+from rjres.reports.run_files import RUN_FILES
+from rjres.triangle import Triangle
+
+__all__ = ["InputError", "RjresError", "RunResult", "SegmentResult", "Triangle"]
+
+StrPath = str | PathLike[str]
+
+
+def read_triangle(path: StrPath, **keys: Any) -> Triangle:
+    """Read one triangle. `keys` are those of a spec's `triangle` block, less `split_by`.
+
+    Whatever was inferred or repaired is issued as a Python warning.
+    """
+    try:
+        source = TriangleSource(path=str(Path(path)), **keys)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"{fault['loc'][0]}: {fault['msg']}.") from None
+    if source.split_by is not None:
+        raise InputError("split_by gives several triangles. Pick one with where={COLUMN: VALUE}.")
+    (reading,) = TriangleReader().read(source, Path())
+    for warning in reading.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return reading.triangle
+
+
+def run(
+    spec: StrPath,
+    *,
+    output: StrPath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> RunResult:
+    """Do what `rjres run` does, and give the results. Check each segment's `status`."""
+    plan = plan_run(Path(spec))
+    folder = plan.output(datetime.now(), resume) if output is None else Path(output)
+    return run_plan(plan, folder, RUN_FILES, RunOptions(workers, scheduler, overwrite, resume))
+
+
+def load_results(path: StrPath) -> RunResult:
+    """Load a finished run, from its folder or its results.json."""
+    file = Path(path)
+    return read_results(file / RESULTS if file.is_dir() else file)

@@ -1,0 +1,44 @@
+"""`rjres run`."""
+
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from rjres.batch.plan import plan_run
+from rjres.batch.run import RunOptions, run_plan
+from rjres.cli.running import exit_by, overwrite_option, running_options, watching
+from rjres.reports.run_files import RUN_FILES
+from rjres.reports.terminal import print_run, say
+
+
+@click.command("run")
+@click.argument("spec", type=click.Path(path_type=Path))
+@click.option(
+    "--output",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="In place of the spec's output.",
+)
+@overwrite_option
+@click.option("--resume", is_flag=True, help="Reuse finished segments that are unchanged.")
+@running_options
+def command(
+    spec: Path,
+    output: Path | None,
+    overwrite: bool,
+    resume: bool,
+    workers: int | None,
+    scheduler: str | None,
+    quiet: bool,
+) -> None:
+    """Run SPEC, and write the workbook, results and chain dumps."""
+    with watching(quiet, "Finished segments are kept for --resume.") as progress:
+        plan = plan_run(spec)
+        folder = output or plan.output(datetime.now(), resume)
+        progress.note(f"Writing to {folder}")
+        options = RunOptions(workers, scheduler, overwrite, resume, progress)
+        run = run_plan(plan, folder, RUN_FILES, options)
+    print_run(run)
+    say(f"Results are in {folder}")
+    exit_by(segment.status for segment in run.segments)

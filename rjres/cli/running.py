@@ -1,0 +1,117 @@
+"""What the commands that sample have in common: options, progress, signals, exit status."""
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any, TypeVar
+
+import click
+import psutil
+
+from rjres.batch.progress import Progress
+from rjres.text import printable
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+_OPTIONS = (
+    click.option(
+        "--workers",
+        type=click.IntRange(1, 1024),
+        metavar="N",
+        help="Worker processes. By default, as many as the CPUs allowed.",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler."),
+    click.option("--quiet", is_flag=True, help="Show no progress. Warnings are still shown."),
+)
+overwrite_option = click.option(
+    "--overwrite", is_flag=True, help="Replace a finished run in the output folder."
+)
+
+
+def running_options(command: _Command) -> _Command:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+class _Log(Progress):
+    """One dated line an event."""
+
+    def begin(self, segments: int, workers: int) -> None:
+        self._segments, self._done, self._clock = segments, 0, time.perf_counter()
+        self.note(f"Started: {segments} to fit, {workers} at a time.")
+
+    def finish(self, name: str, status: str) -> None:
+        self._done += 1
+        seconds = time.perf_counter() - self._clock
+        self.note(f"[{self._done}/{self._segments}] {name}: {status} ({seconds:.1f} s)")
+
+    def note(self, message: str) -> None:
+        click.echo(f"{datetime.now():%Y-%m-%d %H:%M:%S} {printable(message)}", err=True)
+
+
+class _Bar(Progress):
+    def __init__(self) -> None:
+        from rich import console, progress
+
+        self.bar = progress.Progress(
+            progress.SpinnerColumn(),
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            console=console.Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._task = self.bar.add_task("Starting", total=None)
+        self._done, self._part = 0, 0.0
+
+    def begin(self, segments: int, workers: int) -> None:
+        self.bar.update(self._task, description="Sampling", total=segments + 0.1)
+
+    def advance(self, share: float) -> None:
+        self._part += share * (1 - self._part)
+        self.bar.update(self._task, completed=self._done + self._part)
+
+    def finish(self, name: str, status: str) -> None:
+        self._done, self._part = self._done + 1, 0.0
+        label = f"{printable(name)[:30]}: {status}"
+        self.bar.update(self._task, completed=self._done, description=label)
+
+    def note(self, message: str) -> None:
+        self.bar.console.print(printable(message), markup=False, highlight=False, emoji=False)
+
+
+@contextmanager
+def watching(quiet: bool, advice: str = "") -> Iterator[Progress]:
+    """Show progress, and stop at once on Ctrl-C or SIGTERM."""
+    progress = Progress() if quiet else _Bar() if sys.stderr.isatty() else _Log()
+
+    def stop(number: int, _: object) -> None:
+        # Whatever is on disk is safe against a kill, so nothing need be unwound.
+        for worker in psutil.Process().children():
+            worker.kill()
+        cursor = "\x1b[?25h\n" if isinstance(progress, _Bar) else ""
+        os.write(2, f"{cursor}Stopped by {signal.Signals(number).name}. {advice}\n".encode())
+        os._exit(128 + number)
+
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        if isinstance(progress, _Bar):
+            with progress.bar:
+                yield progress
+        else:
+            yield progress
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def exit_by(statuses: Iterable[str]) -> None:
+    if any(status != "ok" for status in statuses):
+        sys.exit(3)
