@@ -1,17 +1,16 @@
 """Opens a discount curve's file: EIOPA's monthly workbook, or a table of maturities and rates."""
 
-import csv
-import hashlib
-import io
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook
-
 from rjres.errors import InputError
 from rjres.readers.discount_table import CurveReading, Rows, table_curve
 from rjres.readers.eiopa import ADJUSTED_SHEET, BASIC_SHEET, eiopa_curve
+from rjres.readers.files import InputFile
+from rjres.readers.grid import Grid
+from rjres.readers.source import TriangleSource
 
 
 def read_curve(path: Path, name: str | None, adjusted: bool) -> CurveReading:
@@ -19,15 +18,16 @@ def read_curve(path: Path, name: str | None, adjusted: bool) -> CurveReading:
     try:
         status = path.stat()
         version = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        if not path.is_file():
+            raise InputError("It is not a file.")
         sha256, sheets = _open(path.absolute(), version)
-    except (OSError, ValueError, CalamineError, csv.Error) as error:
-        raise InputError(
-            f"The discount curve {path} cannot be read: {error}. Check solvency.discount.path."
-        ) from error
+    except (OSError, ValueError, InputError) as error:
+        reason = str(getattr(error, "strerror", None) or error).rstrip(".")
+        raise InputError(f"solvency.discount.path: {path} cannot be read. {reason}.") from None
     wanted = ADJUSTED_SHEET if adjusted else BASIC_SHEET
     if wanted in sheets:
         return replace(eiopa_curve(sheets[wanted], path.name, name, adjusted), sha256=sha256)
-    if adjusted or len(sheets) != 1:
+    if adjusted or len(sheets) != 1 or ADJUSTED_SHEET in sheets:
         raise InputError(
             f"{path.name} has no sheet {wanted}, so it is not EIOPA's term-structure workbook. "
             "Use that, or a CSV of maturities and rates without volatility_adjustment."
@@ -36,18 +36,16 @@ def read_curve(path: Path, name: str | None, adjusted: bool) -> CurveReading:
 
 
 @lru_cache(maxsize=16)
-def _open(path: Path, version: tuple[int, ...]) -> tuple[str, dict[str, Rows]]:
-    data = path.read_bytes()
-    sheets: dict[str, Rows]
-    if data.startswith(b"PK"):
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        spot = [name for name in book.sheet_names if name in (BASIC_SHEET, ADJUSTED_SHEET)]
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in spot or book.sheet_names
-        }
-    else:
-        text = data.decode("utf-8-sig")
-        separator = next((mark for mark in ";\t" if mark in text), ",")
-        sheets = {"": list(csv.reader(text.splitlines(), delimiter=separator))}
-    return hashlib.sha256(data).hexdigest(), sheets
+def _open(path: Path, version: tuple[int, ...]) -> tuple[str, dict[str | None, Rows]]:
+    file = InputFile(path)
+    grids: list[Grid] = []
+    # EIOPA's other sheets are full of formulas, and slow to load.
+    for sheet in (BASIC_SHEET, ADJUSTED_SHEET):
+        with suppress(InputError):
+            grids += file.grids(TriangleSource(path=path.name, sheet=sheet))
+    grids = grids or file.grids(TriangleSource(path=path.name))
+    return file.sha256, {
+        grid.sheet: [[grid.cells[code] for code in row] for row in grid.codes.tolist()]
+        for grid in grids
+        if grid.codes.any()
+    }

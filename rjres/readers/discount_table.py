@@ -84,7 +84,8 @@ def named_column(labels: dict[int, str], name: str | None, file: str) -> int:
         raise InputError(f"{file} has no header row that names its curves. Add one. {_FORM}")
     if name is None:
         raise InputError(
-            f"{file} holds several curves. Set solvency.discount.curve to one of {listing(names)}."
+            f"{file} holds several curves. Set solvency.discount.curve to one of "
+            f"{listing(names, 60)}."
         )
     found = [n for n, label in labels.items() if label.casefold() == name.strip().casefold()]
     if len(found) > 1:

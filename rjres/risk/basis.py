@@ -177,7 +177,7 @@ def _check_matrix(rows: list[list[float]], labels: Sequence[str]) -> None:
             f"portfolio.correlation gives {labels[i]} and {labels[j]} both {matrix[i, j]:g} and "
             f"{matrix[j, i]:g}. Make the matrix symmetric."
         )
-    for i in np.flatnonzero(np.abs(np.diag(matrix) - 1) > _ROUNDING):
+    for i in np.flatnonzero(np.abs(np.diag(matrix) - 1) > _ROUNDING).tolist():
         raise InputError(
             f"portfolio.correlation gives {labels[i]} a correlation of {matrix[i, i]:g} with "
             "itself. Put 1 on the diagonal."

@@ -58,9 +58,8 @@ def model_figures(
     payments = _by_payment_period(means, cells)
     schedule = Schedule(payments.sum(axis=0), cells.periods_per_year, basis)
     losses = one_year_losses(cells, schedule.weights)
-    capital = capital_figures(
-        schedule, Sample.of(losses.present_value), triangle, line_of_business, benchmarks.mack
-    )
+    loss = Sample.of(losses.present_value)
+    capital = capital_figures(schedule, loss, triangle, line_of_business, benchmarks.mack)
     provision = solvency(schedule, capital)
     next_year = payments[:, : cells.periods_per_year].sum(axis=1)
     return ModelFigures(
@@ -78,7 +77,7 @@ def model_figures(
         },
         warnings=(
             *basis.warnings,
-            *total.instability("the reserve"),
+            *(total.instability("the reserve") or loss.instability("the one-year loss")),
             *losses.warnings,
             *_doubts(provision, schedule, reserve.size),
         ),

@@ -59,7 +59,7 @@ class _Terms:
         chosen, total = cut[self.curved], self.index @ straight
         middle = np.clip(chosen, self.inner[0][self.curved], self.inner[1][self.curved])
         bends = (middle, chosen * chosen, scores[self.curved] - chosen, chosen * total)
-        return np.concatenate([straight, *bends, [total * total * total]])
+        return np.concatenate([straight, *bends, [total * total, total * total * total]])
 
 
 @dataclass(frozen=True)
@@ -100,8 +100,9 @@ def _straight_terms(sample: Floats) -> _Terms:
     ranks = np.rint(np.array([0.01, 0.16, 0.5, 0.84, 0.99]) * (ordered.shape[1] - 1)).astype(int)
     knots = ordered[:, ranks].T[:, :, None]
     # A rare payment is the same at both outer knots, and must not be cut off.
-    rare = knots[0] == knots[4]
-    scale = np.where(rare, np.ptp(ordered, axis=1, keepdims=True), knots[4] - knots[0]) / 4
+    spread, span = knots[4] - knots[0], np.ptp(ordered, axis=1, keepdims=True)
+    rare = spread <= 1e-12 * span
+    scale = np.where(rare, span, spread) / 4
     scale[scale == 0] = np.abs(ordered).max() or 1.0
     scores = (knots - knots[2]) / scale
     return _Terms(

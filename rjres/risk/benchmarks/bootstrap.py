@@ -72,7 +72,7 @@ def resample(triangle: Triangle, rng: np.random.Generator, draws: int) -> Replic
     used = sizes.used
     values = np.where(used, triangle.increments, 0.0)
     ladder = _Ladder.of(triangle, used)
-    totals = values.sum(axis=1)[:, None], values.sum(axis=0)[:, None]
+    totals = _sums(values), _sums(values.T)
     rows, columns = ladder.solve(*totals, sizes.rows[:, None], sizes.columns[:, None], 1e-10)
     means = np.where(used, rows * columns.T, 0.0)
     means[np.abs(means) < 1e-12 * np.abs(values).max()] = 0
@@ -82,6 +82,12 @@ def resample(triangle: Triangle, rng: np.random.Generator, draws: int) -> Replic
     if (means < 0).any():
         notes += ("Some fitted increments are negative. Their variance follows their size.",)
     return Replicates(*ladder.solve(*pseudo, rows, columns, 1e-5), dispersion, notes)
+
+
+def _sums(values: Floats) -> Floats:
+    """Each row's total. Amounts that cancel leave zero in any currency unit."""
+    sums = values.sum(axis=1, keepdims=True)
+    return np.where(np.abs(sums) > 1e-12 * np.abs(values).max(), sums, 0.0)
 
 
 def _residuals(values: Floats, means: Floats) -> tuple[Floats, float]:
@@ -135,7 +141,8 @@ class _Ladder:
                     column_sums + columns * (self.holes.T @ rows),
                 )
                 moving = np.abs(rows - before).sum(axis=0) > tolerance * np.abs(rows).sum(axis=0)
-            if not np.abs(rows).max() * np.abs(columns).max() < 1e12 * np.abs(row_sums).max():
+                largest = np.abs(rows).max() * np.abs(columns).max()
+            if not largest < 1e12 * np.abs(row_sums).max():
                 break
             if not self.holes.any() or moving.mean() < 0.002:
                 return rows, columns
