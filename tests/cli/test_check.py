@@ -1,0 +1,50 @@
+import subprocess
+import sys
+
+from click.testing import CliRunner
+
+from rjres.cli.main import main
+from tests.readers.files import CUMULATIVE, NAN, save, wide
+
+SPEC = """\
+segments:
+  - name: motor
+    triangle: {path: 'data\\t.csv', basis: cumulative}
+    exclude: [{origin: 2021, development: %d}]
+"""
+
+
+def spec_in(folder, development=2):
+    values = CUMULATIVE.copy()
+    values[0, 0] = NAN
+    (folder / "data").mkdir()
+    save(folder / "data", wide(values))
+    content = (SPEC % development).replace("\n", "\r\n").encode("utf-8-sig")
+    return str(save(folder, content, "spec.yaml"))
+
+
+def test_a_windows_spec_is_shown_with_its_warnings_apart(tmp_path):
+    result = CliRunner().invoke(main, ["check", spec_in(tmp_path)])
+    assert result.exit_code == 0, result.output
+    for fact in ("t.csv, A1:E5", "4 origins × 4", "2023-12-31", "10,200.75", "1: 2021 at 2"):
+        assert fact in result.stdout
+    assert "Warning: motor: There is no amount for 2020 at 1" in result.stderr
+
+
+def test_an_exclusion_that_matches_no_cell_fails_the_check(tmp_path):
+    result = CliRunner().invoke(main, ["check", spec_in(tmp_path, development=9)])
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "matches no observed cell" in result.stderr
+
+
+def test_the_starting_spec_is_valid(tmp_path):
+    spec = str(tmp_path / "spec.yaml")
+    CliRunner().invoke(main, ["init", "--output", spec])
+    assert "34,358,090" in CliRunner().invoke(main, ["check", spec]).stdout
+
+
+def test_the_compiler_is_not_imported(tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "rjres", "check", spec_in(tmp_path)]
+    imports = subprocess.run(command, capture_output=True, check=True).stderr
+    assert b"numpy" in imports
+    assert b"numba" not in imports
