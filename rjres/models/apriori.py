@@ -57,6 +57,15 @@ def a_priori_ultimates(triangle: Triangle, priors: Priors) -> Floats:
     return np.where(wanted, ratios * triangle.premium, ultimates)
 
 
+def priors_up_to(triangle: Triangle, priors: Priors, earlier: Triangle) -> Priors:
+    """The priors for an earlier state of the triangle, whose premium is already in it."""
+    stated = zip(earlier.origins, a_priori_ultimates(triangle, priors).tolist(), strict=False)
+    ultimates = {origin: amount for origin, amount in stated if amount > 0}
+    return priors.model_copy(
+        update={"ultimates": ultimates or None, "loss_ratio": None, "premium": None}
+    )
+
+
 def _by_origin(
     triangle: Triangle, given: float | list[float] | dict[str, float] | None, key: str
 ) -> Floats:

@@ -9,15 +9,13 @@ from rjres.arrays import Floats
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models import curves
-from rjres.models.apriori import a_priori_ultimates
+from rjres.models.apriori import priors_up_to
 from rjres.models.odp.chain import Walker
 from rjres.models.odp.estimates import fitted_amounts
 from rjres.models.odp.fit import OdpFit
 from rjres.models.odp.fit import fit as fit_model
 from rjres.models.odp.proposal import build_proposal
 from rjres.models.protocol import CurveScore
-from rjres.models.settings import Priors
-from rjres.triangle import Triangle
 
 _BURN_IN = 200
 _PROBABILITY_DRAWS = 20_000
@@ -75,20 +73,14 @@ def _held_out_densities(fit: OdpFit, stream: Stream) -> Floats:
             break
         earlier = triangle.up_to(cut)
         try:
-            refit = fit_model(earlier, replace(settings, priors=_priors_for(fit, earlier)))
+            refit = fit_model(
+                earlier, replace(settings, priors=priors_up_to(triangle, settings.priors, earlier))
+            )
         except NotApplicableError:
             break
         held_out = scorable & (diagonals > cut) & (diagonals <= cut + per_year)
         densities.append(_predict(refit, np.where(held_out, counts, np.nan), stream.child(years)))
     return np.concatenate(densities, axis=1)
-
-
-def _priors_for(fit: OdpFit, earlier: Triangle) -> Priors:
-    """The spec's priors, less the a priori ultimates of origins that had not begun."""
-    priors = fit.settings.priors
-    stated = zip(earlier.origins, a_priori_ultimates(fit.triangle, priors), strict=False)
-    ultimates = {origin: amount for origin, amount in stated if amount > 0}
-    return priors.model_copy(update={"ultimates": ultimates, "loss_ratio": None})
 
 
 def _predict(refit: OdpFit, counts: Floats, stream: Stream) -> Floats:

@@ -27,7 +27,7 @@ _FORMATS = {
     "plain": "0",
     "percent": "0.0%",
     "fine": "0.000%",
-    "number": "0.0000",
+    "number": "#,##0.0000",
     "ratio": "0.000",
     "score": "0.0",
     "date": "yyyy-mm-dd",

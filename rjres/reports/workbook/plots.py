@@ -35,7 +35,8 @@ class Plot:
     bars: bool = False
     shares: bool = False
     """Whether y is a share."""
-    legend: bool = True
+    top: float | None = None
+    """The end of both axes."""
 
 
 class Plotter:
@@ -99,6 +100,7 @@ class Plotter:
             "name_font": small,
             "num_font": small,
             "label_position": "low",
+            "max": plot.top,
             "line": {"color": "#A6A6A6"},
         }
         chart.set_x_axis({"name": plot.x_title, "num_format": _axis_format(xs), **common})
@@ -113,7 +115,7 @@ class Plotter:
             }
         )
         chart.set_title({"name": plot.title, "name_font": {"name": "Arial", "size": 10}})
-        shown = plot.legend and len(plot.series) > 1
+        shown = len(plot.series) > 1
         chart.set_legend({"position": "bottom", "font": small} if shown else {"none": True})
         chart.set_size({"width": WIDTH, "height": HEIGHT})
         chart.set_chartarea({"border": {"color": "#D9D9D9"}})

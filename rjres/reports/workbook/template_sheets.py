@@ -33,8 +33,11 @@ def template_sheets(book: Book, run: RunResult) -> None:
                 breaks.append(sheet.row)
             _draw(sheet, template)
         if code == "S.19.01":
+            sheet.page.set_portrait()
             sheet.page.set_h_pagebreaks(breaks)
             sheet.page.freeze_panes(0, 2)
+        else:
+            sheet.page.fit_to_pages(1, 1)
 
 
 def _draw(sheet: Sheet, template: Template) -> None:

@@ -1,0 +1,62 @@
+"""`rjres backtest`."""
+
+import re
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from rjres.batch.backtest.cut import cut
+from rjres.batch.backtest.panel import backtest_plan
+from rjres.batch.executors import open_executor
+from rjres.batch.plan import plan_run
+from rjres.batch.store.folder import OutputFolder
+from rjres.batch.store.record import RunRecord, writing_to
+from rjres.cli.running import exit_by, overwrite_option, running_options, watching
+from rjres.reports.backtest import print_backtest, write_backtest_workbook
+from rjres.reports.results_json import write_json
+from rjres.reports.terminal import say
+
+_WORKBOOK, _RESULTS = "backtest.xlsx", "backtest.json"
+
+
+@click.command("backtest")
+@click.argument("spec", type=click.Path(path_type=Path))
+@click.option("--as-of", required=True, metavar="PERIOD", help="The cut, such as 2022 or 2022Q4.")
+@click.option(
+    "--output",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="By default, the spec's output with -backtest-PERIOD added.",
+)
+@overwrite_option
+@running_options
+def command(
+    spec: Path,
+    as_of: str,
+    output: Path | None,
+    overwrite: bool,
+    workers: int | None,
+    scheduler: str | None,
+    quiet: bool,
+) -> None:
+    """Fit SPEC on what was known at PERIOD, and score it on the cells observed since."""
+    with watching(quiet) as progress:
+        plan = plan_run(spec)
+        for job in plan.jobs:
+            cut(job, as_of)  # so that a bad period stops the command before any sampling
+        period = re.sub(r"\W", "-", as_of)
+        path = output or Path(f"{plan.output(datetime.now())}-backtest-{period}")
+        record = RunRecord("backtest", plan)
+        with (
+            open_executor(plan.jobs, workers, scheduler) as executor,
+            OutputFolder(path, (_WORKBOOK, _RESULTS), overwrite) as folder,
+            writing_to(path),
+        ):
+            backtest = backtest_plan(plan, as_of, executor, progress)
+            write_json(folder.staging / _RESULTS, backtest)
+            write_backtest_workbook(folder.staging / _WORKBOOK, backtest, record.provenance)
+            folder.publish(record.manifest(executor.workers))
+    print_backtest(backtest)
+    say(f"Results are in {path}")
+    exit_by(segment.methods[0].status for segment in backtest.segments)
