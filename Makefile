@@ -3,7 +3,7 @@ VENV ?= .venv
 SPEC ?= configs/liability.yaml
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench schema
 
 run: $(VENV)/.installed
 	$(BIN)/rjres run $(SPEC) --overwrite
@@ -31,3 +31,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.installed
+
+# After a change to the spec's keys.
+schema: $(VENV)/.installed
+	$(BIN)/python -m rjres.batch.spec > docs/spec.schema.json

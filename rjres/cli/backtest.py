@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from rjres.batch.backtest.cut import cut
+from rjres.batch.backtest.cut import require_period
 from rjres.batch.backtest.panel import backtest_plan
 from rjres.batch.executors import open_executor
 from rjres.batch.plan import plan_run
@@ -43,8 +43,7 @@ def command(
     """Fit SPEC on what was known at PERIOD, and score it on the cells observed since."""
     with watching(quiet) as progress:
         plan = plan_run(spec)
-        for job in plan.jobs:
-            cut(job, as_of)  # so that a bad period stops the command before any sampling
+        require_period(plan.jobs, as_of)
         period = re.sub(r"\W", "-", as_of)
         path = output or Path(f"{plan.output(datetime.now())}-backtest-{period}")
         record = RunRecord("backtest", plan)

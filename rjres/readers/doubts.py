@@ -14,6 +14,8 @@ from rjres.triangle.periods import PERIOD_NAMES, closing_month, is_month_end
 
 _MOST_LIKELY_YEARS = 40
 
+FULL_SQUARE = "Every origin is observed up to the last column."
+
 
 def about_shape(draft: Draft, basis: Basis, source: TriangleSource) -> Iterator[str]:
     filled, (origins, columns) = draft.filled, draft.values.shape
@@ -30,7 +32,7 @@ def about_shape(draft: Draft, basis: Basis, source: TriangleSource) -> Iterator[
         )
     if filled[:, -1].all() and min(origins, columns) > 1 and source.as_of is None:
         yield (
-            "Every origin is observed up to the last column. If the later cells are projections "
+            f"{FULL_SQUARE} If the later cells are projections "
             f"or hindsight, set {setting('as_of', period_of(draft, draft.newest_diagonal))}."
         )
     if basis == "cumulative":

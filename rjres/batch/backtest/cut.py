@@ -1,5 +1,6 @@
 """Splits a segment into what was known at a date and what came after."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,10 @@ from rjres.arrays import Mask
 from rjres.batch.job import ModelRun, SegmentJob
 from rjres.errors import InputError
 from rjres.models.apriori import priors_up_to
+from rjres.readers.doubts import FULL_SQUARE
 from rjres.triangle.diagonals import diagonal_of
+
+_REMEDY = "Choose a period inside the triangle, before its latest diagonal."
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,11 @@ class Cut:
     next_year: float
 
 
+def require_period(jobs: Sequence[SegmentJob], as_of: str) -> None:
+    if not sum(cut(job, as_of).held_out.any() for job in jobs):
+        raise InputError(f"--as-of {as_of} leaves no later cell to score. {_REMEDY}")
+
+
 def cut(job: SegmentJob, as_of: str) -> Cut:
     """Every method is scored on the same cells: those in origins and columns that existed."""
     triangle = job.triangle
@@ -28,12 +37,8 @@ def cut(job: SegmentJob, as_of: str) -> Cut:
     except InputError as error:
         raise InputError(f"--as-of {as_of}, segment {job.name}: {error}") from None
     later = triangle.observed & (triangle.diagonals > diagonal)
-    if not later.any() or not (triangle.observed & ~later).any():
-        raise InputError(
-            f"--as-of {as_of} leaves segment {job.name} no cells to "
-            f"{'fit' if later.any() else 'score'}. Choose a period inside the triangle, before "
-            "its latest diagonal."
-        )
+    if not (triangle.observed & ~later).any():
+        raise InputError(f"--as-of {as_of} leaves segment {job.name} no cell to fit. {_REMEDY}")
     earlier = triangle.up_to(diagonal)
     block = np.s_[: earlier.shape[0], : earlier.shape[1]]
     held_out, amounts = (later & triangle.used)[block], triangle.increments[block]
@@ -49,13 +54,15 @@ def cut(job: SegmentJob, as_of: str) -> Cut:
         )
         return replace(run, settings=settings)
 
+    # A full square is suspect in a run, and just what a backtest wants.
+    read = [warning for warning in job.warnings if not warning.startswith(FULL_SQUARE)]
     known = replace(
         job,
         triangle=earlier,
         model=then(job.model),
         challengers=tuple(map(then, job.challengers)),
         warnings=(
-            *job.warnings,
+            *read,
             *_warnings(job, int(later.sum() - held_out.sum()), int(later.sum())),
         ),
         dump=frozenset(),

@@ -1,0 +1,215 @@
+"""Nothing is lost when the machine lets a run down. Processes and signals are real."""
+
+import errno
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from rjres.batch.executors import WorkerDiedError
+from rjres.batch.executors.processes import Processes
+from rjres.mcmc.cache import cache_root
+from tests.runs import contents, figures, finish, rjres, segment, start, wait_for, write_spec
+from tests.support import ROOT
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+
+MANY = [segment(f"s{n}") for n in range(8)]
+SLOWER = {"sampler": {"draws": 10_000, "burn_in": 100}}
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    rjres("run", write_spec(folder, *MANY, **SLOWER), "--workers", 1)
+    return figures(folder / "out")
+
+
+@pytest.fixture
+def earlier(tmp_path):
+    """A finished run in tmp_path/out, with a file of the user's beside it."""
+    rjres("run", write_spec(tmp_path))
+    (tmp_path / "out/chains/notes.txt").write_text("mine")
+    return contents(tmp_path / "out")
+
+
+def under_way(tmp_path, *options):
+    process = start("run", write_spec(tmp_path, *MANY, **SLOWER), "--workers", 2, *options)
+    wait_for(lambda: list(tmp_path.glob("**/segments/*.json")), process)
+    return process, psutil.Process(process.pid).children()
+
+
+def assert_gone(workers):
+    for worker in psutil.wait_procs(workers, timeout=0.2)[1]:
+        for _ in range(300):
+            if not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE:
+                break
+            psutil.wait_procs([worker], timeout=0.1)
+        else:
+            raise AssertionError(f"{worker} outlived the run")
+
+
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGINT", 130), ("SIGKILL", -9)])
+def test_a_signal_stops_the_workers_and_resume_gives_the_unbroken_figures(
+    tmp_path, earlier, unbroken, name, status
+):
+    process, workers = under_way(tmp_path, "--overwrite")
+    process.send_signal(getattr(signal, name))
+    finish(process, status)
+    assert len(workers) == 2
+    assert_gone(workers)
+    assert contents(tmp_path / "out") == earlier
+    result = rjres("run", tmp_path / "spec.yaml", "--overwrite", "--resume", "--workers", 1)
+    assert "Reusing 0" not in result.stderr
+    assert figures(tmp_path / "out") == unbroken
+    left = contents(tmp_path / "out")
+    assert left["chains/notes.txt"] == b"mine"
+    assert "chains/motor.nc" not in left
+
+
+def test_a_second_run_is_refused_and_a_killed_worker_is_replaced(tmp_path, unbroken):
+    process, workers = under_way(tmp_path)
+    process.send_signal(signal.SIGSTOP)
+    assert not (tmp_path / "out").exists()
+    second = rjres("run", tmp_path / "spec.yaml", "--overwrite", "--workers", 1, status=2)
+    assert "Another run is writing" in second.stderr
+    workers[0].kill()
+    process.send_signal(signal.SIGCONT)
+    finish(process)
+    assert figures(tmp_path / "out") == unbroken
+
+
+def test_a_task_that_kills_every_worker_fails_alone():
+    with Processes(1) as executor:
+        with pytest.raises(WorkerDiedError, match="died 3 times"):
+            list(executor.map(os._exit, [9]))
+        assert list(executor.map(abs, [-1, -2])) == [1, 2]
+
+
+def test_a_full_disk_leaves_the_earlier_results(tmp_path, earlier):
+    import resource
+
+    def small_files_only():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+
+    process = start("run", write_spec(tmp_path, seed=1), "--overwrite", preexec_fn=small_files_only)
+    assert "cannot be written" in finish(process, 1)[1]
+    assert contents(tmp_path / "out") == earlier
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_sampling(tmp_path):
+    spec = write_spec(tmp_path)
+    result = rjres("run", spec, "--output", spec / "out", status=2)
+    assert "Choose another --output" in result.stderr
+    assert "Started" not in result.stderr
+
+
+def test_a_finished_run_is_replaced_only_with_overwrite_and_a_users_file_never(tmp_path, earlier):
+    assert "already holds this run" in rjres("run", tmp_path / "spec.yaml", "--resume").stderr
+    spec = write_spec(tmp_path, segment("motor"), segment("fire"))
+    assert "--overwrite" in rjres("run", spec, status=2).stderr
+    assert "--overwrite" in rjres("run", spec, "--resume", status=2).stderr
+    assert contents(tmp_path / "out") == earlier
+    (tmp_path / "out/chains/fire.nc").write_text("mine")
+    assert "never replaced" in rjres("run", spec, "--overwrite", status=2).stderr
+
+
+def test_resume_recomputes_what_changed_or_was_damaged(tmp_path):
+    rjres("run", write_spec(tmp_path, *MANY[:3]))
+    (tmp_path / "out/chains/s1.nc").write_bytes(b"damaged")
+    spec = write_spec(tmp_path, *MANY[:2], segment("s2", priors={"row_cv": 0.2}))
+    assert "Reusing 1 of 3" in rjres("run", spec, "--resume", "--overwrite").stderr
+    rjres("run", spec, "--output", tmp_path / "fresh")
+    assert figures(tmp_path / "out") == figures(tmp_path / "fresh")
+    rjres("verify", tmp_path / "out")
+
+
+def test_a_workbook_held_open_does_not_cost_the_run(tmp_path, earlier, monkeypatch):
+    rename = Path.rename
+
+    def as_on_windows(source, target):
+        if source == tmp_path / "out/summary.xlsx":
+            raise PermissionError(errno.EACCES, "used by another process")
+        return rename(source, target)
+
+    spec = write_spec(tmp_path, seed=1)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "rename", as_on_windows)
+        assert "open in Excel" in rjres("run", spec, "--overwrite", status=1).stderr
+    assert contents(tmp_path / "out") == earlier
+    assert "Reusing 1 of 1" in rjres("run", spec, "--overwrite", "--resume").stderr
+
+
+SWAP = """
+import os, pathlib, sys
+from rjres.batch.store.folder import OutputFolder
+from rjres.batch.store.manifest import Manifest
+
+out, text, fatal = pathlib.Path(sys.argv[1]), sys.argv[2], int(sys.argv[3])
+rename, count = pathlib.Path.rename, iter(range(99))
+die = lambda: os.kill(os.getpid(), 9)
+pathlib.Path.rename = lambda *paths: die() if next(count) == fatal else rename(*paths)
+with OutputFolder(out, ["a", "b"], True) as folder:
+    for name in "ab":
+        (folder.staging / name).write_text(text)
+    folder.publish(Manifest(command="run", spec={}, inputs=(), seeds={}, versions={}, timings={}))
+"""
+
+
+@pytest.mark.parametrize("fatal", range(6))
+def test_a_kill_during_the_swap_leaves_nothing_that_looks_finished_and_is_undone(tmp_path, fatal):
+    from rjres.batch.store.folder import OutputFolder
+
+    def swap(*arguments):
+        return subprocess.run(
+            [sys.executable, "-c", SWAP, tmp_path, *arguments], cwd=ROOT
+        ).returncode
+
+    assert swap("old", "-1") == 0
+    before = contents(tmp_path)
+    assert swap("new", str(fatal)) == -9
+    assert contents(tmp_path) == before or not (tmp_path / "manifest.json").exists()
+    with OutputFolder(tmp_path, ["a", "b"], True):
+        assert contents(tmp_path) == before
+
+
+def test_it_runs_with_no_home_on_one_cpu_in_ascii_and_compiles_nothing_again(tmp_path, earlier):
+    compiled = {path: path.stat().st_mtime for path in cache_root().glob("**/joint.*.nbc")}
+    env = {
+        "HOME": "/dev/null",
+        "XDG_CACHE_HOME": "",
+        "PYTHONIOENCODING": "ascii",
+        "RJRES_CACHE_DIR": str(cache_root()),
+    }
+    pin = (
+        (lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]))
+        if sys.platform == "linux"
+        else None
+    )
+    finish(
+        start(
+            "run", write_spec(tmp_path, segment("Münster")), "--overwrite", env=env, preexec_fn=pin
+        )
+    )
+    assert compiled
+    assert compiled == {path: path.stat().st_mtime for path in compiled}
+    if pin:
+        assert json.loads((tmp_path / "out/manifest.json").read_bytes())["timings"]["workers"] == 1
+
+
+def test_the_cache_falls_back_to_a_private_folder(tmp_path, monkeypatch):
+    shared = tmp_path / "shared"
+    shared.mkdir()
+    shared.chmod(0o777)
+    monkeypatch.setenv("RJRES_CACHE_DIR", str(shared))
+    monkeypatch.setenv("HOME", "/dev/null")
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    folder = cache_root.__wrapped__()
+    assert folder == tmp_path / f"rjres-cache-{os.getuid()}"
+    assert folder.stat().st_mode & 0o077 == 0
