@@ -66,7 +66,7 @@ def distributions(segment: SegmentResult, title: str) -> Plot:
     edges = next(iter(histograms.values())).edges
     unit = (edges[1] - edges[0]) or 1.0
     series = [density(name, histogram, unit) for name, histogram in histograms.items()]
-    return Plot(title, "Undiscounted reserve", "Chance a bin", series, shares=True)
+    return Plot(title, "Undiscounted reserve", "Probability per bin", series, shares=True)
 
 
 def _model_plots(segment: SegmentResult) -> Iterator[Plot]:
@@ -111,7 +111,7 @@ def _model_plots(segment: SegmentResult) -> Iterator[Plot]:
             Series(f"Chain {n + 1}", range(len(draws)), draws, "thin")
             for n, draws in enumerate(fit.traces[name][:4])
         ]
-        yield Plot(f"Trace of {name}", "Evenly spaced draws", name, traces)
+        yield Plot(f"Trace of {name}", "Evenly spaced draws", name, traces, zoomed=True)
     flows = segment.cash_flows
     payments = Series("Mean", [flow.period for flow in flows], [flow.mean for flow in flows])
     yield Plot("Future payments", "Future period", "Mean payment", [payments], bars=True)
@@ -166,7 +166,7 @@ def _curve_plots(segment: SegmentResult) -> Iterator[Plot]:
         Series(name, [p.extra_periods for p in points], [p.mean for p in points])
         for name, points in horizons.items()
     ]
-    yield Plot("Reserve by horizon", "Extra periods", "Mean reserve", series)
+    yield Plot("Reserve by horizon", "Extra periods", "Mean reserve", series, zoomed=True)
     if len(rows) > 1:
         yield Plot(
             "Late development by curve",

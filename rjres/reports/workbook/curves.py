@@ -8,13 +8,10 @@ from rjres.reports.workbook.models import every_model
 from rjres.reports.workbook.reserves import SEGMENT
 
 _NAMES = (SEGMENT, *columns("text", "Model", "Curve"))
-_MOST_RECOMMENDED = 3
 
 
 def curves_sheet(book: Book, run: RunResult) -> None:
     sheet = book.sheet("Curves", "Tail curves")
-    for segment in [s for s in run.segments if s.recommendation][:_MOST_RECOMMENDED]:
-        sheet.note(f"{segment.name}: {segment.recommendation}", bold=True)
     sheet.note(
         "The predictive score is the log density of held-out years: higher is better. The "
         "probabilities depend strongly on the priors, so they are repeated with the curve's "
@@ -55,6 +52,10 @@ def curves_sheet(book: Book, run: RunResult) -> None:
         for c in m.curves
     )
     sheet.listing(heads, rows, frozen=3)
+    sheet.row += 1
+    for segment in run.segments:
+        if segment.recommendation:
+            sheet.note(f"{segment.name}: {segment.recommendation}")
 
 
 def truncation_sheet(book: Book, run: RunResult) -> None:

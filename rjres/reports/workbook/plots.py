@@ -1,5 +1,6 @@
 """Native charts, and the sheet that holds their numbers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -37,6 +38,8 @@ class Plot:
     """Whether y is a share."""
     top: float | None = None
     """The end of both axes."""
+    zoomed: bool = False
+    """Whether y starts near its least value, and not at zero."""
 
 
 class Plotter:
@@ -107,6 +110,7 @@ class Plotter:
         chart.set_y_axis(
             {
                 "name": plot.y_title,
+                "min": _just_below(ys) if plot.zoomed else None,
                 "num_format": ("0%" if max(ys) > 0.1 else "0.0%")
                 if plot.shares
                 else _axis_format(ys),
@@ -131,6 +135,14 @@ def _look(series: Series, colour: str, bars: bool) -> dict[str, Any]:
         return {"line": {"none": True}, "marker": marker}
     line = {"color": colour, "width": 1.75 if series.style == "line" else 0.75}
     return {"line": line | ({"dash_type": "dash"} if series.style == "dashed" else {})}
+
+
+def _just_below(values: Sequence[float]) -> float | None:
+    """A round number under the least value."""
+    if (spread := max(values) - min(values)) == 0:
+        return None
+    unit = 10.0 ** math.floor(math.log10(spread))
+    return math.floor(min(values) / unit) * unit
 
 
 def _axis_format(values: Sequence[float]) -> str:

@@ -52,14 +52,6 @@ def segments_sheet(book: Book, run: RunResult) -> None:
         rows.append(
             (PORTFOLIO, status, None, total.currency, total.valuation_date, *figures(total))
         )
-    notes = (
-        note
-        for _, result in with_portfolio(run)
-        if result.solvency
-        for note in result.solvency.notes
-    )
-    for note in list(dict.fromkeys(notes))[:12]:
-        sheet.note(note)
     heads = [
         *(SEGMENT, Column("Status", "status"), Column("Line", "plain"), Column("Currency", "text")),
         Column("Valuation date", "date"),
@@ -68,6 +60,15 @@ def segments_sheet(book: Book, run: RunResult) -> None:
         Column("Duration in years", "score"),
     ]
     sheet.listing(heads, rows)
+    sheet.heading("Conventions")
+    notes = (
+        note
+        for _, result in with_portfolio(run)
+        if result.solvency
+        for note in result.solvency.notes
+    )
+    for note in dict.fromkeys(notes):
+        sheet.note(note)
 
 
 def origins_sheet(book: Book, run: RunResult) -> None:

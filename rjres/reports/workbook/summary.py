@@ -178,7 +178,7 @@ def _track_record(sheet: Sheet, run: RunResult) -> None:
         [
             Column("Method", "text"),
             Column("Triangles fitted", "count"),
-            Column("Of all 200: inside the central 90%", "percent"),
+            Column("Inside 90%, of all 200", "percent"),
             *columns("count", "Above the 99.5% point", "Below the 0.5% point"),
         ],
         (

@@ -8,7 +8,7 @@ from rjres.reports.workbook.kit import GREY, Book, Sheet, columns
 
 _NOTICE = (
     "A working sheet, not an XBRL filing. It takes the triangles to be gross paid claims. A "
-    "yellow cell is one that a claims run cannot know, and a grey one is closed in the template."
+    "yellow cell is one that this run cannot fill, and a grey one is closed in the template."
 )
 _TITLES = {
     "S.19.01": "Non-life insurance claims",
