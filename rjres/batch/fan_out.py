@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from rjres.batch.executors import Executor, WorkerDiedError
-from rjres.batch.job import SegmentJob
+from rjres.batch.job import ModelRun, SegmentJob
 from rjres.batch.progress import Progress
 from rjres.batch.resources import allowed_memory, memory_needed
 from rjres.errors import RjresError
@@ -30,6 +30,11 @@ def fan_out(
     """
     progress.begin(len(jobs), executor.workers)
 
+    if executor.takes_segments:
+        # On a first run, the challengers then compile while the main model does.
+        for run in {run.name: run for job in jobs for run in job.challengers}.values():
+            executor.submit(_load_kernels, run)
+
     def mapper(perform: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[Any]:
         results = executor.map(perform, tasks)
         for _ in tasks:
@@ -48,6 +53,12 @@ def fan_out(
             yield executor.result(future)
         except WorkerDiedError as error:
             yield failed(job, str(error))
+
+
+def _load_kernels(run: ModelRun) -> None:
+    from rjres.batch.sampling import load_kernels
+
+    load_kernels(run.name, run.settings.sampler.method)
 
 
 def _guarded(

@@ -11,8 +11,8 @@ from rjres.errors import InputError
 
 __all__ = ["Executor", "WorkerDiedError", "open_executor"]
 
-_SMALL_RUN = 1_500_000
-"""Draws × models × origins / 10, below which a worker process would not repay its start."""
+_SMALL_RUN = 15_000_000
+"""Draws × origins, below which a worker process would not repay its start."""
 
 
 def open_executor(
@@ -30,8 +30,7 @@ def open_executor(
     count = min(workers or allowed_cpus(), tasks)
     if count <= 1:
         return Inline()
-    work = sum(
-        most_draws(job) * (1 + len(job.challengers)) * job.triangle.shape[0] / 10 for job in jobs
-    )
-    small = workers is None and work < _SMALL_RUN and len(jobs) < 8
+    work = sum(most_draws(job) * job.triangle.shape[0] for job in jobs)
+    plain = len(jobs) < 8 and not any(job.challengers for job in jobs)
+    small = workers is None and plain and work < _SMALL_RUN
     return Threads(count) if small else Processes(count)
