@@ -7,6 +7,8 @@ command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rjres.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from rjres.api import (
         InputError,
@@ -19,7 +21,6 @@ if TYPE_CHECKING:
         run,
     )
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "RjresError",

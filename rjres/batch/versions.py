@@ -4,7 +4,7 @@ import platform
 from functools import cache
 from importlib.metadata import version
 
-from rjres import __version__
+from rjres.version import __version__
 
 
 @cache

@@ -7,10 +7,10 @@ from importlib import import_module
 
 import click
 
-from rjres import __version__
 from rjres.blas import ONE_THREAD
 from rjres.errors import RjresError, RunError
 from rjres.text import printable
+from rjres.version import __version__
 
 _COMMANDS = {
     "run": "Run a spec and write the workbook, results and chain dumps.",

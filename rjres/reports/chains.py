@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from rjres import __version__
 from rjres.batch.outcome import SegmentOutcome
 from rjres.batch.records import FORMAT
 from rjres.models.protocol import Draws
 from rjres.text import printable
+from rjres.version import __version__
 
 _THIRD_AXIS = {"row": "origin", "by_origin": "origin", "column": "development"}
 
