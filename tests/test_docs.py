@@ -60,7 +60,7 @@ def test_yaml_examples_use_real_keys_and_links_lead_somewhere(page):
     for _, text in blocks(page, "yaml"):
         data = yaml.safe_load(text)
         Spec.model_validate(
-            {"segments": [data]} if "triangle" in data else {"segments": [segment]} | data
+            {"segments": [segment | data]} if "exclude" in data else {"segments": [segment]} | data
         )
     for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page

@@ -13,6 +13,7 @@ import pytest
 
 from rjres.batch.executors import WorkerDiedError
 from rjres.batch.executors.processes import Processes
+from rjres.batch.store.folder import OutputFolder
 from rjres.mcmc.cache import cache_root
 from tests.runs import contents, figures, finish, rjres, segment, start, wait_for, write_spec
 from tests.support import ROOT
@@ -152,8 +153,8 @@ from rjres.batch.store.manifest import Manifest
 
 out, text, fatal = pathlib.Path(sys.argv[1]), sys.argv[2], int(sys.argv[3])
 rename, count = pathlib.Path.rename, iter(range(99))
-die = lambda: os.kill(os.getpid(), 9)
-pathlib.Path.rename = lambda *paths: die() if next(count) == fatal else rename(*paths)
+die = lambda: os.kill(os.getpid(), int(sys.argv[4]))
+pathlib.Path.rename = lambda *paths: (next(count) == fatal and die(), rename(*paths))
 with OutputFolder(out, ["a", "b"], True) as folder:
     for name in "ab":
         (folder.staging / name).write_text(text)
@@ -161,21 +162,30 @@ with OutputFolder(out, ["a", "b"], True) as folder:
 """
 
 
+def swap(folder, text, fatal=-1, number=9):
+    """Publish, and be sent that signal just before rename number `fatal`."""
+    command = [sys.executable, "-c", SWAP, folder, text, str(fatal), str(int(number))]
+    return subprocess.run(command, cwd=ROOT).returncode
+
+
 @pytest.mark.parametrize("fatal", range(6))
 def test_a_kill_during_the_swap_leaves_nothing_that_looks_finished_and_is_undone(tmp_path, fatal):
-    from rjres.batch.store.folder import OutputFolder
-
-    def swap(*arguments):
-        return subprocess.run(
-            [sys.executable, "-c", SWAP, tmp_path, *arguments], cwd=ROOT
-        ).returncode
-
-    assert swap("old", "-1") == 0
+    assert swap(tmp_path, "old") == 0
     before = contents(tmp_path)
-    assert swap("new", str(fatal)) == -9
+    assert swap(tmp_path, "new", fatal) == -9
     assert contents(tmp_path) == before or not (tmp_path / "manifest.json").exists()
     with OutputFolder(tmp_path, ["a", "b"], True):
         assert contents(tmp_path) == before
+
+
+def test_sigterm_waits_for_the_swap(tmp_path):
+    assert swap(tmp_path, "old") == 0
+    assert swap(tmp_path, "new", 2, signal.SIGTERM) == -signal.SIGTERM
+    assert {name: data[:3] for name, data in contents(tmp_path).items()} == {
+        "a": b"new",
+        "b": b"new",
+        "manifest.json": b"{\n ",
+    }
 
 
 def test_it_runs_with_no_home_on_one_cpu_in_ascii_and_compiles_nothing_again(tmp_path, earlier):

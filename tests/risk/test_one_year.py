@@ -51,7 +51,8 @@ def test_losses_match_an_exact_posterior(model):
 )
 def test_losses_match_true_refits(name, extra_periods):
     study = Study.of(name, extra_periods, row_cv=0.1, draws=40_000)
-    draws = study.spaced(60)
+    # The sd of a few dozen skewed losses understates its own error.
+    draws = study.spaced(300)
     refits = study.refits(draws, held=True)
     assert abs(study.losses.std() - refits.std()) < 3 * sd_error(refits)
     assert np.std(refits - study.losses[draws]) < 0.2 * study.losses.std()

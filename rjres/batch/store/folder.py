@@ -3,8 +3,10 @@
 import json
 import os
 import shutil
-from collections.abc import Iterable
-from contextlib import suppress
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
@@ -16,6 +18,24 @@ from rjres.errors import InputError, RunError
 from rjres.text import listing
 
 WORK = ".rjres-work"
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """Let Ctrl-C and SIGTERM wait until the block is over."""
+    received: list[int] = []
+    # Only the main thread may set handlers, and only it is interrupted by them.
+    numbers = (signal.SIGINT, signal.SIGTERM) * (
+        threading.current_thread() is threading.main_thread()
+    )
+    before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+        if received:
+            signal.raise_signal(received[0])
 
 
 class OutputFolder:
@@ -122,7 +142,8 @@ class OutputFolder:
             with path.open("rb+") as file:
                 os.fsync(file.fileno())
         if self._target.exists():
-            self._swap(list(outputs))
+            with _signals_deferred():
+                self._swap(list(outputs))
         else:
             self.staging.rename(self._target)
         shutil.rmtree(self.checkpoints, ignore_errors=True)
