@@ -1,9 +1,13 @@
 """Warnings about a model's figures that hold for every model."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
+from rjres.batch.job import ModelRun
 from rjres.batch.records import ModelResult
-from rjres.text import amount, named
+from rjres.models.registry import MODELS, OPTIONAL_KEYS
+from rjres.models.settings import Settings
+from rjres.text import amount, listing, named
 from rjres.triangle import Triangle
 
 _MATERIAL = 0.01
@@ -28,9 +32,11 @@ def horizon_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
             "the ten years after it. Set tail.extra_periods to include it."
         )
     else:
+        last = max(means)
+        limit = f", and {last} would add {amount(means[last] - mean)}" * (last > further)
         yield (
             f"The reserve has not settled at {periods} extra periods: {further} would add "
-            f"{change}, and {max(means)} would add {amount(means[max(means)] - mean)}. "
+            f"{change}{limit}. "
             "Justify the horizon, or raise tail.extra_periods."
         )
 
@@ -57,7 +63,10 @@ def tail_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
 
 
 def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> Iterator[str]:
-    if result.reserve is None or chain_ladder is None:
+    if result.reserve is None:
+        return
+    if chain_ladder is None:
+        yield "The chain ladder does not apply to this triangle, so nothing checks the mean."
         return
     mean = result.reserve.mean - (result.tail_reserve or 0.0)
     gap = abs(mean - chain_ladder)
@@ -69,3 +78,15 @@ def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> It
             "or erratic late development can cause this. Find the reason before relying on "
             "either, and compare with another model."
         )
+
+
+def setting_warnings(run: ModelRun) -> Iterator[str]:
+    """Keys that serve another of the segment's models, and do not reach this one."""
+    model, defaults = MODELS[run.name], Settings()
+    keys = sorted(OPTIONAL_KEYS - model.honours)
+    if unused := [
+        key for key in keys if attrgetter(key)(run.settings) != attrgetter(key)(defaults)
+    ]:
+        yield f"The {run.name} model does not use {listing(unused)}."
+    if run.settings.tail.curve == "average" and len(model.curves) == 1:
+        yield f"The {run.name} model has only the {model.curves[0]} curve, so it averages none."

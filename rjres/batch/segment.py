@@ -65,7 +65,7 @@ def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
 
 def _run_main_model(job: SegmentJob, mapper: Mapper, beside: Benchmarks) -> SegmentOutcome:
     fitted = fit_model(job, job.model, mapper)
-    result, figures = _with_figures(job, fitted, beside)
+    result, figures = _with_figures(job, job.model, fitted, beside)
     fit = fit_record(job.triangle, fitted.sample, result.dispersion, figures.fans)
     posterior, predictive = _dumped(job, fitted.sample)
     return SegmentOutcome(
@@ -80,7 +80,7 @@ def _run_challenger(
     job: SegmentJob, run: ModelRun, mapper: Mapper, beside: Benchmarks
 ) -> ModelResult:
     try:
-        result, _ = _with_figures(job, fit_model(job, run, mapper), beside)
+        result, _ = _with_figures(job, run, fit_model(job, run, mapper), beside)
     except NotApplicableError as error:
         return _failed(run, str(error))
     assert result.diagnostics is not None
@@ -89,7 +89,7 @@ def _run_challenger(
 
 
 def _with_figures(
-    job: SegmentJob, fitted: Fitted, beside: Benchmarks
+    job: SegmentJob, run: ModelRun, fitted: Fitted, beside: Benchmarks
 ) -> tuple[ModelResult, ModelFigures]:
     sample, triangle = fitted.sample, job.triangle
     assert sample.pooled.cells is not None
@@ -112,6 +112,7 @@ def _with_figures(
     )
     warnings = (
         *result.warnings,
+        *cautions.setting_warnings(run),
         *cautions.chain_ladder_warnings(result, beside.chain_ladder.mean),
         *cautions.horizon_warnings(result, triangle),
         *cautions.tail_warnings(result, triangle),

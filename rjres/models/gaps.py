@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
-from rjres.text import listing
+from rjres.text import named
 from rjres.triangle import Triangle
 
 
@@ -51,10 +51,7 @@ def sort_origins(triangle: Triangle, premium: Floats | None = None) -> Origins:
     priced = premium is not None and bool((premium[fitted | borrowing] > 0).all())
     warnings = empty_origin_warnings(triangle, ~fitted & ~borrowing)
     if borrowing.any():
-        warnings.append(
-            f"Origin {named(triangle.origins, borrowing)} has no usable cell, so its level is "
-            f"taken from the neighbouring origins{' in proportion to premium' if priced else ''}."
-        )
+        warnings.append(borrowing_warning(triangle, borrowing, priced))
     volumes = premium if premium is not None and priced else np.ones(len(fitted))
     return Origins(fitted, borrowing, volumes, tuple(warnings))
 
@@ -69,15 +66,36 @@ def empty_origin_warnings(triangle: Triangle, empty: Mask) -> list[str]:
     warnings = []
     if empty.any():
         warnings.append(
-            f"Origin {named(triangle.origins, empty)} has nothing but zeros in its usable cells, "
-            "so it leaves the fit and projects nothing."
+            f"There are only zeros in {named('origin', triangle.origins, empty)}. "
+            "Such an origin leaves the fit and projects nothing."
         )
     if (young := empty & (triangle.elapsed <= triangle.shape[1] / 2)).any():
         warnings.append(
-            f"Origin {named(triangle.origins, young)} is young and has no reserve. If business was "
-            "written in it, the reserve is too low: use the odp model with a priori ultimates."
+            f"Nothing is reserved for the young {named('origin', triangle.origins, young)}. If "
+            "business was written then, the reserve is too low: give the odp model a priori "
+            "ultimates, in priors.ultimates or priors.loss_ratio."
         )
     return warnings
+
+
+def borrowing_warning(triangle: Triangle, borrowing: Mask, priced: bool) -> str:
+    return (
+        f"There is no usable cell in {named('origin', triangle.origins, borrowing)}. Such an "
+        f"origin's level is taken from its neighbours{', in proportion to premium' * priced}."
+    )
+
+
+def without_positive_sum(triangle: Triangle, amounts: Floats) -> str | None:
+    """Names the rows, or else the columns, that hold amounts and sum to zero or less."""
+    for axis, kind, labels in (
+        (1, "origin", triangle.origins),
+        (0, "development", triangle.developments),
+    ):
+        # Relative, so that a sum of exactly nothing is refused in every currency unit.
+        short = amounts.sum(axis=axis) < 1e-12 * np.abs(amounts).sum(axis=axis)
+        if short.any():
+            return named(kind, labels, short)
+    return None
 
 
 def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask, beyond: str) -> list[str]:
@@ -86,15 +104,16 @@ def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask, beyond: str) 
     `beyond` says what the model does with those past the last column that has data.
     """
     late = np.logical_and.accumulate(unseen[::-1])[::-1]
-    no_data = "has no usable cell in an origin with business, so"
+    no_data = "No origin with business has a usable cell in"
     findings = (
-        (empty, "holds only zeros, so it leaves the fit and projects nothing"),
-        (unseen & ~late, f"{no_data} it is interpolated between the neighbouring periods"),
-        (late, f"{no_data} {beyond}"),
+        (empty, "There are only zeros in", "it leaves the fit and projects nothing"),
+        (unseen & ~late, no_data, "it is interpolated between the neighbouring periods"),
+        (late, no_data, beyond),
     )
     return [
-        f"Development {named(triangle.developments, chosen)} {finding}."
-        for chosen, finding in findings
+        f"{fact} {named('development', triangle.developments, chosen)}. For such a column, "
+        f"{result}."
+        for chosen, fact, result in findings
         if chosen.any()
     ]
 
@@ -102,7 +121,3 @@ def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask, beyond: str) 
 def interpolation(known: np.ndarray, wanted: np.ndarray) -> Floats:
     """Weights, known × wanted, of straight lines between the known places, level beyond them."""
     return np.array([np.interp(wanted, known, unit) for unit in np.eye(len(known))])
-
-
-def named(labels: tuple[str, ...], chosen: Mask) -> str:
-    return listing([labels[index] for index in np.flatnonzero(chosen)])

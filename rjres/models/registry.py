@@ -13,3 +13,6 @@ _NAMES = (
 )  # fmt: skip
 
 MODELS: dict[str, Model] = {name: import_module(f"rjres.models.{name}").MODEL for name in _NAMES}
+
+OPTIONAL_KEYS = frozenset(key for model in MODELS.values() for key in model.honours)
+"""The spec keys that only some models use."""

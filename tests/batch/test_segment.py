@@ -154,3 +154,12 @@ def test_further_draws_are_dumped_only_on_request():
     outcome = run_segment(replace(job(), dump=frozenset({"row", "by_origin"})))
     assert outcome.posterior["row"].shape == outcome.predictive["by_origin"].shape == (4, 2_000, 10)
     assert "column" not in outcome.posterior
+
+
+def test_a_challenger_says_which_keys_do_not_reach_it_and_fails_alone():
+    settings = Settings(sampler=SHORT, priors=Priors(row_cv=0.2))
+    challengers = ModelRun("shifted_lognormal", settings), ModelRun("lognormal", settings)
+    found = run_segment(replace(job("raa"), challengers=challengers)).result
+    assert said(found.challengers[0], "does not use priors.row_cv")
+    assert (found.status, found.challengers[1].status) == ("ok", "failed")
+    assert said(found, "The challenger lognormal was not fitted")

@@ -85,14 +85,17 @@ def test_a_lumped_cell_is_no_outlier(name):
 @each_model
 @pytest.mark.parametrize(
     ("cells", "said"),
-    [(np.s_[:, 4], "Development 5 has no usable cell"), (np.s_[9, 0], "Origin 10 has no usable")],
+    [
+        (np.s_[:, 4], "has a usable cell in development 5"),
+        (np.s_[9, 0], "no usable cell in origin 10"),
+    ],
     ids=["column", "origin"],
 )
 def test_a_wholly_excluded_column_or_origin_is_still_projected(name, cells, said):
     found = run_model(name, ghana(excluded=cells), 1000)
     assert found.pooled.reserve.mean() == pytest.approx(reserve(name, ghana()).mean(), rel=0.06)
     # The log-normal model projects an origin from its amount to date, so it repairs nothing.
-    assert said in found.warnings or (name, said[:6]) == ("lognormal", "Origin")
+    assert said in found.warnings or (name, said[-9:]) == ("lognormal", "origin 10")
 
 
 @each_model
@@ -101,7 +104,7 @@ def test_an_empty_origin_projects_nothing_and_is_reported(name):
     values[8, :2] = 0
     found = run_model(name, ghana(values), 300)
     assert not found.pooled.cells.by_origin[:, 8].any()
-    assert "Origin 9 is young and has no reserve" in found.warnings
+    assert "Nothing is reserved for the young origin" in found.warnings
 
 
 @each_model

@@ -6,11 +6,9 @@ from rjres.batch.spec.document import Document, Place
 from rjres.batch.spec.faults import dotted
 from rjres.batch.spec.keys import Segment, Shared, Spec
 from rjres.errors import InputError
-from rjres.models.registry import MODELS
+from rjres.models.registry import MODELS, OPTIONAL_KEYS
 from rjres.schema import Block
 from rjres.text import listing
-
-_FOR_SOME_MODELS = frozenset(key for model in MODELS.values() for key in model.honours)
 
 
 def refuse_unused(document: Document, spec: Spec, resolved: Sequence[Segment]) -> None:
@@ -47,10 +45,13 @@ def _why_unused(key: Place, segment: Segment) -> str | None:
     name, names = dotted(key), (segment.model, *segment.challengers)
     if key[0] == "model_options" and key[1] not in names:
         return f"would be ignored, as {key[1]} is not run. Add it to challengers, or remove this."
-    if name in _FOR_SOME_MODELS and not any(name in MODELS[model].honours for model in names):
+    if name in OPTIONAL_KEYS and not any(name in MODELS[model].honours for model in names):
         users = [model.name for model in MODELS.values() if name in model.honours]
         return f"is not used by {listing(names)}, only by {listing(users)}. Remove it."
-    if name == "tail.criterion" and segment.tail.curve == "average":
+    averaged = segment.tail.curve == "average"
+    if name == "tail.curve" and averaged and all(len(MODELS[model].curves) < 2 for model in names):
+        return f"is average, but {listing(names)} has no choice of curves. The odp model has four."
+    if name == "tail.criterion" and averaged:
         if segment.tail.criterion != "probability":
             return "would be ignored: an average is always by probability. Remove it."
     elif name == "tail.criterion" and segment.tail.curve != "auto":

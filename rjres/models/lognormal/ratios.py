@@ -7,8 +7,8 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.chain_ladder import fit_chain_ladder
-from rjres.models.gaps import column_warnings, empty_origin_warnings, named, require_amounts
-from rjres.text import listing
+from rjres.models.gaps import column_warnings, empty_origin_warnings, require_amounts
+from rjres.text import listing, named
 from rjres.triangle import Triangle
 
 
@@ -46,8 +46,8 @@ def log_ratios(triangle: Triangle) -> Ratios:
     _require_positive(triangle, (triangle.used & (amounts < 0)) | (usable & (amounts == 0)))
     if (owing := cumulative[:, -1] < 0).any():
         raise NotApplicableError(
-            f"The lognormal model projects from a positive cumulative amount, but origin "
-            f"{named(triangle.origins, owing)} has a negative one. Use the shifted_lognormal model."
+            "The lognormal model projects from a positive cumulative amount, but it is negative "
+            f"for {named('origin', triangle.origins, owing)}. Use the shifted_lognormal model."
         )
     rates = np.divide(amounts, previous, out=np.ones_like(amounts), where=usable)
     logs = np.log(rates * triangle.calendar.periods_per_year) * usable
@@ -67,7 +67,7 @@ def log_ratios(triangle: Triangle) -> Ratios:
         )
     if (tied := (counts > 1) & (variance_of != np.arange(len(counts)))).any():
         warnings.append(
-            f"The ratios of development {named(triangle.developments, tied)} are all equal, so "
+            f"The ratios of {named('development', triangle.developments, tied)} are all equal, so "
             "their variance is shared with a neighbouring period."
         )
     return Ratios(counts, means, squares, variance_of, empty, cumulative[:, -1], tuple(warnings))
@@ -87,8 +87,8 @@ def _completed(triangle: Triangle) -> tuple[Floats, list[str]]:
     _require_positive(triangle, triangle.used & (triangle.increments < 0))
     ladder = fit_chain_ladder(triangle.increments, triangle.used)
     warning = (
-        f"Origin {named(triangle.origins, missing.sum(axis=1) > 0)} has missing increments. The "
-        "cumulative amounts that its ratios rest on include chain-ladder estimates of them."
+        f"Increments are missing in {named('origin', triangle.origins, missing.sum(axis=1))}. The "
+        "cumulative amounts that the ratios rest on include chain-ladder estimates of them."
     )
     return triangle.increments + missing * np.outer(ladder.rows, ladder.columns), [warning]
 

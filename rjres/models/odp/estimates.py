@@ -8,6 +8,7 @@ from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.apriori import a_priori_ultimates
 from rjres.models.chain_ladder import ChainLadderFit, fit_chain_ladder
+from rjres.models.gaps import borrowing_warning, empty_origin_warnings, without_positive_sum
 from rjres.models.settings import Settings
 from rjres.text import amount, named
 from rjres.triangle import Triangle
@@ -53,7 +54,12 @@ def estimate(triangle: Triangle, settings: Settings) -> Estimates:
     amounts = fitted_amounts(triangle, settings)
     if not triangle.used.any():
         raise NotApplicableError("No cell is left to fit. Exclude fewer cells.")
-    _require_positive_sums(triangle, amounts)
+    if short := without_positive_sum(triangle, amounts):
+        raise NotApplicableError(
+            "negatives: net needs positive row and column sums, but the sum is zero or "
+            f"less for {short}. Use negatives: sign_flip, exclude those cells, or use the dynamic "
+            "or shifted_lognormal model."
+        )
     ladder = fit_chain_ladder(amounts, triangle.used)
     last_k = int(np.flatnonzero(ladder.columns)[-1])
     if last_k == 0:
@@ -80,21 +86,6 @@ def estimate(triangle: Triangle, settings: Settings) -> Estimates:
         counted=in_fit.sum(axis=0, dtype=float),
         warnings=tuple(warnings),
     )
-
-
-def _require_positive_sums(triangle: Triangle, amounts: Floats) -> None:
-    for axis, kind, labels in (
-        (1, "origin", triangle.origins),
-        (0, "development", triangle.developments),
-    ):
-        # Relative, so that a sum of exactly nothing is refused in every currency unit.
-        short = amounts.sum(axis=axis) < 1e-12 * np.abs(amounts).sum(axis=axis)
-        if short.any():
-            raise NotApplicableError(
-                f"negatives: net needs positive row and column sums, but the sum is zero or "
-                f"less for {named(kind, labels, short)}. Use negatives: sign_flip, "
-                "exclude those cells, or use the dynamic or shifted_lognormal model."
-            )
 
 
 def _dispersion(ladder: ChainLadderFit, settings: Settings, total: float) -> float:
@@ -151,24 +142,10 @@ def _row_centres(triangle: Triangle, fitted: Floats, a_priori: Floats) -> tuple[
         rows[borrowing] = volume[borrowing] * np.interp(
             np.flatnonzero(borrowing), np.flatnonzero(seen), rows[seen] / volume[seen]
         )
-        warnings.append(
-            f"There is no usable cell in {named('origin', triangle.origins, borrowing)}. Such an "
-            "origin's level is taken from its neighbours"
-            f"{', in proportion to premium' if priced else ''}. Give priors.ultimates to set it."
-        )
+        remedy = "Give priors.ultimates to set it."
+        warnings.append(f"{borrowing_warning(triangle, borrowing, priced)} {remedy}")
     rows = np.where(unstated, rows, a_priori)
-    if (empty := (rows == 0) & ~borrowing).any():
-        warnings.append(
-            f"There are only zeros in {named('origin', triangle.origins, empty)}. "
-            "Such an origin leaves the fit and projects nothing."
-        )
-    if (young := empty & (triangle.elapsed <= triangle.shape[1] / 2)).any():
-        warnings.append(
-            f"Nothing is reserved for the young {named('origin', triangle.origins, young)}. If "
-            "business was written then, the reserve is too low: give a priori ultimates in "
-            "priors.ultimates or priors.loss_ratio."
-        )
-    return rows, warnings
+    return rows, warnings + empty_origin_warnings(triangle, (rows == 0) & ~borrowing)
 
 
 def _sign_warnings(triangle: Triangle, flipped: Mask) -> list[str]:

@@ -12,9 +12,9 @@ from rjres.models.gaps import (
     Origins,
     column_warnings,
     interpolation,
-    named,
     seen_and_paid,
     sort_origins,
+    without_positive_sum,
 )
 from rjres.models.piecewise.smoother import Columns
 from rjres.models.piecewise.sweep import MOST_TAU, TAU_PRIOR, Data
@@ -57,7 +57,11 @@ class Layout:
 def lay_out(triangle: Triangle, dispersion: float | None) -> Layout:
     origins = sort_origins(triangle, triangle.premium)
     amounts = np.where(triangle.used, triangle.increments, 0.0)
-    _require_positive_sums(triangle, amounts)
+    if short := without_positive_sum(triangle, amounts):
+        raise NotApplicableError(
+            f"The piecewise model has positive means, but the sum is zero or less for {short}. "
+            "Use the shifted_lognormal or odp model, which allow that."
+        )
     seen, paid = seen_and_paid(triangle, origins)
     per_year = triangle.calendar.periods_per_year
     # The first year is free, as the paper's first column is, unless that leaves too short a line.
@@ -96,19 +100,6 @@ def _kernel_data(counts: Floats, mask: Mask, years: Floats, per_year: int) -> Da
     weights = used @ (columns / used.sum(axis=0))
     line = Columns(years, odds, straight_odds)
     return Data(used, used.T.copy(), rows, columns, free, line, weights / weights.sum())
-
-
-def _require_positive_sums(triangle: Triangle, amounts: Floats) -> None:
-    for axis, kind, labels in (
-        (1, "origin", triangle.origins),
-        (0, "development", triangle.developments),
-    ):
-        short = amounts.sum(axis=axis) < 1e-12 * np.abs(amounts).sum(axis=axis)
-        if short.any():
-            raise NotApplicableError(
-                f"The piecewise model has positive means, but {kind} {named(labels, short)} sums "
-                "to zero or less. Use the shifted_lognormal or odp model, which allow that."
-            )
 
 
 def _dispersion(amounts: Floats, used: Mask, given: float | None) -> float:

@@ -212,7 +212,7 @@ def test_missing_early_increments_are_estimated_not_read_as_zero():
     values[0, :2] = values[1, :1] = np.nan
     found = run_model(NAME, Triangle.from_increments(values))
     assert found.pooled.reserve.mean() == pytest.approx(whole, rel=0.01)
-    assert "Origin 1 and 2 has missing increments" in found.warnings
+    assert "Increments are missing in origins 1 and 2" in found.warnings
 
 
 @pytest.mark.parametrize(

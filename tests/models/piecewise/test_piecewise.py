@@ -175,7 +175,7 @@ def test_a_last_column_with_no_data_is_reached_by_a_falling_slope():
     for name in ("piecewise", "lognormal"):
         found = run_model(name, Triangle.from_increments(values), 500)
         assert found.pooled.parameters["beta"].min() > 0
-        assert "Development 10 has no usable cell" in found.warnings
+        assert "has a usable cell in development 10" in found.warnings
 
 
 def test_a_knot_must_lie_inside_the_line():
@@ -216,7 +216,7 @@ def test_quarters_have_the_same_prior_number_of_knots_a_year():
 
 def test_negatives_are_netted_unless_a_sum_is_negative():
     assert "netted" in " ".join(fit_model("piecewise", sample_triangle("raa")).warnings)
-    with pytest.raises(NotApplicableError, match=r"development 5, 7, 8 and 9 .*shifted_lognormal"):
+    with pytest.raises(NotApplicableError, match=r"developments 5, 7, 8 and 9.*shifted_lognormal"):
         fit_model("piecewise", sample_triangle("de_alba"))
 
 
