@@ -1,5 +1,7 @@
 """The `rjres` command. A subcommand's module is imported only when it is asked for."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -38,6 +40,9 @@ class _LazyGroup(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         os.environ.update(ONE_THREAD)
+        # Imports make many objects and no garbage. Sweeping them costs a tenth of a short command.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
         for stream in (sys.stdout, sys.stderr):
             # A scheduler's log may be ASCII, and a label it cannot show must not cost the run.
             if isinstance(stream, io.TextIOWrapper):

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from uuid import UUID, uuid4
 
 import numpy as np
 
@@ -35,12 +36,18 @@ def fit(triangle: Triangle, settings: Settings, anchor: "OdpFit | None" = None) 
     return OdpFit(triangle, settings, anchor.estimates.extended(triangle))
 
 
+@lru_cache(maxsize=8)
+def _proposals_of(identity: UUID) -> dict[str, Proposal]:
+    """Kept outside the fit, since a worker gets a new copy of that with every chain."""
+    return {}
+
+
 @dataclass(frozen=True, eq=False)
 class OdpFit:
     triangle: Triangle
     settings: Settings
     estimates: Estimates
-    _proposals: dict[str, Proposal] = field(default_factory=dict)
+    _identity: UUID = field(default_factory=uuid4, init=False)
 
     @property
     def dispersion(self) -> float:
@@ -75,10 +82,10 @@ class OdpFit:
         return np.searchsorted(self.future.developments, np.arange(1, self.estimates.last_k + 1))
 
     def proposal(self, curve: str) -> Proposal:
-        if curve not in self._proposals:
-            offered = [curves.NAMES.index(curve)]
-            self._proposals[curve] = build_proposal(self.data, self.free, offered)[0]
-        return self._proposals[curve]
+        built = _proposals_of(self._identity)
+        if curve not in built:
+            built[curve] = build_proposal(self.data, self.free, [curves.NAMES.index(curve)])[0]
+        return built[curve]
 
     def steps(self, curve: str) -> tuple[float, float] | None:
         """The published sampler's steps, if that is the sampler."""
