@@ -21,12 +21,15 @@ from rjres.reports import track_record
 
 ROOT = Path(__file__).parents[1]
 PANEL, PAGE = ROOT / "benchmarks/panel/stable_200.csv", ROOT / "docs/backtest.md"
+OTHER_LINES = ROOT / "benchmarks/panel/other_lines.csv"
 MARK = "<!-- Everything below is written by benchmarks/backtest.py. -->"
 HEAD = "| Method | Failed | Not converged | KS | Inside 90% | Above 99.5% | Below 0.5% | CRPS |"
 
 
-def run(value: str, models: list[str], premium: bool = True) -> tuple[Backtest, float]:
-    triangle = {"path": str(PANEL), "basis": "cumulative", "value": value, "split_by": "segment"}
+def run(
+    value: str, models: list[str], premium: bool = True, panel: Path = PANEL, as_of: str = "1997"
+) -> tuple[Backtest, float]:
+    triangle = {"path": str(panel), "basis": "cumulative", "value": value, "split_by": "segment"}
     spec = {
         "model": models[0],
         "challengers": models[1:],
@@ -36,7 +39,7 @@ def run(value: str, models: list[str], premium: bool = True) -> tuple[Backtest, 
     with TemporaryDirectory() as folder:
         path, output = Path(folder, "spec.yaml"), Path(folder, "out")
         path.write_text(yaml.safe_dump(spec), encoding="utf-8")
-        command = ["backtest", path, "--as-of", "1997", "--output", output, "--quiet"]
+        command = ["backtest", path, "--as-of", as_of, "--output", output, "--quiet"]
         started = time.perf_counter()
         done = subprocess.run(
             [sys.executable, "-m", "rjres", *command], capture_output=True, text=True
@@ -64,6 +67,7 @@ def main() -> None:
     others, _ = run("paid", ["odp", "piecewise", "lognormal", "shifted_lognormal"])
     reported, _ = run("reported", ["dynamic", "odp"])
     unpriced, _ = run("paid", ["dynamic"], premium=False)
+    unseen, _ = run("paid", ["dynamic", "odp"], panel=OTHER_LINES, as_of="1994")
     premiums = {segment.name: segment.premium for segment in dynamic.segments}
     paid = [dynamic.methods[0], *others.methods]
 
@@ -95,6 +99,9 @@ def main() -> None:
         table("Reported", [line(score) for score in reported.methods]),
         table("Paid, by line", [row for group in by_line.items() for row in part(*group)]),
         table("Paid, by premium", [row for group in by_size.items() for row in part(*group)]),
+        table("Paid, two other lines", [line(score) for score in unseen.methods]),
+        f"These are the {len(unseen.segments)} triangles of `other_lines.csv`, cut at the end of "
+        "1994 and scored on the next three\nyears. The 5% limit of KS is about 23.\n",
     ]
     text = "\n".join(tables)
     print(text)

@@ -70,15 +70,15 @@ def inlined(function: Function) -> Function:
 
 @cache
 def _fingerprint(file: Path) -> str:
-    """A hash of the file and of the kernel files it imports from.
+    """A hash of the file and of the package's files that it imports from, however indirectly.
 
     Numba checks only the date of a kernel's own file, so after an upgrade it could run stale
-    code inlined from another.
+    code or constants compiled in from another.
     """
     source = file.read_text(encoding="utf-8")
     digest = hashlib.sha256((numba.__version__ + source).encode())
     for module in re.findall(r"^from rjres\.([\w.]+) import", source, flags=re.MULTILINE):
         imported = _PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
-        if imported.exists() and "rjres.mcmc.jit" in imported.read_text(encoding="utf-8"):
+        if imported.exists():
             digest.update(_fingerprint(imported).encode())
     return digest.hexdigest()[:16]

@@ -13,7 +13,8 @@ SCOPE = (
 )
 NOT_COVERED = (
     "That test covers one country and one era. It covers neither the tail past ten years nor the "
-    "one-year view, and dynamic was designed on the same triangles."
+    "one-year view, and dynamic was designed on the same triangles. On short triangles of two "
+    "slower lines, dynamic's mean was too low."
 )
 
 
