@@ -85,7 +85,7 @@ def _provisions(sheet: Sheet, run: RunResult, shown: Sequence[SegmentResult]) ->
         )
     if total and total.diversification is not None and total.solvency:
         benefit = total.diversification
-        words = amount(benefit if abs(benefit) > 1e-6 * total.solvency.scr else 0)
+        words = amount(benefit if abs(benefit) > 1e-6 * (total.solvency.scr or 0) else 0)
         sheet.note(f"The total SCR is after a diversification benefit of {words}.")
     methods = {
         c.title for found in solvencies for c in found.capital if c.method == found.capital_method
