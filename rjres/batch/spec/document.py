@@ -16,7 +16,7 @@ Place = tuple[str | int, ...]
 
 MOST_BYTES = 5_000_000
 MOST_DEPTH = 20
-MOST_VALUES = 1_000_000
+MOST_VALUES = 200_000
 """With aliases expanded."""
 
 _Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
