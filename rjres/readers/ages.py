@@ -96,7 +96,7 @@ def _counted_ages(
 ) -> Ages:
     is_worded = not all(isinstance(cell, float) or str(cell).isdigit() for cell in axis.cells)
     # V2, V3, V4 and the like number a table's columns, not its periods.
-    first = numbers.min() if is_worded else min(numbers.min(), 1)
+    first = int(numbers.min()) if is_worded else min(int(numbers.min()), 1)
     counts = (numbers - first)[at.labels]
     unit = unit_months(axis.cells[0]) or unit_months(axis.heading)
     if origins.start is None:

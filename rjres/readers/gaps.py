@@ -51,7 +51,8 @@ def _without_movement(draft: Draft, inside: Mask, basis: Basis, gaps: Gaps | Non
     before_records = diagonals < diagonals[draft.filled].min()
     is_sparse = (inside & draft.absent & ~before_records).any()
     if is_sparse:
-        inside = ~draft.filled & (diagonals <= max(draft.table_diagonal, diagonals[inside].max()))
+        last = max(draft.table_diagonal, int(diagonals[inside].max()))
+        inside = ~draft.filled & (diagonals <= last)
         inside |= ~draft.filled & (diagonals <= draft.last_diagonal(draft.filled))
     if gaps == "zero":
         note = f"{inside.sum()} empty cells are taken as no movement: {draft.describe(inside)}."

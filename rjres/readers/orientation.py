@@ -118,4 +118,4 @@ def _pattern(values: Floats) -> Floats:
 
 def _share_of_falls(values: Floats) -> float:
     before, after = _steps(values)
-    return float((after < before).sum() / max((before > 0).sum(), 1))
+    return float((after < before).sum() / max(int((before > 0).sum()), 1))

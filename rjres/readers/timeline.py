@@ -131,7 +131,7 @@ def _runs_newest_first(records: Records, origins: Origins, numbers: Ints) -> boo
         return False
     is_blank_padded = at.known is records.filled
     if origins.start is None:
-        return is_blank_padded or (steps > 0).sum() >= 3
+        return is_blank_padded or int((steps > 0).sum()) >= 3
     if is_blank_padded and (steps > 0).sum() >= 3:
         raise InputError(
             "The newer origins have more development periods than the older ones, which no "

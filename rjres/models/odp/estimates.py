@@ -75,7 +75,7 @@ def estimate(triangle: Triangle, settings: Settings) -> Estimates:
     warnings = [*row_warnings, *column_warnings, *_sign_warnings(triangle, flipped)]
     columns /= columns.sum()
     if not np.isnan(a_priori).all():
-        level = amounts.sum() / (rows @ in_fit @ columns)
+        level = float(amounts.sum() / (rows @ in_fit @ columns))
         warnings += _a_priori_warnings(level, settings)
     return Estimates(
         rows=rows,

@@ -125,7 +125,7 @@ class _Ladder:
     @classmethod
     def of(cls, triangle: Triangle, used: Mask) -> "_Ladder":
         live = np.outer(used.any(axis=1), used.any(axis=0))
-        elapsed = (used * np.arange(1, used.shape[1] + 1)).max(axis=1)
+        elapsed = np.where(used, np.arange(1, used.shape[1] + 1), 0).max(axis=1)
         past = np.arange(triangle.shape[1]) < elapsed[:, None]
         return cls(elapsed, (past & live & ~used).astype(np.float64))
 
