@@ -92,8 +92,11 @@ class Walker:
     def _start(self, rough_sizes: Floats) -> State:
         target, rng = self._target, self._rng
         centres, sds, lowest, highest = target.scales.T
+        centres = centres.copy()
+        # Started with φ far too high, a chain can stick where both φ and every μ are huge.
+        misfit = np.mean((np.abs(target.amounts) - rough_sizes) ** 2 / (rough_sizes + 1e-9))
+        centres[priors.DISPERSION] = min(centres[priors.DISPERSION] + 1, math.log(misfit + 1e-9))
         log_scales = centres + np.minimum(sds, 1) * rng.uniform(-1, 1, len(sds))
-        log_scales[priors.DISPERSION] += 1
         log_scales = np.clip(log_scales, lowest, highest)
         last = len(target.sd) - target.shared
         k = rng.integers((last + 1) // 2, last + 1, size=1, dtype=np.int64)

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.triangles import simulated
 from rjres.errors import NotApplicableError
 from rjres.mcmc.diagnostics import mcse_mean, mixing
 from rjres.mcmc.seeding import Stream
@@ -75,6 +76,15 @@ def test_four_chains_converge():
         found = mixing(np.array([draws[name] for draws in monitored], dtype=float))
         assert found.rhat <= 1.01, name
         assert min(found.ess_bulk, found.ess_tail) >= 400, name
+
+
+def test_no_chain_sticks_at_a_huge_dispersion_on_a_large_monthly_triangle():
+    triangle = simulated(120, 1)
+    ladder = fit_chain_ladder(triangle.increments, triangle.used)
+    model, reserve = fit(triangle), np.outer(ladder.rows, ladder.columns)[~triangle.used].sum()
+    for n in range(4):
+        chain = model.sample(ChainRequest(Stream(n), "exponential", 50, 0, cells=False))
+        assert chain.reserve.min() < reserve < chain.reserve.max()
 
 
 def test_the_reserve_is_the_sum_of_the_cells_whether_or_not_they_are_kept():
