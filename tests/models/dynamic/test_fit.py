@@ -82,7 +82,7 @@ def test_no_chain_sticks_at_a_huge_dispersion_on_a_large_monthly_triangle():
     triangle = simulated(120, 1)
     ladder = fit_chain_ladder(triangle.increments, triangle.used)
     model, reserve = fit(triangle), np.outer(ladder.rows, ladder.columns)[~triangle.used].sum()
-    for n in range(4):
+    for n in range(8):
         chain = model.sample(ChainRequest(Stream(n), "exponential", 50, 0, cells=False))
         assert chain.reserve.min() < reserve < chain.reserve.max()
 
