@@ -87,6 +87,7 @@ def joint_error(count):
     return worst_error(target, chain.Sweeps(*map(np.concatenate, zip(*kept[500:], strict=True))))
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # the start averages over no cells
 def test_the_prior_is_recovered_with_the_likelihood_off():
     target = small_target()
     by_cell = ("amounts", "log_amounts", "places", "tilt")
