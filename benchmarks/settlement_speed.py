@@ -15,6 +15,7 @@ from rjres.mcmc.seeding import Stream
 from rjres.models.protocol import ChainRequest
 from rjres.models.registry import MODELS
 from rjres.models.settings import Settings
+from rjres.risk.scores import calibration, forecast
 from rjres.triangle import Triangle
 
 SIZE, TRIANGLES, DRAWS, BURN_IN = 10, 100, 2000, 200
@@ -50,24 +51,25 @@ def predict(name, square, premium, stream):
 
 
 def score(name, pace):
-    percentiles, ratios, refused = [], [], 0
+    forecasts, ratios = [], []
     for n in range(TRIANGLES):
         stream = Stream(0).child(n)
         square, premium = simulate(stream.generator(), pace)
         try:
             draws = predict(name, square, premium, stream.child(name))
         except NotApplicableError:
-            refused += 1
+            forecasts.append(None)
             continue
-        percentiles.append(np.mean(draws < square[FUTURE].sum()))
-        ratios.append(draws.mean() / square[FUTURE].sum())
-    found = np.array(percentiles)
+        outcome = square[FUTURE].sum()
+        forecasts.append(forecast(draws, outcome))
+        ratios.append(draws.mean() / outcome)
+    found = calibration(forecasts, [1.0] * TRIANGLES)
     return (
         f"{np.median(ratios) - 1:+.0%}",
-        f"{np.mean(np.abs(found - 0.5) < 0.45):.0%}",
-        str(np.sum(found > 0.995)),
-        str(np.sum(found < 0.005)),
-        str(refused),
+        f"{found.inside_90:.0%}",
+        str(found.above_995),
+        str(found.below_005),
+        str(TRIANGLES - found.scored),
     )
 
 

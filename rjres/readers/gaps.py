@@ -52,8 +52,7 @@ def _without_movement(draft: Draft, inside: Mask, basis: Basis, gaps: Gaps | Non
     is_sparse = (inside & draft.absent & ~before_records).any()
     if is_sparse:
         last = max(draft.table_diagonal, int(diagonals[inside].max()))
-        inside = ~draft.filled & (diagonals <= last)
-        inside |= ~draft.filled & (diagonals <= draft.last_diagonal(draft.filled))
+        inside = ~draft.filled & (diagonals <= max(last, draft.last_diagonal(draft.filled)))
     if gaps == "zero":
         note = f"{inside.sum()} empty cells are taken as no movement: {draft.describe(inside)}."
         return _zeroed(draft, inside, basis, note)

@@ -39,7 +39,7 @@ def decimals_for(size: float) -> int:
 
 def amounts_like(size: float) -> Callable[[float | None], str]:
     decimals = decimals_for(size)
-    return lambda value: shown(value, f",.{decimals}f")
+    return lambda value: shown(value, f"z,.{decimals}f")
 
 
 def shown(value: float | None, style: str) -> str:

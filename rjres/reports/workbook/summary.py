@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from rjres.batch.records import ModelResult, RunResult, SegmentResult
+from rjres.reports.terminal import amounts_like
 from rjres.reports.track_record import NOT_COVERED, SCOPE, track_records
 from rjres.reports.workbook.charts import largest
 from rjres.reports.workbook.kit import RED, TOTAL, Book, Column, Row, Sheet, columns
 from rjres.reports.workbook.models import method_rows
 from rjres.risk.records import Portfolio
-from rjres.text import amount, listing
+from rjres.text import listing
 
 _MOST_SEGMENTS = 8
 _MOST_WARNINGS = 10
@@ -83,10 +84,9 @@ def _provisions(sheet: Sheet, run: RunResult, shown: Sequence[SegmentResult]) ->
             f"{len(shown)} of {len(run.segments)} segments are listed here, and all on Segments.",
             italic=True,
         )
-    if total and total.diversification is not None and total.solvency:
-        benefit = total.diversification
-        words = amount(benefit if abs(benefit) > 1e-6 * (total.solvency.scr or 0) else 0)
-        sheet.note(f"The total SCR is after a diversification benefit of {words}.")
+    if total and total.diversification is not None:
+        benefit = amounts_like(sheet.book.size)(total.diversification)
+        sheet.note(f"The total SCR is after a diversification benefit of {benefit}.")
     methods = {
         c.title for found in solvencies for c in found.capital if c.method == found.capital_method
     }

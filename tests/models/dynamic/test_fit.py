@@ -9,11 +9,10 @@ from rjres.errors import NotApplicableError
 from rjres.mcmc.diagnostics import mcse_mean, mixing
 from rjres.mcmc.seeding import Stream
 from rjres.models.chain_ladder import fit_chain_ladder
-from rjres.models.dynamic import MODEL
 from rjres.models.protocol import ChainRequest
-from rjres.models.settings import Settings, Tail
 from rjres.triangle import Triangle
 from rjres.triangle.calendar import Calendar
+from tests.models.harness import fit_model
 from tests.support import sample_increments, sample_triangle
 
 ROWS, COLUMNS = np.indices((10, 10))
@@ -21,7 +20,7 @@ KNOWN = ROWS + COLUMNS < 10
 
 
 def fit(triangle, extra_periods=0):
-    return MODEL.fit(triangle, Settings(tail=Tail(extra_periods=extra_periods)))
+    return fit_model("dynamic", triangle, extra_periods)
 
 
 def sample(triangle, extra_periods=0, draws=1000, chain=0, **options):
