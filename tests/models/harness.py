@@ -33,7 +33,8 @@ class Ran:
 def fit_model(name, triangle, extra=0, curve=None, dispersion=None, **options):
     model = MODELS[name]
     tail = Tail(extra_periods=extra, curve=curve or next(iter(model.curves), "auto"))
-    settings = Settings(tail=tail, dispersion=dispersion, options=model.options(**options))
+    chosen = model.options(**options) if model.options or options else None
+    settings = Settings(tail=tail, dispersion=dispersion, options=chosen)
     model.check(settings)
     return model.fit(triangle, settings)
 
