@@ -139,7 +139,8 @@ def _legible_characters(lines: list[str], separator: str) -> int:
     for line in lines:
         row = _words(line) if separator == " " else next(_rows([line], separator, strict=False), [])
         cells = [cell.strip() for cell in row] if len(row) > 1 else []
-        total += sum(len(cell) for cell in cells if _is_legible(cell))
+        # In `2019, 1, 100` the commas are no decimal marks, and must not speak for the space.
+        total += sum(len(cell.rstrip(",")) for cell in cells if _is_legible(cell))
     return total
 
 

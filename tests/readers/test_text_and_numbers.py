@@ -5,9 +5,11 @@ import pytest
 
 from rjres.errors import InputError
 from tests.readers.files import (
+    CUMULATIVE,
     INCREMENTS,
     NAN,
     assert_amounts,
+    long,
     read,
     text,
     warned,
@@ -158,3 +160,12 @@ def test_unquoted_thousands_separators_are_refused(tmp_path):
 def test_files_that_hold_no_table(tmp_path, content, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize("layout", [wide, long])
+def test_a_space_after_each_comma_is_not_the_separator(tmp_path, layout):
+    whole = CUMULATIVE.round()
+    found, plain = (read(tmp_path, text(layout(whole), separator)) for separator in (", ", ","))
+    assert found.triangle.origins == ("2020", "2021", "2022", "2023")
+    assert found.triangle.developments == plain.triangle.developments
+    assert_amounts(found, np.diff(whole, prepend=0))
