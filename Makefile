@@ -3,7 +3,7 @@ VENV ?= .venv
 SPEC ?= configs/liability.yaml
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench schema
+.PHONY: run test lint bench docs schema
 
 run: $(VENV)/.installed
 	$(BIN)/rjres run $(SPEC) --overwrite
@@ -20,6 +20,10 @@ lint: $(VENV)/.installed-dev
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.samplers
 	$(BIN)/python -m benchmarks.commands
+
+# Rewrites the manual's figures from the stored results in docs/figures.
+docs: $(VENV)/.installed
+	$(BIN)/python -m validation.figures
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

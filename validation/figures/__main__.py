@@ -1,0 +1,5 @@
+"""Rewrites the manual's figures from the stored results."""
+
+from validation.figures import rewrite_pages
+
+rewrite_pages()
