@@ -38,4 +38,4 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 
 # After a change to the spec's keys.
 schema: $(VENV)/.installed
-	$(BIN)/python -m rjres.batch.spec > docs/spec.schema.json
+	$(BIN)/python -m rjres.spec > docs/spec.schema.json

@@ -15,9 +15,9 @@ from tempfile import TemporaryDirectory
 import yaml
 from pydantic import TypeAdapter
 
-from rjres.batch.backtest.panel import method_scores
-from rjres.batch.backtest.records import Backtest
+from rjres.backtest.panel import method_scores
 from rjres.reports import track_record
+from rjres.results.backtest import Backtest
 
 ROOT = Path(__file__).parents[1]
 PANEL, PAGE = ROOT / "benchmarks/panel/stable_200.csv", ROOT / "docs/backtest.md"

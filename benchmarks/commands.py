@@ -40,7 +40,7 @@ def median(*arguments: object) -> tuple[float, float]:
 
 
 def published_seconds() -> float:
-    from rjres.batch.sampling import load_kernels
+    from rjres.fitting.sampling import load_kernels
     from rjres.mcmc.seeding import Stream
     from rjres.models.odp.fit import fit
     from rjres.models.protocol import ChainRequest

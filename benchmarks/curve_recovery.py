@@ -12,14 +12,15 @@ import sys
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from rjres.batch.curve_choice import average, choose
-from rjres.batch.job import ModelRun, SegmentJob
-from rjres.batch.segment import compare_segment
+from rjres.fitting.curve_choice import average, choose
+from rjres.fitting.task import ModelRun
 from rjres.mcmc.seeding import Stream
 from rjres.models.protocol import ChainRequest
 from rjres.models.registry import MODELS
 from rjres.models.settings import Sampler, Settings, Tail
-from rjres.triangle import Triangle
+from rjres.runner.segment import compare_segment
+from rjres.spec.job import SegmentJob
+from rjres.triangle import SegmentData, Triangle
 from tests.support import sample_triangle
 
 ODP = MODELS["odp"]
@@ -28,7 +29,7 @@ EXTRA_PERIODS = {"liability": 29, "ghana": 10}
 
 def trial(job: SegmentJob, true_curve: str, outcome: float) -> list[bool]:
     rows = compare_segment(job).curves
-    fit = ODP.fit(job.triangle, job.model.settings)
+    fit = ODP.fit(job.data, job.model.settings)
     below = {}
     for curve in ODP.curves:
         chain = fit.sample(ChainRequest(Stream(0).child(job.name), curve, 4_000, 200, cells=False))
@@ -45,14 +46,14 @@ def trials(name: str, curve: str, count: int) -> list[list[bool]]:
     source, stream = sample_triangle(name), Stream(0).child(name, curve)
     tail = Tail(extra_periods=EXTRA_PERIODS[name])
     run = ModelRun("odp", Settings(tail=tail, sampler=Sampler(draws=5_000, burn_in=200)))
-    fit = ODP.fit(source, run.settings)
+    fit = ODP.fit(SegmentData(source), run.settings)
     truth = fit.sample(ChainRequest(stream, curve, 20 * count, 500, cells=False, vectors=True))
     rng, results = stream.child("data").generator(), []
     for n in range(count):
         means = np.outer(truth.vectors["row"][20 * n], truth.vectors["column"][20 * n])
         cells = fit.dispersion * rng.poisson(means / fit.dispersion)
         known = np.where(source.observed, cells[:, : source.shape[1]], np.nan)
-        job = SegmentJob(str(n), Triangle.from_increments(known), model=run)
+        job = SegmentJob(str(n), SegmentData(Triangle.from_increments(known)), model=run)
         results.append(trial(job, curve, cells[source.future(tail.extra_periods)].sum()))
     return results
 

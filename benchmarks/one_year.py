@@ -14,7 +14,7 @@ from rjres.mcmc.seeding import Stream
 from rjres.models.odp.fit import OdpFit, fit
 from rjres.models.protocol import ChainRequest
 from rjres.models.settings import Priors, Settings, Tail
-from rjres.risk.one_year import one_year_losses
+from rjres.solvency.one_year import one_year_losses
 from rjres.triangle import Triangle
 from tests.support import sample_triangle
 

@@ -13,12 +13,14 @@ from string import Template
 
 import numpy as np
 
-from rjres.batch.fitting import Fitted, fit_model
-from rjres.batch.job import ModelRun, SegmentJob
+from rjres.fitting.fit import Fitted, fit_model
+from rjres.fitting.task import ModelRun
 from rjres.mcmc.seeding import Stream
+from rjres.models.classical.methods import classical_methods
 from rjres.models.registry import MODELS
 from rjres.models.settings import Priors, Settings, Tail
-from rjres.risk.benchmarks import benchmarks
+from rjres.spec.job import SegmentJob
+from rjres.triangle import SegmentData
 from tests.models.piecewise.enumeration import enumerate_knots
 from tests.models.shifted_lognormal.quadrature import posterior_means
 from tests.support import ROOT, sample_increments, sample_triangle
@@ -41,8 +43,8 @@ def run(model, name, extra=0, curve="auto", curve_sd=10.0, **options) -> Fitted:
         priors=Priors(curve_sd=curve_sd),
         options=MODELS[model].options(**options) if options else None,
     )
-    job = SegmentJob(name, sample_triangle(name), model=ModelRun(model, settings))
-    return fit_model(job, job.model)
+    job = SegmentJob(name, SegmentData(sample_triangle(name)), model=ModelRun(model, settings))
+    return fit_model(job.task(job.model))
 
 
 def table(header, rows) -> str:
@@ -124,7 +126,7 @@ def piecewise():
         (TITLES[name], f"{d.rhat:.4f}", f"{d.ess:,.0f}", f"{d.sampling_seconds:.1f}")
         for (name, _), d in found.items()
     ]
-    ghana_cv = benchmarks(sample_triangle("ghana"), Stream(0)).odp
+    ghana_cv = classical_methods(sample_triangle("ghana"), Stream(0)).odp
     return {
         "piecewise": table(header, rows),
         "knots": table(
@@ -221,7 +223,7 @@ def classical():
     }
     rows = []
     for name, figures in published.items():
-        found = benchmarks(sample_triangle(name), Stream(0))
+        found = classical_methods(sample_triangle(name), Stream(0))
         ours = found.chain_ladder.mean, found.mack.sd, found.mack.one_year_sd
         pairs = [pair if pair[0] else ("", "") for pair in zip(figures, ours, strict=True)]
         rows.append((TITLES[name], *(figure for pair in pairs for figure in pair)))

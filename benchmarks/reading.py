@@ -17,8 +17,8 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rjres.readers.reader import TriangleReader
-from rjres.readers.source import TriangleSource
+from rjres.files.reader import TriangleReader
+from rjres.files.source import TriangleSource
 
 ORIGINS = 44
 CELLS = ORIGINS * (ORIGINS + 1) // 2

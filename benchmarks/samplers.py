@@ -15,13 +15,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.triangles import by_size
-from rjres.batch.sampling import load_kernels
 from rjres.errors import NotApplicableError
+from rjres.fitting.sampling import load_kernels
 from rjres.mcmc.seeding import Stream
 from rjres.models.protocol import ChainRequest
 from rjres.models.registry import MODELS
 from rjres.models.settings import Sampler, Settings
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData, Triangle
 
 with warnings.catch_warnings(action="ignore"):
     import arviz
@@ -49,7 +49,7 @@ def measure(
 ) -> Timing:
     load_kernels(model, sampler.method)
     started = time.process_time()
-    fit = MODELS[model].fit(triangle, Settings(sampler=sampler))
+    fit = MODELS[model].fit(SegmentData(triangle), Settings(sampler=sampler))
     reserves, ks = [], []
     for number in range(sampler.chains):
         stream = Stream(seed).child(number)
@@ -78,7 +78,11 @@ def published_at_its_best(triangle: Triangle, curve: str) -> tuple[Timing, tuple
     def sampler(steps, length):
         return Sampler(method="published", steps=steps, draws=length, burn_in=10_000)
 
-    alpha, beta = MODELS["odp"].fit(triangle, Settings(sampler=sampler(None, draws))).steps(curve)
+    alpha, beta = (
+        MODELS["odp"]
+        .fit(SegmentData(triangle), Settings(sampler=sampler(None, draws)))
+        .steps(curve)
+    )
     trials = [(alpha * a, beta * b) for a, b in product((0.4, 1, 2.5), repeat=2)]
     trials += [(alpha * both, beta * both) for both in (0.15, 6)]
     trials.sort(key=lambda steps: measure(triangle, "odp", curve, sampler(steps, draws // 2)).rate)

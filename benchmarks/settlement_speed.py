@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammainc
 
+from rjres.backtest.scores import calibration, forecast
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.protocol import ChainRequest
 from rjres.models.registry import MODELS
 from rjres.models.settings import Settings
-from rjres.risk.scores import calibration, forecast
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData, Triangle
 
 SIZE, TRIANGLES, DRAWS, BURN_IN = 10, 100, 2000, 200
 ORIGINS, COLUMNS = np.indices((SIZE, SIZE))
@@ -46,7 +46,7 @@ def simulate(rng, pace):
 
 def predict(name, square, premium, stream):
     triangle = Triangle.from_increments(np.where(FUTURE, np.nan, square))
-    fit = MODELS[name].fit(replace(triangle, premium=premium), Settings())
+    fit = MODELS[name].fit(SegmentData(replace(triangle, premium=premium)), Settings())
     return fit.sample(ChainRequest(stream, "exponential", DRAWS, BURN_IN, cells=False)).reserve
 
 

@@ -8,14 +8,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from rjres.batch.plan import plan_run
-from rjres.batch.records import RunResult, SegmentResult
-from rjres.batch.run import RESULTS, RunOptions, run_plan
 from rjres.errors import InputError, RjresError
-from rjres.readers.reader import TriangleReader
-from rjres.readers.source import TriangleSource
-from rjres.reports.results_json import read_results
-from rjres.reports.run_files import RUN_FILES
+from rjres.files.reader import TriangleReader
+from rjres.files.source import TriangleSource
+from rjres.results.reading import read_results
+from rjres.results.run import RunResult, SegmentResult
+from rjres.runner.plan import plan_run
+from rjres.runner.run import RESULTS, RunOptions, run_plan
 from rjres.triangle import Triangle
 
 __all__ = ["InputError", "RjresError", "RunResult", "SegmentResult", "Triangle"]
@@ -53,7 +52,7 @@ def run(
     """Do what `rjres run` does, and give the results. Check each segment's `status`."""
     plan = plan_run(Path(spec))
     folder = plan.output(datetime.now(), resume) if output is None else Path(output)
-    return run_plan(plan, folder, RUN_FILES, RunOptions(workers, scheduler, overwrite, resume))
+    return run_plan(plan, folder, RunOptions(workers, scheduler, overwrite, resume))
 
 
 def load_results(path: StrPath) -> RunResult:

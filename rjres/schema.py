@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 
-class Block(BaseModel):
+class SpecBlock(BaseModel):
     """A block of settings: immutable, and closed to unknown keys."""
 
     model_config = ConfigDict(

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from rjres.batch.spec.keys import Spec
+from rjres.spec.keys import Spec
 from tests.runs import figures, rjres
 from tests.support import ROOT
 

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import click
 
-from rjres.batch.backtest.cut import require_period
-from rjres.batch.backtest.panel import backtest_plan
-from rjres.batch.executors import open_executor
-from rjres.batch.plan import plan_run
-from rjres.batch.store.folder import OutputFolder
-from rjres.batch.store.record import RunRecord, writing_to
+from rjres.backtest.cut import require_period
+from rjres.backtest.panel import backtest_plan
 from rjres.cli.running import exit_by, overwrite_option, running_options, watching
 from rjres.reports.backtest import print_backtest, write_backtest_workbook
 from rjres.reports.results_json import write_json
 from rjres.reports.terminal import say
+from rjres.runner.executors import open_executor
+from rjres.runner.plan import plan_run
+from rjres.runner.store.folder import OutputFolder
+from rjres.runner.store.provenance import RunLog, writing_to
 
 _WORKBOOK, _RESULTS = "backtest.xlsx", "backtest.json"
 
@@ -46,7 +46,7 @@ def command(
         require_period(plan.jobs, as_of)
         period = re.sub(r"\W", "-", as_of)
         path = output or Path(f"{plan.output(datetime.now())}-backtest-{period}")
-        record = RunRecord("backtest", plan)
+        record = RunLog("backtest", plan)
         with (
             open_executor(plan.jobs, workers, scheduler) as executor,
             OutputFolder(path, (_WORKBOOK, _RESULTS), overwrite) as folder,

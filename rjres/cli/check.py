@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from rjres.batch.job import SegmentJob
-from rjres.batch.plan import plan_run
 from rjres.cli.reading import warn
-from rjres.reports.triangle_summary import facts_of
+from rjres.reports.triangles.summary import facts_of
+from rjres.runner.plan import plan_run
+from rjres.spec.job import SegmentJob
 from rjres.text import printable
 
 

@@ -6,19 +6,19 @@ from typing import Any, get_args
 
 import click
 
-from rjres.batch.compare import compare_plan, plan_for_triangle, with_overrides
-from rjres.batch.executors import open_executor
-from rjres.batch.plan import Plan, plan_run
-from rjres.batch.store.folder import OutputFolder
-from rjres.batch.store.record import RunRecord, writing_to
 from rjres.cli.reading import reading_options, source_from_options
 from rjres.cli.running import exit_by, overwrite_option, running_options, watching
 from rjres.errors import InputError
+from rjres.files.source import flag
 from rjres.models.settings import Criterion
-from rjres.readers.source import flag
 from rjres.reports.comparison import print_comparison
 from rjres.reports.results_json import write_results
 from rjres.reports.workbook import write_comparison_workbook
+from rjres.runner.compare import compare_plan, plan_for_triangle, with_overrides
+from rjres.runner.executors import open_executor
+from rjres.runner.plan import Plan, plan_run
+from rjres.runner.store.folder import OutputFolder
+from rjres.runner.store.provenance import RunLog, writing_to
 
 _WORKBOOK, _RESULTS = "tails.xlsx", "tails.json"
 
@@ -57,7 +57,7 @@ def command(
         raise InputError("--overwrite goes with --output.")
     with watching(quiet) as progress, ExitStack() as stack:
         plan = with_overrides(_plan(path, reading), extra_periods, criterion)
-        record = RunRecord("compare-tails", plan)
+        record = RunLog("compare-tails", plan)
         executor = stack.enter_context(open_executor(plan.jobs, workers, scheduler))
         folder = output and stack.enter_context(
             OutputFolder(output, (_WORKBOOK, _RESULTS), overwrite)

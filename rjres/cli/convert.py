@@ -6,11 +6,11 @@ from typing import Any, Literal
 import click
 
 from rjres.cli.reading import reading_options, source_from_options, warn
-from rjres.readers.reader import TriangleReader
-from rjres.readers.source import Basis
-from rjres.reports.triangle_file import require_writable, write_triangles
-from rjres.reports.triangle_summary import shape_of, total_of, warnings_of
-from rjres.reports.triangle_table import TriangleTable
+from rjres.files.reader import TriangleReader
+from rjres.files.source import Basis
+from rjres.reports.triangles.converted import require_writable, write_triangles
+from rjres.reports.triangles.summary import shape_of, total_of, warnings_of
+from rjres.reports.triangles.table import TriangleTable
 from rjres.text import printable
 
 

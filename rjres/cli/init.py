@@ -11,12 +11,17 @@ import click
 
 from rjres.cli.reading import reading_options, source_from_options, warn
 from rjres.errors import InputError
-from rjres.readers.choices import Choice, ChoiceError
-from rjres.readers.reader import Reading, TriangleReader
-from rjres.readers.source import TriangleSource
-from rjres.readers.words import PAID, says
-from rjres.reports.triangle_spec import SAMPLE_NAME, choice_text, sample_triangle, spec_text
-from rjres.reports.triangle_summary import warnings_of
+from rjres.files.ambiguity import Choice, ChoiceError
+from rjres.files.labels.vocabulary import PAID, says
+from rjres.files.reader import Reading, TriangleReader
+from rjres.files.source import TriangleSource
+from rjres.reports.triangles.starter_spec import (
+    SAMPLE_NAME,
+    choice_text,
+    sample_triangle,
+    spec_text,
+)
+from rjres.reports.triangles.summary import warnings_of
 from rjres.text import printable
 
 _Choices = list[Sequence[Choice]]

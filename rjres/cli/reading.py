@@ -8,7 +8,7 @@ import click
 from pydantic import ValidationError
 
 from rjres.errors import InputError
-from rjres.readers.source import TriangleSource, flag
+from rjres.files.source import TriangleSource, flag
 from rjres.text import printable
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])

@@ -5,11 +5,10 @@ from pathlib import Path
 
 import click
 
-from rjres.batch.plan import plan_run
-from rjres.batch.run import RunOptions, run_plan
 from rjres.cli.running import exit_by, overwrite_option, running_options, watching
-from rjres.reports.run_files import RUN_FILES
 from rjres.reports.terminal import print_run, say
+from rjres.runner.plan import plan_run
+from rjres.runner.run import RunOptions, run_plan
 
 
 @click.command("run")
@@ -38,7 +37,7 @@ def command(
         folder = output or plan.output(datetime.now(), resume)
         progress.note(f"Writing to {folder}")
         options = RunOptions(workers, scheduler, overwrite, resume, progress)
-        run = run_plan(plan, folder, RUN_FILES, options)
+        run = run_plan(plan, folder, options)
     print_run(run)
     say(f"Results are in {folder}")
     exit_by(segment.status for segment in run.segments)

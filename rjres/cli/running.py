@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import click
 import psutil
 
-from rjres.batch.progress import Progress
+from rjres.runner.progress import Progress
 from rjres.text import printable
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])

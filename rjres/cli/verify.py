@@ -4,15 +4,15 @@ from pathlib import Path
 
 import click
 
-from rjres.batch.records import RunResult
-from rjres.batch.run import RESULTS, RunOptions
-from rjres.batch.store.manifest import Manifest, read_manifest
-from rjres.batch.verify import check_files, differences, rerun
-from rjres.batch.versions import all_versions
 from rjres.cli.running import running_options, watching
 from rjres.errors import InputError
-from rjres.reports.results_json import read_results
 from rjres.reports.terminal import say
+from rjres.results.reading import read_results
+from rjres.results.run import RunResult
+from rjres.runner.run import RESULTS, RunOptions
+from rjres.runner.store.manifest import Manifest, read_manifest
+from rjres.runner.verify import check_files, differences, rerun
+from rjres.runner.versions import all_versions
 from rjres.text import amount
 
 _MOST_SHOWN = 10

@@ -1,4 +1,4 @@
-"""What a model must offer: fit a triangle, then simulate its future cells.
+"""What a model must offer: fit a segment's data, then simulate its future cells.
 
 Importing this module, or a model's `__init__`, loads no compiler.
 """
@@ -7,23 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from numpy.typing import NDArray
-
-from rjres.arrays import Floats, Mask
+from rjres.arrays import Draws, Floats
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
+from rjres.models.common.tally import Tally
 from rjres.models.settings import Criterion, Settings
-from rjres.schema import Block
+from rjres.results.run import Table
+from rjres.schema import SpecBlock
 from rjres.text import listing
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData
 
 if TYPE_CHECKING:
-    from rjres.models.cells import CellTotals
-
-Draws = Mapping[str, NDArray[Any]]
-"""Draws by name; the first axis is the draw."""
+    from rjres.models.common.cells import CellTotals
 
 
 @dataclass(frozen=True)
@@ -39,8 +36,8 @@ class ChainRequest:
     """False when curves are only being compared. `Chain.reserve` must not depend on it."""
     vectors: bool = False
     """Whether the row and column draws are wanted for the chain dump."""
-    held_out: Mask | None = None
-    """Future cells whose sum a backtest scores. Pass it on to `new_totals`."""
+    tally: Tally = field(default_factory=Tally)
+    """How the cells are to be added up. Pass it on to `new_totals`."""
 
 
 @dataclass(frozen=True)
@@ -63,19 +60,6 @@ class Chain:
     """On request: `row` (draws × origins) and `column` (draws × columns)."""
     workings: Draws = field(default_factory=dict)
     """Whatever else `describe` needs. May be thinned."""
-
-
-@dataclass(frozen=True)
-class Table:
-    """Figures particular to a model. Reports show it as it stands."""
-
-    name: str
-    """A stable key for programs, such as `knots`."""
-    title: str
-    columns: tuple[str, ...]
-    rows: tuple[tuple[str | int | float | None, ...], ...]
-    formats: tuple[str, ...]
-    """By column: `text`, `count`, `amount`, `percent` or `number`."""
 
 
 @dataclass(frozen=True)
@@ -133,7 +117,7 @@ class Model:
 
     name: str
     title: str
-    fit: Callable[[Triangle, Settings], Fit]
+    fit: Callable[[SegmentData, Settings], Fit]
     """Raises NotApplicableError, with the reason and a model that can, for unsuitable data."""
     honours: frozenset[str]
     """The optional spec keys that it uses, such as `priors.row_cv` or `negatives`. Every model
@@ -145,7 +129,7 @@ class Model:
     """The values of `tail.criterion` that it can choose by; the first is its default."""
     totals_first: bool = False
     """Whether its chains cost far less without their cells, and so are first run that way."""
-    options: type[Block] | None = None
+    options: type[SpecBlock] | None = None
     """Its block under `model_options`."""
     check: Callable[[Settings], None] = _accept
     """Raises NotApplicableError for settings that it cannot follow on any triangle."""

@@ -5,14 +5,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from rjres.schema import NUMERIC, Block, Label, NonNegative, Positive
+from rjres.schema import NUMERIC, Label, NonNegative, Positive, SpecBlock
 
 Curve = Literal["exponential", "power", "inverse_power", "weibull"]
 Criterion = Literal["adjusted_r2", "predictive", "probability"]
 Negatives = Literal["sign_flip", "net"]
 
 
-class Tail(Block):
+class Tail(SpecBlock):
     """The curve that late development follows, and how far it is projected."""
 
     curve: Literal["auto", "average", Curve] = "auto"
@@ -23,7 +23,7 @@ class Tail(Block):
     """What auto chooses by."""
 
 
-class Priors(Block):
+class Priors(SpecBlock):
     """The prior distributions."""
 
     row_cv: Annotated[float, Field(ge=1e-4, le=100), NUMERIC] = 0.1
@@ -40,7 +40,7 @@ class Priors(Block):
     """Premium by origin, where the triangle's file has none."""
 
 
-class Sampler(Block):
+class Sampler(SpecBlock):
     """The length and kind of the Markov chains."""
 
     chains: Annotated[int, Field(ge=1, le=256), NUMERIC] = 4
@@ -67,5 +67,5 @@ class Settings:
     sampler: Sampler = field(default_factory=Sampler)
     negatives: Negatives = "sign_flip"
     dispersion: float | None = None
-    options: Block | None = None
+    options: SpecBlock | None = None
     """This model's block of `model_options`, if the spec has one."""

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
-from rjres.batch.backtest.records import Backtest
-from rjres.batch.records import Provenance
 from rjres.reports.terminal import amounts_like, print_table, say, shown
+from rjres.reports.workbook.audit import record_sheet
 from rjres.reports.workbook.kit import Book, Column, Row, columns, new_book
 from rjres.reports.workbook.plots import Plot, Plotter, Series
-from rjres.reports.workbook.record import record_sheet
+from rjres.results.backtest import Backtest
+from rjres.results.run import Provenance
 from rjres.text import printable
 
 _TARGETS = {"total": "All later payments", "next_year": "Next year's payments"}

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rjres.batch.outcome import SegmentOutcome
-from rjres.batch.records import FORMAT
-from rjres.models.protocol import Draws
+from rjres.arrays import Draws
+from rjres.results.outcome import SegmentOutcome
+from rjres.results.run import FORMAT
 from rjres.text import printable
 from rjres.version import __version__
 

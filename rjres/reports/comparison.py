@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from rjres.batch.records import CurveResult, Estimate, RunResult, SegmentResult
 from rjres.reports.terminal import amounts_like, print_table, print_warnings, say, shown
+from rjres.results.run import CurveResult, Estimate, RunResult, SegmentResult
 
 _NEGLIGIBLE = 0.005
 

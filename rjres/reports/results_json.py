@@ -1,17 +1,13 @@
 """results.json: the records, as strict JSON."""
 
-import json
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter
 from pydantic_core import to_json
 
-from rjres.batch.records import FORMAT, RunResult
-from rjres.errors import InputError
 from rjres.reports.templates import templates
+from rjres.results.run import RunResult
 
 _LAID_OUT = 4
 """Values nested deeper than this share a line."""
@@ -43,22 +39,3 @@ def _pieces(value: Any, depth: int) -> Iterator[bytes]:
             yield to_json(key) + b": "
         yield from _pieces(item, depth + 1)
     yield b"\n" + b" " * depth + (b"}" if keyed else b"]")
-
-
-@cache
-def _adapter() -> TypeAdapter[RunResult]:
-    return TypeAdapter(RunResult)
-
-
-def read_results(path: Path) -> RunResult:
-    try:
-        data = json.loads(path.read_bytes())
-        if data["format"] > FORMAT:
-            raise InputError(f"{path} was written by a later release. Upgrade rjres.")
-        return _adapter().validate_python(data)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except (ValueError, LookupError, TypeError, RecursionError):
-        raise InputError(
-            f"{path} is damaged, or is not the results of a run. Restore it."
-        ) from None

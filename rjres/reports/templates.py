@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from rjres.batch.records import RunResult, SegmentResult, TriangleRecord
-from rjres.risk.lines import LINE_NAMES
+from rjres.results.run import RunResult, SegmentResult, TriangleRecord
+from rjres.solvency.lines import LINE_NAMES
 from rjres.text import listing
 
 Cell = tuple[str, str]

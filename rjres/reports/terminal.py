@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from rjres.batch.records import ModelResult, RunResult
-from rjres.risk.records import Portfolio
+from rjres.results.figures import Portfolio
+from rjres.results.run import ModelResult, RunResult
 from rjres.text import printable
 
 _MOST_WARNED = 20

@@ -2,6 +2,7 @@
 
 from rjres.triangle.calendar import Calendar
 from rjres.triangle.diagonals import diagonal_of
+from rjres.triangle.segment_data import SegmentData
 from rjres.triangle.triangle import Triangle
 
-__all__ = ["Calendar", "Triangle", "diagonal_of"]
+__all__ = ["Calendar", "SegmentData", "Triangle", "diagonal_of"]

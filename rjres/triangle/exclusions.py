@@ -10,13 +10,13 @@ from pydantic import model_validator
 
 from rjres.arrays import Mask
 from rjres.errors import InputError
-from rjres.schema import Block, Label
+from rjres.schema import Label, SpecBlock
 from rjres.triangle.diagonals import cell_ends, span_of
 from rjres.triangle.periods import folded
 from rjres.triangle.triangle import Triangle
 
 
-class Exclusion(Block):
+class Exclusion(SpecBlock):
     """The cells that have all of the labels given."""
 
     origin: Label | None = None

@@ -68,6 +68,11 @@ class Triangle:
         return (self.observed * np.arange(1, self.shape[1] + 1, dtype=np.int64)).max(axis=1)
 
     @property
+    def first_future(self) -> Ints:
+        """The first column to project, for each origin."""
+        return self.elapsed
+
+    @property
     def latest(self) -> Floats:
         """Each origin's cumulative amount to date."""
         return self.increments.sum(axis=1)
@@ -85,14 +90,14 @@ class Triangle:
 
     def future(self, extra_periods: int = 0) -> Mask:
         """The cells to project, with `extra_periods` columns past the last."""
-        return np.arange(self.shape[1] + extra_periods) >= self.elapsed[:, None]
+        return np.arange(self.shape[1] + extra_periods) >= self.first_future[:, None]
 
-    def up_to(self, diagonal: int) -> Self:
+    def up_to(self, diagonal: int, shape: tuple[int, int] | None = None) -> Self:
         """The triangle as it stood at the end of that calendar period, with nothing later."""
         known = self.observed & (self.diagonals <= diagonal)
         if not known.any():
             raise ValueError(f"no cell is observed by diagonal {diagonal}")
-        rows, columns = (int(index.max()) + 1 for index in np.nonzero(known))
+        rows, columns = shape or (int(index.max()) + 1 for index in np.nonzero(known))
         known = known[:rows, :columns]
         dropped = int(self.diagonals[self.observed].max()) - diagonal
         return replace(

@@ -4,7 +4,7 @@ import sys
 from click.testing import CliRunner
 
 from rjres.cli.main import main
-from tests.readers.files import CUMULATIVE, NAN, save, wide
+from tests.files.files import CUMULATIVE, NAN, save, wide
 
 SPEC = """\
 segments:

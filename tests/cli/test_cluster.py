@@ -70,7 +70,7 @@ def test_dask_gives_the_same_figures_though_a_worker_is_killed(tmp_path, cluster
 
 
 def test_no_scheduler_is_a_clear_error(tmp_path, monkeypatch):
-    monkeypatch.setattr("rjres.batch.executors.cluster._CONNECT_SECONDS", 1)
+    monkeypatch.setattr("rjres.runner.executors.cluster._CONNECT_SECONDS", 1)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

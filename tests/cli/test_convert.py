@@ -7,9 +7,9 @@ from click.testing import CliRunner
 
 from rjres.cli.main import main
 from rjres.cli.reading import reading_options
-from rjres.readers.source import TriangleSource
-from rjres.reports import triangle_file
-from tests.readers.files import CUMULATIVE, NAN, assert_amounts, long, read_all, save, text, wide
+from rjres.files.source import TriangleSource
+from rjres.reports.triangles import converted as triangle_file
+from tests.files.files import CUMULATIVE, NAN, assert_amounts, long, read_all, save, text, wide
 from tests.support import SAMPLES, sample_increments, sample_path
 
 NAMES = ["liability", "taylor_ashe", "ghana", "de_alba", "raa", "merz_wuthrich"]

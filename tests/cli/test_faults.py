@@ -11,10 +11,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from rjres.batch.executors import WorkerDiedError
-from rjres.batch.executors.processes import Processes
-from rjres.batch.store.folder import OutputFolder
 from rjres.mcmc.cache import cache_root
+from rjres.runner.executors import WorkerDiedError
+from rjres.runner.executors.processes import Processes
+from rjres.runner.store.folder import OutputFolder
 from tests.runs import contents, figures, finish, rjres, segment, start, wait_for, write_spec
 from tests.support import ROOT
 
@@ -148,8 +148,8 @@ def test_a_workbook_held_open_does_not_cost_the_run(tmp_path, earlier, monkeypat
 
 SWAP = """
 import os, pathlib, sys
-from rjres.batch.store.folder import OutputFolder
-from rjres.batch.store.manifest import Manifest
+from rjres.runner.store.folder import OutputFolder
+from rjres.runner.store.manifest import Manifest
 
 out, text, fatal = pathlib.Path(sys.argv[1]), sys.argv[2], int(sys.argv[3])
 rename, count = pathlib.Path.rename, iter(range(99))

@@ -3,10 +3,10 @@ import yaml
 from click.testing import CliRunner
 
 from rjres.cli.main import main
+from rjres.files.reader import TriangleReader
+from rjres.files.source import TriangleSource
 from rjres.models.registry import MODELS
-from rjres.readers.reader import TriangleReader
-from rjres.readers.source import TriangleSource
-from tests.readers.files import CUMULATIVE, INCREMENTS, assert_amounts, long, save, wide
+from tests.files.files import CUMULATIVE, INCREMENTS, assert_amounts, long, save, wide
 from tests.support import sample_increments, sample_path
 
 

@@ -130,10 +130,10 @@ def test_verify_names_what_changed_and_reruns_from_the_folder_alone(tmp_path):
 
 def test_a_stored_run_of_format_1_still_opens_whole():
     from rjres import load_results
-    from rjres.batch.plan import plan_run
-    from rjres.batch.store.jobs import read_jobs
-    from rjres.batch.store.manifest import read_manifest
-    from rjres.batch.verify import check_files
+    from rjres.runner.plan import plan_run
+    from rjres.runner.store.jobs import read_jobs
+    from rjres.runner.store.manifest import read_manifest
+    from rjres.runner.verify import check_files
 
     folder = ROOT / "tests/data/format_1"
     manifest, run = read_manifest(folder / "out"), load_results(folder / "out")

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rjres.batch.pooling import Pool
+from rjres.fitting.pooling import Pool
 from rjres.mcmc.diagnostics import mcse_mean
 from rjres.mcmc.seeding import Stream
 from rjres.models.protocol import Chain, ChainRequest, Description, Fit
 from rjres.models.registry import MODELS
 from rjres.models.settings import Settings, Tail
+from rjres.triangle import SegmentData
 
 CHAINS = 4
 
@@ -36,7 +37,7 @@ def fit_model(name, triangle, extra=0, curve=None, dispersion=None, **options):
     chosen = model.options(**options) if model.options or options else None
     settings = Settings(tail=tail, dispersion=dispersion, options=chosen)
     model.check(settings)
-    return model.fit(triangle, settings)
+    return model.fit(SegmentData(triangle), settings)
 
 
 def run_model(name, triangle, draws=2500, extra=0, curve=None, **options):

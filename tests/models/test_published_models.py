@@ -8,8 +8,8 @@ import pytest
 
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
+from rjres.models.common.reporting import dominance_warnings
 from rjres.models.protocol import ChainRequest
-from rjres.models.reporting import dominance_warnings
 from rjres.triangle import Calendar, Triangle
 from tests.models.harness import errors, fit_model, run_model
 from tests.support import sample_increments, sample_triangle

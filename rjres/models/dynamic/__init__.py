@@ -2,13 +2,13 @@
 
 from rjres.models.protocol import Fit, Model
 from rjres.models.settings import Settings
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData
 
 
-def _fit(triangle: Triangle, settings: Settings) -> Fit:
+def _fit(data: SegmentData, settings: Settings) -> Fit:
     from rjres.models.dynamic.fit import fit
 
-    return fit(triangle, settings)
+    return fit(data.triangle, settings)
 
 
 MODEL = Model(

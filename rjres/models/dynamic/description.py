@@ -3,12 +3,13 @@
 import numpy as np
 
 from rjres.arrays import Floats
+from rjres.models.common.horizon import horizons
 from rjres.models.dynamic import priors
 from rjres.models.dynamic.book import Book
 from rjres.models.dynamic.design import Design, decay
 from rjres.models.dynamic.process import expected_cells
-from rjres.models.horizon import horizons
-from rjres.models.protocol import Chain, Description, Table
+from rjres.models.protocol import Chain, Description
+from rjres.results.run import Table
 from rjres.triangle import Triangle
 
 _HORIZON_VALUES = 5_000_000

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rjres.arrays import Floats, Ints
+from rjres.arrays import Draws, Floats, Ints
 from rjres.mcmc.seeding import Stream
-from rjres.models.cells import CellTotals, new_totals
+from rjres.models.common.cells import CellTotals, new_totals
 from rjres.models.dynamic import priors
 from rjres.models.dynamic.book import Book, read_book
 from rjres.models.dynamic.chain import Sweeps, Walker
@@ -14,7 +14,7 @@ from rjres.models.dynamic.description import describe
 from rjres.models.dynamic.design import Design, build_design, decay, log_sizes
 from rjres.models.dynamic.process import Batch, Future, expected_cells, simulate
 from rjres.models.dynamic.target import Target
-from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description, Draws
+from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
 from rjres.triangle import Triangle
 
@@ -108,7 +108,7 @@ class DynamicFit:
             cells=np.zeros(projected.shape),
         )
         recorded = request.draws if request.cells else 0
-        totals = new_totals(self.triangle, extra_periods, recorded, request.held_out)
+        totals = new_totals(self.triangle, extra_periods, recorded, request.tally)
         reserve, rng = np.zeros(request.draws), request.stream.child("cells").generator()
         places, length = layout.places(projected), max(1, _BATCH_VALUES // projected.size)
         for first in range(0, len(sweeps.k), length):

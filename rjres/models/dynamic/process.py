@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import kernel, step
-from rjres.models.cells import CellTotals, record
+from rjres.models.common.cells import CellTotals, add_draw
 from rjres.models.dynamic.book import Book
 from rjres.models.dynamic.design import Design, log_sizes
 from rjres.models.dynamic.noise import draw_amount, expected_amount, noise_of
@@ -68,7 +68,7 @@ def simulate(
                 total += amount
             reserve[draw] = total
             if len(totals.tail):
-                record(totals, draw, future.cells)
+                add_draw(totals, draw, future.cells)
 
 
 def expected_cells(

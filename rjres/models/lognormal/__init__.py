@@ -7,14 +7,14 @@ from pydantic import Field, model_validator
 from rjres.errors import NotApplicableError
 from rjres.models.protocol import Fit, Model
 from rjres.models.settings import Settings
-from rjres.schema import NUMERIC, Block, Label
-from rjres.triangle import Triangle
+from rjres.schema import NUMERIC, Label, SpecBlock
+from rjres.triangle import SegmentData
 
 _Mean = Annotated[float, Field(ge=-100, le=100), NUMERIC]
 _Spread = Annotated[float, Field(ge=1e-4, le=1e3), NUMERIC]
 
 
-class _Prior(Block):
+class _Prior(SpecBlock):
     sd: _Spread | None = None
     """The standard deviation."""
     cv: _Spread | None = None
@@ -46,7 +46,7 @@ class CurvePrior(_Prior):
         return self
 
 
-class LognormalOptions(Block):
+class LognormalOptions(SpecBlock):
     """The log-normal model's options."""
 
     k: (
@@ -59,10 +59,10 @@ class LognormalOptions(Block):
     beta: CurvePrior = Field(default_factory=CurvePrior)
 
 
-def _fit(triangle: Triangle, settings: Settings) -> Fit:
+def _fit(data: SegmentData, settings: Settings) -> Fit:
     from rjres.models.lognormal.fit import fit
 
-    return fit(triangle, settings)
+    return fit(data.triangle, settings)
 
 
 def _check(settings: Settings) -> None:

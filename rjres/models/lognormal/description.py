@@ -5,11 +5,12 @@ import math
 import numpy as np
 from scipy.special import softmax
 
-from rjres.models import reporting
-from rjres.models.horizon import horizons
+from rjres.models.common import reporting
+from rjres.models.common.horizon import horizons
 from rjres.models.lognormal.posterior import aic, maximum_likelihood
 from rjres.models.lognormal.predictive import Predictive, clock
-from rjres.models.protocol import Chain, Description, Table
+from rjres.models.protocol import Chain, Description
+from rjres.results.run import Table
 
 
 def describe(predictive: Predictive, pooled: Chain, reported: bool) -> Description:

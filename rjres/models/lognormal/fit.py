@@ -8,7 +8,8 @@ from scipy.special import logsumexp, softmax
 from rjres.arrays import Floats, Ints
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
-from rjres.models.blockwise import run_chain
+from rjres.models.common.blockwise import run_chain
+from rjres.models.common.reporting import LEAST_FALLING, no_falling_slope
 from rjres.models.lognormal import MODEL, ColumnPrior, CurvePrior, LognormalOptions
 from rjres.models.lognormal.description import describe
 from rjres.models.lognormal.posterior import (
@@ -21,7 +22,6 @@ from rjres.models.lognormal.posterior import (
 from rjres.models.lognormal.predictive import Predictive, Simulator, clock
 from rjres.models.lognormal.ratios import Ratios, log_ratios
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
-from rjres.models.reporting import LEAST_FALLING, no_falling_slope
 from rjres.models.settings import Settings
 from rjres.text import listing
 from rjres.triangle import Triangle

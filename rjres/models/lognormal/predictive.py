@@ -7,11 +7,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import log_ndtr, ndtri_exp, softmax
 
-from rjres.arrays import Floats, Ints
+from rjres.arrays import Draws, Floats, Ints
 from rjres.mcmc.jit import kernel
 from rjres.models.lognormal.posterior import Posterior
 from rjres.models.lognormal.ratios import Ratios
-from rjres.models.protocol import Draws
 from rjres.triangle import Triangle
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import NotApplicableError
-from rjres.models.chain_ladder import fit_chain_ladder
-from rjres.models.gaps import column_warnings, empty_origin_warnings, require_amounts
+from rjres.models.classical.poisson_fit import fit_chain_ladder
+from rjres.models.common.gaps import column_warnings, empty_origin_warnings, require_amounts
 from rjres.text import listing, named
 from rjres.triangle import Triangle
 

@@ -5,13 +5,13 @@ from typing import get_args
 from rjres.errors import NotApplicableError
 from rjres.models.protocol import Fit, Model
 from rjres.models.settings import Criterion, Curve, Settings
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData
 
 
-def _fit(triangle: Triangle, settings: Settings) -> Fit:
+def _fit(data: SegmentData, settings: Settings) -> Fit:
     from rjres.models.odp.fit import fit
 
-    return fit(triangle, settings)
+    return fit(data.triangle, settings)
 
 
 def _check(settings: Settings) -> None:

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from rjres.models import curves
 from rjres.models.odp import joint, published
-from rjres.models.odp.block import Block, new_block
+from rjres.models.odp.draw_block import DrawBlock, new_block
 from rjres.models.odp.proposal import Proposal
 from rjres.models.odp.target import Data, State, new_state
 
@@ -35,7 +35,7 @@ class Walker:
             pass
         self._state.moves[:] = 0
 
-    def blocks(self, draws: int) -> Iterator[tuple[int, Block]]:
+    def blocks(self, draws: int) -> Iterator[tuple[int, DrawBlock]]:
         """Each block with its first draw's number. The next block overwrites it."""
         size = len(self._block.k)
         for start in range(0, draws, size):

@@ -3,9 +3,10 @@
 import numpy as np
 
 from rjres.models import curves
-from rjres.models.horizon import horizons
+from rjres.models.common.horizon import horizons
 from rjres.models.odp.fit import OdpFit
-from rjres.models.protocol import Chain, Description, Table
+from rjres.models.protocol import Chain, Description
+from rjres.results.run import Table
 
 _HORIZON_VALUES = 250_000
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
-from rjres.models.apriori import a_priori_ultimates
-from rjres.models.chain_ladder import ChainLadderFit, fit_chain_ladder
-from rjres.models.gaps import borrowing_warning, empty_origin_warnings, without_positive_sum
+from rjres.models.classical.poisson_fit import ChainLadderFit, fit_chain_ladder
+from rjres.models.common.apriori import a_priori_ultimates
+from rjres.models.common.gaps import borrowing_warning, empty_origin_warnings, without_positive_sum
 from rjres.models.settings import Settings
 from rjres.text import amount, named
 from rjres.triangle import Triangle

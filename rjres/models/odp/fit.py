@@ -11,9 +11,9 @@ from rjres.arrays import Floats, Ints, Mask
 from rjres.mcmc.lanes import new_lanes
 from rjres.mcmc.seeding import Stream
 from rjres.models import curves
-from rjres.models.cells import new_totals
-from rjres.models.odp.block import Block
+from rjres.models.common.cells import new_totals
 from rjres.models.odp.chain import Walker, tuned_steps
+from rjres.models.odp.draw_block import DrawBlock
 from rjres.models.odp.estimates import Estimates, estimate, fitted_amounts
 from rjres.models.odp.layout import kernel_data, kernel_future
 from rjres.models.odp.process import Future, new_workspace, simulate
@@ -100,7 +100,7 @@ class OdpFit:
         walker.burn_in(request.burn_in)
         extra_periods = self.settings.tail.extra_periods
         totals = new_totals(
-            self.triangle, extra_periods, draws if request.cells else 0, request.held_out
+            self.triangle, extra_periods, draws if request.cells else 0, request.tally
         )
         space = new_workspace(self.future, totals.cell_sums.shape)
         streams = stream.child("totals").generator(), stream.child("cells").generator()
@@ -117,7 +117,7 @@ class OdpFit:
             if request.vectors:
                 for name, values in zip(("row", "column"), self._in_full(block), strict=True):
                     vectors[name].append(values)
-        sample = Block(*(np.concatenate(arrays) for arrays in zip(*thinned, strict=True)))
+        sample = DrawBlock(*(np.concatenate(arrays) for arrays in zip(*thinned, strict=True)))
         rows, columns = self._in_full(sample, signed=True)
         adjusted_r2 = np.concatenate(fits)
         return Chain(
@@ -135,7 +135,7 @@ class OdpFit:
             },
         )
 
-    def _in_full(self, block: Block, signed: bool = False) -> tuple[Floats, Floats]:
+    def _in_full(self, block: DrawBlock, signed: bool = False) -> tuple[Floats, Floats]:
         """μ and γ for every origin and column, in the user's units and periods."""
         future, per_year = self.future, self.triangle.calendar.periods_per_year
         origins, developments = self.triangle.shape
@@ -149,7 +149,7 @@ class OdpFit:
         columns[:, future.developments] = shares
         return rows, columns
 
-    def _adjusted_r2(self, block: Block) -> Floats:
+    def _adjusted_r2(self, block: DrawBlock) -> Floats:
         """The paper's section 4.2, with p = k + 2 + I counted over the rows and columns fitted."""
         counts, used = self._cells
         rows, columns = block.rows, block.columns[:, : counts.shape[1]]

@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from rjres.mcmc.jit import inlined, kernel, step
 from rjres.mcmc.variates import accept, heavy_normal, heavy_normal_density
-from rjres.models.odp.block import Block, store
+from rjres.models.odp.draw_block import DrawBlock, store
 from rjres.models.odp.gibbs import draw_free_columns, draw_rows, update_exposure
 from rjres.models.odp.proposal import Proposal
 from rjres.models.odp.target import (
@@ -29,7 +29,7 @@ MOVES = ("jump", "local", "rescale")
 
 
 @kernel
-def advance(rng: Generator, data: Data, proposal: Proposal, state: State, block: Block) -> None:
+def advance(rng: Generator, data: Data, proposal: Proposal, state: State, block: DrawBlock) -> None:
     """Fill the block, one sweep a draw."""
     for n in range(len(block.k)):
         update_exposure(data, state)

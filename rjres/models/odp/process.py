@@ -15,8 +15,8 @@ from rjres.arrays import Floats, Ints, Mask
 from rjres.mcmc.jit import inlined, kernel, step
 from rjres.mcmc.lanes import LANES, Lanes, draw_binomials
 from rjres.mcmc.variates import poisson
-from rjres.models.cells import CellTotals, record
-from rjres.models.odp.block import Block
+from rjres.models.common.cells import CellTotals, add_draw
+from rjres.models.odp.draw_block import DrawBlock
 
 
 class Future(NamedTuple):
@@ -71,7 +71,7 @@ def new_workspace(future: Future, shape: tuple[int, ...]) -> Workspace:
 def simulate(
     streams: tuple[Generator, Generator],
     future: Future,
-    block: Block,
+    block: DrawBlock,
     space: Workspace,
     lanes: Lanes,
     reserve: Floats,
@@ -91,12 +91,12 @@ def simulate(
             _find_chances(future, block, first, space)
             _share_out(for_cells, future, space, lanes)
             for lane in range(busy):
-                record(totals, start + first + lane, space.cells[lane])
+                add_draw(totals, start + first + lane, space.cells[lane])
 
 
 @inlined
 def _draw_signs(
-    rng: Generator, future: Future, block: Block, n: int, space: Workspace, lane: int
+    rng: Generator, future: Future, block: DrawBlock, n: int, space: Workspace, lane: int
 ) -> tuple[float, float]:
     """Choose the cells to negate, and give the mean counts of the others and of those."""
     pooled = future.pooled_negative[block.k[n]]
@@ -119,7 +119,7 @@ def _draw_signs(
 
 
 @step
-def _find_chances(future: Future, block: Block, first: int, space: Workspace) -> None:
+def _find_chances(future: Future, block: DrawBlock, first: int, space: Workspace) -> None:
     """Sum the cells in the reverse of their order of drawing, so the last one's chance is 1."""
     paid, recovered = space.running[0], space.running[1]
     for lane in range(len(paid)):

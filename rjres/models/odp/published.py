@@ -10,7 +10,7 @@ from numpy.random import Generator
 from rjres.mcmc.jit import inlined, kernel, step
 from rjres.mcmc.variates import accept
 from rjres.models.curves import natural, share, working
-from rjres.models.odp.block import Block, store
+from rjres.models.odp.draw_block import DrawBlock, store
 from rjres.models.odp.gibbs import draw_free_columns, draw_rows, update_exposure
 from rjres.models.odp.target import (
     Data,
@@ -36,7 +36,7 @@ def advance(
     candidates: Records,
     steps: tuple[float, float],
     state: State,
-    block: Block,
+    block: DrawBlock,
 ) -> None:
     """Fill the block, one iteration a draw."""
     update_exposure(data, state)

@@ -9,7 +9,7 @@ from rjres.arrays import Floats
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models import curves
-from rjres.models.apriori import priors_up_to
+from rjres.models.common.apriori import priors_up_to
 from rjres.models.odp.chain import Walker
 from rjres.models.odp.estimates import fitted_amounts
 from rjres.models.odp.fit import OdpFit

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rjres.arrays import Floats, Mask
-from rjres.models import reporting
-from rjres.models.horizon import horizons
+from rjres.models.common import reporting
+from rjres.models.common.horizon import horizons
 from rjres.models.piecewise.layout import Layout
-from rjres.models.protocol import Chain, Description, Table
+from rjres.models.protocol import Chain, Description
+from rjres.results.run import Table
 from rjres.triangle import Triangle
 
 _SETS_SHOWN = 10

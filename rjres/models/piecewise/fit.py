@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rjres.arrays import Floats, Mask
+from rjres.arrays import Draws, Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
-from rjres.models.blockwise import run_chain
+from rjres.models.common.blockwise import run_chain
 from rjres.models.piecewise import PiecewiseOptions
 from rjres.models.piecewise.description import describe, knot_names, pack
 from rjres.models.piecewise.layout import Layout, lay_out
 from rjres.models.piecewise.process import project
 from rjres.models.piecewise.walker import Walker
-from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description, Draws
+from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
 from rjres.text import listing
 from rjres.triangle import Triangle

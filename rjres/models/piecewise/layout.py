@@ -7,8 +7,8 @@ from scipy.special import gammaincc
 
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import NotApplicableError
-from rjres.models.chain_ladder import fit_chain_ladder
-from rjres.models.gaps import (
+from rjres.models.classical.poisson_fit import fit_chain_ladder
+from rjres.models.common.gaps import (
     Origins,
     column_warnings,
     interpolation,

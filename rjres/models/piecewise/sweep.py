@@ -69,7 +69,7 @@ class Workspace(NamedTuple):
     shares: Floats
 
 
-class Block(NamedTuple):
+class SweepDraws(NamedTuple):
     rows: Floats
     levels: Floats
     """Draws × columns: β."""
@@ -86,7 +86,7 @@ def fill_block(
     stand_in: StandIn,
     state: State,
     space: Workspace,
-    block: Block,
+    block: SweepDraws,
     sweeps: int,
     most_skipped: int,
 ) -> bool:
@@ -249,7 +249,7 @@ def _draw_tau(rng: Generator, state: State) -> None:
 
 
 @step
-def _keep(state: State, free: int, block: Block, n: int) -> None:
+def _keep(state: State, free: int, block: SweepDraws, n: int) -> None:
     block.tau[n] = state.tau[0]
     for i in range(len(state.rows)):
         block.rows[n, i] = state.rows[i]

@@ -5,10 +5,10 @@ from numpy.random import Generator
 from scipy.linalg import block_diag
 
 from rjres.arrays import Floats
-from rjres.models.gaps import interpolation
+from rjres.models.common.gaps import interpolation
+from rjres.models.common.reporting import LEAST_FALLING, no_falling_slope
 from rjres.models.piecewise.smoother import Evidence, Line
-from rjres.models.piecewise.sweep import Block, Data, StandIn, State, Workspace, fill_block
-from rjres.models.reporting import LEAST_FALLING, no_falling_slope
+from rjres.models.piecewise.sweep import Data, StandIn, State, SweepDraws, Workspace, fill_block
 
 _WARM_UP = (100, 200, 400, 1000)
 _THIN_SD = 0.5
@@ -47,13 +47,13 @@ class Walker:
         if draws:
             self._fill(1, draws * self._sweeps, 0)
 
-    def draw(self, count: int, falling: bool = False) -> Block:
+    def draw(self, count: int, falling: bool = False) -> SweepDraws:
         """The next draws; with `falling`, only those whose last slope falls."""
         return self._fill(count, self._sweeps, int((count + 200) / LEAST_FALLING) * falling)
 
-    def _fill(self, count: int, sweeps: int, most_skipped: int) -> Block:
+    def _fill(self, count: int, sweeps: int, most_skipped: int) -> SweepDraws:
         rows, width = self._data.used.shape
-        block = Block(
+        block = SweepDraws(
             rows=np.empty((count, rows)),
             levels=np.empty((count, width)),
             knots=np.empty((count, width - self._data.free), dtype=bool),

@@ -7,11 +7,11 @@ from pydantic import Field
 from rjres.errors import NotApplicableError
 from rjres.models.protocol import Fit, Model
 from rjres.models.settings import Settings
-from rjres.schema import NUMERIC, Block, NonNegative
-from rjres.triangle import Triangle
+from rjres.schema import NUMERIC, NonNegative, SpecBlock
+from rjres.triangle import SegmentData
 
 
-class ShiftedLognormalOptions(Block):
+class ShiftedLognormalOptions(SpecBlock):
     """The shifted log-normal model's options."""
 
     shift: Literal["sampled", "plug_in"] | NonNegative = "sampled"
@@ -20,11 +20,11 @@ class ShiftedLognormalOptions(Block):
     """The centre of the prior of σ². Default: the residual variance at the estimated shift."""
 
 
-def _fit(triangle: Triangle, settings: Settings) -> Fit:
+def _fit(data: SegmentData, settings: Settings) -> Fit:
     from rjres.models.shifted_lognormal.fit import fit
 
     _check(settings)
-    return fit(triangle, settings)
+    return fit(data.triangle, settings)
 
 
 def _check(settings: Settings) -> None:

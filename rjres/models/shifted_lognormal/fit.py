@@ -5,18 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from rjres.arrays import Floats, Mask
+from rjres.arrays import Draws, Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
-from rjres.models import reporting
-from rjres.models.blockwise import run_chain
-from rjres.models.gaps import Origins, column_warnings, interpolation, seen_and_paid, sort_origins
-from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description, Draws, Table
+from rjres.models.common import reporting
+from rjres.models.common.blockwise import run_chain
+from rjres.models.common.gaps import (
+    Origins,
+    column_warnings,
+    interpolation,
+    seen_and_paid,
+    sort_origins,
+)
+from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
 from rjres.models.shifted_lognormal import ShiftedLognormalOptions
 from rjres.models.shifted_lognormal.least_squares import MOST_ESTIMATE, TwoWay
 from rjres.models.shifted_lognormal.sweep import GAP, NOISE, Data, project
 from rjres.models.shifted_lognormal.walker import Walker, hierarchy, plug_in
+from rjres.results.run import Table
 from rjres.text import amount
 from rjres.triangle import Triangle
 

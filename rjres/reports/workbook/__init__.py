@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from rjres.batch.records import Provenance, RunResult
-from rjres.reports.workbook import capital, curves, models, record, reserves
+from rjres.reports.workbook import audit, capital, curves, models, reserves
 from rjres.reports.workbook.charts import charts_sheet, size_of
 from rjres.reports.workbook.kit import new_book
 from rjres.reports.workbook.plots import Plotter
 from rjres.reports.workbook.summary import summary_sheet
 from rjres.reports.workbook.template_sheets import template_sheets
+from rjres.results.run import Provenance, RunResult
 
 
 def write_workbook(path: Path, run: RunResult, provenance: Provenance) -> None:
@@ -32,9 +32,9 @@ def write_workbook(path: Path, run: RunResult, provenance: Provenance) -> None:
         models.details_sheet(book, run)
         models.diagnostics_sheets(book, run)
         template_sheets(book, run)
-        record.input_sheet(book, run)
-        record.warnings_sheet(book, run)
-        record.record_sheet(book, provenance)
+        audit.input_sheet(book, run)
+        audit.warnings_sheet(book, run)
+        audit.record_sheet(book, provenance)
         plotter.close()
 
 
@@ -45,8 +45,8 @@ def write_comparison_workbook(path: Path, run: RunResult, provenance: Provenance
         curves.truncation_sheet(book, run)
         curves.horizon_sheet(book, run)
         charts_sheet(book, plotter, run.segments)
-        record.warnings_sheet(book, run)
-        record.record_sheet(book, provenance)
+        audit.warnings_sheet(book, run)
+        audit.record_sheet(book, provenance)
         plotter.close()
 
 

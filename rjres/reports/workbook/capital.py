@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from rjres.batch.records import RunResult
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
 from rjres.reports.workbook.reserves import SEGMENT, with_portfolio
+from rjres.results.run import RunResult
 
 
 def one_year_sheet(book: Book, run: RunResult) -> None:

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from rjres.batch.records import CurveResult, SegmentResult
 from rjres.reports.workbook.kit import NAVY, Book
 from rjres.reports.workbook.plots import COLOURS, Plot, Plotter, Series
-from rjres.risk.records import Histogram
+from rjres.results.figures import Histogram
+from rjres.results.run import CurveResult, SegmentResult
 
 MOST_CHARTED = 12
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from rjres.batch.records import Estimate, RunResult
 from rjres.reports.workbook.kit import Book, Column, Row, columns
 from rjres.reports.workbook.models import every_model
 from rjres.reports.workbook.reserves import SEGMENT
+from rjres.results.run import Estimate, RunResult
 
 _NAMES = (SEGMENT, *columns("text", "Model", "Curve"))
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from rjres.batch.records import ModelResult, RunResult, SegmentResult
 from rjres.reports.workbook.charts import distributions, largest
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
 from rjres.reports.workbook.plots import Plotter
 from rjres.reports.workbook.reserves import SEGMENT
-from rjres.risk.records import Benchmark
+from rjres.results.figures import Benchmark
+from rjres.results.run import ModelResult, RunResult, SegmentResult
 
 
 def every_model(run: RunResult) -> Iterator[tuple[str, ModelResult]]:

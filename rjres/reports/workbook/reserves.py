@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from rjres.batch.records import ModelResult, RunResult
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, Total, columns
-from rjres.risk.records import Portfolio
+from rjres.results.figures import Portfolio
+from rjres.results.run import ModelResult, RunResult
 
 SEGMENT = Column("Segment", "text")
 PORTFOLIO = Total("Portfolio")

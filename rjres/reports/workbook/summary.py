@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from rjres.batch.records import ModelResult, RunResult, SegmentResult
 from rjres.reports.terminal import amounts_like
 from rjres.reports.track_record import NOT_COVERED, SCOPE, track_records
 from rjres.reports.workbook.charts import largest
 from rjres.reports.workbook.kit import RED, TOTAL, Book, Column, Row, Sheet, columns
 from rjres.reports.workbook.models import method_rows
-from rjres.risk.records import Portfolio
+from rjres.results.figures import Portfolio
+from rjres.results.run import ModelResult, RunResult, SegmentResult
 from rjres.text import listing
 
 _MOST_SEGMENTS = 8

@@ -2,9 +2,9 @@
 
 from itertools import groupby
 
-from rjres.batch.records import RunResult
 from rjres.reports.templates import Template, templates
 from rjres.reports.workbook.kit import GREY, Book, Sheet, columns
+from rjres.results.run import RunResult
 
 _NOTICE = (
     "A working sheet, not an XBRL filing. It takes the triangles to be gross paid claims. A "

@@ -8,7 +8,8 @@ from benchmarks.triangles import simulated
 from rjres.errors import NotApplicableError
 from rjres.mcmc.diagnostics import mcse_mean, mixing
 from rjres.mcmc.seeding import Stream
-from rjres.models.chain_ladder import fit_chain_ladder
+from rjres.models.classical.poisson_fit import fit_chain_ladder
+from rjres.models.common.tally import Tally
 from rjres.models.protocol import ChainRequest
 from rjres.triangle import Triangle
 from rjres.triangle.calendar import Calendar
@@ -89,7 +90,7 @@ def test_no_chain_sticks_at_a_huge_dispersion_on_a_large_monthly_triangle():
 def test_the_reserve_is_the_sum_of_the_cells_whether_or_not_they_are_kept():
     triangle = sample_triangle("raa")
     held_out = np.pad(~KNOWN, ((0, 0), (0, 3)))
-    full = sample(triangle, 3, draws=3001, held_out=held_out, vectors=True)
+    full = sample(triangle, 3, draws=3001, tally=Tally(held_out), vectors=True)
     bare = sample(triangle, 3, draws=3001, cells=False)
     assert bare.cells is None
     np.testing.assert_array_equal(full.reserve, bare.reserve)

@@ -14,7 +14,7 @@ from rjres.models.dynamic.design import DECAY, HEIGHT
 from rjres.models.dynamic.noise import draw_amount, expected_amount, log_density, noise_of
 from rjres.models.dynamic.target import locate
 from rjres.models.settings import Settings
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData, Triangle
 
 LIMIT = 4.0
 """Monte Carlo standard errors. Some thirty figures are compared at once."""
@@ -23,7 +23,7 @@ LIMIT = 4.0
 def small_target():
     rows, columns = np.indices((5, 5))
     values = np.where(rows + columns < 5, 100 * 0.6**columns + rows, np.nan)
-    return MODEL.fit(Triangle.from_increments(values), Settings()).target
+    return MODEL.fit(SegmentData(Triangle.from_increments(values)), Settings()).target
 
 
 def noisy_target():

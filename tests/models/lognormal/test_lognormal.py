@@ -6,12 +6,13 @@ from pydantic import ValidationError
 from scipy import optimize, stats
 from scipy.special import softmax
 
-from rjres.batch import fitting
-from rjres.batch.job import ModelRun, SegmentJob
 from rjres.errors import NotApplicableError
+from rjres.fitting import fit as fitting
+from rjres.fitting.task import ModelRun
 from rjres.mcmc.seeding import Stream
 from rjres.models.lognormal import LognormalOptions, posterior
 from rjres.models.settings import Sampler, Settings, Tail
+from rjres.spec.job import SegmentJob
 from rjres.triangle import Calendar, Triangle
 from tests.models.harness import errors, fit_model, run_model, with_fault
 from tests.support import sample_increments, sample_triangle

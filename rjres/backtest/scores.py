@@ -1,0 +1,45 @@
+"""Scores of predictive distributions against outcomes."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rjres.arrays import Floats
+from rjres.results.backtest import Calibration, Forecast
+
+
+def forecast(draws: Floats, outcome: float) -> Forecast:
+    ordered, count = np.sort(draws), len(draws)
+    # A tie must not hang on the rounding of a sum, which changes with the currency unit.
+    slack = 1e-9 * abs(outcome)
+    below = np.searchsorted(ordered, (outcome - slack, np.nextafter(outcome + slack, np.inf)))
+    spread = (2 * np.arange(count) - count + 1) @ ordered / count**2
+    low, high = np.quantile(ordered, (0.005, 0.995)).tolist()
+    return Forecast(
+        mean=float(ordered.mean()),
+        sd=float(ordered.std(ddof=1)),
+        quantile_005=low,
+        quantile_995=high,
+        percentile=float(below.mean() / count),
+        crps=float(np.abs(ordered - outcome).mean() - spread),
+    )
+
+
+def calibration(forecasts: Sequence[Forecast | None], volumes: Sequence[float]) -> Calibration:
+    """None stands for a failed fit."""
+    percentiles = np.sort([each.percentile for each in forecasts if each])
+    count = len(percentiles)
+    gaps = percentiles - np.arange(count) / max(count, 1)
+    shares = [
+        f.crps / volume for f, volume in zip(forecasts, volumes, strict=True) if f and volume > 0
+    ]
+    return Calibration(
+        scored=count,
+        ks=float(max(gaps.max(), 1 / count - gaps.min())) if count else None,
+        ks_limit=min(1.0, 1.36 / math.sqrt(count)) if count else None,
+        inside_90=int(np.sum((percentiles >= 0.05) & (percentiles <= 0.95))) / len(forecasts),
+        above_995=int(np.sum(percentiles > 0.995)),
+        below_005=int(np.sum(percentiles < 0.005)),
+        crps=float(np.mean(shares)) if shares else None,
+    )

@@ -1,1 +1,0 @@
-"""The spec, the plan of tasks, executors, result records and the output folder."""

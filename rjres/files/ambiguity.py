@@ -1,0 +1,31 @@
+"""The error for a file that holds more than one answer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from rjres.errors import InputError
+from rjres.files.source import setting
+from rjres.text import listing
+
+
+@dataclass(frozen=True)
+class Choice:
+    keys: Mapping[str, str]
+    """The `triangle` keys that select it."""
+    title: str = ""
+
+
+class ChoiceError(InputError):
+    """The user must say which table or column is meant."""
+
+    def __init__(self, message: str, choices: Sequence[Choice] = ()) -> None:
+        super().__init__(message)
+        self.choices = tuple(choices)
+
+
+def column_choice(key: str, headings: Sequence[str]) -> ChoiceError:
+    return ChoiceError(
+        f"More than one column could be the {key}: {listing(list(map(repr, headings)), most=15)}. "
+        f"Name it with {setting(key)}.",
+        [Choice({key: heading}, heading) for heading in headings],
+    )

@@ -1,0 +1,1 @@
+"""From the amounts as the file has them to a finished triangle."""

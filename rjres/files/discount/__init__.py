@@ -1,0 +1,1 @@
+"""Discount curves, from EIOPA's workbook or a plain table."""

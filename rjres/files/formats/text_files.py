@@ -1,0 +1,205 @@
+"""CSV and other text: the encoding, the separator, and the grid."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+
+from rjres.errors import InputError
+from rjres.files.formats.amounts import is_amount, is_blank
+from rjres.files.formats.grid import Grid, build_grid, require_table_size
+from rjres.files.source import setting
+from rjres.triangle.periods import parse_period
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_WORD = re.compile(r'"[^"]*"|[^ \t\r\n]+')
+_SAMPLE_LINES = 60
+_SAMPLE_LINE_LENGTH = 600
+_MOST_ALIGNED_LINES = 1000
+
+
+def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
+    encoding, notes = _encoding(data, encoding)
+    require_table_size(data.count(b"\n") if encoding.startswith(("utf-8", "cp")) else 0)
+    sample = list(islice(_lines(data, encoding), _SAMPLE_LINES))
+    _require_table_text("".join(sample))
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', sample[0], re.IGNORECASE)
+    separator = _separator(separator or (declared[1] if declared else None), sample)
+
+    def lines() -> Iterable[str]:
+        # The declaration stays as an empty line, so that rows keep the numbers of their lines.
+        rest = _lines(data, encoding)
+        return chain(["\n"], islice(rest, 1, None)) if declared else rest
+
+    if separator == " ":
+        grid = build_grid(_spaced_rows(lines()))
+    else:
+        try:
+            grid = build_grid(_rows(lines(), separator, strict=True))
+        except csv.Error:
+            grid = build_grid(_rows(lines(), separator, strict=False))
+    return replace(grid, separator=separator, notes=notes)
+
+
+def _lines(data: bytes, encoding: str) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
+
+
+def _encoding(data: bytes, stated: str | None) -> tuple[str, tuple[str, ...]]:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding := stated or marked or _unmarked_utf16(data[:200]):
+        try:
+            data.decode(encoding)
+            _lines(b"", encoding)
+        except (LookupError, ValueError) as error:
+            raise InputError(
+                f"The file cannot be read as {encoding} ({error}). Save it again as UTF-8, or "
+                f"set {setting('encoding')} to the right name, such as cp1250."
+            ) from None
+        return encoding, ()
+    if data.isascii() or _decodes(data, "utf-8"):
+        return "utf-8", ()
+    _require_one_encoding(data)
+    note = (
+        "The file is not Unicode, and is read as Western European. If its accented letters come "
+        f"out wrong, set {setting('encoding')}."
+    )
+    return ("cp1252" if _decodes(data, "cp1252") else "latin-1"), (note,)
+
+
+def _require_one_encoding(data: bytes) -> None:
+    """Read as Windows-1252, a UTF-8 file with one stray byte would spell its names two ways."""
+    text = data.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 4 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"The file is UTF-8, but line {line} is not. Retype that line, or set "
+            f"{setting('encoding')}."
+        )
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _unmarked_utf16(head: bytes) -> str | None:
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) <= len(head) / 4 or min(even, odd) > len(head) / 20:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _require_table_text(sample: str) -> None:
+    if not sample:
+        raise InputError("The file is empty.")
+    if "\0" in sample or sample.startswith("%PDF"):
+        raise InputError("The file is neither text nor a workbook. Save it as CSV or xlsx.")
+    if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", sample, re.IGNORECASE):
+        raise InputError("The file is a web page or XML. Open it, and save it as CSV or xlsx.")
+
+
+def _separator(stated: str | None, sample: list[str]) -> str:
+    if stated is None:
+        return _likeliest_separator([line[:_SAMPLE_LINE_LENGTH] for line in sample])
+    separator = _SEPARATOR_NAMES.get(stated.lower(), stated)
+    if len(separator) != 1 or separator in '"\r\n\0':
+        raise InputError(f"The separator must be one character, tab or space, not '{stated}'.")
+    return separator
+
+
+def _likeliest_separator(lines: list[str]) -> str:
+    scores = {separator: _legible_characters(lines, separator) for separator in _SEPARATORS}
+    # Splitting at spaces splits at tabs too, and finds numbers inside labels such as Q3 2019.
+    if 2 * max(scores["\t"], scores[";"], scores["|"]) >= scores[" "]:
+        del scores[" "]
+    return max(scores, key=scores.__getitem__)
+
+
+def _legible_characters(lines: list[str], separator: str) -> int:
+    """How much of the text falls into amounts and periods when it is split in this way."""
+    total = 0
+    for line in lines:
+        row = _words(line) if separator == " " else next(_rows([line], separator, strict=False), [])
+        cells = [cell.strip() for cell in row] if len(row) > 1 else []
+        # In `2019, 1, 100` the commas are no decimal marks, and must not speak for the space.
+        total += sum(len(cell.rstrip(",")) for cell in cells if _is_legible(cell))
+    return total
+
+
+def _is_legible(cell: str) -> bool:
+    if is_amount(cell) or is_blank(cell):
+        return True
+    return not re.search(r"[,;|\t]|(^| )\d+ +\d+( |$)", cell) and parse_period(cell) is not None
+
+
+def _rows(lines: Iterable[str], separator: str, *, strict: bool) -> Iterator[list[str]]:
+    """Raises `csv.Error` only for text after a closing quote, which the lenient pass accepts."""
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    last_whole_line = 0
+    try:
+        for row in reader:
+            last_whole_line = reader.line_num
+            yield row
+    except csv.Error as error:
+        if "expected after" in str(error) and reader.line_num == last_whole_line + 1:
+            raise
+        raise InputError(
+            f"Line {last_whole_line + 1} has a quotation mark that is never closed, or a field "
+            "of more than 131,072 characters. Correct the line."
+        ) from None
+
+
+def _words(line: str) -> list[str]:
+    return [word.strip('"') for word in _WORD.findall(line)]
+
+
+def _spaced_rows(lines: Iterable[str]) -> Iterable[list[str]]:
+    rest = iter(lines)
+    head = [line.rstrip().expandtabs() for line in islice(rest, _MOST_ALIGNED_LINES)]
+    aligned = _aligned_rows(head) if len(head) < _MOST_ALIGNED_LINES else None
+    return aligned or map(_words, chain(head, rest))
+
+
+def _aligned_rows(lines: list[str]) -> list[list[str]] | None:
+    """Cut text that is set in columns at its gutters, so that a blank cell keeps its place."""
+    numeric = [line for line in lines if _is_mostly_amounts(_words(line))]
+    if not numeric or len(lines) * max(map(len, lines)) > 10_000_000:
+        return None
+    inked = np.zeros(max(map(len, numeric)) + 1, dtype=np.int8)
+    for line in numeric:
+        for word in _WORD.finditer(line):
+            inked[word.start() : word.end()] = 1
+    ends = np.flatnonzero(np.diff(inked) < 0) + 1
+    rows = []
+    for line in lines:
+        words = list(_WORD.finditer(line))
+        columns = np.searchsorted(ends, [word.start() for word in words], side="right")
+        if line in numeric and len(set(columns)) < len(words):
+            return None
+        row = [""] * (len(ends) + 1)
+        for column, text in zip(columns, _words(line), strict=True):
+            row[column] = text
+        rows.append(row if line in numeric else _words(line))
+    return rows if len(ends) <= 1 + max(len(_words(line)) for line in lines) else None
+
+
+def _is_mostly_amounts(words: list[str]) -> bool:
+    return 2 * sum(is_amount(word) or is_blank(word) for word in words) >= max(len(words), 1)

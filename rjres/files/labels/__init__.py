@@ -1,0 +1,1 @@
+"""Headings and labels, read as origins, ages and a calendar."""

@@ -1,0 +1,125 @@
+"""Runs of cells that count or date consecutive periods, and so may be a triangle's labels."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from rjres.files.formats.grid import Cell, Grid
+from rjres.files.labels.axis import any_period, numbered, periods_of
+from rjres.files.limits import MAX_PERIODS
+
+_PERIOD = "period"
+_STEPS = (0.25, 0.5, 1, 3, 6, 12)
+_LEAST_COVERAGE = 0.6
+_MOST_SKIPPED = 3
+_LONG_DECIMAL = re.compile(r"-?\d+[.,]\d{5,}(?<!00000)")
+
+
+class Run(NamedTuple):
+    lines: tuple[int, ...]
+    """The rows or the columns in which the labels stand."""
+    is_dated: bool
+    is_exact: bool
+    """Whether no period is left out."""
+    lowest: float
+    step: float
+
+    @property
+    def may_be_ages(self) -> bool:
+        return not self.is_dated and self.lowest <= (
+            2 if self.step == 1 else max(2 * self.step, 15)
+        )
+
+
+@lru_cache(maxsize=1 << 16)
+def kind_of(cell: Cell) -> str | None:
+    """What the labels of one run have in common; None for a cell that is no label."""
+    if cell == "" or (isinstance(cell, float) and not (cell < 2200 or cell.is_integer())):
+        return None
+    if isinstance(cell, str) and _LONG_DECIMAL.fullmatch(cell):
+        return None
+    label, period = numbered(cell), any_period(cell)
+    # AY9 and AY10 count the same origins, though only the second could be a year.
+    if period and not (period.months == 12 and label and label[1] < 100):
+        return _PERIOD
+    return f"number {label[0]}" if label and label[1] < 1900 else None
+
+
+def run_across(grid: Grid, row: int, column: int) -> Run | None:
+    return _run(grid, row, column, 0, 1)
+
+
+def run_down(grid: Grid, row: int, column: int) -> Run | None:
+    return _run(grid, row, column, 1, 0)
+
+
+def as_run(cells: Sequence[Cell], lines: Sequence[int]) -> Run | None:
+    """These labels as a run, if they are distinct and spaced as periods are."""
+    kinds = {kind_of(cell) for cell in cells}
+    if len(cells) < 2 or len(kinds) > 1 or None in kinds:
+        return None
+    is_dated = kinds == {_PERIOD}
+    readings = (_run_of(places, lines, is_dated) for places in _readings(cells, is_dated))
+    return max(filter(None, readings), key=lambda run: run.is_exact, default=None)
+
+
+def _run(grid: Grid, row: int, column: int, down: int, across: int) -> Run | None:
+    kind = kind_of(grid.at(row, column))
+    if kind is None:
+        return None
+    cells: list[Cell] = []
+    lines: list[int] = []
+    skipped = 0
+    while skipped <= _MOST_SKIPPED and len(cells) <= 2 * MAX_PERIODS:
+        cell, line = grid.at(row, column), row if down else column
+        if kind_of(cell) != kind:
+            skipped += 1
+        elif cell in cells or (skipped and not _is_next(cells, cell)):
+            break
+        else:
+            cells.append(cell)
+            lines.append(line)
+            skipped = 0
+        row, column = row + down, column + across
+    if not as_run(cells, lines):
+        length = next((n for n in range(2, len(cells)) if not as_run(cells[:n], lines[:n])), None)
+        count = (length or len(cells)) - 1
+        cells, lines = cells[:count], lines[:count]
+    return as_run(cells, lines)
+
+
+def _is_next(cells: Sequence[Cell], cell: Cell) -> bool:
+    """After a blank line or a subtotal, a run goes on only with the very next period."""
+    recent = [*cells[-7:], cell]
+    run = as_run(recent, range(len(recent)))
+    return run is not None and run.is_exact
+
+
+def _readings(cells: Sequence[Cell], is_dated: bool) -> list[list[float]]:
+    """Each way to put the labels on a scale: in months, or by their numbers."""
+    if is_dated:
+        orders = (True, False) if isinstance(cells[0], str) else (True,)
+        options = [periods_of(cells, 12, day_first=order) for order in orders]
+        return [[p.start for p in periods if p] for periods in options if all(periods)]
+    numbers = [label[1] for cell in cells if (label := numbered(cell))]
+    if 99 in numbers and 0 in numbers and 50 not in numbers:
+        return [[number + 100 * (number < 60) for number in numbers]]
+    return [numbers]
+
+
+def _run_of(places: Sequence[float], lines: Sequence[int], is_dated: bool) -> Run | None:
+    quarters = np.diff(np.sort(4 * np.array(places))).astype(np.int64)
+    step = int(np.gcd.reduce(quarters)) / 4
+    if not quarters.all() or (step not in _STEPS and not (is_dated and step == 24)):
+        return None
+    coverage = len(places) / ((max(places) - min(places)) / step + 1)
+    rises = [later > earlier for earlier, later in pairwise(places)]
+    # Labels sorted as text are out of order, but complete. Ages may widen, as in 3, 6, 12, 24.
+    is_widening = step > 1 and len(places) > 3 and all(rises) and quarters.max() <= 48
+    if coverage < 1 and not (coverage >= _LEAST_COVERAGE or is_widening):
+        return None
+    return Run(tuple(lines), is_dated, coverage == 1, min(places), step)

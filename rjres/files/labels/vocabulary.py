@@ -1,0 +1,97 @@
+"""What headings mean, in English, German, French, Spanish, Italian and Portuguese."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from rjres.errors import InputError
+from rjres.files.formats.grid import Cell, text_of
+from rjres.text import listing
+from rjres.triangle.periods import folded
+
+
+def _vocabulary(whole_words: str, stems: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{whole_words})\b|{stems}")
+
+
+_PERIOD = "(?:year|yr|period|quarter|qtr|month|date|dt)"
+ORIGIN = _vocabulary(
+    rf"ay|aq|uy|uwy|yoa|dol|aj|(?:acc|uw|loss|policy|claim|injury|event) ?{_PERIOD}|date of loss"
+    "|period (?:start|end)|year of account",
+    "origin|orige[mn]|accident|occurr|ocurr|ocorr|underwrit|cohort|vintage|anfall|schaden?s?"
+    "(?:jahr|datum|tag|quartal|monat)|ereignis|zeichnung|survenance|souscription|suscripcion"
+    "|accadimento|avvenimento|generazione|(?:fecha|ano|data|anno|date|annee).* sinie?str",
+)
+DEVELOPMENT = _vocabulary(
+    rf"dev|dy|dq|cy|lag|age|as (?:of|at)|(?:dev|cal|paid|pay|report|reported) ?{_PERIOD}|months"
+    "|date (?:paid|reported)|(?:fecha|ano|data|anno) .*pag\\w*|(?:date|annee) .*(?:paie|regle)\\w*",
+    rf"develop|delay|maturity|valuation|calend|kalender|(?:transaction|payment|booking) ?{_PERIOD}"
+    "|abwicklung|entwicklung|zahlungs?(?:jahr|datum)|buchung|stichtag|bilan|delai|deroulement"
+    "|desarrollo|desenvolvimento|sviluppo|antidurata|differimento|valuacion|valutazione",
+)
+PREMIUM = _vocabulary(
+    "ep|gep|nep|gwp|nwp|prem|primes?|primas?|premi|premios?",
+    "premium|earned ?prem|pra?emie|pramie|beitrag|cotisation|exposure",
+)
+SUMMARY = _vocabulary(
+    "sum|summe|somme|suma|somma|soma|all|ult|tail|ata|ldf|cdf|avg|mean|f k|paid to date",
+    "total|gesamt|ultim|latest|ibnr|reserv|provision|factor|faktor|facteur|fattor|coeff|average"
+    "|moyenne|ratio|selected|diagonal|endschaden|sigma",
+)
+TOTAL = _vocabulary("sum|summe|somme|suma|somma|soma|all", "total|gesamt")
+PRIOR = _vocabulary("pre|vor|avant|older|ante|prec", "prior|before|earlier|vorjahr|anteri|preced")
+IDENTIFIER = _vocabulary("id|no|nr|number|code|index|key|ref|unnamed|grcode", "nummer|numero")
+PAID = _vocabulary("paid|pagos?|pagad[oa]s?|pagat[io]", "payment|zahlung|paiement|payes|regle")
+INCREMENTAL = _vocabulary("inc|incr|(?:non|not|nicht|no) a?[ck]umul\\w*", "in[ck]rement|decumul")
+CUMULATIVE = _vocabulary("cum", "[ck]umul")
+
+_UNITS = (
+    (1, _vocabulary("m|mo|mths?|mes|meses|mese|mesi|mois", "month|monat")),
+    (3, _vocabulary("q|qtr|dq", "quart|trimest")),
+    (6, _vocabulary("half", "halbjahr|semest")),
+)
+
+
+def says(cell: Cell, vocabulary: re.Pattern[str]) -> bool:
+    return isinstance(cell, str) and vocabulary.search(_spaced(cell)) is not None
+
+
+def unit_months(cell: Cell) -> int | None:
+    """The period that a heading such as 'Development quarter' or 'M1' names, if under a year."""
+    return next((months for months, words in _UNITS if says(cell, words)), None)
+
+
+def find_name(wanted: str, names: Sequence[Cell]) -> list[int]:
+    """Where a name is: exactly or, failing that, but for case, accents and spacing."""
+    texts = [text_of(name) for name in names]
+    exact = [n for n, text in enumerate(texts) if text == text_of(wanted)]
+    return exact or [n for n, text in enumerate(texts) if _key(text) == _key(wanted)]
+
+
+def pick_name(wanted: str, names: Sequence[Cell], kind: str) -> int:
+    """The one place of a sheet's or column's name."""
+    found = find_name(wanted, names)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise InputError(f"More than one {kind} is named '{wanted}'. Rename the others.")
+    raise InputError(f"There is no {kind} '{wanted}'. {alternatives(wanted, names)}")
+
+
+def alternatives(wanted: str, names: Sequence[Cell]) -> str:
+    texts = [text for text in dict.fromkeys(map(text_of, names)) if text]
+    if not texts:
+        return "There are none to choose from."
+    nearest = get_close_matches(wanted, texts[:2000], n=1)
+    hint = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    return f"{hint}The choices are {listing([repr(text) for text in texts], most=15)}."
+
+
+def _key(text: str) -> str:
+    return folded(text.replace("_", " "))
+
+
+def _spaced(text: str) -> str:
+    """AccidentYear and accident_year both as `accident year`."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
+    return " ".join(re.findall(r"[^\W\d_]+", folded(apart)))

@@ -1,0 +1,88 @@
+"""Whether amounts are cumulative or incremental, where the data leave no doubt."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rjres.arrays import Floats
+from rjres.errors import InputError
+from rjres.files.assembly.raw_triangle import RawTriangle
+from rjres.files.labels.vocabulary import CUMULATIVE, INCREMENTAL, says
+from rjres.files.source import Basis, setting
+
+_EVIDENCE: dict[Basis, str] = {
+    "cumulative": "the rows level off and hardly ever fall far",
+    "incremental": "the rows often fall steeply",
+}
+
+
+def settle_basis(
+    raws: Sequence[RawTriangle], stated: Basis | None, titles: Sequence[str]
+) -> tuple[Basis, tuple[str, ...]]:
+    """One basis for all of a table's segments. `titles` are its headings, nearest first."""
+    shown = apparent_basis(raws)
+    if stated and shown and shown != stated:
+        return stated, (
+            f"The basis is given as {stated}, but the amounts look {shown}: {_EVIDENCE[shown]}. "
+            f"If they are {shown}, every result is wrong: set {setting('basis', shown)}.",
+        )
+    if stated:
+        return stated, ()
+    if shown:
+        return shown, (f"The amounts are taken as {shown}, because {_EVIDENCE[shown]}.",)
+    for title in titles:
+        if says(title, INCREMENTAL) or says(title, CUMULATIVE):
+            named: Basis = "incremental" if says(title, INCREMENTAL) else "cumulative"
+            return named, (f"The amounts are taken as {named}, from the name '{title}'.",)
+    raise InputError(
+        "The amounts do not show whether they are cumulative or incremental. "
+        f"Set {setting('basis')} to one or the other."
+    )
+
+
+def apparent_basis(raws: Sequence[RawTriangle]) -> Basis | None:
+    amounts = _stacked(raws)
+    before, after = amounts[:, :-1], amounts[:, 1:]
+    pairs = (np.abs(before) + np.abs(after)) > 0
+    if pairs.sum() < 3:
+        return None
+    with np.errstate(invalid="ignore", divide="ignore"):
+        changes = (after - before) / np.maximum(np.abs(before), np.abs(after))
+    late = pairs & (np.arange(pairs.shape[1]) >= np.median(np.nonzero(pairs)[1]))
+    is_last = np.arange(pairs.shape[1]) == np.nonzero(pairs)[1].max()
+    late_change = np.median(np.abs(changes[late]))
+    falls, steep_falls = np.mean(changes[pairs] < 0), np.mean(changes[pairs] < -0.2)
+    kept = _share_of_peak_kept(np.where(pairs, before, 0), np.where(pairs, after, 0))
+    levels_off = pairs.sum() >= 6 and np.abs(changes[pairs & is_last]).max() < 0.1
+    if (pairs.sum() >= 10 or levels_off) and falls <= 0.02 and kept > 0.9:
+        return "cumulative"
+    if (
+        late_change < 0.15
+        and steep_falls <= 0.08
+        and kept > 0.6
+        and (falls < 0.2 or late_change < 0.05)
+    ):
+        return "cumulative"
+    if steep_falls >= 0.25 and late_change >= 0.2 and (kept < 0.4 or pairs.sum() >= 20):
+        return "incremental"
+    return "incremental" if falls >= 0.6 and kept < 0.2 else None
+
+
+def _stacked(raws: Sequence[RawTriangle]) -> Floats:
+    """All rows in one array, without the zeros that may pad the future."""
+    width = max(len(raw.developments) for raw in raws)
+    blocks = []
+    for raw in raws:
+        past = raw.diagonals <= raw.last_diagonal(raw.nonzero)
+        block = np.full((len(raw.origins), width), np.nan)
+        block[:, : past.shape[1]] = np.where(past & ~raw.dashes, raw.values, np.nan)
+        blocks.append(block)
+    return np.vstack(blocks)
+
+
+def _share_of_peak_kept(before: Floats, after: Floats) -> float:
+    """The last level of the average row, as a share of its highest level."""
+    bases, results = np.abs(before).sum(axis=0), np.abs(after).sum(axis=0)
+    ratios = np.divide(results, bases, out=np.ones_like(bases), where=bases > 0)
+    levels = np.cumsum(np.log(np.append(1.0, ratios).clip(1e-9, 1e9)))
+    return float(np.exp(levels[-1] - levels.max()))

@@ -1,0 +1,101 @@
+"""The spec's `triangle` block: where a triangle is, and what its file leaves unsaid."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from rjres.schema import NUMERIC, Label, SpecBlock
+
+Basis = Literal["cumulative", "incremental"]
+Layout = Literal["wide", "transposed", "long", "claims"]
+Gaps = Literal["zero", "missing", "lumped"]
+Grain = Literal["year", "half_year", "quarter", "month"]
+
+GRAIN_MONTHS: dict[Grain, int] = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
+_GRAIN_SYNONYMS = {
+    "annual": "year",
+    "yearly": "year",
+    "half-year": "half_year",
+    "half-yearly": "half_year",
+    "half_yearly": "half_year",
+    "semiannual": "half_year",
+    "quarterly": "quarter",
+    "monthly": "month",
+}
+
+
+def _plain_grain(value: object) -> object:
+    return _GRAIN_SYNONYMS.get(value, value) if isinstance(value, str) else value
+
+
+_AnyGrain = Annotated[Grain, BeforeValidator(_plain_grain)]
+
+
+class TriangleSource(SpecBlock):
+    """Where a triangle is, and how to read it."""
+
+    path: Label
+    """The file, relative to the spec: CSV, text, xlsx, xlsm, xlsb, xls or ods."""
+    basis: Basis | None = None
+    """Whether the amounts are cumulative or incremental."""
+    sheet: Label | None = None
+    """The workbook's sheet, by name."""
+    range: Label | None = None
+    """The cells, such as B4:L14, with their labels or without."""
+    input_layout: Layout | None = None
+    """wide (origins down), transposed (origins across), long (a row a cell) or claims (a row a
+    payment)."""
+    origin: Label | None = None
+    """A long table's column of origin periods or loss dates."""
+    development: Label | None = None
+    """A long table's column of ages, calendar periods or transaction dates."""
+    value: Label | None = None
+    """A long table's column of amounts."""
+    premium: Label | None = None
+    """The column of premiums by origin."""
+    where: dict[Label, Label | Annotated[tuple[Label, ...], Field(min_length=1)]] = Field(
+        default_factory=dict
+    )
+    """Keep a long table's rows that have these values. The values of a list are added together."""
+    split_by: Label | None = None
+    """Make one triangle for each value of this column of a long table."""
+    as_of: Label | None = None
+    """Leave out the cells after this period or date, such as 2023, 2023Q2 or 2023-06-30."""
+    grain: _AnyGrain | None = None
+    """Add origins and development up to this period: year, half_year, quarter or month."""
+    development_grain: _AnyGrain | None = None
+    """Add development up to this period, where it is to stay finer than `grain`."""
+    origin_period: _AnyGrain | None = None
+    """The length of the file's origin periods, where the labels do not show it."""
+    development_period: _AnyGrain | None = None
+    """The length of the file's development periods, where the labels do not show it."""
+    year_end: Annotated[int, Field(ge=1, le=12), NUMERIC] | None = None
+    """The month in which the financial year ends, 1 to 12."""
+    gaps: Gaps | None = None
+    """What an empty cell inside the triangle means: zero (no movement), missing (unknown) or
+    lumped (the next amount holds it)."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where amounts such as 1.234 leave it in doubt."""
+    date_order: Literal["dmy", "mdy"] | None = None
+    """Whether 01/02/2024 is day first (dmy) or month first (mdy), where the dates leave doubt."""
+    separator: Annotated[str, Field(min_length=1)] | None = None
+    """A text file's field separator: one character, tab or space."""
+    encoding: str | None = None
+    """A text file's encoding, such as cp1250, where it is not Unicode or Windows-1252."""
+
+    def resolve(self, base: Path) -> Path:
+        """The file's path. Backslashes are taken as separators on every system."""
+        return base / self.path.replace("\\", "/")
+
+
+def flag(key: str) -> str:
+    """The command-line option for a key."""
+    return f"--{key.replace('_', '-')}"
+
+
+def setting(key: str, value: object = None) -> str:
+    """A key as a message names it, for readers of a spec and of a command line alike."""
+    if value is None:
+        return f"{key} ({flag(key)})"
+    return f"{key}: {value} ({flag(key)} {value})"

@@ -1,0 +1,1 @@
+"""Finds the table in a grid, wide, long or a claim list, and takes out its amounts."""

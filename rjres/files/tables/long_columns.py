@@ -1,0 +1,181 @@
+"""A long table's records: which rows count, their labels and their amounts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rjres.arrays import Floats, Ints, Mask
+from rjres.errors import InputError
+from rjres.files.ambiguity import column_choice
+from rjres.files.formats.amounts import is_amount, is_blank, parse_amounts
+from rjres.files.formats.grid import Cell, quoted
+from rjres.files.labels.axis import Axis
+from rjres.files.labels.runs import kind_of
+from rjres.files.labels.timeline import Records
+from rjres.files.labels.vocabulary import DEVELOPMENT, IDENTIFIER, ORIGIN, PREMIUM, TOTAL, says
+from rjres.files.source import TriangleSource, setting
+from rjres.files.tables.long_search import LongTable, key_columns
+from rjres.text import listing
+
+_SAME_NAMES = ("value", "values", "amount")
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The rows of a long table that hold a cell or a payment."""
+
+    table: LongTable
+    rows: Ints
+    """Counted from the first row under the header."""
+    records: Records
+    amounts: Floats
+    dashes: Mask
+    unreadable: Mask
+    premiums: Floats | None
+    used_columns: tuple[int, ...]
+    """The origin, development and value columns, and the premium's if there is one."""
+    notes: tuple[str, ...]
+
+    def codes(self, column: int) -> np.ndarray:
+        return self.table.codes(column)[self.rows]
+
+    def holding(self, record: int) -> str:
+        """`cell C4 holds 'abc'`."""
+        return _holding(self.table, self.rows[record], self.used_columns[2])
+
+
+def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None = None) -> Entries:
+    """`wanted` narrows the rows, for a table whose other rows follow another calendar."""
+    origin, development = key_columns(table, source)
+    value = _value_column(table, source, (origin, development))
+    columns = (
+        origin,
+        development,
+        value,
+        *([table.column(source.premium)] if source.premium else []),
+    )
+    if len(set(columns)) < len(columns):
+        raise InputError("The origin, development, value and premium must be different columns.")
+    _require_headed_rows(table)
+    rows, notes = _record_rows(table, columns, wanted)
+    if table.is_guess:
+        notes += (
+            f"The column '{table.headings[origin]}' is taken as the origin and "
+            f"'{table.headings[development]}' as the development. If that is wrong, set "
+            f"{setting('origin')} and {setting('development')}.",
+        )
+    codes = np.stack([table.codes(column)[rows] for column in columns[2:]])
+    cells, index = distinct_cells(table, codes)
+    parsed = parse_amounts(cells, source.decimal, table.grid.separator)
+    amounts, unreadable = parsed.values[index[0]], parsed.unreadable[index[0]]
+    if source.premium and parsed.unreadable[index[1]].any():
+        row = rows[parsed.unreadable[index[1]].argmax()]
+        raise InputError(f"The {_holding(table, row, columns[3])}, which is not a premium.")
+    origin_axis, origins = _axis(table, origin, rows)
+    development_axis, developments = _axis(table, development, rows)
+    records = Records(
+        origin_axis,
+        development_axis,
+        origins,
+        developments,
+        filled=~np.isnan(amounts) | unreadable,
+        nonzero=np.abs(amounts) > 0,
+        place=lambda record: table.place(rows[record], value),
+    )
+    premiums = parsed.values[index[1]] if source.premium else None
+    dashes = parsed.dashes[index[0]]
+    return Entries(
+        table, rows, records, amounts, dashes, unreadable, premiums, columns, notes + parsed.notes
+    )
+
+
+def distinct_cells(table: LongTable, codes: np.ndarray) -> tuple[list[Cell], Ints]:
+    """The distinct cells among these, and the index of each. It takes no sort."""
+    present = np.zeros(len(table.grid.cells), dtype=bool)
+    present[codes] = True
+    cells = [table.grid.cells[code] for code in np.flatnonzero(present).tolist()]
+    return cells, (np.cumsum(present) - 1)[codes]
+
+
+def _holding(table: LongTable, row: int, column: int) -> str:
+    return f"{table.place(row, column)} holds {quoted(table.grid.cells[table.codes(column)[row]])}"
+
+
+def _axis(table: LongTable, column: int, rows: Ints) -> tuple[Axis, Ints]:
+    cells, index = distinct_cells(table, table.codes(column)[rows])
+
+    def place(label: int) -> str:
+        return table.place(rows[np.argmax(index == label)], column)
+
+    return Axis(cells, place, table.headings[column]), index
+
+
+def _value_column(table: LongTable, source: TriangleSource, keys: tuple[int, int]) -> int:
+    if source.value:
+        return table.column(source.value)
+    named = [name for name in (source.premium, source.split_by, *source.where) if name]
+    taken = {*keys, *table.origins, *table.developments, *map(table.column, named)}
+    if table.is_guess:
+        taken -= {*table.origins, *table.developments} - {*keys}
+    others = [c for c, heading in enumerate(table.headings) if c not in taken and heading]
+    numeric = [column for column in others if _holds_amounts(table, column)]
+    likely = [column for column in numeric if not _names_no_amount(table.headings[column])]
+    plain = [column for column in likely if table.headings[column].lower() in _SAME_NAMES]
+    columns = plain or likely or numeric or others
+    if len(columns) == 1:
+        return columns[0]
+    if not columns:
+        raise InputError(f"The table has no column of amounts. Name it with {setting('value')}.")
+    raise column_choice("value", [table.headings[column] for column in columns])
+
+
+def _holds_amounts(table: LongTable, column: int) -> bool:
+    cells = table.sample(column)
+    return 2 * sum(map(is_amount, cells)) > len(cells)
+
+
+def _names_no_amount(heading: str) -> bool:
+    return any(says(heading, words) for words in (PREMIUM, IDENTIFIER, ORIGIN, DEVELOPMENT))
+
+
+def _require_headed_rows(table: LongTable) -> None:
+    """A field too many is an unquoted separator, which has moved the fields after it."""
+    grid, area = table.grid, table.area
+    extra = grid.codes[table.first_row : area.bottom + 1, area.right + 1 :]
+    is_headed = grid.codes[area.top, area.right + 1 :].any()
+    if grid.sheet is None and not is_headed and extra.any():
+        line = table.first_row + int(extra.any(axis=1).argmax()) + 1
+        raise InputError(
+            f"Line {line} has more fields than the header. Put quotation marks round any field "
+            f"that contains the separator, or give the table's cells with {setting('range')}."
+        )
+
+
+def _record_rows(
+    table: LongTable, columns: tuple[int, ...], wanted: Mask | None
+) -> tuple[Ints, tuple[str, ...]]:
+    """The rows with both labels. Blank rows, remarks, totals and repeated headers are not."""
+    labelled = []
+    for column in columns[:2]:
+        cells, index = distinct_cells(table, table.codes(column))
+        labelled.append(np.array([kind_of(cell) is not None for cell in cells])[index])
+    is_record = labelled[0] & labelled[1]
+    is_other = ~is_record & (table.codes(columns[2]) > 0)
+    if wanted is not None:
+        is_record, is_other = is_record & wanted, is_other & wanted
+    totals = []
+    for row in np.flatnonzero(is_other).tolist():
+        cells = [table.grid.cells[table.codes(c)[row]] for c in range(len(table.headings))]
+        if is_blank(cells[columns[2]]) or cells[columns[2]] == table.headings[columns[2]]:
+            continue
+        if not any(says(cell, TOTAL) for cell in cells):
+            column = columns[1] if labelled[0][row] else columns[0]
+            raise InputError(
+                f"The {_holding(table, row, column)}, which is not a period, an age or a date. "
+                f"Correct it, or give the table's cells with {setting('range')}."
+            )
+        totals.append(str(table.first_row + row + 1))
+    if not is_record.any():
+        raise InputError("The table has no row with both an origin and a development period.")
+    note = f"Rows of totals are left out: {listing(totals)}."
+    return np.flatnonzero(is_record), (note,) if totals else ()

@@ -1,0 +1,219 @@
+"""Finds a long table or a claim list, and its origin and development columns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from rjres.files.ambiguity import column_choice
+from rjres.files.formats.amounts import is_amount, is_blank
+from rjres.files.formats.grid import Area, Cell, Grid, column_letters, text_of
+from rjres.files.labels.axis import any_period
+from rjres.files.labels.runs import as_run, kind_of, run_across
+from rjres.files.labels.vocabulary import DEVELOPMENT, ORIGIN, find_name, pick_name, says
+from rjres.files.source import TriangleSource
+
+_HEADER_ROWS = 200
+_SAMPLE_ROWS = 300
+_MOST_COLUMNS = 1000
+
+
+@dataclass(frozen=True)
+class LongTable:
+    grid: Grid
+    area: Area
+    first_row: int
+    headings: tuple[str, ...]
+    """One for each column of the area."""
+    origins: tuple[int, ...]
+    developments: tuple[int, ...]
+    """With `origins`, the columns that could serve, counted from the area's left."""
+    is_guess: bool = False
+    """Whether the contents showed those columns, and not their headings."""
+
+    def codes(self, column: int) -> np.ndarray:
+        return self.grid.codes[self.first_row : self.area.bottom + 1, self.area.left + column]
+
+    def sample(self, column: int) -> list[Cell]:
+        return _sample(self.grid, self.first_row, self.area.left + column)
+
+    def place(self, record: int, column: int) -> str:
+        return self.grid.place(self.first_row + int(record), self.area.left + column)
+
+    def column(self, name: str) -> int:
+        return pick_name(name, self.headings, "column")
+
+
+def find_long_tables(grid: Grid, source: TriangleSource) -> list[LongTable]:
+    tables: list[LongTable] = []
+    rows = np.flatnonzero(grid.codes[:10_000].any(axis=1))[:_HEADER_ROWS].tolist()
+    for row in rows:
+        for left, right in _heading_spans(grid, row):
+            if not any(t.area.left <= right and left <= t.area.right for t in tables):
+                headings = [text_of(grid.at(row, column)) for column in range(left, right + 1)]
+                tables += _tables_at(grid, row, row + 1, left, headings, source)
+    used = np.flatnonzero(grid.codes[:_SAMPLE_ROWS].any(axis=0)).tolist()
+    if not tables and len(used) == 3 and used[2] - used[0] == 2:
+        letters = [column_letters(column) for column in used]
+        tables += _tables_at(grid, rows[0], rows[0], used[0], letters, source)
+    return tables
+
+
+def key_columns(table: LongTable, source: TriangleSource) -> tuple[int, int]:
+    """The origin and development columns. Several candidates must all say the same."""
+    origin = table.column(source.origin) if source.origin else None
+    development = table.column(source.development) if source.development else None
+    if origin is None:
+        origin = _choose(table, "origin", [c for c in table.origins if c != development], None)
+    if development is None:
+        options = [column for column in table.developments if column != origin]
+        development = _choose(table, "development", options, origin)
+    return origin, development
+
+
+def _choose(table: LongTable, key: str, columns: Sequence[int], given: int | None) -> int:
+    named = [column for column in columns if table.headings[column].lower() == key]
+    if len(named) == 1 or len(columns) == 1:
+        return (named or columns)[0]
+    fixed = [] if given is None else [given]
+    counts = {_distinct(table, [*fixed, column]) for column in columns}
+    if columns and counts == {_distinct(table, [*fixed, *columns])}:
+        return min(columns, key=lambda column: _preference(table.sample(column)[0], key))
+    raise column_choice(key, [table.headings[column] for column in columns] or table.headings)
+
+
+def _preference(cell: Cell, key: str) -> int:
+    """Dates show a short last diagonal, and a lag keeps the labels that the user knows."""
+    period = any_period(cell)
+    if key == "origin":
+        return 2 if period is None else int(period.day is not None)
+    return 1 if period is None else 0 if period.day else 2
+
+
+def _distinct(table: LongTable, columns: Sequence[int]) -> int:
+    combined = np.zeros(len(table.codes(0)), dtype=np.int64)
+    for column in columns:
+        keys = combined * len(table.grid.cells) + table.codes(column)
+        _, combined = np.unique(keys, return_inverse=True)
+    return int(combined.max()) + 1
+
+
+def _heading_spans(grid: Grid, row: int) -> Iterator[tuple[int, int]]:
+    """Each stretch of three or more headings, and then the whole row, gaps and all."""
+    cells = [grid.at(row, column) for column in range(min(grid.width, _MOST_COLUMNS))]
+    is_text = [isinstance(cell, str) and cell != "" and not is_amount(cell) for cell in cells]
+    texts = [column for column, flag in enumerate(is_text) if flag]
+    if len(texts) < 3:
+        return
+    if grid.sheet is not None:
+        for flag, group in groupby(range(len(cells)), key=is_text.__getitem__):
+            if flag and len(columns := list(group)) >= 3:
+                yield columns[0], columns[-1]
+    if all(is_text[column] or cells[column] == "" for column in range(texts[0], texts[-1])):
+        yield texts[0], texts[-1]
+
+
+def _tables_at(
+    grid: Grid, top: int, first_row: int, left: int, headings: list[str], source: TriangleSource
+) -> Iterator[LongTable]:
+    right = left + len(headings) - 1
+    runs = (run_across(grid, top, column) for column in range(left, right + 2))
+    is_named = source.origin or source.development or source.value
+    if top < first_row and not is_named and any(run and len(run.lines) > 2 for run in runs):
+        return
+    if source.input_layout is None and not _has_first_record(grid, first_row, left, right):
+        return
+    samples = [_sample(grid, first_row, column) for column in range(left, right + 1)]
+    usable = [column for column, cells in enumerate(samples) if _are_labels(cells)]
+    developments = _named(headings, source.development) or [
+        column for column in usable if says(headings[column], DEVELOPMENT)
+    ]
+    origins = _named(headings, source.origin) or [
+        column for column in usable if says(headings[column], ORIGIN) and column not in developments
+    ]
+    is_guess = not (origins and developments)
+    if is_guess:
+        pairs = _plausible_pairs(grid, first_row, left, origins or usable, developments or usable)
+        origins, developments = (sorted({pair[n] for pair in pairs}) for n in (0, 1))
+    if not origins:
+        return
+    bottom = first_row + int(
+        np.flatnonzero(grid.codes[first_row:, left : right + 1].any(axis=1)).max(initial=0)
+    )
+    area = Area(top, left, bottom, right)
+    table = LongTable(
+        grid, area, first_row, tuple(headings), tuple(origins), tuple(developments), is_guess
+    )
+    is_plain = {"origin", "development"} <= {heading.lower() for heading in headings}
+    if is_plain or source.origin or source.input_layout or _has_many_rows_an_origin(table):
+        yield table
+
+
+def _has_first_record(grid: Grid, row: int, left: int, right: int) -> bool:
+    """A header is followed by amounts. A title is followed by the header."""
+    rows = np.flatnonzero(grid.codes[row : row + 5, left : right + 1].any(axis=1))[:1] + row
+    cells = [grid.at(int(first), column) for first in rows for column in range(left, right + 1)]
+    return any(is_amount(cell) or kind_of(cell) for cell in cells)
+
+
+def _has_many_rows_an_origin(table: LongTable) -> bool:
+    """Otherwise it is a summary by origin, unless the origins are the dates of claims."""
+    labels = [cell for cell in table.sample(table.origins[0]) if kind_of(cell)]
+    periods = [
+        any_period(table.sample(columns[0])[0]) for columns in (table.origins, table.developments)
+    ]
+    if all(period and period.day for period in periods):
+        return True
+    run = as_run(labels, range(len(labels)))
+    return run is None or _distinct(table, table.origins[:1]) < len(table.codes(0)) / 2
+
+
+def _named(headings: Sequence[str], name: str | None) -> list[int]:
+    return find_name(name, headings) if name else []
+
+
+def _sample(grid: Grid, first_row: int, column: int) -> list[Cell]:
+    cells = (grid.cells[code] for code in grid.codes[first_row : first_row + _SAMPLE_ROWS, column])
+    return [cell for cell in cells if not is_blank(cell)] or [""]
+
+
+def _are_labels(cells: Sequence[Cell]) -> bool:
+    return sum(kind_of(cell) is not None for cell in cells) >= 0.6 * len(cells)
+
+
+def _plausible_pairs(
+    grid: Grid, first_row: int, left: int, origins: Sequence[int], developments: Sequence[int]
+) -> list[tuple[int, int]]:
+    """Pairs of columns in which one period never precedes the other, or that count periods."""
+    rows = range(first_row, min(first_row + _SAMPLE_ROWS, grid.height))
+    pairs = [(o, d) for o in origins[:8] for d in developments[:8] if o != d]
+    records = {
+        (o, d): [
+            cells
+            for row in rows
+            if all(map(kind_of, cells := (grid.at(row, left + o), grid.at(row, left + d))))
+        ]
+        for o, d in pairs
+    }
+    dated = [pair for pair in pairs if _never_precedes(records[pair])]
+    return dated or [pair for pair in pairs if _counts_periods(records[pair], pair[0] < pair[1])]
+
+
+def _never_precedes(records: Sequence[tuple[Cell, Cell]]) -> bool:
+    periods = [(any_period(origin), any_period(later)) for origin, later in records]
+    if len(periods) < 3 or not all(origin and later for origin, later in periods):
+        return False
+    # Years alone are compared, because the order of day and month is not yet settled.
+    lags = [later.start // 12 - origin.start // 12 for origin, later in periods if origin and later]
+    months = [later.start - origin.start for origin, later in periods if origin and later]
+    return min(lags) >= 0 and max(lags) < 100 and sum(months) > 0
+
+
+def _counts_periods(records: Sequence[tuple[Cell, Cell]], is_in_order: bool) -> bool:
+    origins, ages = (list(dict.fromkeys(record[n] for record in records)) for n in (0, 1))
+    down, across = as_run(origins, range(len(origins))), as_run(ages, range(len(ages)))
+    if not down or not across or len(records) < max(len(origins), len(ages)) + 2:
+        return False
+    is_origin = down.is_dated or (is_in_order and down.is_exact and down.lowest <= 1)
+    return is_origin and across.is_exact and across.may_be_ages

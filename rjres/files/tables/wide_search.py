@@ -1,0 +1,243 @@
+"""Finds the wide tables on a sheet: by their labels first, and then by their shape."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rjres.files.formats.amounts import is_amount, is_blank
+from rjres.files.formats.grid import Area, Grid
+from rjres.files.labels.runs import Run, as_run, kind_of, run_across, run_down
+from rjres.files.labels.vocabulary import PREMIUM, PRIOR, SUMMARY, says
+from rjres.files.limits import MAX_PERIODS, SEARCHED_CELLS
+
+_MOST_ROWS_UNDER_HEADER = 4
+_MOST_COLUMNS_AFTER_LABELS = 6
+
+
+@dataclass(frozen=True)
+class WideTable:
+    grid: Grid
+    rows: tuple[int, ...]
+    columns: tuple[int, ...]
+    """With `rows`, where the amounts are."""
+    header_row: int | None = None
+    label_column: int | None = None
+    header_shift: int = 0
+    """1 where the header has no corner cell, so that each label stands one column early."""
+    limits: Area | None = None
+    """The range that the user gave."""
+
+    @property
+    def area(self) -> Area:
+        top = self.rows[0] if self.header_row is None else self.header_row
+        left = self.columns[0] if self.label_column is None else self.label_column
+        return Area(top, left, self.rows[-1], self.columns[-1])
+
+
+def find_wide_tables(grid: Grid, taken: Sequence[Area] = ()) -> list[WideTable]:
+    """Every block of amounts outside the areas that are `taken`, in reading order."""
+    rest = replace(grid, codes=grid.codes.copy())
+    for area in taken:
+        rest.codes[area.slices] = 0
+    tables = list(_search(rest, _labelled_tables))
+    labelled = [*taken, *(table.area for table in tables)]
+    # The totals round a labelled table are no table of their own.
+    tables += [
+        table
+        for table in _search(rest, _other_tables)
+        if not any(table.area.overlaps(area) for area in labelled)
+    ]
+    tables = [replace(table, grid=grid) for table in tables]
+    return sorted(tables, key=lambda table: (table.rows[0], table.columns[0]))
+
+
+def _search(
+    rest: Grid, finder: Callable[[Grid, int, int], Iterator[WideTable]]
+) -> Iterator[WideTable]:
+    """Try each filled cell as a table's corner, and empty the cells of each table found."""
+    searched = rest.codes[: SEARCHED_CELLS // max(rest.width, 1)]
+    for row, column in np.argwhere(searched).tolist():
+        for table in list(finder(rest, row, column)) if searched[row, column] else ():
+            columns = table.area.slices[1]
+            rest.codes[table.rows[0] : table.rows[-1] + 1, columns] = 0
+            rest.codes[table.area.top, columns] = 0
+            yield table
+            if len(table.rows) > MAX_PERIODS:
+                return
+
+
+def _labelled_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
+    """The table under a header that starts here, and any that follow under the same header."""
+    header = _header(grid, row, column)
+    found = header and _side_labels(grid, row, header)
+    if not header or not found:
+        return
+    label_column, side = found
+    table = WideTable(grid, side.lines, header.lines, row, label_column)
+    if label_column == column:
+        table = _without_corner(table)
+    if len(table.columns) < 2 or not _has_amounts(table) or _is_row_of_amounts(table, header):
+        return
+    following: Run | None = side
+    while following:
+        yield replace(table, rows=following.lines)
+        below = following.lines[-1] + 1
+        below += not grid.codes[below : below + 1].any()
+        is_restart = kind_of(grid.at(below, label_column)) == kind_of(
+            grid.at(side.lines[0], label_column)
+        )
+        following = run_down(grid, below, label_column) if is_restart else None
+
+
+def _header(grid: Grid, row: int, column: int) -> Run | None:
+    run = run_across(grid, row, column)
+    return run if run and (run.is_dated or run.may_be_ages) else None
+
+
+def _side_labels(grid: Grid, row: int, header: Run) -> tuple[int, Run] | None:
+    """The nearest run of labels under the header's left end; dated ones come first."""
+    first = header.lines[0]
+    found = []
+    for column in (*range(first - 1, max(first - 1 - _MOST_COLUMNS_AFTER_LABELS, -1), -1), first):
+        below = range(row + 1, row + 1 + _MOST_ROWS_UNDER_HEADER)
+        run = next(filter(None, (run_down(grid, top, column) for top in below)), None)
+        if run and (column < first or _may_be_origins(run)):
+            found.append((column, run))
+    longest = max((len(run.lines) for _, run in found), default=0)
+    found = [(column, run) for column, run in found if 2 * len(run.lines) > longest]
+    return max(found, key=lambda pair: pair[1].is_dated and pair[1].is_exact, default=None)
+
+
+def _may_be_origins(run: Run) -> bool:
+    if run.is_dated:
+        return run.is_exact or len(run.lines) > 3
+    return run.is_exact and run.may_be_ages and len(run.lines) > 2
+
+
+def _without_corner(table: WideTable) -> WideTable:
+    """The header's first label stands over the origins: it is the corner, or there is none."""
+    grid, beyond = table.grid, table.columns[-1] + 1
+    assert table.header_row is not None
+    is_shifted = grid.at(table.header_row, beyond) == "" and any(
+        is_amount(grid.at(row, beyond)) for row in table.rows
+    )
+    if is_shifted and grid.sheet is None:
+        return replace(table, columns=tuple(c + 1 for c in table.columns), header_shift=1)
+    return replace(table, columns=table.columns[1:])
+
+
+def _has_amounts(table: WideTable) -> bool:
+    cells = (table.grid.at(row, column) for row in table.rows for column in table.columns)
+    return any(map(is_amount, cells))
+
+
+def _is_row_of_amounts(table: WideTable, header: Run) -> bool:
+    """Small amounts can look like a header, but then other amounts or labels run on beside them."""
+    assert table.header_row is not None and table.label_column is not None
+    lines = (table.header_row, *table.rows)
+    run = as_run([table.grid.at(row, table.label_column) for row in lines], lines)
+    if run and (not header.is_exact or (run.is_dated and not header.is_dated)):
+        return True
+    grid, top, left = table.grid, table.header_row, table.label_column
+    neighbours = (grid.at(top, left - 1), grid.at(top - 1, left), grid.at(top, left + 1))
+    is_among_amounts = is_amount(neighbours[0]) or is_amount(neighbours[1])
+    return is_among_amounts and is_amount(grid.at(top, left)) and is_amount(neighbours[2])
+
+
+def _other_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
+    """A table that starts here with labels on one side, or on none."""
+    header, side = _header(grid, row, column), run_down(grid, row, column)
+    if side and _may_be_origins(side):
+        table = _beside_labels(grid, side, column)
+    elif header and header.is_exact and len(header.lines) > 2:
+        top = row + 1 + (not grid.codes[row + 1 : row + 2].any())
+        rows = _rows_of_amounts(grid, top, list(header.lines), may_widen=False)
+        table = WideTable(grid, rows, header.lines, header_row=row)
+    elif is_amount(grid.at(row, column)):
+        columns = [column]
+        rows = _rows_of_amounts(grid, row, columns, may_widen=True)
+        table = WideTable(grid, rows, tuple(columns))
+        # The block began at a heading that is no age, and has taken in the origins' labels.
+        if (side := run_down(grid, row + 1, columns[0])) and side.is_dated and side.is_exact:
+            table = _beside_labels(grid, side, columns[0]) if len(side.lines) > 2 else table
+    else:
+        return
+    table = _without_margins(table)
+    if len(table.rows) > 1 and len(table.columns) > 1:
+        yield table
+
+
+def _beside_labels(grid: Grid, side: Run, label_column: int) -> WideTable:
+    last = label_column
+    while last - label_column <= MAX_PERIODS + 1 and any(
+        is_amount(grid.at(row, last + 1)) for row in side.lines
+    ):
+        last += 1
+    return WideTable(grid, side.lines, tuple(range(label_column + 1, last + 1)), None, label_column)
+
+
+def _rows_of_amounts(
+    grid: Grid, row: int, columns: list[int], *, may_widen: bool
+) -> tuple[int, ...]:
+    """The rows from here down that have amounts. `columns` grows to take in those that touch."""
+    rows: list[int] = []
+    previous = 0
+    while len(rows) <= MAX_PERIODS + 1:
+        skips = bool(rows) and grid.sheet is None and not grid.codes[row : row + 1].any()
+        row += skips
+        count = sum(is_amount(grid.at(row, column)) for column in columns)
+        label = grid.at(row, columns[0] - 1)
+        if not count or (skips and count > previous) or (rows and says(label, SUMMARY)):
+            break
+        if may_widen:
+            _widen(grid, row, columns)
+            count = sum(is_amount(grid.at(row, column)) for column in columns)
+        rows.append(row)
+        row, previous = row + 1, count
+    return tuple(rows)
+
+
+def _widen(grid: Grid, row: int, columns: list[int]) -> None:
+    def belongs(column: int) -> bool:
+        cell = grid.at(row, column)
+        return (
+            len(columns) <= MAX_PERIODS + 1 and cell != "" and (is_amount(cell) or is_blank(cell))
+        )
+
+    while belongs(columns[-1] + 1):
+        columns.append(columns[-1] + 1)
+    while belongs(columns[0] - 1):
+        columns.insert(0, columns[0] - 1)
+
+
+def _without_margins(table: WideTable) -> WideTable:
+    """Drop the totals, factors and premiums that no run of labels keeps out."""
+    grid, rows, columns = table.grid, table.rows, table.columns
+    if not rows or not columns:
+        return table
+    if table.header_row is None:
+        columns = tuple(c for c in columns if not is_margin(grid.at(rows[0] - 1, c)))
+    if table.label_column is None and columns:
+        rows = tuple(r for r in rows if not is_margin(grid.at(r, columns[0] - 1)))
+    filled = np.array([[is_amount(grid.at(r, c)) for c in columns] for r in rows], dtype=bool)
+    if min(len(rows), len(columns)) < 3:
+        return replace(table, rows=rows, columns=columns)
+    if table.header_row is None:
+        columns = columns[: _staircase_length(filled.sum(axis=0))]
+    if table.label_column is None:
+        rows = rows[: _staircase_length(filled[:, : len(columns)].sum(axis=1))]
+    return replace(table, rows=rows, columns=columns)
+
+
+def is_margin(label: object) -> bool:
+    """Whether a row's or column's label says that it is no period of the triangle."""
+    return isinstance(label, str) and any(says(label, words) for words in (SUMMARY, PREMIUM, PRIOR))
+
+
+def _staircase_length(counts: np.ndarray) -> int:
+    """The lines up to the shortest, if those after it are all long again, as totals are."""
+    shortest = len(counts) - 1 - int(np.argmin(counts[::-1]))
+    is_staircase = shortest >= 2 and (np.diff(counts[: shortest + 1]) <= 0).all()
+    is_margin_after = (counts[shortest + 1 :] >= max(counts[0] - 1, counts[shortest] + 2)).all()
+    return shortest + 1 if is_staircase and is_margin_after else len(counts)

@@ -1,0 +1,1 @@
+"""Runs one model's chains: pooling, convergence and the choice of curve."""

@@ -1,0 +1,106 @@
+"""Chooses among the tail curves, or averages them, and says why in one sentence."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from rjres.errors import NotApplicableError
+from rjres.results.run import CurveResult
+from rjres.text import amount, listing
+
+
+@dataclass(frozen=True)
+class Choice:
+    weights: dict[str, float]
+    criterion: str
+    recommendation: str
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Rule:
+    title: str
+    score: Callable[[CurveResult], float | None]
+    style: str
+    close: Callable[[CurveResult, CurveResult], bool]
+    """Whether the second curve cannot be told from the best."""
+    margin: str
+
+
+_RULES = {
+    "adjusted_r2": _Rule(
+        "adjusted R²",
+        lambda row: row.adjusted_r2,
+        ".3%",
+        lambda best, row: (
+            (best.adjusted_r2 or 0) - (row.adjusted_r2 or 0) < (best.adjusted_r2_sd or 0)
+        ),
+        "within its spread",
+    ),
+    "predictive": _Rule(
+        "predictive score",
+        lambda row: row.predictive_score,
+        ".1f",
+        lambda best, row: (
+            (best.predictive_score or 0) - (row.predictive_score or 0)
+            < max(2 * (row.predictive_gap_se or 0), 1)
+        ),
+        "within its noise",
+    ),
+    "probability": _Rule(
+        "posterior probability",
+        lambda row: row.probability,
+        ".0%",
+        lambda best, row: (best.probability or 0) < 3 * (row.probability or 0),
+        "at least a third as probable",
+    ),
+}
+
+
+def choose(rows: Sequence[CurveResult], criterion: str) -> Choice:
+    """The best curve by the criterion or, where that cannot be computed, by probability."""
+    warnings = []
+    if any(_RULES[criterion].score(row) is None for row in rows):
+        warnings.append(
+            f"The triangle has too few cells for the {_RULES[criterion].title}, so the curve "
+            "is chosen by posterior probability."
+        )
+        criterion = "probability"
+        _require_probabilities(rows)
+    rule = _RULES[criterion]
+    best = max(rows, key=lambda row: rule.score(row) or 0)
+    rivals = [row for row in rows if row is not best and rule.close(best, row)]
+    sentence = (
+        f"Use the {best.curve} curve, which has the best {rule.title} "
+        f"({rule.score(best):{rule.style}})"
+    )
+    if rivals:
+        sentence += (
+            f", but the curves are too close to call: {listing([row.curve for row in rivals])} "
+            f"{'is' if len(rivals) == 1 else 'are'} {rule.margin}, with reserves "
+            f"{_range([best, *rivals])}, so consider tail.curve: average"
+        )
+    return Choice({best.curve: 1.0}, criterion, sentence + ".", tuple(warnings))
+
+
+def average(rows: Sequence[CurveResult]) -> Choice:
+    _require_probabilities(rows)
+    weights = {row.curve: row.probability or 0.0 for row in rows}
+    shares = listing([f"{curve} {weight:.0%}" for curve, weight in weights.items()])
+    return Choice(
+        weights,
+        "probability",
+        f"The curves, whose reserves run {_range(rows)}, are averaged by posterior probability: "
+        f"{shares}.",
+    )
+
+
+def _require_probabilities(rows: Sequence[CurveResult]) -> None:
+    if any(row.probability is None for row in rows):
+        raise NotApplicableError(
+            "The curves cannot be scored on this triangle. Name one in tail.curve."
+        )
+
+
+def _range(rows: Sequence[CurveResult]) -> str:
+    means = [row.mean for row in rows]
+    return f"from {amount(min(means))} to {amount(max(means))}"

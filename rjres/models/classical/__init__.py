@@ -1,0 +1,1 @@
+"""The chain ladder and its relatives, which stand beside a model."""

@@ -1,0 +1,70 @@
+"""The over-dispersed Poisson's analytic prediction error (England and Verrall, 1999)."""
+
+import math
+
+import numpy as np
+
+from rjres.arrays import Floats, Mask
+from rjres.errors import NotApplicableError
+from rjres.models.classical.poisson_fit import fit_chain_ladder
+from rjres.results.figures import AnalyticOdp, OriginBenchmark
+from rjres.text import listing
+from rjres.triangle import Triangle
+
+NO_FREEDOM = "There are no more cells than parameters, so the dispersion cannot be estimated."
+
+
+def analytic_odp(triangle: Triangle) -> AnalyticOdp:
+    require_data(triangle)
+    fit = fit_chain_ladder(triangle.increments, triangle.used)
+    if fit.dispersion is None:
+        raise NotApplicableError(NO_FREEDOM)
+    means = np.outer(fit.rows, fit.columns)
+    future = means * triangle.future()
+    reserves = future.sum(axis=1)
+    covariance = fit.dispersion * _estimation_covariance(means * fit.used, future)
+    sds = np.sqrt(fit.dispersion * reserves + np.diag(covariance))
+    process, parameter = math.sqrt(fit.dispersion * reserves.sum()), math.sqrt(covariance.sum())
+    return AnalyticOdp(
+        mean=float(reserves.sum()),
+        sd=math.hypot(process, parameter),
+        process_sd=process,
+        parameter_sd=parameter,
+        dispersion=fit.dispersion,
+        by_origin=tuple(map(OriginBenchmark, triangle.origins, reserves.tolist(), sds.tolist())),
+        notes=exclusion_notes(triangle),
+    )
+
+
+def require_data(triangle: Triangle) -> None:
+    """Every origin and column with a future needs a cell to be estimated from."""
+    future, used = triangle.future(), triangle.used
+    _require("origin", triangle.origins, future, used)
+    _require("development", triangle.developments, future.T, used.T)
+
+
+def exclusion_notes(triangle: Triangle) -> tuple[str, ...]:
+    if (triangle.used == ~triangle.future()).all():
+        return ()
+    return (
+        "It is fitted to the usable increments alone, so its mean may differ from the chain "
+        "ladder's, which develops the cumulative amounts.",
+    )
+
+
+def _require(kind: str, labels: tuple[str, ...], future: Mask, used: Mask) -> None:
+    empty = future.any(axis=1) & ~used.any(axis=1)
+    if empty.any():
+        names = listing([labels[n] for n in np.flatnonzero(empty)])
+        raise NotApplicableError(f"No usable cell is left to estimate {kind} {names} from.")
+
+
+def _estimation_covariance(past: Floats, future: Floats) -> Floats:
+    """Of the reserves by origin, for φ = 1, by the delta method on the log effects."""
+    rows, columns = past.sum(axis=1), past.sum(axis=0)
+    information = np.block([[np.diag(rows), past], [past.T, np.diag(columns)]])
+    gradients = np.hstack([np.diag(future.sum(axis=1)), future])
+    free = np.diag(information) > 0
+    free[len(rows) + np.argmax(columns)] = False
+    gradients = gradients[:, free]
+    return gradients @ np.linalg.solve(information[np.ix_(free, free)], gradients.T)

@@ -1,0 +1,119 @@
+"""The chain ladder, by volume-weighted development factors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rjres.arrays import Floats, Mask
+from rjres.errors import NotApplicableError
+from rjres.results.figures import ChainLadder, OriginBenchmark
+from rjres.text import listing
+from rjres.triangle import Triangle
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Step j leads from column j to column j + 1."""
+
+    cumulative: Floats
+    """Origins × columns, completed by the factors."""
+    links: Mask
+    """Origins × steps: the link ratios that the factors rest on."""
+    ahead: Mask
+    """Origins × steps: those still to come."""
+    volumes: Floats
+    """By step: the factor's denominator, or 0 where there is no estimate."""
+    factors: Floats
+    """1 where there is no estimate."""
+    notes: tuple[str, ...]
+
+    @property
+    def exposure(self) -> Floats:
+        """Origins × steps: the amount that each step to come starts from."""
+        return np.where(self.ahead, self.cumulative[:, :-1], 0.0)
+
+    @property
+    def reserves(self) -> Floats:
+        return self.exposure @ (self.factors - 1)
+
+
+def chain_ladder(triangle: Triangle) -> ChainLadder:
+    ladder = fit_ladder(triangle)
+    used = (ladder.volumes > 0) | ladder.exposure.any(axis=0)
+    return ChainLadder(
+        mean=float(ladder.reserves.sum()),
+        by_origin=tuple(map(OriginBenchmark, triangle.origins, ladder.reserves.tolist())),
+        factors=tuple(float(f) if u else None for f, u in zip(ladder.factors, used, strict=True)),
+        notes=ladder.notes,
+    )
+
+
+def fit_ladder(triangle: Triangle) -> Ladder:
+    if triangle.shape[1] < 2:
+        raise NotApplicableError("The chain ladder needs at least two development periods.")
+    cumulative = triangle.increments.cumsum(axis=1)
+    # A recovery that cancels a payment must leave zero in any currency unit.
+    cumulative[np.abs(cumulative) < _ROUNDING * np.abs(triangle.increments).cumsum(axis=1)] = 0
+    ahead = triangle.future()[:, 1:]
+    links = _links(triangle)
+    starts, ends = (np.where(links, c, 0.0) for c in (cumulative[:, :-1], cumulative[:, 1:]))
+    volumes = starts.sum(axis=0)
+    volumes[volumes <= _ROUNDING * np.abs(starts).sum(axis=0)] = 0
+    factors = np.divide(ends.sum(axis=0), volumes, out=np.ones_like(volumes), where=volumes > 0)
+    assumed = []
+    for j, factor in enumerate(factors):
+        if volumes[j] == 0 and cumulative[ahead[:, j], j].any():
+            _require_idle(triangle, j, cumulative[links[:, j], j : j + 2])
+            assumed.append(triangle.developments[j])
+        cumulative[ahead[:, j], j + 1] = factor * cumulative[ahead[:, j], j]
+    return Ladder(cumulative, links, ahead, volumes, factors, _notes(triangle, assumed))
+
+
+def _links(triangle: Triangle) -> Mask:
+    """The steps whose two cumulative amounts are known, less those that end in an exclusion."""
+    observed = triangle.observed
+    after_gap = observed[:, 1:] & ~observed[:, :-1]
+    lost = np.cumsum(after_gap & ~triangle.lumped[:, 1:], axis=1) > 0
+    unknown = lost[:, -1] & (triangle.elapsed < triangle.shape[1])
+    if unknown.any():
+        origins = listing([triangle.origins[i] for i in np.flatnonzero(unknown)])
+        raise NotApplicableError(
+            f"Development factors need cumulative amounts, and earlier increments are missing for "
+            f"origin {origins}. The ODP benchmark gives the chain ladder on the known cells."
+        )
+    links = observed[:, :-1] & triangle.used[:, 1:] & ~lost
+    # No link ratio ends in the first column, so its exclusion drops the one that starts there.
+    links[:, 0] &= ~triangle.excluded[:, 0]
+    return links
+
+
+def _require_idle(triangle: Triangle, step: int, linked: Floats) -> None:
+    """A factor without volume can be taken as 1 only if its origins are all empty."""
+    start, end = triangle.developments[step : step + 2]
+    if len(linked) == 0:
+        raise NotApplicableError(
+            f"No link ratio from development {start} to {end} is left, so that factor cannot "
+            "be estimated."
+        )
+    if linked.any():
+        raise NotApplicableError(
+            f"The factor from development {start} to {end} divides by a cumulative amount of "
+            "zero or less."
+        )
+
+
+def _notes(triangle: Triangle, assumed: list[str]) -> tuple[str, ...]:
+    notes = []
+    if triangle.excluded.any():
+        notes.append(
+            "The link ratio into each excluded cell is left out. Its amount stays in the "
+            "cumulative that later factors apply to."
+        )
+    if assumed:
+        notes.append(
+            f"The factor from development {listing(assumed)} is taken as 1, because the origins "
+            "that reached it hold nothing."
+        )
+    return tuple(notes)

@@ -1,0 +1,141 @@
+"""Reduces simulated cells as they are made, so that draws × cells is never held."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rjres.arrays import Floats, Ints, Mask
+from rjres.mcmc.jit import kernel, step
+from rjres.models.common.tally import Tally
+from rjres.triangle import Triangle
+
+# The fan charts show the youngest origins, and this many paths a chain steady their 5% bands.
+_FAN_ORIGINS = 3
+_FAN_PATHS = 500
+
+
+class CellTotals(NamedTuple):
+    """Sums of the future cells, one row a draw.
+
+    A cell's payment period is its distance from its origin's last observed cell. The next year
+    is the first `periods_per_year` payment periods.
+    """
+
+    by_origin: Floats
+    """Draws × origins."""
+    by_period: Floats
+    """Draws × payment periods."""
+    next_by_origin: Floats
+    """Draws × origins: the next year's payments."""
+    next_by_development: Floats
+    """Draws × columns: the same by column. It has no columns when development is annual."""
+    tail: Floats
+    """Draws: the cells past the last observed column."""
+    held_out: Floats
+    """Draws × 2: the cells marked in `scored`, in all and in the next year."""
+    paths: Floats
+    """A thinned sample of the youngest origins' cells: paths × origins × columns."""
+    cell_sums: Floats
+    """Origins × columns: each future cell summed over the draws."""
+    signals: Floats
+    """Draws × whatever else will be known in a year, such as the next reported diagonal. The
+    model fills it in, and the one-year view learns from it."""
+    retained_by_period: Floats
+    """As `by_period`, for the `retained` share of each origin. It has no columns without one."""
+    retained: Floats
+    origin_weights: Floats
+    period_weights: Floats
+    elapsed: Ints
+    """Each origin's first future column."""
+    scored: Mask
+    observed_columns: int
+    periods_per_year: int
+
+
+def new_totals(
+    triangle: Triangle, extra_periods: int, draws: int, tally: Tally | None = None, signals: int = 0
+) -> CellTotals:
+    """Empty totals, with room for that many `signals` a draw."""
+    tally = tally or Tally()
+    held_out, retained = tally.held_out, tally.retained
+    origins, columns = triangle.shape
+    width = columns + extra_periods
+    elapsed = np.minimum(triangle.first_future, width)
+    periods = width - int(elapsed.min())
+    periods_per_year = triangle.calendar.periods_per_year
+    return CellTotals(
+        by_origin=np.zeros((draws, origins)),
+        by_period=np.zeros((draws, periods)),
+        next_by_origin=np.zeros((draws, origins)),
+        next_by_development=np.zeros(
+            (draws, min(width, columns + periods_per_year) if periods_per_year > 1 else 0)
+        ),
+        tail=np.zeros(draws),
+        held_out=np.zeros((draws, 2)),
+        paths=np.zeros((min(draws, _FAN_PATHS), min(origins, _FAN_ORIGINS), width)),
+        cell_sums=np.zeros((origins, width)),
+        signals=np.zeros((draws, signals)),
+        retained_by_period=np.zeros((draws, 0 if retained is None else periods)),
+        retained=_or_ones(retained, origins),
+        origin_weights=_or_ones(tally.origin_weights, origins),
+        period_weights=_or_ones(tally.period_weights, periods),
+        elapsed=elapsed,
+        scored=np.zeros((origins, width), dtype=bool) if held_out is None else held_out.copy(),
+        observed_columns=columns,
+        periods_per_year=periods_per_year,
+    )
+
+
+def _or_ones(weights: Floats | None, size: int) -> Floats:
+    return np.ones(size) if weights is None else np.array(weights[:size], dtype=np.float64)
+
+
+@step
+def add_draw(totals: CellTotals, draw: int, cells: Floats) -> None:
+    """Add one draw, from a kernel. `cells` is origins × columns; only the future is read."""
+    origins, width = cells.shape
+    for i in range(origins):
+        first, weight = totals.elapsed[i], totals.origin_weights[i]
+        row = 0.0
+        for j in range(first, width):
+            cell = cells[i, j] * weight * totals.period_weights[j - first]
+            row += cell
+            totals.by_period[draw, j - first] += cell
+            totals.cell_sums[i, j] += cell
+            if j >= totals.observed_columns:
+                totals.tail[draw] += cell
+            if totals.scored[i, j]:
+                totals.held_out[draw, 0] += cell
+        totals.by_origin[draw, i] = row
+        for j in range(first, min(width, first + totals.periods_per_year)):
+            cell = cells[i, j] * weight * totals.period_weights[j - first]
+            totals.next_by_origin[draw, i] += cell
+            if totals.periods_per_year > 1 and j < totals.next_by_development.shape[1]:
+                totals.next_by_development[draw, j] += cell
+            if totals.scored[i, j]:
+                totals.held_out[draw, 1] += cell
+        if totals.retained_by_period.shape[1]:
+            share = weight * totals.retained[i]
+            for t in range(width - first):
+                cell = cells[i, first + t] * share * totals.period_weights[t]
+                totals.retained_by_period[draw, t] += cell
+    _add_path(totals, draw, cells)
+
+
+@step
+def _add_path(totals: CellTotals, draw: int, cells: Floats) -> None:
+    paths, youngest, width = totals.paths.shape
+    stride = len(totals.tail) // paths
+    if draw % stride == 0 and draw // stride < paths:
+        for n in range(youngest):
+            i = len(cells) - youngest + n
+            for j in range(totals.elapsed[i], width):
+                weight = totals.origin_weights[i] * totals.period_weights[j - totals.elapsed[i]]
+                totals.paths[draw // stride, n, j] = cells[i, j] * weight
+
+
+@kernel
+def add_draws(totals: CellTotals, first_draw: int, cells: Floats) -> None:
+    """Add a block of draws × origins × columns, from NumPy."""
+    for n in range(len(cells)):
+        add_draw(totals, first_draw + n, cells[n])

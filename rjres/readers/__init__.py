@@ -1,1 +1,0 @@
-"""From a file to a triangle: grid of cells, located table, triangle."""

@@ -1,0 +1,1 @@
+"""What `check`, `convert` and `init` write about a triangle."""

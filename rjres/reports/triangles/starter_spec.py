@@ -1,0 +1,68 @@
+"""The commented spec that `rjres init` writes."""
+
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from string import Template
+
+import yaml
+
+from rjres.files.ambiguity import Choice
+from rjres.files.reader import Reading
+from rjres.files.source import TriangleSource
+from rjres.text import printable
+
+SAMPLE_NAME = "taylor_ashe_incremental.csv"
+
+_INDENT = " " * 6
+_MOST_ALTERNATIVES = 12
+
+
+def sample_triangle() -> bytes:
+    return (files("rjres") / "samples" / SAMPLE_NAME).read_bytes()
+
+
+def spec_text(
+    source: TriangleSource,
+    readings: Sequence[Reading],
+    comments: Sequence[str] = (),
+    alternatives: Sequence[Choice] = (),
+) -> str:
+    """`comments` and the `alternatives` that were passed over stand beside the triangle's keys."""
+    first = readings[0]
+    keys = source.model_dump(mode="json", exclude_defaults=True)
+    keys = {"path": source.path, "basis": first.basis, **keys}
+    lines = [f"{key}: {_inline(value)}" for key, value in keys.items()]
+    if first.unused_premium:
+        lines.append(f"# premium: {_inline(first.unused_premium)}")
+    lines += [f"# {printable(comment)}" for comment in comments]
+    lines += [_alternative(choice) for choice in alternatives[:_MOST_ALTERNATIVES]]
+    day = first.triangle.calendar.valuation_date
+    template = (files("rjres") / "samples" / "spec.yaml").read_text(encoding="utf-8")
+    return Template(template).substitute(
+        name=_inline(f"Reserves for {printable(first.path.stem)}"),
+        valuation_date=day or "2025-12-31",
+        segment=_inline(printable(first.path.stem)[:60]),
+        triangle="\n".join(_INDENT + line for line in lines),
+        origin=_inline(first.triangle.origins[0]),
+        development=_inline(first.triangle.developments[0]),
+    )
+
+
+def choice_text(keys: Mapping[str, str]) -> str:
+    return ", ".join(f"{key}: {_inline(value)}" for key, value in keys.items())
+
+
+def _alternative(choice: Choice) -> str:
+    is_titled = choice.title and choice.title not in choice.keys.values()
+    return printable(f"# Or {choice_text(choice.keys)}{f' ({choice.title})' if is_titled else ''}")
+
+
+def _inline(value: object) -> str:
+    """One line of YAML. Inside a list, text is quoted wherever a flow collection would need it."""
+    if isinstance(value, str) and value.isascii() and value.isdecimal() and value[0] != "0":
+        return value
+    style = '"' if isinstance(value, str) and not value.isprintable() else None
+    text = yaml.safe_dump(
+        [value], default_flow_style=True, default_style=style, allow_unicode=True, width=10**9
+    )
+    return text.strip()[1:-1]

@@ -1,0 +1,237 @@
+"""The result records. Their field names are the keys of results.json.
+
+They hold plain, finite values only; a figure that does not exist is None.
+"""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from rjres.results.figures import (
+    Benchmarks,
+    CashFlow,
+    Distribution,
+    Fan,
+    OneYear,
+    OriginReserve,
+    Portfolio,
+    Solvency,
+)
+
+FORMAT = 1
+
+Status = Literal["ok", "not_converged", "failed"]
+Grid = tuple[tuple[float | None, ...], ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Figures particular to a model. Reports show it as it stands."""
+
+    name: str
+    """A stable key for programs, such as `knots`."""
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str | int | float | None, ...], ...]
+    formats: tuple[str, ...]
+    """By column: `text`, `count`, `amount`, `percent` or `number`."""
+
+
+@dataclass(frozen=True)
+class QuantityDiagnostics:
+    """Convergence of one monitored quantity. A constant one has no figures."""
+
+    name: str
+    mean: float
+    sd: float
+    rhat: float | None
+    """Rank-normalised split R-hat."""
+    ess: float | None
+    ess_tail: float | None
+    psrf: float | None
+    """Gelman and Rubin's potential scale reduction factor."""
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    rhat: float | None
+    """The largest over the monitored quantities."""
+    ess: float | None
+    """Bulk ESS of the total reserve."""
+    ess_tail: float | None
+    psrf: float | None
+    multivariate_psrf: float | None
+    mcse_mean: float | None
+    mcse_995: float | None
+    converged: bool
+    chains: int
+    draws: int
+    burn_in: int
+    sampling_seconds: float | None
+    """CPU time of the reported curve's chains. A challenger's is in the manifest."""
+    acceptance: dict[str, float]
+    quantities: tuple[QuantityDiagnostics, ...]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A posterior mean, with its sd and central 95% interval."""
+
+    mean: float
+    sd: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class HorizonPoint:
+    extra_periods: int
+    mean: float
+
+
+@dataclass(frozen=True)
+class CurveResult:
+    """One row of the comparison of tail curves."""
+
+    curve: str
+    mean: float
+    sd: float
+    cov: float | None
+    quantile_995: float
+    tail_factor: float | None
+    """The fitted amount with the extra periods, over the amount up to the last column."""
+    tail_factor_100_years: float | None
+    """The same if the curve were projected for a century."""
+    truncation: dict[str, float]
+    alpha: Estimate | None
+    beta: Estimate | None
+    adjusted_r2: float | None
+    adjusted_r2_sd: float | None
+    predictive_score: float | None
+    """Log predictive density summed over held-out cells. Higher is better."""
+    predictive_se: float | None
+    predictive_gap_se: float | None
+    """The standard error of this curve's gap to the best score."""
+    probability: float | None
+    probability_narrow: float | None
+    """With the curve's priors a tenth as wide."""
+    probability_wide: float | None
+    """With the curve's priors ten times as wide."""
+    weight: float
+    """Its share of the reported reserve: 1 or 0, unless the curves are averaged."""
+    converged: bool
+    pattern: tuple[float, ...]
+    """Each column's fitted share of the amount up to the last column, extra periods included."""
+    horizon: tuple[HorizonPoint, ...]
+
+
+@dataclass(frozen=True)
+class TriangleRecord:
+    """The input as it was understood."""
+
+    source: str
+    origins: tuple[str, ...]
+    developments: tuple[str, ...]
+    origin_months: int
+    development_months: int
+    first_age_months: int
+    start: date | None
+    valuation_date: date | None
+    increments: Grid
+    """None where unobserved."""
+    excluded: tuple[tuple[int, int], ...]
+    """Row and column, from 0."""
+    lumped: tuple[tuple[int, int], ...]
+    premium: tuple[float | None, ...] | None
+
+
+@dataclass(frozen=True)
+class FitRecord:
+    """The main model against the data."""
+
+    pattern: tuple[float, ...]
+    """Each column's fitted share of the amount up to the last column, extra periods included."""
+    observed_pattern: tuple[float | None, ...]
+    """Each column's used amounts, on the same scale."""
+    residuals: Grid
+    """Scaled Pearson residuals of the used cells."""
+    future: Grid
+    """The mean of each simulated future cell, extra periods included; None in the past."""
+    fans: tuple[Fan, ...]
+    traces: dict[str, tuple[tuple[float, ...], ...]]
+    """By quantity, then chain: about 100 evenly spaced draws."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelResult:
+    """One model's figures for one segment. A failed model has only `error` and `warnings`."""
+
+    status: Status
+    model: str
+    error: str | None = None
+    curve: str | None = None
+    dispersion: float | None = None
+    extra_periods: int = 0
+    reserve: Distribution | None = None
+    tail_reserve: float | None = None
+    """The part of the mean that lies past the last column."""
+    by_origin: tuple[OriginReserve, ...] = ()
+    truncation: dict[str, float] = field(default_factory=dict)
+    """P(k), where k is the index, from 0, of the first column on the curve."""
+    curves: tuple[CurveResult, ...] = ()
+    criterion: str | None = None
+    recommendation: str | None = None
+    """One sentence on the choice of curve."""
+    diagnostics: Diagnostics | None = None
+    cash_flows: tuple[CashFlow, ...] = ()
+    one_year: OneYear | None = None
+    solvency: Solvency | None = None
+    horizon: tuple[HorizonPoint, ...] = ()
+    """How the mean moves with the extra periods."""
+    tables: tuple[Table, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentResult(ModelResult):
+    """A segment: its main model's figures, and what stands beside them."""
+
+    name: str
+    line_of_business: int | None = None
+    currency: str | None = None
+    valuation_date: date | None = None
+    triangle: TriangleRecord | None = None
+    fit: FitRecord | None = None
+    benchmarks: Benchmarks | None = None
+    challengers: tuple[ModelResult, ...] = ()
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: str
+    sha256: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult:
+    """A whole run. Nothing in it depends on the time or the machine but `sampling_seconds`."""
+
+    format: int = FORMAT
+    name: str | None = None
+    valuation_date: date | None = None
+    currency: str | None = None
+    seed: int = 0
+    segments: tuple[SegmentResult, ...]
+    portfolio: Portfolio | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """The run's record for the workbook. It is also in manifest.json."""
+
+    started: str
+    spec: str
+    """The resolved spec, as YAML."""
+    inputs: tuple[InputFile, ...]
+    versions: dict[str, str]

@@ -1,0 +1,1 @@
+"""The plan, a segment's pipeline, executors, the output folder and `verify`."""

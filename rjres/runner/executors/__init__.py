@@ -1,0 +1,36 @@
+"""Where tasks run: in this process, in worker processes, or on Dask. The figures are the same."""
+
+from collections.abc import Sequence
+
+from rjres.errors import InputError
+from rjres.runner.executors.base import Executor, WorkerDiedError
+from rjres.runner.executors.local import Inline, Threads
+from rjres.runner.executors.processes import Processes
+from rjres.runner.resources import allowed_cpus, most_draws
+from rjres.spec.job import SegmentJob
+
+__all__ = ["Executor", "WorkerDiedError", "open_executor"]
+
+_SMALL_RUN = 15_000_000
+"""Draws × origins, below which a worker process would not repay its start."""
+
+
+def open_executor(
+    jobs: Sequence[SegmentJob], workers: int | None = None, scheduler: str | None = None
+) -> Executor:
+    if scheduler is not None:
+        if workers is not None:
+            raise InputError("The scheduler has its own workers. Give --workers or --scheduler.")
+        from rjres.runner.executors.cluster import Cluster
+
+        return Cluster(scheduler)
+    if workers is not None and workers < 1:
+        raise InputError(f"There must be at least one worker, not {workers}.")
+    tasks = sum(4 * job.model.settings.sampler.chains for job in jobs)
+    count = min(workers or allowed_cpus(), tasks)
+    if count <= 1:
+        return Inline()
+    work = sum(most_draws(job) * job.triangle.shape[0] for job in jobs)
+    plain = len(jobs) < 8 and not any(job.challengers for job in jobs)
+    small = workers is None and plain and work < _SMALL_RUN
+    return Threads(count) if small else Processes(count)

@@ -1,0 +1,94 @@
+"""Worker processes on this machine.
+
+Each has its own pipes and one task at a time. So a death is seen at once, even halfway through a
+result, and is pinned on its task; the standard library's pools can hang there, or fail them all.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any
+
+from rjres.blas import ONE_THREAD
+from rjres.mcmc.cache import cache_root
+from rjres.runner.executors.base import Executor, Function, WorkerDiedError
+
+_ATTEMPTS = 3
+
+
+class Processes(Executor):
+    takes_segments = True
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self._closed = False
+        self._started: list[subprocess.Popen[bytes]] = []
+        self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+        self._feeders = ThreadPoolExecutor(workers)
+        for _ in range(workers):
+            self._idle.put(self._start())
+
+    def submit(self, function: Function, task: Any) -> Future[Any]:
+        return self._feeders.submit(self._run, pickle.dumps((function, task), protocol=5))
+
+    def close(self) -> None:
+        self._closed = True
+        for worker in self._started:
+            worker.kill()
+        self._feeders.shutdown(cancel_futures=True)
+        for worker in self._started:
+            _bury(worker)
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        shared = {
+            "PYTHONPATH": os.pathsep.join(path or str(os.curdir) for path in sys.path),
+            "RJRES_CACHE_DIR": str(cache_root()),
+        }
+        worker = subprocess.Popen(
+            [sys.executable, "-P", "-m", "rjres.runner.executors.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, **ONE_THREAD, **shared},
+            # Ctrl-C is for the parent, which stops the workers itself.
+            start_new_session=True,
+        )
+        self._started.append(worker)
+        return worker
+
+    def _run(self, message: bytes) -> Any:
+        worker = self._idle.get()
+        try:
+            for _ in range(_ATTEMPTS):
+                assert worker.stdin and worker.stdout
+                try:
+                    pickle.dump(message, worker.stdin)
+                    worker.stdin.flush()
+                    succeeded, answer = pickle.load(worker.stdout)
+                except (OSError, EOFError, pickle.UnpicklingError):
+                    status = _bury(worker)
+                    if self._closed:
+                        break
+                    worker = self._start()
+                    continue
+                if succeeded:
+                    return answer
+                raise answer
+            raise WorkerDiedError(
+                f"A worker process died {_ATTEMPTS} times on this segment (last status {status}). "
+                "It probably ran out of memory: lower --workers or sampler.draws."
+            )
+        finally:
+            self._idle.put(worker)
+
+
+def _bury(worker: subprocess.Popen[bytes]) -> int:
+    worker.kill()
+    for pipe in (worker.stdin, worker.stdout):
+        with suppress(OSError):
+            if pipe:
+                pipe.close()
+    return worker.wait()

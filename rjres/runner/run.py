@@ -1,0 +1,185 @@
+"""A whole run: from a plan to a finished output folder."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from rjres.arrays import Floats
+from rjres.errors import InputError
+from rjres.mcmc.seeding import Stream
+from rjres.reports.results_json import write_results
+from rjres.reports.workbook import write_workbook
+from rjres.results.figures import Portfolio
+from rjres.results.reading import read_results
+from rjres.results.run import RunResult, SegmentResult
+from rjres.runner.executors import Executor, open_executor
+from rjres.runner.fan_out import fan_out
+from rjres.runner.plan import Plan
+from rjres.runner.progress import Progress
+from rjres.runner.resources import require_disk
+from rjres.runner.store import checkpoints
+from rjres.runner.store.checkpoints import Finished
+from rjres.runner.store.folder import OutputFolder
+from rjres.runner.store.jobs import JOBS, fingerprint, write_jobs
+from rjres.runner.store.manifest import sha256_of
+from rjres.runner.store.names import file_stems
+from rjres.runner.store.provenance import RunLog, writing_to
+from rjres.solvency.settings import PortfolioSettings
+from rjres.spec.job import SegmentJob
+from rjres.spec.keys import Spec
+
+RESULTS, WORKBOOK = "results.json", "summary.xlsx"
+
+Loader = Callable[[], Mapping[str, Floats]]
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    workers: int | None = None
+    scheduler: str | None = None
+    overwrite: bool = False
+    resume: bool = False
+    progress: Progress = field(default_factory=Progress)
+
+
+def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
+    log, stems = RunLog("run", plan), file_stems([job.name for job in plan.jobs])
+    names = [name for stem in stems.values() for name in checkpoints.files_of(stem)]
+    with (
+        open_executor(plan.jobs, options.workers, options.scheduler) as executor,
+        OutputFolder(
+            path,
+            [RESULTS, WORKBOOK, JOBS, *names],
+            options.overwrite or options.resume,
+            options.resume,
+        ) as folder,
+        writing_to(path, "run again with --resume"),
+    ):
+        if folder.earlier and not options.overwrite:
+            return _already_done(plan, folder, options.progress)
+        done = _reusable(plan.jobs, stems, folder) if options.resume else {}
+        if options.resume:
+            options.progress.note(f"Reusing {len(done)} of {len(plan.jobs)} segments.")
+        jobs = [job for job in plan.jobs if job.name not in done]
+        require_disk(path, jobs)
+        done |= _compute(jobs, stems, executor, folder, options.progress)
+        executor.close()
+
+        finished = [done[job.name] for job in plan.jobs]
+        results = [each.result for each in finished]
+        loaders = [partial(checkpoints.load_draws, folder.staging, each.entry) for each in finished]
+        total = portfolio_total(results, loaders, plan.spec.portfolio, plan.spec.seed)
+        run = run_result(plan.spec, results, total)
+        write_results(folder.staging / RESULTS, run)
+        write_workbook(folder.staging / WORKBOOK, run, log.provenance)
+        write_jobs(folder.staging / JOBS, plan.jobs)
+        folder.publish(log.manifest(executor.workers, [each.entry for each in finished]))
+    return run
+
+
+def run_result(
+    spec: Spec, segments: Sequence[SegmentResult], total: Portfolio | None = None
+) -> RunResult:
+    dates = {segment.valuation_date for segment in segments}
+    currencies = {segment.currency for segment in segments}
+    return RunResult(
+        name=spec.name,
+        valuation_date=dates.pop() if len(dates) == 1 else None,
+        currency=currencies.pop() if len(currencies) == 1 else None,
+        seed=spec.seed,
+        segments=tuple(segments),
+        portfolio=total,
+    )
+
+
+def portfolio_total(
+    results: Sequence[SegmentResult],
+    loaders: Sequence[Loader],
+    settings: PortfolioSettings,
+    seed: int,
+) -> Portfolio:
+    from rjres.solvency.portfolio import Member, portfolio
+
+    members = [
+        Member(
+            name=result.name,
+            status=result.status,
+            line_of_business=result.line_of_business,
+            currency=result.currency,
+            valuation_date=result.valuation_date,
+            reserve=result.reserve,
+            solvency=result.solvency,
+            load=load,
+        )
+        for result, load in zip(results, loaders, strict=True)
+    ]
+    return portfolio(members, settings, Stream(seed).child("portfolio"))
+
+
+def _compute(
+    jobs: Sequence[SegmentJob],
+    stems: Mapping[str, str],
+    executor: Executor,
+    folder: OutputFolder,
+    progress: Progress,
+) -> dict[str, Finished]:
+    # Imported now, so that the workers load the compiler while this process does.
+    from rjres.runner.segment import failed_segment, run_segment
+
+    done = {}
+    outcomes = fan_out(executor, run_segment, jobs, failed_segment, progress)
+    for job, outcome in zip(jobs, outcomes, strict=True):
+        done[job.name] = checkpoints.save(
+            folder.checkpoints, stems[job.name], fingerprint(job), outcome
+        )
+        checkpoints.stage(done[job.name], folder.checkpoints, folder.staging)
+        progress.finish(job.name, outcome.result.status)
+    return done
+
+
+def _earlier_results(folder: OutputFolder) -> RunResult | None:
+    path = folder.path / RESULTS
+    if folder.earlier and sha256_of(path) == folder.earlier.outputs.get(RESULTS, ""):
+        return read_results(path)
+    return None
+
+
+def _reusable(
+    jobs: Sequence[SegmentJob], stems: Mapping[str, str], folder: OutputFolder
+) -> dict[str, Finished]:
+    """Segments of a broken run or of the finished one, staged for this run."""
+    published = {}
+    if folder.earlier and (earlier := _earlier_results(folder)):
+        for entry, result in zip(folder.earlier.segments, earlier.segments, strict=False):
+            hashes = {name: folder.earlier.outputs.get(name, "") for name in entry.files}
+            published[entry.name] = Finished(entry, hashes, result)
+    reused = {}
+    for job in jobs:
+        stem = stems[job.name]
+        for finished, source in (
+            (checkpoints.load(folder.checkpoints, stem), folder.checkpoints),
+            (published.get(job.name), folder.path),
+        ):
+            if finished and checkpoints.is_intact(finished, source, stem, fingerprint(job)):
+                checkpoints.stage(finished, source, folder.staging)
+                reused[job.name] = finished
+                break
+    return reused
+
+
+def _already_done(plan: Plan, folder: OutputFolder, progress: Progress) -> RunResult:
+    """A scheduler that retries with --resume may find that the run did finish."""
+    earlier, results = folder.earlier, _earlier_results(folder)
+    if not (
+        earlier
+        and results
+        and [file.sha256 for file in earlier.inputs] == [file.sha256 for file in plan.inputs]
+        and [entry.fingerprint for entry in earlier.segments] == list(map(fingerprint, plan.jobs))
+    ):
+        raise InputError(
+            f"{folder.path} holds a finished run with other inputs or settings. Add --overwrite "
+            "to replace it, reusing the segments that are unchanged."
+        )
+    progress.note(f"{folder.path} already holds this run, finished.")
+    return results

@@ -1,0 +1,75 @@
+"""manifest.json: what went into a run and what came out. It is written last."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from rjres.errors import InputError
+from rjres.results.run import InputFile
+
+MANIFEST = "manifest.json"
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class SegmentEntry:
+    name: str
+    status: str
+    fingerprint: str
+    """Of everything that its figures depend on. `--resume` reuses it while this holds."""
+    files: tuple[str, ...]
+    seconds: dict[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    format: int = FORMAT
+    command: str
+    spec: dict[str, Any]
+    """With every default filled in."""
+    folder: str = ""
+    """Where it was written, so that inputs moved along with it can be found."""
+    inputs: tuple[InputFile, ...]
+    outputs: dict[str, str] = field(default_factory=dict)
+    """SHA-256 by path within the folder."""
+    seeds: dict[str, Any]
+    versions: dict[str, str]
+    timings: dict[str, Any]
+    segments: tuple[SegmentEntry, ...] = ()
+
+
+def sha256_of(path: Path) -> str | None:
+    """None for a file that cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    (folder / MANIFEST).write_bytes(TypeAdapter(Manifest).dump_json(manifest, indent=1))
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    try:
+        data = json.loads(path.read_bytes())
+        if data["format"] > FORMAT:
+            raise InputError(f"{path} was written by a later release. Upgrade rjres.")
+        manifest = TypeAdapter(Manifest).validate_python(data)
+    except OSError as error:
+        raise InputError(
+            f"{folder} holds no finished run: {MANIFEST} cannot be read ({error.strerror})."
+        ) from None
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(f"{path} is damaged, or is not from rjres. Restore it.") from None
+    for name in manifest.outputs:
+        parts = PurePosixPath(name).parts
+        if not parts or parts[0] == "/" or ".." in parts or set(name) & set("\\:\0"):
+            raise InputError(f"{path} names {name}, which is outside its folder. Restore it.")
+    return manifest

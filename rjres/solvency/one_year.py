@@ -1,0 +1,107 @@
+"""The one-year loss under the model: how far the posterior mean moves in a year.
+
+A draw holds next year's cells and everything after them, from their joint distribution. So the
+mean of the later cells given next year's is the reserve that a refit would set, and a regression
+across the draws finds it without nested chains.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rjres.arrays import Floats
+from rjres.mcmc.diagnostics import mcse_mean, mcse_quantile
+from rjres.models.common.cells import CellTotals
+from rjres.results.figures import OneYear, OriginOneYear
+from rjres.results.summaries import LEVEL, SortedDraws, one_year_summary
+from rjres.solvency.regression import project
+
+
+@dataclass(frozen=True)
+class Losses:
+    """By draw: next year's payments plus the closing reserve, less the opening reserve."""
+
+    total: Floats
+    present_value: Floats
+    by_origin: Floats
+    """Origins × draws."""
+    warnings: tuple[str, ...]
+
+
+def one_year_losses(cells: CellTotals, weights: Floats) -> Losses:
+    """`weights` turns each payment period's claims into their present value."""
+    draws, year = len(cells.tail), cells.periods_per_year
+    both = np.stack([np.ones_like(weights), weights])
+
+    def predictors(rows: slice) -> Floats:
+        # With several periods a year, the sums by origin, column and period stand for the cells.
+        periods = cells.by_period[rows, : year if year > 1 else 0]
+        parts = (
+            cells.next_by_origin[rows],
+            cells.next_by_development[rows],
+            periods,
+            cells.signals[rows],
+        )
+        return np.ascontiguousarray(np.concatenate(parts, axis=1).T)
+
+    def later(rows: slice) -> Floats:
+        by_origin = cells.by_origin[rows] - cells.next_by_origin[rows]
+        return np.concatenate([both[:, year:] @ cells.by_period[rows, year:].T, by_origin.T])
+
+    projection = project(predictors, later, draws)
+    warnings: tuple[str, ...] = ()
+    if projection is None:
+        losses, noise = later(slice(None)), np.zeros(2 + cells.by_origin.shape[1])
+        warnings = (
+            f"{draws:,} draws are too few to tell how much of the risk emerges in one year, so "
+            "the one-year figures are those of the whole run-off. Raise sampler.draws.",
+        )
+    else:
+        losses, noise = projection.fitted, projection.noise
+    losses[:2] += both[:, :year] @ cells.by_period[:, :year].T
+    losses[2:] += cells.next_by_origin.T
+    for loss, chance in zip(losses, noise, strict=True):
+        _centre_and_deflate(loss, chance)
+    return Losses(losses[0].copy(), losses[1].copy(), losses[2:], warnings)
+
+
+def _centre_and_deflate(loss: Floats, noise: float) -> None:
+    """Take out the variance that the regression fitted by chance, as adjusted R² does."""
+    loss -= loss[0]
+    loss -= loss.mean()
+    variance = float(loss @ loss) / (len(loss) - 1)
+    if variance > 0:
+        loss *= math.sqrt(max(1 - noise / variance, 0))
+
+
+def one_year(
+    losses: Losses, reserve: Floats, origins: tuple[str, ...], payments: Floats
+) -> OneYear:
+    """`reserve` is chains × draws, and `payments` next year's means by origin."""
+    total = SortedDraws.of(losses.total)
+    mcse_sd, mcse_995 = _errors(losses.total.reshape(reserve.shape), reserve, total)
+    samples = (SortedDraws.of(loss) for loss in losses.by_origin)
+    return replace(
+        one_year_summary(total, float(reserve.std(ddof=1))),
+        mcse_sd=mcse_sd,
+        mcse_995=mcse_995,
+        by_origin=tuple(
+            OriginOneYear(
+                origin, sample.sd, sample.value_at_risk, sample.tail_value_at_risk, float(paid)
+            )
+            for origin, sample, paid in zip(origins, samples, payments, strict=True)
+        ),
+    )
+
+
+def _errors(loss: Floats, reserve: Floats, total: SortedDraws) -> tuple[float, float]:
+    """Monte Carlo errors of the sd and the VaR, with the error of the regression's slopes."""
+    if total.sd == 0:
+        return 0.0, 0.0
+    scores = loss / total.sd
+    slope = scores * (reserve - reserve.mean() - loss) / total.sd
+    return (
+        total.sd * mcse_mean(scores**2 / 2 + slope),
+        math.hypot(mcse_quantile(loss, LEVEL), total.value_at_risk * mcse_mean(slope)),
+    )

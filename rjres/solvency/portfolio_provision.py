@@ -1,0 +1,178 @@
+"""The portfolio's best estimate, capital and risk margin, from those of its segments.
+
+Each segment keeps the same share of its own capital at every future date. So the margin is the
+same share of the segments' margins, and each one's part is its lifetime contribution.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from rjres.results.figures import Capital, CapitalMethod, Margin, RunOffYear, Solvency
+from rjres.results.summaries import SortedDraws
+from rjres.solvency.capital import TITLES, model_capital
+from rjres.solvency.dependence import Group, by_formula
+from rjres.text import listing
+
+
+@dataclass(frozen=True)
+class TotalProvision:
+    solvency: Solvency
+    undiversified_scr: float | None
+    diversification: float | None
+    undiversified_risk_margin: float | None
+    share_kept: float | None
+    """The diversified capital over the sum of the segments'."""
+    warnings: tuple[str, ...]
+
+
+def total_provision(
+    provisions: Mapping[str, Solvency], group: Group, loss: SortedDraws
+) -> TotalProvision:
+    """`loss` is the present value of the portfolio's one-year loss."""
+    parts = list(provisions.values())
+    undiversified, scr = diversified(provisions, group, max(loss.value_at_risk, 0.0))
+    share = None if scr is None else scr / undiversified if undiversified else 1.0
+    best_estimate = sum(p.best_estimate for p in parts)
+    margins = [p.risk_margin for p in parts]
+    margin = _scaled(share, margins)
+    methods = {p.capital_method for p in parts}
+    claims, expenses = sum(p.undiscounted for p in parts), sum(p.expenses for p in parts)
+    loadings = {p.expense_loading for p in parts}
+    term = sum(p.best_estimate * (p.duration or 0.0) for p in parts)
+    solvency = replace(
+        parts[0],
+        best_estimate=best_estimate,
+        scr=scr,
+        risk_margin=margin,
+        technical_provisions=None if margin is None else best_estimate + margin,
+        undiscounted=claims,
+        expenses=expenses,
+        discount=sum(p.discount for p in parts),
+        discounted_claims=sum(p.discounted_claims for p in parts),
+        discounted_expenses=sum(p.discounted_expenses for p in parts),
+        duration=term / best_estimate if best_estimate > 0 else None,
+        discounted=any(p.discounted for p in parts),
+        curve="; ".join(dict.fromkeys(p.curve for p in parts)),
+        expense_loading=expenses / claims if len(loadings) > 1 and claims else min(loadings),
+        capital_method=min(methods) if len(methods) == 1 else "given",
+        capital=(*_capital(provisions, group, loss), *_given(methods, undiversified, scr)),
+        margins=tuple(
+            _margin(rule, share) for rule in zip(*(p.margins for p in parts), strict=True)
+        ),
+        years=_years(parts, share),
+        notes=tuple(dict.fromkeys(note for p in parts for note in p.notes)),
+    )
+    return TotalProvision(
+        solvency=solvency,
+        undiversified_scr=undiversified,
+        diversification=None if scr is None or undiversified is None else undiversified - scr,
+        undiversified_risk_margin=_scaled(1.0, margins),
+        share_kept=share,
+        warnings=_warnings(provisions),
+    )
+
+
+def diversified(
+    provisions: Mapping[str, Solvency], group: Group, simulated: float
+) -> tuple[float | None, float | None]:
+    """The sum of the segments' SCRs, and their SCR together. `simulated` is the model's."""
+    scrs = {name: p.scr for name, p in provisions.items() if p.scr is not None}
+    if len(scrs) < len(provisions):
+        return None, None
+    by_model = all(p.capital_method == "model" for p in provisions.values())
+    return sum(scrs.values()), simulated if by_model else by_formula(group, scrs)
+
+
+def _capital(provisions: Mapping[str, Solvency], group: Group, loss: SortedDraws) -> list[Capital]:
+    model = model_capital(
+        loss.value_at_risk, loss.sd, sum(p.best_estimate for p in provisions.values())
+    )
+    separate = sum(figure.scr or 0.0 for figure in _figures(provisions, "model").values())
+    return [
+        replace(model, undiversified=separate, diversification=separate - (model.scr or 0.0)),
+        _formula_capital(provisions, group, "standard_formula"),
+        _formula_capital(provisions, group, "undertaking_specific"),
+    ]
+
+
+def _figures(provisions: Mapping[str, Solvency], method: CapitalMethod) -> dict[str, Capital]:
+    return {name: c for name, p in provisions.items() for c in p.capital if c.method == method}
+
+
+def _formula_capital(
+    provisions: Mapping[str, Solvency], group: Group, method: CapitalMethod
+) -> Capital:
+    figures = _figures(provisions, method)
+    scrs = {name: figure.scr for name, figure in figures.items() if figure.scr is not None}
+    if lacking := [name for name in figures if name not in scrs]:
+        reason = f"It does not apply to {listing(lacking)}. {figures[lacking[0]].reason}"
+        return Capital(method=method, title=TITLES[method], reason=reason)
+    scr, volume = by_formula(group, scrs), sum(c.volume or 0.0 for c in figures.values())
+    return replace(
+        _together(method, TITLES[method], sum(scrs.values()), scr),
+        sigma=scr / (3 * volume) if volume > 0 else None,
+        volume=volume,
+    )
+
+
+def _given(
+    methods: set[CapitalMethod], undiversified: float | None, scr: float | None
+) -> list[Capital]:
+    if len(methods) == 1 and "given" not in methods:
+        return []
+    title = TITLES["given"] if len(methods) == 1 else "Each segment's own choice"
+    if scr is None or undiversified is None:
+        return [Capital(method="given", title=title, reason="A segment has no SCR.")]
+    return [_together("given", title, undiversified, scr)]
+
+
+def _together(method: CapitalMethod, title: str, separate: float, scr: float) -> Capital:
+    return Capital(
+        method=method, title=title, scr=scr, undiversified=separate, diversification=separate - scr
+    )
+
+
+def _scaled(share: float | None, amounts: Iterable[float | None]) -> float | None:
+    values = list(amounts)
+    if share is None or None in values:
+        return None
+    return share * sum(value or 0.0 for value in values)
+
+
+def _margin(rules: Sequence[Margin], share: float | None) -> Margin:
+    return replace(rules[0], risk_margin=_scaled(share, (rule.risk_margin for rule in rules)))
+
+
+def _years(parts: Sequence[Solvency], share: float | None) -> tuple[RunOffYear, ...]:
+    years = []
+    for t in range(max(len(p.years) for p in parts)):
+        rows = [p.years[t] for p in parts if t < len(p.years)]
+        years.append(
+            replace(
+                rows[0],
+                payments=sum(row.payments for row in rows),
+                expenses=sum(row.expenses for row in rows),
+                best_estimate=sum(row.best_estimate for row in rows),
+                scr=_scaled(share, (row.scr for row in rows)),
+                cost=_scaled(share, (row.cost for row in rows)),
+            )
+        )
+    return tuple(years)
+
+
+def _warnings(provisions: Mapping[str, Solvency]) -> tuple[str, ...]:
+    warnings = []
+    if lacking := [name for name, p in provisions.items() if p.scr is None]:
+        warnings.append(
+            f"The portfolio has no SCR and no risk margin, because {listing(lacking)} has none."
+        )
+    bases = {
+        (p.curve, p.timing, p.regime, *(replace(m, risk_margin=None) for m in p.margins))
+        for p in provisions.values()
+    }
+    if len(bases) > 1:
+        warnings.append(
+            "The segments differ in their discounting or risk-margin rule. The portfolio adds "
+            f"each on its own basis, and shows the parameters of {next(iter(provisions))}."
+        )
+    return tuple(warnings)

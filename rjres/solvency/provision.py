@@ -1,0 +1,86 @@
+"""One segment's claims provision: best estimate, capital and risk margin."""
+
+from rjres.results.figures import Capital, Mack, Solvency
+from rjres.results.summaries import SortedDraws
+from rjres.solvency.capital import TITLES, model_capital, standard_formula, undertaking_specific
+from rjres.solvency.discounting import Schedule
+from rjres.solvency.margin import risk_margins
+from rjres.solvency.settings import SolvencyAssumptions
+from rjres.triangle import Triangle
+
+
+def capital_figures(
+    schedule: Schedule, loss: SortedDraws, triangle: Triangle, line: int | None, mack: Mack
+) -> tuple[Capital, ...]:
+    """The methods side by side. `loss` is the present value of the one-year loss."""
+    assumptions = schedule.assumptions
+    best_estimate = float(schedule.present_values.sum())
+    nominal = float(schedule.claims.sum()) * (1 + assumptions.expense_loading)
+    provision = best_estimate if assumptions.volume == "discounted" else nominal
+    standard = standard_formula(assumptions, line, provision)
+    figures = (
+        model_capital(loss.value_at_risk, loss.sd, best_estimate),
+        standard,
+        undertaking_specific(standard, line, triangle, mack),
+    )
+    if assumptions.opening_capital is None:
+        return figures
+    return (
+        *figures,
+        Capital(method="given", title=TITLES["given"], scr=assumptions.opening_capital),
+    )
+
+
+def solvency(schedule: Schedule, capital: tuple[Capital, ...]) -> Solvency:
+    assumptions = schedule.assumptions
+    scr = next(figure.scr for figure in capital if figure.method == assumptions.capital)
+    working = risk_margins(schedule, scr)
+    margin = next(rule.risk_margin for rule in working.margins if rule.regime == assumptions.regime)
+    claims = float(schedule.claims.sum())
+    discounted = float((schedule.claims * schedule.factors).sum())
+    best_estimate = discounted * (1 + assumptions.expense_loading)
+    term = float(schedule.present_values @ schedule.times)
+    return Solvency(
+        best_estimate=best_estimate,
+        scr=scr,
+        risk_margin=margin,
+        technical_provisions=None if margin is None else best_estimate + margin,
+        undiscounted=claims,
+        expenses=claims * assumptions.expense_loading,
+        discount=(claims - discounted) * (1 + assumptions.expense_loading),
+        discounted_claims=discounted,
+        discounted_expenses=discounted * assumptions.expense_loading,
+        duration=term / best_estimate if best_estimate > 0 else None,
+        discounted=assumptions.curve is not None,
+        curve="undiscounted" if assumptions.curve is None else assumptions.curve.title,
+        timing=assumptions.timing,
+        expense_loading=assumptions.expense_loading,
+        capital_method=assumptions.capital,
+        regime=assumptions.regime,
+        capital=capital,
+        margins=working.margins,
+        years=working.years,
+        notes=(*_conventions(assumptions), *working.notes),
+    )
+
+
+def _conventions(assumptions: SolvencyAssumptions) -> tuple[str, ...]:
+    when = "in the middle" if assumptions.timing == "mid_period" else "at the end"
+    if assumptions.curve is None:
+        discounting = "No discount curve was given, so every figure is undiscounted."
+    else:
+        discounting = (
+            f"Claims are paid {when} of each development period, and the cost of capital at "
+            "each year end."
+        )
+    if assumptions.margin_curve is not None:
+        discounting += " The risk margin is discounted without the volatility adjustment."
+    return (
+        discounting,
+        "A one-year loss is next year's payments plus the closing reserve, less the opening "
+        "reserve, so a positive figure is a deterioration. The model's capital is the 99.5% "
+        "point of its present value, with any expense loading.",
+        "The capital and the risk margin cover reserve risk only: no premium, catastrophe, "
+        "default or operational risk. The capital runs off with the best estimate.",
+        "The triangle is taken as paid claims, and no reinsurance is deducted from it.",
+    )

@@ -1,0 +1,119 @@
+"""The keys of the spec."""
+
+import re
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, create_model
+
+from rjres.files.source import Basis, TriangleSource
+from rjres.models.registry import MODELS
+from rjres.models.settings import Negatives, Priors, Sampler, Tail
+from rjres.schema import NUMERIC, Label, Positive, SpecBlock
+from rjres.solvency.settings import Line, PortfolioSettings, SolvencySettings
+from rjres.triangle.exclusions import Exclusion
+
+if TYPE_CHECKING:
+    ModelName = str
+    ModelOptions = SpecBlock
+else:
+    ModelName = Literal[tuple(MODELS)]
+    ModelOptions = create_model(
+        "ModelOptions",
+        __base__=SpecBlock,
+        __doc__="Settings that belong to one model.",
+        **{name: (model.options | None, None) for name, model in MODELS.items() if model.options},
+    )
+
+
+def _iso_date(value: object) -> object:
+    # Pydantic would take a bare number for seconds since 1970.
+    if isinstance(value, date) or re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)):
+        return value
+    raise ValueError("write a date as YYYY-MM-DD, such as 2025-12-31")
+
+
+def _named(name: str) -> str:
+    if not name.strip():
+        raise ValueError("it cannot be blank")
+    return name
+
+
+def _known_version(version: int) -> int:
+    if version != 1:
+        raise ValueError("this release reads version 1 only; upgrade rjres for a later one")
+    return version
+
+
+Date = Annotated[date, BeforeValidator(_iso_date)]
+Name = Annotated[Label, AfterValidator(_named)]
+
+
+class SpecTriangle(TriangleSource):
+    """Where a triangle is, and how to read it."""
+
+    basis: Basis
+    """Whether the amounts are cumulative or incremental."""
+
+
+class Shared(SpecBlock):
+    """The keys that a segment may override."""
+
+    valuation_date: Date | None = None
+    """By default, the end of the triangle's latest diagonal, where its labels give one."""
+    currency: Name | None = None
+    """A label. Segments in different currencies are not added."""
+    model: ModelName = "odp"
+    """The main model."""
+    challengers: tuple[ModelName, ...] = ()
+    """Further models, reported beside the main one."""
+    tail: Tail = Field(default_factory=Tail)
+    priors: Priors = Field(default_factory=Priors)
+    negatives: Negatives = "sign_flip"
+    """How odp treats negative increments."""
+    dispersion: Positive | None = None
+    """φ in the triangle's units, in place of its estimate."""
+    sampler: Sampler = Field(default_factory=Sampler)
+    model_options: ModelOptions = Field(default_factory=ModelOptions)
+    solvency: SolvencySettings = Field(default_factory=SolvencySettings)
+    dump: tuple[Literal["row", "column", "by_origin"], ...] = ()
+    """Further draws for the chain dumps."""
+
+
+class Segment(Shared):
+    """One triangle or, with `triangle.split_by`, one for each value of a column."""
+
+    name: Name | None = None
+    """By default, the file's name. With `split_by`, each is named by its value."""
+    line_of_business: Line | None = None
+    """The Solvency II line, 1 to 28."""
+    triangle: SpecTriangle
+    exclude: tuple[Exclusion, ...] = ()
+    """Cells to keep out of every estimate."""
+
+
+class Spec(Shared):
+    """A run of rjres."""
+
+    version: Annotated[int, NUMERIC, AfterValidator(_known_version)] = 1
+    name: Label | None = None
+    """The run's title."""
+    output: Name = "results/{date}"
+    """The folder to write, relative to the spec. {date} and {time} are those of the run."""
+    seed: Annotated[int, Field(ge=0, lt=2**63), NUMERIC] = 0
+    portfolio: PortfolioSettings = Field(default_factory=PortfolioSettings)
+    segments: Annotated[list[Segment], Field(min_length=1)]
+
+    def resolved(self, segment: Segment) -> Segment:
+        """The segment with the top level's keys wherever it has none of its own."""
+        merged = self.model_dump(include=set(Shared.model_fields), exclude_unset=True)
+        for key, value in segment.model_dump(exclude_unset=True).items():
+            depth = 2 if key == "model_options" else 1
+            merged[key] = _merged(merged.get(key), value, depth)
+        return Segment.model_validate(merged)
+
+
+def _merged(shared: Any, own: Any, depth: int) -> Any:
+    if depth and isinstance(shared, dict) and isinstance(own, dict):
+        return shared | {key: _merged(shared.get(key), own[key], depth - 1) for key in own}
+    return own

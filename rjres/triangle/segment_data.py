@@ -1,0 +1,34 @@
+"""All the data of one segment."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+from rjres.arrays import Floats
+from rjres.triangle.tail_benchmark import TailBenchmark
+from rjres.triangle.triangle import Triangle
+
+Measure = Literal["paid", "reported", "count"]
+OriginBasis = Literal["accident", "underwriting"]
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentData:
+    """What a model is fitted to."""
+
+    triangle: Triangle
+    """The amounts to project, with the premium."""
+    reported: Triangle | None = None
+    """Paid claims plus case reserves, in the shape of `triangle`. It may hold fewer cells."""
+    earned: Floats | None = None
+    """The share of each origin's exposure that has run; None where all of it has."""
+    measure: Measure = "paid"
+    origin_basis: OriginBasis = "accident"
+    tail_benchmark: TailBenchmark | None = None
+
+    def up_to(self, diagonal: int) -> Self:
+        """The triangles as they stood at the end of that calendar period, for whole origins."""
+        triangle, reported = self.triangle.up_to(diagonal), self.reported
+        if reported is not None:
+            known = (reported.observed & (reported.diagonals <= diagonal)).any()
+            reported = reported.up_to(diagonal, triangle.shape) if known else None
+        return replace(self, triangle=triangle, reported=reported, earned=None)
