@@ -21,6 +21,7 @@ from rjres.results.figures import (
 FORMAT = 1
 
 Status = Literal["ok", "not_converged", "failed"]
+Row = tuple[str | int | float | None, ...]
 Grid = tuple[tuple[float | None, ...], ...]
 
 
@@ -32,7 +33,7 @@ class Table:
     """A stable key for programs, such as `knots`."""
     title: str
     columns: tuple[str, ...]
-    rows: tuple[tuple[str | int | float | None, ...], ...]
+    rows: tuple[Row, ...]
     formats: tuple[str, ...]
     """By column: `text`, `count`, `amount`, `percent` or `number`."""
 

@@ -17,7 +17,7 @@ _RARE = 0.001
 
 def interval_table(draws: Mapping[str, Floats]) -> Table:
     rows = tuple(
-        (name, float(x.mean()), float(x.std()), *np.quantile(x, (0.025, 0.5, 0.975)).tolist())
+        (name, float(x.mean()), float(x.std()), *map(float, np.quantile(x, (0.025, 0.5, 0.975))))
         for name, x in draws.items()
     )
     columns = ("Parameter", "Mean", "Sd", "2.5%", "Median", "97.5%")
