@@ -21,6 +21,7 @@ from rjres.files.tables.stacks import pick_from_stack
 from rjres.files.tables.wide import read_wide
 from rjres.files.tables.wide_search import WideTable
 from rjres.triangle import Triangle
+from rjres.triangle.segment_data import Measure, OriginBasis
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,15 @@ class Reading:
     warnings: tuple[str, ...]
     unused_premium: str | None = None
     """The heading of a premium column that the source did not ask for."""
+    measure: Measure = "paid"
+    origin_basis: OriginBasis = "accident"
+    earned_share: float | None = None
+    """The share of a whole origin's claims that occur in the part of the newest origin that has
+    run, where the file's finer origins or loss dates show it."""
+    reported: Triangle | None = None
+    """Reported claims, in the shape of `triangle`."""
+    other_files: tuple[tuple[Path, str], ...] = ()
+    """The path and SHA-256 of each further file that was read."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """The spec's `triangle` block: where a triangle is, and what its file leaves unsaid."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, create_model
 
 from rjres.schema import NUMERIC, Label, SpecBlock
 
@@ -87,6 +87,17 @@ class TriangleSource(SpecBlock):
     def resolve(self, base: Path) -> Path:
         """The file's path. Backslashes are taken as separators on every system."""
         return base / self.path.replace("\\", "/")
+
+
+if TYPE_CHECKING:
+    CompanionSource = TriangleSource
+else:
+    CompanionSource = create_model(
+        "CompanionSource",
+        __base__=TriangleSource,
+        __doc__="A second triangle. The segment's `triangle` supplies the keys left out.",
+        path=(Label | None, Field(None, description="The file, if it is not the triangle's.")),
+    )
 
 
 def flag(key: str) -> str:

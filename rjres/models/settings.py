@@ -21,6 +21,10 @@ class Tail(SpecBlock):
     """Development periods projected past the last column."""
     criterion: Criterion = "adjusted_r2"
     """What auto chooses by."""
+    factor: Annotated[float, Field(ge=1, le=100), NUMERIC] | None = None
+    """Your own tail factor, from the last column to ultimate. The curve spreads it over time."""
+    reason: Label | None = None
+    """Why `factor` was chosen."""
 
 
 class Priors(SpecBlock):

@@ -4,6 +4,8 @@ They hold plain, finite values only; a figure that does not exist is None. Rates
 sigmas are decimal fractions. A one-year loss is positive when the reserve proves too low.
 """
 
+from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
+from rjres.results.movement import ClosedSegment, Movement
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
@@ -65,6 +67,13 @@ class OriginReserve:
     """Without expenses, as S.19.01 wants it."""
     best_estimate: float
     """Discounted, with expenses."""
+    case_reserves: float | None = None
+    ibnr: float | None = None
+    """The mean less the case reserves."""
+    earned: float = 1.0
+    """The share of the origin's exposure that has run."""
+    unearned: float = 0.0
+    """The mean of the claims that have yet to occur, which is in no other figure."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -219,6 +228,31 @@ class Solvency:
     """The conventions, as sentences to print beside the figures."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class NetOrigin:
+    """One origin's reserve after reinsurance, without expenses."""
+
+    origin: str
+    retained: float
+    """The share left by the quota share. It applies to past payments and case reserves too."""
+    mean: float
+    discounted: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Net:
+    """The figures after reinsurance, with no allowance for default."""
+
+    reserve: Distribution
+    solvency: Solvency
+    one_year: OneYear | None = None
+    ceded_reserve: float
+    """The gross mean less the net one."""
+    ceded_best_estimate: float
+    by_origin: tuple[NetOrigin, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class OriginBenchmark:
     origin: str
@@ -266,12 +300,24 @@ class Bootstrap(Benchmark):
     histogram: Histogram | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class ExpectedLoss(Benchmark):
+    """A method that applies the unpaid share to an expected ultimate."""
+
+    loss_ratio: float | None = None
+    """Over all the origins."""
+
+
 @dataclass(frozen=True)
 class Benchmarks:
     chain_ladder: ChainLadder
     mack: Mack
     odp: AnalyticOdp
     bootstrap: Bootstrap
+    reported_chain_ladder: ChainLadder | None = None
+    """The ultimate on reported claims, less what is paid."""
+    bornhuetter_ferguson: ExpectedLoss | None = None
+    cape_cod: ExpectedLoss | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -282,6 +328,8 @@ class PortfolioSegment:
     best_estimate: float
     scr: float | None
     risk_margin: float | None
+    rate: float = 1.0
+    """Turns the segment's own figures into the total's currency. Those above are turned."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -321,3 +369,19 @@ class Portfolio:
     modules: tuple[Module, ...] = ()
     segments: tuple[PortfolioSegment, ...] = ()
     warnings: tuple[str, ...] = ()
+    paid: float | None = None
+    """To date."""
+    case_reserves: float | None = None
+    """Given only when every segment has them, as are `ibnr` and `booked`."""
+    ibnr: float | None = None
+    booked: Booked | None = None
+    unearned: float = 0.0
+    risk_adjustment: RiskAdjustment | None = None
+    """Diversified."""
+    net: Net | None = None
+    """Where any segment is reinsured. The others are in it gross."""
+    sensitivities: tuple[Sensitivity, ...] = ()
+    movement: Movement | None = None
+    closed: tuple[ClosedSegment, ...] = ()
+    not_paid: tuple[str, ...] = ()
+    """Segments of reported claims or counts, which give no provision and are left out."""

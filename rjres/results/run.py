@@ -3,6 +3,11 @@
 They hold plain, finite values only; a figure that does not exist is None.
 """
 
+from rjres.results.adjustments import Adjustment, Booked, RiskAdjustment, Sensitivity
+from rjres.results.movement import Movement
+from rjres.results.figures import Net
+from rjres.cautions import Caution
+from rjres.triangle.segment_data import Measure, OriginBasis
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
@@ -191,6 +196,21 @@ class ModelResult:
     """How the mean moves with the extra periods."""
     tables: tuple[Table, ...] = ()
     warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    """The same warnings, ranked."""
+    model_mean: float | None = None
+    """The model's own mean. With the effects of `adjustments` it adds to `reserve.mean`."""
+    adjustments: tuple[Adjustment, ...] = ()
+    unearned: float = 0.0
+    """The mean of the claims that have yet to occur, which enters no provision."""
+    unreserved: tuple[str, ...] = ()
+    """Origins with no payment and nothing to reserve them from: the reserve is incomplete."""
+    case_reserves: float | None = None
+    ibnr: float | None = None
+    booked: Booked | None = None
+    risk_adjustment: RiskAdjustment | None = None
+    net: Net | None = None
+    sensitivities: tuple[Sensitivity, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -205,6 +225,13 @@ class SegmentResult(ModelResult):
     fit: FitRecord | None = None
     benchmarks: Benchmarks | None = None
     challengers: tuple[ModelResult, ...] = ()
+    measure: Measure = "paid"
+    """Unless it is paid, `reserve` is IBNR or a count of claims to come, and there is no
+    `solvency`, `one_year` or `cash_flows`."""
+    origin_basis: OriginBasis = "accident"
+    reported: TriangleRecord | None = None
+    """The increments of reported claims."""
+    movement: Movement | None = None
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from rjres.errors import InputError, NotApplicableError
+from rjres.files.companions import read_segment
 from rjres.files.reader import Reading, TriangleReader
 from rjres.fitting.task import ModelRun
 from rjres.models.common.apriori import a_priori_ultimates, with_premium
@@ -63,14 +64,21 @@ def plan_run(spec_path: Path) -> Plan:
     inputs = {spec_path: document.sha256}
     for index, segment in enumerate(segments):
         with _at(document.at(("segments", index, "triangle"))):
-            readings = reader.read(segment.triangle, base, segment.valuation_date)
+            readings = read_segment(
+                reader,
+                segment.triangle,
+                base,
+                segment.valuation_date,
+                segment.reported,
+                segment.case_reserves,
+            )
         for reading in readings:
             name = _name(segment, reading, shared=len(segments) > 1)
             with _at(f"{document.at(('segments', index))}, segment {name}"):
                 if name in jobs:
                     raise InputError("another segment has that name. Give each its own name.")
                 jobs[name] = job = make_job(name, reading, segment, spec.seed, base)
-            inputs[reading.path] = reading.sha256
+            inputs.update([(reading.path, reading.sha256), *reading.other_files])
             if job.solvency.curve_path and job.solvency.curve_sha256:
                 inputs[Path(job.solvency.curve_path)] = job.solvency.curve_sha256
     with _at(document.at(("portfolio",))):
@@ -95,7 +103,9 @@ def make_job(name: str, reading: Reading, segment: Segment, seed: int, base: Pat
     main, *challengers = _model_runs(segment)
     job = SegmentJob(
         name=name,
-        data=SegmentData(triangle),
+        data=SegmentData(
+            triangle, reading.reported, measure=reading.measure, origin_basis=reading.origin_basis
+        ),
         seed=seed,
         model=main,
         challengers=tuple(challengers),

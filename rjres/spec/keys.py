@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
-from rjres.files.source import Basis, TriangleSource
+from rjres.files.source import Basis, CompanionSource, TriangleSource
 from rjres.models.registry import MODELS
 from rjres.models.settings import Negatives, Priors, Sampler, Tail
 from rjres.schema import NUMERIC, Label, Positive, SpecBlock
@@ -88,6 +88,10 @@ class Segment(Shared):
     line_of_business: Line | None = None
     """The Solvency II line, 1 to 28."""
     triangle: SpecTriangle
+    reported: CompanionSource | None = None
+    """Paid claims plus case reserves. `triangle` supplies the keys that are left out."""
+    case_reserves: CompanionSource | None = None
+    """The balances of the case reserves, in place of `reported`."""
     exclude: tuple[Exclusion, ...] = ()
     """Cells to keep out of every estimate."""
 

@@ -10,7 +10,7 @@ from rjres.models.common import reporting
 from rjres.models.common.horizon import horizons
 from rjres.models.piecewise.layout import Layout
 from rjres.models.protocol import Chain, Description
-from rjres.results.run import Table
+from rjres.results.run import Row, Table
 from rjres.triangle import Triangle
 
 _SETS_SHOWN = 10
@@ -53,7 +53,7 @@ def _knot_tables(triangle: Triangle, layout: Layout, pooled: Chain) -> tuple[Tab
         (triangle.developments[layout.line[j]], float(visits[sets[:, j]].sum() / len(which)))
         for j in range(1, len(layout.line) - 1)
     )
-    rows = []
+    rows: list[Row] = []
     for index in np.argsort(-visits, kind="stable")[:_SETS_SHOWN]:
         reserve, name = pooled.reserve[which == index], knot_names(triangle, layout, sets[index])
         # A handful of visits says nothing of a set's own reserve.
