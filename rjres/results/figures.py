@@ -4,11 +4,12 @@ They hold plain, finite values only; a figure that does not exist is None. Rates
 sigmas are decimal fractions. A one-year loss is positive when the reserve proves too low.
 """
 
-from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
-from rjres.results.movement import ClosedSegment, Movement
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
+
+from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
+from rjres.results.movement import ClosedSegment, Movement
 
 Timing = Literal["mid_period", "end_of_period"]
 CapitalMethod = Literal["model", "standard_formula", "undertaking_specific", "given"]

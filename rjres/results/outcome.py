@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from rjres.arrays import Floats
+from rjres.arrays import Draws, Floats
 from rjres.results.run import SegmentResult
-from rjres.arrays import Draws
 
 
 @dataclass(frozen=True)

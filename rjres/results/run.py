@@ -3,25 +3,25 @@
 They hold plain, finite values only; a figure that does not exist is None.
 """
 
-from rjres.results.adjustments import Adjustment, Booked, RiskAdjustment, Sensitivity
-from rjres.results.movement import Movement
-from rjres.results.figures import Net
-from rjres.cautions import Caution
-from rjres.triangle.segment_data import Measure, OriginBasis
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from rjres.cautions import Caution
+from rjres.results.adjustments import Adjustment, Booked, RiskAdjustment, Sensitivity
 from rjres.results.figures import (
     Benchmarks,
     CashFlow,
     Distribution,
     Fan,
+    Net,
     OneYear,
     OriginReserve,
     Portfolio,
     Solvency,
 )
+from rjres.results.movement import Movement
+from rjres.triangle.segment_data import Measure, OriginBasis
 
 FORMAT = 1
 

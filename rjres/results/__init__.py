@@ -1,0 +1,1 @@
+"""The records that are results.json, and how they are read back."""

@@ -1,0 +1,55 @@
+"""The records of judgement and of what stands beside the provision. Fields are JSON keys."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+AdjustmentKind = Literal[
+    "inflation", "unearned", "unpaid_origin", "tail_factor", "selected", "large_loss"
+]
+Shock = Literal[
+    "interest_up", "interest_down", "inflation_up", "inflation_down", "tail_halved", "tail_doubled"
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adjustment:
+    """One step from the model's own mean reserve to the reported one."""
+
+    kind: AdjustmentKind
+    reason: str
+    effect: float
+    """On the undiscounted mean reserve."""
+    origin: str | None = None
+    description: str = ""
+    """What was done, in a sentence."""
+
+
+@dataclass(frozen=True)
+class Booked:
+    """The undiscounted gross reserve in the accounts, against the simulated one."""
+
+    amount: float
+    surplus: float
+    """The amount less the mean."""
+    percentile: float
+    """The share of the draws that it covers."""
+
+
+@dataclass(frozen=True)
+class RiskAdjustment:
+    """IFRS 17: a quantile of the discounted run-off, with expenses, less its mean."""
+
+    confidence: float
+    amount: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity:
+    """The gross best estimate and SCR under one shock, and their changes."""
+
+    shock: Shock
+    title: str
+    best_estimate: float
+    best_estimate_change: float
+    scr: float | None
+    scr_change: float | None
