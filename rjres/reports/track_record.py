@@ -1,8 +1,14 @@
-"""How the models did in the project's own backtest. `benchmarks/backtest.py` writes the figures."""
+"""How the methods did in the project's own backtest. `benchmarks/backtest.py` writes the figures.
+
+An accessor gives None for what has not been measured. Asked for a record with reported claims or
+a benchmark, it falls back on one without, and the record's own fields say which it is.
+"""
 
 import json
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 FILE = Path(__file__).with_suffix(".json")
 
@@ -11,22 +17,123 @@ SCOPE = (
     "scored on what was then paid. A sound one holds 90% of outcomes in its central 90%, and its "
     "99.5% point is passed once."
 )
+ONE_YEAR_SCOPE = (
+    "Each of 200 real US books was reserved at the end of 1997 and again a year later. A sound "
+    "method's 99.5% one-year loss is passed once in 200."
+)
+TAIL_SCOPE = (
+    "The last three of ten development years were hidden in 200 real US books, and projected. "
+    "Three hidden years do not vouch for thirty."
+)
 NOT_COVERED = (
-    "That test covers one country and one era. It covers neither the tail past ten years nor the "
-    "one-year view, and dynamic was designed on the same triangles. On short triangles of two "
-    "slower lines, dynamic's mean was too low."
+    "That test covers one country and one era, and no development past ten years. The dynamic "
+    "model was chosen on the same triangles."
 )
 
 
 @dataclass(frozen=True)
 class TrackRecord:
+    """A method's range for all the later payments."""
+
     model: str
     triangles: int
     """Those that it could be fitted to."""
     inside_90: float
+    """A share of all the triangles, so that a failed fit counts as a miss."""
     above_995: int
     below_005: int
+    reported: bool = False
+    """Whether it was given reported claims too."""
 
 
-def track_records() -> dict[str, TrackRecord]:
-    return {row["model"]: TrackRecord(**row) for row in json.loads(FILE.read_bytes())}
+@dataclass(frozen=True)
+class OneYearRecord:
+    """A method's one-year loss, against the loss found by reserving again a year later."""
+
+    model: str
+    """A model, `merz_wuthrich` or `standard_formula`."""
+    triangles: int
+    """Those that it could be fitted to, at both dates."""
+    above_995: int
+    """How often the loss passed its capital."""
+    inside_50: float | None
+    inside_90: float | None
+    """None for the standard formula, which gives no range."""
+    capital_share: float | None
+    """The median of its capital over its reserve."""
+    reported: bool = False
+
+    @property
+    def breach_rate(self) -> float:
+        """The share of losses that passed the capital. A sound method's is 0.005."""
+        return self.above_995 / self.triangles
+
+
+@dataclass(frozen=True)
+class TailRecord:
+    """One way of projecting a tail, against what was paid in the hidden columns."""
+
+    model: str
+    """A model, or `no_tail`."""
+    choice: str
+    """A curve, a criterion that `auto` chooses by, or `average`; `none` for `no_tail`."""
+    triangles: int
+    ratio: float
+    """Predicted over actual, each summed as shares of premium."""
+    error: float
+    """The mean absolute error, as a share of premium."""
+    reported: bool = False
+    benchmark: bool = False
+    """Whether it was given the line's other books as `tail.benchmark`."""
+
+
+def track_records(reported: bool = False) -> dict[str, TrackRecord]:
+    """Each method's run-off record, by its name: the models, `mack` and `bootstrap`."""
+    return {row["model"]: TrackRecord(**row) for row in _rows("run_off", reported)}
+
+
+def run_off_record(model: str, reported: bool = False) -> TrackRecord | None:
+    """One method's run-off record."""
+    return track_records(reported).get(model)
+
+
+def one_year_record(model: str, reported: bool = False) -> OneYearRecord | None:
+    """The one-year record of a model, of `merz_wuthrich` or of `standard_formula`."""
+    rows = {row["model"]: row for row in _rows("one_year", reported)}
+    return OneYearRecord(**rows[model]) if model in rows else None
+
+
+def tail_records(
+    model: str, reported: bool = False, benchmark: bool = False
+) -> dict[str, TailRecord]:
+    """A model's record on hidden tails, by curve, by criterion and for `average`."""
+    rows = _rows("tail", reported, benchmark)
+    return {row["choice"]: TailRecord(**row) for row in rows if row["model"] == model}
+
+
+def tail_record(
+    model: str, choice: str, reported: bool = False, benchmark: bool = False
+) -> TailRecord | None:
+    """The record of one curve, criterion or `average`."""
+    return tail_records(model, reported, benchmark).get(choice)
+
+
+def no_tail_record() -> TailRecord | None:
+    """The record of assuming that nothing is paid past the last column."""
+    return tail_record("no_tail", "none")
+
+
+def _rows(test: str, reported: bool, benchmark: bool = False) -> list[dict[str, Any]]:
+    """The rows that had no more data than this, with the closest last."""
+
+    def given(row: dict[str, Any]) -> tuple[bool, bool]:
+        return row.get("benchmark", False), row.get("reported", False)
+
+    rows = (r for r in _stored()[test] if given(r)[0] <= benchmark and given(r)[1] <= reported)
+    return sorted(rows, key=given)
+
+
+@cache
+def _stored() -> dict[str, list[dict[str, Any]]]:
+    stored: dict[str, list[dict[str, Any]]] = json.loads(FILE.read_bytes())
+    return stored
