@@ -3,7 +3,6 @@ from functools import partial
 import numpy as np
 import pytest
 
-from benchmarks.one_year import Study, sd_error
 from rjres.solvency.one_year import one_year, one_year_losses
 from rjres.triangle import Calendar
 from tests.solvency.simulated import (
@@ -13,6 +12,7 @@ from tests.solvency.simulated import (
     student_level,
     totals_of,
 )
+from validation.one_year import Study, sd_error
 
 
 def undiscounted(cells):
