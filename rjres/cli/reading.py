@@ -8,8 +8,8 @@ import click
 from pydantic import ValidationError
 
 from rjres.errors import InputError
-from rjres.files.source import TriangleSource, flag
-from rjres.text import printable
+from rjres.files.source import TriangleSource, flag, listed
+from rjres.text import listing, printable
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -23,8 +23,10 @@ _OPTIONS = {
     "development": ("COLUMN", "A long table's ages, calendar periods or transaction dates."),
     "value": ("COLUMN", "A long table's amounts."),
     "premium": ("COLUMN", "The premiums by origin."),
+    "measure": ("paid|reported|count", "What the amounts are. Found from the headings."),
+    "origin_basis": ("accident|underwriting", "What the origins are. Found likewise."),
     "where": ("COLUMN=VALUE", "Keep these rows. Repeat it to add up several values."),
-    "split_by": ("COLUMN", "Make one triangle for each value of this column."),
+    "split_by": ("COLUMN", "Make one triangle for each value. Repeat it for several columns."),
     "as_of": ("PERIOD", "Leave out later cells: 2023, 2023Q2 or 2023-06-30."),
     "grain": (_GRAINS, "Add origins and development up to this period."),
     "development_grain": (_GRAINS, "Keep development finer than --grain."),
@@ -40,29 +42,41 @@ _OPTIONS = {
 
 
 def reading_options(command: _Command) -> _Command:
-    """Add the options. The command takes them as `**options`; one not given is None or ()."""
+    """Add the options. The command takes them as `**options`; one not given is ()."""
     for key, (metavar, text) in reversed(_OPTIONS.items()):
-        option = click.option(flag(key), key, metavar=metavar, help=text, multiple=key == "where")
+        option = click.option(flag(key), key, metavar=metavar, help=text, multiple=True)
         command = option(command)
     return command
 
 
 def source_from_options(path: Path | str, options: Mapping[str, Any]) -> TriangleSource:
     """The `triangle` block that the options amount to. Read it with the base `Path()`."""
-    keys = {key: options[key] for key in _OPTIONS if options.get(key) not in (None, ())}
-    if "where" in keys:
-        keys["where"] = _filters(keys["where"])
+    keys = {
+        key: _value(key, options[key]) for key in _OPTIONS if options.get(key) not in (None, ())
+    }
     try:
         return TriangleSource(path=str(path), **keys)
     except ValidationError as error:
         fault = error.errors()[0]
         key = str(fault["loc"][0])
-        raise InputError(f"{flag(key)} {options.get(key)}: {fault['msg']}.") from None
+        raise InputError(f"{flag(key)} {keys.get(key, path)}: {fault['msg']}.") from None
 
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"Warning: {printable(warning)}", err=True)
+
+
+def _value(key: str, given: str | Sequence[str]) -> object:
+    values = listed(given if isinstance(given, str) else tuple(given))
+    if key == "where":
+        return _filters(values)
+    if len(values) > 1 and key != "split_by":
+        raise InputError(
+            f"{flag(key)} is given more than once, as {listing(list(map(repr, values)))}. "
+            "It takes one value."
+        )
+    return values if len(values) > 1 else values[0]
 
 
 def _filters(pairs: Sequence[str]) -> dict[str, str | tuple[str, ...]]:

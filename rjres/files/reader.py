@@ -93,7 +93,18 @@ class TriangleReader:
             location = _location(path.name, table, raw.name, source)
             unused = None if source.premium else _premium_heading(table)
             readings.append(
-                Reading(raw.name, triangle, path, file.sha256, location, basis, warnings, unused)
+                Reading(
+                    raw.name,
+                    triangle,
+                    path,
+                    file.sha256,
+                    location,
+                    basis,
+                    warnings,
+                    unused,
+                    source.measure or "paid",
+                    source.origin_basis or "accident",
+                )
             )
         return tuple(readings)
 
@@ -182,7 +193,7 @@ def _location(file: str, table: Table, name: str | None, source: TriangleSource)
     for column, wanted in source.where.items():
         parts.append(f"{column} = {wanted if isinstance(wanted, str) else ' + '.join(wanted)}")
     if name is not None:
-        parts.append(f"{source.split_by} = {name}")
+        parts.append(f"{' and '.join(source.split_columns)} = {name}")
     return ", ".join(parts)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import BeforeValidator, Field, create_model
 
 from rjres.schema import NUMERIC, Label, SpecBlock
+from rjres.triangle.segment_data import Measure, OriginBasis
 
 Basis = Literal["cumulative", "incremental"]
 Layout = Literal["wide", "transposed", "long", "claims"]
@@ -29,7 +30,15 @@ def _plain_grain(value: object) -> object:
     return _GRAIN_SYNONYMS.get(value, value) if isinstance(value, str) else value
 
 
+def _as_list(value: object) -> object:
+    # A `Label` would turn a tuple into its text.
+    return list(value) if isinstance(value, tuple) else value
+
+
 _AnyGrain = Annotated[Grain, BeforeValidator(_plain_grain)]
+_OneOrMore = Annotated[
+    Label | Annotated[tuple[Label, ...], Field(min_length=1)], BeforeValidator(_as_list)
+]
 
 
 class TriangleSource(SpecBlock):
@@ -54,12 +63,17 @@ class TriangleSource(SpecBlock):
     """A long table's column of amounts."""
     premium: Label | None = None
     """The column of premiums by origin."""
-    where: dict[Label, Label | Annotated[tuple[Label, ...], Field(min_length=1)]] = Field(
-        default_factory=dict
-    )
+    measure: Measure | None = None
+    """What the amounts are: paid claims, reported claims (paid plus case reserves) or a count of
+    claims. Found from the headings if not given."""
+    origin_basis: OriginBasis | None = None
+    """Whether origins are accident or underwriting periods. Found from the headings if not
+    given."""
+    where: dict[Label, _OneOrMore] = Field(default_factory=dict)
     """Keep a long table's rows that have these values. The values of a list are added together."""
-    split_by: Label | None = None
-    """Make one triangle for each value of this column of a long table."""
+    split_by: _OneOrMore | None = None
+    """Make one triangle for each value of this column or, with a list of columns, for each
+    combination of their values."""
     as_of: Label | None = None
     """Leave out the cells after this period or date, such as 2023, 2023Q2 or 2023-06-30."""
     grain: _AnyGrain | None = None
@@ -84,6 +98,10 @@ class TriangleSource(SpecBlock):
     encoding: str | None = None
     """A text file's encoding, such as cp1250, where it is not Unicode or Windows-1252."""
 
+    @property
+    def split_columns(self) -> tuple[str, ...]:
+        return listed(self.split_by)
+
     def resolve(self, base: Path) -> Path:
         """The file's path. Backslashes are taken as separators on every system."""
         return base / self.path.replace("\\", "/")
@@ -98,6 +116,11 @@ else:
         __doc__="A second triangle. The segment's `triangle` supplies the keys left out.",
         path=(Label | None, Field(None, description="The file, if it is not the triangle's.")),
     )
+
+
+def listed(value: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    """The distinct values of a key that takes one or several."""
+    return (value,) if isinstance(value, str) else tuple(dict.fromkeys(value or ()))
 
 
 def flag(key: str) -> str:

@@ -113,7 +113,7 @@ def _axis(table: LongTable, column: int, rows: Ints) -> tuple[Axis, Ints]:
 def _value_column(table: LongTable, source: TriangleSource, keys: tuple[int, int]) -> int:
     if source.value:
         return table.column(source.value)
-    named = [name for name in (source.premium, source.split_by, *source.where) if name]
+    named = [name for name in (source.premium, *source.split_columns, *source.where) if name]
     taken = {*keys, *table.origins, *table.developments, *map(table.column, named)}
     if table.is_guess:
         taken -= {*table.origins, *table.developments} - {*keys}
