@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rjres.results.run import RunResult, SegmentResult, TriangleRecord
@@ -41,7 +41,9 @@ class Template:
 
 
 def templates(run: RunResult) -> list[Template]:
-    if run.portfolio is None:
+    """Only paid claims fill a template."""
+    run = replace(run, segments=tuple(s for s in run.segments if s.measure == "paid"))
+    if run.portfolio is None or not run.segments:
         return []
     return [*_claims_triangles(run), _provisions(run), _cash_flows(run)]
 

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from rjres.reports.measures import RESERVE
 from rjres.results.figures import Portfolio
 from rjres.results.run import ModelResult, RunResult
 from rjres.text import printable
@@ -50,7 +51,8 @@ def print_run(run: RunResult) -> None:
     print_warnings(run)
     rows: list[tuple[str, ModelResult]] = []
     for segment in run.segments:
-        rows.append((segment.name, segment))
+        kind = "" if segment.measure == "paid" else f" ({RESERVE[segment.measure]})"
+        rows.append((segment.name + kind, segment))
         rows += [("", challenger) for challenger in segment.challengers]
     total = (
         run.portfolio if len(run.segments) > 1 and run.portfolio and run.portfolio.reserve else None

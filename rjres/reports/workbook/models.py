@@ -19,15 +19,12 @@ def method_rows(segment: SegmentResult) -> Iterator[Row]:
     for m in (segment, *segment.challengers):
         name = f"{m.model}, {m.curve}" if m.curve else m.model
         start = segment.name, name + " (main)" * (m is segment), m.status.replace("_", " ")
-        if m.reserve and m.one_year and m.solvency:
+        if m.reserve:
+            year, found = m.one_year, m.solvency
             yield (
                 *(*start, m.reserve.mean, m.tail_reserve, m.reserve.sd, m.reserve.var_995),
-                *(
-                    m.one_year.sd,
-                    m.one_year.var_995,
-                    m.solvency.best_estimate,
-                    m.solvency.risk_margin,
-                ),
+                *((year.sd, year.var_995) if year else (None, None)),
+                *((found.best_estimate, found.risk_margin) if found else (None, None)),
             )
         else:
             yield *start, *[None] * 8, m.error

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rjres.reports.measures import RESERVE
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, Total, columns
 from rjres.results.figures import Portfolio
 from rjres.results.run import ModelResult, RunResult
@@ -74,17 +75,20 @@ def segments_sheet(book: Book, run: RunResult) -> None:
 def origins_sheet(book: Book, run: RunResult) -> None:
     def rows() -> Iterator[Row]:
         for s in run.segments:
-            if s.reserve is None or s.solvency is None:
+            if s.reserve is None:
                 continue
+            named = RESERVE[s.measure]
             for o in s.by_origin:
                 yield (
                     *(s.name, o.origin, o.latest, o.mean, o.ultimate, o.sd, o.cov),
-                    *(o.quantiles.get("0.995"), o.tvar_995, o.tail, o.best_estimate),
+                    *(o.quantiles.get("0.995"), o.tvar_995, o.tail),
+                    *(o.best_estimate if s.solvency else None, named),
                 )
             latest, r = sum(origin.latest for origin in s.by_origin), s.reserve
             yield (
                 *(s.name, TOTAL, latest, r.mean, latest + r.mean, r.sd, r.cov),
-                *(r.var_995, r.tvar_995, s.tail_reserve, s.solvency.best_estimate),
+                *(r.var_995, r.tvar_995, s.tail_reserve),
+                *(s.solvency.best_estimate if s.solvency else None, named),
             )
 
     sheet = book.sheet("Origins", "Reserves by origin")
@@ -97,6 +101,7 @@ def origins_sheet(book: Book, run: RunResult) -> None:
         ),
         Column("CoV", "percent"),
         *columns("amount", "VaR 99.5%", "TVaR 99.5%", "Of the mean: tail", "Best estimate"),
+        Column("The mean is", "text"),
     ]
     sheet.listing(heads, rows(), frozen=2)
 

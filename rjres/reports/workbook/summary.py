@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rjres.reports.measures import NO_PROVISION, RESERVE, TRIANGLE
 from rjres.reports.terminal import amounts_like
 from rjres.reports.track_record import NOT_COVERED, SCOPE, track_records
 from rjres.reports.workbook.charts import largest
@@ -79,6 +80,13 @@ def _provisions(sheet: Sheet, run: RunResult, shown: Sequence[SegmentResult]) ->
         *("Undiscounted mean", "Run-off 99.5%"),
     )
     sheet.table([Column("Segment", "text"), Column("Status", "status"), *heads], rows)
+    for s in shown:
+        if s.measure != "paid" and s.reserve:
+            mean = amounts_like(s.reserve.mean)(s.reserve.mean)
+            sheet.note(
+                f"{s.name} holds {TRIANGLE[s.measure]}. {RESERVE[s.measure]}: {mean}. "
+                + NO_PROVISION
+            )
     if len(shown) < len(run.segments):
         sheet.note(
             f"{len(shown)} of {len(run.segments)} segments are listed here, and all on Segments.",
