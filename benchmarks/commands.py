@@ -17,8 +17,8 @@ import numpy as np
 import psutil
 import yaml
 
-from benchmarks.triangles import simulated
-from tests.support import ROOT, sample_path
+from validation import ROOT
+from validation.triangles import sample_path, simulated
 
 
 def timed(*arguments: object, cache: Path | None = None) -> tuple[float, float]:
@@ -45,7 +45,7 @@ def published_seconds() -> float:
     from rjres.models.odp.fit import fit
     from rjres.models.protocol import ChainRequest
     from rjres.models.settings import Sampler, Settings
-    from tests.support import sample_triangle
+    from validation.triangles import sample_triangle
 
     load_kernels("odp", "published")
     started = time.perf_counter()

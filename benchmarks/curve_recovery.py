@@ -21,7 +21,7 @@ from rjres.models.settings import Sampler, Settings, Tail
 from rjres.runner.segment import compare_segment
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData, Triangle
-from tests.support import sample_triangle
+from validation.triangles import sample_triangle
 
 ODP = MODELS["odp"]
 EXTRA_PERIODS = {"liability": 29, "ghana": 10}

@@ -21,9 +21,10 @@ from rjres.models.registry import MODELS
 from rjres.models.settings import Priors, Settings, Tail
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData
-from tests.models.piecewise.enumeration import enumerate_knots
-from tests.models.shifted_lognormal.quadrature import posterior_means
-from tests.support import ROOT, sample_increments, sample_triangle
+from validation import ROOT
+from validation.exact.piecewise import enumerate_knots
+from validation.exact.shifted_lognormal import posterior_means
+from validation.triangles import sample_increments, sample_triangle
 
 TITLES = {
     "taylor_ashe": "Taylor-Ashe",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rjres.triangle import Calendar, Triangle
-from tests.support import sample_triangle
+from validation.triangles import sample_triangle
 
 
 def simulated(size: int, months: int, seed: int = 0) -> Triangle:

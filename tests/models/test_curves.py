@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rjres.models import curves
-from tests.models.odp.exact import CURVES
+from validation.exact.odp import CURVES
 
 
 @pytest.mark.parametrize("name", curves.NAMES)

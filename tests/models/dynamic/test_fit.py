@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.triangles import simulated
 from rjres.errors import NotApplicableError
 from rjres.mcmc.diagnostics import mcse_mean, mixing
 from rjres.mcmc.seeding import Stream
@@ -15,6 +14,7 @@ from rjres.triangle import Triangle
 from rjres.triangle.calendar import Calendar
 from tests.models.harness import fit_model
 from tests.support import sample_increments, sample_triangle
+from validation.triangles import simulated
 
 ROWS, COLUMNS = np.indices((10, 10))
 KNOWN = ROWS + COLUMNS < 10

@@ -11,9 +11,9 @@ from rjres.mcmc.seeding import Stream
 from rjres.models.odp.fit import fit
 from rjres.models.settings import Priors, Sampler, Settings, Tail
 from rjres.triangle import Calendar, Triangle
-from tests.models.odp.exact import CURVES, Problem, exact_posterior
 from tests.models.odp.harness import ERRORS, assert_mean, assert_posterior, run, stacked
 from tests.support import ROOT, sample_increments, sample_triangle
+from validation.exact.odp import CURVES, Problem, exact_posterior
 
 REFERENCE = json.loads((ROOT / "tests/data/odp_posterior.json").read_text(encoding="utf-8"))
 

@@ -13,8 +13,8 @@ from rjres.models.odp import chain, joint, published
 from rjres.models.odp.layout import kernel_data
 from rjres.models.odp.proposal import build_proposal
 from rjres.models.settings import Priors
-from tests.models.odp.exact import CURVES
 from tests.models.odp.harness import assert_mean
+from validation.exact.odp import CURVES
 
 ROWS, COLUMNS = np.array([50.0, 80.0, 20.0]), np.array([0.4, 0.3, 0.2, 0.1, 0.1])
 PRIORS = Priors(row_cv=0.5, column_cv=0.6, curve_sd=0.3)

@@ -10,8 +10,8 @@ from rjres.models.piecewise import sweep, walker
 from rjres.models.piecewise.smoother import Columns
 from rjres.triangle import Calendar, Triangle
 from tests.models.harness import CHAINS, errors, fit_model, run_model, with_fault
-from tests.models.piecewise.enumeration import enumerate_knots
 from tests.support import sample_increments, sample_triangle
+from validation.exact.piecewise import enumerate_knots
 
 NAN = np.nan
 LATE_ZEROS = np.array(

@@ -8,8 +8,8 @@ from rjres.errors import NotApplicableError
 from rjres.models.shifted_lognormal import sweep, walker
 from rjres.triangle import Triangle
 from tests.models.harness import errors, fit_model, run_model, with_fault
-from tests.models.shifted_lognormal.quadrature import posterior_means, shift_prior
 from tests.support import sample_increments, sample_triangle
+from validation.exact.shifted_lognormal import posterior_means, shift_prior
 
 NAME = "shifted_lognormal"
 PAPERS_VARIANCE = 0.008

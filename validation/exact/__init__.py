@@ -1,0 +1,1 @@
+"""Posteriors found with no Markov chain, and with none of the models' code."""
