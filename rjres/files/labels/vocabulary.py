@@ -10,50 +10,54 @@ from rjres.text import listing
 from rjres.triangle.periods import folded
 
 
-def _vocabulary(whole_words: str, stems: str) -> re.Pattern[str]:
+def vocabulary(whole_words: str, stems: str) -> re.Pattern[str]:
+    """A pattern for `says`, which sees a text as `spaced` gives it."""
     return re.compile(rf"\b(?:{whole_words})\b|{stems}")
 
 
 _PERIOD = "(?:year|yr|period|quarter|qtr|month|date|dt)"
-ORIGIN = _vocabulary(
-    rf"ay|aq|uy|uwy|yoa|dol|aj|(?:acc|uw|loss|policy|claim|injury|event) ?{_PERIOD}|date of loss"
-    "|period (?:start|end)|year of account",
+ORIGIN = vocabulary(
+    "ay|aq|uy|uq|uwy|uwq|yoa|dol|aj|date of loss|period (?:start|end)|year of account"
+    rf"|(?:acc|uw|u w|loss|policy|treaty|contract|claim|injury|event|incurr(?:ed|al)) ?{_PERIOD}",
     "origin|orige[mn]|accident|occurr|ocurr|ocorr|underwrit|cohort|vintage|anfall|schaden?s?"
     "(?:jahr|datum|tag|quartal|monat)|ereignis|zeichnung|survenance|souscription|suscripcion"
-    "|accadimento|avvenimento|generazione|(?:fecha|ano|data|anno|date|annee).* sinie?str",
+    "|sottoscrizione|subscricao|accadimento|avvenimento|generazione"
+    "|(?:fecha|ano|data|anno|date|annee).* sinie?str",
 )
-DEVELOPMENT = _vocabulary(
+DEVELOPMENT = vocabulary(
     rf"dev|dy|dq|cy|lag|age|as (?:of|at)|(?:dev|cal|paid|pay|report|reported) ?{_PERIOD}|months"
     "|date (?:paid|reported)|(?:fecha|ano|data|anno) .*pag\\w*|(?:date|annee) .*(?:paie|regle)\\w*",
     rf"develop|delay|maturity|valuation|calend|kalender|(?:transaction|payment|booking) ?{_PERIOD}"
     "|abwicklung|entwicklung|zahlungs?(?:jahr|datum)|buchung|stichtag|bilan|delai|deroulement"
-    "|desarrollo|desenvolvimento|sviluppo|antidurata|differimento|valuacion|valutazione",
+    "|desarrollo|desenvolvimento|sviluppo|antidurata|differimento|valuacion|valutazione|snapshot"
+    "|valoracion|avaliacao|inventaire|bewertung",
 )
-PREMIUM = _vocabulary(
+PREMIUM = vocabulary(
     "ep|gep|nep|gwp|nwp|prem|primes?|primas?|premi|premios?",
     "premium|earned ?prem|pra?emie|pramie|beitrag|cotisation|exposure",
 )
-SUMMARY = _vocabulary(
+SUMMARY = vocabulary(
     "sum|summe|somme|suma|somma|soma|all|ult|tail|ata|ldf|cdf|avg|mean|f k|paid to date",
     "total|gesamt|ultim|latest|ibnr|reserv|provision|factor|faktor|facteur|fattor|coeff|average"
     "|moyenne|ratio|selected|diagonal|endschaden|sigma",
 )
-TOTAL = _vocabulary("sum|summe|somme|suma|somma|soma|all", "total|gesamt")
-PRIOR = _vocabulary("pre|vor|avant|older|ante|prec", "prior|before|earlier|vorjahr|anteri|preced")
-IDENTIFIER = _vocabulary("id|no|nr|number|code|index|key|ref|unnamed|grcode", "nummer|numero")
-PAID = _vocabulary("paid|pagos?|pagad[oa]s?|pagat[io]", "payment|zahlung|paiement|payes|regle")
-INCREMENTAL = _vocabulary("inc|incr|(?:non|not|nicht|no) a?[ck]umul\\w*", "in[ck]rement|decumul")
-CUMULATIVE = _vocabulary("cum", "[ck]umul")
+TOTAL = vocabulary("sum|summe|somme|suma|somma|soma|all", "total|gesamt")
+PRIOR = vocabulary("pre|vor|avant|older|ante|prec", "prior|before|earlier|vorjahr|anteri|preced")
+IDENTIFIER = vocabulary("id|no|nr|number|code|index|key|ref|unnamed|grcode", "nummer|numero")
+YEAR = vocabulary("y|yrs?|[acupfd]y|uwy|ans?|annees?|anos?|ann[oi]|exercice", "year|annual|jahr")
+PAID = vocabulary("paid|pagos?|pagad[oa]s?|pagat[io]", "payment|zahlung|paiement|payes|regle")
+INCREMENTAL = vocabulary("inc|incr|(?:non|not|nicht|no) a?[ck]umul\\w*", "in[ck]rement|decumul")
+CUMULATIVE = vocabulary("cum", "[ck]umul")
 
 _UNITS = (
-    (1, _vocabulary("m|mo|mths?|mes|meses|mese|mesi|mois", "month|monat")),
-    (3, _vocabulary("q|qtr|dq", "quart|trimest")),
-    (6, _vocabulary("half", "halbjahr|semest")),
+    (1, vocabulary("m|mo|mos|mn?ths?|mes|meses|mese|mesi|mois|dm", "month|monat|mensu|mensil")),
+    (3, vocabulary("q|qrt|qtrs?|[adcu]q|uwq|trim", "quart|trimest|vierteljahr|qtr")),
+    (6, vocabulary("half|hy|hj|semi ?annual", "halbjahr|semest|half ?year")),
 )
 
 
-def says(cell: Cell, vocabulary: re.Pattern[str]) -> bool:
-    return isinstance(cell, str) and vocabulary.search(_spaced(cell)) is not None
+def says(cell: Cell, words: re.Pattern[str]) -> bool:
+    return isinstance(cell, str) and words.search(spaced(cell)) is not None
 
 
 def unit_months(cell: Cell) -> int | None:
@@ -91,7 +95,7 @@ def _key(text: str) -> str:
     return folded(text.replace("_", " "))
 
 
-def _spaced(text: str) -> str:
+def spaced(text: str) -> str:
     """AccidentYear and accident_year both as `accident year`."""
-    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text[:200])
     return " ".join(re.findall(r"[^\W\d_]+", folded(apart)))
