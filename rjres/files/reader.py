@@ -50,6 +50,8 @@ class Reading:
     """Reported claims, in the shape of `triangle`."""
     other_files: tuple[tuple[Path, str], ...] = ()
     """The path and SHA-256 of each further file that was read."""
+    meaning: str = ""
+    """What the amounts and origins are taken to be, and on what evidence."""
 
 
 @dataclass(frozen=True)
