@@ -1,15 +1,19 @@
 """Chooses among the tail curves, or averages them, and says why in one sentence."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from rjres.errors import NotApplicableError
+from rjres.models.protocol import Model
+from rjres.models.settings import Settings
 from rjres.results.run import CurveResult
 from rjres.text import amount, listing
 
 
 @dataclass(frozen=True)
 class Choice:
+    """Each reported curve's weight, and why."""
+
     weights: dict[str, float]
     criterion: str
     recommendation: str
@@ -56,6 +60,25 @@ _RULES = {
 }
 
 
+def decide(rows: Sequence[CurveResult], model: Model, settings: Settings) -> Choice:
+    """What `auto` or `average` comes to. A model that jumps among its curves always averages."""
+    if settings.tail.curve == "average" or model.jumps_curves:
+        return average(rows)
+    return choose(rows, model.criterion(settings))
+
+
+def weighted_horizon(
+    horizons: Mapping[str | None, Mapping[int, float]], weights: Mapping[str | None, float]
+) -> dict[int, float]:
+    """The mean reserve by extra periods, from each curve's. Empty if a curve has none."""
+    if not all(horizons[curve] for curve in weights):
+        return {}
+    return {
+        point: sum(weight * horizons[curve][point] for curve, weight in weights.items())
+        for point in horizons[next(iter(weights))]
+    }
+
+
 def choose(rows: Sequence[CurveResult], criterion: str) -> Choice:
     """The best curve by the criterion or, where that cannot be computed, by probability."""
     warnings = []
@@ -83,6 +106,7 @@ def choose(rows: Sequence[CurveResult], criterion: str) -> Choice:
 
 
 def average(rows: Sequence[CurveResult]) -> Choice:
+    """All the curves, weighed by posterior probability."""
     _require_probabilities(rows)
     weights = {row.curve: row.probability or 0.0 for row in rows}
     shares = listing([f"{curve} {weight:.0%}" for curve, weight in weights.items()])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rjres.arrays import Floats
+from rjres.arrays import Floats, Mask
 from rjres.models.protocol import Chain, CurveScore, Description
 from rjres.results.run import CurveResult, Estimate, HorizonPoint
 from rjres.triangle import Triangle
@@ -15,6 +15,7 @@ from rjres.triangle import Triangle
 def curve_row(
     curve: str, pooled: Chain, description: Description, triangle: Triangle, converged: bool
 ) -> CurveResult:
+    """One curve's figures from its own chains. `with_scores` adds those that compare curves."""
     mean, sd = float(pooled.reserve.mean()), float(pooled.reserve.std(ddof=1))
     within = float(pooled.fitted[:, : triangle.shape[1]].sum())
     horizon = dict(description.horizon)
@@ -48,7 +49,24 @@ def curve_row(
     )
 
 
+def row_of_visits(
+    curve: str, pooled: Chain, visits: Mask, triangle: Triangle, converged: bool
+) -> CurveResult:
+    """The row of one curve, from its draws in chains that moved among them all."""
+    parameters = {name: draws[visits] for name, draws in pooled.parameters.items()}
+    own = Chain(pooled.reserve[visits], parameters, pooled.fitted)
+    row = curve_row(curve, own, Description(), triangle, converged)
+    # The fitted cells are those of the average, so its tail is scaled to this curve's draws.
+    factor = None
+    if row.tail_factor is not None and pooled.cells is not None:
+        whole = float(pooled.cells.tail.mean())
+        relative = float(pooled.cells.tail[visits].mean()) / whole if whole else 1.0
+        factor = 1 + (row.tail_factor - 1) * relative
+    return replace(row, tail_factor=factor, pattern=())
+
+
 def with_scores(rows: Sequence[CurveResult], scores: Sequence[CurveScore]) -> list[CurveResult]:
+    """The rows with their probabilities and predictive scores."""
     by_curve = {score.curve: score for score in scores}
     densities = {s.curve: s.predictive for s in scores if s.predictive is not None}
     best = max(densities.values(), key=np.sum, default=None)
@@ -73,6 +91,7 @@ def with_scores(rows: Sequence[CurveResult], scores: Sequence[CurveScore]) -> li
 
 
 def truncation(pooled: Chain) -> dict[str, float]:
+    """P(k), for the truncation indices that were visited."""
     if "k" not in pooled.parameters:
         return {}
     counts = np.bincount(pooled.parameters["k"].astype(np.intp))

@@ -5,39 +5,40 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rjres.errors import NotApplicableError
 from rjres.fitting import curve_choice
+from rjres.fitting.auto_horizon import with_horizon
 from rjres.fitting.convergence import convergence_warning, diagnose
 from rjres.fitting.curve_choice import Choice
-from rjres.fitting.curve_table import curve_row, truncation, with_scores
+from rjres.fitting.curve_table import truncation
 from rjres.fitting.sampling import Mapper, ModelSampler, PooledChains, serial
 from rjres.fitting.task import FitTask, ModelRun
-from rjres.models.protocol import Description
+from rjres.fitting.trials import (
+    Trials,
+    require_finite,
+    rows_of,
+    split_by_curve,
+    summarise,
+    try_curves,
+)
 from rjres.models.registry import MODELS
-from rjres.results.run import CurveResult, Diagnostics, HorizonPoint, ModelResult
+from rjres.results.run import Diagnostics, HorizonPoint, ModelResult
 from rjres.text import listing
 
 
 @dataclass(frozen=True)
 class Fitted:
+    """A model's reported draws, and what is known without their cells."""
+
     result: ModelResult
     """Without the figures that come from the cells."""
     sample: PooledChains
 
 
-@dataclass(frozen=True)
-class _Trial:
-    """One curve's chains, summarised."""
-
-    diagnostics: Diagnostics
-    description: Description
-    row: CurveResult | None
-
-
 def fit_model(task: FitTask, mapper: Mapper = serial) -> Fitted:
     """Run the model's chains and simulate its cells. Raises NotApplicableError."""
+    MODELS[task.run.name].require(task.run.settings)
+    task = with_horizon(task, mapper)
     run = task.run
-    MODELS[run.name].require(run.settings)
     sampler, lengths = ModelSampler(task, mapper), run.settings.sampler
     draws = lengths.draws
     while True:
@@ -61,83 +62,58 @@ def fit_model(task: FitTask, mapper: Mapper = serial) -> Fitted:
 
 def compare_curves(task: FitTask, mapper: Mapper = serial) -> ModelResult:
     """Compare all the model's curves, with no cells simulated. Raises NotApplicableError."""
-    run = task.run
-    MODELS[run.name].require(run.settings)
-    sampler, curves = ModelSampler(task, mapper), MODELS[run.name].curves
-    trials = _try_curves(task, sampler, curves, run.settings.sampler.draws)
-    rows = [trial.row for trial in trials.values() if trial.row]
-    choice = curve_choice.choose(rows, MODELS[run.name].criterion(run.settings))
+    model = MODELS[task.run.name]
+    model.require(task.run.settings)
+    task = with_horizon(task, mapper)
+    run, sampler, draws = task.run, ModelSampler(task, mapper), task.run.settings.sampler.draws
+    trials = try_curves(task, sampler, model.curves, draws)
+    if model.jumps_curves:
+        jumping = sampler.totals((None,), draws)[0][None]
+        visited = split_by_curve(task, sampler, jumping)
+        for row, share in zip(rows_of(trials), rows_of(visited), strict=True):
+            scored = replace(row, probability=share.probability)
+            trials[row.curve] = replace(visited[row.curve], row=scored)
+    rows = rows_of(trials)
+    choice = curve_choice.decide(rows, model, run.settings)
     result = _result(run, sampler, trials, choice, trials[next(iter(choice.weights))].diagnostics)
     return result if all(row.converged for row in rows) else replace(result, status="not_converged")
 
 
 def _fit_once(task: FitTask, sampler: ModelSampler, draws: int) -> Fitted:
-    run = task.run
-    model, asked = MODELS[run.name], run.settings.tail.curve
-    curves = (asked,) if asked in model.curves else model.curves or (None,)
-    trials, choice = {}, None
-    if len(curves) > 1 or model.totals_first:
-        trials = _try_curves(task, sampler, curves, draws)
+    run, model = task.run, MODELS[task.run.name]
+    curves = model.curves_to_run(run.settings)
     if len(curves) > 1:
-        rows = [trial.row for trial in trials.values() if trial.row]
-        averaged = asked == "average"
-        choice = (
-            curve_choice.average(rows)
-            if averaged
-            else curve_choice.choose(rows, MODELS[run.name].criterion(run.settings))
-        )
-    weights: dict[str | None, float] = dict(choice.weights.items()) if choice else {curves[0]: 1.0}
-    sample = sampler.cells(weights, draws)
-    if not trials:
-        trials = {curves[0]: _summarise(task, sampler, curves[0], sample)}
-    if len(weights) == 1:
-        diagnostics = trials[next(iter(weights))].diagnostics
+        return _fit_each_curve(task, sampler, draws)
+    trials = try_curves(task, sampler, curves, draws) if model.totals_first else {}
+    sample, choice = sampler.cells({curves[0]: 1.0}, draws), None
+    if model.jumps_curves and curves[0] is None:
+        trials = split_by_curve(task, sampler, sample)
+        choice = curve_choice.average(rows_of(trials))
+    trials = trials or {curves[0]: summarise(task, sampler, curves[0], sample)}
+    result = _result(run, sampler, trials, choice, next(iter(trials.values())).diagnostics)
+    return Fitted(replace(result, truncation=truncation(sample.pooled)), sample)
+
+
+def _fit_each_curve(task: FitTask, sampler: ModelSampler, draws: int) -> Fitted:
+    """Compare the curves on their totals, then simulate the cells of those that are reported."""
+    run, model = task.run, MODELS[task.run.name]
+    trials = try_curves(task, sampler, model.curves, draws)
+    choice = curve_choice.decide(rows_of(trials), model, run.settings)
+    sample = sampler.cells(dict(choice.weights.items()), draws)
+    if len(choice.weights) == 1:
+        diagnostics = trials[next(iter(choice.weights))].diagnostics
     else:
-        _require_finite(sample)
+        require_finite(sample)
         seconds = sum(trial.diagnostics.sampling_seconds or 0 for trial in trials.values())
         diagnostics = diagnose(replace(sample, seconds=seconds), run.settings.sampler.burn_in)
     result = _result(run, sampler, trials, choice, diagnostics)
     return Fitted(replace(result, truncation=truncation(sample.pooled)), sample)
 
 
-def _try_curves(
-    task: FitTask,
-    sampler: ModelSampler,
-    curves: tuple[str | None, ...],
-    draws: int,
-) -> dict[str | None, _Trial]:
-    samples, scores = sampler.totals(curves, draws)
-    trials = {curve: _summarise(task, sampler, curve, sample) for curve, sample in samples.items()}
-    for row in with_scores([trial.row for trial in trials.values() if trial.row], scores):
-        trials[row.curve] = replace(trials[row.curve], row=row)
-    return trials
-
-
-def _summarise(
-    task: FitTask, sampler: ModelSampler, curve: str | None, sample: PooledChains
-) -> _Trial:
-    _require_finite(sample)
-    diagnostics = diagnose(sample, task.run.settings.sampler.burn_in)
-    description = sampler.fit.describe(curve, sample.pooled)
-    if curve is None:
-        return _Trial(diagnostics, description, None)
-    row = curve_row(curve, sample.pooled, description, task.data.triangle, diagnostics.converged)
-    return _Trial(diagnostics, description, row)
-
-
-def _require_finite(sample: PooledChains) -> None:
-    # Squares must be finite too.
-    if not np.abs(sample.pooled.reserve).max() < 1e100:
-        raise NotApplicableError(
-            "Some simulated reserves are unbounded: the data are too thin to hold this model's "
-            "vague priors. Tighten the priors, or merge the segment with another."
-        )
-
-
 def _result(
     run: ModelRun,
     sampler: ModelSampler,
-    trials: Mapping[str | None, _Trial],
+    trials: Trials,
     choice: Choice | None,
     diagnostics: Diagnostics,
 ) -> ModelResult:
@@ -155,12 +131,13 @@ def _result(
             "is uncertain. Raise sampler.draws."
         )
     horizons = {curve: dict(trials[curve].description.horizon) for curve in weights}
+    horizon = curve_choice.weighted_horizon(horizons, weights)
     return ModelResult(
         status="ok" if diagnostics.converged else "not_converged",
         model=run.name,
         curve=leading if len(weights) == 1 else "average",
         dispersion=sampler.fit.dispersion,
-        extra_periods=run.settings.tail.extra_periods,
+        extra_periods=run.settings.tail.periods,
         curves=tuple(
             replace(trial.row, weight=weights.get(curve, 0.0))
             for curve, trial in trials.items()
@@ -169,10 +146,7 @@ def _result(
         criterion=choice.criterion if choice else None,
         recommendation=choice.recommendation if choice else None,
         diagnostics=diagnostics,
-        horizon=tuple(
-            HorizonPoint(point, sum(weights[curve] * horizons[curve][point] for curve in weights))
-            for point in horizons[leading]
-        ),
+        horizon=tuple(HorizonPoint(*point) for point in horizon.items()),
         tables=description.tables,
         warnings=tuple(warnings),
     )

@@ -1,93 +1,81 @@
-"""The tail curves. A new one is written here, and named in `settings.Curve`.
-
-Time t is in years from the first column, and a curve gives the share paid per year. Each is a
-straight line under a link: share = link(level − slope × clock(t)), with slope > 0 exactly where
-the curve falls. The samplers work in (level, slope), where the posterior is near Gaussian.
-
-| curve         | share              | level     | slope  | clock |
-|---------------|--------------------|-----------|--------|-------|
-| exponential   | exp(α − βt)        | α         | β      | t     |
-| power         | α^(β^t) − 1        | log log α | −log β | t     |
-| inverse_power | α / t^β            | log α     | β      | log t |
-| weibull       | 1 / (exp(αt^β) − 1) | −log α    | β      | log t |
-"""
+"""The curves of `curve_forms` for the kernels, which know a curve by its index in `NAMES`."""
 
 import math
-from typing import get_args
+from collections.abc import Callable, Sequence
+from types import FunctionType
+from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
 from rjres.arrays import Floats
-from rjres.mcmc.jit import inlined, kernel, step
-from rjres.models.settings import Curve
+from rjres.mcmc.jit import kernel
+from rjres.models.curve_forms import CURVES
 
-NAMES: tuple[str, ...] = get_args(Curve)
-EXPONENTIAL, POWER, INVERSE_POWER, WEIBULL = range(4)
+NAMES = tuple(curve.name for curve in CURVES)
+CENTRES = tuple(curve.centre for curve in CURVES)
 
-CENTRES = ((-1.0, 0.5), (1.5, 0.5), (0.5, 1.5), (1.0, 0.5))
-"""The prior means of α and β: Gremillet, Vilar Zanón and Miehé, section 4.1."""
-REGIONS = (
-    ((-math.inf, math.inf), (0.0, math.inf)),
-    ((1.0, math.inf), (0.0, 1.0)),
-    ((0.0, math.inf), (0.0, math.inf)),
-    ((0.0, math.inf), (0.0, math.inf)),
-)
-"""The ranges of α and β where the curve is positive and falling."""
+Formula = Callable[..., Any]
+
+
+def _jitable(function: Formula, name: str) -> Formula:
+    """A copy that Python can call, and that a kernel compiles into itself.
+
+    Each has its own name, since cached kernels that are loaded together share their symbols.
+    """
+    copy = FunctionType(function.__code__, function.__globals__, name, None, function.__closure__)
+    copy.__qualname__ = name
+    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(copy)
+    return copy
+
+
+def _by_index(name: str, formulas: Sequence[Formula], otherwise: Formula) -> Formula:
+    """One function of (curve, arguments) that takes that curve's formula, or else `otherwise`."""
+
+    def branch(indices: int, formula: Formula, rest: Formula) -> Formula:
+        def choose(curve: int, arguments: tuple[float, ...]) -> Any:
+            return formula(*arguments) if (indices >> curve) & 1 else rest(curve, arguments)
+
+        return choose
+
+    chosen = _jitable(otherwise, f"no_{name}")
+    # Curves that share a formula share its branch: bit n of `indices` stands for curve n.
+    for place, formula in reversed(list(enumerate(dict.fromkeys(formulas)))):
+        indices = sum(1 << n for n, each in enumerate(formulas) if each is formula)
+        own = _jitable(formula, f"{name}_{place}")
+        chosen = _jitable(branch(indices, own, chosen), f"{name}_from_{place}")
+    return chosen
+
+
+# An index that names no curve gives NaN, never another curve's figures.
+_NAN = math.nan
+_share = _by_index("share", [c.share for c in CURVES], lambda *_: (_NAN, _NAN))
+_natural = _by_index("natural", [c.natural for c in CURVES], lambda *_: (_NAN, _NAN, _NAN))
+_working = _by_index("working", [c.working for c in CURVES], lambda *_: (_NAN, _NAN))
+_inlined = register_jitable(forceinline=True, error_model="numpy", _nrt=False)
 
 
 def clock(curve: int, years: Floats) -> Floats:
     """The curve's own time. The first column is never on a curve, and gets 0."""
-    if curve in (INVERSE_POWER, WEIBULL):
-        return np.log(np.where(years > 0, years, 1.0))
-    return years.copy()
+    return CURVES[curve].clock(years)
 
 
-@inlined
+@_inlined
 def share(curve: int, line: float) -> tuple[float, float]:
     """The share per year, and its logarithm, at `line` = level − slope × clock."""
-    if curve == POWER:
-        y = math.exp(line)
-        if y < 0.25:
-            # Series for (e^y − 1) / y and its logarithm: exact to 1e-15, and much faster.
-            z = y * y
-            log_ratio = y / 2 + z * (
-                1 / 24 + z * (-1 / 2880 + z * (1 / 181440 + z * (-1 / 9676800 + z / 479001600)))
-            )
-            return math.exp(line + log_ratio), line + log_ratio
-        value = math.exp(y) - 1
-        return value, math.log(value)
-    if curve == WEIBULL:
-        y = math.exp(-line)
-        if y > 700:
-            return 0.0, -y
-        value = 1 / (math.exp(y) - 1 if y > 0.25 else math.expm1(y))
-        return value, math.log(value)
-    return math.exp(line), line
+    return _share(curve, (line,))
 
 
-@inlined
+@_inlined
 def natural(curve: int, level: float, slope: float) -> tuple[float, float, float]:
     """α, β, and the logarithm of the Jacobian |∂(α, β) / ∂(level, slope)|."""
-    if curve == POWER:
-        log_alpha = math.exp(level)
-        return math.exp(log_alpha), math.exp(-slope), log_alpha + level - slope
-    if curve == INVERSE_POWER:
-        return math.exp(level), slope, level
-    if curve == WEIBULL:
-        return math.exp(-level), slope, -level
-    return level, slope, 0.0
+    return _natural(curve, (level, slope))
 
 
-@step
+@_inlined
 def working(curve: int, alpha: float, beta: float) -> tuple[float, float]:
     """Level and slope: the inverse of `natural`, for α and β inside the curve's region."""
-    if curve == POWER:
-        return math.log(math.log(alpha)), -math.log(beta)
-    if curve == INVERSE_POWER:
-        return math.log(alpha), beta
-    if curve == WEIBULL:
-        return -math.log(alpha), beta
-    return alpha, beta
+    return _working(curve, (alpha, beta))
 
 
 def shares(curve: int, lines: Floats) -> Floats:
@@ -104,21 +92,21 @@ def _fill_shares(curve: int, lines: Floats, out: Floats) -> None:
 
 
 def elasticity(curve: int, lines: Floats) -> Floats:
-    """The derivative of the share's logarithm along the line."""
-    lines = np.clip(lines, -5, 5)
+    """The derivative of the share's logarithm along the line, by central differences."""
+    lines = np.clip(lines, -5, 5)  # further out, the links are straight or the shares absurd
     return (shares(curve, lines + 1e-4)[1] - shares(curve, lines - 1e-4)[1]) / 2e-4
 
 
 @kernel
 def parameters(curve: int, level: float, slope: float) -> tuple[float, float]:
-    """α and β, for Python."""
+    """α and β, for Python, to the last bit as the kernels have them."""
     return natural(curve, level, slope)[:2]
 
 
 def log_prior_constant(curve: int, sd: float) -> float:
     """What makes exp(−((α − a)² + (β − b)²) / 2sd²) a density on the curve's region."""
     constant = -math.log(2 * math.pi * sd**2)
-    for centre, bounds in zip(CENTRES[curve], REGIONS[curve], strict=True):
+    for centre, bounds in zip(CURVES[curve].centre, CURVES[curve].region, strict=True):
         low, high = (math.erf((bound - centre) / (sd * math.sqrt(2))) for bound in bounds)
         constant -= math.log((high - low) / 2)
     return constant

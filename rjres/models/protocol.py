@@ -29,7 +29,8 @@ class ChainRequest:
 
     stream: Stream
     curve: str | None
-    """One of the model's curves; None for a model that has none."""
+    """One of the model's curves. None asks a model that `jumps_curves` to move among them all,
+    and is what a model without curves always gets."""
     draws: int
     burn_in: int
     cells: bool = True
@@ -48,7 +49,8 @@ class Chain:
     """The undiscounted total of the future cells, process error included."""
     parameters: Draws
     """Scalars that are checked for convergence and dumped: `k`, `alpha` and `beta` where the
-    model has them. `k` is the index, from 0, of the first column on the curve."""
+    model has them. `k` is the index, from 0, of the first column on the curve. A chain that
+    moves among the curves adds `curve`, each draw's index in `Model.curves`."""
     fitted: Floats
     """The posterior mean of every cell, past and future: origins × (columns + extra periods)."""
     cells: CellTotals | None = None
@@ -101,14 +103,18 @@ class Fit(Protocol):
     def sample(self, request: ChainRequest) -> Chain: ...
 
     def describe(self, curve: str | None, pooled: Chain) -> Description:
-        """Summarise all the chains of one curve, laid end to end."""
+        """Summarise all the chains that were asked for that curve, laid end to end."""
 
     def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
-        """Score each of the model's curves; empty for a model with fewer than two."""
+        """Score each of the model's curves; empty if it has fewer than two, or jumps."""
 
 
 def _accept(settings: Settings) -> None:
     """Any settings will do."""
+
+
+def _always(settings: Settings) -> bool:
+    return True
 
 
 @dataclass(frozen=True)
@@ -127,6 +133,10 @@ class Model:
     """The values of `tail.curve` that it takes."""
     criteria: tuple[Criterion, ...] = ()
     """The values of `tail.criterion` that it can choose by; the first is its default."""
+    jumps_curves: bool = False
+    """Whether one chain moves among its curves, so that `auto` and `average` take one pass."""
+    has_tail: Callable[[Settings], bool] = _always
+    """Whether it can project past the last column. If so, its `Description` has a `horizon`."""
     totals_first: bool = False
     """Whether its chains cost far less without their cells, and so are first run that way."""
     options: type[SpecBlock] | None = None
@@ -135,18 +145,33 @@ class Model:
     """Raises NotApplicableError for settings that it cannot follow on any triangle."""
 
     def criterion(self, settings: Settings) -> Criterion:
+        """What `auto` chooses by: the spec's criterion, or else the model's own default."""
+        if self.jumps_curves:
+            return "probability"
         tail = settings.tail
         return tail.criterion if "criterion" in tail.model_fields_set else self.criteria[0]
+
+    def curves_to_run(self, settings: Settings) -> tuple[str | None, ...]:
+        """The `ChainRequest.curve` of each set of chains that a fit needs."""
+        if settings.tail.curve in self.curves:
+            return (settings.tail.curve,)
+        return (None,) if self.jumps_curves or not self.curves else self.curves
 
     def require(self, settings: Settings) -> None:
         """`check`, and that the model has the curve and the criterion asked for."""
         self.check(settings)
+        if settings.tail.factor is not None and not self.has_tail(settings):
+            raise NotApplicableError(
+                f"tail.factor is spread over time by the fitted curve, and this {self.name} model "
+                "has none. Use the odp or dynamic model."
+            )
         if self.curves and settings.tail.curve not in ("auto", "average", *self.curves):
             raise NotApplicableError(
                 f"The {self.name} model has no {settings.tail.curve} curve, only "
-                f"{listing(self.curves)}. The odp model has all four."
+                f"{listing(self.curves)}. The odp model has them all."
             )
-        if len(self.curves) > 1 and self.criterion(settings) not in self.criteria:
+        chooses = len(self.curves) > 1 and not self.jumps_curves
+        if chooses and self.criterion(settings) not in self.criteria:
             raise NotApplicableError(
                 f"The {self.name} model cannot choose a curve by {settings.tail.criterion}, only "
                 f"by {listing(self.criteria)}. The odp model can."

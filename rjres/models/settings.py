@@ -1,30 +1,64 @@
 """The settings that a model is fitted with. Importing them loads no compiler."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field
 
+from rjres.models.curve_forms import NAMES
 from rjres.schema import NUMERIC, Label, NonNegative, Positive, SpecBlock
 
-Curve = Literal["exponential", "power", "inverse_power", "weibull"]
+if TYPE_CHECKING:
+    Curve = CurveChoice = str
+else:
+    Curve = Literal[NAMES]
+    CurveChoice = Literal["auto", "average", Curve]
 Criterion = Literal["adjusted_r2", "predictive", "probability"]
 Negatives = Literal["sign_flip", "net"]
+
+MOST_AUTO_YEARS = 50
+"""Where `extra_periods: auto` stops: a working life, and far past any data."""
+MOST_AUTO_PERIODS = 240
+"""It stops here too, as time and memory grow with the periods: 20 years of months."""
 
 
 class Tail(SpecBlock):
     """The curve that late development follows, and how far it is projected."""
 
-    curve: Literal["auto", "average", Curve] = "auto"
+    curve: CurveChoice = "auto"
     """A curve; auto takes the best by `criterion`; average weighs all by posterior probability."""
-    extra_periods: Annotated[int, Field(ge=0, le=2400), NUMERIC] = 0
-    """Development periods projected past the last column."""
+    extra_periods: Annotated[int, Field(ge=0, le=2400), NUMERIC] | Literal["auto"] = 0
+    """Development periods projected past the last column. auto goes on until under 0.1% of the
+    reserve remains, for at most 50 years or 240 periods."""
     criterion: Criterion = "adjusted_r2"
     """What auto chooses by."""
     factor: Annotated[float, Field(ge=1, le=100), NUMERIC] | None = None
     """Your own tail factor, from the last column to ultimate. The curve spreads it over time."""
     reason: Label | None = None
     """Why `factor` was chosen."""
+
+    @property
+    def is_auto(self) -> bool:
+        """Whether the horizon is left to the fit, as it is for a `factor` with none given."""
+        return self.extra_periods == "auto" or (self.factor is not None and not self.extra_periods)
+
+    @property
+    def periods(self) -> int:
+        """The extra periods, once `auto` has been resolved. A model is never fitted before."""
+        if isinstance(self.extra_periods, str):
+            raise ValueError("tail.extra_periods is still auto")
+        return self.extra_periods
+
+    def most_periods(self, periods_per_year: int) -> int:
+        """The extra periods or, for `auto`, the most that it may come to."""
+        if self.is_auto:
+            return min(MOST_AUTO_YEARS * periods_per_year, MOST_AUTO_PERIODS)
+        return self.periods
+
+    def with_periods(self, periods: int) -> Self:
+        """The same with that many extra periods. With none, there is no tail for `factor`."""
+        dropped = {} if periods else {"factor": None, "reason": None}
+        return self.model_copy(update={"extra_periods": periods, **dropped})
 
 
 class Priors(SpecBlock):

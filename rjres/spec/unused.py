@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rjres.errors import InputError
 from rjres.models.registry import MODELS, OPTIONAL_KEYS
+from rjres.models.settings import Tail
 from rjres.schema import SpecBlock
 from rjres.spec.document import Document, Place
 from rjres.spec.faults import dotted
@@ -19,10 +20,24 @@ def refuse_unused(document: Document, spec: Spec, resolved: Sequence[Segment]) -
         if reasons and all(reasons):
             raise InputError(f"{document.at(key)}: {dotted(key)} {reasons[0]}")
     for index, (own, segment) in enumerate(zip(spec.segments, resolved, strict=True)):
+        if fault := _factor_fault(segment.tail):
+            place: Place = ("tail", "factor")
+            place = ("segments", index, *place) if _sets(own, place) else place
+            raise InputError(f"{document.at(place)}: {dotted(place)} {fault}")
         for key in _changed(own):
             if reason := _why_unused(key, segment):
                 place = ("segments", index, *key)
                 raise InputError(f"{document.at(place)}: {dotted(place)} {reason}")
+
+
+def _factor_fault(tail: Tail) -> str | None:
+    if tail.factor is None:
+        return None
+    if not (tail.reason or "").strip():
+        return "is a judgement, which an auditor must be able to follow. Add tail.reason."
+    if tail.extra_periods == 0 and "extra_periods" in tail.model_fields_set:
+        return "has no periods to be paid in. Set tail.extra_periods to auto, or to 1 or more."
+    return None
 
 
 def _changed(shared: Shared) -> Iterator[Place]:
@@ -50,12 +65,14 @@ def _why_unused(key: Place, segment: Segment) -> str | None:
         return f"is not used by {listing(names)}, only by {listing(users)}. Remove it."
     averaged = segment.tail.curve == "average"
     if name == "tail.curve" and averaged and all(len(MODELS[model].curves) < 2 for model in names):
-        return f"is average, but {listing(names)} has no choice of curves. The odp model has four."
+        return f"is average, but {listing(names)} has no choice of curves. Use odp or dynamic."
     if name == "tail.criterion" and averaged:
         if segment.tail.criterion != "probability":
             return "would be ignored: an average is always by probability. Remove it."
     elif name == "tail.criterion" and segment.tail.curve != "auto":
         return "would be ignored, as the curve is named. Set tail.curve: auto, or remove it."
+    if name == "tail.reason" and segment.tail.factor is None:
+        return "would be ignored without tail.factor. Add that, or remove it."
     if name == "sampler.max_draws" and segment.sampler.precision is None:
         return "would be ignored without sampler.precision. Add that, or remove it."
     return None

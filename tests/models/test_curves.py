@@ -13,4 +13,4 @@ def test_a_line_under_the_link_is_the_papers_formula(name, level, slope):
     found, logs = curves.shares(curve, level - slope * curves.clock(curve, years))
     assert found == pytest.approx(CURVES[name][3](alpha, beta, years), rel=1e-12, abs=0)
     assert logs == pytest.approx(np.log(found), rel=1e-13)
-    assert curves.working.py_func(curve, alpha, beta) == pytest.approx((level, slope))
+    assert curves.working(curve, alpha, beta) == pytest.approx((level, slope))

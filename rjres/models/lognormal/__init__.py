@@ -65,11 +65,15 @@ def _fit(data: SegmentData, settings: Settings) -> Fit:
     return fit(data.triangle, settings)
 
 
+def _has_decay(settings: Settings) -> bool:
+    return not isinstance(settings.options, LognormalOptions) or settings.options.k != "individual"
+
+
 def _check(settings: Settings) -> None:
-    options = settings.options
-    if not isinstance(options, LognormalOptions) or options.k != "individual":
+    if settings.options is None or _has_decay(settings):
         return
-    if settings.tail.extra_periods or {"alpha", "beta"} & options.model_fields_set:
+    given = settings.options.model_fields_set
+    if settings.tail.extra_periods not in (0, "auto") or {"alpha", "beta"} & given:
         raise NotApplicableError(
             "model_options.lognormal.k: individual fits no decay, so it has no tail and no alpha "
             "or beta. Set k to average, or remove those settings."
@@ -81,6 +85,7 @@ MODEL = Model(
     title="Log-normal chain ladder",
     fit=_fit,
     check=_check,
+    has_tail=_has_decay,
     options=LognormalOptions,
     curves=("exponential", "inverse_power"),
     criteria=("probability",),

@@ -39,7 +39,7 @@ def fit(triangle: Triangle, settings: Settings) -> "LognormalFit":
         times = clock(triangle, curve, triangle.shape[1])
         posterior = empirical_bayes(ratios, times, ks, priors)
         choice = _choice(ratios, times, posterior, options)
-        extra_periods = settings.tail.extra_periods
+        extra_periods = settings.tail.periods
         predictives[curve] = Predictive(triangle, ratios, curve, extra_periods, posterior, choice)
     warnings = ratios.warnings
     if options.k == "individual":

@@ -9,6 +9,7 @@ from scipy.special import log_ndtr, ndtri_exp, softmax
 
 from rjres.arrays import Draws, Floats, Ints
 from rjres.mcmc.jit import kernel
+from rjres.models.curve_forms import CURVES, NAMES
 from rjres.models.lognormal.posterior import Posterior
 from rjres.models.lognormal.ratios import Ratios
 from rjres.triangle import Triangle
@@ -17,7 +18,7 @@ from rjres.triangle import Triangle
 def clock(triangle: Triangle, curve: str, width: int) -> Floats:
     """What β multiplies: years, or their logarithm (formula 6.3). Column 0 is never on it."""
     years = np.maximum(np.arange(width), 1) / triangle.calendar.periods_per_year
-    return years if curve == "exponential" else np.log(years)
+    return CURVES[NAMES.index(curve)].clock(years)
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 from typing import get_args
 
 from rjres.errors import NotApplicableError
+from rjres.models.curve_forms import NAMES
 from rjres.models.protocol import Fit, Model
-from rjres.models.settings import Criterion, Curve, Settings
+from rjres.models.settings import Criterion, Settings
 from rjres.triangle import SegmentData
 
 
@@ -28,7 +29,7 @@ MODEL = Model(
     fit=_fit,
     check=_check,
     totals_first=True,
-    curves=get_args(Curve),
+    curves=NAMES,
     criteria=get_args(Criterion),
     honours=frozenset(
         {"dispersion", "negatives", "sampler.method", "sampler.steps"}

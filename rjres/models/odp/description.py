@@ -4,14 +4,14 @@ import numpy as np
 
 from rjres.models import curves
 from rjres.models.common.horizon import horizons
-from rjres.models.odp.fit import OdpFit
+from rjres.models.odp.posterior import Posterior
 from rjres.models.protocol import Chain, Description
 from rjres.results.run import Table
 
 _HORIZON_VALUES = 250_000
 
 
-def describe(fit: OdpFit, curve: str, pooled: Chain) -> Description:
+def describe(fit: Posterior, curve: str, pooled: Chain) -> Description:
     tables = []
     if (steps := fit.steps(curve)) is not None:
         rows = (("alpha", steps[0]), ("beta", steps[1]))
@@ -20,9 +20,9 @@ def describe(fit: OdpFit, curve: str, pooled: Chain) -> Description:
     return Description(tables=tuple(tables), horizon=_horizon(fit, curve, pooled))
 
 
-def _horizon(fit: OdpFit, name: str, pooled: Chain) -> tuple[tuple[int, float], ...]:
+def _horizon(fit: Posterior, name: str, pooled: Chain) -> tuple[tuple[int, float], ...]:
     """The run's own mean, plus or less the expected amounts between its horizon and each other."""
-    curve, extra_periods = curves.NAMES.index(name), fit.settings.tail.extra_periods
+    curve, extra_periods = curves.NAMES.index(name), fit.settings.tail.periods
     per_year = fit.triangle.calendar.periods_per_year
     points = horizons(fit.triangle, extra_periods)
     clock = curves.clock(curve, (fit.triangle.shape[1] + np.arange(points[-1])) / per_year)

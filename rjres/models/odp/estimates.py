@@ -167,7 +167,7 @@ def _a_priori_warnings(level: float, settings: Settings) -> list[str]:
             "development shares are estimated too, and absorb a gap common to all origins, as in "
             "the Cape Cod method: it is mainly the ultimates' relative sizes that move the reserve."
         )
-    if settings.tail.extra_periods:
+    if settings.tail.periods:
         warnings.append(
             "The a priori ultimates are taken as amounts up to the last column; "
             "the tail is projected on top of them."

@@ -1,24 +1,20 @@
 """The model set up on one triangle."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from uuid import UUID, uuid4
 
 import numpy as np
 
-from rjres.arrays import Floats, Ints, Mask
+from rjres.arrays import Floats
 from rjres.mcmc.lanes import new_lanes
 from rjres.mcmc.seeding import Stream
-from rjres.models import curves
 from rjres.models.common.cells import new_totals
-from rjres.models.odp.chain import Walker, tuned_steps
+from rjres.models.odp.chain import Walker
+from rjres.models.odp.description import describe
 from rjres.models.odp.draw_block import DrawBlock
-from rjres.models.odp.estimates import Estimates, estimate, fitted_amounts
-from rjres.models.odp.layout import kernel_data, kernel_future
-from rjres.models.odp.process import Future, new_workspace, simulate
-from rjres.models.odp.proposal import Proposal, build_proposal
-from rjres.models.odp.target import Data
+from rjres.models.odp.estimates import estimate
+from rjres.models.odp.posterior import Posterior
+from rjres.models.odp.process import new_workspace, simulate
+from rjres.models.odp.scores import score_curves
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
 from rjres.triangle import Triangle
@@ -36,69 +32,14 @@ def fit(triangle: Triangle, settings: Settings, anchor: "OdpFit | None" = None) 
     return OdpFit(triangle, settings, anchor.estimates.extended(triangle))
 
 
-@lru_cache(maxsize=8)
-def _proposals_of(identity: UUID) -> dict[str, Proposal]:
-    """Kept outside the fit, since a worker gets a new copy of that with every chain."""
-    return {}
-
-
-@dataclass(frozen=True, eq=False)
-class OdpFit:
-    triangle: Triangle
-    settings: Settings
-    estimates: Estimates
-    _identity: UUID = field(default_factory=uuid4, init=False)
-
-    @property
-    def dispersion(self) -> float:
-        return self.estimates.dispersion
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.estimates.warnings
-
-    @cached_property
-    def future(self) -> Future:
-        return kernel_future(self.triangle, self.estimates, self.settings.tail.extra_periods)
-
-    @cached_property
-    def _cells(self) -> tuple[Floats, Mask]:
-        """The counts and the used cells, over the rows and columns in the fit."""
-        inside = np.ix_(self.estimates.rows > 0, self.estimates.columns > 0)
-        amounts = fitted_amounts(self.triangle, self.settings)
-        return amounts[inside] / self.dispersion, self.triangle.used[inside]
-
-    @cached_property
-    def data(self) -> Data:
-        per_year = self.triangle.calendar.periods_per_year
-        rows, columns = self.estimates.rows, self.estimates.columns
-        centres = rows[rows > 0] / (self.dispersion * per_year), columns[columns > 0] * per_year
-        years = self.future.developments / per_year
-        return kernel_data(*self._cells, centres, years, self.settings.priors)
-
-    @property
-    def free(self) -> Ints:
-        """The number of free columns for k = 1, 2, …"""
-        return np.searchsorted(self.future.developments, np.arange(1, self.estimates.last_k + 1))
-
-    def proposal(self, curve: str) -> Proposal:
-        built = _proposals_of(self._identity)
-        if curve not in built:
-            built[curve] = build_proposal(self.data, self.free, [curves.NAMES.index(curve)])[0]
-        return built[curve]
-
-    def steps(self, curve: str) -> tuple[float, float] | None:
-        """The published sampler's steps, if that is the sampler."""
-        sampler = self.settings.sampler
-        if sampler.method != "published":
-            return None
-        return sampler.steps or tuned_steps(self.data, self.proposal(curve))
+class OdpFit(Posterior):
+    """The posterior, with what the protocol asks of a fit."""
 
     def sample(self, request: ChainRequest) -> Chain:
         curve, draws, stream = str(request.curve), request.draws, request.stream
         walker = Walker(stream.generator(), self.data, self.proposal(curve), self.steps(curve))
         walker.burn_in(request.burn_in)
-        extra_periods = self.settings.tail.extra_periods
+        extra_periods = self.settings.tail.periods
         totals = new_totals(
             self.triangle, extra_periods, draws if request.cells else 0, request.tally
         )
@@ -140,7 +81,7 @@ class OdpFit:
         future, per_year = self.future, self.triangle.calendar.periods_per_year
         origins, developments = self.triangle.shape
         rows = np.zeros((len(block.k), origins))
-        columns = np.zeros((len(block.k), developments + self.settings.tail.extra_periods))
+        columns = np.zeros((len(block.k), developments + self.settings.tail.periods))
         rows[:, future.origins] = block.rows * (self.dispersion * per_year)
         shares = block.columns / per_year
         if signed:
@@ -151,7 +92,7 @@ class OdpFit:
 
     def _adjusted_r2(self, block: DrawBlock) -> Floats:
         """The paper's section 4.2, with p = k + 2 + I counted over the rows and columns fitted."""
-        counts, used = self._cells
+        counts, used = self.counts
         rows, columns = block.rows, block.columns[:, : counts.shape[1]]
         cells = int(used.sum())
         total = cells * counts[used].var()
@@ -164,11 +105,7 @@ class OdpFit:
         return 1 - residual / total * (cells - 1) / freedom
 
     def describe(self, curve: str | None, pooled: Chain) -> Description:
-        from rjres.models.odp.description import describe
-
         return describe(self, str(curve), pooled)
 
     def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
-        from rjres.models.odp.scores import score_curves
-
         return score_curves(self, stream)

@@ -11,9 +11,8 @@ from rjres.mcmc.seeding import Stream
 from rjres.models import curves
 from rjres.models.common.apriori import priors_up_to
 from rjres.models.odp.chain import Walker
-from rjres.models.odp.estimates import fitted_amounts
-from rjres.models.odp.fit import OdpFit
-from rjres.models.odp.fit import fit as fit_model
+from rjres.models.odp.estimates import estimate, fitted_amounts
+from rjres.models.odp.posterior import Posterior
 from rjres.models.odp.proposal import build_proposal
 from rjres.models.protocol import CurveScore
 
@@ -24,7 +23,7 @@ _PREDICTIVE_DRAWS = 2_000
 _HELD_OUT_YEARS = 5
 
 
-def score_curves(fit: OdpFit, stream: Stream) -> tuple[CurveScore, ...]:
+def score_curves(fit: Posterior, stream: Stream) -> tuple[CurveScore, ...]:
     stated = _probabilities(fit, stream.child("stated"), 1, _PROBABILITY_DRAWS)
     narrow = _probabilities(fit, stream.child("narrow"), 0.1, _SENSITIVITY_DRAWS)
     wide = _probabilities(fit, stream.child("wide"), 10, _SENSITIVITY_DRAWS)
@@ -35,7 +34,7 @@ def score_curves(fit: OdpFit, stream: Stream) -> tuple[CurveScore, ...]:
     )
 
 
-def _probabilities(fit: OdpFit, stream: Stream, widening: float, draws: int) -> list[float]:
+def _probabilities(fit: Posterior, stream: Stream, widening: float, draws: int) -> list[float]:
     """From one chain that jumps among the curves as well as the truncation indices."""
     data = fit.data._replace(curve_sd=fit.data.curve_sd * widening)
     data = data._replace(clocks=data.clocks[:, : len(data.columns)].copy())
@@ -50,7 +49,7 @@ def _probabilities(fit: OdpFit, stream: Stream, widening: float, draws: int) -> 
     return (odds / odds.sum()).tolist()
 
 
-def _held_out_densities(fit: OdpFit, stream: Stream) -> Floats:
+def _held_out_densities(fit: Posterior, stream: Stream) -> Floats:
     """Curves × cells: each of the last years, predicted by a refit on the years before it.
 
     A refit sees no later cell, in its priors either. Only φ is the full fit's, so that all the
@@ -62,7 +61,7 @@ def _held_out_densities(fit: OdpFit, stream: Stream) -> Floats:
     settings = replace(
         fit.settings,
         dispersion=fit.dispersion,
-        tail=fit.settings.tail.model_copy(update={"extra_periods": per_year}),
+        tail=fit.settings.tail.with_periods(per_year),
     )
     counts = fitted_amounts(triangle, settings) / fit.dispersion
     scorable = triangle.used & (counts >= 0) & (fit.estimates.columns > 0)
@@ -73,9 +72,8 @@ def _held_out_densities(fit: OdpFit, stream: Stream) -> Floats:
             break
         earlier = triangle.up_to(cut)
         try:
-            refit = fit_model(
-                earlier, replace(settings, priors=priors_up_to(triangle, settings.priors, earlier))
-            )
+            then = replace(settings, priors=priors_up_to(triangle, settings.priors, earlier))
+            refit = Posterior(earlier, then, estimate(earlier, then))
         except NotApplicableError:
             break
         held_out = scorable & (diagonals > cut) & (diagonals <= cut + per_year)
@@ -83,7 +81,7 @@ def _held_out_densities(fit: OdpFit, stream: Stream) -> Floats:
     return np.concatenate(densities, axis=1)
 
 
-def _predict(refit: OdpFit, counts: Floats, stream: Stream) -> Floats:
+def _predict(refit: Posterior, counts: Floats, stream: Stream) -> Floats:
     """Curves × cells: log predictive densities of the counts that are not NaN."""
     future = refit.future
     known = future.developments < counts.shape[1]

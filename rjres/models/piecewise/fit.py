@@ -27,11 +27,11 @@ def fit(triangle: Triangle, settings: Settings) -> "PiecewiseFit":
     assert isinstance(options, PiecewiseOptions)
     layout = lay_out(triangle, settings.dispersion)
     if options.knots == "most_probable":
-        falling = layout.extrapolates(settings.tail.extra_periods)
+        falling = layout.extrapolates(settings.tail.periods)
         layout = _with_most_probable_knots(triangle, layout, falling)
     elif options.knots != "average":
         layout = _with_knots(layout, _named_knots(triangle, layout, options.knots))
-    return PiecewiseFit(triangle, settings.tail.extra_periods, layout)
+    return PiecewiseFit(triangle, settings.tail.periods, layout)
 
 
 @dataclass(frozen=True, eq=False)

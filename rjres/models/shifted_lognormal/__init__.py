@@ -28,7 +28,7 @@ def _fit(data: SegmentData, settings: Settings) -> Fit:
 
 
 def _check(settings: Settings) -> None:
-    if settings.tail.extra_periods:
+    if settings.tail.extra_periods not in (0, "auto"):
         raise NotApplicableError(
             "The shifted_lognormal model gives each development period its own effect, so it has "
             "no tail. Set tail.extra_periods to 0, or use the odp or dynamic model."
@@ -47,6 +47,7 @@ MODEL = Model(
     title="Shifted log-normal",
     fit=_fit,
     check=_check,
+    has_tail=lambda settings: False,
     options=ShiftedLognormalOptions,
     honours=frozenset(),
 )
