@@ -149,6 +149,8 @@ class Target:
 def _weighted_draws(target, k, draws, rng):
     first = target.c[k:][target.c[k:] > 0][0] * target.problem.per_year
     start = np.concatenate([[np.log(first), -0.5], np.log(target.c[:k][target.live[:k]])])
+    if target.log_density(k, start[None])[0] < -1e20:
+        start[1] = 2.0  # A steep power curve needs a vast α to reach a late column.
     centre = optimize.minimize(lambda x: min(-target.log_density(k, x[None])[0], 1e30), start).x
     steps = 1e-4 * np.eye(len(centre))
 
