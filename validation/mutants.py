@@ -1,0 +1,165 @@
+"""Plants faults in the code that handles money, and lists those that no test notices.
+
+    python -m validation.mutants [MODULE ...]
+
+The faults are Cosmic Ray's mutations, and the slips in `SLIPS`. Each is loaded into a forked
+process, so no file is changed, and it is not for Windows. The tests that draw no sample go first.
+"""
+
+import ast
+import difflib
+import os
+import signal
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib import import_module
+from importlib.util import find_spec, module_from_spec
+
+import grimp
+import pytest
+from cosmic_ray.mutating import mutate_code
+from cosmic_ray.plugins import get_operator
+
+from validation import ROOT
+from validation.figures import store
+
+MODULES = (
+    *(
+        f"rjres.solvency.{name}"
+        for name in (
+            "discounting", "capital", "margin", "provision", "dependence", "portfolio",
+            "portfolio_provision",
+        )
+    ),
+    "rjres.reports.templates",
+)  # fmt: skip
+TESTS = (
+    "tests/solvency/test_money.py",
+    "tests/reports/test_template_cells.py",
+    "tests/solvency/test_margin.py",
+    "tests/solvency/test_portfolio.py",
+    "tests/test_hand_case.py",
+)
+# One replacement for each operator: the slip that a programmer would make. Cosmic Ray's others,
+# such as + to <<, raise a TypeError and would flatter the count.
+OPERATORS = (
+    *(f"ReplaceBinaryOperator_{pair}" for pair in (
+        "Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "FloorDiv_Mod", "Mod_FloorDiv", "Pow_Mul",
+    )),
+    *(f"ReplaceComparisonOperator_{pair}" for pair in (
+        "Eq_NotEq", "NotEq_Eq", "Lt_LtE", "LtE_Lt", "Gt_GtE", "GtE_Gt", "Is_IsNot", "IsNot_Is",
+    )),
+    "ReplaceUnaryOperator_Delete_USub", "ReplaceUnaryOperator_Delete_Invert",
+    "ReplaceUnaryOperator_Delete_Not", "AddNot", "ReplaceAndWithOr", "ReplaceOrWithAnd",
+    "ReplaceTrueWithFalse", "ReplaceFalseWithTrue", "ReplaceContinueWithBreak",
+    "ZeroIterationForLoop", "NumberReplacer",
+)  # fmt: skip
+# One quantity taken for another, which no change of an operator imitates.
+SLIPS = (
+    ("rjres.solvency.figures", "of(losses.present_value)", "of(losses.total)"),
+    ("rjres.solvency.figures", '"capital": losses.present_value', '"capital": losses.total'),
+    ("rjres.solvency.margin", "assumptions.margin_curve or assumptions.curve", "assumptions.curve"),
+    ("rjres.solvency.margin", "=payments * assumptions.expense_loading", "=0.0"),
+    ("rjres.solvency.capital", "max(provision, 0.0)", "provision"),
+    ("rjres.reports.templates", "+= year.expenses", "+= year.payments"),
+    ("rjres.reports.templates", '"R0410": found.discounted_claims', '"R0410": found.undiscounted'),
+    ("rjres.backtest.segment", "forecast(draws[:, 1]", "forecast(2 * draws[:, 1]"),
+)
+_MOST_SECONDS = 300
+
+
+def source_of(module: str) -> str:
+    return ROOT.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+
+
+def mutants(module: str) -> Iterator[str]:
+    """Each distinct mutant of the module's source."""
+    source = source_of(module)
+    seen = {_behaviour(source)}
+    for name in OPERATORS:
+        operator = get_operator(f"core/{name}")()
+        # NumberReplacer's even occurrences add 1, and its odd ones take 1 away.
+        for occurrence in range(0, sys.maxsize, 2 if name == "NumberReplacer" else 1):
+            if (mutant := mutate_code(source, operator, occurrence)) is None:
+                break
+            with suppress(SyntaxError):
+                if (behaviour := _behaviour(mutant)) not in seen:
+                    seen.add(behaviour)
+                    yield mutant
+
+
+def _behaviour(source: str) -> str:
+    """The syntax tree without `frozen=` and the like, which guard the code and move no figure."""
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.keyword) and node.arg in ("frozen", "kw_only", "strict"):
+            node.value = ast.Constant(True)
+    return ast.dump(tree)
+
+
+def passes(module: str, source: str) -> bool:
+    """Whether the tests pass with this source in the module's place."""
+    if child := os.fork():
+        return os.waitpid(child, 0)[1] == 0
+    status = 1
+    try:
+        signal.alarm(_MOST_SECONDS)
+        for stream in (1, 2):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+        sys.modules[module] = loaded = module_from_spec(find_spec(module))
+        exec(compile(source, loaded.__file__, "exec"), vars(loaded))
+        options = ["-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
+        status = any(pytest.main([*options, str(ROOT / path)]) for path in TESTS)
+    finally:
+        os._exit(int(status))
+
+
+def _load_the_rest() -> None:
+    """Import and compile once whatever does not depend on a module that is to be changed."""
+    graph = grimp.build_graph("rjres", cache_dir=None)
+    changed = {*MODULES, *(module for module, *_ in SLIPS)}
+    changed.update(*map(graph.find_downstream_modules, tuple(changed)))
+    for module in sorted(graph.modules - changed):
+        if not module.endswith("__main__") and not any(module.startswith(f"{c}.") for c in changed):
+            import_module(module)
+    for module in ("openpyxl", "xlsxwriter", "h5netcdf", "rich.table"):
+        import_module(module)
+    import_module("rjres.fitting.sampling").load_kernels("odp", "joint")
+    assert not changed & set(sys.modules)
+
+
+def _change(before: str, after: str) -> str:
+    lines = difflib.unified_diff(before.splitlines(), after.splitlines(), n=0, lineterm="")
+    return "\n".join(list(lines)[2:])
+
+
+def main(chosen: list[str]) -> None:
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    _load_the_rest()
+    if not passes(MODULES[0], source_of(MODULES[0])):
+        sys.exit("The tests fail with no fault planted.")
+    for module, right, wrong in SLIPS if not chosen or "slips" in chosen else ():
+        if right not in source_of(module):
+            sys.exit(f"{module} no longer has {right}. Bring SLIPS up to date.")
+        if passes(module, source_of(module).replace(right, wrong)):
+            sys.exit(f"No test notices {wrong} for {right} in {module}.")
+        print(f"Caught: {wrong} for {right} in {module}", flush=True)
+    planted, caught = Counter[str](), Counter[str]()
+    for module in (m for m in MODULES if not chosen or m.rpartition(".")[2] in chosen):
+        for mutant in mutants(module):
+            planted[module] += 1
+            if passes(module, mutant):
+                print(f"Survived in {module}: {_change(source_of(module), mutant)}", flush=True)
+            else:
+                caught[module] += 1
+        print(f"{module}: {caught[module]} of {planted[module]} caught", flush=True)
+    if not chosen:
+        rows = [[f"`{m.removeprefix('rjres.')}`", planted[m], caught[m]] for m in planted]
+        total = ["All", planted.total(), caught.total()]
+        store("mutants", {"table": [["Module", "Mutants", "Caught"], *rows, total]})
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
