@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from rjres.arrays import Ints
+from rjres.errors import NotApplicableError
 from rjres.fitting.pooling import Pool
 from rjres.fitting.task import FitTask
 from rjres.mcmc.seeding import Stream
+from rjres.models.common.gaps import two_diagonals_reason
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Fit
 from rjres.models.registry import MODELS
 from rjres.models.settings import Sampler, Settings
@@ -22,6 +24,7 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 
 def serial(function: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterable[Any]:
+    """The `Mapper` that works in this process."""
     return map(function, tasks)
 
 
@@ -35,6 +38,7 @@ class PooledChains:
     """CPU time, set-up and burn-in included."""
 
     def by_chain(self, draws: np.ndarray) -> np.ndarray:
+        """Pooled draws, as chains × draws × whatever else."""
         return draws.reshape(self.chains, -1, *draws.shape[1:])
 
 
@@ -77,7 +81,12 @@ class ModelSampler:
         self._chains = run.settings.sampler.chains
         load_kernels(run.name, run.settings.sampler.method)
         started = time.thread_time()
-        self.fit = MODELS[run.name].fit(task.data, run.settings)
+        try:
+            self.fit = MODELS[run.name].fit(task.data, run.settings)
+        except NotApplicableError:
+            if run.name != "dynamic" and (reason := two_diagonals_reason(task.data.triangle)):
+                raise NotApplicableError(reason) from None
+            raise
         self._set_up_seconds = time.thread_time() - started
 
     def totals(

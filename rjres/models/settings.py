@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field
 
+from rjres.files.benchmark_source import BenchmarkSource
 from rjres.models.curve_forms import NAMES
 from rjres.schema import NUMERIC, Label, NonNegative, Positive, SpecBlock
 
@@ -16,6 +17,8 @@ else:
 Criterion = Literal["adjusted_r2", "predictive", "probability"]
 Negatives = Literal["sign_flip", "net"]
 
+MOST_EXTRA_PERIODS = 2400
+"""Two centuries of months: past any discount curve."""
 MOST_AUTO_YEARS = 50
 """Where `extra_periods: auto` stops: a working life, and far past any data."""
 MOST_AUTO_PERIODS = 240
@@ -27,11 +30,13 @@ class Tail(SpecBlock):
 
     curve: CurveChoice = "auto"
     """A curve; auto takes the best by `criterion`; average weighs all by posterior probability."""
-    extra_periods: Annotated[int, Field(ge=0, le=2400), NUMERIC] | Literal["auto"] = 0
+    extra_periods: Annotated[int, Field(ge=0, le=MOST_EXTRA_PERIODS), NUMERIC] | Literal["auto"] = 0
     """Development periods projected past the last column. auto goes on until under 0.1% of the
     reserve remains, for at most 50 years or 240 periods."""
     criterion: Criterion = "adjusted_r2"
     """What auto chooses by."""
+    benchmark: BenchmarkSource | None = None
+    """A longer triangle or a table of factors that informs the dynamic model's late pattern."""
     factor: Annotated[float, Field(ge=1, le=100), NUMERIC] | None = None
     """Your own tail factor, from the last column to ultimate. The curve spreads it over time."""
     reason: Label | None = None

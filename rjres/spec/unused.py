@@ -60,6 +60,12 @@ def _why_unused(key: Place, segment: Segment) -> str | None:
     name, names = dotted(key), (segment.model, *segment.challengers)
     if key[0] == "model_options" and key[1] not in names:
         return f"would be ignored, as {key[1]} is not run. Add it to challengers, or remove this."
+    if name == "tail.benchmark" and not any(name in MODELS[model].honours for model in names):
+        return (
+            f"is not used by {listing(names)}: a published model is fitted to the segment's own "
+            "triangle, as its paper has it. Set model: dynamic or add it to challengers, or give "
+            "your own figure in tail.factor."
+        )
     if name in OPTIONAL_KEYS and not any(name in MODELS[model].honours for model in names):
         users = [model.name for model in MODELS.values() if name in model.honours]
         return f"is not used by {listing(names)}, only by {listing(users)}. Remove it."

@@ -64,13 +64,19 @@ class Triangle:
 
     @property
     def elapsed(self) -> Ints:
-        """Each origin's columns up to its last observed one. Its future starts at this index."""
+        """Each origin's columns up to its last observed one."""
         return (self.observed * np.arange(1, self.shape[1] + 1, dtype=np.int64)).max(axis=1)
 
     @property
     def first_future(self) -> Ints:
-        """The first column to project, for each origin."""
-        return self.elapsed
+        """The first column to project, for each origin.
+
+        An origin that passed the last column before the latest diagonal has lived through the
+        first periods of its tail, so its future starts that far past the table's edge.
+        """
+        diagonals, elapsed = self.diagonals, self.elapsed
+        overdue = np.maximum(diagonals[self.observed].max(initial=0) - diagonals[:, -1], 0)
+        return elapsed + np.where(elapsed == self.shape[1], overdue, 0)
 
     @property
     def latest(self) -> Floats:

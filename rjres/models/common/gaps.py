@@ -6,8 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Mask
+from rjres.cautions import Flagged, as_note
 from rjres.errors import NotApplicableError
-from rjres.text import named
+from rjres.models.classical.chain_ladder import fit_ladder
+from rjres.text import amount, named
 from rjres.triangle import Triangle
 
 
@@ -36,6 +38,7 @@ class Origins:
 
 
 def require_amounts(triangle: Triangle) -> None:
+    """Raises NotApplicableError if every usable cell is zero."""
     if not triangle.increments[triangle.used].any():
         raise NotApplicableError(
             "No usable cell holds an amount, so there is no development to learn from. "
@@ -63,25 +66,40 @@ def seen_and_paid(triangle: Triangle, origins: Origins) -> tuple[Mask, Mask]:
 
 
 def empty_origin_warnings(triangle: Triangle, empty: Mask) -> list[str]:
-    warnings = []
-    if empty.any():
-        warnings.append(
-            f"There are only zeros in {named('origin', triangle.origins, empty)}. "
-            "Such an origin leaves the fit and projects nothing."
-        )
-    if (young := empty & (triangle.elapsed <= triangle.shape[1] / 2)).any():
-        warnings.append(
-            f"Nothing is reserved for the young {named('origin', triangle.origins, young)}. If "
-            "business was written then, the reserve is too low: give the odp model a priori "
-            "ultimates, in priors.ultimates or priors.loss_ratio."
-        )
-    return warnings
+    """For the origins that hold no amount, which no model projects by itself."""
+    if not empty.any():
+        return []
+    text = (
+        f"There are only zeros in {named('origin', triangle.origins, empty)}. "
+        "Such an origin leaves the fit."
+    )
+    return [as_note(text, "empty_origins")]
 
 
-def borrowing_warning(triangle: Triangle, borrowing: Mask, priced: bool) -> str:
-    return (
+def borrowing_warning(triangle: Triangle, borrowing: Mask, priced: bool, remedy: str = "") -> str:
+    """For the origins that have paid something, but have no usable cell to set their level."""
+    return Flagged(
         f"There is no usable cell in {named('origin', triangle.origins, borrowing)}. Such an "
         f"origin's level is taken from its neighbours{', in proportion to premium' * priced}."
+        f"{remedy}",
+        "borrowed_level",
+    )
+
+
+def two_diagonals_reason(triangle: Triangle) -> str | None:
+    """Why a table of the last two valuations has a chain ladder, but no published model."""
+    moves = triangle.used & (np.arange(triangle.shape[1]) > 0)
+    if not triangle.lumped.any() or len(set(triangle.diagonals[moves])) != 1:
+        return None
+    try:
+        reserve = float(fit_ladder(triangle).reserves.sum())
+    except NotApplicableError:
+        return None
+    return (
+        "The table holds only two valuation dates, so each development factor rests on one link "
+        f"ratio. The chain ladder exists, and gives {amount(reserve)}, but it fits every cell "
+        "exactly and leaves this model nothing to measure the uncertainty from. Add an earlier "
+        "diagonal, or use the dynamic model, which smooths across the periods."
     )
 
 
@@ -106,14 +124,17 @@ def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask, beyond: str) 
     late = np.logical_and.accumulate(unseen[::-1])[::-1]
     no_data = "No origin with business has a usable cell in"
     findings = (
-        (empty, "There are only zeros in", "it leaves the fit and projects nothing"),
-        (unseen & ~late, no_data, "it is interpolated between the neighbouring periods"),
-        (late, no_data, beyond),
+        (empty, "There are only zeros in", "it leaves the fit and projects nothing", as_note),
+        (unseen & ~late, no_data, "it is interpolated between the neighbouring periods", as_note),
+        (late, no_data, beyond, Flagged),
     )
     return [
-        f"{fact} {named('development', triangle.developments, chosen)}. For such a column, "
-        f"{result}."
-        for chosen, fact, result in findings
+        ranked(
+            f"{fact} {named('development', triangle.developments, chosen)}. For such a column, "
+            f"{result}.",
+            "empty_columns",
+        )
+        for chosen, fact, result, ranked in findings
         if chosen.any()
     ]
 

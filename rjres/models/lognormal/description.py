@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import softmax
 
 from rjres.models.common import reporting
-from rjres.models.common.horizon import horizons
+from rjres.models.common.horizon import horizons, lapsed_levels
 from rjres.models.lognormal.posterior import aic, maximum_likelihood
 from rjres.models.lognormal.predictive import Predictive, clock
 from rjres.models.protocol import Chain, Description
@@ -82,16 +82,20 @@ def _horizon(predictive: Predictive, pooled: Chain) -> tuple[tuple[int, float], 
     falling = pooled.workings["beta"] > 0
     if falling.mean() < reporting.LEAST_FALLING:
         return ()
-    index, alpha, beta, volume = (
-        pooled.workings[name][falling] for name in ("index", "alpha", "beta", "volume")
+    index, alpha, beta, volume, overdue = (
+        pooled.workings[name][falling] for name in ("index", "alpha", "beta", "volume", "overdue")
     )
     level = alpha + predictive.posterior.variances[index, -1] / 2
     width = triangle.shape[1] + horizons(triangle, extra)[-1]
-    grown, tails = volume, []
+    times = clock(triangle, predictive.curve, width)[triangle.shape[1] :]
+    past_shares = lapsed_levels(triangle, overdue, len(times)).T / volume
+    grown, lapsed, tails = volume, np.zeros_like(volume), []
     with np.errstate(over="ignore", invalid="ignore"):
-        for time in clock(triangle, predictive.curve, width)[triangle.shape[1] :]:
-            grown = grown * (1 + np.exp(level - beta * time) / triangle.calendar.periods_per_year)
-            tails.append(np.mean(grown - volume))
+        for time, past_share in zip(times, past_shares, strict=True):
+            rate = np.exp(level - beta * time) / triangle.calendar.periods_per_year
+            lapsed += past_share * grown * rate
+            grown = grown * (1 + rate)
+            tails.append(np.mean(grown - volume - lapsed))
     if not np.isfinite(tails[-1]):
         return ()
     return reporting.horizon_means(triangle, extra, float(pooled.reserve.mean()), np.array(tails))

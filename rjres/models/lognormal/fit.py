@@ -9,6 +9,7 @@ from rjres.arrays import Floats, Ints
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common.blockwise import run_chain
+from rjres.models.common.horizon import overdue_levels
 from rjres.models.common.reporting import LEAST_FALLING, no_falling_slope
 from rjres.models.lognormal import MODEL, ColumnPrior, CurvePrior, LognormalOptions
 from rjres.models.lognormal.description import describe
@@ -78,6 +79,7 @@ class LognormalFit:
             vectors=run.vectors,
             workings={
                 "volume": rows.sum(axis=1),
+                "overdue": overdue_levels(predictive.triangle, rows),
                 **{name: run.thinned[name] for name in ("index", "alpha", "beta")},
             },
         )

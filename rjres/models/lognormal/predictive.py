@@ -78,14 +78,16 @@ class Predictive:
         logs[:, :columns][free] = (found.means + found.spreads / 2)[free]
         with np.errstate(over="ignore", invalid="ignore"):
             growth = _log_growth(logs + self.offsets + self.sds**2 / 2)
-            left = growth[:, -1:] - growth[:, np.maximum(self.triangle.elapsed - 1, 0)]
-            return np.expm1(left) @ self.ratios.latest
+            known = growth[:, np.maximum(self.triangle.elapsed - 1, 0)]
+            today = growth[:, np.clip(self.triangle.first_future - 1, 0, len(t) - 1)]
+            return (np.expm1(growth[:, -1:] - known) - np.expm1(today - known)) @ self.ratios.latest
 
 
 class Simulator:
     def __init__(self, predictive: Predictive, rng: Generator) -> None:
         self._predictive, self._rng = predictive, rng
         self._sds, self._elapsed = predictive.sds, predictive.triangle.elapsed
+        self._first = predictive.triangle.first_future
 
     def draw(self, count: int) -> Draws:
         predictive, found = self._predictive, self._predictive.posterior
@@ -121,7 +123,8 @@ class Simulator:
 
     def project(self, block: Draws, cells: Floats, reserve: Floats) -> None:
         latest, sds = self._predictive.ratios.latest, self._sds[block["index"]]
-        _project(self._rng, block["theta"], sds, latest, self._elapsed, cells, reserve)
+        starts = self._elapsed, self._first
+        _project(self._rng, block["theta"], sds, latest, starts, cells, reserve)
 
 
 def _log_growth(log_rates: Floats) -> Floats:
@@ -134,18 +137,23 @@ def _project(
     theta: Floats,
     sds: Floats,
     latest: Floats,
-    elapsed: Ints,
+    starts: tuple[Ints, Ints],
     cells: Floats,
     reserve: Floats,
 ) -> None:
-    """Each increment is the cumulative amount before it times exp N(θ_j, σ_j²): formula 2.1."""
+    """Each increment is the cumulative amount before it times exp N(θ_j, σ_j²): formula 2.1.
+
+    An origin grows from its last observed cell, but only its future cells are counted.
+    """
+    elapsed, first_future = starts
     for n in range(len(reserve)):
         total = 0.0
         for i in range(len(elapsed)):
             paid = latest[i]
             for j in range(elapsed[i], theta.shape[1]):
                 amount = paid * math.exp(theta[n, j] + sds[n, j] * rng.standard_normal())
-                cells[n, i, j] = amount
                 paid += amount
-                total += amount
+                if j >= first_future[i]:
+                    cells[n, i, j] = amount
+                    total += amount
         reserve[n] = total

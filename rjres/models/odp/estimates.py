@@ -15,6 +15,9 @@ from rjres.triangle import Triangle
 
 # Beyond this many multiples of φ, differences of log-likelihoods are lost to rounding.
 _MOST_COUNTS = 1e12
+_NEXT_TO_NOTHING = 1e-9
+"""The prior share of a late column of zeros while it is off the curve. The paper's rule, the
+chain ladder's share, gives 0, which a gamma prior can only approach."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Estimates:
     counted: Floats
     """By column, the cells in the fit."""
     warnings: tuple[str, ...]
+    keeps_zeros: bool = False
+    """Whether late columns of zeros stay in the fit."""
 
     def extended(self, triangle: Triangle) -> "Estimates":
         """The same for a later triangle, whose new origins and columns stay outside the fit."""
@@ -50,7 +55,20 @@ def fitted_amounts(triangle: Triangle, settings: Settings) -> Floats:
     return np.abs(amounts) if settings.negatives == "sign_flip" else amounts
 
 
-def estimate(triangle: Triangle, settings: Settings) -> Estimates:
+def late_zeros(triangle: Triangle, shares: Floats) -> Mask:
+    """The columns after the largest share whose usable cells are all zero."""
+    empty = triangle.used.any(axis=0) & ~(triangle.used & (triangle.increments != 0)).any(axis=0)
+    return empty & (np.arange(len(shares)) > shares.argmax())
+
+
+def estimate(triangle: Triangle, settings: Settings, keep_zeros: bool | None = None) -> Estimates:
+    """Raises NotApplicableError. By default late zeros are kept if a tail is projected.
+
+    Without a tail they leave the fit and project nothing, as in the chain ladder. With one, that
+    would let the curve pass over them and pay again beyond the last column.
+    """
+    if keep_zeros is None:
+        keep_zeros = settings.tail.periods > 0
     amounts = fitted_amounts(triangle, settings)
     if not triangle.used.any():
         raise NotApplicableError("No cell is left to fit. Exclude fewer cells.")
@@ -67,7 +85,7 @@ def estimate(triangle: Triangle, settings: Settings) -> Estimates:
             "Only the first development period has any amount, so there is no development to "
             "project and the chain-ladder reserve is nil. Reserve it by other means."
         )
-    columns, column_warnings = _column_centres(triangle, ladder)
+    columns, column_warnings = _column_centres(triangle, ladder, keep_zeros)
     a_priori = a_priori_ultimates(triangle, settings.priors)
     rows, row_warnings = _row_centres(triangle, ladder.rows * columns.sum(), a_priori)
     in_fit = triangle.used & np.outer(rows > 0, columns > 0)
@@ -85,6 +103,7 @@ def estimate(triangle: Triangle, settings: Settings) -> Estimates:
         negatives=flipped.sum(axis=0, dtype=float),
         counted=in_fit.sum(axis=0, dtype=float),
         warnings=tuple(warnings),
+        keeps_zeros=keep_zeros,
     )
 
 
@@ -110,10 +129,18 @@ def _dispersion(ladder: ChainLadderFit, settings: Settings, total: float) -> flo
     return ladder.dispersion
 
 
-def _column_centres(triangle: Triangle, ladder: ChainLadderFit) -> tuple[Floats, list[str]]:
+def _column_centres(
+    triangle: Triangle, ladder: ChainLadderFit, keep_zeros: bool
+) -> tuple[Floats, list[str]]:
     columns, warnings = ladder.columns.copy(), []
     live = np.flatnonzero(columns)
     unseen = triangle.used.sum(axis=0) == 0
+    if keep_zeros and (kept := late_zeros(triangle, columns)).any():
+        columns[kept] = _NEXT_TO_NOTHING
+        warnings.append(
+            f"There are only zeros in {named('development', triangle.developments, kept)}. "
+            "They stay in the fit, and hold the tail curve down."
+        )
     if (empty := (columns == 0) & ~unseen).any():
         warnings.append(
             f"There are only zeros in {named('development', triangle.developments, empty)}. "
@@ -142,8 +169,8 @@ def _row_centres(triangle: Triangle, fitted: Floats, a_priori: Floats) -> tuple[
         rows[borrowing] = volume[borrowing] * np.interp(
             np.flatnonzero(borrowing), np.flatnonzero(seen), rows[seen] / volume[seen]
         )
-        remedy = "Give priors.ultimates to set it."
-        warnings.append(f"{borrowing_warning(triangle, borrowing, priced)} {remedy}")
+        remedy = " Give priors.ultimates to set it."
+        warnings.append(borrowing_warning(triangle, borrowing, priced, remedy))
     rows = np.where(unstated, rows, a_priori)
     return rows, warnings + empty_origin_warnings(triangle, (rows == 0) & ~borrowing)
 

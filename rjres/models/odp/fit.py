@@ -9,7 +9,7 @@ from rjres.mcmc.lanes import new_lanes
 from rjres.mcmc.seeding import Stream
 from rjres.models.common.cells import new_totals
 from rjres.models.odp.chain import Walker
-from rjres.models.odp.description import describe
+from rjres.models.odp.description import describe, tail_workings
 from rjres.models.odp.draw_block import DrawBlock
 from rjres.models.odp.estimates import estimate
 from rjres.models.odp.posterior import Posterior
@@ -56,10 +56,10 @@ class OdpFit(Posterior):
             thinned.append(block.part(np.arange(-start % stride, len(block.k), stride)))
             fits.append(self._adjusted_r2(block.part(np.s_[::_R2_STRIDE])))
             if request.vectors:
-                for name, values in zip(("row", "column"), self._in_full(block), strict=True):
+                for name, values in zip(("row", "column"), self.in_full(block), strict=True):
                     vectors[name].append(values)
         sample = DrawBlock(*(np.concatenate(arrays) for arrays in zip(*thinned, strict=True)))
-        rows, columns = self._in_full(sample, signed=True)
+        rows, columns = self.in_full(sample, signed=True)
         adjusted_r2 = np.concatenate(fits)
         return Chain(
             reserve=reserve,
@@ -69,26 +69,8 @@ class OdpFit(Posterior):
             acceptance=walker.acceptance,
             adjusted_r2=None if np.isnan(adjusted_r2).any() else adjusted_r2,
             vectors={name: np.concatenate(parts) for name, parts in vectors.items()},
-            workings={
-                "level": sample.parameters[:, 2].copy(),
-                "slope": sample.parameters[:, 3].copy(),
-                "volume": rows.sum(axis=1) * (1 - 2 * self.future.pooled_negative[sample.k]),
-            },
+            workings=tail_workings(self, sample),
         )
-
-    def _in_full(self, block: DrawBlock, signed: bool = False) -> tuple[Floats, Floats]:
-        """μ and γ for every origin and column, in the user's units and periods."""
-        future, per_year = self.future, self.triangle.calendar.periods_per_year
-        origins, developments = self.triangle.shape
-        rows = np.zeros((len(block.k), origins))
-        columns = np.zeros((len(block.k), developments + self.settings.tail.periods))
-        rows[:, future.origins] = block.rows * (self.dispersion * per_year)
-        shares = block.columns / per_year
-        if signed:
-            pooled = future.pooled_negative[block.k, None]
-            shares *= 1 - 2 * np.where(np.isnan(future.negative), pooled, future.negative)
-        columns[:, future.developments] = shares
-        return rows, columns
 
     def _adjusted_r2(self, block: DrawBlock) -> Floats:
         """The paper's section 4.2, with p = k + 2 + I counted over the rows and columns fitted."""

@@ -72,7 +72,7 @@ def kernel_future(triangle: Triangle, estimates: Estimates, extra_periods: int) 
     return Future(
         origins=origins.astype(np.int64),
         developments=developments.astype(np.int64),
-        first=np.searchsorted(developments, triangle.elapsed[origins]).astype(np.int64),
+        first=np.searchsorted(developments, triangle.first_future[origins]).astype(np.int64),
         negative=own[developments] if pooled[1] > 0 else np.nan_to_num(own[developments]),
         pooled_negative=pooled[: estimates.last_k + 1].copy(),
         dispersion=float(estimates.dispersion),

@@ -9,6 +9,7 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.models import curves
 from rjres.models.odp.chain import tuned_steps
+from rjres.models.odp.draw_block import DrawBlock
 from rjres.models.odp.estimates import Estimates, fitted_amounts
 from rjres.models.odp.layout import kernel_data, kernel_future
 from rjres.models.odp.process import Future
@@ -78,3 +79,17 @@ class Posterior:
         if sampler.method != "published":
             return None
         return sampler.steps or tuned_steps(self.data, self.proposal(curve))
+
+    def in_full(self, block: DrawBlock, signed: bool = False) -> tuple[Floats, Floats]:
+        """μ and γ for every origin and column, in the user's units and periods."""
+        future, per_year = self.future, self.triangle.calendar.periods_per_year
+        origins, developments = self.triangle.shape
+        rows = np.zeros((len(block.k), origins))
+        columns = np.zeros((len(block.k), developments + self.settings.tail.periods))
+        rows[:, future.origins] = block.rows * (self.dispersion * per_year)
+        shares = block.columns / per_year
+        if signed:
+            pooled = future.pooled_negative[block.k, None]
+            shares *= 1 - 2 * np.where(np.isnan(future.negative), pooled, future.negative)
+        columns[:, future.developments] = shares
+        return rows, columns

@@ -73,7 +73,7 @@ def _held_out_densities(fit: Posterior, stream: Stream) -> Floats:
         earlier = triangle.up_to(cut)
         try:
             then = replace(settings, priors=priors_up_to(triangle, settings.priors, earlier))
-            refit = Posterior(earlier, then, estimate(earlier, then))
+            refit = Posterior(earlier, then, estimate(earlier, then, fit.estimates.keeps_zeros))
         except NotApplicableError:
             break
         held_out = scorable & (diagonals > cut) & (diagonals <= cut + per_year)

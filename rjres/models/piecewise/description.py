@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from rjres.arrays import Floats, Mask
 from rjres.models.common import reporting
-from rjres.models.common.horizon import horizons
+from rjres.models.common.horizon import horizons, lapsed_levels, overdue_levels
 from rjres.models.piecewise.layout import Layout
 from rjres.models.protocol import Chain, Description
 from rjres.results.run import Row, Table
@@ -106,10 +106,16 @@ def _horizon(triangle: Triangle, extra: int, pooled: Chain) -> tuple[tuple[int, 
     if falling.mean() < reporting.LEAST_FALLING:
         return ()
     alpha, beta = pooled.workings["alpha"][falling], pooled.workings["beta"][falling]
-    volume = pooled.workings["row"][falling].sum(axis=1)
+    rows = pooled.workings["row"][falling]
     per_year = triangle.calendar.periods_per_year
     years = (triangle.shape[1] + np.arange(horizons(triangle, extra)[-1])) / per_year
-    amounts = [np.mean(volume * np.exp(alpha - beta * year)) / per_year for year in years]
+    volumes = (
+        rows.sum(axis=1) - lapsed_levels(triangle, overdue_levels(triangle, rows), len(years)).T
+    )
+    amounts = [
+        np.mean(volume * np.exp(alpha - beta * year)) / per_year
+        for volume, year in zip(volumes, years, strict=True)
+    ]
     return reporting.horizon_means(
         triangle, extra, float(pooled.reserve.mean()), np.cumsum(amounts)
     )

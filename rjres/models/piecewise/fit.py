@@ -75,7 +75,7 @@ class PiecewiseFit:
 
 class _Simulator:
     def __init__(self, fit: PiecewiseFit, stream: Stream) -> None:
-        self._fit, self._rng, self._elapsed = fit, stream.generator(), fit.triangle.elapsed
+        self._fit, self._rng, self._first = fit, stream.generator(), fit.triangle.first_future
         future, layout = fit.triangle.future(fit.extra_periods), fit.layout
         self._extension = layout.extension(future.shape[1])
         # Where the cells cost far more than a sweep, further sweeps between draws come cheap.
@@ -108,7 +108,7 @@ class _Simulator:
 
     def project(self, block: Draws, cells: Floats, reserve: Floats) -> None:
         rows, columns, dispersion = block["row"], block["column"], self._fit.dispersion
-        project(self._rng, rows, columns, self._elapsed, dispersion, cells, reserve)
+        project(self._rng, rows, columns, self._first, dispersion, cells, reserve)
 
 
 def _with_knots(layout: Layout, knots: Mask) -> Layout:

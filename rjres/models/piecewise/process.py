@@ -14,7 +14,7 @@ def project(
     rng: Generator,
     rows: Floats,
     columns: Floats,
-    elapsed: Ints,
+    first: Ints,
     dispersion: float,
     cells: Floats,
     reserve: Floats,
@@ -23,9 +23,9 @@ def project(
     budget = rng.standard_exponential()
     for n in range(len(reserve)):
         total = 0.0
-        for i in range(len(elapsed)):
+        for i in range(len(first)):
             row = rows[n, i] / dispersion
-            for j in range(elapsed[i], columns.shape[1]):
+            for j in range(first[i], columns.shape[1]):
                 shape = row * columns[n, j]
                 if shape >= 2:
                     count, budget = gamma(rng, shape, 1 / math.sqrt(9 * shape - 3), budget)
