@@ -118,7 +118,7 @@ def passes(module: str, source: str) -> bool:
 
 def _load_the_rest() -> None:
     """Import and compile once whatever does not depend on a module that is to be changed."""
-    graph = grimp.build_graph("rjres", cache_dir=None)
+    graph = grimp.build_graph("rjres", exclude_type_checking_imports=True, cache_dir=None)
     changed = {*MODULES, *(module for module, *_ in SLIPS)}
     changed.update(*map(graph.find_downstream_modules, tuple(changed)))
     for module in sorted(graph.modules - changed):

@@ -9,11 +9,13 @@ from rjres.errors import InputError
 from rjres.reports.terminal import say
 from rjres.results.reading import read_results
 from rjres.results.run import RunResult
+from rjres.runner.differences import differences
 from rjres.runner.run import RESULTS, RunOptions
 from rjres.runner.store.manifest import Manifest, read_manifest
-from rjres.runner.verify import check_files, differences, rerun
+from rjres.runner.verify import check_files, rerun
 from rjres.runner.versions import all_versions
 from rjres.text import amount
+from rjres.version import __version__
 
 _MOST_SHOWN = 10
 
@@ -51,15 +53,21 @@ def command(
             found = rerun(
                 folder, manifest, stored, RunOptions(workers, scheduler, progress=progress)
             )
-        faults += _compare(manifest, stored, found)
+        faults += _compare(folder, manifest, stored, found)
     if faults:
         raise InputError(f"{folder} does not verify. The differences are listed above.")
 
 
-def _compare(manifest: Manifest, stored: RunResult, found: RunResult) -> int:
-    changes = list(differences(stored, found))
+def _compare(folder: Path, manifest: Manifest, stored: RunResult, found: RunResult) -> int:
+    every = differences(folder / RESULTS, found)
+    changes = [change for change in every if not change.in_wording]
+    written_by = manifest.versions.get("rjres")
+    if written_by != __version__:
+        say(f"The run was written by rjres {written_by}, and this is {__version__}.")
     if not changes:
         say("The rerun gives the same figures.")
+        if every:
+            say(f"Its warnings or notes differ in {len(every):,} places, such as {every[0].key}.")
         return 0
     say(f"The rerun differs in {len(changes):,} entries.")
     for change in changes[:_MOST_SHOWN]:
@@ -72,6 +80,11 @@ def _compare(manifest: Manifest, stored: RunResult, found: RunResult) -> int:
                 f"against a Monte Carlo error of {amount(before.reserve.mcse or 0)}."
             )
     for name, version in all_versions().items():
-        if manifest.versions.get(name) != version:
+        if name != "rjres" and manifest.versions.get(name) != version:
             say(f"The run had {name} {manifest.versions.get(name)}; this has {version}.")
+    if written_by != __version__:
+        say(
+            "A correction since that release may explain the difference: see CHANGELOG.md. To "
+            f"reproduce the stored figures, rerun with rjres {written_by}."
+        )
     return len(changes)

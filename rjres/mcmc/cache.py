@@ -38,7 +38,11 @@ def _candidates() -> list[Path]:
 def _is_private(folder: Path) -> bool:
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not by tempfile, which on Windows retries an unwritable folder two billion times before
+        # Python 3.13 (CPython issue 66305).
+        probe = folder / f"probe-{os.urandom(8).hex()}"
+        probe.touch(exist_ok=False)
+        probe.unlink()
         status = folder.stat()
     except OSError:
         return False

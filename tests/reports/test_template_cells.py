@@ -1,4 +1,4 @@
-"""The templates' cells for shapes that the worked case lacks, on results made up for the purpose."""
+"""Template cells for shapes that the worked case lacks, on results made up for the purpose."""
 
 from dataclasses import replace
 from datetime import date

@@ -5,6 +5,7 @@ import shutil
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -13,7 +14,7 @@ from rjres.arrays import Floats
 from rjres.reports.chains import write_chains
 from rjres.results.outcome import SegmentOutcome
 from rjres.results.run import SegmentResult
-from rjres.runner.store.manifest import SegmentEntry, sha256_of
+from rjres.runner.store.manifest import CPU, SegmentEntry, sha256_of
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ def save(
     """A failed segment is not kept: its cause may be gone by the next attempt."""
     result = outcome.result
     files = () if result.status == "failed" else files_of(stem)
-    entry = SegmentEntry(result.name, result.status, fingerprint, files, outcome.seconds)
+    stages = dict(outcome.seconds)
+    cpu_seconds = stages.pop(CPU, None)
+    entry = SegmentEntry(result.name, result.status, fingerprint, files, stages, cpu_seconds)
     if not files:
         return Finished(entry, {}, result)
     chains, draws = (folder / name for name in files)
@@ -51,10 +54,17 @@ def save(
         path.parent.mkdir(exist_ok=True)
         path.unlink(missing_ok=True)  # it may be linked to a finished run's file
     write_chains(chains, outcome)
-    np.savez(draws, allow_pickle=False, **outcome.portfolio_draws)
+    save_draws(draws, outcome)
     finished = Finished(entry, {name: sha256_of(folder / name) or "" for name in files}, result)
     (folder / f"{stem}.json").write_bytes(_adapter().dump_json(finished))
     return finished
+
+
+def save_draws(path: Path, outcome: SegmentOutcome) -> None:
+    """Write the draws that the portfolio total is made from."""
+    # Before NumPy 2.2, `allow_pickle=False` would be stored as one more array.
+    arrays: dict[str, Any] = outcome.portfolio_draws
+    np.savez(path, **arrays)
 
 
 def load(folder: Path, stem: str) -> Finished | None:

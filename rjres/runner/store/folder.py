@@ -5,7 +5,7 @@ import os
 import shutil
 import signal
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -134,7 +134,17 @@ class OutputFolder:
                 "which is never replaced. Move it, or choose another --output."
             )
 
+    def require_a_fit(self, errors: Mapping[str, str | None]) -> None:
+        """A run in which nothing was fitted replaces nothing. `errors` has every segment."""
+        if self.earlier and errors and all(errors.values()):
+            name, error = next(iter(errors.items()))
+            raise RunError(
+                f"No segment could be fitted, so the earlier results in {self.path} are kept. "
+                f"To see the full report, choose another --output. The fault of {name}: {error}"
+            )
+
     def publish(self, manifest: Manifest) -> None:
+        """Hash the staged files, add the manifest, and move them all into place."""
         files = sorted(path for path in self.staging.rglob("*") if path.is_file())
         outputs = {p.relative_to(self.staging).as_posix(): sha256_of(p) or "" for p in files}
         write_manifest(self.staging, replace(manifest, outputs=outputs, folder=str(self._target)))

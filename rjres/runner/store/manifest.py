@@ -13,6 +13,8 @@ from rjres.results.run import InputFile
 
 MANIFEST = "manifest.json"
 FORMAT = 1
+CPU = "cpu"
+"""Among an outcome's `seconds`, the one that is no stage's wall time but the whole CPU time."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,9 @@ class SegmentEntry:
     """Of everything that its figures depend on. `--resume` reuses it while this holds."""
     files: tuple[str, ...]
     seconds: dict[str, float]
+    """Wall time by stage."""
+    cpu_seconds: float | None = None
+    """Of all its work on every worker: benchmarks, each model and curve, and the figures."""
 
 
 @dataclass(frozen=True, kw_only=True)

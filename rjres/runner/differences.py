@@ -1,0 +1,79 @@
+"""How a rerun differs from the stored results.json.
+
+The stored file is taken as it is, so a key or a labelled row that its release lacked is no
+difference.
+"""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from rjres.reports.results_json import write_results
+from rjres.results.run import RunResult
+
+TOLERANCE = 1e-9
+"""Relative. Another processor may round sums differently."""
+
+_WORDING = {
+    "warnings", "notes", "error", "reason", "recommendation", "title", "scope", "correlation",
+}  # fmt: skip
+"""The keys that hold sentences."""
+_LABELS = ("name", "model", "curve", "origin", "method", "regime", "code")
+"""The keys that tell a table's rows apart."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    key: str
+    stored: object
+    found: object
+    in_wording: bool = False
+
+
+def differences(stored: Path, found: RunResult) -> list[Difference]:
+    """Every stored entry that the rerun does not repeat, but for the time taken."""
+    with TemporaryDirectory(prefix="rjres-") as scratch:
+        write_results(path := Path(scratch, stored.name), found)
+        return list(_differences(*(json.loads(p.read_bytes()) for p in (stored, path)), ""))
+
+
+def _differences(stored: Any, found: Any, key: str) -> Iterator[Difference]:
+    if isinstance(stored, dict) and isinstance(found, dict):
+        for name in (name for name in stored if name not in ("sampling_seconds", "format")):
+            inner = f"{key}.{name}".removeprefix(".")
+            if name not in _WORDING:
+                yield from _differences(stored[name], found.get(name), inner)
+            elif stored[name] != found.get(name):
+                yield Difference(inner, stored[name], found.get(name), in_wording=True)
+    elif (before := _labelled(stored)) is not None and (after := _labelled(found)) is not None:
+        for label, row in before.items():
+            yield from _differences(row, after.get(label), f"{key}[{label}]")
+    elif isinstance(stored, list) and isinstance(found, list) and len(stored) == len(found):
+        for index, pair in enumerate(zip(stored, found, strict=True)):
+            yield from _differences(pair[0], pair[1], f"{key}[{index}]")
+    elif isinstance(stored, float) and isinstance(found, float):
+        if not math.isclose(stored, found, rel_tol=TOLERANCE):
+            yield Difference(key, stored, found)
+    elif stored != found:
+        yield Difference(key, stored, found)
+
+
+def _labelled(rows: Any) -> dict[str, Any] | None:
+    """A table's rows by their labels; None if it is no such table."""
+    if not isinstance(rows, list):
+        return None
+    labelled, seen = {}, Counter[str]()
+    for row in rows:
+        keys = [key for key in _LABELS if isinstance(row, dict) and key in row]
+        if not keys:
+            return None
+        # One template's code stands over several tables, and over one set of them for each line.
+        label = f"{row['code']} {row.get('title')}" if keys[0] == "code" else str(row[keys[0]])
+        seen[label] += 1
+        labelled[label if seen[label] == 1 else f"{label}, {seen[label]}"] = row
+    return labelled
