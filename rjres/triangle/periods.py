@@ -40,7 +40,11 @@ _PARTS = {
 }
 _YEAR_PREFIXES = {"ay", "fy", "uy", "uwy", "py", "cy"}
 _TIME = re.compile(r"[t ]+\d{1,2}:\d\d.*$")
-_WHOLE_NUMBER = re.compile(r"([12])[,.' ]?(\d{3,7})(?:[.,]0+)?")
+_WHOLE_NUMBER = re.compile(
+    r"([12][,.'’ ]?\d{3,7}|(?:[12]\d\d|[12]\d[, ]\d{3})[,'’ ]\d{3})(?:[.,]0+)?"
+)
+"""A year, 201907 or 20190731, as a spreadsheet saves it from a cell formatted as an amount."""
+_RELATIVE_YEAR = re.compile(r"\(n(?: ?[-–] ?\d+)?\)")
 
 
 @dataclass(frozen=True)
@@ -97,15 +101,19 @@ def folded(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+def plain_digits(label: str) -> str:
+    """2019 for 2,019 or 2 019 or 2019.00. Any other label is left as it is."""
+    whole = _WHOLE_NUMBER.fullmatch(label)
+    return re.sub(r"\D", "", whole[1]) if whole else label
+
+
 def parse_period(label: str | date, year_end: int = 12, *, day_first: bool = True) -> Period | None:
     """The period that a label names. A financial year is named by the year in which it ends."""
     if isinstance(label, date):
         return _day(label.year, label.month, label.day)
     if len(label) > 60:
         return None
-    text = _TIME.sub("", folded(label))
-    if whole := _WHOLE_NUMBER.fullmatch(text):
-        text = whole[1] + whole[2]
+    text = plain_digits(_RELATIVE_YEAR.sub("", _TIME.sub("", folded(label))))
     numbers, words = re.findall(r"[0-9]+", text), re.findall(r"[^\W\d_]+", text)
     if len(words) > 4 or text.startswith(("-", "<", ">", "≤")):
         return None

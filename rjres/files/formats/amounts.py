@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,8 +21,9 @@ _CODES = (
     "ARS|CLP|COP|INR|SGD|HKD|KRW|GHS|KES|NGN|MAD|DZD|TND|XOF|XAF|AED|SAR|ILS|IDR|MYR|THB|PHP"
 )
 _CURRENCY = re.compile(
-    rf"[A-Z]{{0,2}}[$¢£¥₠-₿]|{_CODES}|S?Fr\.?|[Kk]r\.?|Rs\.?|zł|Kč|Ft|^R(?= ?\d)"
+    rf"[A-Z]{{0,2}}[$¢£¥₠-₿]|{_CODES}|S?Fr\.?|[Kk]r\.?|Rs\.?|zł|Kč|Ft|^R(?= ?\d)(?!0\d{{3}}$)"
 )
+"""R is the rand, but R0160 is the code of a template's row."""
 _SPACES = re.compile(r"[\s'’`´]+")
 _MINUSES = str.maketrans("−–—‐‑", "-----")
 _PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?") for mark in ".,"}
@@ -64,8 +65,29 @@ def is_amount(cell: Cell) -> bool:
     return _is_dash(cell) or any(not math.isnan(_number(cell, mark)) for mark in ".,")
 
 
-def parse_amounts(cells: Sequence[Cell], decimal: str | None, separator: str | None) -> Amounts:
-    """Read a table's distinct cells. `separator` is the file's, which can rule out a comma."""
+def is_percent(cell: Cell) -> bool:
+    """Whether a cell is text such as 16.2%."""
+    return isinstance(cell, str) and "%" in cell[-2:] and is_amount(_without_percent(cell))
+
+
+def are_percents(cells: Sequence[Cell]) -> bool:
+    """Whether most of these cells' numbers are text such as 16.2%."""
+    count = sum(map(is_percent, cells))
+    return count > 0 and count > sum(map(is_amount, cells))
+
+
+def parse_amounts(
+    cells: Sequence[Cell], decimal: str | None, separator: str | None, *, percents: bool = False
+) -> Amounts:
+    """Read a table's distinct cells. `separator` is the file's, which can rule out a comma.
+
+    With `percents`, 16.2% is read as 0.162. Without, it is unreadable, as it is among money.
+    """
+    if percents:
+        marked = np.array([is_percent(cell) for cell in cells], dtype=bool)
+        bare = [_without_percent(str(c)) if m else c for c, m in zip(cells, marked, strict=True)]
+        parsed = parse_amounts(bare, decimal, separator)
+        return replace(parsed, values=np.where(marked, parsed.values / 100, parsed.values))
     values = _numbers(cells, decimal or ".")
     notes: tuple[str, ...] = ()
     if decimal is None and _may_be_decimal_commas(cells):
@@ -76,6 +98,10 @@ def parse_amounts(cells: Sequence[Cell], decimal: str | None, separator: str | N
     dashes[failed] = [_is_dash(cells[n]) for n in failed]
     values[dashes] = 0.0
     return Amounts(values, dashes, np.isnan(values) & ~blanks, notes)
+
+
+def _without_percent(text: str) -> str:
+    return re.sub(r"\s*%(?=\)?$)", "", text)
 
 
 def _may_be_decimal_commas(cells: Sequence[Cell]) -> bool:

@@ -9,7 +9,6 @@ from rjres.arrays import Ints, Mask
 from rjres.errors import InputError
 from rjres.files.labels.axis import Axis
 from rjres.files.labels.origins import Origins, common_step
-from rjres.files.labels.vocabulary import unit_months
 from rjres.files.source import GRAIN_MONTHS, TriangleSource, setting
 from rjres.triangle.periods import PERIOD_NAMES, Period
 
@@ -27,6 +26,8 @@ class Ages:
     """Whether the labels only count periods, and so do not say when the first one ends."""
     by_calendar: bool = False
     notes: tuple[str, ...] = ()
+    past_label: int = 0
+    """For labels such as 202510, by how many months the period is taken to end after that month."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Positions:
 
 
 def calendar_ages(periods: Sequence[Period], origins: Origins, at: Positions) -> Ages:
+    """Ages from labels that are calendar periods or dates."""
     if origins.start is None or origins.months is None:
         raise InputError(
             "Development is given as calendar periods, but the origins are only numbered. "
@@ -52,7 +54,10 @@ def calendar_ages(periods: Sequence[Period], origins: Origins, at: Positions) ->
     length = periods[0].months
     if length == 1 and all(period.day is None or period.day.day == 1 for period in periods):
         length = _months_from_label(starts, periods[0], origins.start, ages[at.known])
-    return Ages(ages + length, origins.months, by_calendar=True)
+    is_by_start = periods[0].months == 1 and periods[0].day is None and length != 1
+    return Ages(
+        ages + length, origins.months, by_calendar=True, past_label=length - 1 if is_by_start else 0
+    )
 
 
 def _months_from_label(starts: Ints, example: Period, first_origin: int, ages: Ints) -> int:
@@ -65,15 +70,21 @@ def _months_from_label(starts: Ints, example: Period, first_origin: int, ages: I
 
 
 def numbered_ages(
-    axis: Axis, numbers: Sequence[float], origins: Origins, at: Positions, source: TriangleSource
+    axis: Axis,
+    numbers: Sequence[float],
+    origins: Origins,
+    at: Positions,
+    source: TriangleSource,
+    unit: int | None,
 ) -> Ages:
+    """Ages from labels that are numbers. `unit` is the period that their heading names."""
     values = np.array(numbers)
     in_years = bool((values % 1).any())
     whole = (12 * values if in_years else values).round().astype(np.int64)
     spacing = common_step(whole) or (12 if whole[0] in (6, 9, 12) else 1)
     stated = source.development_period and GRAIN_MONTHS[source.development_period]
     if spacing == 1:
-        return _counted_ages(axis, whole, origins, at, stated)
+        return _counted_ages(axis, whole, origins, at, stated, unit)
     if stated and spacing % stated:
         raise InputError(
             f"The development labels are ages {spacing} months apart, against "
@@ -92,24 +103,22 @@ def numbered_ages(
 
 
 def _counted_ages(
-    axis: Axis, numbers: Ints, origins: Origins, at: Positions, stated: int | None
+    axis: Axis, numbers: Ints, origins: Origins, at: Positions, stated: int | None, unit: int | None
 ) -> Ages:
     is_worded = not all(isinstance(cell, float) or str(cell).isdigit() for cell in axis.cells)
     # V2, V3, V4 and the like number a table's columns, not its periods.
     first = int(numbers.min()) if is_worded else min(int(numbers.min()), 1)
     counts = (numbers - first)[at.labels]
-    unit = unit_months(axis.cells[0]) or unit_months(axis.heading)
-    if origins.start is None:
-        unit = unit or unit_months(origins.labels[0])
     by_calendar = origins.start is None and _counts_calendar_periods(at, counts)
     if by_calendar:
         counts, ratio = counts - at.rows, 1
     else:
-        lengths = [stated] if stated else list(PERIOD_NAMES)
-        spans = list(PERIOD_NAMES) if stated and not origins.months else [origins.months or 12]
+        known = stated or (None if origins.months else unit)
+        lengths = [known] if known else list(PERIOD_NAMES)
+        spans = list(PERIOD_NAMES) if known and not origins.months else [origins.months or 12]
         ratios = {span // length for span in spans for length in lengths if span % length == 0}
         ratio = _slope(at, counts, sorted(ratios) or [1])
-    step = stated or (origins.months or (unit if ratio == 1 and unit else 12)) // ratio
+    step = stated or (origins.months // ratio if origins.months else unit or 12 // ratio)
     months = origins.months or step * ratio
     notes = _counting_notes(months, step, unit, origins, stated)
     if by_calendar:

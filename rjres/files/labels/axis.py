@@ -8,15 +8,29 @@ from functools import lru_cache
 
 from rjres.errors import InputError
 from rjres.files.formats.grid import Cell, quoted, text_of
+from rjres.files.labels.elapsed import elapsed
+from rjres.files.labels.template_codes import code_position, is_code
 from rjres.files.labels.vocabulary import PRIOR, TOTAL, says
 from rjres.files.source import setting
 from rjres.triangle.periods import Period, is_month_end, parse_period, straddling_year
+
+ELAPSED = "later"
+"""The wording that `numbered` gives to "At end of year", "One year later" and their like."""
 
 _LARGEST_NUMBER = 7200
 _NUMBERED = re.compile(
     r"([^\d<>=%€$£(-][^\d<>=%€$£]{0,40})?(\d{1,4}(?:[.,]\d{1,2})?)([^\d%€$£]{0,20})"
 )
 _INTERVAL = re.compile(r"(\d{1,3}) ?(?:-|–|to) ?(\d{1,3})(\D{0,12})")
+_OPEN_ENDED = re.compile(
+    r"(?:[>≥]=? ?)?(\d{1,3}) ?(?:(?:&|and|et|und|u\.|y|o|e|ou|or|oder) ?)?"
+    r"(?:\+|more|over|later|above|mehr|plus|m[aá]s|mais|pi[uù]|oltre)?",
+    re.IGNORECASE,
+)
+_RELATIVE = re.compile(
+    r"(?:(?:year|jahr|ann[eé]e|exercice|a[nñ]o|anno) )?(?:n|gj)(?: ?([-−–+]) ?(\d{1,2}))?",
+    re.IGNORECASE,
+)
 _YEAR_AND_PART = re.compile(r"\D*(\d{4})[-/._ ]?0?(\d)")
 _SHORT_DATE = re.compile(r"\d{1,2}([-/.])\d{1,2}[-/.]\d{2,4}\b")
 
@@ -38,8 +52,15 @@ def numbered(cell: Cell) -> tuple[str, float] | None:
         return None
     if isinstance(cell, float):
         wording, number = "", cell
-    elif cell in ("N", "n"):  # as in N, N+1, N+2
-        wording, number = "n", 0.0
+    elif is_code(cell):
+        position = code_position(cell)
+        return None if position is None else (f"code {cell.strip('[')[0].lower()}", float(position))
+    elif match := _RELATIVE.fullmatch(text_of(cell)):
+        wording, number = "n", float(match[2] or 0)
+    elif match := _OPEN_ENDED.fullmatch(text_of(cell)):
+        wording, number = "", float(match[1])
+    elif age := elapsed(cell):
+        return ELAPSED, float(age.number)
     elif match := _NUMBERED.fullmatch(text_of(cell)):
         wording = re.sub(
             r"[\W_]|(st|nd|rd|th|er|e|s)\b", "", f"{match[1] or ''} {match[3]}".lower()
@@ -51,6 +72,13 @@ def numbered(cell: Cell) -> tuple[str, float] | None:
         return None
     is_label = 0 <= number <= _LARGEST_NUMBER and (4 * number).is_integer()
     return (wording, number) if is_label and not _is_no_single_period(cell) else None
+
+
+def counts_back(cells: Sequence[Cell]) -> bool:
+    """Whether the labels are N-2, N-1, N, in which the larger number is the earlier year."""
+    matches = [_RELATIVE.fullmatch(text_of(cell)) for cell in cells]
+    signs = {match[1] for match in matches if match and match[1]}
+    return all(matches) and bool(signs) and "+" not in signs
 
 
 @lru_cache(maxsize=1 << 16)

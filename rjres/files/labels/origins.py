@@ -7,11 +7,11 @@ import numpy as np
 
 from rjres.arrays import Ints
 from rjres.errors import InputError
-from rjres.files.formats.grid import quoted, text_of
-from rjres.files.labels.axis import Axis
+from rjres.files.formats.grid import Cell, quoted, text_of
+from rjres.files.labels.axis import Axis, counts_back
 from rjres.files.limits import MAX_PERIODS
 from rjres.files.source import GRAIN_MONTHS, TriangleSource, setting
-from rjres.triangle.periods import PERIOD_NAMES, Period, is_month_end, period_label
+from rjres.triangle.periods import PERIOD_NAMES, Period, is_month_end, period_label, plain_digits
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,8 @@ def common_step(months: Iterable[int]) -> int | None:
     return next(length for length in PERIOD_NAMES if step % length == 0) if step else None
 
 
-def numbered_origins(axis: Axis, numbers: Sequence[float], source: TriangleSource) -> Origins:
+def numbered_origins(axis: Axis, numbers: Sequence[float], months: int | None) -> Origins:
+    """Origins that are only counted. `months` is their length, where that is known."""
     for n, number in enumerate(numbers):
         if not number.is_integer():
             raise InputError(
@@ -39,16 +40,20 @@ def numbered_origins(axis: Axis, numbers: Sequence[float], source: TriangleSourc
                 "period nor a whole number. Correct it."
             )
     counts = np.array(numbers, dtype=np.int64)
-    if 80 <= counts.max() < 100 and not ((counts > 40) & (counts < 60)).any() and counts.min() < 40:
+    if counts_back(axis.cells):
+        counts = -counts
+    elif 80 <= counts.max() < 100 and counts.min() < 40 and not (abs(counts - 50) < 10).any():
         counts[counts < 60] += 100  # two-digit years, from 99 to 00
     rows = counts - counts.min()
     _require_few(axis, rows)
     given = dict(zip(rows.tolist(), map(text_of, axis.cells), strict=True))
-    labels = tuple(given.get(row, str(row + counts.min())) for row in range(rows.max() + 1))
-    return Origins(labels, rows, source.origin_period and GRAIN_MONTHS[source.origin_period])
+    stem = "N" if counts.min() < 0 else ""
+    labels = tuple(given.get(row, f"{stem}{row + counts.min()}") for row in range(rows.max() + 1))
+    return Origins(labels, rows, months)
 
 
 def dated_origins(axis: Axis, periods: Sequence[Period], source: TriangleSource) -> Origins:
+    """Origins labelled by periods or dates, whose spacing gives their length."""
     months = _length(periods, source)
     starts = np.array([period.start for period in periods], dtype=np.int64)
     if periods[0].months == 1 and _names_the_end(periods[0], source.year_end):
@@ -61,12 +66,18 @@ def dated_origins(axis: Axis, periods: Sequence[Period], source: TriangleSource)
         )
     rows = (starts - start) // months
     _require_few(axis, rows)
-    given = dict(zip(rows.tolist(), map(text_of, axis.cells), strict=True))
+    given = dict(zip(rows.tolist(), map(_label, axis.cells), strict=True))
     labels = tuple(
         given.get(row) or _label_like(periods[0], start + row * months, months)
         for row in range(rows.max() + 1)
     )
     return Origins(labels, rows, months, start)
+
+
+def _label(cell: Cell) -> str:
+    """The file's own label, but 2019 for a year that was saved as 2,019."""
+    text = text_of(cell)
+    return text if text[:4].isdigit() else plain_digits(text)
 
 
 def _length(periods: Sequence[Period], source: TriangleSource) -> int:

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rjres.files.formats.grid import Cell, Grid
-from rjres.files.labels.axis import any_period, numbered, periods_of
+from rjres.files.labels.axis import ELAPSED, any_period, numbered, periods_of
 from rjres.files.limits import MAX_PERIODS
+
+ELAPSED_KIND = f"number {ELAPSED}"
 
 _PERIOD = "period"
 _STEPS = (0.25, 0.5, 1, 3, 6, 12)
@@ -77,6 +79,9 @@ def _run(grid: Grid, row: int, column: int, down: int, across: int) -> Run | Non
     while skipped <= _MOST_SKIPPED and len(cells) <= 2 * MAX_PERIODS:
         cell, line = grid.at(row, column), row if down else column
         if kind_of(cell) != kind:
+            # A caption after "At end of year" shows that row to be a reserve, and no payment.
+            if cell != "" and kind == ELAPSED_KIND:
+                break
             skipped += 1
         elif cell in cells or (skipped and not _is_next(cells, cell)):
             break

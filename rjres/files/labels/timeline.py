@@ -8,11 +8,14 @@ from typing import TypeGuard
 import numpy as np
 
 from rjres.arrays import Ints, Mask
+from rjres.cautions import Flagged
 from rjres.errors import InputError
-from rjres.files.formats.grid import text_of
+from rjres.files.formats.grid import quoted, text_of
 from rjres.files.labels.ages import Ages, Positions, calendar_ages, numbered_ages
 from rjres.files.labels.axis import Axis, is_day_first, periods_of, read_axis
 from rjres.files.labels.origins import Origins, common_step, dated_origins, numbered_origins
+from rjres.files.labels.period_ends import from_origin_end, with_months_settled
+from rjres.files.labels.units import Side, Unit, mentions_short_periods, named_unit
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import GRAIN_MONTHS, TriangleSource, setting
 from rjres.triangle import Calendar
@@ -31,6 +34,8 @@ class Records:
     filled: Mask
     nonzero: Mask
     place: Callable[[int], str]
+    titles: tuple[str, ...] = ()
+    """The table's titles, which may name the periods that its labels count."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,7 @@ def are_numbers(labels: list[Period] | list[float]) -> TypeGuard[list[float]]:
 
 
 def lay_out(records: Records, source: TriangleSource, valuation_date: date | None) -> Timeline:
+    """Each record's row and column, with the labels and the calendar that they amount to."""
     origins, ages, is_dated, notes = _read_labels(records, source, valuation_date)
     rows = origins.rows[records.origins]
     _require_after_origin(records, ages.months)
@@ -91,7 +97,9 @@ def _read_labels(
         )
     labels = read_axis(axes[0], year_end or 12, day_first=day_first)
     if are_numbers(labels):
-        origins = numbered_origins(axes[0], labels, source)
+        months, unit_notes = _origin_months(records, source)
+        origins = numbered_origins(axes[0], labels, months)
+        notes += unit_notes
     elif are_periods(labels):
         origins = dated_origins(axes[0], labels, source)
     if origins.start and origins.months == 12:
@@ -108,8 +116,50 @@ def _read_labels(
                 origins, labels=origins.labels[::-1], rows=origins.rows.max() - origins.rows
             )
             notes.append("The rows grow longer, so the first is taken as the newest origin.")
-        ages = numbered_ages(axes[1], labels, origins, _positions(records, origins), source)
+        at, unit = _positions(records, origins), _unit(records, "development")
+        ages = numbered_ages(axes[1], labels, origins, at, source, unit and unit.months)
+        ages = from_origin_end(ages, axes[1], origins, at, valuation_date)
+    if origins.start is None:
+        notes += _about_titles(records, ages, source)
+    elif not source.year_end:
+        at = _positions(records, origins)
+        origins, ages = with_months_settled(axes[0], origins, ages, at, valuation_date)
     return origins, ages, is_dated, tuple(notes)
+
+
+def _unit(records: Records, side: Side) -> Unit | None:
+    own, other = records.origin_axis, records.development_axis
+    if side == "development":
+        own, other = other, own
+    return named_unit(side, own.cells[0], own.heading, (other.heading, *records.titles))
+
+
+def _origin_months(records: Records, source: TriangleSource) -> tuple[int | None, list[str]]:
+    """The length of numbered origins, where a key or a heading gives it."""
+    if source.origin_period:
+        return GRAIN_MONTHS[source.origin_period], []
+    unit = _unit(records, "origin")
+    if unit is None or unit.months < GRAIN_MONTHS[source.development_period or "month"]:
+        return None, []
+    return unit.months, [
+        f"The origins are taken as {PERIOD_NAMES[unit.months]}s, from {quoted(unit.heading)}. If "
+        f"they are not, set {setting('origin_period')}."
+    ]
+
+
+def _about_titles(records: Records, ages: Ages, source: TriangleSource) -> list[str]:
+    if ages.step != 12 or not ages.counted or source.origin_period or source.development_period:
+        return []
+    texts = (records.origin_axis.heading, records.development_axis.heading, *records.titles)
+    return [
+        Flagged(
+            f"The periods are only numbered, and are taken as years, although the table is headed "
+            f"{quoted(text)}. If they are shorter, discounting and capital are wrong: set "
+            f"{setting('origin_period')}.",
+            "period_length",
+        )
+        for text in filter(mentions_short_periods, texts)
+    ][:1]
 
 
 def _positions(records: Records, origins: Origins) -> Positions:

@@ -7,13 +7,16 @@ development period is an error, because leaving it out would lose data in silenc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from rjres.cautions import Flagged
 from rjres.errors import InputError
-from rjres.files.formats.amounts import is_amount
 from rjres.files.formats.grid import UNCALCULATED, Cell, column_letters, quoted, text_of
-from rjres.files.labels.runs import as_run, kind_of
-from rjres.files.labels.vocabulary import PRIOR, says
+from rjres.files.labels.elapsed import elapsed
+from rjres.files.labels.layout_words import RESERVES
+from rjres.files.labels.runs import ELAPSED_KIND, as_run, kind_of
+from rjres.files.labels.template_codes import is_code
+from rjres.files.labels.vocabulary import says
 from rjres.files.source import setting
-from rjres.files.tables.wide_search import WideTable, is_margin
+from rjres.files.tables.wide_table import WideTable, is_prior, names_no_period
 from rjres.text import listing
 
 _MOST_TOUCHING = 8
@@ -30,10 +33,11 @@ class _Lines:
     name: Callable[[int], str]
     is_labelled: bool
     first_after_labels: int | None
-    """The line after the other side's labels, if it has any."""
+    """The line after the other side's labels, if it has any of its own."""
+    is_amount: Callable[[Cell], bool]
 
     def amounts(self, line: int) -> list[Cell]:
-        return [cell for other in self.crossing if is_amount(cell := self.at(line, other))]
+        return [cell for other in self.crossing if self.is_amount(cell := self.at(line, other))]
 
     def moving(self, line: int) -> int:
         return sum(cell not in (0, "0") for cell in self.amounts(line))
@@ -46,10 +50,9 @@ def check_adjoining(table: WideTable) -> tuple[str, ...]:
         for line in _touching(lines):
             label = lines.label_at(line)
             left_out.append(f"{lines.name(line)} ({text_of(label) or 'no label'})")
-            if says(label, PRIOR):
-                notes.append(
-                    f"No reserve is estimated for {quoted(label)}, which is no one origin."
-                )
+            if is_prior(label):
+                note = f"No reserve is estimated for {quoted(label)}, which is no one origin."
+                notes.append(Flagged(note, "prior_origins"))
     if left_out:
         notes.insert(0, f"Amounts that touch the triangle are left out: {listing(left_out)}.")
     return tuple(notes)
@@ -60,6 +63,14 @@ def _both_ways(table: WideTable) -> tuple[_Lines, _Lines]:
     grid = full.within(table.limits) if table.limits else full
     label_row = table.rows[0] - 1 if header is None else header
     label_column = table.columns[0] - 1 if side is None else side
+
+    def heading(column: int) -> Cell:
+        """In a header of two rows, it may stand in the upper one."""
+        own = full.at(label_row, column - table.header_shift)
+        upper = full.at(label_row - 1, column)
+        is_other = header is not None and own == "" and column not in table.columns
+        return upper if is_other and isinstance(upper, str) else own
+
     rows = _Lines(
         table.rows,
         table.columns,
@@ -67,16 +78,18 @@ def _both_ways(table: WideTable) -> tuple[_Lines, _Lines]:
         lambda row: full.at(row, label_column),
         lambda row: f"row {row + 1}",
         side is not None,
-        None if header is None else header + 1,
+        None if header is None or table.shares_header else header + 1,
+        table.is_amount,
     )
     columns = _Lines(
         table.columns,
         table.rows,
         lambda column, row: grid.at(row, column),
-        lambda column: full.at(label_row, column - table.header_shift),
+        heading,
         lambda column: f"column {column_letters(column)}",
         header is not None,
-        None if side is None else side + 1,
+        None if side is None or table.shares_labels else side + 1,
+        table.is_amount,
     )
     return rows, columns
 
@@ -85,7 +98,7 @@ def _touching(lines: _Lines) -> Iterator[int]:
     first, last, own = lines.own[0], lines.own[-1], set(lines.own)
     for line in (first - 1, last + 1):
         is_uncalculated = UNCALCULATED in (lines.at(line, other) for other in lines.crossing)
-        if is_uncalculated and not is_margin(lines.label_at(line)):
+        if is_uncalculated and not names_no_period(lines.label_at(line)):
             raise _uncalculated(lines, line)
     start = first - 1 if lines.first_after_labels is None else lines.first_after_labels
     if start < first and _is_another_table(lines, first - 1):
@@ -133,13 +146,18 @@ def _holds_labels(lines: _Lines, line: int) -> bool:
 
 def _is_lost_inside(lines: _Lines, line: int) -> bool:
     label = lines.label_at(line)
-    if is_margin(label) or 2 * len(lines.amounts(line)) < len(lines.amounts(lines.own[0])):
+    if names_no_period(label) or 2 * len(lines.amounts(line)) < len(lines.amounts(lines.own[0])):
         return False
+    if kind_of(lines.label_at(lines.own[0])) == ELAPSED_KIND and line < lines.own[0]:
+        # Reserves and premiums come first. Only the line next to the ages could be one of them.
+        is_reserve = says(label, RESERVES) or says(lines.label_at(line - 1), RESERVES)
+        age = elapsed(lines.label_at(lines.own[0]))
+        return line == lines.own[0] - 1 and not is_reserve and age is not None and age.number > 0
     is_extra_column = line < lines.own[0] and lines.name(line).startswith("column")
     # The only amount of the newest origin must be in the first development period.
     newest = lines.crossing[-1]
-    opens_newest = is_amount(lines.at(line, newest)) and not any(
-        is_amount(lines.at(own, newest)) for own in lines.own
+    opens_newest = lines.is_amount(lines.at(line, newest)) and not any(
+        lines.is_amount(lines.at(own, newest)) for own in lines.own
     )
     is_named = (
         not opens_newest
@@ -152,7 +170,7 @@ def _is_lost_inside(lines: _Lines, line: int) -> bool:
 
 def _is_lost_after(lines: _Lines, line: int) -> bool:
     label, last = lines.label_at(line), lines.own[-1]
-    if is_margin(label):
+    if names_no_period(label) or (is_code(label) and not kind_of(label)):
         return False
     if label == UNCALCULATED or any(map(str.isdigit, text_of(label))):
         return True

@@ -1,24 +1,25 @@
 """Picks the one table that a source means, or lists the candidates."""
 
 from collections.abc import Sequence
-from itertools import pairwise
-
-import numpy as np
+from dataclasses import replace
 
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
-from rjres.files.formats.amounts import is_amount, parse_amounts
-from rjres.files.formats.grid import UNCALCULATED, Area, Grid, text_of
+from rjres.files.formats.grid import UNCALCULATED, Area, Grid
 from rjres.files.labels.vocabulary import find_name
 from rjres.files.source import TriangleSource, setting
+from rjres.files.tables.candidates import Table, is_possible, is_summary, shortlist
 from rjres.files.tables.in_range import wide_tables_in
 from rjres.files.tables.long_search import LongTable, find_long_tables
-from rjres.files.tables.wide_search import WideTable, find_wide_tables
+from rjres.files.tables.titles import titles
+from rjres.files.tables.wide import read_wide
+from rjres.files.tables.wide_search import find_wide_tables
+from rjres.files.tables.wide_table import WideTable
 
-Table = LongTable | WideTable
+__all__ = ["Table", "describe", "locate", "titles"]
 
 _MOST_LISTED = 30
-_TITLE_ROWS = 4
+_TITLE_SHOWN = 70
 
 
 def locate(grids: Sequence[Grid], source: TriangleSource) -> tuple[list[Table], tuple[str, ...]]:
@@ -29,49 +30,33 @@ def locate(grids: Sequence[Grid], source: TriangleSource) -> tuple[list[Table], 
         tables = _with_named_columns(long_tables, tables, source)
     elif source.where or source.split_by:
         tables = long_tables or tables
-        stacks = {(id(table.grid), table.area.top, table.area.left) for table in tables}
-        if len(stacks) == 1:
+        if _are_one_stack(tables):
             return tables, ()
-    likely = [table for table in tables if _is_likely(table)]
-    shown = [table for table in likely if not table.grid.hidden]
-    amounts = [table for table in shown or likely if not _holds_factors(table)]
+    best, passed = shortlist(tables)
     is_directed = source.range is not None or source.input_layout is not None
-    best = amounts or shown or likely or [t for t in tables if is_directed or _is_possible(t)]
+    best = best or [table for table in tables if is_directed or is_possible(table)]
     if not best:
         raise _nothing_found(grids, source)
     if len(best) > 1:
-        raise _several_found(best)
-    passed = [describe(table) for table in likely if table is not best[0]]
-    notes = [f"The table at {place} is passed over, as factors or as hidden." for place in passed]
-    return best, tuple(notes)
+        raise _several_found(best, tables, source)
+    return best, tuple(f"The table at {describe(t)} is passed over: {why}." for t, why in passed)
 
 
 def describe(table: Table) -> str:
     """`sheet 'Paid', B4:L14`."""
-    area = Area(*_shown_corner(table), table.area.bottom, table.area.right)
-    return str(area) if table.grid.sheet is None else f"sheet '{table.grid.sheet}', {area}"
+    sheet = table.grid.sheet
+    return str(table.area) if sheet is None else f"sheet '{sheet}', {table.area}"
 
 
-def titles(table: Table) -> list[str]:
-    """The lines of text just above a table, nearest first."""
-    grid, area = table.grid, table.area
-    lines = []
-    for row in range(area.top - 1, area.top - 1 - _TITLE_ROWS, -1):
-        cells = [grid.at(row, column) for column in range(area.left - 1, area.right + 1)]
-        if sum(map(is_amount, cells)) > 1 and row < area.top - 2:
-            continue
-        if sum(map(is_amount, cells)) > max(1, len(cells) / 2):
-            break
-        texts = [text_of(cell) for cell in cells if isinstance(cell, str) and not is_amount(cell)]
-        lines.append(" ".join(filter(None, texts))[:70])
-    return list(filter(None, lines))
-
-
-def _shown_corner(table: Table) -> tuple[int, int]:
-    """A table further down a stack starts at its own rows, not at the shared header."""
-    if isinstance(table, WideTable) and table.rows[0] - table.area.top > _TITLE_ROWS:
-        return table.rows[0], table.area.left
-    return table.area.top, table.area.left
+def _are_one_stack(tables: Sequence[Table]) -> bool:
+    """Whether they all stand under one header."""
+    headers = {
+        (id(table.grid), table.header_row, table.columns[0])
+        if isinstance(table, WideTable) and table.header_row is not None
+        else (id(table.grid), table.area.top, table.area.left)
+        for table in tables
+    }
+    return len(headers) == 1
 
 
 def _tables_on(grid: Grid, source: TriangleSource) -> list[Table]:
@@ -80,6 +65,8 @@ def _tables_on(grid: Grid, source: TriangleSource) -> list[Table]:
     if source.input_layout not in ("wide", "transposed"):
         long_tables = find_long_tables(grid.within(limits) if limits else grid, source)
     is_whole_file = long_tables and (limits or grid.sheet is None)
+    if is_whole_file and not limits and all(t.area.top and is_summary(t) for t in long_tables):
+        is_whole_file = False  # results under a triangle
     if is_whole_file or source.input_layout in ("long", "claims"):
         return list(long_tables)
     if limits:
@@ -101,54 +88,9 @@ def _with_named_columns(
     return [
         table
         for table in long_tables
-        if isinstance(table, LongTable) and all(find_name(name, table.headings) for name in names)
+        if isinstance(table, LongTable)
+        and all(find_name(name, table.headings) for name in names if name != corner)
     ] or long_tables
-
-
-def _rough_values(table: WideTable) -> np.ndarray:
-    """The amounts well enough to judge a table's shape, whatever its decimal mark."""
-    codes = table.grid.codes[np.ix_(table.rows, table.columns)]
-    distinct, index = np.unique(codes, return_inverse=True)
-    cells = [table.grid.cells[code] for code in distinct]
-    by_point, by_comma = (parse_amounts(cells, mark, None).values for mark in ".,")
-    return np.where(np.isnan(by_point), by_comma, by_point)[index.reshape(codes.shape)]
-
-
-def _is_likely(table: Table) -> bool:
-    """Whether it is labelled on both sides, or has the steps of a triangle."""
-    if isinstance(table, LongTable):
-        labels = {cell for cell in table.sample(table.origins[0]) if cell != ""}
-        return len(labels) > 1 or len(table.codes(0)) > 200
-    values = _rough_values(table)
-    if min(values.shape) < 3:
-        return False
-    if table.header_row is not None and table.label_column is not None:
-        return True
-    counts = (
-        (np.abs(values) > 0).sum(axis=1)
-        if np.isfinite(values).all()
-        else np.isfinite(values).sum(axis=1)
-    )
-    steps = np.sign([later - earlier for earlier, later in pairwise(counts[counts > 0])])
-    return bool(np.count_nonzero(steps) >= 2 and abs(steps.sum()) > 0.5 * np.count_nonzero(steps))
-
-
-def _is_possible(table: Table) -> bool:
-    """A full block under headings that are no ages is some other table."""
-    if isinstance(table, LongTable) or table.header_row is not None:
-        return True
-    above = [table.grid.at(table.rows[0] - 1, column) for column in table.columns]
-    is_full = np.isfinite(_rough_values(table)).all()
-    return not is_full or (sum(cell != "" for cell in above) < 2 and len(table.columns) > 2)
-
-
-def _holds_factors(table: Table) -> bool:
-    if isinstance(table, LongTable):
-        return False
-    values = _rough_values(table)
-    late = values[:, values.shape[1] // 2 :]
-    late = late[np.abs(late) > 0]
-    return bool(len(late) and (np.abs(late - 1) < 0.15).mean() > 0.7 and (late % 1).any())
 
 
 def _nothing_found(grids: Sequence[Grid], source: TriangleSource) -> InputError:
@@ -168,22 +110,43 @@ def _nothing_found(grids: Sequence[Grid], source: TriangleSource) -> InputError:
     )
 
 
-def _several_found(tables: Sequence[Table]) -> ChoiceError:
+def _fault(table: Table, source: TriangleSource) -> str | None:
+    """Why a table would be refused if it were chosen by its range."""
+    try:
+        if isinstance(table, WideTable):
+            chosen = source.model_copy(update={"premium": None})
+            read_wide(replace(table, limits=table.area), chosen, None)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _several_found(
+    tables: Sequence[Table], found: Sequence[Table], source: TriangleSource
+) -> ChoiceError:
     lines, choices = [], []
+    rivals: dict[int, list[Table]] = {}
     for table in tables:
-        title = " / ".join(reversed(titles(table)))
-        keys = {"range": describe(table).rpartition(" ")[2]}
+        names = titles(table)[::-1]
+        keys = {"range": str(table.area)}
         if table.grid.sheet is not None:
-            is_alone = sum(other.grid is table.grid for other in tables) == 1
+            if id(table.grid) not in rivals:
+                on_sheet = [other for other in found if other.grid is table.grid]
+                rivals[id(table.grid)] = shortlist(on_sheet)[0] or on_sheet
+            is_alone = all(other is table for other in rivals[id(table.grid)])
             keys = {"sheet": table.grid.sheet, **({} if is_alone else keys)}
-        choices.append(Choice(keys, title or table.grid.sheet or ""))
-        lines.append(f"  {describe(table)}{': ' + title if title else ''}")
+        choices.append(Choice(keys, " / ".join(filter(None, [table.grid.sheet, *names]))))
+        corner = table.grid.at(table.area.top, table.area.left)
+        shown = " / ".join(name[:_TITLE_SHOWN] for name in names)
+        lines.append(f"  {describe(table)}{': ' + shown if shown else ''}")
+        if len(lines) <= _MOST_LISTED and (fault := _fault(table, source)):
+            lines[-1] += f"\n    It cannot be read as it stands. {fault}"
     if len(lines) > _MOST_LISTED:
         lines[_MOST_LISTED:] = [f"  and {len(lines) - _MOST_LISTED} more"]
     remedy = setting("range")
     if tables[0].grid.sheet is not None:
         remedy = f"{setting('sheet')} and {remedy}"
-    if len({(id(table.grid), table.area.top, table.area.left) for table in tables}) == 1:
+    if _are_one_stack(tables):
         remedy += f", or by a column with {setting('where')} or {setting('split_by')}"
     message = (
         f"There are {len(tables)} tables that could be the triangle. Choose one with {remedy}:"

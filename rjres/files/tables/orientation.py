@@ -1,14 +1,19 @@
 """Whether a wide table has its origins down the side or across the top."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.files.labels.axis import Axis, is_day_first, periods_of
+from rjres.files.formats.amounts import is_amount
+from rjres.files.formats.grid import Cell, text_of
+from rjres.files.labels.axis import Axis, counts_back, is_day_first, periods_of
+from rjres.files.labels.elapsed import elapsed
 from rjres.files.labels.runs import Run, as_run
 from rjres.files.labels.vocabulary import DEVELOPMENT, ORIGIN, says
 from rjres.files.source import TriangleSource, setting
+from rjres.files.tables.wide_table import WideTable
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,13 @@ class Sides:
         return self.down or _numbered(rows, "row"), self.across or _numbered(columns, "column")
 
 
+def sides_of(table: WideTable) -> Sides:
+    """The table's labels and headings, before it is known which side has the origins."""
+    return Sides(_side_axis(table), _top_axis(table), _headings(table), table.rough_values)
+
+
 def is_transposed(sides: Sides, source: TriangleSource) -> bool:
+    """Whether the origins run across."""
     if source.input_layout:
         return source.input_layout == "transposed"
     return bool(_by_labels(sides, source))
@@ -45,6 +56,46 @@ def orientation_notes(sides: Sides, source: TriangleSource, *, transposed: bool)
     return ()
 
 
+def _top_axis(table: WideTable) -> Axis | None:
+    grid, header = table.grid, table.header_row
+    if header is None:
+        return None
+    columns = [column - table.header_shift for column in table.columns]
+    cells = table.top_labels
+    if len(cells) > 2 and cells[-1] == cells[-2] and (run := as_run(cells[:-1], columns[:-1])):
+        cells[-1] = run.lowest + run.step * (len(cells) - 1)
+    return Axis(cells, lambda n: grid.place(header, columns[n]), _headings(table)[1])
+
+
+def _side_axis(table: WideTable) -> Axis | None:
+    grid, column = table.grid, table.label_column
+    if column is None:
+        return None
+    return Axis(table.side_labels, lambda n: grid.place(table.rows[n], column), _headings(table)[0])
+
+
+def _headings(table: WideTable) -> tuple[str, str]:
+    """The text that may name the rows, and the text that may name the columns."""
+    grid = table.grid
+    top = table.rows[0] if table.header_row is None else table.header_row
+    left = table.columns[0] if table.label_column is None else table.label_column
+
+    def texts(cells: Sequence[Cell]) -> str:
+        words = (text_of(cell) for cell in cells if isinstance(cell, str) and not is_amount(cell))
+        return " ".join(dict.fromkeys(filter(None, words)))
+
+    above = [grid.at(top - 1, column) for column in table.columns]
+    corner = [grid.at(top, left)] if left < table.columns[0] and not table.header_shift else []
+    if corner and table.header_row is None:
+        corner = [grid.at(top - 1, left)]
+    elif corner and (any(above) or corner == [""]):
+        # In a header of two rows, the origins' heading may be in either, or split between them.
+        corner.insert(0, grid.at(top - 1, left) if any(above) else "")
+        corner.append(grid.at(top + 1, left) if top + 1 < table.rows[0] else "")
+    beside = [grid.at(row, left - 1) for row in table.rows]
+    return texts([*corner, *beside]), texts(above)
+
+
 def _numbered(count: int, line: str) -> Axis:
     return Axis([float(n + 1) for n in range(count)], lambda n: f"{line} {n + 1} of the table")
 
@@ -58,6 +109,9 @@ def _by_labels(sides: Sides, source: TriangleSource) -> bool | None:
         return False
     if across and across.is_dated:
         return True
+    for axis, is_across in ((sides.down, False), (sides.across, True)):
+        if axis and (counts_back(axis.cells) or all(map(elapsed, axis.cells))):
+            return is_across == counts_back(axis.cells)
     if (down is not None and down.step != 1) != (across is not None and across.step != 1):
         return down is not None and down.step != 1
     samples = [str(axis.cells[0]) if axis else "" for axis in (sides.down, sides.across)]

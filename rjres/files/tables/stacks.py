@@ -10,7 +10,7 @@ from rjres.files.formats.grid import Cell, text_of
 from rjres.files.labels.vocabulary import pick_name
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.selection import segments, selection
-from rjres.files.tables.wide_search import WideTable
+from rjres.files.tables.wide_table import WideTable
 
 
 def pick_from_stack(
@@ -18,7 +18,7 @@ def pick_from_stack(
 ) -> list[tuple[str | None, WideTable]]:
     """Each segment's name and table."""
     first = tables[0]
-    grid, header = first.grid, first.area.top
+    grid, header = first.grid, first.area.top if first.header_row is None else first.header_row
 
     def column(name: str) -> tuple[list[Cell], Ints]:
         headings = ["" if c in first.columns else grid.at(header, c) for c in range(grid.width)]

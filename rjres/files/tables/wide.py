@@ -1,25 +1,34 @@
 """Reads a wide table: origins down or across, development by age or by calendar period."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
-from rjres.files.formats.amounts import is_amount, parse_amounts
-from rjres.files.formats.grid import Cell, Grid, quoted, text_of
-from rjres.files.labels.axis import Axis, numbered
-from rjres.files.labels.runs import as_run
+from rjres.files.formats.amounts import is_percent, parse_amounts
+from rjres.files.formats.grid import Grid, quoted
+from rjres.files.labels.axis import Axis
 from rjres.files.labels.timeline import Records, lay_out
-from rjres.files.labels.vocabulary import pick_name
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.adjoining import check_adjoining
-from rjres.files.tables.orientation import Sides, is_transposed, orientation_notes
-from rjres.files.tables.wide_search import WideTable
+from rjres.files.tables.captions import is_by_balance_sheet_year
+from rjres.files.tables.orientation import is_transposed, orientation_notes, sides_of
+from rjres.files.tables.premiums import premium_cells
+from rjres.files.tables.titles import titles
+from rjres.files.tables.wide_table import WideTable
+
+_BALANCE_SHEET_YEARS = Flagged(
+    "The table is by balance-sheet year, and is not an accident-year triangle. Each year runs off "
+    "the reserve for all claims up to that year end, so one payment stands in several years, and "
+    "projecting them gives no reserve for the business. Use a table by accident or underwriting "
+    f"year. If this is one, set {setting('origin_basis')}.",
+    "balance_sheet_years",
+)
 
 
 @dataclass(frozen=True)
@@ -34,13 +43,12 @@ class _Block:
 
 
 def read_wide(table: WideTable, source: TriangleSource, valuation_date: date | None) -> RawTriangle:
-    table, notes = _with_repeated_label(table)
+    """The table's amounts on their calendar, with a note of all that was left out or assumed."""
     require_triangle_size(len(table.rows), len(table.columns))
-    notes += check_adjoining(table) + _about_unread_labels(table)
-    grid = table.grid
+    notes = _about_repeated_label(table) + check_adjoining(table) + _about_unread_labels(table)
     rows, columns = np.meshgrid(table.rows, table.columns, indexing="ij")
-    values, _, _, _ = _amounts(grid, grid.codes[rows, columns], source)
-    sides = Sides(_side_axis(table), _top_axis(table), _headings(table), values)
+    values, _, _, _ = _amounts(table, table.grid.codes[rows, columns], source)
+    sides = replace(sides_of(table), values=values)
     transposed = is_transposed(sides, source)
     if table.header_row is None and len(values[0]) > 3 and _rises_evenly(values[0]):
         notes += (
@@ -54,22 +62,29 @@ def read_wide(table: WideTable, source: TriangleSource, valuation_date: date | N
         if transposed
         else _Block(rows, columns, down, across)
     )
-    premium_cells = _premium_cells(table, source.premium, transposed=transposed)
-    return _raw_triangle(grid, block, premium_cells, source, valuation_date, notes)
+    if source.origin_basis is None and is_by_balance_sheet_year(table, transposed=transposed):
+        notes += (_BALANCE_SHEET_YEARS,)
+    premiums = premium_cells(table, source.premium, transposed=transposed) if source.premium else []
+    return _raw_triangle(table, block, premiums, source, valuation_date, notes)
 
 
 def _raw_triangle(
-    grid: Grid,
+    table: WideTable,
     block: _Block,
-    premium_cells: list[tuple[int, int]],
+    premiums: list[tuple[int, int]],
     source: TriangleSource,
     valuation_date: date | None,
     notes: tuple[str, ...],
 ) -> RawTriangle:
-    rows, columns = block.rows.ravel(), block.columns.ravel()
-    codes = np.append(grid.codes[rows, columns], [grid.codes[cell] for cell in premium_cells])
-    amounts, dashes, unreadable, amount_notes = _amounts(grid, codes.astype(np.int64), source)
+    grid, rows, columns = table.grid, block.rows.ravel(), block.columns.ravel()
+    codes = np.append(grid.codes[rows, columns], [grid.codes[cell] for cell in premiums])
+    amounts, dashes, unreadable, amount_notes = _amounts(table, codes.astype(np.int64), source)
     count = len(rows)
+    if table.is_percent:
+        # A bare 45 among percentages could be 45% or 4,500%, and a premium is no percentage.
+        is_marked = np.array([is_percent(grid.cells[code]) for code in codes])
+        unreadable |= (np.abs(amounts) > 0) & (is_marked != (np.arange(len(codes)) < count))
+        amounts[unreadable] = np.nan
     origins, developments = np.divmod(np.arange(count), block.rows.shape[1])
     records = Records(
         block.origins,
@@ -79,6 +94,7 @@ def _raw_triangle(
         filled=~np.isnan(amounts[:count]) | unreadable[:count],
         nonzero=np.abs(amounts[:count]) > 0,
         place=lambda n: grid.place(rows[n], columns[n]),
+        titles=tuple(titles(table)),
     )
     timeline = lay_out(records, source, valuation_date)
     kept = np.flatnonzero(timeline.kept)
@@ -92,9 +108,9 @@ def _raw_triangle(
         for n in kept[unreadable[kept]]
     }
     premium = None
-    if premium_cells:
+    if premiums:
         for n in np.flatnonzero(unreadable[count:]):
-            raise InputError(f"The {_holding(grid, *premium_cells[n])}, which is not a premium.")
+            raise InputError(f"The {_holding(grid, *premiums[n])}, which is not a premium.")
         premium = np.full(shape[0], np.nan)
         premium[timeline.rows[developments == 0]] = amounts[count:]
     return RawTriangle(
@@ -111,10 +127,11 @@ def _raw_triangle(
 
 
 def _amounts(
-    grid: Grid, codes: np.ndarray, source: TriangleSource
+    table: WideTable, codes: np.ndarray, source: TriangleSource
 ) -> tuple[Floats, Mask, Mask, tuple[str, ...]]:
     distinct, index = np.unique(codes, return_inverse=True)
-    parsed = parse_amounts([grid.cells[code] for code in distinct], source.decimal, grid.separator)
+    cells = [table.grid.cells[code] for code in distinct]
+    parsed = parse_amounts(cells, source.decimal, table.grid.separator, percents=table.is_percent)
     index = index.reshape(codes.shape)
     return parsed.values[index], parsed.dashes[index], parsed.unreadable[index], parsed.notes
 
@@ -123,24 +140,14 @@ def _holding(grid: Grid, row: int, column: int) -> str:
     return f"{grid.place(row, column)} holds {quoted(grid.at(row, column))}"
 
 
-def _with_repeated_label(table: WideTable) -> tuple[WideTable, tuple[str, ...]]:
-    """Take in a last column whose heading repeats the one before, as in 9, 10, 10."""
-    grid, header, last = table.grid, table.header_row, table.columns[-1]
-    if header is None or (table.limits and last >= table.limits.right):
-        return table, ()
-    heading = grid.at(header, last)
-    counts = [sum(is_amount(grid.at(row, c)) for row in table.rows) for c in (last, last + 1)]
-    if (
-        heading != grid.at(header, last + 1)
-        or not numbered(heading)
-        or not counts[0] > counts[1] > 0
-    ):
-        return table, ()
-    note = (
-        f"The heading in {grid.place(header, last + 1)} repeats {quoted(heading)}, and is taken "
-        "as the next development period."
+def _about_repeated_label(table: WideTable) -> tuple[str, ...]:
+    labels = table.top_labels
+    if table.header_row is None or len(labels) < 2 or labels[-1] != labels[-2]:
+        return ()
+    return (
+        f"The heading in {table.grid.place(table.header_row, table.columns[-1])} repeats "
+        f"{quoted(labels[-1])}, and is taken as the next development period.",
     )
-    return replace(table, columns=(*table.columns, last + 1)), (note,)
 
 
 def _rises_evenly(row: Floats) -> bool:
@@ -160,62 +167,6 @@ def _about_unread_labels(table: WideTable) -> tuple[str, ...]:
         for name, line, cells in sides
         if line is None and 2 * cells.count("") < len(cells)
     )
-
-
-def _top_axis(table: WideTable) -> Axis | None:
-    grid, header = table.grid, table.header_row
-    if header is None:
-        return None
-    columns = [column - table.header_shift for column in table.columns]
-    cells = [grid.at(header, column) for column in columns]
-    if len(cells) > 2 and cells[-1] == cells[-2] and (run := as_run(cells[:-1], columns[:-1])):
-        cells[-1] = run.lowest + run.step * (len(cells) - 1)
-    heading = " ".join(text_of(grid.at(header - 1, column)) for column in columns)
-    return Axis(cells, lambda n: grid.place(header, columns[n]), heading.strip())
-
-
-def _side_axis(table: WideTable) -> Axis | None:
-    grid, column = table.grid, table.label_column
-    if column is None:
-        return None
-    cells = [grid.at(row, column) for row in table.rows]
-    return Axis(cells, lambda n: grid.place(table.rows[n], column), _headings(table)[0])
-
-
-def _headings(table: WideTable) -> tuple[str, str]:
-    """The text that may name the rows, and the text that may name the columns."""
-    grid, area = table.grid, table.area
-
-    def texts(cells: Sequence[Cell]) -> str:
-        return " ".join(cell for cell in cells if isinstance(cell, str) and not is_amount(cell))
-
-    corner = [grid.at(area.top, area.left)] if area.left < table.columns[0] else []
-    beside = [grid.at(row, area.left - 1) for row in table.rows]
-    above = [grid.at(area.top - 1, column) for column in table.columns]
-    return texts([*corner, *beside]).strip(), texts(above).strip()
-
-
-def _premium_cells(
-    table: WideTable, name: str | None, *, transposed: bool
-) -> list[tuple[int, int]]:
-    if name is None:
-        return []
-    grid, area = table.grid, table.area
-    if transposed:
-        near = range(area.top, min(area.bottom + 6, grid.height))
-        row = near[pick_name(name, [grid.at(row, area.left) for row in near], "row")]
-        return [(row, column) for column in table.columns]
-    header = table.rows[0] - 1 if table.header_row is None else table.header_row
-    # Its heading may be merged over two rows, and so stand in the row above.
-    near = range(max(area.left - 3, 0), min(area.right + 6, grid.width))
-    headings = [
-        ""
-        if column in table.columns
-        else grid.at(header, column - table.header_shift) or grid.at(header - 1, column)
-        for column in near
-    ]
-    column = near[pick_name(name, headings, "column")]
-    return [(row, column) for row in table.rows]
 
 
 def _require_even_ages(axis: Axis, given: int, needed: int, source: TriangleSource) -> None:

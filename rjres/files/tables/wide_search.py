@@ -1,38 +1,22 @@
 """Finds the wide tables on a sheet: by their labels first, and then by their shape."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from rjres.files.formats.amounts import is_amount, is_blank
+from rjres.files.formats.amounts import is_amount, is_blank, is_percent
 from rjres.files.formats.grid import Area, Grid
-from rjres.files.labels.runs import Run, as_run, kind_of, run_across, run_down
-from rjres.files.labels.vocabulary import PREMIUM, PRIOR, SUMMARY, says
+from rjres.files.labels.axis import numbered
+from rjres.files.labels.runs import ELAPSED_KIND, Run, as_run, kind_of, run_across, run_down
+from rjres.files.labels.template_codes import is_code
+from rjres.files.labels.vocabulary import SUMMARY, says
 from rjres.files.limits import MAX_PERIODS, SEARCHED_CELLS
+from rjres.files.tables.neighbours import MOST_LINES_BETWEEN, with_neighbours
+from rjres.files.tables.wide_table import WideTable, names_no_period
 
 _MOST_ROWS_UNDER_HEADER = 4
 _MOST_COLUMNS_AFTER_LABELS = 6
-
-
-@dataclass(frozen=True)
-class WideTable:
-    grid: Grid
-    rows: tuple[int, ...]
-    columns: tuple[int, ...]
-    """With `rows`, where the amounts are."""
-    header_row: int | None = None
-    label_column: int | None = None
-    header_shift: int = 0
-    """1 where the header has no corner cell, so that each label stands one column early."""
-    limits: Area | None = None
-    """The range that the user gave."""
-
-    @property
-    def area(self) -> Area:
-        top = self.rows[0] if self.header_row is None else self.header_row
-        left = self.columns[0] if self.label_column is None else self.label_column
-        return Area(top, left, self.rows[-1], self.columns[-1])
 
 
 def find_wide_tables(grid: Grid, taken: Sequence[Area] = ()) -> list[WideTable]:
@@ -68,7 +52,7 @@ def _search(
 
 
 def _labelled_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
-    """The table under a header that starts here, and any that follow under the same header."""
+    """The table under a header that starts here, and any that share its labels."""
     header = _header(grid, row, column)
     found = header and _side_labels(grid, row, header)
     if not header or not found:
@@ -79,34 +63,47 @@ def _labelled_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
         table = _without_corner(table)
     if len(table.columns) < 2 or not _has_amounts(table) or _is_row_of_amounts(table, header):
         return
-    following: Run | None = side
-    while following:
-        yield replace(table, rows=following.lines)
-        below = following.lines[-1] + 1
-        below += not grid.codes[below : below + 1].any()
-        is_restart = kind_of(grid.at(below, label_column)) == kind_of(
-            grid.at(side.lines[0], label_column)
-        )
-        following = run_down(grid, below, label_column) if is_restart else None
+    yield from with_neighbours(_with_repeated_label(table))
+
+
+def _with_repeated_label(table: WideTable) -> WideTable:
+    """Take in a last column whose heading repeats the one before, as in 9, 10, 10."""
+    grid, header, last = table.grid, table.header_row, table.columns[-1]
+    assert header is not None
+    heading = grid.at(header, last)
+    counts = [sum(is_amount(grid.at(row, c)) for row in table.rows) for c in (last, last + 1)]
+    if heading == grid.at(header, last + 1) and numbered(heading) and counts[0] > counts[1] > 0:
+        return replace(table, columns=(*table.columns, last + 1))
+    return table
 
 
 def _header(grid: Grid, row: int, column: int) -> Run | None:
     run = run_across(grid, row, column)
+    if run and is_code(grid.at(row, column)) and _header(grid, row + 1, column):
+        return None  # the ages under a template's codes make better labels
     return run if run and (run.is_dated or run.may_be_ages) else None
 
 
 def _side_labels(grid: Grid, row: int, header: Run) -> tuple[int, Run] | None:
-    """The nearest run of labels under the header's left end; dated ones come first."""
+    """The nearest run of labels under the header's left end. Dates come first, and codes last."""
     first = header.lines[0]
     found = []
     for column in (*range(first - 1, max(first - 1 - _MOST_COLUMNS_AFTER_LABELS, -1), -1), first):
-        below = range(row + 1, row + 1 + _MOST_ROWS_UNDER_HEADER)
-        run = next(filter(None, (run_down(grid, top, column) for top in below)), None)
+        tops = [
+            top
+            for top in range(row + 1, row + 2 + MOST_LINES_BETWEEN)
+            if top <= row + _MOST_ROWS_UNDER_HEADER or kind_of(grid.at(top, column)) == ELAPSED_KIND
+        ]
+        run = next(filter(None, (run_down(grid, top, column) for top in tops)), None)
         if run and (column < first or _may_be_origins(run)):
             found.append((column, run))
     longest = max((len(run.lines) for _, run in found), default=0)
-    found = [(column, run) for column, run in found if 2 * len(run.lines) > longest]
-    return max(found, key=lambda pair: pair[1].is_dated and pair[1].is_exact, default=None)
+
+    def rank(pair: tuple[int, Run]) -> tuple[bool, bool]:
+        column, run = pair
+        return run.is_dated and run.is_exact, not is_code(grid.at(run.lines[0], column))
+
+    return max((pair for pair in found if 2 * len(pair[1].lines) > longest), key=rank, default=None)
 
 
 def _may_be_origins(run: Run) -> bool:
@@ -129,7 +126,7 @@ def _without_corner(table: WideTable) -> WideTable:
 
 def _has_amounts(table: WideTable) -> bool:
     cells = (table.grid.at(row, column) for row in table.rows for column in table.columns)
-    return any(map(is_amount, cells))
+    return any(is_amount(cell) or is_percent(cell) for cell in cells)
 
 
 def _is_row_of_amounts(table: WideTable, header: Run) -> bool:
@@ -163,7 +160,7 @@ def _other_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
             table = _beside_labels(grid, side, columns[0]) if len(side.lines) > 2 else table
     else:
         return
-    table = _without_margins(table)
+    table = _without_totals(table)
     if len(table.rows) > 1 and len(table.columns) > 1:
         yield table
 
@@ -211,15 +208,15 @@ def _widen(grid: Grid, row: int, columns: list[int]) -> None:
         columns.insert(0, columns[0] - 1)
 
 
-def _without_margins(table: WideTable) -> WideTable:
+def _without_totals(table: WideTable) -> WideTable:
     """Drop the totals, factors and premiums that no run of labels keeps out."""
     grid, rows, columns = table.grid, table.rows, table.columns
     if not rows or not columns:
         return table
     if table.header_row is None:
-        columns = tuple(c for c in columns if not is_margin(grid.at(rows[0] - 1, c)))
+        columns = tuple(c for c in columns if not names_no_period(grid.at(rows[0] - 1, c)))
     if table.label_column is None and columns:
-        rows = tuple(r for r in rows if not is_margin(grid.at(r, columns[0] - 1)))
+        rows = tuple(r for r in rows if not names_no_period(grid.at(r, columns[0] - 1)))
     filled = np.array([[is_amount(grid.at(r, c)) for c in columns] for r in rows], dtype=bool)
     if min(len(rows), len(columns)) < 3:
         return replace(table, rows=rows, columns=columns)
@@ -230,14 +227,9 @@ def _without_margins(table: WideTable) -> WideTable:
     return replace(table, rows=rows, columns=columns)
 
 
-def is_margin(label: object) -> bool:
-    """Whether a row's or column's label says that it is no period of the triangle."""
-    return isinstance(label, str) and any(says(label, words) for words in (SUMMARY, PREMIUM, PRIOR))
-
-
 def _staircase_length(counts: np.ndarray) -> int:
     """The lines up to the shortest, if those after it are all long again, as totals are."""
     shortest = len(counts) - 1 - int(np.argmin(counts[::-1]))
     is_staircase = shortest >= 2 and (np.diff(counts[: shortest + 1]) <= 0).all()
-    is_margin_after = (counts[shortest + 1 :] >= max(counts[0] - 1, counts[shortest] + 2)).all()
-    return shortest + 1 if is_staircase and is_margin_after else len(counts)
+    are_totals_after = (counts[shortest + 1 :] >= max(counts[0] - 1, counts[shortest] + 2)).all()
+    return shortest + 1 if is_staircase and are_totals_after else len(counts)

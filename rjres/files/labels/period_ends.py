@@ -1,0 +1,68 @@
+"""Labels that leave open when their periods end: 202510, and "One year later"."""
+
+from dataclasses import replace
+from datetime import date
+
+from rjres.cautions import Flagged
+from rjres.files.formats.grid import quoted
+from rjres.files.labels.ages import Ages, Positions
+from rjres.files.labels.axis import Axis, any_period
+from rjres.files.labels.elapsed import elapsed
+from rjres.files.labels.origins import Origins
+from rjres.files.source import setting
+from rjres.triangle.periods import closing_month, day_before, first_day
+
+
+def from_origin_end(
+    ages: Ages, axis: Axis, origins: Origins, at: Positions, valuation_date: date | None
+) -> Ages:
+    """A table that opens with "One year later" is then at an age of 24 months.
+
+    An empty newest origin shows that, or else the valuation date. Without either it is at 12.
+    """
+    labels = [elapsed(cell) for cell in axis.cells]
+    if not (all(age and age.is_from_end for age in labels) and at.known.any() and ages.step):
+        return ages
+    is_later = at.rows[at.known].max() < at.rows.max()
+    if origins.start and valuation_date and not is_later:
+        is_later = closing_month(valuation_date) == _end(origins, ages, at) + ages.step
+    return replace(ages, months=ages.months + ages.step) if is_later else ages
+
+
+def with_months_settled(
+    axis: Axis, origins: Origins, ages: Ages, at: Positions, valuation_date: date | None
+) -> tuple[Origins, Ages]:
+    """A month such as 202510 may open a longer period or close it. The ages are the same.
+
+    The valuation date decides. Without one, a valuation month is taken to its end unless it opens
+    a calendar year or the origin itself, and a warning says what was taken.
+    """
+    example = any_period(axis.cells[0])
+    if origins.start is None or not at.known.any() or example is None:
+        return origins, ages
+    end, shift = _end(origins, ages, at), -ages.past_label
+    is_unusual_year = origins.months == 12 and origins.start % 12 != 0
+    if not shift and is_unusual_year and example.months == 1 and example.day is None:
+        is_labelled_start = (example.start - origins.start) % 12 == 0
+        shift = -11 if is_labelled_start and not ages.by_calendar else 0
+    stated = valuation_date and closing_month(valuation_date)
+    if not shift or stated == end or (shift < 0 and not is_unusual_year and stated != end + shift):
+        return origins, ages
+    start = origins.start
+    if stated == end + shift or (shift > 0 and start % 12):
+        start, end = start + shift, end + shift
+    if stated != end:
+        note = (
+            f"Labels such as {quoted(axis.cells[0])} do not show whether a month opens its period "
+            f"or closes it. The first origin is taken to start on {first_day(start)}, and the "
+            f"latest diagonal to end on {day_before(end)}. If not, give the valuation date or set "
+            f"{setting('year_end')}."
+        )
+        ages = replace(ages, notes=(*ages.notes, Flagged(note, "month_labels")))
+    return replace(origins, start=start), ages
+
+
+def _end(origins: Origins, ages: Ages, at: Positions) -> int:
+    """The month number at which the latest diagonal ends."""
+    ends = at.rows * ages.origin_months + ages.months
+    return (origins.start or 0) + int(ends[at.known].max())

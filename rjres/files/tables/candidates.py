@@ -1,0 +1,167 @@
+"""Which of the tables in a file could be its triangle of claims."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from rjres.files.labels.layout_words import LOSS_RATIOS, RESULTS
+from rjres.files.labels.runs import as_run, kind_of
+from rjres.files.labels.template_codes import is_code
+from rjres.files.labels.vocabulary import says
+from rjres.files.tables.captions import holds_estimates
+from rjres.files.tables.long_search import LongTable
+from rjres.files.tables.premiums import premium_heading
+from rjres.files.tables.titles import is_text, template_block, titles
+from rjres.files.tables.wide_table import WideTable
+
+Table = LongTable | WideTable
+
+_LONG_ENOUGH = 200
+"""A long table with one origin in its first rows may still have others further down."""
+
+
+def shortlist(tables: Sequence[Table]) -> tuple[list[Table], list[tuple[Table, str]]]:
+    """The likeliest tables, and those passed over for them, each with the reason."""
+    kept = [table for table in tables if _is_likely(table)]
+    passed: list[tuple[Table, str]] = []
+    tests = (
+        ("it is on a hidden sheet", lambda table: table.grid.hidden),
+        ("it holds development factors", _holds_factors),
+        ("it holds past estimates, and not claims", _holds_estimates),
+        ("it holds results, and not claims", lambda table: _holds_results(table, kept)),
+        ("it is no part of S.19.01", lambda table: _is_other_template(table, kept)),
+    )
+    for reason, test in tests:
+        failed = [table for table in kept if test(table)]
+        if len(failed) < len(kept):
+            kept = [table for table in kept if not any(table is other for other in failed)]
+            passed += [(table, reason) for table in failed]
+    return kept, passed
+
+
+def is_possible(table: Table) -> bool:
+    """A full block under headings that are no ages is some other table."""
+    if isinstance(table, LongTable):
+        return True
+    if table.header_row is not None:
+        return not _has_codes(table) or _has_steps(table)
+    above = [table.grid.at(table.rows[0] - 1, column) for column in table.columns]
+    is_full = np.isfinite(table.rough_values).all()
+    return not is_full or (sum(cell != "" for cell in above) < 2 and len(table.columns) > 2)
+
+
+def is_summary(table: LongTable) -> bool:
+    """Whether it has one row an origin, as a table of results has."""
+    labels = [cell for cell in table.sample(table.origins[0]) if kind_of(cell)]
+    run = as_run(labels, range(len(labels)))
+    return run is not None and run.is_exact
+
+
+def _is_likely(table: Table) -> bool:
+    """Whether it is labelled on both sides, or has the steps of a triangle."""
+    if isinstance(table, LongTable):
+        labels = {cell for cell in table.sample(table.origins[0]) if cell != ""}
+        return len(labels) > 1 or len(table.codes(0)) > _LONG_ENOUGH
+    if min(len(table.rows), len(table.columns)) < 3:
+        return False
+    if _has_codes(table):
+        # Every other template has codes like these too.
+        return _has_steps(table) and _ends_at_diagonal(table)
+    return _is_labelled(table) or _has_steps(table)
+
+
+def _is_labelled(table: WideTable) -> bool:
+    return table.header_row is not None and table.label_column is not None
+
+
+def _has_codes(table: WideTable) -> bool:
+    return any(map(is_code, [*table.top_labels[:1], *table.side_labels[:1]]))
+
+
+def _has_steps(table: WideTable) -> bool:
+    values = table.rough_values
+    filled = np.abs(values) > 0 if np.isfinite(values).all() else np.isfinite(values)
+    counts = filled.sum(axis=1)
+    steps = np.sign([later - earlier for earlier, later in pairwise(counts[counts > 0])])
+    return bool(np.count_nonzero(steps) >= 2 and abs(steps.sum()) > 0.5 * np.count_nonzero(steps))
+
+
+def _ends_at_diagonal(table: WideTable) -> bool:
+    rows, columns = np.nonzero(np.abs(table.rough_values) > 0)
+    return bool((rows + columns < len(table.rows)).all())
+
+
+def _holds_factors(table: Table) -> bool:
+    """Loss ratios may end near 1 too, but they have a title or premiums to show what they are."""
+    if isinstance(table, LongTable):
+        return False
+    values = table.rough_values
+    late = values[:, values.shape[1] // 2 :]
+    late = late[np.abs(late) > 0]
+    if not (len(late) and (np.abs(late - 1) < 0.15).mean() > 0.7 and (late % 1).any()):
+        return False
+    firsts = [row[row > 0][0] for row in values if (row > 0).any()]
+    if np.median(firsts) < 0.75 and premium_heading(table, transposed=False):
+        return bool(not (np.abs(values[:, -1] - 1) > 1e-9).any())  # the share developed ends at 1
+    return not any(says(title, LOSS_RATIOS) for title in titles(table))
+
+
+def _holds_estimates(table: Table) -> bool:
+    if isinstance(table, LongTable):
+        return False
+    run = as_run(table.side_labels, table.rows)
+    across = as_run(table.top_labels, table.columns)
+    transposed = bool(across and across.is_dated and not (run and run.is_dated))
+    return holds_estimates(table, transposed=transposed)
+
+
+def _holds_results(table: Table, others: Sequence[Table]) -> bool:
+    """A summary by origin, a forecast, or a square completed from another of the tables."""
+    if isinstance(table, LongTable):
+        return is_summary(table)
+    if _has_worded_columns(table) or _is_future_only(table):
+        return True
+    is_full = bool((np.abs(table.rough_values[-2:, -2:]) > 0).all())
+    triangles = [t for t in others if isinstance(t, WideTable) and t is not table and _has_steps(t)]
+    if is_full and any(_completes(table, triangle) for triangle in triangles):
+        return True
+    # The title of a sheet of workings may say "projection" over the very triangle projected.
+    place = table.rows[0], table.columns[0]
+    earlier = [t for t in triangles if t.grid is table.grid and (t.rows[0], t.columns[0]) < place]
+    shared = {title for triangle in earlier for title in titles(triangle)}
+    is_titled = any(says(title, RESULTS) for title in titles(table) if title not in shared)
+    return is_titled and bool(earlier or (is_full and triangles))
+
+
+def _has_worded_columns(table: WideTable) -> bool:
+    """Headings such as "Paid", "Ultimate" and "Reserve", among which is no age."""
+    above = [table.grid.at(table.rows[0] - 1, column) for column in table.columns]
+    worded = [cell for cell in above if is_text(cell) and not kind_of(cell)]
+    is_worded = table.header_row is None and 2 * len(worded) > len(above)
+    return is_worded and len(set((np.abs(table.rough_values) > 0).sum(axis=1).tolist())) < 4
+
+
+def _is_future_only(table: WideTable) -> bool:
+    """Whether every amount lies after the diagonal that ends in the oldest origin's last column."""
+    down, across = as_run(table.side_labels, table.rows), as_run(table.top_labels, table.columns)
+    rows, columns = np.nonzero(np.abs(table.rough_values) > 0)
+    if not (down and across and len(rows)) or across.is_dated:
+        return False
+    return bool((rows + columns >= len(table.rows) - 1).all() and columns.max() > 0) and bool(
+        (rows == len(table.rows) - 1).sum() > 1
+    )
+
+
+def _completes(square: WideTable, triangle: WideTable) -> bool:
+    values, known = square.rough_values, triangle.rough_values
+    if values.shape != known.shape:
+        return False
+    given = np.abs(known) > 0
+    return bool(not given.all() and np.allclose(values[given], known[given], rtol=1e-3))
+
+
+def _is_other_template(table: Table, others: Sequence[Table]) -> bool:
+    """A workbook of published templates has many blocks of amounts, with no periods for labels."""
+    is_vague = table.is_guess if isinstance(table, LongTable) else not _is_labelled(table)
+    return is_vague and any(isinstance(t, WideTable) and template_block(t) for t in others)

@@ -1,0 +1,108 @@
+"""The premiums that go with a wide table: in a column beside it, or elsewhere on its sheet."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rjres.errors import InputError
+from rjres.files.formats.amounts import is_amount
+from rjres.files.formats.grid import Cell, text_of
+from rjres.files.labels.vocabulary import PREMIUM, alternatives, find_name, says
+from rjres.files.limits import SEARCHED_CELLS
+from rjres.files.tables.neighbours import MOST_LINES_BETWEEN
+from rjres.files.tables.titles import is_text
+from rjres.files.tables.wide_table import WideTable
+
+_LINES_BEFORE, _LINES_AFTER = 3, 6
+"""How far from the table a line of premiums may be and still be known by its position."""
+
+
+class _Line(NamedTuple):
+    names: list[str]
+    """Its whole heading, and then each cell of a heading that takes several."""
+    cells: list[tuple[int, int]]
+    """One for each origin."""
+
+
+def premium_cells(table: WideTable, name: str, *, transposed: bool) -> list[tuple[int, int]]:
+    """The cell of each origin's premium, under the heading `name`."""
+    near = list(_lines_beside(table, transposed=transposed))
+    kind = "row" if transposed else "column"
+    for lines in (near, _columns_elsewhere(table, name, transposed=transposed)):
+        found = [line for line in lines if find_name(name, line.names)]
+        if len({_amounts(table, line) for line in found}) > 1:
+            raise InputError(f"More than one {kind} is named '{name}'. Rename the others.")
+        if found:
+            return found[0].cells
+    headings = [line.names[0] for line in near]
+    raise InputError(f"There is no {kind} '{name}'. {alternatives(name, headings)}")
+
+
+def premium_heading(table: WideTable, *, transposed: bool) -> str | None:
+    """The heading of the table's premiums, if it has any: earned ones, where it has both kinds."""
+    near = list(_lines_beside(table, transposed=transposed))
+    for lines in (near, _columns_elsewhere(table, None, transposed=transposed)):
+        found = [
+            line
+            for line in lines
+            if says(line.names[0], PREMIUM)
+            and 2 * sum(map(is_amount, _amounts(table, line))) > len(line.cells)
+        ]
+        if found and (lines is near or len({_amounts(table, line) for line in found}) == 1):
+            return min((line.names[0] for line in found), key=_is_not_earned)
+    return None
+
+
+def _is_not_earned(heading: str) -> bool:
+    words = ("earned", "verdient", "acquis", "deveng", "imputad", "competenza", "adquirid", "ganho")
+    return "unearned" in heading.lower() or not any(word in heading.lower() for word in words)
+
+
+def _amounts(table: WideTable, line: _Line) -> tuple[Cell, ...]:
+    return tuple(table.grid.at(*cell) for cell in line.cells)
+
+
+def _names(cells: list[Cell]) -> list[str]:
+    texts = [text_of(cell) for cell in cells if is_text(cell)]
+    return [" ".join(texts), *texts] if texts else []
+
+
+def _lines_beside(table: WideTable, *, transposed: bool) -> Iterator[_Line]:
+    grid, area = table.grid, table.area
+    header = table.rows[0] - 1 if table.header_row is None else table.header_row
+    side = area.left if table.label_column is None else table.label_column
+    if transposed:
+        for row in range(header + 1, min(area.bottom + _LINES_AFTER, grid.height)):
+            if row not in table.rows and (names := _names([grid.at(row, side)])):
+                yield _Line(names, [(row, column) for column in table.columns])
+        return
+    for column in range(max(side - _LINES_BEFORE, 0), min(area.right + _LINES_AFTER, grid.width)):
+        rows = range(header - 1, header + 1 + (header + 1 < table.rows[0]))
+        names = _names([grid.at(row, column - table.header_shift) for row in rows])
+        if names and column not in table.columns and column != table.label_column:
+            yield _Line(names, [(row, column) for row in table.rows])
+
+
+def _columns_elsewhere(table: WideTable, name: str | None, *, transposed: bool) -> list[_Line]:
+    """Columns with this heading, or any premium's, that have the table's origins to their left."""
+    grid = table.grid
+    origins = table.top_labels if transposed else table.side_labels
+    searched = grid.codes[: SEARCHED_CELLS // max(grid.width, 1)]
+    codes = [
+        code
+        for code in np.unique(searched).tolist()
+        if is_text(cell := grid.cells[code])
+        and (find_name(name, [cell]) if name else says(cell, PREMIUM))
+    ]
+    lines = []
+    for top, column in np.argwhere(np.isin(searched, codes)).tolist() if origins else ():
+        below = range(top + 1, top + 1 + len(origins) + _LINES_BEFORE)
+        for side in range(column - 1, max(column - MOST_LINES_BETWEEN, -1), -1):
+            rows = {text_of(grid.at(row, side)): row for row in reversed(below)}
+            if all(text_of(origin) in rows for origin in origins):
+                cells = [(rows[text_of(origin)], column) for origin in origins]
+                is_own = any(row in table.rows for row, _ in cells) and column in table.columns
+                lines += [] if is_own else [_Line(_names([grid.at(top, column)]), cells)]
+                break
+    return lines
