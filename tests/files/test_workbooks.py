@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from rjres.errors import InputError
-from rjres.files.formats import grid, workbook_scan
+from rjres.files.formats import grid, workbooks
 from rjres.files.formats import input_file as files
 from tests.files.files import (
     CUMULATIVE,
@@ -203,7 +203,7 @@ def test_a_far_cell_that_is_only_formatted_does_no_harm(tmp_path):
 @pytest.mark.parametrize(
     ("module", "limit", "content", "words"),
     [
-        (workbook_scan, "MAX_BYTES", {"S": wide()}, "unpacks to"),
+        (workbooks, "MAX_BYTES", {"S": wide()}, "unpacks to"),
         (files, "MAX_BYTES", wide(), "larger than the limit"),
         (grid, "MAX_TEXT_CELLS", long(), "larger than the limit"),
     ],

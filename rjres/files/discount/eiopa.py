@@ -7,6 +7,7 @@ import re
 from datetime import date
 
 from rjres.errors import InputError
+from rjres.files.discount.currencies import curve_currency
 from rjres.files.discount.table import CurveReading, Rows, cell_at, named_column, number
 
 BASIC_SHEET = "RFR_spot_no_VA"
@@ -14,11 +15,6 @@ ADJUSTED_SHEET = "RFR_spot_with_VA"
 
 _IDENTIFIER = re.compile(r"([A-Z]{2,3})_(\d{1,2})_(\d{1,2})_(\d{4})_")
 _RENAMED = {"czechia": "Czech Republic", "czech republic": "Czechia"}
-_CURRENCIES = {
-    "EUR": "EUR", "UK": "GBP", "GB": "GBP", "GBP": "GBP", "US": "USD", "CH": "CHF", "LI": "CHF",
-    "DK": "DKK", "SE": "SEK", "NO": "NOK", "IS": "ISK", "PL": "PLN", "CZ": "CZK", "HU": "HUF",
-    "RO": "RON", "AU": "AUD", "CA": "CAD", "CN": "CNY", "HK": "HKD", "JP": "JPY",
-}  # fmt: skip
 
 
 def eiopa_curve(rows: Rows, file: str, name: str | None, adjusted: bool) -> CurveReading:
@@ -37,6 +33,11 @@ def eiopa_curve(rows: Rows, file: str, name: str | None, adjusted: bool) -> Curv
         cell_at(row, side) == "VA" and number(cell_at(row, column)) is None for row in head
     )
     doubt = f"EIOPA gives no volatility adjustment for {labels[column]}, so none is applied."
+    currency = curve_currency(code, reference_date)
+    unknown = (
+        f"The currency of EIOPA's curve {labels[column]} is not known, so it is not compared with "
+        "that of the claims. Check that they agree."
+    )
     words = (
         f"EIOPA {labels[column]}",
         *([str(reference_date)] if reference_date else []),
@@ -47,8 +48,8 @@ def eiopa_curve(rows: Rows, file: str, name: str | None, adjusted: bool) -> Curv
         maturities=tuple(float(year) for year in range(1, len(rates) + 1)),
         rates=rates,
         reference_date=reference_date,
-        currency=_CURRENCIES.get(code),
-        warnings=(doubt,) if no_adjustment else (),
+        currency=currency,
+        warnings=(*([doubt] if no_adjustment else []), *([] if currency else [unknown])),
     )
 
 

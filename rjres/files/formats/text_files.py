@@ -11,8 +11,9 @@ from itertools import chain, islice
 import numpy as np
 
 from rjres.errors import InputError
-from rjres.files.formats.amounts import is_amount, is_blank
+from rjres.files.formats.amounts import is_amount, is_blank, is_percent
 from rjres.files.formats.grid import Grid, build_grid, require_table_size
+from rjres.files.labels.runs import run_across
 from rjres.files.source import setting
 from rjres.triangle.periods import parse_period
 
@@ -32,6 +33,7 @@ _MOST_ALIGNED_LINES = 1000
 
 
 def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
+    """The encoding and the separator are found where they are not given."""
     encoding, notes = _encoding(data, encoding)
     require_table_size(data.count(b"\n") if encoding.startswith(("utf-8", "cp")) else 0)
     sample = list(islice(_lines(data, encoding), _SAMPLE_LINES))
@@ -51,7 +53,35 @@ def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
             grid = build_grid(_rows(lines(), separator, strict=True))
         except csv.Error:
             grid = build_grid(_rows(lines(), separator, strict=False))
+    if _has_row_names(grid):
+        top = int(grid.codes[:_SAMPLE_LINES].any(axis=1).argmax())
+        grid.codes[top] = np.roll(grid.codes[top], 1)
+        notes += (
+            "The header is one field short, so the first field of each line is taken as a row "
+            "name, as R writes them.",
+        )
     return replace(grid, separator=separator, notes=notes)
+
+
+def _has_row_names(grid: Grid) -> bool:
+    """R's write.table leaves out the heading of its row names, so the others stand one early.
+
+    A header of ages, with no corner, is left to the search for wide tables.
+    """
+    filled = grid.codes[:_SAMPLE_LINES] > 0
+    rows = np.flatnonzero(filled.any(axis=1))
+    if len(rows) < 3 or grid.width < 4:
+        return False
+    top, first = rows[:2]
+    headings = [grid.at(top, column) for column in range(grid.width - 1)]
+    if not filled[top, :-1].all() or filled[top, -1] or not filled[first, -1]:
+        return False
+    if any(run_across(grid, top, column) for column in range(3)) or any(map(is_amount, headings)):
+        return False
+    body = grid.codes[first:][grid.codes[first:].any(axis=1)]
+    # Row names are all there, and all different. Lines that end in a stray field are neither.
+    are_names = body[:, 0].all() and len(np.unique(body[:, 0])) == len(body)
+    return bool(are_names and 2 * np.count_nonzero(body[:, -1]) > len(body))
 
 
 def _lines(data: bytes, encoding: str) -> Iterator[str]:
@@ -145,7 +175,7 @@ def _legible_characters(lines: list[str], separator: str) -> int:
 
 
 def _is_legible(cell: str) -> bool:
-    if is_amount(cell) or is_blank(cell):
+    if is_amount(cell) or is_blank(cell) or is_percent(cell):
         return True
     return not re.search(r"[,;|\t]|(^| )\d+ +\d+( |$)", cell) and parse_period(cell) is not None
 
@@ -202,4 +232,6 @@ def _aligned_rows(lines: list[str]) -> list[list[str]] | None:
 
 
 def _is_mostly_amounts(words: list[str]) -> bool:
-    return 2 * sum(is_amount(word) or is_blank(word) for word in words) >= max(len(words), 1)
+    return 2 * sum(is_amount(w) or is_blank(w) or is_percent(w) for w in words) >= max(
+        len(words), 1
+    )

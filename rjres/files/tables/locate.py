@@ -89,7 +89,7 @@ def _with_named_columns(
         table
         for table in long_tables
         if isinstance(table, LongTable)
-        and all(find_name(name, table.headings) for name in names if name != corner)
+        and all(find_name(name, table.headings) for name in names)
     ] or long_tables
 
 
@@ -137,7 +137,7 @@ def _several_found(
             keys = {"sheet": table.grid.sheet, **({} if is_alone else keys)}
         choices.append(Choice(keys, " / ".join(filter(None, [table.grid.sheet, *names]))))
         corner = table.grid.at(table.area.top, table.area.left)
-        shown = " / ".join(name[:_TITLE_SHOWN] for name in names)
+        shown = " / ".join(name[:_TITLE_SHOWN] for name in names if name != corner)
         lines.append(f"  {describe(table)}{': ' + shown if shown else ''}")
         if len(lines) <= _MOST_LISTED and (fault := _fault(table, source)):
             lines[-1] += f"\n    It cannot be read as it stands. {fault}"
