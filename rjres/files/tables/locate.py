@@ -6,6 +6,7 @@ from dataclasses import replace
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
+from rjres.files.labels.split_periods import with_periods_joined
 from rjres.files.labels.vocabulary import find_name
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.candidates import Table, is_possible, is_summary, shortlist
@@ -69,6 +70,7 @@ def _tables_on(grid: Grid, source: TriangleSource) -> list[Table]:
         is_whole_file = False  # results under a triangle
     if is_whole_file or source.input_layout in ("long", "claims"):
         return list(long_tables)
+    grid = with_periods_joined(grid)
     if limits:
         return list(wide_tables_in(grid, limits))
     return [*long_tables, *find_wide_tables(grid, [table.area for table in long_tables])]
@@ -125,15 +127,15 @@ def _several_found(
     tables: Sequence[Table], found: Sequence[Table], source: TriangleSource
 ) -> ChoiceError:
     lines, choices = [], []
-    rivals: dict[int, list[Table]] = {}
+    rivals: dict[str, list[Table]] = {}
     for table in tables:
         names = titles(table)[::-1]
         keys = {"range": str(table.area)}
         if table.grid.sheet is not None:
-            if id(table.grid) not in rivals:
-                on_sheet = [other for other in found if other.grid is table.grid]
-                rivals[id(table.grid)] = shortlist(on_sheet)[0] or on_sheet
-            is_alone = all(other is table for other in rivals[id(table.grid)])
+            if table.grid.sheet not in rivals:
+                on_sheet = [other for other in found if other.grid.sheet == table.grid.sheet]
+                rivals[table.grid.sheet] = shortlist(on_sheet)[0] or on_sheet
+            is_alone = all(other is table for other in rivals[table.grid.sheet])
             keys = {"sheet": table.grid.sheet, **({} if is_alone else keys)}
         choices.append(Choice(keys, " / ".join(filter(None, [table.grid.sheet, *names]))))
         corner = table.grid.at(table.area.top, table.area.left)

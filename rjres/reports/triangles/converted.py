@@ -1,11 +1,12 @@
 """Writes a converted triangle whole or not at all, and reads it back as a check."""
 
 import os
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -39,8 +40,8 @@ def write_triangles(table: TriangleTable, path: Path) -> list[str]:
     try:
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".rjres-", dir=target.parent) as folder:
-            draft = Path(folder) / f"triangle{path.suffix.lower()}"
+        with _scratch_folder(target.parent) as folder:
+            draft = folder / f"triangle{path.suffix.lower()}"
             _write(table, draft)
             warnings = _read_back(table, draft, path.name)
             with draft.open("rb+") as file:
@@ -49,6 +50,17 @@ def write_triangles(table: TriangleTable, path: Path) -> list[str]:
     except OSError as error:
         raise _unwritable(path, error) from None
     return warnings
+
+
+@contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    """On Windows, `tempfile` retries an unwritable folder almost without end (CPython 66305)."""
+    folder = parent / f".rjres-{os.urandom(8).hex()}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
