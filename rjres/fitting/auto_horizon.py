@@ -11,7 +11,7 @@ from rjres.fitting.trials import require_finite
 from rjres.models.registry import MODELS
 
 IMMATERIAL = 0.001
-"""The share of the reserve that may be left out: about the Monte Carlo error of its mean."""
+"""The share of the reserve that may be left out: a few Monte Carlo errors of its mean."""
 _UNSPREAD = 0.01
 """With `tail.factor` the curve gives only the timing, so it runs until this share of it is left."""
 _PILOT_DRAWS = 1_250

@@ -4,16 +4,19 @@ import math
 
 import numpy as np
 
+from rjres.cautions import Flagged
 from rjres.fitting.sampling import PooledChains
 from rjres.mcmc import diagnostics
 from rjres.results.run import Diagnostics, QuantityDiagnostics
 
 MOST_RHAT = 1.01
+"""The bound that Vehtari and others (2021) recommend for rank-normalised split R-hat."""
 LEAST_ESS = 400
 """Vehtari and others (2021): below this, R-hat and the Monte Carlo errors are not reliable."""
 
 
 def diagnose(sample: PooledChains, burn_in: int) -> Diagnostics:
+    """R-hat and effective sizes of the reserve and of every monitored parameter."""
     monitored = {"reserve": sample.pooled.reserve, **sample.pooled.parameters}
     draws = {name: sample.by_chain(values).astype(float) for name, values in monitored.items()}
     quantities = tuple(_quantity(name, values) for name, values in draws.items())
@@ -37,10 +40,12 @@ def diagnose(sample: PooledChains, burn_in: int) -> Diagnostics:
 
 
 def convergence_warning(found: Diagnostics) -> str:
+    """Names each quantity that has not converged, and why."""
     faults = "; ".join(filter(None, map(_fault, found.quantities)))
-    return (
+    return Flagged(
         f"The chains have not converged ({faults}), so do not rely on these figures. "
-        "Raise sampler.draws and sampler.burn_in."
+        "Raise sampler.draws and sampler.burn_in.",
+        "not_converged",
     )
 
 

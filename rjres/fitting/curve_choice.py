@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from rjres.cautions import as_note
 from rjres.errors import NotApplicableError
 from rjres.models.protocol import Model
 from rjres.models.settings import Settings
@@ -30,6 +31,8 @@ class _Rule:
     margin: str
 
 
+# A gap is too close to call inside the R²'s own posterior sd; inside two standard errors, or one
+# unit, of log density; or at odds under 3, which Jeffreys' scale counts as barely worth mention.
 _RULES = {
     "adjusted_r2": _Rule(
         "adjusted R²",
@@ -83,10 +86,11 @@ def choose(rows: Sequence[CurveResult], criterion: str) -> Choice:
     """The best curve by the criterion or, where that cannot be computed, by probability."""
     warnings = []
     if any(_RULES[criterion].score(row) is None for row in rows):
-        warnings.append(
+        text = (
             f"The triangle has too few cells for the {_RULES[criterion].title}, so the curve "
             "is chosen by posterior probability."
         )
+        warnings.append(as_note(text, "criterion_replaced"))
         criterion = "probability"
         _require_probabilities(rows)
     rule = _RULES[criterion]

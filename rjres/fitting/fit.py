@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rjres.cautions import Flagged
 from rjres.fitting import curve_choice
 from rjres.fitting.auto_horizon import with_horizon
 from rjres.fitting.convergence import convergence_warning, diagnose
@@ -49,10 +50,11 @@ def fit_model(task: FitTask, mapper: Mapper = serial) -> Fitted:
         if error <= lengths.precision:
             return fitted
         if draws >= lengths.max_draws:
-            missed = (
+            missed = Flagged(
                 f"The 99.5% quantile's Monte Carlo error is {error:.3%} of it after {draws:,} "
                 f"draws a chain, above sampler.precision ({lengths.precision:.3%}). "
-                "Raise sampler.max_draws."
+                "Raise sampler.max_draws.",
+                "precision_missed",
             )
             result = replace(fitted.result, warnings=(*fitted.result.warnings, missed))
             return replace(fitted, result=result)
@@ -126,10 +128,11 @@ def _result(
     if not diagnostics.converged:
         warnings.insert(0, convergence_warning(diagnostics))
     elif unsettled := [str(c) for c, trial in trials.items() if not trial.diagnostics.converged]:
-        warnings.append(
+        text = (
             f"The chains for {listing(unsettled)} have not converged, so the comparison of curves "
             "is uncertain. Raise sampler.draws."
         )
+        warnings.append(Flagged(text, "curves_not_converged"))
     horizons = {curve: dict(trials[curve].description.horizon) for curve in weights}
     horizon = curve_choice.weighted_horizon(horizons, weights)
     return ModelResult(

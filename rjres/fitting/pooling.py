@@ -22,6 +22,8 @@ _BY_DRAW = (
 
 
 class Pool:
+    """Room for that many draws, which chains fill in any order."""
+
     def __init__(self, draws: int) -> None:
         self._draws = draws
         self._placed: dict[str, dict[str, Any]] = defaultdict(dict)
@@ -48,6 +50,7 @@ class Pool:
             self._placed[group][name][where] = values
 
     def chain(self) -> Chain:
+        """All the draws as one chain. Means are weighted by each chain's share of the draws."""
         chains = [chain for _, chain in self._rests]
         fits = [chain.adjusted_r2 for chain in chains if chain.adjusted_r2 is not None]
         cells = None

@@ -34,6 +34,7 @@ Trials = dict[str | None, Trial]
 
 
 def rows_of(trials: Trials) -> list[CurveResult]:
+    """The rows of the comparison of curves; none for a model without curves."""
     return [trial.row for trial in trials.values() if trial.row]
 
 
@@ -51,6 +52,7 @@ def try_curves(
 def summarise(
     task: FitTask, sampler: ModelSampler, curve: str | None, sample: PooledChains
 ) -> Trial:
+    """Diagnose and describe one curve's chains. Raises NotApplicableError."""
     require_finite(sample)
     diagnostics = diagnose(sample, task.run.settings.sampler.burn_in)
     description = sampler.fit.describe(curve, sample.pooled)
@@ -76,6 +78,7 @@ def split_by_curve(task: FitTask, sampler: ModelSampler, sample: PooledChains) -
 
 
 def require_finite(sample: PooledChains) -> None:
+    """Raises NotApplicableError if some draw is too large to take moments of."""
     if not np.abs(sample.pooled.reserve).max() < _MOST_RESERVE:
         raise NotApplicableError(
             "Some simulated reserves are unbounded: the data are too thin to hold this model's "

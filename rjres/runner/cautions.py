@@ -1,92 +1,172 @@
 """Warnings about a model's figures that hold for every model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
+from rjres.cautions import Flagged, as_note
 from rjres.fitting.task import ModelRun
 from rjres.models.registry import MODELS, OPTIONAL_KEYS
 from rjres.models.settings import Settings
-from rjres.results.run import ModelResult
+from rjres.reports.tail_record import outcome, records_of, way
+from rjres.reports.track_record import no_tail_record, tail_record
+from rjres.results.run import HorizonPoint, ModelResult, SegmentResult
 from rjres.text import amount, listing, named
 from rjres.triangle import Triangle
 
 _MATERIAL = 0.01
+"""Of the reserve: ten times what `extra_periods: auto` may leave out."""
 _LARGE_TAIL = 0.25
+"""Of the reserve. The curves can differ twofold on a tail, so one this large governs the total."""
 _FAR = 0.15
+"""Of the chain ladder. A judgement: smoothing alone moves a mean by a few percent."""
+_ADVICE_YEARS = 10
+"""Long enough for most of a tail, and short enough that the slowest draws do not set its mean."""
+
+
+def tail_advice(segment: SegmentResult, triangle: Triangle) -> Iterator[str]:
+    """What a reserve that stops at the last column leaves out, by the best estimate at hand."""
+    if segment.extra_periods or segment.reserve is None:
+        return
+    if (found := _best_horizon(segment)) is None:
+        return
+    points, model, choice = found
+    means = {point.extra_periods: point.mean for point in points}
+    left_out = means[_ADVICE_YEARS * triangle.calendar.periods_per_year] - means[0]
+    if abs(left_out) <= _MATERIAL * abs(segment.reserve.mean):
+        return
+    basis = f"the {model} model's " + (
+        f"{choice} curve" if choice in MODELS[model].curves else "tail"
+    )
+    record = tail_record(model, choice or "")
+    yield Flagged(
+        f"The reserve stops at the last column, but {basis} would add "
+        f"{_change(left_out, segment.reserve.mean)} in the ten years after it. "
+        + (f"On real tails it predicted {record.ratio:.1f} times what was paid. " if record else "")
+        + "Set tail.extra_periods to auto to include a tail.",
+        "tail_left_out",
+        left_out,
+    )
+
+
+def _best_horizon(segment: SegmentResult) -> tuple[Sequence[HorizonPoint], str, str | None] | None:
+    """`dynamic`'s where it ran, or else that of the fitted curve with the best record."""
+    fitted = [m for m in (segment, *segment.challengers) if m.horizon and m.status != "failed"]
+    if not fitted:
+        return None
+    chosen = min(fitted, key=lambda m: (m.model != "dynamic" or m.status != "ok", m.model != "odp"))
+    rows = {row.curve: row.horizon for row in chosen.curves if row.horizon}
+    if not rows or MODELS[chosen.model].jumps_curves:
+        return chosen.horizon, chosen.model, chosen.curve
+    ranked = [record.choice for record in records_of([chosen.model], False, False)]
+    curve = next(name for name in (*ranked, *rows) if name in rows)
+    return rows[curve], chosen.model, curve
 
 
 def horizon_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
-    """Development that the curve implies and the reserve leaves out."""
+    """Development past the extra periods. `tail_advice` speaks for a reserve that has none."""
     means = {point.extra_periods: point.mean for point in result.horizon}
-    if not means:
+    periods = result.extra_periods
+    if not means or not periods:
         return
-    periods, per_year = result.extra_periods, triangle.calendar.periods_per_year
-    further = 10 * per_year if periods == 0 else 2 * periods
-    mean, left_out = means[periods], means[further] - means[periods]
+    mean, left_out = means[periods], means[2 * periods] - means[periods]
     if abs(left_out) <= _MATERIAL * abs(mean):
         return
-    change = amount(left_out) + (f" ({left_out / mean:.1%} of the reserve)" if mean > 0 else "")
-    if periods == 0:
-        yield (
-            f"The reserve stops at the last column, but the fitted tail would add {change} in "
-            "the ten years after it. Set tail.extra_periods to include it."
-        )
-    else:
-        last = max(means)
-        limit = f", and {last} would add {amount(means[last] - mean)}" * (last > further)
-        yield (
-            f"The reserve has not settled at {periods} extra periods: {further} would add "
-            f"{change}{limit}. "
-            "Justify the horizon, or raise tail.extra_periods."
-        )
+    last = max(means)
+    limit = f", and {last} would add {amount(means[last] - mean)}" * (last > 2 * periods)
+    yield Flagged(
+        f"The reserve has not settled at {periods} extra periods: {2 * periods} would add "
+        f"{_change(left_out, mean)}{limit}. Justify the horizon, or raise tail.extra_periods.",
+        "tail_unsettled",
+        left_out,
+    )
+
+
+def _change(change: float, mean: float) -> str:
+    return amount(change) + (f" ({change / mean:.1%} of the reserve)" if mean > 0 else "")
 
 
 def tail_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
-    if result.reserve is None or not result.tail_reserve:
+    """What a projected tail rests on: its size, the rule that chose it, and the old origins."""
+    if result.reserve is None:
         return
-    if (
-        result.reserve.mean > 0
-        and (share := result.tail_reserve / result.reserve.mean) > _LARGE_TAIL
-    ):
-        yield (
-            f"{share:.0%} of the reserve lies past the last column, where there are no data. "
-            "It rests on the curve alone: check it against a benchmark tail."
+    judged = any(step.kind == "tail_factor" for step in result.adjustments)
+    if not judged:
+        yield from _rule_warnings(result)
+    if not result.tail_reserve:
+        return
+    share = result.tail_reserve / result.reserve.mean if result.reserve.mean > 0 else 0.0
+    if share > _LARGE_TAIL and not judged:
+        yield Flagged(
+            f"{share:.0%} of the reserve lies past the last column, where the triangle has no "
+            "data. Check it against a longer triangle, or your own tail.factor.",
+            "large_tail",
+            result.tail_reserve,
         )
-    diagonals = triangle.diagonals
-    overdue = (diagonals[:, -1] < diagonals[triangle.observed].max()) & (triangle.latest != 0)
+    overdue = (triangle.first_future > triangle.shape[1]) & (triangle.latest != 0)
     if overdue.any():
-        yield (
-            f"The whole tail is reserved for {named('origin', triangle.origins, overdue)}, which "
-            "passed the last column before the valuation date. It is projected as "
-            "if it began now, which overstates the reserve if some has been paid since."
+        yield as_note(
+            f"Only the tail past its own age is reserved for "
+            f"{named('origin', triangle.origins, overdue)}, which passed the last column before "
+            "the valuation date. What was paid in between is not in the triangle, and is in "
+            "neither the reserve nor the ultimate.",
+            "past_last_column",
         )
+
+
+def _rule_warnings(result: ModelResult) -> Iterator[str]:
+    """The record of the rule by which `auto` took one curve."""
+    if result.curve == "average" or not (
+        record := tail_record(result.model, result.criterion or "")
+    ):
+        return
+    text = (
+        f"The {result.curve} curve was chosen by {way(record).removeprefix('auto by ')}. On "
+        f"{record.triangles} real tails that rule {outcome(record)}"
+    )
+    if none := no_tail_record():
+        text += f", against {none.error:.2%} for projecting no tail at all"
+    text += ". `rjres compare-tails` shows what has done better."
+    if not result.tail_reserve:
+        yield as_note(text, "curve_rule")
+    else:
+        yield Flagged(text, "curve_rule", result.tail_reserve * (1 - 1 / record.ratio))
 
 
 def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> Iterator[str]:
+    """A mean that the chain ladder does not bear out, up to the last column."""
     if result.reserve is None:
         return
     if chain_ladder is None:
-        yield "The chain ladder does not apply to this triangle, so nothing checks the mean."
+        yield Flagged(
+            "The chain ladder does not apply to this triangle, so nothing checks the mean.",
+            "no_chain_ladder",
+        )
         return
     mean = result.reserve.mean - (result.tail_reserve or 0.0)
     gap = abs(mean - chain_ladder)
     # The second test spares a reserve near nothing, whose every gap is a large share of it.
     if gap > _FAR * abs(chain_ladder) and gap > _FAR * min(result.reserve.sd, 4 * abs(mean)):
-        yield (
+        yield Flagged(
             f"The mean reserve up to the last column, {amount(mean)}, is far from the chain "
             f"ladder's {amount(chain_ladder)}. Negative increments, exclusions, a priori ultimates "
             "or erratic late development can cause this. Find the reason before relying on "
-            "either, and compare with another model."
+            "either, and compare with another model.",
+            "far_from_chain_ladder",
+            gap,
         )
 
 
 def setting_warnings(run: ModelRun) -> Iterator[str]:
     """Keys that serve another of the segment's models, and do not reach this one."""
     model, defaults = MODELS[run.name], Settings()
-    keys = sorted(OPTIONAL_KEYS - model.honours)
-    if unused := [
-        key for key in keys if attrgetter(key)(run.settings) != attrgetter(key)(defaults)
-    ]:
-        yield f"The {run.name} model does not use {listing(unused)}."
-    if run.settings.tail.curve == "average" and len(model.curves) == 1:
-        yield f"The {run.name} model has only the {model.curves[0]} curve, so it averages none."
+    # A model with no choice of curves has nothing to say about how they are chosen.
+    moot = {"tail.curve", "tail.criterion"} if len(model.curves) < 2 else set()
+    keys = sorted(OPTIONAL_KEYS - model.honours - moot - {"tail.benchmark"})
+    if unused := [k for k in keys if attrgetter(k)(run.settings) != attrgetter(k)(defaults)]:
+        yield as_note(f"The {run.name} model does not use {listing(unused)}.", "unused_keys")
+    if run.settings.tail.benchmark is not None and "tail.benchmark" not in model.honours:
+        yield as_note(
+            f"The {run.name} model does not use tail.benchmark: a published model is fitted to "
+            "the segment's own triangle, as its paper has it.",
+            "unused_keys",
+        )

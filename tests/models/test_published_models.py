@@ -104,7 +104,7 @@ def test_an_empty_origin_projects_nothing_and_is_reported(name):
     values[8, :2] = 0
     found = run_model(name, ghana(values), 300)
     assert not found.pooled.cells.by_origin[:, 8].any()
-    assert "Nothing is reserved for the young origin" in found.warnings
+    assert "only zeros in origin 9" in found.warnings
 
 
 @each_model

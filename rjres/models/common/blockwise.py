@@ -13,11 +13,15 @@ from rjres.models.protocol import ChainRequest
 from rjres.triangle import Triangle
 
 _BLOCK_CELLS = 400_000
+"""About 3 MB of cells: enough to hide the cost of calling NumPy, and small enough to stay
+cached."""
 _THINNED = 1250
 """About how many draws of a chain's vectors serve for fitted means, intervals and the horizon."""
 
 
 class Simulator(Protocol):
+    """A model's side of `run_chain`."""
+
     def draw(self, count: int) -> Draws:
         """The next draws of the parameters, with the vectors `row` and `column`."""
 
@@ -27,6 +31,8 @@ class Simulator(Protocol):
 
 @dataclass(frozen=True)
 class Run:
+    """One chain's draws, before the model picks what to report."""
+
     reserve: Floats
     cells: CellTotals | None
     scalars: Draws

@@ -14,6 +14,7 @@ from rjres.results.run import Table
 
 
 def describe(predictive: Predictive, pooled: Chain, reported: bool) -> Description:
+    """Only a decay that is `reported` is refused for an unstable mean."""
     warnings = tuple(reporting.dominance_warnings(pooled.reserve, refuse=reported))
     tables = _columns_table(predictive), _approximation_table(predictive, pooled)
     if "k" not in pooled.parameters:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from rjres.arrays import Floats, Ints
+from rjres.cautions import Flagged, as_note
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common.blockwise import run_chain
@@ -24,13 +25,17 @@ from rjres.models.lognormal.predictive import Predictive, Simulator, clock
 from rjres.models.lognormal.ratios import Ratios, log_ratios
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
-from rjres.text import listing
+from rjres.text import listing, named
 from rjres.triangle import Triangle
 
-_COLUMN_SD, _CURVE_SD = 2.0, 10.0
+_COLUMN_SD = 2.0
+"""Of a free log ratio about its observed mean: a factor of seven either way, so the data decide."""
+_CURVE_SD = 10.0
+"""Of α and β. Vague, as in `odp`, since the paper's priors were picked for its own triangle."""
 
 
 def fit(triangle: Triangle, settings: Settings) -> "LognormalFit":
+    """Work out the posterior under each decay. Raises NotApplicableError."""
     options = settings.options or LognormalOptions()
     assert isinstance(options, LognormalOptions)
     ratios = log_ratios(triangle)
@@ -44,12 +49,26 @@ def fit(triangle: Triangle, settings: Settings) -> "LognormalFit":
         predictives[curve] = Predictive(triangle, ratios, curve, extra_periods, posterior, choice)
     warnings = ratios.warnings
     if options.k == "individual":
-        warnings += ("With k: individual no decay is fitted, so the curve named plays no part.",)
+        text = "With k: individual no decay is fitted, so the curve named plays no part."
+        warnings += (as_note(text),)
+    if (
+        settings.tail.periods
+        and (zeros := np.logical_and.accumulate(ratios.empty[::-1])[::-1]).any()
+    ):
+        columns = named("development", triangle.developments, zeros)
+        text = (
+            f"A logarithm cannot take the zeros of {columns}, so the lognormal model's tail "
+            "passes over them, and is too high if payments have ended. The odp and dynamic "
+            "models count them as evidence."
+        )
+        warnings += (Flagged(text, "late_zeros"),)
     return LognormalFit(settings.tail.curve, options, priors, predictives, warnings)
 
 
 @dataclass(frozen=True, eq=False)
 class LognormalFit:
+    """Both decays' posteriors, from which chains draw independently."""
+
     asked: str
     """The value of `tail.curve`."""
     options: LognormalOptions

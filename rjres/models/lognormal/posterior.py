@@ -13,11 +13,15 @@ from rjres.arrays import Floats, Ints
 from rjres.models.lognormal.ratios import Ratios
 
 _FLAT = 1e7
+"""A prior sd whose precision is lost to rounding beside that of any data."""
 _MOST_STEPS = 5000
+"""A stop for expectation-maximisation, which creeps where a σ tends to 0."""
 
 
 @dataclass(frozen=True)
 class Priors:
+    """The normal priors of each free θ_j, and of α and β."""
+
     means: Floats
     sds: Floats
     curve_means: Floats
@@ -27,6 +31,8 @@ class Priors:
 
 @dataclass(frozen=True)
 class Posterior:
+    """One row for each truncation index in `ks`."""
+
     ks: Ints
     variances: Floats
     """σ_j²."""

@@ -23,6 +23,8 @@ def clock(triangle: Triangle, curve: str, width: int) -> Floats:
 
 @dataclass(frozen=True)
 class Predictive:
+    """One decay's posterior, with what is needed to project it."""
+
     triangle: Triangle
     ratios: Ratios
     curve: str
@@ -84,6 +86,8 @@ class Predictive:
 
 
 class Simulator:
+    """Independent draws of the parameters, and of the cells given them."""
+
     def __init__(self, predictive: Predictive, rng: Generator) -> None:
         self._predictive, self._rng = predictive, rng
         self._sds, self._elapsed = predictive.sds, predictive.triangle.elapsed

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
+from rjres.cautions import Flagged, as_note
 from rjres.errors import NotApplicableError
 from rjres.models.classical.poisson_fit import fit_chain_ladder
 from rjres.models.common.gaps import column_warnings, empty_origin_warnings, require_amounts
@@ -34,6 +35,7 @@ class Ratios:
 
 
 def log_ratios(triangle: Triangle) -> Ratios:
+    """Raises NotApplicableError for increments that have no logarithm."""
     require_amounts(triangle)
     amounts, warnings = _completed(triangle)
     cumulative = amounts.cumsum(axis=1)
@@ -61,15 +63,17 @@ def log_ratios(triangle: Triangle) -> Ratios:
     beyond = "it is extrapolated along the decay"
     warnings += column_warnings(triangle, empty, later & ~empty & (counts == 0), beyond)
     if (late := triangle.used & later & (previous <= 0) & (amounts > 0)).any():
-        warnings.append(
+        text = (
             f"Nothing positive was paid before {_cells(triangle, late)}, so there is no ratio to "
             "fit there. The model never projects such a late start."
         )
+        warnings.append(Flagged(text, "late_start"))
     if (tied := (counts > 1) & (variance_of != np.arange(len(counts)))).any():
-        warnings.append(
+        text = (
             f"The ratios of {named('development', triangle.developments, tied)} are all equal, so "
             "their variance is shared with a neighbouring period."
         )
+        warnings.append(as_note(text, "shared_variance"))
     return Ratios(counts, means, squares, variance_of, empty, cumulative[:, -1], tuple(warnings))
 
 
@@ -90,7 +94,7 @@ def _completed(triangle: Triangle) -> tuple[Floats, list[str]]:
         f"Increments are missing in {named('origin', triangle.origins, missing.sum(axis=1))}. The "
         "cumulative amounts that the ratios rest on include chain-ladder estimates of them."
     )
-    return triangle.increments + missing * np.outer(ladder.rows, ladder.columns), [warning]
+    return triangle.increments + missing * np.outer(ladder.rows, ladder.columns), [as_note(warning)]
 
 
 def _require_positive(triangle: Triangle, faulty: Mask) -> None:

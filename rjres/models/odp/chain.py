@@ -13,6 +13,8 @@ from rjres.models.odp.target import Data, State, new_state
 
 _BLOCK_VALUES = 1 << 18
 """Large enough to hide the cost of calling a kernel, and no larger."""
+_BLOCK_UNIT, _MOST_UNITS = 200, 25
+"""A block's draws are a multiple of the lesser moves' periods, which restart with each block."""
 
 
 class Walker:
@@ -28,7 +30,8 @@ class Walker:
         self._rng, self._data, self._proposal, self._steps = rng, data, proposal, steps
         self._state = _dispersed_start(rng, data, proposal)
         width = len(data.rows) + len(data.columns)
-        self._block = new_block(data, 200 * max(1, min(25, _BLOCK_VALUES // (200 * width))))
+        units = max(1, min(_MOST_UNITS, _BLOCK_VALUES // (_BLOCK_UNIT * width)))
+        self._block = new_block(data, _BLOCK_UNIT * units)
 
     def burn_in(self, draws: int) -> None:
         for _ in self.blocks(draws):

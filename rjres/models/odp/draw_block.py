@@ -11,6 +11,8 @@ from rjres.models.odp.target import Data, Record, State
 
 
 class DrawBlock(NamedTuple):
+    """One row a draw, over the rows and columns in the fit."""
+
     curve: Ints
     k: Ints
     parameters: Floats
@@ -24,6 +26,7 @@ class DrawBlock(NamedTuple):
 
 
 def new_block(data: Data, draws: int) -> DrawBlock:
+    """Room for that many draws."""
     return DrawBlock(
         curve=np.zeros(draws, dtype=np.int64),
         k=np.zeros(draws, dtype=np.int64),
@@ -35,6 +38,7 @@ def new_block(data: Data, draws: int) -> DrawBlock:
 
 @inlined
 def store(data: Data, state: State, candidate: Record, block: DrawBlock, n: int) -> None:
+    """Write the state as draw n, with the curve carried over the extra periods."""
     curve, level, slope = candidate["curve"], state.point[0]["level"], state.point[0]["slope"]
     block.curve[n], block.k[n] = curve, candidate["k"]
     block.parameters[n, 0], block.parameters[n, 1], _ = natural(curve, level, slope)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Floats, Mask
+from rjres.cautions import Flagged, as_note
 from rjres.errors import NotApplicableError
 from rjres.models.classical.poisson_fit import ChainLadderFit, fit_chain_ladder
 from rjres.models.common.apriori import a_priori_ultimates
@@ -15,6 +16,8 @@ from rjres.triangle import Triangle
 
 # Beyond this many multiples of φ, differences of log-likelihoods are lost to rounding.
 _MOST_COUNTS = 1e12
+_ABSORBED = 0.05
+"""A common gap from the a priori ultimates worth a warning: half the default `row_cv`."""
 _NEXT_TO_NOTHING = 1e-9
 """The prior share of a late column of zeros while it is off the curve. The paper's rule, the
 chain ladder's share, gives 0, which a gamma prior can only approach."""
@@ -22,6 +25,8 @@ chain ladder's share, gives 0, which a gamma prior can only approach."""
 
 @dataclass(frozen=True)
 class Estimates:
+    """The prior means and the other constants of the posterior, over the whole triangle."""
+
     rows: Floats
     """The prior means m_i; 0 for an origin that projects nothing."""
     columns: Floats
@@ -132,27 +137,31 @@ def _dispersion(ladder: ChainLadderFit, settings: Settings, total: float) -> flo
 def _column_centres(
     triangle: Triangle, ladder: ChainLadderFit, keep_zeros: bool
 ) -> tuple[Floats, list[str]]:
-    columns, warnings = ladder.columns.copy(), []
+    columns = ladder.columns.copy()
+    warnings: list[str] = []
     live = np.flatnonzero(columns)
     unseen = triangle.used.sum(axis=0) == 0
     if keep_zeros and (kept := late_zeros(triangle, columns)).any():
         columns[kept] = _NEXT_TO_NOTHING
-        warnings.append(
+        text = (
             f"There are only zeros in {named('development', triangle.developments, kept)}. "
             "They stay in the fit, and hold the tail curve down."
         )
+        warnings.append(as_note(text, "late_zeros"))
     if (empty := (columns == 0) & ~unseen).any():
-        warnings.append(
+        text = (
             f"There are only zeros in {named('development', triangle.developments, empty)}. "
             "Such a column leaves the fit and projects nothing."
         )
+        warnings.append(as_note(text, "empty_columns"))
     if unseen.any():
         columns[unseen] = np.exp(np.interp(np.flatnonzero(unseen), live, np.log(columns[live])))
-        warnings.append(
+        text = (
             f"There is no usable cell in {named('development', triangle.developments, unseen)}. "
             "Such a column's share comes from the curve or, before the curve starts, from the "
             "neighbouring periods."
         )
+        warnings.append(as_note(text, "empty_columns"))
     return columns, warnings
 
 
@@ -178,25 +187,31 @@ def _row_centres(triangle: Triangle, fitted: Floats, a_priori: Floats) -> tuple[
 def _sign_warnings(triangle: Triangle, flipped: Mask) -> list[str]:
     if not flipped.any():
         return []
-    return [
-        f"Negative increments ({int(flipped.sum())}, totalling "
-        f"{amount(triangle.increments[flipped].sum())}) are fitted by their absolute value, and "
-        "each future cell is negated with its column's share of negatives (negatives: sign_flip)."
-    ]
+    total = float(triangle.increments[flipped].sum())
+    text = (
+        f"Negative increments ({int(flipped.sum())}, totalling {amount(total)}) are fitted by "
+        "their absolute value, and each future cell is negated with its column's share of "
+        "negatives (negatives: sign_flip)."
+    )
+    # Where this moves the mean, the comparison with the chain ladder says by how much.
+    return [as_note(text, "negatives")]
 
 
 def _a_priori_warnings(level: float, settings: Settings) -> list[str]:
     """`level` is the amount to date over what the a priori ultimates expect of it."""
-    warnings = []
-    if abs(level - 1) > 0.05:
-        warnings.append(
+    warnings: list[str] = []
+    if abs(level - 1) > _ABSORBED:
+        text = (
             f"The amounts to date are {level:.0%} of what the a priori ultimates imply. The "
             "development shares are estimated too, and absorb a gap common to all origins, as in "
-            "the Cape Cod method: it is mainly the ultimates' relative sizes that move the reserve."
+            "the Cape Cod method: it is mainly the ultimates' relative sizes that move the "
+            "reserve. For Bornhuetter-Ferguson, use the segment's key selected."
         )
+        warnings.append(Flagged(text, "a_priori_absorbed"))
     if settings.tail.periods:
-        warnings.append(
+        text = (
             "The a priori ultimates are taken as amounts up to the last column; "
             "the tail is projected on top of them."
         )
+        warnings.append(as_note(text, "a_priori_tail"))
     return warnings

@@ -9,6 +9,7 @@ from rjres.models.odp.target import Data, State
 
 @inlined
 def update_exposure(data: Data, state: State) -> None:
+    """E_j: the sum of the rows that column j is observed in."""
     changes = state.sums
     for j in range(len(changes)):
         changes[j] = 0.0
@@ -25,6 +26,7 @@ def update_exposure(data: Data, state: State) -> None:
 
 @inlined
 def draw_free_columns(rng: Generator, data: Data, state: State, free: int) -> None:
+    """γ_j ~ Gamma(v + its count, v / c_j + E_j)."""
     budget = rng.standard_exponential()
     for j in range(free):
         column = data.columns[j]
@@ -34,6 +36,7 @@ def draw_free_columns(rng: Generator, data: Data, state: State, free: int) -> No
 
 @inlined
 def draw_rows(rng: Generator, data: Data, state: State) -> None:
+    """μ_i ~ Gamma(s + its count, s / m_i + the sum of its observed shares)."""
     sums = state.sums
     sums[0] = 0.0
     for j in range(len(data.columns)):

@@ -27,6 +27,12 @@ from rjres.models.odp.target import (
 
 MOVES = ("jump", "local", "rescale")
 
+_WALK_EVERY, _RESCALE_EVERY = 20, 5
+"""Sweeps between the lesser moves. Each costs another pass over the curve, and the walk is only
+a safeguard, so they are rare and never fall in one sweep."""
+_WALK_STEP = 1.5
+"""In posterior sds: near the 2.4 / √2 that is best for a random walk in two dimensions."""
+
 
 @kernel
 def advance(rng: Generator, data: Data, proposal: Proposal, state: State, block: DrawBlock) -> None:
@@ -35,11 +41,10 @@ def advance(rng: Generator, data: Data, proposal: Proposal, state: State, block:
         update_exposure(data, state)
         _count(state, 0, _jump(rng, data, proposal, state))
         candidate = proposal.candidates[state.point[0]["candidate"]]
-        # The two lesser moves each cost another pass over the curve, so they take turns.
-        if n % 20 == 1:
+        if n % _WALK_EVERY == 1:
             _count(state, 1, _walk(rng, data, candidate, state))
         draw_free_columns(rng, data, state, candidate["free"])
-        if n % 5 == 0:
+        if n % _RESCALE_EVERY == 0:
             _count(state, 2, _rescale(rng, data, candidate, state))
         draw_rows(rng, data, state)
         store(data, state, candidate, block, n)
@@ -151,9 +156,9 @@ def _proposal_density(bins: Records, candidate: Record, point: Record, row_level
 def _walk(rng: Generator, data: Data, candidate: Record, state: State) -> bool:
     """A random walk at fixed k, which reaches whatever the survey missed."""
     point = state.point[0]
-    change = 1.5 * candidate["slope_sd"] * rng.standard_normal()
+    change = _WALK_STEP * candidate["slope_sd"] * rng.standard_normal()
     level = point["level"] + (candidate["pivot"] + candidate["ridge"]) * change
-    level += 1.5 * candidate["level_sd"] * rng.standard_normal()
+    level += _WALK_STEP * candidate["level_sd"] * rng.standard_normal()
     slope = point["slope"] + change
     if slope <= 0:
         return False

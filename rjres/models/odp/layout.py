@@ -63,6 +63,7 @@ def _centre_of_posterior(
 
 
 def kernel_future(triangle: Triangle, estimates: Estimates, extra_periods: int) -> Future:
+    """The cells to project, and each column's chance of a negative one."""
     origins = np.flatnonzero(estimates.rows)
     developments = np.flatnonzero(np.pad(estimates.columns, (0, extra_periods), constant_values=1))
     negatives, counted = estimates.negatives, estimates.counted

@@ -54,6 +54,7 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(future: Future, shape: tuple[int, ...]) -> Workspace:
+    """`shape` is origins × columns, extra periods included."""
     rows, columns = len(future.origins), len(future.developments)
     return Workspace(
         later=np.zeros(columns + 1),

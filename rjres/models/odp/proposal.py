@@ -51,6 +51,8 @@ _DEFENSIVE = 0.004
 
 
 class Proposal(NamedTuple):
+    """A piecewise density over the candidates and their slopes, to draw from and to evaluate."""
+
     candidates: Records
     """The models that the chain moves among: a curve with a truncation index."""
     bins: Records

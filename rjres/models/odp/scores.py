@@ -17,13 +17,19 @@ from rjres.models.odp.proposal import build_proposal
 from rjres.models.protocol import CurveScore
 
 _BURN_IN = 200
+"""The joint jump proposes independently of where it is, so a start is soon forgotten."""
 _PROBABILITY_DRAWS = 20_000
+"""Independent draws would give a probability to a standard error of 0.004 at worst."""
 _SENSITIVITY_DRAWS = 5_000
+"""Twice that error will do for figures that only show the priors' influence."""
 _PREDICTIVE_DRAWS = 2_000
+"""The curves share one stream, so the gaps between their scores need fewer draws than each does."""
 _HELD_OUT_YEARS = 5
+"""Each costs a refit of every curve, and earlier years have ever fewer late cells to score."""
 
 
 def score_curves(fit: Posterior, stream: Stream) -> tuple[CurveScore, ...]:
+    """Each curve's probability under three widths of prior, and its held-out densities."""
     stated = _probabilities(fit, stream.child("stated"), 1, _PROBABILITY_DRAWS)
     narrow = _probabilities(fit, stream.child("narrow"), 0.1, _SENSITIVITY_DRAWS)
     wide = _probabilities(fit, stream.child("wide"), 10, _SENSITIVITY_DRAWS)

@@ -27,8 +27,11 @@ KNOT = np.dtype(
     ]
 )
 MOST_KNOTS = 96
+"""A bound on the survey's time and memory for one candidate. A rougher map only lowers
+acceptance."""
 
 _TOLERANCE = 0.006
+"""The grid is refined until no interval misplaces more than this share of the slope's mass."""
 
 
 @kernel

@@ -41,6 +41,8 @@ POINT = np.dtype([("candidate", "i8"), ("level", "f8"), ("slope", "f8")])
 
 
 class Data(NamedTuple):
+    """What no move changes."""
+
     rows: Records
     columns: Records
     clocks: Floats
@@ -54,6 +56,8 @@ class Data(NamedTuple):
 
 
 class State(NamedTuple):
+    """Where a chain is, with its scratch space."""
+
     point: Records
     """One record: the curve and truncation index, as a candidate, and the curve's parameters."""
     rows: Floats
@@ -72,6 +76,7 @@ class State(NamedTuple):
 
 
 def new_state(data: Data) -> State:
+    """A state at the reference rows and columns, with no curve yet."""
     rows, columns = len(data.rows), len(data.columns)
     return State(
         point=np.zeros(1, dtype=POINT),
@@ -109,6 +114,7 @@ def try_curve(
 
 @inlined
 def keep_trial(state: State, first: int, level: float, slope: float) -> None:
+    """Accept the curve that `try_curve` last put in `trial`."""
     state.point[0]["level"] = level
     state.point[0]["slope"] = slope
     for j in range(first, len(state.exposure)):

@@ -14,6 +14,7 @@ from rjres.results.run import Row, Table
 from rjres.triangle import Triangle
 
 _SETS_SHOWN = 10
+"""Enough to show how thinly the probability is spread, in a table that fits a screen."""
 
 
 def pack(knots: Mask) -> NDArray[Any]:
@@ -23,10 +24,12 @@ def pack(knots: Mask) -> NDArray[Any]:
 
 
 def knot_names(triangle: Triangle, layout: Layout, knots: Mask) -> str:
+    """The labels of the developments at which a set bends."""
     return ", ".join(triangle.developments[j] for j in layout.line[knots]) or "no knot"
 
 
 def describe(triangle: Triangle, extra_periods: int, layout: Layout, pooled: Chain) -> Description:
+    """The knots, the last slope, the parameters and the reserve by horizon."""
     skipped = int(pooled.workings["skipped"].sum())
     rising = (skipped + np.sum(pooled.parameters["beta"] <= 0)) / (skipped + len(pooled.reserve))
     return Description(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Draws, Floats, Mask
+from rjres.cautions import Flagged
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common.blockwise import run_chain
@@ -20,9 +21,15 @@ from rjres.text import listing
 from rjres.triangle import Triangle
 
 _SEARCH_BLOCKS, _SEARCH_DRAWS = 20, 10_000
+"""The pilot for `most_probable`: a set of probability 1% gets about 2,000 visits."""
+_LEAST_VISITS = 100
+"""Below this a count is uncertain by over a tenth, and the pilot cannot rank the sets."""
+_CELLS_PER_SWEEP = 25
+"""Simulated cells, for each column, that pay for one more sweep between draws."""
 
 
 def fit(triangle: Triangle, settings: Settings) -> "PiecewiseFit":
+    """Lay the triangle out and fix the knots, if the options do. Raises NotApplicableError."""
     options = settings.options or PiecewiseOptions()
     assert isinstance(options, PiecewiseOptions)
     layout = lay_out(triangle, settings.dispersion)
@@ -36,6 +43,8 @@ def fit(triangle: Triangle, settings: Settings) -> "PiecewiseFit":
 
 @dataclass(frozen=True, eq=False)
 class PiecewiseFit:
+    """The model on one triangle."""
+
     triangle: Triangle
     extra_periods: int
     layout: Layout
@@ -79,7 +88,7 @@ class _Simulator:
         future, layout = fit.triangle.future(fit.extra_periods), fit.layout
         self._extension = layout.extension(future.shape[1])
         # Where the cells cost far more than a sweep, further sweeps between draws come cheap.
-        sweeps = max(1, int(future.sum()) // (25 * len(layout.developments)))
+        sweeps = max(1, int(future.sum()) // (_CELLS_PER_SWEEP * len(layout.developments)))
         self.walker = Walker(self._rng, layout.data, sweeps)
 
     def draw(self, count: int) -> Draws:
@@ -136,13 +145,14 @@ def _with_most_probable_knots(triangle: Triangle, layout: Layout, falling: bool)
         visits.update(map(bytes, walker.draw(_SEARCH_DRAWS, falling).knots))
     best, count = visits.most_common(1)[0]
     knots, share = np.frombuffer(best, dtype=bool), count / visits.total()
-    if count < 100:
+    if count < _LEAST_VISITS:
         raise NotApplicableError(
             f"No knot set stands out: the most visited has a probability of {share:.3%}. "
             "Set model_options.piecewise.knots to average, or name the knots."
         )
-    warning = (
+    warning = Flagged(
         f"The knots are fixed at the most probable set ({knot_names(triangle, layout, knots)}), "
-        f"whose probability is {share:.1%}. The figures leave out the doubt about the knots."
+        f"whose probability is {share:.1%}. The figures leave out the doubt about the knots.",
+        "fixed_knots",
     )
     return replace(_with_knots(layout, knots), warnings=(*layout.warnings, warning))

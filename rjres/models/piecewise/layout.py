@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gammaincc
 
 from rjres.arrays import Floats, Ints, Mask
+from rjres.cautions import as_note
 from rjres.errors import NotApplicableError
 from rjres.models.classical.poisson_fit import fit_chain_ladder
 from rjres.models.common.gaps import (
@@ -26,6 +27,8 @@ _MOST_COUNTS = 1e11
 
 @dataclass(frozen=True)
 class Layout:
+    """The triangle as the sampler takes it, and the way back to its origins and columns."""
+
     origins: Origins
     developments: Ints
     """The place in the triangle of each column in the fit."""
@@ -55,6 +58,7 @@ class Layout:
 
 
 def lay_out(triangle: Triangle, dispersion: float | None) -> Layout:
+    """Raises NotApplicableError. `dispersion` is the spec's, if it gives one."""
     origins = sort_origins(triangle, triangle.premium)
     amounts = np.where(triangle.used, triangle.increments, 0.0)
     if short := without_positive_sum(triangle, amounts):
@@ -82,10 +86,11 @@ def lay_out(triangle: Triangle, dispersion: float | None) -> Layout:
     beyond = "it is extrapolated along the last slope"
     warnings = [*origins.warnings, *column_warnings(triangle, empty, ~seen, beyond)]
     if (amounts < 0).any():
-        warnings.append(
+        text = (
             f"Negative increments ({int((amounts < 0).sum())}) are netted against the rest of "
             "their row and column. No future cell is negative."
         )
+        warnings.append(as_note(text, "negatives"))
     return Layout(origins, developments, empty, data, dispersion, tuple(warnings))
 
 

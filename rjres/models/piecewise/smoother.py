@@ -31,6 +31,8 @@ class Columns(NamedTuple):
 
 
 class Line(NamedTuple):
+    """The log level of each column on the line, and where it bends."""
+
     levels: Floats
     knots: Mask
     bends: Floats

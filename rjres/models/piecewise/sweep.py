@@ -23,6 +23,7 @@ MOST_TAU = 100.0
 _LEAST_TAU = 1e-5
 """The prior density is e^−100 of its peak here."""
 _TINY = 1e-200
+"""The floor on a gamma draw, which underflows to 0 at a tiny shape and would have no logarithm."""
 _STRETCHED = 10
 """Bends further than this many columns from the end are stretched less often, to save time."""
 
@@ -52,6 +53,8 @@ class StandIn(NamedTuple):
 
 
 class State(NamedTuple):
+    """Where a chain is."""
+
     rows: Floats
     shares: Floats
     """exp β, for every column."""
@@ -62,6 +65,8 @@ class State(NamedTuple):
 
 
 class Workspace(NamedTuple):
+    """Scratch space, since a compiled step allocates nothing."""
+
     row_exposure: Floats
     exposure: Floats
     evidence: Evidence
@@ -70,6 +75,8 @@ class Workspace(NamedTuple):
 
 
 class SweepDraws(NamedTuple):
+    """One row a draw."""
+
     rows: Floats
     levels: Floats
     """Draws × columns: β."""

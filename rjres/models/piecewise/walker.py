@@ -11,8 +11,11 @@ from rjres.models.piecewise.smoother import Evidence, Line
 from rjres.models.piecewise.sweep import Data, StandIn, State, SweepDraws, Workspace, fill_block
 
 _WARM_UP = (100, 200, 400, 1000)
+"""Sweeps between refits of the stand-in. The windows grow, as each better stand-in mixes faster."""
 _THIN_SD = 0.5
+"""A log level this uncertain rests on about four counts, where a Gaussian is a poor likelihood."""
 _START_TAU = 0.1
+"""A bend of about 0.3 a year, the order of the slopes themselves. It affects only the start."""
 
 
 class Walker:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Draws, Floats, Mask
+from rjres.cautions import Flagged
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common import reporting
@@ -28,9 +29,11 @@ from rjres.text import amount
 from rjres.triangle import Triangle
 
 _LEAST_FREEDOM = 3
+"""With fewer residual degrees of freedom, σ² has no posterior mean under a flat prior."""
 
 
 def fit(triangle: Triangle, settings: Settings) -> "ShiftedFit":
+    """Estimate δ, and set up the hierarchy or the plug-in. Raises NotApplicableError."""
     options = settings.options or ShiftedLognormalOptions()
     assert isinstance(options, ShiftedLognormalOptions)
     origins = sort_origins(triangle)
@@ -69,6 +72,8 @@ def fit(triangle: Triangle, settings: Settings) -> "ShiftedFit":
 
 @dataclass(frozen=True, eq=False)
 class ShiftedFit:
+    """The model on one triangle, with amounts in multiples of `unit`."""
+
     triangle: Triangle
     origins: Origins
     paid: Mask
@@ -173,13 +178,15 @@ def _given_shift(shift: float, amounts: Floats) -> float:
 
 def _shift_warnings(cells: TwoWay, least: float, estimate: float, unit: float) -> list[str]:
     if estimate == least + MOST_ESTIMATE:
-        return [
+        text = (
             "The likelihood rises with the shift without end, so the shift is large and the model "
             "is close to adding origin and development effects, not multiplying them."
-        ]
+        )
+        return [Flagged(text, "shift")]
     if estimate == least and cells.amounts.min() <= 0:
-        return [
+        text = (
             f"The likelihood is highest at the least shift allowed, {amount(least * unit)}, so the "
             "figures depend on that limit. Compare them with the odp model's."
-        ]
+        )
+        return [Flagged(text, "shift")]
     return []

@@ -16,11 +16,14 @@ from rjres.mcmc.variates import accept, heavy_normal
 VAGUE = 0.001
 """The shape and rate of the paper's priors for the effects' variances and for a, and ν's rate."""
 NU_SHAPE, LAMBDA_SHAPE = 2.5, 2.0
+"""The shapes of the paper's gamma priors for ν and λ."""
 GAP, NOISE, ROWS, COLUMNS = range(4)
 """The places in `scales` of the logarithms of δ − c, σ², and the two effects' variances."""
 
 
 class Data(NamedTuple):
+    """What no move changes. The first three are by used cell."""
+
     amounts: Floats
     rows: Ints
     columns: Ints
@@ -38,6 +41,8 @@ class Data(NamedTuple):
 
 
 class State(NamedTuple):
+    """Where a chain is."""
+
     effects: Floats
     """μ, the rows, the columns."""
     scales: Floats

@@ -20,7 +20,11 @@ from rjres.models.shifted_lognormal.sweep import (
 MOST_SHIFT = 1000.0
 """In multiples of the largest amount."""
 _NODES = 96
+"""Along log(δ − c). A coarser path would be as valid, but have fewer moves accepted."""
 _TUNING_ROUNDS, _TUNING_DRAWS = 10, 40
+"""Each round can double or halve δ's step, so ten reach any scale that a triangle needs."""
+_ACCEPTANCE = 0.4
+"""What the step is tuned to: near the 0.44 that is best for a random walk in one dimension."""
 
 
 def hierarchy(cells: TwoWay, least: float, variance: float) -> Data:
@@ -80,7 +84,7 @@ class Walker:
         self._accepted = self._proposed = 0
         for _ in range(_TUNING_ROUNDS):
             self.draw(_TUNING_DRAWS)
-            self._stride *= math.exp(2 * (self.acceptance - 0.4))
+            self._stride *= math.exp(2 * (self.acceptance - _ACCEPTANCE))
             self._accepted = self._proposed = 0
 
     @property

@@ -8,12 +8,11 @@ from scipy.special import softmax
 
 from rjres.errors import NotApplicableError
 from rjres.fitting import fit as fitting
-from rjres.fitting.task import ModelRun
+from rjres.fitting.task import FitTask, ModelRun
 from rjres.mcmc.seeding import Stream
 from rjres.models.lognormal import LognormalOptions, posterior
 from rjres.models.settings import Sampler, Settings, Tail
-from rjres.spec.job import SegmentJob
-from rjres.triangle import Calendar, Triangle
+from rjres.triangle import Calendar, SegmentData, Triangle
 from tests.models.harness import errors, fit_model, run_model, with_fault
 from tests.support import sample_increments, sample_triangle
 
@@ -198,7 +197,7 @@ def test_a_decay_that_surely_rises_is_refused_whichever_curve_runs_first():
     options = LognormalOptions(beta={"mean": -1, "sd": 0.001})
     run = ModelRun(NAME, Settings(tail=tail, sampler=Sampler(draws=20), options=options))
     with pytest.raises(NotApplicableError, match="rising in over 98%"):
-        fitting.fit_model(SegmentJob("book", sample_triangle("ghana"), model=run), run)
+        fitting.fit_model(FitTask(SegmentData(sample_triangle("ghana")), run, Stream(0)))
 
 
 def test_a_users_column_mean_is_honoured():

@@ -92,9 +92,9 @@ def test_a_young_origin_of_zeros_projects_nothing_until_it_has_an_a_priori_ultim
     values[9, 0] = 0
     triangle = Triangle.from_increments(values)
     assert not one_chain(triangle).cells.by_origin[:, 9].any()
-    assert "priors.ultimates" in fit(triangle, TAIL).warnings[-1]
+    assert "only zeros in origin 10" in fit(triangle, TAIL).warnings[-1]
     stated = Settings(priors=Priors(ultimates={"10": 450_000}, row_cv=0.001))
-    assert not any("projects nothing" in warning for warning in fit(triangle, stated).warnings)
+    assert not any("only zeros" in warning for warning in fit(triangle, stated).warnings)
     assert one_chain(triangle, stated).cells.by_origin[:, 9].min() > 0
 
 
