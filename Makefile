@@ -3,7 +3,7 @@ VENV ?= .venv
 SPEC ?= configs/liability.yaml
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench docs schema
+.PHONY: run test lint bench bench-peer docs mutants lowest schema
 
 run: $(VENV)/.installed
 	$(BIN)/rjres run $(SPEC) --overwrite
@@ -20,6 +20,18 @@ lint: $(VENV)/.installed-dev
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.samplers
 	$(BIN)/python -m benchmarks.commands
+
+mutants: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet --editable ".[mutants]"
+	$(BIN)/python -m validation.mutants
+
+# Runs whole commands in a new environment with each dependency at its lower bound.
+lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	sed -n '/^dependencies/,/^cluster/ s/.*"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > build/lowest/pins.txt
+	build/lowest/bin/python -m pip install --quiet -r build/lowest/pins.txt hypothesis openpyxl pytest
+	build/lowest/bin/python -m pytest -q tests/test_dependencies.py tests/test_hand_case.py \
+		tests/release tests/examples tests/cli/test_cluster.py
 
 # Rewrites the manual's figures from the stored results in docs/figures.
 docs: $(VENV)/.installed

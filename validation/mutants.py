@@ -120,9 +120,12 @@ def _load_the_rest() -> None:
     """Import and compile once whatever does not depend on a module that is to be changed."""
     graph = grimp.build_graph("rjres", exclude_type_checking_imports=True, cache_dir=None)
     changed = {*MODULES, *(module for module, *_ in SLIPS)}
-    changed.update(*map(graph.find_downstream_modules, tuple(changed)))
+    count = 0
+    while count < (count := len(changed)):
+        for module in tuple(changed):
+            changed |= graph.find_downstream_modules(module) | graph.find_descendants(module)
     for module in sorted(graph.modules - changed):
-        if not module.endswith("__main__") and not any(module.startswith(f"{c}.") for c in changed):
+        if not module.endswith("__main__"):
             import_module(module)
     for module in ("openpyxl", "xlsxwriter", "h5netcdf", "rich.table"):
         import_module(module)
