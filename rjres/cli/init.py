@@ -2,7 +2,6 @@
 
 import os
 import shlex
-from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,9 +10,8 @@ import click
 
 from rjres.cli.reading import reading_options, source_from_options, warn
 from rjres.errors import InputError
-from rjres.files.ambiguity import Choice, ChoiceError
-from rjres.files.labels.vocabulary import PAID, says
-from rjres.files.reader import Reading, TriangleReader
+from rjres.files.proposal import propose
+from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
 from rjres.reports.triangles.starter_spec import (
     SAMPLE_NAME,
@@ -23,9 +21,6 @@ from rjres.reports.triangles.starter_spec import (
 )
 from rjres.reports.triangles.summary import warnings_of
 from rjres.text import printable
-
-_Choices = list[Sequence[Choice]]
-"""For each choice that had to be made, the one taken and then the others."""
 
 
 @click.command("init")
@@ -71,38 +66,25 @@ def _sample_files(spec: Path) -> dict[Path, bytes]:
 
 
 def _spec_for(source: TriangleSource, spec: Path) -> str:
-    source, readings, choices = _read_somehow(TriangleReader(), source)
+    found = propose(source)
     chosen = [
         f"The file offers {len(options)} choices, and the spec takes "
         f"{choice_text(options[0].keys)}. Check that it is the one you mean."
-        for options in choices
+        for options in found.choices
     ]
-    warn([*chosen, *warnings_of(readings)])
+    warn([*chosen, *warnings_of(found.readings)])
+    first = found.readings[0]
+    click.echo(printable(first.meaning))
     comments = [] if source.basis else ["The basis was inferred. Check it."]
-    others = [choice for options in choices for choice in options[1:]]
-    source = source.model_copy(update={"path": _path_from(spec, readings[0].path)})
-    return spec_text(source, readings, [*comments, *chosen], others)
-
-
-def _read_somehow(
-    reader: TriangleReader, source: TriangleSource
-) -> tuple[TriangleSource, tuple[Reading, ...], _Choices]:
-    """Where the file leaves a choice, take the first that can be read, paid amounts first."""
-    try:
-        return source, reader.read(source, Path()), []
-    except ChoiceError as error:
-        options = sorted(error.choices, key=lambda choice: not says(choice.title, PAID))
-        for choice in options:
-            if all(getattr(source, key) is not None for key in choice.keys):
-                continue
-            try:
-                found, readings, later = _read_somehow(
-                    reader, source.model_copy(update=choice.keys)
-                )
-            except InputError:
-                continue
-            return found, readings, [[choice, *(o for o in options if o is not choice)], *later]
-        raise
+    taken = [dict(keys) for keys in found.companions.values()]
+    others = [
+        choice
+        for options in found.choices
+        for choice in options[1:]
+        if not any(choice.keys.items() <= keys.items() for keys in taken)
+    ]
+    source = found.source.model_copy(update={"path": _path_from(spec, first.path)})
+    return spec_text(source, found.readings, [*comments, *chosen], others, found.companions)
 
 
 def _path_from(spec: Path, triangle: Path) -> str:

@@ -10,7 +10,7 @@ from rjres.text import listing
 
 @dataclass(frozen=True)
 class Choice:
-    keys: Mapping[str, str]
+    keys: Mapping[str, object]
     """The `triangle` keys that select it."""
     title: str = ""
 

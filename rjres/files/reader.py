@@ -1,57 +1,40 @@
 """The one reader that serves every command."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.assembly.assemble import assemble
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.input_file import InputFile
-from rjres.files.labels.vocabulary import PREMIUM, says
-from rjres.files.meaning.basis import settle_basis
-from rjres.files.source import Basis, TriangleSource, setting
+from rjres.files.labels.vocabulary import says
+from rjres.files.meaning.basis import companion_basis, settle_basis
+from rjres.files.meaning.contents import Wording, contents_of, wording_of
+from rjres.files.meaning.premium import EXPOSURE
+from rjres.files.meaning.ratios import Ratios, doubt_about_ratios, may_be_ratios, settle_ratios
+from rjres.files.purpose import AS_IT_IS, Purpose
+from rjres.files.reading import Reading
+from rjres.files.source import Basis, TriangleSource, listed, setting
 from rjres.files.tables.in_range import range_notes
-from rjres.files.tables.locate import Table, describe, locate, titles
-from rjres.files.tables.long import PlacedTable, place_table, read_long
+from rjres.files.tables.locate import Table, describe, locate
+from rjres.files.tables.long import read_long
 from rjres.files.tables.long_search import LongTable
+from rjres.files.tables.placed import PlacedTable, place_table
 from rjres.files.tables.stacks import pick_from_stack
 from rjres.files.tables.wide import read_wide
-from rjres.files.tables.wide_search import WideTable
-from rjres.triangle import Triangle
-from rjres.triangle.segment_data import Measure, OriginBasis
+from rjres.files.tables.wide_table import WideTable
+from rjres.triangle.periods import closing_month
 
+__all__ = ["Reading", "TriangleReader"]
 
-@dataclass(frozen=True)
-class Reading:
-    """A triangle, and how it was come by."""
-
-    name: str | None
-    """The value of the `split_by` column."""
-    triangle: Triangle
-    path: Path
-    sha256: str
-    """Of the bytes that were parsed."""
-    location: str
-    """The file, sheet and range."""
-    basis: Basis
-    """The basis of the file's amounts."""
-    warnings: tuple[str, ...]
-    unused_premium: str | None = None
-    """The heading of a premium column that the source did not ask for."""
-    measure: Measure = "paid"
-    origin_basis: OriginBasis = "accident"
-    earned_share: float | None = None
-    """The share of a whole origin's claims that occur in the part of the newest origin that has
-    run, where the file's finer origins or loss dates show it."""
-    reported: Triangle | None = None
-    """Reported claims, in the shape of `triangle`."""
-    other_files: tuple[tuple[Path, str], ...] = ()
-    """The path and SHA-256 of each further file that was read."""
-    meaning: str = ""
-    """What the amounts and origins are taken to be, and on what evidence."""
+_BALANCE_SHEET_YEARS = (
+    "The origins are balance-sheet years, which overlap, so the triangle gives no provision. If "
+    f"they are accident years, set {setting('origin_basis', 'accident')}."
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +42,9 @@ class _Found:
     """A table's raw triangles, with what it says about all of them."""
 
     raws: list[tuple[RawTriangle, Table]]
-    titles: list[str] = field(default_factory=list)
+    wordings: list[Wording]
+    basis: Basis
+    notes: tuple[str, ...]
     is_claims: bool = False
 
 
@@ -72,45 +57,52 @@ class TriangleReader:
         self._placed: dict[object, PlacedTable] = {}
 
     def read(
-        self, source: TriangleSource, base: Path, valuation_date: date | None = None
+        self,
+        source: TriangleSource,
+        base: Path,
+        valuation_date: date | None = None,
+        purpose: Purpose = AS_IT_IS,
     ) -> tuple[Reading, ...]:
         """One reading or, with `split_by`, one for each value in the order of the file."""
         path = source.resolve(base)
         with _at(str(path)):
-            source = _with_sheet_from_range(source)
-            file = self._file(path)
-            # Segments that differ only in the values of `where` share all the work up to there.
-            key = (id(file), tuple(source.where), source.model_dump_json(exclude={"where", "path"}))
-            if key not in self._located:
-                self._located[key] = locate(file.grids(source), source)
-            tables, notes = self._located[key]
-        with _at(f"{path}, {describe(tables[0])}"):
-            found = self._raw_triangles(tables, source, valuation_date, key)
-            basis, basis_notes = _basis(found, source, path)
+            source = with_sheet_from_range(source)
+        found = self._find(source, path, valuation_date, purpose)
+        found, ratios = self._with_ratios(found, source, path, valuation_date, purpose)
         readings = []
-        for raw, table in found.raws:
+        for (raw, table), wording in zip(found.raws, found.wordings, strict=True):
             with _at(_location(str(path), table, raw.name, source)):
-                triangle, own_notes = assemble(raw, basis, source, valuation_date)
-            warnings = (*table.grid.notes, *notes, *basis_notes, *own_notes)
-            location = _location(path.name, table, raw.name, source)
-            unused = None if source.premium else _premium_heading(table)
-            readings.append(
-                Reading(
-                    raw.name,
-                    triangle,
-                    path,
-                    file.sha256,
-                    location,
-                    basis,
-                    warnings,
-                    unused,
-                    source.measure or "paid",
-                    source.origin_basis or "accident",
-                )
+                built = assemble(raw, found.basis, source, valuation_date, purpose, ratios)
+            if built.holds_whole_years and valuation_date and len(found.raws) == 1:
+                return self._by_financial_year(source, base, valuation_date, purpose)
+            contents = replace(
+                contents_of(wording, raw, found.basis, source),
+                place=(describe(table), wording.value, repr(sorted(source.where.items()))),
+                is_claim_list=found.is_claims,
+                unpriced=ratios if raw.premium is None else None,
             )
+            is_accident = contents.origin_basis == "accident"
+            reading = Reading(
+                name=raw.name,
+                triangle=built.triangle,
+                path=path,
+                sha256=self.file(path).sha256,
+                location=_location(path.name, table, raw.name, source),
+                basis=found.basis,
+                warnings=(*table.grid.notes, *found.notes, *built.notes),
+                unused_premium=wording.premium if raw.premium is None else None,
+                measure=contents.finding.measure,
+                origin_basis=contents.origin_basis,
+                earned_share=built.earned_share if is_accident else None,
+                meaning=contents.in_words(found.basis, built.triangle.calendar.origin_months),
+                no_provision=_BALANCE_SHEET_YEARS if contents.by_balance_sheet_year else None,
+                contents=contents,
+            )
+            readings.append(reading)
         return tuple(readings)
 
-    def _file(self, path: Path) -> InputFile:
+    def file(self, path: Path) -> InputFile:
+        """The file, opened on the first call only."""
         try:
             identity = path.resolve()
         except (OSError, ValueError, RuntimeError):
@@ -119,23 +111,88 @@ class TriangleReader:
             self._files[identity] = InputFile(path)
         return self._files[identity]
 
-    def _raw_triangles(
-        self, tables: list[Table], source: TriangleSource, valuation_date: date | None, key: object
+    def _find(
+        self, source: TriangleSource, path: Path, valuation_date: date | None, purpose: Purpose
     ) -> _Found:
-        table = tables[0]
-        names = [*titles(table), table.grid.sheet or ""]
-        if isinstance(table, LongTable):
-            placed = self._place(table, source, valuation_date, key)
-            heading = table.headings[placed.entries.used_columns[2]]
-            raws = read_long(placed, source)
-            return _Found([(raw, table) for raw in raws], [heading, *names], placed.is_claims)
-        stack = [table for table in tables if isinstance(table, WideTable)]
-        found = _Found([], names)
-        for name, member in pick_from_stack(stack, source):
-            raw = read_wide(member, source, valuation_date)
-            notes = (*range_notes(member), *raw.notes)
-            found.raws.append((replace(raw, name=name, notes=notes), member))
-        return found
+        with _at(str(path)):
+            file = self.file(path)
+            # Segments that differ only in the values of `where` share all the work up to there.
+            key = (id(file), tuple(source.where), source.model_dump_json(exclude={"where", "path"}))
+            if key not in self._located:
+                self._located[key] = locate(file.grids(source), source)
+            tables, notes = self._located[key]
+        table, basis = tables[0], None
+        with _at(f"{path}, {describe(table)}"):
+            if isinstance(table, LongTable):
+                placed = self._place(table, source, valuation_date, key)
+                long = read_long(placed, source, purpose)
+                raws: list[tuple[RawTriangle, Table]] = [(raw, table) for raw in long.raws]
+                columns = placed.entries.used_columns
+                wordings = [wording_of(table, source, path.name, columns)] * len(raws)
+                basis, basis_notes = long.basis, long.basis_notes
+            else:
+                raws = _wide_triangles(tables, source, valuation_date)
+                wordings = [wording_of(member, source, path.name) for _, member in raws]
+            is_claims = basis is not None
+            if basis is None:
+                basis, basis_notes = _basis([raw for raw, _ in raws], wordings[0], source, purpose)
+        if wordings[0].by_balance_sheet_year and not source.origin_basis:
+            raws = [(replace(raw, is_closed=True), member) for raw, member in raws]
+        return _Found(raws, wordings, basis, (*notes, *basis_notes), is_claims)
+
+    def _with_ratios(
+        self,
+        found: _Found,
+        source: TriangleSource,
+        path: Path,
+        valuation_date: date | None,
+        purpose: Purpose,
+    ) -> tuple[_Found, Ratios | None]:
+        """Loss ratios need the premium, which is read though no key names it."""
+        wording, raws = found.wordings[0], [raw for raw, _ in found.raws]
+        if source.unit == "amount" or (found.is_claims and source.unit is None):
+            return found, None
+        is_marked = source.unit or wording.has_percent_signs
+        if not (is_marked or may_be_ratios(raws, found.basis, wording.amounts)):
+            return found, None
+        priced = found
+        if source.premium is None and wording.premium and not says(wording.premium, EXPOSURE):
+            with suppress(*(() if is_marked else (InputError,))):
+                keys = source.model_copy(update={"premium": wording.premium})
+                priced = self._find(keys, path, valuation_date, purpose)
+        raws = [raw for raw, _ in priced.raws]
+        ratios = settle_ratios(
+            raws,
+            found.basis,
+            wording.amounts,
+            source.unit,
+            has_percent_signs=wording.has_percent_signs,
+        )
+        if ratios is None:
+            doubts = doubt_about_ratios(raws, found.basis) if purpose.role == "projection" else ()
+            return replace(found, notes=(*found.notes, *doubts)), None
+        is_sum = any(len(listed(wanted)) > 1 for wanted in source.where.values())
+        if is_sum or found.is_claims or (source.grain and raws[0].premium is None):
+            raise InputError(
+                f"{path}: The cells are taken as loss ratios, {ratios.evidence}, and ratios cannot "
+                f"be added up. Read each triangle with its own premium or, if they are amounts, "
+                f"set {setting('unit', 'amount')}."
+            )
+        return priced, ratios
+
+    def _by_financial_year(
+        self, source: TriangleSource, base: Path, valuation_date: date, purpose: Purpose
+    ) -> tuple[Reading, ...]:
+        month = (closing_month(valuation_date) - 1) % 12 + 1
+        note = Flagged(
+            f"The origins are taken as whole years that end in month {month}, as the valuation "
+            "does, because the first column is too large for a part of a year. Confirm that with "
+            f"{setting('year_end', month)}, or set year_end to 12.",
+            "valuation_date",
+        )
+        shifted = source.model_copy(update={"year_end": month})
+        readings = self.read(shifted, base, valuation_date, purpose)
+        return tuple(replace(each, warnings=(note, *each.warnings)) for each in readings)
 
     def _place(
         self, table: LongTable, source: TriangleSource, valuation_date: date | None, key: object
@@ -161,7 +218,7 @@ def _at(place: str) -> Iterator[None]:
         raise
 
 
-def _with_sheet_from_range(source: TriangleSource) -> TriangleSource:
+def with_sheet_from_range(source: TriangleSource) -> TriangleSource:
     """A range may be written as Excel shows it: 'Paid claims'!B4:L14."""
     sheet, _, cells = (source.range or "").removeprefix("=").rpartition("!")
     if not sheet:
@@ -174,18 +231,28 @@ def _with_sheet_from_range(source: TriangleSource) -> TriangleSource:
     return source.model_copy(update={"sheet": sheet, "range": cells})
 
 
-def _basis(found: _Found, source: TriangleSource, path: Path) -> tuple[Basis, tuple[str, ...]]:
-    if not found.is_claims:
-        raws = [raw for raw, _ in found.raws]
-        return settle_basis(raws, source.basis, [*found.titles, path.name])
-    if source.basis == "cumulative":
-        raise InputError(
-            "The table is a claim list, whose rows are added up, so each must be one payment. "
-            f"Set {setting('basis', 'incremental')}, or {setting('input_layout', 'long')} if each "
-            "row is a cell of a triangle."
-        )
-    inferred = "The amounts are taken as incremental, because the table is a claim list."
-    return "incremental", () if source.basis else (inferred,)
+def _wide_triangles(
+    tables: list[Table], source: TriangleSource, valuation_date: date | None
+) -> list[tuple[RawTriangle, Table]]:
+    if source.claim:
+        raise InputError(f"{setting('claim')} applies to a claim list only. Remove it.")
+    raws: list[tuple[RawTriangle, Table]] = []
+    stack = [table for table in tables if isinstance(table, WideTable)]
+    for name, member in pick_from_stack(stack, source):
+        raw = read_wide(member, source, valuation_date)
+        raws.append((replace(raw, name=name, notes=(*range_notes(member), *raw.notes)), member))
+    return raws
+
+
+def _basis(
+    raws: list[RawTriangle], wording: Wording, source: TriangleSource, purpose: Purpose
+) -> tuple[Basis, tuple[str, ...]]:
+    titles = [clue.text for clue in wording.amounts]
+    if purpose.is_companion and source.basis is None:
+        return companion_basis(raws, titles, purpose)
+    if purpose.are_balances and source.basis:
+        return source.basis, ()
+    return settle_basis(raws, source.basis, titles)
 
 
 def _location(file: str, table: Table, name: str | None, source: TriangleSource) -> str:
@@ -197,9 +264,3 @@ def _location(file: str, table: Table, name: str | None, source: TriangleSource)
     if name is not None:
         parts.append(f"{' and '.join(source.split_columns)} = {name}")
     return ", ".join(parts)
-
-
-def _premium_heading(table: Table) -> str | None:
-    area = table.area
-    headings = (table.grid.at(area.top, column) for column in range(area.left, area.right + 2))
-    return next((str(heading) for heading in headings if says(heading, PREMIUM)), None)

@@ -11,6 +11,7 @@ from rjres.triangle.segment_data import Measure, OriginBasis
 Basis = Literal["cumulative", "incremental"]
 Layout = Literal["wide", "transposed", "long", "claims"]
 Gaps = Literal["zero", "missing", "lumped"]
+Unit = Literal["amount", "fraction", "percent"]
 Grain = Literal["year", "half_year", "quarter", "month"]
 
 GRAIN_MONTHS: dict[Grain, int] = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
@@ -61,6 +62,8 @@ class TriangleSource(SpecBlock):
     """A long table's column of ages, calendar periods or transaction dates."""
     value: Label | None = None
     """A long table's column of amounts."""
+    claim: Label | None = None
+    """A claim list's column of claim numbers, for amounts to date. Found if not given."""
     premium: Label | None = None
     """The column of premiums by origin."""
     measure: Measure | None = None
@@ -69,6 +72,9 @@ class TriangleSource(SpecBlock):
     origin_basis: OriginBasis | None = None
     """Whether origins are accident or underwriting periods. Found from the headings if not
     given."""
+    unit: Unit | None = None
+    """Whether the cells are amounts, or loss ratios as fractions (0.65) or percentages (65), to be
+    multiplied by the premium. Found if not given."""
     where: dict[Label, _OneOrMore] = Field(default_factory=dict)
     """Keep a long table's rows that have these values. The values of a list are added together."""
     split_by: _OneOrMore | None = None
@@ -76,6 +82,9 @@ class TriangleSource(SpecBlock):
     combination of their values."""
     as_of: Label | None = None
     """Leave out the cells after this period or date, such as 2023, 2023Q2 or 2023-06-30."""
+    last_origin: Label | None = None
+    """The last origin in which business was written. By default, origins run to the valuation
+    date."""
     grain: _AnyGrain | None = None
     """Add origins and development up to this period: year, half_year, quarter or month."""
     development_grain: _AnyGrain | None = None

@@ -7,11 +7,11 @@ name: $name
 output: results/{date}_{time}  # a new folder for each run
 seed: 0                        # the same seed gives the same figures
 
-model: odp                     # odp | piecewise | lognormal | shifted_lognormal | dynamic
-challengers: [dynamic]         # further models, reported beside the main one
+model: dynamic                 # odp | piecewise | lognormal | shifted_lognormal | dynamic
+challengers: [odp]             # further models, reported beside the main one
 tail:
   curve: auto                  # auto | average | exponential | power | inverse_power | weibull
-  extra_periods: 0             # development periods projected past the last column
+  extra_periods: auto          # development periods projected past the last column, or a number
 # priors: {row_cv: 0.1, column_cv: 1.0, curve_sd: 10}
 # negatives: sign_flip         # sign_flip | net
 # sampler: {chains: 4, draws: 25000, burn_in: 1000}

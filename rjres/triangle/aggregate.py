@@ -21,7 +21,7 @@ def aggregate(
     September gives ages 9, 21, 33, and no diagonal is short.
     """
     fine = triangle.calendar
-    lead = _months_before_first_origin(triangle, origin_months, year_end)
+    lead = months_before_first_origin(triangle, origin_months, year_end)
     starts = lead + fine.origin_months * np.arange(triangle.shape[0], dtype=np.int64)
     groups, offsets = np.divmod(starts, origin_months)
     valuation = lead + int(cell_ends(triangle)[triangle.observed].max())
@@ -60,7 +60,8 @@ def aggregate(
     )
 
 
-def _months_before_first_origin(triangle: Triangle, origin_months: int, year_end: int) -> int:
+def months_before_first_origin(triangle: Triangle, origin_months: int, year_end: int) -> int:
+    """How far into its longer origin period the triangle's first origin starts."""
     fine = triangle.calendar
     if fine.start is None or origin_months == fine.origin_months:
         return 0

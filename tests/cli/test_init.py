@@ -32,7 +32,7 @@ def test_the_sample(tmp_path):
     (reading,) = readings(tmp_path / "spec.yaml")
     assert_amounts(reading, sample_increments("taylor_ashe"))
     assert reading.path.read_bytes() == sample_path("taylor_ashe").read_bytes()
-    assert yaml.safe_load((tmp_path / "spec.yaml").read_bytes())["challengers"] == ["dynamic"]
+    assert yaml.safe_load((tmp_path / "spec.yaml").read_bytes())["challengers"] == ["odp"]
     assert " | ".join(MODELS) in (tmp_path / "spec.yaml").read_text(encoding="utf-8")
 
 
@@ -56,7 +56,7 @@ def test_of_several_tables_the_paid_one_is_taken_and_the_choice_reported(tmp_pat
     path = save(tmp_path, {"Incurred": wide(2 * CUMULATIVE), "Paid": wide()})
     assert "takes sheet: Paid" in init(path).stderr
     assert_amounts(readings(tmp_path / "spec.yaml")[0])
-    assert "# Or sheet: Incurred" in (tmp_path / "spec.yaml").read_text(encoding="utf-8")
+    assert "reported: {sheet: Incurred}" in (tmp_path / "spec.yaml").read_text(encoding="utf-8")
 
 
 def test_a_table_of_segments_is_split(tmp_path):

@@ -140,7 +140,6 @@ def test_a_mid_year_valuation(tmp_path):
     ):
         assert_amounts(reading)
         assert reading.triangle.calendar == september
-        assert warned(reading, "only 9 months into its year")
 
 
 @pytest.mark.parametrize(

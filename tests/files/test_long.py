@@ -218,7 +218,6 @@ def test_a_claim_list_valued_in_mid_year_has_no_short_diagonal(tmp_path):
     reading = read(tmp_path, CLAIMS, basis="incremental", as_of="2023Q3")
     assert reading.triangle.developments == ("9", "21", "33")
     assert_amounts(reading, [[100, 10.5, 40], [0, 0, NAN], [60, NAN, NAN]])
-    assert warned(reading, "only 9 months into its year")
 
 
 def test_a_claim_list_at_other_grains(tmp_path):

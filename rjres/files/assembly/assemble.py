@@ -1,29 +1,59 @@
 """From a raw triangle to the finished triangle, with a note of every repair and doubt."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from rjres.errors import InputError
 from rjres.files.assembly import plausibility
+from rjres.files.assembly.balances import as_balances
 from rjres.files.assembly.future import without_future
 from rjres.files.assembly.gaps import lumped_cells, with_gaps_settled
+from rjres.files.assembly.newest_origins import with_newest_origins
+from rjres.files.assembly.part_period import about_last_diagonal, holds_whole_years
 from rjres.files.assembly.raw_triangle import RawTriangle
+from rjres.files.meaning.ratios import Ratios, times_premium
+from rjres.files.meaning.seasonality import share_from_finer_origins
+from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.source import GRAIN_MONTHS, Basis, TriangleSource, setting
 from rjres.triangle import Triangle
-from rjres.triangle.aggregate import aggregate
+from rjres.triangle.aggregate import aggregate, months_before_first_origin
 from rjres.triangle.diagonals import cell_ends
 from rjres.triangle.periods import PERIOD_NAMES, closing_month, day_before, first_day, month_of
 from rjres.triangle.rounding import differenced
 
 
+@dataclass(frozen=True)
+class Assembled:
+    triangle: Triangle
+    notes: tuple[str, ...]
+    earned_share: float | None = None
+    holds_whole_years: bool = False
+    """Whether the origins must be financial years that end at the valuation date."""
+
+
 def assemble(
-    raw: RawTriangle, basis: Basis, source: TriangleSource, valuation_date: date | None
-) -> tuple[Triangle, tuple[str, ...]]:
-    raw = without_future(raw, basis, is_cut=source.as_of is not None)
-    raw = with_gaps_settled(raw, basis, source.gaps)
-    lumped, gap_notes = lumped_cells(raw, basis, source.gaps)
+    raw: RawTriangle,
+    basis: Basis,
+    source: TriangleSource,
+    valuation_date: date | None,
+    purpose: Purpose = AS_IT_IS,
+    ratios: Ratios | None = None,
+) -> Assembled:
+    """Settle the future, the gaps and the newest origins, then date the cells and add them up."""
+    is_claim_list, gaps = raw.is_settled, source.gaps
+    if purpose.are_balances and basis == "cumulative":
+        raw, gaps = as_balances(raw, gaps), None
+    whole = without_future(raw, basis, is_cut=source.as_of is not None)
+    if ratios:
+        whole = times_premium(whole, ratios)
+    runs_on = (purpose.role == "projection" and not raw.is_closed) or source.last_origin is not None
+    raw = with_gaps_settled(whole, basis, gaps, names_newest=not runs_on)
+    doubts = [] if purpose.is_companion else list(plausibility.about_shape(raw, basis, source))
+    if runs_on:
+        raw = with_newest_origins(raw, whole, source.last_origin)
+    lumped, gap_notes = lumped_cells(raw, basis, gaps)
     increments = differenced(raw.values) if basis == "cumulative" else raw.values
     triangle = Triangle(
         origins=raw.origins,
@@ -35,12 +65,21 @@ def assemble(
         calendar=raw.calendar,
         premium=raw.premium,
     )
-    notes = [*raw.notes, *gap_notes, *plausibility.about_shape(raw, basis, source)]
-    notes += plausibility.about_as_of(triangle, source.as_of)
-    triangle = _dated(triangle, valuation_date)
-    triangle, grain_notes = _at_grain(triangle, source)
-    notes += [*grain_notes, *plausibility.about_calendar(triangle, valuation_date)]
-    return triangle, tuple(notes)
+    fine = _dated(triangle, valuation_date)
+    coarse, grain_notes = _at_grain(fine, source)
+    if purpose.is_companion:
+        # Its calendar and its gaps are judged against the paid claims.
+        return Assembled(coarse, (*raw.notes, *(gap_notes if basis == "incremental" else ())))
+    notes = [*raw.notes, *gap_notes, *doubts, *plausibility.about_as_of(triangle, source.as_of)]
+    if not is_claim_list:
+        notes += about_last_diagonal(fine, valuation_date)
+    notes += [*grain_notes, *plausibility.about_calendar(coarse, valuation_date)]
+    share, months = raw.earned_share, coarse.calendar.origin_months
+    if months > fine.calendar.origin_months:
+        lead = months_before_first_origin(fine, months, source.year_end or 12)
+        share = share_from_finer_origins(fine, lead, months)
+    are_whole = bool(valuation_date) and not is_claim_list and holds_whole_years(fine)
+    return Assembled(coarse, tuple(notes), share, are_whole and source.year_end is None)
 
 
 def _dated(triangle: Triangle, valuation_date: date | None) -> Triangle:

@@ -5,24 +5,30 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.arrays import Mask
+from rjres.cautions import Flagged
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.source import Basis, Gaps, setting
 from rjres.triangle.rounding import carried_forward
 
 
-def with_gaps_settled(raw: RawTriangle, basis: Basis, gaps: Gaps | None) -> RawTriangle:
-    """Fill the gaps that mean no movement, and drop empty rows and columns at the edges."""
+def with_gaps_settled(
+    raw: RawTriangle, basis: Basis, gaps: Gaps | None, *, names_newest: bool = True
+) -> RawTriangle:
+    """Fill the gaps that mean no movement, and drop empty rows and columns at the edges.
+
+    Unless `names_newest`, the caller deals with the newest origins, and reports on them.
+    """
     if not raw.filled.any():
         past = raw.diagonals <= max(raw.table_diagonal, int(raw.diagonals[-1, 0]))
         note = "The segment has no amounts, so every cell is taken as zero."
         return _trimmed(_zeroed(raw, past, basis, note))
-    raw = _trimmed(raw)
+    raw = _trimmed(raw, names_newest=names_newest)
     inside = ~raw.filled & (raw.diagonals <= raw.last_diagonal(raw.filled))
     if gaps == "zero" or (gaps is None and basis == "incremental"):
         raw = _without_movement(raw, inside, basis, gaps)
     empty = ~raw.filled_origins
     note = f"The file has no amounts for {raw.describe_origins(empty)}; they are taken as zero."
-    return _zeroed(raw, inside & empty[:, None], basis, note)
+    return _zeroed(raw, inside & empty[:, None], basis, Flagged(note, "gaps"))
 
 
 def lumped_cells(raw: RawTriangle, basis: Basis, gaps: Gaps | None) -> tuple[Mask, tuple[str, ...]]:
@@ -74,12 +80,12 @@ def _zeroed(raw: RawTriangle, cells: Mask, basis: Basis, note: str) -> RawTriang
     return replace(raw, values=np.where(cells, level, raw.values), notes=(*raw.notes, note))
 
 
-def _trimmed(raw: RawTriangle) -> RawTriangle:
+def _trimmed(raw: RawTriangle, *, names_newest: bool = True) -> RawTriangle:
     rows, columns = np.nonzero(raw.filled)
     kept = slice(int(rows.min()), int(rows.max()) + 1)
     due = (raw.diagonals <= raw.last_diagonal(raw.filled)) & ~raw.absent
     dropped = due[:, 0].copy()
-    dropped[kept] = False
+    dropped[kept.start : kept.stop if names_newest else None] = False
     note = f"Origins with no amounts are left out: {raw.describe_origins(dropped)}."
     block = kept, slice(int(columns.max()) + 1)
     return replace(

@@ -5,12 +5,13 @@ from datetime import date
 
 import numpy as np
 
+from rjres.cautions import Flagged
 from rjres.files.assembly.future import period_of
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.source import Basis, TriangleSource, setting
 from rjres.triangle import Triangle
 from rjres.triangle.diagonals import cell_ends, span_of
-from rjres.triangle.periods import PERIOD_NAMES, closing_month, is_month_end
+from rjres.triangle.periods import closing_month, is_month_end
 
 _MOST_LIKELY_YEARS = 40
 
@@ -24,16 +25,18 @@ def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Itera
     if len(open_ends) and (open_ends < ends.max()).any():
         usual = int(np.bincount(open_ends).argmax())
         odd = (ends > usual) | (~filled[:, -1] & (ends < usual))
-        yield (
+        yield Flagged(
             f"The latest amounts are not on one calendar diagonal: most are as at "
             f"{period_of(raw, usual)}, but not those of origin {raw.describe_origins(odd)}. "
             "Each origin is projected from its own last amount. Check the file, or set "
-            f"{setting('as_of')} or {setting('gaps')}."
+            f"{setting('as_of')} or {setting('gaps')}.",
+            "diagonal",
         )
     if filled[:, -1].all() and min(origins, columns) > 1 and source.as_of is None:
-        yield (
+        yield Flagged(
             f"{FULL_SQUARE} If the later cells are projections "
-            f"or hindsight, set {setting('as_of', period_of(raw, raw.newest_diagonal))}."
+            f"or hindsight, set {setting('as_of', period_of(raw, raw.newest_diagonal))}.",
+            "diagonal",
         )
     if basis == "cumulative":
         yield from _about_cumulative_zeros(raw)
@@ -42,9 +45,10 @@ def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Itera
     calendar = raw.calendar
     is_assumed = calendar.start is None and not (source.origin_period or source.development_period)
     if is_assumed and calendar.development_months == 12 and columns > _MOST_LIKELY_YEARS:
-        yield (
+        yield Flagged(
             f"The {columns} development periods are taken as years. If they are shorter, set "
-            f"{setting('origin_period')}."
+            f"{setting('origin_period')}.",
+            "period",
         )
     if raw.premium is not None and np.isnan(raw.premium).any():
         yield f"There is no premium for {raw.describe_origins(np.isnan(raw.premium))}."
@@ -53,9 +57,10 @@ def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Itera
 def _about_last_increments(raw: RawTriangle) -> Iterator[str]:
     latest, last_moved = raw.last_diagonal(raw.filled), raw.last_diagonal(raw.nonzero)
     if 0 <= last_moved < latest and (raw.filled & (raw.diagonals == latest)).sum() >= 3:
-        yield (
+        yield Flagged(
             "Every increment on the latest diagonal is zero, which is taken as data. If that "
-            f"period is still to come, set {setting('as_of', period_of(raw, last_moved))}."
+            f"period is still to come, set {setting('as_of', period_of(raw, last_moved))}.",
+            "diagonal",
         )
 
 
@@ -63,16 +68,18 @@ def _about_cumulative_zeros(raw: RawTriangle) -> Iterator[str]:
     zeros, nonzero = raw.values == 0, raw.nonzero
     falls = zeros & np.pad(nonzero, ((0, 0), (1, 0)))[:, :-1]
     if falls.any():
-        yield (
+        yield Flagged(
             f"The cumulative amount falls to zero for {raw.describe(falls)}, which is taken as "
-            "data. If it is unknown, empty the cell."
+            "data. If it is unknown, empty the cell.",
+            "gaps",
         )
     first = int(raw.diagonals[nonzero].min(initial=raw.diagonals.max()))
     opens_late = zeros[:, 0] & (nonzero & (raw.diagonals == first)).any(axis=1)
     if opens_late.sum() >= 2:
-        yield (
+        yield Flagged(
             f"Every amount before {period_of(raw, first)} is zero, which is taken as data. If "
-            "the records only start then, empty those cells or exclude the periods up to it."
+            "the records only start then, empty those cells or exclude the periods up to it.",
+            "gaps",
         )
 
 
@@ -90,17 +97,9 @@ def about_calendar(triangle: Triangle, valuation_date: date | None) -> Iterator[
     first, step = calendar.first_age_months, calendar.development_months
     if first > step:
         yield f"The first column is at an age of {first} months, so it spans more than one period."
-    age = int(cell_ends(triangle)[triangle.observed].max())
-    age -= (triangle.shape[0] - 1) * calendar.origin_months
-    if age < calendar.origin_months:
-        yield (
-            f"The newest origin, {triangle.origins[-1]}, is only {age} months into its "
-            f"{PERIOD_NAMES[calendar.origin_months]}. It is projected as a whole "
-            f"{PERIOD_NAMES[calendar.origin_months]}, so its reserve includes claims that have "
-            "not yet occurred."
-        )
     if valuation_date and calendar.valuation_date:
-        yield from _about_valuation(valuation_date, calendar.valuation_date, step)
+        doubts = _about_valuation(valuation_date, calendar.valuation_date, step)
+        yield from (Flagged(doubt, "valuation_date") for doubt in doubts)
 
 
 def _about_valuation(stated: date, shown: date, step: int) -> Iterator[str]:
@@ -119,7 +118,8 @@ def _about_valuation(stated: date, shown: date, step: int) -> Iterator[str]:
         )
     elif early < 0:
         yield (
-            f"{disagreement} The reserve is as at {shown}. Check the file and the date, or set "
+            f"{disagreement} The reserve is as at {shown}: it allows for no later payment, and "
+            "for no claim that has occurred since. Check the file and the date, or set "
             f"{setting('year_end')} if the origins are financial years."
         )
     elif not is_month_end(stated) and stated.day > 1:

@@ -29,6 +29,10 @@ class RawTriangle:
     is_settled: bool = False
     """Whether every amount is known to be observed, as for a claim list."""
     notes: tuple[str, ...] = ()
+    is_closed: bool = False
+    """Whether no origin can follow the last, as in a table by balance-sheet year."""
+    earned_share: float | None = None
+    """As in `Reading`, where a claim list's loss dates show it."""
 
     @property
     def filled(self) -> Mask:

@@ -44,9 +44,11 @@ SUMMARY = vocabulary(
 TOTAL = vocabulary("sum|summe|somme|suma|somma|soma|all", "total|gesamt")
 PRIOR = vocabulary("pre|vor|avant|older|ante|prec", "prior|before|earlier|vorjahr|anteri|preced")
 IDENTIFIER = vocabulary("id|no|nr|number|code|index|key|ref|unnamed|grcode", "nummer|numero")
-YEAR = vocabulary("y|yrs?|[acupfd]y|uwy|ans?|annees?|anos?|ann[oi]|exercice", "year|annual|jahr")
 PAID = vocabulary("paid|pagos?|pagad[oa]s?|pagat[io]", "payment|zahlung|paiement|payes|regle")
-INCREMENTAL = vocabulary("inc|incr|(?:non|not|nicht|no) a?[ck]umul\\w*", "in[ck]rement|decumul")
+INCREMENTAL = vocabulary(
+    "inc$|inc (?:paid|loss|claims?)|incr|(?:non|not|nicht|no) a?[ck]umul\\w*",
+    "in[ck]rement|decumul",
+)
 CUMULATIVE = vocabulary("cum", "[ck]umul")
 
 _UNITS = (

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from rjres.arrays import Floats
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.labels.vocabulary import CUMULATIVE, INCREMENTAL, says
+from rjres.files.meaning.kinds import MOVEMENT, TO_DATE
+from rjres.files.purpose import Purpose
 from rjres.files.source import Basis, setting
 
 _EVIDENCE: dict[Basis, str] = {
@@ -23,20 +26,65 @@ def settle_basis(
     shown = apparent_basis(raws)
     if stated and shown and shown != stated:
         return stated, (
-            f"The basis is given as {stated}, but the amounts look {shown}: {_EVIDENCE[shown]}. "
-            f"If they are {shown}, every result is wrong: set {setting('basis', shown)}.",
+            _contradiction(stated, shown, f"the amounts look {shown}: {_EVIDENCE[shown]}"),
         )
+    if stated and not shown and titles and _named(titles[0]) not in (None, stated):
+        other: Basis = "cumulative" if stated == "incremental" else "incremental"
+        return stated, (_contradiction(stated, other, f"they are headed '{titles[0]}'"),)
     if stated:
         return stated, ()
     if shown:
         return shown, (f"The amounts are taken as {shown}, because {_EVIDENCE[shown]}.",)
     for title in titles:
-        if says(title, INCREMENTAL) or says(title, CUMULATIVE):
-            named: Basis = "incremental" if says(title, INCREMENTAL) else "cumulative"
+        if named := _named(title):
             return named, (f"The amounts are taken as {named}, from the name '{title}'.",)
+    if all(len(raw.origins) > 1 and len(np.unique(raw.diagonals[raw.filled])) == 1 for raw in raws):
+        raise InputError(
+            "There is only one valuation date, so the amounts show neither a pattern nor a basis. "
+            "Give each origin's amounts at two or more valuation dates."
+        )
     raise InputError(
         "The amounts do not show whether they are cumulative or incremental. "
         f"Set {setting('basis')} to one or the other."
+    )
+
+
+def companion_basis(
+    raws: Sequence[RawTriangle], titles: Sequence[str], purpose: Purpose
+) -> tuple[Basis, tuple[str, ...]]:
+    """For reported claims or case reserves that state no basis of their own."""
+    is_named = bool(titles) and says(titles[0], MOVEMENT)
+    if purpose.are_balances:
+        amounts = np.concatenate([raw.values[raw.nonzero] for raw in raws])
+        # A balance is hardly ever negative, while a reserve mostly moves down.
+        if not len(amounts) or (amounts < 0).mean() < (0.05 if is_named else 0.25):
+            return "cumulative", ()
+        return "incremental", (
+            "The amounts are taken as movements of the reserves, because many are negative. If "
+            f"they are balances, set {setting('basis', 'cumulative')}.",
+        )
+    inherited = purpose.paid_basis or "cumulative"
+    shown = apparent_basis(raws) or (_named(titles[0]) if titles else None) or inherited
+    if shown == inherited:
+        return shown, ()
+    note = (
+        f"The amounts are taken as {shown}, as they appear to be, though the paid claims are "
+        f"{inherited}. Confirm that with {setting('basis', shown)}."
+    )
+    return shown, (Flagged(note, "basis"),)
+
+
+def _named(title: str) -> Basis | None:
+    if says(title, INCREMENTAL):
+        return "incremental"
+    return "cumulative" if says(title, CUMULATIVE) or says(title, TO_DATE) else None
+
+
+def _contradiction(stated: Basis, shown: Basis, evidence: str) -> str:
+    return Flagged(
+        f"The basis is given as {stated}, but {evidence}. If they are {shown}, every result is "
+        f"wrong: set {setting('basis', shown)}.",
+        "basis",
     )
 
 

@@ -1,22 +1,27 @@
 """Claim lists: one row a payment, with a loss date and a transaction date."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from rjres.arrays import Ints
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.assembly.assemble import wanted_months
+from rjres.files.formats.amounts import is_amount
 from rjres.files.formats.grid import quoted
 from rjres.files.labels.axis import Axis, any_period, is_day_first, read_axis
 from rjres.files.labels.timeline import Records, Timeline, are_periods
+from rjres.files.labels.vocabulary import spaced
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import TriangleSource, setting
+from rjres.files.tables.long_columns import Entries
+from rjres.files.tables.long_search import LongTable
 from rjres.triangle import Calendar
 from rjres.triangle.diagonals import span_of
 from rjres.triangle.periods import (
-    PERIOD_NAMES,
     Period,
     closing_month,
     day_before,
@@ -25,18 +30,78 @@ from rjres.triangle.periods import (
     period_label,
 )
 
+_CLAIM = "(?:claim|clm|loss|schadens?|sinie?stro|sinistre|dossier|expediente|pratica|processo)"
+_NUMBER = "(?:id|no|nr|n|num|nbr|number|ref|reference|key|code|nummer|numero|codigo|codice)"
+_CLAIM_NUMBER = re.compile(rf"{_CLAIM} ?{_NUMBER}|{_NUMBER} ?(?:d[eiou] |del )?{_CLAIM}")
+
 
 @dataclass(frozen=True)
-class ClaimTimeline:
-    timeline: Timeline
-    latest: int
-    """The latest diagonal, which may have no payment."""
+class ClaimDates:
+    """When each record's loss occurred and when its amount is dated, in months as `periods`."""
+
+    losses: Ints
+    ends: Ints
+    times: Ints
+    """Each record's place among the distinct dates of the amounts."""
+    valuation: int
+    is_regular: bool
+    """Whether every amount is dated at the end of a period."""
+    are_monthly: bool
+    """Whether the losses and the amounts are dated to the month or better."""
 
 
-def is_claim_list(records: Records, source: TriangleSource) -> bool:
-    """Dates that fall anywhere in the month belong to claims, and not to periods."""
+def claim_column(table: LongTable, source: TriangleSource) -> int | None:
+    """The column of claim numbers."""
+    if source.claim:
+        return table.column(source.claim)
+    headings = [spaced(heading) for heading in table.headings]
+    free = [
+        column
+        for column, heading in enumerate(table.headings)
+        if column not in (*table.origins, *table.developments) and heading != source.value
+    ]
+    numbered = [column for column in free if _CLAIM_NUMBER.fullmatch(headings[column])]
+    # A bare "Claim" over amounts is no number.
+    named = [
+        column
+        for column in free
+        if re.fullmatch(f"{_CLAIM}|id", headings[column])
+        and (
+            headings[column] == "id"
+            or "#" in table.headings[column]
+            or not is_amount(table.sample(column)[0])
+        )
+    ]
+    return next(iter(numbered + named), None)
+
+
+def is_claim_list(entries: Entries, source: TriangleSource) -> bool:
+    """A claim list has claim numbers, or dates that fall anywhere in the month."""
     if source.input_layout:
         return source.input_layout == "claims"
+    return (
+        source.claim is not None
+        or _has_daily_dates(entries.records, source)
+        or _has_claims(entries, source)
+    )
+
+
+def _has_claims(entries: Entries, source: TriangleSource) -> bool:
+    """Whether claim numbers recur, and several of them share an origin."""
+    table, column = entries.table, claim_column(entries.table, source)
+    named = {table.column(name) for name in (*source.where, *source.split_columns)}
+    if column is None or column in (*named, *entries.used_columns):
+        return False
+    if spaced(table.headings[column]) == "id":
+        return False
+    records = entries.records
+    cells = records.origins * len(records.development_axis.cells) + records.developments
+    if len(np.unique(cells)) == len(cells):
+        return False
+    return len(np.unique(entries.codes(column))) > len(records.origin_axis.cells)
+
+
+def _has_daily_dates(records: Records, source: TriangleSource) -> bool:
     axes = records.origin_axis.cells, records.development_axis.cells
     if not all(any_period(cells[0]) for cells in axes):
         return False
@@ -52,8 +117,11 @@ def is_claim_list(records: Records, source: TriangleSource) -> bool:
 
 def group_claims(
     records: Records, source: TriangleSource, valuation_date: date | None
-) -> ClaimTimeline:
-    """Periods end at the valuation date and whole periods before it, so that none is short."""
+) -> tuple[Timeline, int, ClaimDates]:
+    """The cells, the latest diagonal (which may have no payment) and the dates.
+
+    Periods end at the valuation date and whole periods before it, so that none is short.
+    """
     axes = records.origin_axis, records.development_axis
     day_first = is_day_first([*axes[0].cells, *axes[1].cells], source.date_order)
     losses, payments = (_periods(axis, source, day_first=day_first) for axis in axes)
@@ -74,11 +142,6 @@ def group_claims(
     columns = -((start + rows * origin_months + first_age - paid_by) // step)
     height, width = int(rows.max()) + 1, int(columns[kept].max()) + 1
     require_triangle_size(height, width)
-    note = (
-        f"The {int(kept.sum()):,} rows of the claim list are added up by origin "
-        f"{PERIOD_NAMES[origin_months]} and development {PERIOD_NAMES[step]}, to "
-        f"{day_before(valuation)}."
-    )
     timeline = Timeline(
         origins=tuple(
             period_label(start + row * origin_months, origin_months) for row in range(height)
@@ -88,9 +151,18 @@ def group_claims(
         rows=rows,
         columns=columns,
         kept=kept,
-        notes=(note, *notes, *_about_last_month(payments, valuation, source)),
+        notes=(*notes, *_about_last_month(payments, valuation, source)),
     )
-    return ClaimTimeline(timeline, (valuation - start - first_age) // step)
+    days = [(period.day or day_before(period.end)).toordinal() for period in payments]
+    dates = ClaimDates(
+        losses=loss_months,
+        ends=paid_by,
+        times=np.unique(days, return_inverse=True)[1][records.developments],
+        valuation=valuation,
+        is_regular=all(period.day is None or is_month_end(period.day) for period in payments),
+        are_monthly=losses[0].months == payments[0].months == 1,
+    )
+    return timeline, (valuation - start - first_age) // step, dates
 
 
 def _periods(axis: Axis, source: TriangleSource, *, day_first: bool) -> list[Period]:
@@ -121,10 +193,11 @@ def _valuation(
         valuation = last_payment
     if valuation <= last_payment:
         return valuation, ()
-    return valuation, (
+    note = (
         f"The list has no payment after {day_before(last_payment)}, so the months from then to "
-        f"{day_before(valuation)} are taken as having none.",
+        f"{day_before(valuation)} are taken as having none."
     )
+    return valuation, (Flagged(note, "valuation_date") if valuation - last_payment > 2 else note,)
 
 
 def _about_last_month(

@@ -1,64 +1,37 @@
 """A long table or a claim list as raw triangles, one for each segment."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import InputError
-from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.assembly.raw_triangle import RawTriangle
-from rjres.files.formats.grid import Cell, text_of
-from rjres.files.labels.axis import any_period
-from rjres.files.labels.timeline import Timeline, lay_out
+from rjres.files.labels.timeline import Timeline
 from rjres.files.limits import MAX_SEGMENT_CELLS
-from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.claims import group_claims, is_claim_list
-from rjres.files.tables.long_columns import Entries, distinct_cells, read_entries
-from rjres.files.tables.long_search import LongTable
+from rjres.files.purpose import Purpose
+from rjres.files.source import Basis, TriangleSource, setting
+from rjres.files.tables.claim_amounts import claim_basis
+from rjres.files.tables.claim_triangles import claim_histories, from_payments, from_totals
+from rjres.files.tables.placed import PlacedTable
+from rjres.files.tables.repeats import require_one_kind, require_one_row_a_cell
 from rjres.files.tables.selection import segments, selection
 from rjres.text import listing
 from rjres.triangle.rounding import tidied
 
-_SILENT_MONTHS = 24
+# Enough rows to tell payments from totals, and few enough to sort at once.
+_JUDGED_ROWS = 50_000
 
 
 @dataclass(frozen=True)
-class PlacedTable:
-    """A whole table on one calendar, from which any segment can be drawn."""
-
-    entries: Entries
-    timeline: Timeline
-    latest: int
-    is_claims: bool
-
-    def column(self, name: str) -> tuple[list[Cell], Ints]:
-        table = self.entries.table
-        return distinct_cells(table, self.entries.codes(table.column(name)))
+class LongTriangles:
+    raws: list[RawTriangle]
+    basis: Basis | None = None
+    """That of a claim list, which its rows show and its cells do not."""
+    basis_notes: tuple[str, ...] = ()
 
 
-def place_table(
-    table: LongTable, source: TriangleSource, valuation_date: date | None, *, whole: bool = True
-) -> PlacedTable:
-    """Unless `whole`, only the rows that `where` keeps are looked at."""
-
-    def column(name: str) -> tuple[list[Cell], Ints]:
-        return distinct_cells(table, table.codes(table.column(name)))
-
-    wanted = None if whole else selection(column, len(table.codes(0)), source)
-    entries = read_entries(table, source, wanted)
-    is_claims = is_claim_list(entries.records, source)
-    if is_claims and any_period(entries.records.development_axis.cells[0]):
-        claims = group_claims(entries.records, source, valuation_date)
-        return PlacedTable(entries, claims.timeline, claims.latest, is_claims)
-    timeline = lay_out(entries.records, source, valuation_date)
-    diagonals = timeline.rows * timeline.calendar.periods_per_origin + timeline.columns
-    latest = diagonals[timeline.kept & entries.records.nonzero].max(initial=0)
-    return PlacedTable(entries, timeline, int(latest), is_claims)
-
-
-def read_long(placed: PlacedTable, source: TriangleSource) -> list[RawTriangle]:
+def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> LongTriangles:
     entries, timeline = placed.entries, placed.timeline
     selected = selection(placed.column, len(entries.rows), source)
     groups = segments(placed.column, selected, source.split_by, entries.records.place)
@@ -67,22 +40,54 @@ def read_long(placed: PlacedTable, source: TriangleSource) -> list[RawTriangle]:
             f"The {len(groups):,} segments would hold more than the limit of "
             f"{MAX_SEGMENT_CELLS:,} cells. Read fewer at a time with {setting('where')}."
         )
+    used = np.flatnonzero(selected & timeline.kept)
+    if not len(used) and source.split_by is None:
+        raise InputError(f"No row lies on or before {setting('as_of', source.as_of)}.")
+    lists = [heading for heading, wanted in source.where.items() if not isinstance(wanted, str)]
     parts = np.zeros(len(selected), dtype=np.int64)
-    for heading, wanted in source.where.items():
-        if not isinstance(wanted, str):
-            cells, index = placed.column(heading)
-            _, parts = np.unique(parts * len(cells) + index, return_inverse=True)
+    for number, (_, records) in enumerate(groups):
+        parts[records] = number
+    for heading in lists:
+        cells, index = placed.column(heading)
+        _, parts = np.unique(parts * len(cells) + index, return_inverse=True)
+    basis = None
+    notes: tuple[str, ...] = ()
+    if placed.is_claims:
+        require_one_kind(entries, used, source)
+        basis, notes = _claim_basis(placed, used, parts, source, purpose)
+    else:
+        if source.claim:
+            raise InputError(f"{setting('claim')} applies to a claim list only. Remove it.")
+        cell = (parts * len(timeline.origins) + timeline.rows) * len(timeline.developments)
+        require_one_row_a_cell(entries, used, (cell + timeline.columns)[used], source)
     raws = []
     for name, records in groups:
         kept = records[timeline.kept[records]]
-        if not len(kept) and name is None:
-            raise InputError(f"No row lies on or before {setting('as_of', source.as_of)}.")
-        raws.append(replace(_raw_triangle(placed, kept, parts[kept], source), name=name))
-    return raws
+        raw = _raw_triangle(placed, kept, parts[kept], source, purpose)
+        if basis == "incremental":
+            raw = from_payments(raw, placed, kept, source, purpose)
+        elif basis == "cumulative":
+            histories = claim_histories(placed, kept, parts[kept], source)
+            raw = from_totals(raw, placed, histories, source, purpose)
+        raws.append(replace(raw, name=name))
+    return LongTriangles(raws, basis, notes)
+
+
+def _claim_basis(
+    placed: PlacedTable, used: Ints, parts: Ints, source: TriangleSource, purpose: Purpose
+) -> tuple[Basis, tuple[str, ...]]:
+    """A long list is judged by the claims of some of its loss dates."""
+    entries = placed.entries
+    origins = entries.records.origins[used]
+    every = len(used) // _JUDGED_ROWS + 1
+    judged = used[origins % every == origins[:1] % every]
+    histories = claim_histories(placed, judged, parts[judged], source)
+    _, dates, amounts = (entries.table.headings[column] for column in entries.used_columns[:3])
+    return claim_basis(histories, (amounts, dates), source, purpose)
 
 
 def _raw_triangle(
-    placed: PlacedTable, records: Ints, parts: Ints, source: TriangleSource
+    placed: PlacedTable, records: Ints, parts: Ints, source: TriangleSource, purpose: Purpose
 ) -> RawTriangle:
     entries, timeline = placed.entries, placed.timeline
     rows, columns, amounts = (
@@ -92,18 +97,17 @@ def _raw_triangle(
     )
     shape = len(timeline.origins), len(timeline.developments)
     cells = rows * shape[1] + columns
-    if not placed.is_claims:
-        _require_one_row_a_cell(entries, records, cells + parts * shape[0] * shape[1])
 
     def by_cell(weights: Floats | Mask | None = None) -> Floats:
         return np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape).astype(float)
 
     known = by_cell(~np.isnan(amounts))
-    if source.basis != "incremental" and not placed.is_claims:
+    basis = source.basis or purpose.paid_basis
+    if basis != "incremental" and not (placed.is_claims or purpose.are_balances):
         _require_same_cells(known, timeline)
     totals = tidied(by_cell(np.nan_to_num(amounts)), amounts)
     premium, premium_notes = _premium(placed, records, parts)
-    raw = RawTriangle(
+    return RawTriangle(
         timeline.origins,
         timeline.developments,
         timeline.calendar,
@@ -118,63 +122,6 @@ def _raw_triangle(
         table_diagonal=placed.latest,
         notes=(*entries.notes, *timeline.notes, *premium_notes),
     )
-    return _claims_settled(raw, int(np.isnan(amounts).sum()), source) if placed.is_claims else raw
-
-
-def _claims_settled(raw: RawTriangle, blanks: int, source: TriangleSource) -> RawTriangle:
-    """A period with no payment is a zero, unless it lies before the list's records begin."""
-    if not raw.filled.any():
-        return raw
-    rows, columns = np.nonzero(raw.filled)
-    past = raw.diagonals <= raw.table_diagonal
-    past[: rows.min()] = past[rows.max() + 1 :] = past[:, columns.max() + 1 :] = False
-    before_records = raw.diagonals < raw.diagonals[raw.filled].min()
-    silent_months = (past & before_records)[rows.min()].sum() * raw.calendar.development_months
-    if silent_months >= _SILENT_MONTHS and source.gaps != "zero":
-        past &= ~before_records
-    note = f"{blanks:,} rows have no amount, and add nothing."
-    return replace(
-        raw,
-        values=np.where(past, np.nan_to_num(raw.values), np.nan),
-        is_settled=True,
-        notes=(*raw.notes, note) if blanks else raw.notes,
-    )
-
-
-def _require_one_row_a_cell(entries: Entries, records: Ints, keys: Ints) -> None:
-    """Adding up rows unasked could add gross to net, or paid to incurred."""
-    order = np.argsort(keys, kind="stable")
-    repeats = np.flatnonzero(np.diff(keys[order]) == 0)
-    if not len(repeats):
-        return
-    first, second = (int(record) for record in records[order[repeats[0] : repeats[0] + 2]])
-    table, place = entries.table, entries.records.place
-    problem = f"The {place(first)} and the {place(second)} have the same origin and development."
-    names = _telling_columns(entries, first, second)
-    if not names:
-        raise InputError(
-            f"{problem} Remove one or, if the rows are payments to be added up, set "
-            f"{setting('input_layout', 'claims')}."
-        )
-    cells, _ = distinct_cells(table, entries.codes(table.column(names[0]))[records])
-    raise ChoiceError(
-        f"{problem} They differ in {listing(list(map(repr, names)))}, where '{names[0]}' has the "
-        f"values {listing([text_of(cell) for cell in cells])}. Pick rows with {setting('where')}, "
-        f"or make a segment of each value with {setting('split_by')}. If the rows are payments "
-        f"to be added up, set {setting('input_layout', 'claims')}.",
-        [Choice({"split_by": name}) for name in names],
-    )
-
-
-def _telling_columns(entries: Entries, first: int, second: int) -> list[str]:
-    """The columns with few values that tell two rows apart."""
-    counts = {}
-    for column, heading in enumerate(entries.table.headings):
-        codes = entries.codes(column)
-        if heading and column not in entries.used_columns and codes[first] != codes[second]:
-            counts[heading] = len(np.unique(codes))
-    few = [heading for heading, count in counts.items() if 3 * count <= len(entries.rows)]
-    return sorted(few, key=counts.__getitem__)
 
 
 def _require_same_cells(known: Floats, timeline: Timeline) -> None:

@@ -7,14 +7,16 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import InputError
 from rjres.files.ambiguity import column_choice
-from rjres.files.formats.amounts import is_amount, is_blank, parse_amounts
+from rjres.files.formats.amounts import are_percents, is_amount, is_blank, parse_amounts
 from rjres.files.formats.grid import Cell, quoted
 from rjres.files.labels.axis import Axis
 from rjres.files.labels.runs import kind_of
 from rjres.files.labels.timeline import Records
 from rjres.files.labels.vocabulary import DEVELOPMENT, IDENTIFIER, ORIGIN, PREMIUM, TOTAL, says
+from rjres.files.meaning.kinds import RATIO, kind_named
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.long_search import LongTable, key_columns
+from rjres.files.tables.titles import titles
 from rjres.text import listing
 
 _SAME_NAMES = ("value", "values", "amount")
@@ -66,7 +68,8 @@ def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None =
         )
     codes = np.stack([table.codes(column)[rows] for column in columns[2:]])
     cells, index = distinct_cells(table, codes)
-    parsed = parse_amounts(cells, source.decimal, table.grid.separator)
+    percents = are_percents(table.sample(value))
+    parsed = parse_amounts(cells, source.decimal, table.grid.separator, percents=percents)
     amounts, unreadable = parsed.values[index[0]], parsed.unreadable[index[0]]
     if source.premium and parsed.unreadable[index[1]].any():
         row = rows[parsed.unreadable[index[1]].argmax()]
@@ -81,6 +84,7 @@ def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None =
         filled=~np.isnan(amounts) | unreadable,
         nonzero=np.abs(amounts) > 0,
         place=lambda record: table.place(rows[record], value),
+        titles=tuple(titles(table)),
     )
     premiums = parsed.values[index[1]] if source.premium else None
     dashes = parsed.dashes[index[0]]
@@ -107,14 +111,20 @@ def _axis(table: LongTable, column: int, rows: Ints) -> tuple[Axis, Ints]:
     def place(label: int) -> str:
         return table.place(rows[np.argmax(index == label)], column)
 
-    return Axis(cells, place, table.headings[column]), index
+    year = next((year for year, part in table.years.items() if part == column), None)
+    heading = table.headings[column] if year is None else table.headings[year]
+    return Axis(cells, place, heading), index
 
 
 def _value_column(table: LongTable, source: TriangleSource, keys: tuple[int, int]) -> int:
     if source.value:
         return table.column(source.value)
-    named = [name for name in (source.premium, *source.split_columns, *source.where) if name]
-    taken = {*keys, *table.origins, *table.developments, *map(table.column, named)}
+    named = [
+        name
+        for name in (source.premium, source.claim, *source.split_columns, *source.where)
+        if name
+    ]
+    taken = {*keys, *table.origins, *table.developments, *table.years, *map(table.column, named)}
     if table.is_guess:
         taken -= {*table.origins, *table.developments} - {*keys}
     others = [c for c, heading in enumerate(table.headings) if c not in taken and heading]
@@ -131,10 +141,12 @@ def _value_column(table: LongTable, source: TriangleSource, keys: tuple[int, int
 
 def _holds_amounts(table: LongTable, column: int) -> bool:
     cells = table.sample(column)
-    return 2 * sum(map(is_amount, cells)) > len(cells)
+    return 2 * sum(map(is_amount, cells)) > len(cells) or are_percents(cells)
 
 
 def _names_no_amount(heading: str) -> bool:
+    if says(heading, RATIO) or kind_named(heading, is_heading=True) in ("paid", "reported"):
+        return False
     return any(says(heading, words) for words in (PREMIUM, IDENTIFIER, ORIGIN, DEVELOPMENT))
 
 

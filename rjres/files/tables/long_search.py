@@ -1,7 +1,7 @@
 """Finds a long table or a claim list, and its origin and development columns."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 
 import numpy as np
@@ -13,10 +13,12 @@ from rjres.files.labels.axis import any_period
 from rjres.files.labels.runs import as_run, kind_of, run_across
 from rjres.files.labels.vocabulary import DEVELOPMENT, ORIGIN, find_name, pick_name, says
 from rjres.files.source import TriangleSource
+from rjres.files.tables.split_periods import with_periods_joined
 
 _HEADER_ROWS = 200
 _SAMPLE_ROWS = 300
 _MOST_COLUMNS = 1000
+_MOST_TITLE_CELLS = 4
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class LongTable:
     """With `origins`, the columns that could serve, counted from the area's left."""
     is_guess: bool = False
     """Whether the contents showed those columns, and not their headings."""
+    years: Mapping[int, int] = field(default_factory=dict)
+    """Each column of years that goes with a column of quarters or months, which then holds both."""
 
     def codes(self, column: int) -> np.ndarray:
         return self.grid.codes[self.first_row : self.area.bottom + 1, self.area.left + column]
@@ -64,6 +68,10 @@ def key_columns(table: LongTable, source: TriangleSource) -> tuple[int, int]:
     """The origin and development columns. Several candidates must all say the same."""
     origin = table.column(source.origin) if source.origin else None
     development = table.column(source.development) if source.development else None
+    if origin is not None:
+        origin = table.years.get(origin, origin)
+    if development is not None:
+        development = table.years.get(development, development)
     if origin is None:
         origin = _choose(table, "origin", [c for c in table.origins if c != development], None)
     if development is None:
@@ -124,6 +132,9 @@ def _tables_at(
         return
     if source.input_layout is None and not _has_first_record(grid, first_row, left, right):
         return
+    years: dict[int, int] = {}
+    if top < first_row:
+        grid, years = with_periods_joined(grid, first_row, left, headings, source)
     samples = [_sample(grid, first_row, column) for column in range(left, right + 1)]
     usable = [column for column, cells in enumerate(samples) if _are_labels(cells)]
     developments = _named(headings, source.development) or [
@@ -132,6 +143,12 @@ def _tables_at(
     origins = _named(headings, source.origin) or [
         column for column in usable if says(headings[column], ORIGIN) and column not in developments
     ]
+    usable = [column for column in usable if column not in years]
+    origins, developments = (
+        sorted({years.get(column, column) for column in columns})
+        for columns in (origins, developments)
+    )
+    origins = [column for column in origins if column not in developments] or origins
     is_guess = not (origins and developments)
     if is_guess:
         pairs = _plausible_pairs(grid, first_row, left, origins or usable, developments or usable)
@@ -143,11 +160,20 @@ def _tables_at(
     )
     area = Area(top, left, bottom, right)
     table = LongTable(
-        grid, area, first_row, tuple(headings), tuple(origins), tuple(developments), is_guess
+        grid, area, first_row, tuple(headings), tuple(origins), tuple(developments), is_guess, years
     )
     is_plain = {"origin", "development"} <= {heading.lower() for heading in headings}
-    if is_plain or source.origin or source.input_layout or _has_many_rows_an_origin(table):
+    is_directed = is_plain or source.origin or source.input_layout
+    if is_directed or _has_many_rows_an_origin(table) or _is_whole_sheet(table):
         yield table
+
+
+def _is_whole_sheet(table: LongTable) -> bool:
+    """With both headings and nothing else on the sheet, a few rows an origin are the triangle."""
+    filled = table.grid.codes > 0
+    outside = int(filled.sum() - filled[table.area.slices].sum())
+    has_dates = any_period(table.sample(table.developments[0])[0]) is not None
+    return not table.is_guess and has_dates and outside <= _MOST_TITLE_CELLS
 
 
 def _has_first_record(grid: Grid, row: int, left: int, right: int) -> bool:

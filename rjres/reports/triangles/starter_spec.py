@@ -26,8 +26,12 @@ def spec_text(
     readings: Sequence[Reading],
     comments: Sequence[str] = (),
     alternatives: Sequence[Choice] = (),
+    companions: Mapping[str, Mapping[str, object]] | None = None,
 ) -> str:
-    """`comments` and the `alternatives` that were passed over stand beside the triangle's keys."""
+    """`comments` and the `alternatives` that were passed over stand beside the triangle's keys.
+
+    `companions` holds the keys of `reported` or `case_reserves`.
+    """
     first = readings[0]
     keys = source.model_dump(mode="json", exclude_defaults=True)
     keys = {"path": source.path, "basis": first.basis, **keys}
@@ -36,29 +40,34 @@ def spec_text(
         lines.append(f"# premium: {_inline(first.unused_premium)}")
     lines += [f"# {printable(comment)}" for comment in comments]
     lines += [_alternative(choice) for choice in alternatives[:_MOST_ALTERNATIVES]]
+    beside = [f"\n    {key}: {_inline(dict(own))}" for key, own in (companions or {}).items()]
     day = first.triangle.calendar.valuation_date
     template = (files("rjres") / "samples" / "spec.yaml").read_text(encoding="utf-8")
     return Template(template).substitute(
         name=_inline(f"Reserves for {printable(first.path.stem)}"),
         valuation_date=day or "2025-12-31",
         segment=_inline(printable(first.path.stem)[:60]),
-        triangle="\n".join(_INDENT + line for line in lines),
+        triangle="\n".join(_INDENT + line for line in lines) + "".join(beside),
         origin=_inline(first.triangle.origins[0]),
         development=_inline(first.triangle.developments[0]),
     )
 
 
-def choice_text(keys: Mapping[str, str]) -> str:
+def choice_text(keys: Mapping[str, object]) -> str:
     return ", ".join(f"{key}: {_inline(value)}" for key, value in keys.items())
 
 
 def _alternative(choice: Choice) -> str:
-    is_titled = choice.title and choice.title not in choice.keys.values()
+    is_titled = (
+        choice.title and choice.title not in choice.keys.values() and "where" not in choice.keys
+    )
     return printable(f"# Or {choice_text(choice.keys)}{f' ({choice.title})' if is_titled else ''}")
 
 
 def _inline(value: object) -> str:
     """One line of YAML. Inside a list, text is quoted wherever a flow collection would need it."""
+    if isinstance(value, tuple):
+        value = list(value)
     if isinstance(value, str) and value.isascii() and value.isdecimal() and value[0] != "0":
         return value
     style = '"' if isinstance(value, str) and not value.isprintable() else None

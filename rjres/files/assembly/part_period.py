@@ -1,0 +1,92 @@
+"""A valuation date that falls inside the triangle's last period."""
+
+from datetime import date
+
+import numpy as np
+
+from rjres.arrays import Floats
+from rjres.cautions import Flagged
+from rjres.errors import InputError
+from rjres.files.source import setting
+from rjres.triangle import Triangle
+from rjres.triangle.periods import PERIOD_NAMES, closing_month, day_before
+
+# Seasonal claims can put half as much again into a part of the year as its length suggests.
+_MOST_SEASONAL = 1.5
+
+
+def about_last_diagonal(triangle: Triangle, valuation_date: date | None) -> tuple[str, ...]:
+    """Refuse a short last diagonal after whole ones, which no fit can take as one period."""
+    months, step = _months_run(triangle, valuation_date), triangle.calendar.development_months
+    if not months or valuation_date is None:
+        return ()
+    *earlier, last = _actual_over_expected(triangle)
+    # Nearer to the part of the period that has run than to the whole of it.
+    if not earlier or not last < (1 + months / step) / 2:
+        return ()
+    text = (
+        f"The valuation date {valuation_date} is {months} months into a {PERIOD_NAMES[step]}, and "
+        f"the latest diagonal holds only {last:.0%} of what the earlier ones suggest."
+    )
+    whole = day_before(closing_month(valuation_date) - months)
+    remedy = (
+        f"Give every column at that time of year (ages {months}, {months + step}, "
+        f"{months + 2 * step}, …), or development by quarter, or a claim list. Or value at the "
+        f"last whole period, with {setting('as_of', whole)} and that valuation date."
+    )
+    if 1 - last > 3 * np.sqrt(np.mean((np.array(earlier) - 1) ** 2)):
+        raise InputError(
+            f"{text} It is a part period after whole ones, and fitting it as a whole one would "
+            f"understate the reserve. {remedy}"
+        )
+    doubt = f"{text} If it is a part period after whole ones, the reserve is too low. {remedy}"
+    return (Flagged(doubt, "valuation_date"),)
+
+
+def holds_whole_years(triangle: Triangle) -> bool:
+    """Whether counted columns, taken as ages 3, 15, 27, must be whole financial years.
+
+    Even if claims are paid at once, an origin 3 months old has a quarter of its amount at 15.
+    """
+    calendar, both = triangle.calendar, triangle.observed[:, :2].all(axis=1)
+    if not _is_counted_to_mid_period(triangle) or calendar.development_months != 12:
+        return False
+    totals = triangle.cumulative[both, :2].sum(axis=0)
+    limit = _MOST_SEASONAL * calendar.first_age_months / 12
+    return bool(len(totals) == 2 and totals[0] > limit * totals[1] > 0)
+
+
+def _is_counted_to_mid_period(triangle: Triangle) -> bool:
+    """Whether the valuation date gave the ages, and not the labels, which only count."""
+    calendar = triangle.calendar
+    numbers = ["".join(filter(str.isdecimal, label)) or "0" for label in triangle.developments[:2]]
+    counts = len(numbers) == 2 and int(numbers[1]) - int(numbers[0]) == 1
+    return counts and calendar.first_age_months < calendar.development_months
+
+
+def _months_run(triangle: Triangle, valuation_date: date | None) -> int:
+    """The months of the last period up to the valuation date, where the labels leave it open."""
+    calendar = triangle.calendar
+    if valuation_date is None or calendar.valuation_date is None:
+        return 0
+    if _is_counted_to_mid_period(triangle):
+        return calendar.first_age_months
+    early = closing_month(calendar.valuation_date) - closing_month(valuation_date)
+    return calendar.development_months - early if 0 < early < calendar.development_months else 0
+
+
+def _actual_over_expected(triangle: Triangle) -> Floats:
+    """For each diagonal of two cells or more, by the chain ladder of all but the latest."""
+    diagonals = triangle.diagonals[:, 1:]
+    latest = int(triangle.diagonals[triangle.observed].max())
+    before, moves = np.nan_to_num(triangle.cumulative[:, :-1]), triangle.increments[:, 1:]
+    past = triangle.used[:, 1:] & (diagonals < latest)
+    bases = (before * past).sum(axis=0)
+    cells = triangle.used[:, 1:] & (bases > 0)
+    expected = before * (moves * past).sum(axis=0) / np.where(bases > 0, bases, 1.0)
+    actual, due, counts = (
+        np.bincount(diagonals[cells], weights[cells], latest + 1)
+        for weights in (moves, expected, np.ones_like(moves))
+    )
+    judged = (due > 0) & (counts >= 2)
+    return actual[judged] / due[judged] if judged[-1] else np.ones(1)

@@ -1,0 +1,34 @@
+"""Which of a file's tables or columns holds which kind of amount."""
+
+from collections.abc import Sequence
+
+from rjres.files.ambiguity import Choice
+from rjres.files.labels.vocabulary import says
+from rjres.files.meaning.kinds import RATIO, Kind, is_plain, kind_named, names_reserves, subject_of
+from rjres.files.meaning.premium import NET
+
+_ORDER: tuple[Kind | None, ...] = (
+    "paid", None, "mixed", "reported", "expenses", "recoveries", "count", "case_reserves", "other",
+)  # fmt: skip
+
+
+def kind_of_choice(choice: Choice) -> Kind | None:
+    """A table's title lists its lines, the farthest first. The nearest that is clear decides."""
+    if "value" in choice.keys or "where" in choice.keys:
+        return kind_named(choice.title, is_heading=True)
+    lines = choice.title.split(" / ")[::-1]
+    kinds = [kind for kind in map(kind_named, lines) if kind]
+    if not kinds and any(names_reserves(line) and is_plain(line) for line in lines):
+        return "case_reserves"
+    return next((kind for kind in kinds if kind != "mixed"), "mixed" if kinds else None)
+
+
+def paid_first(choices: Sequence[Choice]) -> list[Choice]:
+    """Amounts before ratios and gross before net; of columns, 'Paid' before 'Paid on large'."""
+
+    def rank(choice: Choice) -> tuple[int, bool, bool, bool]:
+        kind, title = kind_of_choice(choice), choice.title
+        is_part = "value" in choice.keys and kind is not None and bool(subject_of(title))
+        return _ORDER.index(kind), says(title, RATIO), says(title, NET), is_part
+
+    return sorted(choices, key=rank)

@@ -1,0 +1,175 @@
+"""What a heading or a title says that its amounts are, in the reader's six languages."""
+
+import re
+from typing import Literal
+
+from rjres.files.labels.vocabulary import PREMIUM, spaced, vocabulary
+
+Kind = Literal[
+    "paid", "reported", "count", "case_reserves", "expenses", "recoveries", "other", "mixed"
+]
+"""`other` is no triangle of claims, such as IBNR or premium. `mixed` names several kinds."""
+
+KIND_NAMES: dict[Kind, str] = {
+    "paid": "paid claims",
+    "reported": "reported claims",
+    "count": "claim counts",
+    "case_reserves": "case reserves",
+    "expenses": "claims expenses",
+    "recoveries": "recoveries",
+    "other": "figures other than paid or reported claims",
+    "mixed": "several kinds of amount",
+}
+
+_UNIT = "(?:year|yr|period|quarter|qtr|month|date|dt|lag|delay)(?! end| to date)"
+_OF_UNIT = r"(?:annees?|exercices?|date|delai|mois|trimestre|anos?|fecha|mes|ann[oi]|data|mese)"
+# "Payment year", "as reported to" and "net of salvage" use the words, and name no kind.
+_ASIDES = re.compile(
+    rf"\b(?:(?<!claims )(?<!losses )(?<!cumulative )(?:paid|payment|incurred|reported) {_UNIT}"
+    rf"|(?:^|by ){_UNIT}(?: of)? (?:paid|payment|reported|incurred)$|as reported (?:at|to|in|by|on)"
+    r"|(?:for|on) (?:claims|losses) (?:incurred|reported)|in which \w+ \w+ (?:\w+ )?incurred"
+    rf"|{_OF_UNIT} (?:d[eiou]|del) (?:paie|regle|pag)\w*|zahlungs?(?:jahr|datum|quartal|monat)"
+    r"|(?:net of|excl\w*|ex|less|minus|without|before|after|ohne|nach|vor|hors|nets? de|netos? de"
+    r"|sin|sem|al netto d\w+) (?:\w+ )?(?:ibn\w+|bulk|salvage|subro\w+|recover\w+|[au]?lae"
+    r"|expenses?|\w*kosten|regress\w*|frais|recours|gastos|recobros|spese|recuperi|despesas)"
+    r"(?: and subro\w+)?|(?:medical|legal) expenses?|frais (?:medicaux|de soins)"
+    r"|gastos medicos|spese mediche|despesas medicas|krankheitskosten)\b"
+)
+_NOT_REPORTED = re.compile(r"incurred but not (?:\w+ )?reported|non? (?:de)?clar\w+|nao avisad\w+")
+_NOT_SETTLED = re.compile(r"reported but not (?:\w+ )?(?:settled|paid)")
+
+_PAID = vocabulary(
+    "pd|pmts?|pymts?|pagos?|pagad[oa]s?|pagas|pagat[ioe]|payee?s?|reglee?s?|reglements?"
+    "|liquidat[io]|liquidad[oa]s?",
+    "(?<!un)(?<!pre)paid|payment|payout|zahlung|(?<!un)(?:be|ge)zahlt|paiement|pagament",
+)
+_REPORTED = vocabulary(
+    "rpt|rptd|incd|incur|charges?|onere|oneri|incors[io]|cout des sinistres"
+    "|costo? de(?:i| los)? sinie?str\\w+|coste de (?:los )?siniestros|custos? com sinistros",
+    "(?<!un)reported|incurr|incur ?loss|incorrid|(?<!regulierungs)aufw[ae]+nd|gemeldet|declares"
+    "|reportad|avisad|declarad|denunciat",
+)
+_CASE = vocabulary(
+    "rbns|os(?! (?:sinistros|anos|valores|pag|dados|ramos))|o s|osl|oslr|osc|ocr|psap|psl"
+    "|case (?:res|rsv|os|o s)|a payer|a pagar|da pagare"
+    "|dossier (?:par |a )?dossier|provisions? dossiers?|suspens",
+    "case ?(?:loss )?(?:reserve|estimate)|(?:einzel|fall)\\w*(?:reserve|ruckstellung|rueckstellung)"
+    "|outstanding|riservat|pendiente|pendente|caso a caso",
+)
+_RESERVE = vocabulary(
+    "case|rsv|unpaid|reservas?|riserv[ae]|provisions?|provisiones|provisao|provisoes",
+    "reserve|ruckstellung|rueckstellung",
+)
+_COUNT = vocabulary(
+    r"counts?|cnts?|qtde?|freq|frequenc[ey]|claims? numbers|numbers? (?:reported|settled|closed)"
+    r"|(?:numbers?|num|no|nr|nb|n)(?: of)? (?:\w+ ){0,2}(?:claims|losses|payments|notifications)"
+    r"|(?:nombres?|nbr?e?|numero|num|n|cantidad|quantidade)(?: d\w{0,2})?"
+    r" (?:sinie?str\w+|dossiers|casos|denunce|reclam\w+)",
+    r"claims?count|anzahl(?! (?:der )?(?:jahre|monate))|stuckzahl|schadenzahl\b|haufigkeit",
+)
+_BARE_COUNT = re.compile(r"\b(?:numbers?|num|nbr?|nombre|numero|cantidad|quantidade|stuck)\b")
+_EXPENSES = vocabulary(
+    "[au]?lae|dcce?|aoe|exp|expenses?|fees|frais|honoraires|gastos|spese|despesas",
+    "(?:handling|adjust\\w+|defen[cs]e|legal) costs?|kosten|regulierungsaufw",
+)
+_RECOVERIES = vocabulary(
+    "recours|recobros?|recuperi|ressarcimentos?|salvados", "salvage|subro|recover|regress"
+)
+_CLAIMS = r"(?:loss(?:es)?|claims?|indemnity|sinie?str\w+|scha\w+|\w*zahlung\w*|paid|incurred)"
+_WITH = r"(?:and|plus|incl\w*|inc|with|und|inkl\w*|mit|et|y|e|con|com|avec|compris)"
+_CLAIMS_WITH = re.compile(rf"{_CLAIMS}(?: \w+){{0,3}} {_WITH}\b|\b{_WITH} {_CLAIMS}")
+_LOSS_AND_EXPENSE = re.compile(r"\b(?:loss(?:es)?|indemnity) (?:[au]?lae|dcce?)\b")
+_OTHER = vocabulary("ibnr|ibner|bulk|ult|avg|average|moyen|medio", "ultim|severity|durchschnitt")
+_AVERAGE = re.compile(r"\b(?:average|avg) (?:\w+ )?(?:cost|size|paid|case)|severity|cout moyen")
+_FILLER = vocabulary(
+    "the|of|to|at|in|by|and|de|des|du|la|le|les|di|dei|da|do|dos|der|die|im|total|gross|net|cum"
+    "|loss|losses|claims?|amounts?|data|date|sheet|tri|csv|xlsx?|eur|usd|gbp|chf|k|m|end|year"
+    "|balances?|brutto|netto|brut|bruts|sinie?str\\w+|scha\\w+|\\w*[ck]umul\\w*|in[ck]r\\w*",
+    r"\w*(?:triang|dreieck)\w*",
+)
+
+RATIO = vocabulary(
+    "u?lrs?|s p|s sur p|(?:of|to|over|des|delle|dei|de la|do|der) (?:\\w+ )?"
+    "(?:premiums?|primes?|premi|primas?|premios?|pramien?)",
+    r"(?<!link )(?<!age )(?<!development )\bratios?\b|loss ?ratio|schaden?s?quote|zahlungsquote"
+    "|rapporto sinistri|(?:taux|indice|tasa|taxa|racio) d. sinie?stralid?[a-z]+",
+)
+CASE_BY_CASE = vocabulary("rbns|case|oslr|psap", "but not (?:yet )?settled|einzel|dossier")
+STATUS = vocabulary("state|etat|estado|stato", "status|statut|situa[czt]")
+"""A column of these holds words such as 'paid' and 'outstanding' for the state of a claim."""
+MOVEMENT = vocabulary(
+    "delta|mvt|mov|chg|incr",
+    "movement|change|in[ck]rement|anderung|aenderung|bewegung|varia[tzc]|mouvement|movim",
+)
+TO_DATE = vocabulary(
+    "cum|ptd|itd|ltd|to date|so far|running|a date|a ce jour|a la fecha|ad oggi|bisher",
+    "[ck]umul|todate",
+)
+_ALL_KINDS = (_PAID, _REPORTED, _CASE, _RESERVE, _COUNT, _EXPENSES, _RECOVERIES)
+
+
+def kind_named(text: str, *, is_heading: bool = False) -> Kind | None:
+    """The kind that a text names, if any.
+
+    A heading stands over the amounts themselves. A title or a name may be about the whole study,
+    as "IBNR" and "Reserves 2024" are, so such words count only in a heading or on their own.
+    """
+    words = _words(text)
+    is_direct = is_heading or is_plain(text)
+    if _AVERAGE.search(words):
+        return "other"
+    if _COUNT.search(words) or (is_heading and _BARE_COUNT.search(words)):
+        return "count"
+    claims = _claims_named(words, is_heading=is_heading)
+    if claims is None and is_heading and (_OTHER.search(words) or PREMIUM.search(words)):
+        return None if RATIO.search(words) else "other"
+    if claims is None and is_heading and _RESERVE.search(words):
+        return "case_reserves"
+    if claims not in (None, "paid"):
+        return claims
+    is_alone = not (_CLAIMS_WITH.search(words) or _LOSS_AND_EXPENSE.search(words))
+    if is_alone and _EXPENSES.search(words) and (is_direct or claims or "lae" in words):
+        return "expenses"
+    if is_alone and _RECOVERIES.search(words) and (is_direct or claims):
+        return "recoveries"
+    return claims
+
+
+def names_reserves(text: str) -> bool:
+    """Whether a text speaks of reserves, which may be case reserves or the study's subject."""
+    return _RESERVE.search(_words(text)) is not None
+
+
+def is_plain(text: str) -> bool:
+    """Whether a text names a kind and little else, as 'Case reserves (EUR)' does."""
+    return not subject_of(text)
+
+
+def subject_of(text: str) -> frozenset[str]:
+    """The words that are left without those of the kind: 'motor' in 'Motor paid claims'."""
+    words = _words(text)
+    for pattern in (*_ALL_KINDS, _FILLER):
+        words = re.sub(rf"\w*(?:{pattern.pattern})\w*", " ", words)
+    return frozenset(words.split())
+
+
+def _words(text: str) -> str:
+    words = spaced(text.replace("+", " plus ").replace("&", " and ").replace("#", " number "))
+    words = _NOT_SETTLED.sub("rbns", _NOT_REPORTED.sub("ibnr", words))
+    return _ASIDES.sub(" ", words)
+
+
+def _claims_named(words: str, *, is_heading: bool) -> Kind | None:
+    paid, reported, case = (bool(kind.search(words)) for kind in (_PAID, _REPORTED, _CASE))
+    if paid and (case or _RESERVE.search(words)):
+        is_sum = re.search(r"\b(?:plus|zzgl|piu|mas|mais)\b", words)
+        if is_sum or (is_heading and re.search(rf"\b{_WITH}\b", words)):
+            return "reported"
+    if reported and case and not paid:
+        # "Outstanding on reported claims" is a reserve; "incurred, with case reserves" is not.
+        return "reported" if re.search(rf"\b{_WITH}\b", words) else "case_reserves"
+    if paid + reported + case > 1:
+        return "mixed"
+    if reported and is_heading and re.search(r"reserv|provis|riserv|stellung", words):
+        return "case_reserves"
+    return "paid" if paid else "reported" if reported else "case_reserves" if case else None

@@ -1,0 +1,124 @@
+"""Whether a table holds paid claims, reported claims, counts or something else."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rjres.arrays import Floats
+from rjres.cautions import Flagged
+from rjres.files.assembly.raw_triangle import RawTriangle
+from rjres.files.labels.vocabulary import says
+from rjres.files.meaning.basis import apparent_basis
+from rjres.files.meaning.clues import Clue
+from rjres.files.meaning.kinds import (
+    CASE_BY_CASE,
+    KIND_NAMES,
+    Kind,
+    is_plain,
+    kind_named,
+    names_reserves,
+)
+from rjres.files.source import Basis, setting
+from rjres.triangle.segment_data import Measure
+
+# Of the CAS triangles known in 1997, 1% of the paid ones fall this often, and most reported ones.
+_FALLING_SHARE = 0.3
+_FEWEST_MOVEMENTS = 15
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What the amounts are, and why."""
+
+    kind: Kind = "paid"
+    clue: Clue | None = None
+    is_stated: bool = False
+    doubt: str | None = None
+
+    @property
+    def measure(self) -> Measure:
+        return self.kind if self.kind in ("reported", "count") else "paid"
+
+    @property
+    def is_headed(self) -> bool:
+        """Whether the amounts' own column or rows name the kind, and not just a title."""
+        return self.clue is not None and self.clue.place in ("heading", "value", "segment")
+
+    @property
+    def evidence(self) -> str:
+        if self.is_stated:
+            return "as given"
+        return f"from {self.clue}" if self.clue else "assumed, as the file does not say"
+
+
+def settle_measure(
+    clues: Sequence[Clue], raw: RawTriangle, basis: Basis, stated: Measure | None
+) -> Finding:
+    """The nearest clue that the amounts allow. With none, they are paid claims."""
+    if stated:
+        return Finding(stated, is_stated=True)
+    doubt = None
+    for clue in clues:
+        kind = kind_of_clue(clue)
+        if kind is None and clue.place in ("title", "sheet") and _is_bare_reserve(clue):
+            if basis == "cumulative" and apparent_basis([raw]) == "incremental":
+                return Finding("case_reserves", clue)
+            if basis == "incremental":
+                doubt = doubt or f"{clue} speaks of reserves"
+        elif kind == "mixed":
+            doubt = doubt or f"{clue} names {KIND_NAMES[kind]}"
+        elif kind and _is_belied(kind, clue, raw, basis):
+            doubt = doubt or f"{clue} speaks of {KIND_NAMES[kind]}"
+        elif kind:
+            return Finding(kind, clue)
+    if doubt is None and _often_fall(raw, basis):
+        doubt = "their totals often fall, as those of reported claims do"
+    if doubt is None:
+        return Finding()
+    text = (
+        f"The amounts are taken as paid claims, though {doubt}. Only paid claims give a "
+        f"provision. Say what they are with {setting('measure')}."
+    )
+    return Finding(doubt=Flagged(text, "measure"))
+
+
+def kind_of_clue(clue: Clue) -> Kind | None:
+    """A value such as 'Legal expenses' or 'Regress AG' is a line or a company, and no kind."""
+    if clue.place != "value":
+        return kind_named(clue.text, is_heading=clue.place in ("heading", "segment"))
+    if is_plain(clue.text):
+        return kind_named(clue.text, is_heading=True)
+    kind = kind_named(clue.text)
+    return kind if kind in ("paid", "reported", "case_reserves") else None
+
+
+def _is_bare_reserve(clue: Clue) -> bool:
+    return names_reserves(clue.text) and is_plain(clue.text)
+
+
+def _is_belied(kind: Kind, clue: Clue, raw: RawTriangle, basis: Basis) -> bool:
+    """A study of "outstanding claims" may well show payments, and counts are whole numbers."""
+    if clue.place not in ("title", "sheet", "file"):
+        return False
+    if kind == "count":
+        return bool((raw.values[raw.filled] % 1).any())
+    if kind != "case_reserves" or (says(clue.text, CASE_BY_CASE) and clue.place != "file"):
+        return False
+    moves = _movements(raw, basis)
+    return basis == "cumulative" and len(moves) >= 3 and bool((moves < 0).mean() < 0.1)
+
+
+def _often_fall(raw: RawTriangle, basis: Basis) -> bool:
+    moves = _movements(raw, basis)
+    if len(moves) < _FEWEST_MOVEMENTS or (moves < 0).mean() < _FALLING_SHARE:
+        return False
+    # Increments read as cumulative fall too, and have a warning of their own.
+    return basis == "incremental" or apparent_basis([raw]) != "incremental"
+
+
+def _movements(raw: RawTriangle, basis: Basis) -> Floats:
+    """The changes after the first column, less zeros, which may pad the future."""
+    values = np.where(raw.nonzero, raw.values, np.nan)
+    moves = np.diff(values, axis=1) if basis == "cumulative" else values[:, 1:]
+    return moves[np.abs(moves) > 0]

@@ -1,0 +1,52 @@
+"""Whether origins are accident or underwriting periods."""
+
+from collections.abc import Sequence
+
+from rjres.files.labels.vocabulary import says, vocabulary
+from rjres.files.meaning.clues import Clue
+from rjres.triangle.segment_data import OriginBasis
+
+_PERIOD = " ?(?:years?|yrs?|periods?|quarters?|qtrs?|months?|basis|cohorts?)"
+_OF = r"(?:annee|exercice|trimestre|ano|ejercicio|exercicio|anno|esercizio|base)s? (?:\w{1,3} )?"
+
+# In a title the word must go with a period, for "Personal accident" is a line of business and
+# "Northern Underwriting" a firm. Over the origins themselves the word is enough.
+_IN_TITLES = {
+    "underwriting": vocabulary(
+        f"uwy|uwq|uy|yoa|zj|years? of account|(?:uw|u w|policy|pol|treaty|contract){_PERIOD}",
+        f"(?:underwriting|inception){_PERIOD}|risks? attaching"
+        "|(?:zeichnung|vertrag)s?(?:jahr|quart)"
+        f"|{_OF}(?:souscription|suscripcion|sottoscrizione|subscricao|polizza|poliza|apolice)",
+    ),
+    "accident": vocabulary(
+        f"ay|aq|aj|date of loss|(?:acc|loss|injury){_PERIOD}",
+        f"(?:accident|occurrence){_PERIOD}|(?:anfall|schaden|ereignis)s?(?:jahr|quart|datum)"
+        f"|{_OF}(?:survenance|ocurrencia|ocorrencia|accadimento|avvenimento)",
+    ),
+}
+_IN_HEADINGS = {
+    "underwriting": vocabulary(
+        "uw|u w|py|policy|treaty|contract",
+        "underwrit|inception|attach|zeichnung|souscription|suscripcion|sottoscrizione|subscricao",
+    ),
+    "accident": vocabulary(
+        "dol",
+        "accident|occurr|ocurr|ocorr|anfall|schaden|ereignis|survenance|accadimento|avvenimento",
+    ),
+}
+_BASES: tuple[OriginBasis, ...] = ("accident", "underwriting")
+
+
+def settle_origin_basis(
+    clues: Sequence[Clue], stated: OriginBasis | None
+) -> tuple[OriginBasis, str]:
+    """The basis, and the evidence in words. A text that names both is passed over."""
+    if stated:
+        return stated, "as given"
+    for clue in clues:
+        named = [basis for basis in _BASES if says(clue.text, _IN_TITLES[basis])]
+        if not named and clue.place in ("heading", "segment"):
+            named = [basis for basis in _BASES if says(clue.text, _IN_HEADINGS[basis])]
+        if len(named) == 1:
+            return named[0], f"from {clue}"
+    return "accident", "assumed"

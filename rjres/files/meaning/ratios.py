@@ -1,0 +1,127 @@
+"""Triangles of loss ratios, which are amounts only once multiplied by their premiums."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rjres.cautions import Flagged, as_note
+from rjres.errors import InputError
+from rjres.files.assembly.raw_triangle import RawTriangle
+from rjres.files.labels.vocabulary import says, vocabulary
+from rjres.files.meaning.clues import Clue
+from rjres.files.meaning.kinds import RATIO
+from rjres.files.source import Basis, Unit, setting
+
+# Typical mature origins have loss ratios of 5% to 500%. Nothing lies between the two scales.
+_LARGEST_FRACTION = 5.0
+_LARGEST_PERCENTAGE = 500.0
+# As money, claims this small a share of their premium would be no book at all.
+_SMALLEST_LOSS_RATIO = 0.02
+_PERCENT = vocabulary("pct|pc", "per ?cent|prozent|pour ?cent|por ?c[i]?ent")
+
+
+@dataclass(frozen=True)
+class Ratios:
+    unit: Unit
+    evidence: str
+    is_certain: bool = True
+
+    @property
+    def divisor(self) -> float:
+        return 100.0 if self.unit == "percent" else 1.0
+
+
+def may_be_ratios(raws: Sequence[RawTriangle], basis: Basis, clues: Sequence[Clue]) -> bool:
+    """Whether the premium is worth reading, to tell."""
+    level = _level(raws, basis)
+    return 0 < level <= (_LARGEST_PERCENTAGE if _clue(clues) else _fraction_limit(raws))
+
+
+def settle_ratios(
+    raws: Sequence[RawTriangle],
+    basis: Basis,
+    clues: Sequence[Clue],
+    stated: Unit | None,
+    *,
+    has_percent_signs: bool,
+) -> Ratios | None:
+    """The words and the sizes must both allow it. With no words, the premium must dwarf them."""
+    if has_percent_signs:
+        return Ratios("fraction", "from the percent signs")
+    if stated:
+        return Ratios(stated, "as given")
+    if not may_be_ratios(raws, basis, clues):
+        return None
+    level, clue = _level(raws, basis), _clue(clues)
+    unit: Unit = "fraction" if level <= _LARGEST_FRACTION else "percent"
+    premiums = [raw.premium[raw.premium > 0] for raw in raws if raw.premium is not None]
+    known = np.concatenate(premiums) if premiums else np.empty(0)
+    as_money = level / float(np.median(known)) if len(known) else None
+    is_dwarfed = as_money is not None and as_money < _SMALLEST_LOSS_RATIO
+    if clue is None:
+        return Ratios(unit, "from their size beside the premium", False) if is_dwarfed else None
+    if clue.place in ("heading", "value", "title") or is_dwarfed:
+        return Ratios(unit, f"from {clue}", is_dwarfed or unit == "fraction" or _is_percent(clue))
+    is_plausible_money = as_money is not None and as_money > 10 * _SMALLEST_LOSS_RATIO
+    if is_plausible_money or (unit == "percent" and as_money is None and clue.place == "file"):
+        return None
+    return Ratios(unit, f"from {clue}", is_certain=False)
+
+
+def times_premium(raw: RawTriangle, ratios: Ratios) -> RawTriangle:
+    """The amounts. With no premium the ratios are kept, and a run refuses them."""
+    found = f"The cells are taken as loss ratios, {ratios.evidence}"
+    remedy = f"If they are amounts, set {setting('unit', 'amount')}."
+    if raw.premium is None:
+        return replace(raw, notes=(*raw.notes, f"{found}. The table has no premium. {remedy}"))
+    lacking = raw.nonzero.any(axis=1) & ~(raw.premium > 0)
+    if lacking.any():
+        raise InputError(
+            f"{found}, but there is no premium to multiply them by for "
+            f"{raw.describe_origins(lacking)}. Fill it in. {remedy}"
+        )
+    amounts = raw.values * np.nan_to_num(raw.premium)[:, None] / ratios.divisor
+    # To 12 significant digits, so that 0.593 × 1,000 is 593.
+    places = 12 - int(np.ceil(np.log10(np.nanmax(np.abs(amounts), initial=1.0))))
+    scale = "percentages" if ratios.unit == "percent" else "fractions"
+    text = f"{found}, and are multiplied by the premium as {scale}."
+    note = as_note(text, "ratios") if ratios.is_certain else Flagged(f"{text} {remedy}", "ratios")
+    return replace(raw, values=amounts.round(places), notes=(*raw.notes, note))
+
+
+def doubt_about_ratios(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, ...]:
+    """For cells that are taken as amounts, with no premium to show it."""
+    if any(raw.premium is not None for raw in raws) or not 0.3 < _level(raws, basis) < 1.2:
+        return ()
+    text = (
+        "The cells are taken as amounts, though they are the size of loss ratios. Say which with "
+        f"{setting('unit')}."
+    )
+    return (Flagged(text, "ratios"),)
+
+
+def _clue(clues: Sequence[Clue]) -> Clue | None:
+    return next((clue for clue in clues if says(clue.text, RATIO) or _is_percent(clue)), None)
+
+
+def _is_percent(clue: Clue) -> bool:
+    """'in %' is a unit, while 'at 100%' is a share of the business."""
+    before = [part.rstrip()[-1:] for part in clue.text.split("%")[:-1]]
+    return any(not sign.isdigit() for sign in before) or says(clue.text, _PERCENT)
+
+
+def _fraction_limit(raws: Sequence[RawTriangle]) -> float:
+    """Whole numbers are counts or small amounts."""
+    return _LARGEST_FRACTION if any((raw.values[raw.filled] % 1).any() for raw in raws) else 0.0
+
+
+def _level(raws: Sequence[RawTriangle], basis: Basis) -> float:
+    """The median of the highest totals that the older half of the origins reach."""
+    peaks = []
+    for raw in raws:
+        values = np.nan_to_num(raw.values[raw.nonzero.any(axis=1)])
+        totals = values if basis == "cumulative" else values.cumsum(axis=1)
+        peaks.append(np.abs(totals).max(axis=1)[: (len(totals) + 1) // 2])
+    levels = np.concatenate(peaks)
+    return float(np.median(levels)) if len(levels) else 0.0

@@ -1,0 +1,179 @@
+"""Whether a claim list's rows are movements or amounts to date, and the movements of the latter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rjres.arrays import Floats, Ints, Mask
+from rjres.cautions import Flagged
+from rjres.errors import InputError
+from rjres.files.labels.vocabulary import says, vocabulary
+from rjres.files.meaning.kinds import MOVEMENT, TO_DATE
+from rjres.files.purpose import Purpose
+from rjres.files.source import Basis, TriangleSource, setting
+
+_VALUATION = vocabulary(
+    "as (?:of|at)|eval",
+    "valuation|snapshot|stichtag|bewertung|inventaire|valoracion|valuacion|valutazione|avaliacao",
+)
+_FEWEST_PAIRS = 6
+# Payments fall from one to the next about half the time; totals to date hardly ever do.
+_MOST_FALLS = 0.1
+
+
+@dataclass(frozen=True)
+class Histories:
+    """A list's amounts, claim by claim in order of time. With no claim numbers, by origin."""
+
+    records: Ints
+    claims: Ints
+    times: Ints
+    """Each record's place among the list's distinct dates."""
+    amounts: Floats
+    is_regular: bool
+    """Whether every date closes a period."""
+    has_numbers: bool
+
+    @property
+    def follows(self) -> Mask:
+        """The records that have an earlier one for the same claim."""
+        return np.diff(self.claims, prepend=-1) == 0
+
+    @property
+    def are_snapshots(self) -> bool:
+        """Whether claims are listed at every valuation, and not only when they move."""
+        steps = np.diff(self.times, prepend=0)[self.follows]
+        is_complete = not len(steps) or (steps <= 1).mean() >= 0.9
+        return self.is_regular and bool(is_complete or not self.has_numbers)
+
+    def pairs(self) -> tuple[Floats, Floats]:
+        """Each claim's total at one date, and at its next."""
+        starts = np.flatnonzero(~self.follows | (np.diff(self.times, prepend=-1) != 0))
+        totals = np.add.reduceat(self.amounts, starts) if len(starts) else self.amounts
+        later = np.flatnonzero(self.follows[starts])
+        return totals[later - 1], totals[later]
+
+
+def histories_of(
+    records: Ints, claims: Ints, times: Ints, amounts: Floats, *, is_regular: bool, numbered: bool
+) -> Histories:
+    """The arrays hold one entry for each of `records`. Rows with no amount are dropped."""
+    known = ~np.isnan(amounts)
+    records, claims, times, amounts = records[known], claims[known], times[known], amounts[known]
+    # Rows of one day keep the file's order, which is backwards if the newest come first.
+    steps = np.sign(np.diff(times))[np.diff(claims) == 0]
+    order = np.lexsort((records if steps.sum() >= 0 else -records, times, claims))
+    return Histories(
+        records[order], claims[order], times[order], amounts[order], is_regular, numbered
+    )
+
+
+def claim_basis(
+    histories: Histories, headings: tuple[str, str], source: TriangleSource, purpose: Purpose
+) -> tuple[Basis, tuple[str, ...]]:
+    """`headings` are those of the amounts and of their dates."""
+    heading, dates = headings
+    are_totals = _look_like_totals(histories, purpose)
+    is_moving = says(heading, MOVEMENT)
+    is_named = says(heading, TO_DATE) and not is_moving and are_totals is not False
+    is_shown = bool(are_totals) and not is_moving
+    is_clear = is_named or (is_shown and (histories.are_snapshots or says(dates, _VALUATION)))
+    reason = f"the heading '{heading}' says so" if is_named else "they hardly ever fall"
+    if source.basis == "cumulative":
+        before, after = histories.pairs()
+        never_fall = histories.is_regular and bool((after >= before).all())
+        is_meant = purpose.is_companion or source.claim is not None
+        _require_totals(histories, is_likely=is_meant or is_named or is_shown or never_fall)
+        return "cumulative", ()
+    if source.basis is None and purpose.is_companion:
+        return _companion_basis(histories, heading, purpose, are_totals=is_named or is_shown)
+    if is_clear and source.basis is None:
+        _require_totals(histories, is_likely=True)
+        return "cumulative", (f"The amounts are taken as totals to date, because {reason}.",)
+    if is_clear:
+        raise InputError(
+            f"The amounts are totals to date, because {reason}. Adding them up as payments would "
+            f"count each payment many times. Set {setting('basis', 'cumulative')}. If each row is "
+            "indeed one payment, put the word 'incremental' in the column's heading."
+        )
+    notes = (
+        []
+        if source.basis
+        else ["The amounts are taken as incremental, because the table is a claim list."]
+    )
+    if is_shown:
+        doubt = (
+            "Each row is added up as a payment, though a claim's amounts hardly ever fall. If they "
+            f"are totals to date, every result is wrong: set {setting('basis', 'cumulative')}."
+        )
+        notes.append(Flagged(doubt, "basis"))
+    return "incremental", tuple(notes)
+
+
+def movements(histories: Histories, *, add_repeats: bool) -> Floats:
+    """Each record's change on its claim's previous amount, in the order of the histories.
+
+    With `add_repeats`, the rows of one claim and date are its parts. Otherwise the last stands.
+    """
+    levels = histories.amounts
+    if add_repeats and len(levels):
+        is_first = ~histories.follows | (np.diff(histories.times, prepend=-1) != 0)
+        levels = np.add.reduceat(levels, np.flatnonzero(is_first))[np.cumsum(is_first) - 1]
+    return levels - np.where(histories.follows, np.roll(levels, 1), 0.0)
+
+
+def _look_like_totals(histories: Histories, purpose: Purpose) -> bool | None:
+    """None where the list has too few claims with several rows to tell."""
+    before, after = histories.pairs()
+    moved = before != after
+    if moved.sum() < _FEWEST_PAIRS or not (histories.has_numbers or histories.is_regular):
+        return None
+    # Reported claims may come down, but seldom by half.
+    floor = 0.5 if purpose.is_companion else 0.98
+    falls = float((after < floor * before)[moved].mean())
+    if falls <= _MOST_FALLS and (before[moved] >= 0).all():
+        return True if purpose.is_companion or (after > before)[moved].mean() > 0.8 else None
+    return False if falls >= 3 * _MOST_FALLS else None
+
+
+def _companion_basis(
+    histories: Histories, heading: str, purpose: Purpose, *, are_totals: bool
+) -> tuple[Basis, tuple[str, ...]]:
+    """A balance is never negative, while a reserve's movements often are."""
+    amounts = histories.amounts[histories.amounts != 0]
+    basis = "cumulative" if purpose.are_balances or are_totals else purpose.paid_basis
+    if says(heading, MOVEMENT) or (len(amounts) and (amounts < 0).mean() >= _MOST_FALLS):
+        basis = "incremental"
+    if basis != "cumulative":
+        other = setting("basis", "cumulative")
+        return "incremental", (
+            f"Each row is taken as a movement. If it is a balance, set {other}.",
+        )
+    if not purpose.are_balances or histories.follows.any():
+        _require_numbers(histories)
+    other = setting("basis", "incremental")
+    return basis, (f"Each row is taken as a balance. If it is a movement, set {other}.",)
+
+
+def _require_totals(histories: Histories, *, is_likely: bool) -> None:
+    if not is_likely or not (histories.is_regular or histories.has_numbers):
+        raise InputError(
+            "The table is a claim list. If each row is one payment, set "
+            f"{setting('basis', 'incremental')}. If it is a claim's total to date, name the column "
+            f"of claim numbers with {setting('claim')}. If it is a cell of a triangle, set "
+            f"{setting('input_layout', 'long')}."
+        )
+    if not histories.is_regular and not histories.follows.any():
+        raise InputError(
+            "The list has one total for each claim, which does not show when it was paid. Give "
+            "the payments with their dates, or each claim's total at several valuation dates."
+        )
+
+
+def _require_numbers(histories: Histories) -> None:
+    if not (histories.is_regular or histories.has_numbers):
+        raise InputError(
+            "The rows are balances, and each replaces its claim's last. Name the column of claim "
+            f"numbers with {setting('claim')} or, if the rows are movements, set "
+            f"{setting('basis', 'incremental')}."
+        )

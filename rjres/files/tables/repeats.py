@@ -1,0 +1,123 @@
+"""Rows of a long table that must not be added up unasked, and the columns that tell them apart."""
+
+from itertools import combinations
+
+import numpy as np
+
+from rjres.arrays import Ints
+from rjres.errors import InputError
+from rjres.files.ambiguity import Choice, ChoiceError
+from rjres.files.formats.amounts import is_amount
+from rjres.files.formats.grid import text_of
+from rjres.files.labels.vocabulary import IDENTIFIER, PREMIUM, says
+from rjres.files.meaning.clues import Clue
+from rjres.files.meaning.kinds import STATUS, kind_named
+from rjres.files.meaning.measure import kind_of_clue
+from rjres.files.source import TriangleSource, setting
+from rjres.files.tables.long_columns import Entries, distinct_cells
+from rjres.text import listing
+
+_MOST_KINDS = 12
+_MOST_COLUMNS = 8
+
+
+def require_one_row_a_cell(
+    entries: Entries, records: Ints, keys: Ints, source: TriangleSource
+) -> None:
+    """Adding up rows unasked could add gross to net, or paid to incurred."""
+    order = np.argsort(keys, kind="stable")
+    repeats = np.flatnonzero(np.diff(keys[order]) == 0)
+    if not len(repeats):
+        return
+    first, second = (int(record) for record in records[order[repeats[0] : repeats[0] + 2]])
+    table, place = entries.table, entries.records.place
+    problem = f"The {place(first)} and the {place(second)} have the same origin and development."
+    sums = (
+        "If the rows are claims or payments to be added up, set "
+        f"{setting('input_layout', 'claims')}."
+    )
+    sets = _telling_columns(entries, records, keys)
+    if not sets:
+        raise InputError(f"{problem} Remove one. {sums}")
+    names = [table.headings[column] for column in sets[0]]
+    values = listing(_values(entries, sets[0][0], records))
+    by_kind = _choices_of_kind(entries, records, source)
+    splits = [(*source.split_columns, *(table.headings[c] for c in chosen)) for chosen in sets]
+    raise ChoiceError(
+        f"{problem} The rows differ in {listing(list(map(repr, names)))}, where '{names[0]}' has "
+        f"the values {values}. Pick rows with {setting('where')}, where a list of values is added "
+        f"up, or make a segment of each value with {setting('split_by')}. {sums}",
+        by_kind or [Choice({"split_by": by if len(by) > 1 else by[0]}) for by in splits],
+    )
+
+
+def require_one_kind(entries: Entries, records: Ints, source: TriangleSource) -> None:
+    """A claim list may hold payments and reserve movements in one column."""
+    choices = [] if source.measure else _choices_of_kind(entries, records, source)
+    if choices:
+        raise ChoiceError(
+            f"The rows are of different kinds ({listing([choice.title for choice in choices])}), "
+            f"which would be added up. Pick those of one kind with {setting('where')}, or say "
+            f"what their sum is with {setting('measure')}.",
+            choices,
+        )
+
+
+def _choices_of_kind(entries: Entries, records: Ints, source: TriangleSource) -> list[Choice]:
+    """A choice for each value of a column that sets paid claims beside other kinds of amount."""
+    table = entries.table
+    named = {table.column(name) for name in (*source.where, *source.split_columns)}
+    for column, heading in enumerate(table.headings):
+        sample = set(table.sample(column))
+        if column in (*named, *entries.used_columns) or not heading or says(heading, STATUS):
+            continue
+        if len(sample) > _MOST_KINDS or any(map(is_amount, sample)):
+            continue
+        values = _values(entries, column, records)
+        if len(values) > _MOST_KINDS:
+            continue
+        kinds = [kind_of_clue(Clue(value, "value")) for value in values]
+        if "paid" in kinds and {"reported", "case_reserves", "count"} & set(kinds):
+            return [Choice({"where": {**source.where, heading: v}}, v) for v in values if v]
+    return []
+
+
+def _values(entries: Entries, column: int, records: Ints) -> list[str]:
+    cells, _ = distinct_cells(entries.table, entries.codes(column)[records])
+    return [text_of(cell) for cell in cells]
+
+
+def _telling_columns(entries: Entries, records: Ints, keys: Ints) -> list[tuple[int, ...]]:
+    """The smallest sets of columns with few values that leave one row a cell; names first."""
+    table, codes = entries.table, {}
+    for column, heading in enumerate(table.headings):
+        if heading and column not in (
+            *entries.used_columns,
+            *table.origins,
+            *table.developments,
+            *table.years,
+        ):
+            values, index = np.unique(entries.codes(column)[records], return_inverse=True)
+            is_number = is_amount(table.sample(column)[0])
+            is_money = (
+                is_number
+                and not says(heading, IDENTIFIER)
+                and (says(heading, PREMIUM) or kind_named(heading, is_heading=True))
+            )
+            if len(values) > 1 and 3 * len(values) <= len(records) and not is_money:
+                codes[is_number, len(values), column] = index
+
+    def count(chosen: tuple[tuple[bool, int, int], ...]) -> int:
+        joined = keys
+        for key in chosen:
+            _, joined = np.unique(joined * key[1] + codes[key], return_inverse=True)
+        return int(joined.max()) + 1
+
+    candidates = sorted(codes)[:_MOST_COLUMNS]
+    if not candidates or count(tuple(candidates)) < len(records):
+        return []
+    for size in range(1, len(candidates) + 1):
+        found = [c for c in combinations(candidates, size) if count(c) == len(records)]
+        if found:
+            return [tuple(sorted(key[2] for key in chosen)) for chosen in found]
+    return []
