@@ -13,7 +13,7 @@ from rjres.files.formats.grid import UNCALCULATED, Cell, column_letters, quoted,
 from rjres.files.labels.elapsed import elapsed
 from rjres.files.labels.layout_words import RESERVES
 from rjres.files.labels.runs import ELAPSED_KIND, as_run, kind_of
-from rjres.files.labels.template_codes import is_code
+from rjres.files.labels.template_codes import is_code, is_prior_code
 from rjres.files.labels.vocabulary import says
 from rjres.files.source import setting
 from rjres.files.tables.wide_table import WideTable, is_prior, names_no_period
@@ -64,6 +64,12 @@ def _both_ways(table: WideTable) -> tuple[_Lines, _Lines]:
     label_row = table.rows[0] - 1 if header is None else header
     label_column = table.columns[0] - 1 if side is None else side
 
+    def label(row: int) -> Cell:
+        """A template's code marks its row of prior years, whatever the language."""
+        own = full.at(row, label_column)
+        codes = filter(is_prior_code, (full.at(row, label_column + step) for step in (-1, 1)))
+        return own if is_prior(own) else next(codes, own)
+
     def heading(column: int) -> Cell:
         """In a header of two rows, it may stand in the upper one."""
         own = full.at(label_row, column - table.header_shift)
@@ -75,7 +81,7 @@ def _both_ways(table: WideTable) -> tuple[_Lines, _Lines]:
         table.rows,
         table.columns,
         grid.at,
-        lambda row: full.at(row, label_column),
+        label,
         lambda row: f"row {row + 1}",
         side is not None,
         None if header is None or table.shares_header else header + 1,

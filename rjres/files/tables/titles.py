@@ -17,8 +17,8 @@ _LONGEST_TITLE = 200
 _BASIS_CODE = re.compile(r"\bZ00[12]0\b", re.IGNORECASE)
 """The basis is Z0020, and was Z0010 in the first published form."""
 _BOTH_BASES = re.compile(
-    r"(?:accident|schaden|anfall|survenance|accadimento|acidente).{0,25}(?:/|\bor\b|\bo[ud]?\b|oder)"
-    r".{0,25}(?:underwriting|zeichnung|souscription|suscripci|sottoscrizione|subscri)\w*"
+    r"(?:accident|schaden|anfall|survenance|accadimento|acidente).{0,25}?(?:/|\bor\b|\bo[ud]?\b|oder)"
+    r".{0,25}?(?:underwriting|zeichnung|souscription|suscripci|sottoscrizione|subscri)\w*"
     r"(?: year)?",
     re.IGNORECASE,
 )
@@ -56,11 +56,10 @@ def template_basis(table: WideTable) -> str | None:
     for row in range(top - 1, max(top - 1 - _BASIS_ROWS, -1), -1):
         cells = [text_of(grid.at(row, c)) for c in range(table.columns[-1] + 1)]
         if asked := [n for n, cell in enumerate(cells) if _states_basis(cell)]:
-            below = text_of(grid.at(row + 1, asked[-1]))
-            for text in (" ".join(cells[asked[0] :]), below):
-                answer = _BASIS_CODE.sub("", _BOTH_BASES.sub("", text, count=1)).strip(" :-–()[]")
-                if answer and not re.search("line of business", text, re.IGNORECASE):
-                    return _NUMBERED_BASES.get(answer) or text_of(answer)
+            for texts in (cells[asked[0] :], [text_of(grid.at(row + 1, asked[-1]))]):
+                parts = (_BOTH_BASES.split(_BASIS_CODE.sub("", text))[-1] for text in texts)
+                if answer := text_of(" ".join(parts)).strip(" :-–"):
+                    return _NUMBERED_BASES.get(answer, answer)
     return None
 
 

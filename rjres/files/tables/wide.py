@@ -77,8 +77,8 @@ def _raw_triangle(
     notes: tuple[str, ...],
 ) -> RawTriangle:
     grid, rows, columns = table.grid, block.rows.ravel(), block.columns.ravel()
-    codes = np.append(grid.codes[rows, columns], [grid.codes[cell] for cell in premiums])
-    amounts, dashes, unreadable, amount_notes = _amounts(table, codes.astype(np.int64), source)
+    codes = np.append(grid.codes[rows, columns], [grid.codes[c] for c in premiums]).astype(int)
+    amounts, dashes, unreadable, amount_notes = _amounts(table, codes, source)
     count = len(rows)
     if table.is_percent:
         # A bare 45 among percentages could be 45% or 4,500%, and a premium is no percentage.

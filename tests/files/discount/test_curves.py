@@ -7,6 +7,7 @@ from rjres.errors import InputError
 from rjres.files.discount.reader import read_curve
 from rjres.solvency.assumptions import resolve_solvency
 from rjres.solvency.settings import SolvencySettings
+from tests.runs import figures, rjres, write_spec
 
 
 @pytest.fixture
@@ -79,3 +80,40 @@ def test_a_doubtful_table_is_refused(tmp_path, text, words):
     (tmp_path / "curve.csv").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=words):
         read_curve(tmp_path / "curve.csv", None, adjusted=False)
+
+
+def one_curve(folder, identifier):
+    book = Workbook()
+    book.active.title = "RFR_spot_no_VA"
+    rows = [[None, "Main menu", "Curve"], [None, None, identifier]]
+    for row in [[], *rows, *([None, year, 0.02] for year in (1, 2, 3))]:
+        book.active.append(row)
+    book.save(folder / "rates.xlsx")
+    return folder / "rates.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("identifier", "currency"),
+    [
+        ("DE_31_12_2025_", "EUR"),
+        ("LI_31_12_2025_", "CHF"),
+        ("TW_31_12_2025_", "TWD"),
+        ("ZA_31_12_2015_", "ZAR"),
+        ("GBP_31_12_2014_", "GBP"),
+        ("HR_31_12_2022_", "HRK"),
+        ("HR_31_1_2023_", "EUR"),
+        ("BG_31_12_2025_", "BGN"),
+        ("BG_31_01_2026_", "EUR"),
+        ("XX_31_12_2025_", None),
+    ],
+)
+def test_the_currency_is_the_countrys_on_the_curves_date(tmp_path, identifier, currency):
+    curve = read_curve(one_curve(tmp_path, identifier), "Curve", adjusted=False)
+    assert (curve.currency, bool(curve.warnings)) == (currency, currency is None)
+
+
+def test_a_run_warns_of_dollar_claims_on_a_german_curve(tmp_path):
+    discount = {"path": one_curve(tmp_path, "DE_31_12_2025_").name, "curve": "Curve"}
+    spec = write_spec(tmp_path, currency="USD", solvency={"discount": discount})
+    rjres("run", spec, "--workers", "1")
+    assert "curve is for EUR, but the claims are in USD" in str(figures(tmp_path / "out"))

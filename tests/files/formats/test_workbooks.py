@@ -1,7 +1,3 @@
-import io
-import struct
-import zipfile
-
 import openpyxl
 import pytest
 import xlsxwriter
@@ -20,76 +16,8 @@ from tests.files.files import (
     warned,
     wide,
 )
+from tests.files.formats.workbook_bytes import ods, xlsb
 from tests.support import ROOT
-
-ODS = (
-    '<office:document-content xmlns:office="urn:oasis:names:tc:opendocument:xmlns:office:1.0" '
-    'xmlns:table="urn:oasis:names:tc:opendocument:xmlns:table:1.0"><office:body>'
-    '<office:spreadsheet><table:table table:name="S">{}</table:table></office:spreadsheet>'
-    "</office:body></office:document-content>"
-)
-
-
-def zipped(members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return content.getvalue()
-
-
-def ods(*rows):
-    """Each row is its repeats and its cells, and each cell its value and its repeats."""
-    cell = (
-        '<table:table-cell office:value-type="float" office:value="{}" '
-        'table:number-columns-repeated="{}"/>'
-    )
-    body = "".join(
-        f'<table:table-row table:number-rows-repeated="{repeats}">'
-        f"{''.join(cell.format(*pair) for pair in cells)}</table:table-row>"
-        for repeats, cells in rows
-    )
-    kind = "application/vnd.oasis.opendocument.spreadsheet"
-    return zipped(
-        {"mimetype": kind, "META-INF/manifest.xml": "<m/>", "content.xml": ODS.format(body)}
-    )
-
-
-def xlsb(cells):
-    """The fewest records of [MS-XLSB] that make a workbook with one sheet of numbers."""
-
-    def record(kind, body=b""):
-        return (
-            bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7])
-            + bytes([len(body)])
-            + body
-        )
-
-    def string(text):
-        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
-
-    last_row, last_column = (max(place[n] for place in cells) for n in (0, 1))
-    sheet = record(129) + record(148, struct.pack("<4I", 0, last_row, 0, last_column)) + record(145)
-    for (row, column), value in cells.items():
-        sheet += record(0, struct.pack("<I", row) + bytes(21))
-        sheet += record(5, struct.pack("<IId", column, 0, value))
-    entry = record(156, struct.pack("<II", 0, 1) + string("rId1") + string("Paid"))
-    return zipped(
-        {
-            "_rels/.rels": '<Relationships><Relationship Id="rId1" Target="xl/workbook.bin" Type="'
-            'http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"/>'
-            "</Relationships>",
-            "xl/workbook.bin": record(131)
-            + record(143)
-            + entry
-            + record(144)
-            + record(157)
-            + record(132),
-            "xl/_rels/workbook.bin.rels": '<Relationships><Relationship Id="rId1" '
-            'Type="worksheet" Target="worksheets/sheet1.bin"/></Relationships>',
-            "xl/worksheets/sheet1.bin": sheet + record(146) + record(130),
-        }
-    )
 
 
 def test_xls():
