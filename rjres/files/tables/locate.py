@@ -1,13 +1,12 @@
 """Picks the one table that a source means, or lists the candidates."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
 from rjres.files.labels.split_periods import with_periods_joined
-from rjres.files.labels.vocabulary import find_name
+from rjres.files.labels.vocabulary import ORIGIN, YEAR, find_name, says
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.candidates import Table, is_possible, is_summary, shortlist
 from rjres.files.tables.in_range import wide_tables_in
@@ -90,8 +89,7 @@ def _with_named_columns(
     return [
         table
         for table in long_tables
-        if isinstance(table, LongTable)
-        and all(find_name(name, table.headings) for name in names)
+        if isinstance(table, LongTable) and all(find_name(name, table.headings) for name in names)
     ] or long_tables
 
 
@@ -113,11 +111,11 @@ def _nothing_found(grids: Sequence[Grid], source: TriangleSource) -> InputError:
 
 
 def _fault(table: Table, source: TriangleSource) -> str | None:
-    """Why a table would be refused if it were chosen by its range."""
+    """Why a table would be refused if it were the only one."""
     try:
         if isinstance(table, WideTable):
             chosen = source.model_copy(update={"premium": None})
-            read_wide(replace(table, limits=table.area), chosen, None)
+            read_wide(table, chosen, None)
     except InputError as error:
         return str(error)
     return None
@@ -139,7 +137,8 @@ def _several_found(
             keys = {"sheet": table.grid.sheet, **({} if is_alone else keys)}
         choices.append(Choice(keys, " / ".join(filter(None, [table.grid.sheet, *names]))))
         corner = table.grid.at(table.area.top, table.area.left)
-        shown = " / ".join(name[:_TITLE_SHOWN] for name in names if name != corner)
+        label = corner if says(corner, ORIGIN) or says(corner, YEAR) else None
+        shown = " / ".join(name[:_TITLE_SHOWN] for name in names if name != label)
         lines.append(f"  {describe(table)}{': ' + shown if shown else ''}")
         if len(lines) <= _MOST_LISTED and (fault := _fault(table, source)):
             lines[-1] += f"\n    It cannot be read as it stands. {fault}"
