@@ -6,7 +6,7 @@ from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
 from rjres.files.labels.split_periods import with_periods_joined
-from rjres.files.labels.vocabulary import ORIGIN, YEAR, find_name, says
+from rjres.files.labels.vocabulary import ORIGIN, find_name, says
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.candidates import Table, is_possible, is_summary, shortlist
 from rjres.files.tables.in_range import wide_tables_in
@@ -137,7 +137,7 @@ def _several_found(
             keys = {"sheet": table.grid.sheet, **({} if is_alone else keys)}
         choices.append(Choice(keys, " / ".join(filter(None, [table.grid.sheet, *names]))))
         corner = table.grid.at(table.area.top, table.area.left)
-        label = corner if says(corner, ORIGIN) or says(corner, YEAR) else None
+        label = corner if says(corner, ORIGIN) else None
         shown = " / ".join(name[:_TITLE_SHOWN] for name in names if name != label)
         lines.append(f"  {describe(table)}{': ' + shown if shown else ''}")
         if len(lines) <= _MOST_LISTED and (fault := _fault(table, source)):
