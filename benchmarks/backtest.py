@@ -1,122 +1,145 @@
-"""The backtest on 200 real triangles, through the real command.
+"""The backtest on real squares, through the real command.
 
-    python -m benchmarks.backtest
+    python -m benchmarks.backtest [PART ...] [--workers N] [--keep DIR]
 
-It rewrites the tables in docs/backtest.md, and the figures that the workbook quotes.
+Each part that is run replaces its own scores in docs/figures/backtest.json. The manual's tables
+and the track record that the workbook quotes are then written again from that file.
 """
 
+import argparse
 import json
+import shutil
 import subprocess
 import sys
-import time
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import psutil
 import yaml
 from pydantic import TypeAdapter
 
-from rjres.backtest.panel import method_scores
+from benchmarks import panel
+from rjres.backtest.groups import groups, method_scores, one_year_scores, tail_scores
+from rjres.models.settings import Sampler
 from rjres.reports import track_record
-from rjres.results.backtest import Backtest
+from rjres.results.backtest import ALL, LARGEST_THIRD, Backtest, SegmentBacktest
+from validation.figures import store
+from validation.figures.backtest import track_record_rows
 
-ROOT = Path(__file__).parents[1]
-PANEL, PAGE = ROOT / "benchmarks/panel/stable_200.csv", ROOT / "docs/backtest.md"
-OTHER_LINES = ROOT / "benchmarks/panel/other_lines.csv"
-MARK = "<!-- Everything below is written by benchmarks/backtest.py. -->"
-HEAD = "| Method | Failed | Not converged | KS | Inside 90% | Above 99.5% | Below 0.5% | CRPS |"
+RUN_OFF, ONE_YEAR, TAIL = "run-off", "one-year", "tail"
 
 
-def run(
-    value: str, models: list[str], premium: bool = True, panel: Path = PANEL, as_of: str = "1997"
-) -> tuple[Backtest, float]:
-    triangle = {"path": str(panel), "basis": "cumulative", "value": value, "split_by": "segment"}
+@dataclass(frozen=True)
+class Part:
+    """One command."""
+
+    models: tuple[str, ...]
+    tests: tuple[str, ...]
+    panel: str = "stable"
+    reported: bool = False
+    benchmark: bool = False
+    sampler: dict[str, int] = field(default_factory=dict)
+
+
+_SHORT = {"draws": 2_500}
+_SHORTEST = {"chains": 2, "draws": 2_500, "burn_in": 500}
+PARTS = {
+    "odp": Part(("odp",), (RUN_OFF, ONE_YEAR, TAIL), sampler=_SHORT),
+    "odp_other": Part(("odp",), (RUN_OFF, ONE_YEAR), "other", sampler=_SHORT),
+    "published": Part(
+        ("piecewise", "lognormal", "shifted_lognormal"), (RUN_OFF, ONE_YEAR, TAIL), sampler=_SHORT
+    ),
+    "dynamic": Part(("dynamic",), (RUN_OFF, ONE_YEAR), reported=True),
+    "dynamic_paid": Part(("dynamic",), (RUN_OFF, ONE_YEAR, TAIL), sampler=_SHORTEST),
+    "dynamic_other": Part(("dynamic",), (RUN_OFF,), "other", reported=True, sampler=_SHORTEST),
+    "dynamic_benchmark": Part(
+        ("dynamic",), (TAIL,), reported=True, benchmark=True, sampler=_SHORTEST
+    ),
+}
+
+
+def run(part: Part, folder: Path, workers: int | None) -> Backtest:
     spec = {
-        "model": models[0],
-        "challengers": models[1:],
-        "sampler": {"draws": 2_500},
-        "segments": [{"triangle": triangle | ({"premium": "premium"} if premium else {})}],
+        "model": part.models[0],
+        "challengers": list(part.models[1:]),
+        "sampler": part.sampler,
+        "segments": panel.segments(part.panel, folder, part.reported, part.benchmark),
     }
-    with TemporaryDirectory() as folder:
-        path, output = Path(folder, "spec.yaml"), Path(folder, "out")
-        path.write_text(yaml.safe_dump(spec), encoding="utf-8")
-        command = ["backtest", path, "--as-of", as_of, "--output", output, "--quiet"]
-        started = time.perf_counter()
-        done = subprocess.run(
-            [sys.executable, "-m", "rjres", *command], capture_output=True, text=True
-        )
-        if done.returncode not in (0, 3):
-            sys.exit(done.stderr)
-        found = TypeAdapter(Backtest).validate_json((output / "backtest.json").read_bytes())
-    return found, time.perf_counter() - started
+    (folder / "spec.yaml").write_text(yaml.safe_dump(spec), encoding="utf-8")
+    options = [
+        *("--as-of", panel.AS_OF, "--output", folder / "out"),
+        *(word for test in part.tests for word in ("--test", test)),
+        *(("--workers", workers) if workers else ()),
+    ]
+    command = [sys.executable, "-m", "rjres", "backtest", folder / "spec.yaml", *options]
+    if subprocess.run(list(map(str, command)), check=False).returncode not in (0, 3):
+        sys.exit("The backtest did not run.")
+    return TypeAdapter(Backtest).validate_json((folder / "out/backtest.json").read_bytes())
 
 
-def line(score, target: str = "total", label: str = "") -> str:
-    c = getattr(score, target)
-    figures = (
-        f"{100 * c.ks:.1f} | {c.inside_90:.1%} | {c.above_995} | {c.below_005} | {100 * c.crps:.2f}"
-    )
-    return f"| {label}`{score.method}` | {score.failed} | {score.not_converged} | {figures} |"
+def panel_groups(segments: tuple[SegmentBacktest, ...]) -> dict[str, list[SegmentBacktest]]:
+    found = {group: groups(segments, priced=True)[group] for group in (ALL, LARGEST_THIRD)}
+    found["tuned on"] = [s for s in segments if panel.tuned_on(s.name)]
+    found["held out"] = [s for s in segments if not panel.tuned_on(s.name)]
+    for segment in segments:
+        found.setdefault(panel.line_of(segment.name).replace("_", " "), []).append(segment)
+    return found
 
 
-def table(title: str, lines: list[str]) -> str:
-    return "\n".join([f"### {title}", "", HEAD, "|---" * 8 + "|", *lines, ""])
+def summary(part: Part, backtest: Backtest, seconds: float) -> dict:
+    """What is stored of one part."""
+    by_group = panel_groups(backtest.segments).items()
+    sampler = Sampler(**part.sampler)
+    scores = {
+        RUN_OFF: [
+            {"group": group, **asdict(score)}
+            for group, segments in by_group
+            for score in method_scores(segments, [s.premium for s in segments])
+        ],
+        ONE_YEAR: [asdict(s) for each in by_group for s in one_year_scores(*each, priced=True)],
+        TAIL: [asdict(s) for each in by_group for s in tail_scores(*each, priced=True)],
+    }
+    return {
+        **asdict(part),
+        "sampler": sampler.model_dump(include={"chains", "draws", "burn_in"}),
+        "default_sampler": not part.sampler,
+        "cpu_seconds": round(seconds),
+        **_rounded(scores),
+    }
+
+
+def _rounded(value):
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_rounded, value))
+    return round(value, 6) if isinstance(value, float) else value
+
+
+def _children_seconds() -> float:
+    times = psutil.Process().cpu_times()
+    return times.children_user + times.children_system
 
 
 def main() -> None:
-    dynamic, seconds = run("paid", ["dynamic"])
-    others, _ = run("paid", ["odp", "piecewise", "lognormal", "shifted_lognormal"])
-    reported, _ = run("reported", ["dynamic", "odp"])
-    unpriced, _ = run("paid", ["dynamic"], premium=False)
-    unseen, _ = run("paid", ["dynamic", "odp"], panel=OTHER_LINES, as_of="1994")
-    premiums = {segment.name: segment.premium for segment in dynamic.segments}
-    paid = [dynamic.methods[0], *others.methods]
-
-    def part(label: str, names: list[str]) -> list[str]:
-        lines = []
-        for source, methods in ((dynamic, ("dynamic", "mack")), (others, ("odp",))):
-            segments = [segment for segment in source.segments if segment.name in names]
-            scores = method_scores(segments, [premiums[segment.name] for segment in segments])
-            lines += [
-                line(s, label=f"{label} ({len(names)}): ") for s in scores if s.method in methods
-            ]
-        return lines
-
-    by_line: dict[str, list[str]] = {}
-    for name in premiums:
-        by_line.setdefault(name.split("-")[0].replace("_", " "), []).append(name)
-    ranked = sorted(premiums, key=premiums.get)
-    by_size = {
-        "Smallest third": ranked[:67],
-        "Middle third": ranked[67:133],
-        "Largest third": ranked[133:],
-    }
-    without = next(method_scores(unpriced.segments, list(premiums.values())))
-    tables = [
-        table("Paid", [line(score) for score in paid]),
-        f"The command took {seconds:.0f} s for `dynamic` and the two benchmarks, on two cores.\n",
-        table("Paid, next year only", [line(score, "next_year") for score in paid]),
-        table("Paid, without premium", [line(without)]),
-        table("Reported", [line(score) for score in reported.methods]),
-        table("Paid, by line", [row for group in by_line.items() for row in part(*group)]),
-        table("Paid, by premium", [row for group in by_size.items() for row in part(*group)]),
-        table("Paid, two other lines", [line(score) for score in unseen.methods]),
-        f"These are the {len(unseen.segments)} triangles of `other_lines.csv`, cut at the end of "
-        "1994 and scored on the next three\nyears. The 5% limit of KS is about 23.\n",
-    ]
-    text = "\n".join(tables)
-    print(text)
-    PAGE.write_text(
-        f"{PAGE.read_text(encoding='utf-8').split(MARK)[0]}{MARK}\n\n{text}", encoding="utf-8"
-    )
-    records = [
-        track_record.TrackRecord(
-            s.method, s.total.scored, s.total.inside_90, s.total.above_995, s.total.below_005
-        )
-        for s in paid
-    ]
-    track_record.FILE.write_text(
-        json.dumps(list(map(vars, records)), indent=1) + "\n", encoding="utf-8"
-    )
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"Of {', '.join(PARTS)}.")
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="Keep each part's output here.")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {', '.join(sorted(unknown))}")
+    for name in arguments.parts or PARTS:
+        with TemporaryDirectory() as folder:
+            started = _children_seconds()
+            backtest = run(PARTS[name], Path(folder), arguments.workers)
+            seconds = _children_seconds() - started
+            if arguments.keep:
+                shutil.copytree(Path(folder, "out"), arguments.keep / name, dirs_exist_ok=True)
+        store("backtest", {name: summary(PARTS[name], backtest, seconds)})
+        text = json.dumps(track_record_rows(), indent=1) + "\n"
+        track_record.FILE.write_text(text, encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

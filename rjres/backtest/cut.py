@@ -1,6 +1,5 @@
 """Splits a segment into what was known at a date and what came after."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,23 +10,22 @@ from rjres.files.assembly.plausibility import FULL_SQUARE
 from rjres.fitting.task import ModelRun
 from rjres.models.common.apriori import priors_up_to
 from rjres.spec.job import SegmentJob
+from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.diagonals import diagonal_of
 
-_REMEDY = "Choose a period inside the triangle, before its latest diagonal."
+REMEDY = "Choose a period inside the triangle, before its latest diagonal."
 
 
 @dataclass(frozen=True)
 class Cut:
     job: SegmentJob
-    """With nothing later than the date in it."""
+    """With nothing later than the date in it, and no tail."""
+    whole: SegmentData
+    """With everything."""
+    diagonal: int
     held_out: Mask
     total: float
     next_year: float
-
-
-def require_period(jobs: Sequence[SegmentJob], as_of: str) -> None:
-    if not sum(cut(job, as_of).held_out.any() for job in jobs):
-        raise InputError(f"--as-of {as_of} leaves no later cell to score. {_REMEDY}")
 
 
 def cut(job: SegmentJob, as_of: str) -> Cut:
@@ -39,8 +37,9 @@ def cut(job: SegmentJob, as_of: str) -> Cut:
         raise InputError(f"--as-of {as_of}, segment {job.name}: {error}") from None
     later = triangle.observed & (triangle.diagonals > diagonal)
     if not (triangle.observed & ~later).any():
-        raise InputError(f"--as-of {as_of} leaves segment {job.name} no cell to fit. {_REMEDY}")
-    earlier = triangle.up_to(diagonal)
+        raise InputError(f"--as-of {as_of} leaves segment {job.name} no cell to fit. {REMEDY}")
+    data = known_at(job.data, diagonal)
+    earlier = data.triangle
     block = np.s_[: earlier.shape[0], : earlier.shape[1]]
     held_out, amounts = (later & triangle.used)[block], triangle.increments[block]
     year = (
@@ -50,7 +49,7 @@ def cut(job: SegmentJob, as_of: str) -> Cut:
     def then(run: ModelRun) -> ModelRun:
         settings = replace(
             run.settings,
-            tail=run.settings.tail.model_copy(update={"extra_periods": 0}),
+            tail=run.settings.tail.with_periods(0),
             priors=priors_up_to(triangle, run.settings.priors, earlier),
         )
         return replace(run, settings=settings)
@@ -59,34 +58,85 @@ def cut(job: SegmentJob, as_of: str) -> Cut:
     read = [warning for warning in job.warnings if not warning.startswith(FULL_SQUARE)]
     known = replace(
         job,
-        data=job.data.up_to(diagonal),
+        data=data,
         model=then(job.model),
         challengers=tuple(map(then, job.challengers)),
-        warnings=(
-            *read,
-            *_warnings(job, int(later.sum() - held_out.sum()), int(later.sum())),
-        ),
+        warnings=(*read, *_hindsight(job), *_benchmark_warnings(job.data, data)),
         dump=frozenset(),
     )
     return Cut(
-        known, held_out, float(amounts[held_out].sum()), float(amounts[held_out & year].sum())
+        job=known,
+        whole=job.data,
+        diagonal=diagonal,
+        held_out=held_out,
+        total=float(amounts[held_out].sum()),
+        next_year=float(amounts[held_out & year].sum()),
     )
 
 
-def _warnings(job: SegmentJob, left_out: int, later: int) -> list[str]:
-    settings, warnings = job.model.settings, []
-    if left_out:
-        warnings.append(
-            f"{left_out} of the {later} later cells are not scored: they are excluded, hold "
-            "several periods, or lie in an origin or a column that did not exist at the cut."
-        )
-    if settings.tail.extra_periods:
-        warnings.append(
-            "No cell past the last column at the cut is scored, so the tail is not tested."
-        )
-    if settings.priors.ultimates or settings.priors.loss_ratio or settings.dispersion:
-        warnings.append(
-            "The spec's a priori ultimates or dispersion are used as given. If they were set "
-            "after the cut, the scores have hindsight."
-        )
-    return warnings
+def known_at(data: SegmentData, diagonal: int) -> SegmentData:
+    """The segment's data, its tail benchmark too, as they stood at the end of that period."""
+    known, whole = data.up_to(diagonal), data.triangle
+    if data.tail_benchmark is None:
+        return known
+    periods = int(whole.diagonals[whole.observed].max()) - diagonal
+    benchmark = data.tail_benchmark.as_known(
+        periods * whole.calendar.development_months, known.triangle.calendar.valuation_date
+    )
+    return replace(known, tail_benchmark=benchmark)
+
+
+def window(data: SegmentData, rows: slice, columns: int) -> SegmentData:
+    """Only those origins, and only their first columns."""
+    reported = None if data.reported is None else _window(data.reported, rows, columns)
+    return replace(
+        data,
+        triangle=_window(data.triangle, rows, columns),
+        reported=reported if reported is not None and reported.observed.any() else None,
+    )
+
+
+def _window(triangle: Triangle, rows: slice, columns: int) -> Triangle:
+    return replace(
+        triangle,
+        origins=triangle.origins[rows],
+        developments=triangle.developments[:columns],
+        increments=triangle.increments[rows, :columns].copy(),
+        observed=triangle.observed[rows, :columns].copy(),
+        excluded=triangle.excluded[rows, :columns].copy(),
+        lumped=triangle.lumped[rows, :columns].copy(),
+        calendar=triangle.calendar.from_origin(rows.start),
+        premium=None if triangle.premium is None else triangle.premium[rows].copy(),
+    )
+
+
+def premium_of(triangle: Triangle) -> float | None:
+    return None if triangle.premium is None else float(np.nansum(triangle.premium))
+
+
+def _hindsight(job: SegmentJob) -> list[str]:
+    settings = job.model.settings
+    if not (settings.priors.ultimates or settings.priors.loss_ratio or settings.dispersion):
+        return []
+    return [
+        "The spec's a priori ultimates or dispersion are used as given. If they were set "
+        "after the cut, the scores have hindsight."
+    ]
+
+
+def _benchmark_warnings(whole: SegmentData, known: SegmentData) -> list[str]:
+    if (benchmark := whole.tail_benchmark) is None:
+        return []
+    if not benchmark.links:
+        return [
+            "tail.benchmark is a table of factors, which has no dates and is used as given. If it "
+            "rests on anything after the cut, the scores have hindsight."
+        ]
+    if known.tail_benchmark is None:
+        return ["No factor of tail.benchmark was known at the cut, so the fit there is without it."]
+    if benchmark.valuation_date is None or whole.triangle.calendar.valuation_date is None:
+        return [
+            "tail.benchmark cannot be cut by date, since it or the triangle has none. It loses as "
+            "many months as the triangle does, so if it ends later, the scores have hindsight."
+        ]
+    return []

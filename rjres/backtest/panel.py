@@ -3,64 +3,83 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from rjres.backtest.scores import calibration
-from rjres.results.backtest import Backtest, MethodScore, SegmentBacktest
+from rjres.backtest.cut import REMEDY, cut
+from rjres.backtest.groups import groups, method_scores, one_year_scores, tail_scores, volume
+from rjres.backtest.request import Request
+from rjres.backtest.unapplied import unapplied_warnings
+from rjres.errors import InputError
+from rjres.results.backtest import Backtest, SegmentBacktest
 from rjres.runner.executors import Executor
 from rjres.runner.fan_out import fan_out
 from rjres.runner.plan import Plan
 from rjres.runner.progress import Progress
+from rjres.spec.job import SegmentJob
 
 _FEW = 20
+"""With fewer segments, a sound method's central 90% is expected to miss at most one."""
 
 
-def backtest_plan(plan: Plan, as_of: str, executor: Executor, progress: Progress) -> Backtest:
+def require_outcomes(jobs: Sequence[SegmentJob], request: Request) -> None:
+    """Refuse a date, or a named test, that leaves nothing to score in any segment."""
+    from rjres.backtest.segment import prepare
+
+    as_of = request.as_of
+    scored = [cut(job, as_of).held_out.any() for job in jobs]
+    if "run-off" in request.tests and not any(scored):
+        raise InputError(f"--as-of {as_of} leaves no later cell to score. {REMEDY}")
+    obstacles = [prepare(request, job).obstacles for job in jobs]
+    for test in request.named:
+        if all(test in found for found in obstacles):
+            options = "--as-of or --hide-years" if test == "tail" else "--as-of"
+            raise InputError(
+                f"--test {test} cannot be made as of {as_of}. Segment {jobs[0].name}: "
+                f"{obstacles[0][test]} Choose another {options}."
+            )
+
+
+def backtest_plan(plan: Plan, request: Request, executor: Executor, progress: Progress) -> Backtest:
+    """Make the tests in every segment. One segment's failure stops no other."""
     from rjres.backtest.segment import backtest_segment, failed_backtest
 
     segments = []
-    perform, failed = partial(backtest_segment, as_of), partial(failed_backtest, as_of)
+    perform, failed = partial(backtest_segment, request), partial(failed_backtest, request)
     for segment in fan_out(executor, perform, plan.jobs, failed, progress):
         segments.append(segment)
-        progress.finish(segment.name, segment.methods[0].status)
+        progress.finish(segment.name, request.status(segment))
     priced = all(segment.premium is not None for segment in segments)
-    volumes = [(s.premium or 0) if priced else abs(s.latest) for s in segments]
-    notes = [
-        "A failed fit counts as outside the central 90%. KS, the breaches and CRPS are over the "
-        "segments that the method fitted, and the common CRPS over those that all methods fitted."
-    ]
-    if len(segments) < _FEW:
-        notes.append("With so few segments, KS and coverage say little: read the percentiles.")
-    if unscaled := sum(volume <= 0 for volume in volumes):
-        notes.append(f"{unscaled} segments have no positive volume, and are left out of CRPS.")
+    volumes = [volume(segment, priced) for segment in segments]
+    parts = groups(segments, priced).items()
     return Backtest(
         name=plan.spec.name,
-        as_of=as_of,
+        as_of=request.as_of,
         seed=plan.spec.seed,
         volume="premium" if priced else "the amount to date",
         methods=tuple(method_scores(segments, volumes)),
         segments=tuple(segments),
-        notes=tuple(notes),
+        notes=tuple(_notes(plan.jobs, segments, volumes)),
+        tests=request.tests,
+        one_year=tuple(score for part in parts for score in one_year_scores(*part, priced)),
+        tail=tuple(score for part in parts for score in tail_scores(*part, priced)),
+        warnings=unapplied_warnings(plan.spec),
     )
 
 
-def method_scores(
-    segments: Sequence[SegmentBacktest], volumes: Sequence[float]
-) -> Iterator[MethodScore]:
-    for method in dict.fromkeys(attempt.method for s in segments for attempt in s.methods):
-        rows = [
-            (attempt, volume, all(each.total for each in segment.methods))
-            for segment, volume in zip(segments, volumes, strict=True)
-            for attempt in segment.methods
-            if attempt.method == method
-        ]
-        attempts, own = [row[0] for row in rows], [row[1] for row in rows]
-        yield MethodScore(
-            method=method,
-            segments=len(rows),
-            failed=sum(attempt.status == "failed" for attempt in attempts),
-            not_converged=sum(attempt.status == "not_converged" for attempt in attempts),
-            total=calibration([attempt.total for attempt in attempts], own),
-            next_year=calibration([attempt.next_year for attempt in attempts], own),
-            common_crps=calibration(
-                [a.total if common else None for a, _, common in rows], own
-            ).crps,
+def _notes(
+    jobs: Sequence[SegmentJob], segments: Sequence[SegmentBacktest], volumes: Sequence[float]
+) -> Iterator[str]:
+    yield (
+        "A failed fit counts as outside the central ranges. The other scores are over the "
+        "segments that the method fitted, and the common CRPS over those that all methods fitted."
+    )
+    if len(segments) < _FEW:
+        yield "With so few segments, KS and coverage say little: read the percentiles."
+    if unscaled := sum(volume <= 0 for volume in volumes):
+        yield f"{unscaled} segments have no positive volume, and are left out of CRPS and errors."
+    if unpaid := sum(job.data.measure != "paid" for job in jobs):
+        yield (
+            f"{unpaid} of the {len(jobs)} triangles hold reported claims or counts. Their "
+            "outcomes are changes in those, not payments, and they have no capital."
         )
+    paid = [job for job, s in zip(jobs, segments, strict=True) if s.one_year]
+    if any(job.data.measure == "paid" and job.line_of_business is None for job in paid):
+        yield "The standard formula is scored only in segments that have a line_of_business."

@@ -8,8 +8,12 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.results.backtest import Calibration, Forecast
 
+_KS_5_PERCENT = 1.36
+"""The 95% point of Kolmogorov's distribution."""
+
 
 def forecast(draws: Floats, outcome: float) -> Forecast:
+    """Where the outcome fell among the draws, and how far from them."""
     ordered, count = np.sort(draws), len(draws)
     # A tie must not hang on the rounding of a sum, which changes with the currency unit.
     slack = 1e-9 * abs(outcome)
@@ -34,11 +38,16 @@ def calibration(forecasts: Sequence[Forecast | None], volumes: Sequence[float]) 
     shares = [
         f.crps / volume for f, volume in zip(forecasts, volumes, strict=True) if f and volume > 0
     ]
+
+    def inside(low: float, high: float) -> float:
+        return int(np.sum((percentiles >= low) & (percentiles <= high))) / len(forecasts)
+
     return Calibration(
         scored=count,
         ks=float(max(gaps.max(), 1 / count - gaps.min())) if count else None,
-        ks_limit=min(1.0, 1.36 / math.sqrt(count)) if count else None,
-        inside_90=int(np.sum((percentiles >= 0.05) & (percentiles <= 0.95))) / len(forecasts),
+        ks_limit=min(1.0, _KS_5_PERCENT / math.sqrt(count)) if count else None,
+        inside_50=inside(0.25, 0.75),
+        inside_90=inside(0.05, 0.95),
         above_995=int(np.sum(percentiles > 0.995)),
         below_005=int(np.sum(percentiles < 0.005)),
         crps=float(np.mean(shares)) if shares else None,

@@ -1,76 +1,137 @@
 """Backtests one segment."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
-import numpy as np
-
-from rjres.arrays import Floats, Mask
-from rjres.backtest.cut import Cut, cut
-from rjres.backtest.scores import forecast
+from rjres.backtest import one_year, run_off, tail
+from rjres.backtest.cut import Cut, cut, premium_of
+from rjres.backtest.request import Request
 from rjres.errors import NotApplicableError
 from rjres.fitting.fit import fit_model
 from rjres.fitting.sampling import Mapper, serial
 from rjres.fitting.task import ModelRun
-from rjres.mcmc.seeding import Stream
-from rjres.models.classical.held_out import bootstrap_draws, mack_draws
 from rjres.models.common.tally import Tally
-from rjres.results.backtest import Attempt, SegmentBacktest
-from rjres.results.run import Status
+from rjres.results.backtest import (
+    MERZ_WUTHRICH,
+    Attempt,
+    OneYearAttempt,
+    SegmentBacktest,
+    SegmentOneYear,
+    TailAttempt,
+    Test,
+)
 from rjres.spec.job import SegmentJob
-from rjres.triangle import Triangle
 
-_BENCHMARKS: dict[str, Callable[[Triangle, Mask, Stream], Floats]] = {
-    "mack": mack_draws,
-    "bootstrap": bootstrap_draws,
-}
+_NO_CELL = "No later cell can be scored. Choose another --as-of."
+_Data = TypeVar("_Data")
 
 
-def backtest_segment(as_of: str, job: SegmentJob, mapper: Mapper = serial) -> SegmentBacktest:
-    known = cut(job, as_of)
-    if not known.held_out.any():
-        return failed_backtest(as_of, job, "No later cell can be scored. Choose another --as-of.")
-    attempts = [_model(known, run, mapper) for run in (known.job.model, *known.job.challengers)]
-    return _record(known, attempts + [_benchmark(known, name) for name in _BENCHMARKS])
+@dataclass(frozen=True)
+class Trial:
+    """A segment's data, made ready for the tests that were asked for and that they allow."""
+
+    known: Cut
+    run_off: bool
+    later: one_year.YearLater | None
+    hidden: tail.HiddenTail | None
+    obstacles: dict[Test, str]
+    """Why a test cannot be made."""
+
+    @property
+    def runs(self) -> tuple[ModelRun, ...]:
+        return self.known.job.model, *self.known.job.challengers
 
 
-def failed_backtest(as_of: str, job: SegmentJob, reason: str) -> SegmentBacktest:
-    names = [*(run.name for run in (job.model, *job.challengers)), *_BENCHMARKS]
-    return _record(cut(job, as_of), [Attempt(name, "failed", reason) for name in names])
+def prepare(request: Request, job: SegmentJob) -> Trial:
+    known, obstacles = cut(job, request.as_of), {}
+
+    def ready(test: Test, data: Callable[[Cut], _Data]) -> _Data | None:
+        try:
+            return data(known) if test in request.tests else None
+        except NotApplicableError as error:
+            obstacles[test] = str(error)
+            return None
+
+    later = ready("one-year", one_year.year_later)
+    hidden = ready("tail", partial(tail.hide, years=request.hidden_years))
+    return Trial(known, "run-off" in request.tests, later, hidden, obstacles)
 
 
-def _model(known: Cut, run: ModelRun, mapper: Mapper) -> Attempt:
+def backtest_segment(request: Request, job: SegmentJob, mapper: Mapper = serial) -> SegmentBacktest:
+    """The run-off and one-year tests share each model's fit at the cut."""
+    trial = prepare(request, job)
+    pairs = [_at_the_cut(trial, run, mapper) for run in trial.runs]
+    attempts = [attempt for attempt, _ in pairs if attempt]
+    losses = [loss for _, loss in pairs if loss]
+    if trial.run_off and trial.known.held_out.any():
+        attempts += [run_off.classical_attempt(trial.known, name) for name in run_off.CLASSICAL]
+    elif trial.run_off:
+        attempts = _failed_run_off(trial, _NO_CELL)
+    if trial.later:
+        losses.append(one_year.merz_wuthrich_attempt(trial.later))
+    tails = tail.attempts(trial.hidden, mapper) if trial.hidden else []
+    return _record(trial, attempts, losses, tails)
+
+
+def failed_backtest(request: Request, job: SegmentJob, reason: str) -> SegmentBacktest:
+    trial = prepare(request, job)
+    names = [*(run.name for run in trial.runs), MERZ_WUTHRICH]
+    return _record(
+        trial,
+        _failed_run_off(trial, reason) if trial.run_off else [],
+        [one_year.failed_attempt(name, reason) for name in names],
+        tail.failed_attempts(trial.hidden, reason) if trial.hidden else [],
+    )
+
+
+def _at_the_cut(
+    trial: Trial, run: ModelRun, mapper: Mapper
+) -> tuple[Attempt | None, OneYearAttempt | None]:
+    known, later = trial.known, trial.later
+    scored = trial.run_off and known.held_out.any()
+    if not (scored or later):
+        return None, None
     try:
         fitted = fit_model(replace(known.job.task(run), tally=Tally(known.held_out)), mapper)
     except NotApplicableError as error:
-        return Attempt(run.name, "failed", str(error))
-    assert fitted.sample.pooled.cells is not None
-    return _scored(known, run.name, fitted.result.status, fitted.sample.pooled.cells.held_out)
+        return (
+            Attempt(run.name, "failed", str(error)) if scored else None,
+            one_year.failed_attempt(run.name, str(error)) if later else None,
+        )
+    return (
+        run_off.model_attempt(known, fitted) if scored else None,
+        one_year.model_attempt(later, run, fitted, mapper) if later else None,
+    )
 
 
-def _benchmark(known: Cut, name: str) -> Attempt:
-    stream = Stream(known.job.seed).child(known.job.name, name)
-    try:
-        draws = _BENCHMARKS[name](known.job.triangle, known.held_out, stream)
-    except NotApplicableError as error:
-        return Attempt(name, "failed", str(error))
-    return _scored(known, name, "ok", draws)
+def _failed_run_off(trial: Trial, reason: str) -> list[Attempt]:
+    names = [*(run.name for run in trial.runs), *run_off.CLASSICAL]
+    return [Attempt(name, "failed", reason) for name in names]
 
 
-def _scored(known: Cut, name: str, status: Status, draws: Floats) -> Attempt:
-    total, next_year = forecast(draws[:, 0], known.total), forecast(draws[:, 1], known.next_year)
-    return Attempt(name, status, None, total, next_year)
-
-
-def _record(known: Cut, attempts: list[Attempt]) -> SegmentBacktest:
-    triangle = known.job.triangle
+def _record(
+    trial: Trial, attempts: list[Attempt], losses: list[OneYearAttempt], tails: list[TailAttempt]
+) -> SegmentBacktest:
+    known, job, year = trial.known, trial.known.job, None
+    if trial.later:
+        methods = (*losses, *one_year.standard_formula_attempts(job, losses[0]))
+        year = SegmentOneYear(payments=trial.later.payments, methods=methods)
     return SegmentBacktest(
-        name=known.job.name,
+        name=job.name,
+        line_of_business=job.line_of_business,
         cells=int(known.held_out.sum()),
         total=known.total,
         next_year=known.next_year,
-        latest=float(triangle.latest.sum()),
-        premium=None if triangle.premium is None else float(np.nansum(triangle.premium)),
+        latest=float(job.triangle.latest.sum()),
+        premium=premium_of(job.triangle),
         methods=tuple(attempts),
-        warnings=known.job.warnings,
+        one_year=year,
+        tail=trial.hidden.record(tails) if trial.hidden else None,
+        warnings=(
+            *job.warnings,
+            *(run_off.unscored_warnings(known) if trial.run_off else ()),
+            *(f"The {test} test is not made. {why}" for test, why in trial.obstacles.items()),
+        ),
     )

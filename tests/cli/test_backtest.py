@@ -2,7 +2,11 @@ import numpy as np
 import openpyxl
 import pytest
 
+from rjres.backtest.request import Request
+from rjres.backtest.segment import backtest_segment
 from rjres.models.registry import MODELS
+from rjres.runner.plan import plan_run
+from tests.backtest.squares import BOOK, DIAGONALS, backtest, square_segment, squares
 from tests.runs import figures, rjres, segment, write_spec
 from tests.support import ROOT, sample_increments
 
@@ -25,6 +29,8 @@ def test_later_cells_reach_no_fit(tmp_path):
             spec_for(tmp_path, data, **keys),
             "--as-of",
             2012,
+            "--test",
+            "run-off",
             "--output",
             tmp_path / name,
         )
@@ -45,7 +51,7 @@ def test_a_panel_is_scored_and_its_failed_fits_are_counted(tmp_path):
     (tmp_path / "panel.csv").write_text("\n".join(lines))
     triangle = {"path": "panel.csv", "basis": "cumulative", "value": "paid", "premium": "premium"}
     spec = write_spec(tmp_path, {"triangle": triangle | {"split_by": "segment"}})
-    result = rjres("backtest", spec, "--as-of", 1997, status=3)
+    result = rjres("backtest", spec, "--as-of", 1997, "--test", "run-off", status=3)
     out = tmp_path / "out-backtest-1997"
     found = figures(out, "backtest.json")
     score, fitted = found["methods"][0], found["segments"][:3]
@@ -65,3 +71,68 @@ def test_a_panel_is_scored_and_its_failed_fits_are_counted(tmp_path):
 def test_a_period_outside_the_triangle_is_refused(tmp_path, period):
     result = rjres("backtest", write_spec(tmp_path, segment("a")), "--as-of", period, status=2)
     assert f"--as-of {period}" in result.stderr
+
+
+def test_only_the_next_year_reaches_the_refit_and_nothing_later_reaches_the_tail(tmp_path):
+    def scored(name, first_changed):
+        book = squares()[BOOK]
+        changed = {k: book[k] * (1 + (first_changed <= DIAGONALS)) for k in ("paid", "reported")}
+        folder = tmp_path / name
+        segment = square_segment(folder, book=book | changed, reported={"value": "reported"})
+        sampler = {"chains": 1, "draws": 1_000, "burn_in": 100}
+        spec = write_spec(folder, segment, challengers=["dynamic"], sampler=sampler, tail={})
+        segment = backtest_segment(Request("1997"), plan_run(spec).jobs[0])
+        tails = [a.tail.mean for a in segment.tail.methods]
+        losses = segment.one_year.methods
+        return [*tails, *(a.capital for a in losses)], [a.closing for a in losses]
+
+    real, after_the_cut, after_a_year = scored("a", 99), scored("b", 10), scored("c", 11)
+    assert real == after_a_year
+    assert real[0] == after_the_cut[0]
+    assert all(a != b for a, b in zip(real[1], after_the_cut[1], strict=True))
+
+
+def test_a_triangle_of_reported_claims_is_scored_without_capital(tmp_path):
+    triangle = {"value": "reported", "measure": "reported"}
+    result, found = backtest(
+        tmp_path, square_segment(tmp_path, triangle=triangle, line_of_business=4)
+    )
+    losses = found["segments"][0]["one_year"]["methods"]
+    assert [(a["method"], a["capital"]) for a in losses] == [("odp", None), ("merz_wuthrich", None)]
+    assert losses[0]["forecast"]
+    assert found["methods"][0]["failed"] == found["tail"][0]["failed"] == 0
+    assert "they have no capital" in result.stdout
+
+
+def test_a_key_that_cannot_be_applied_is_named_and_changes_no_score(tmp_path):
+    tail = {"curve": "exponential", "factor": 1.5, "reason": "market", "extra_periods": 5}
+    plain, expected = backtest(tmp_path / "a", square_segment(tmp_path / "a"))
+    result, found = backtest(tmp_path / "b", square_segment(tmp_path / "b", tail=tail))
+    assert "scored without" not in plain.stderr
+    assert (
+        "cannot apply tail.factor as at the cut, so each model is scored without" in result.stderr
+    )
+    assert "scored without tail.extra_periods" in found["warnings"][1]
+    assert found["segments"] == expected["segments"]
+
+
+def test_a_test_that_the_data_do_not_allow_is_left_out_unless_it_is_named(tmp_path):
+    segment = square_segment(tmp_path, cells=DIAGONALS <= 5)
+    result, _ = backtest(tmp_path, segment, as_of=1992, options=("--test", "tail"), status=2)
+    assert "--test tail cannot be made as of 1992" in result.stderr
+    result, found = backtest(tmp_path, segment, as_of=1992)
+    assert "The tail test is not made" in result.stderr
+    assert (found["tail"], bool(found["one_year"])) == ([], True)
+
+
+def test_a_named_test_that_one_segment_cannot_have_sets_the_exit_status(tmp_path):
+    segments = square_segment(tmp_path), square_segment(tmp_path, "b", cells=DIAGONALS <= 9)
+    _, found = backtest(tmp_path, *segments, options=("--test", "one-year"), status=3)
+    assert (found["tests"], found["methods"]) == (["one-year"], [])
+    assert found["one_year"][0]["segments"] == 1
+
+
+def test_hide_years_is_refused_without_the_tail_test(tmp_path):
+    options = "--test", "run-off", "--hide-years", 2
+    result, _ = backtest(tmp_path, square_segment(tmp_path), options=options, status=2)
+    assert "--hide-years belongs to the tail test" in result.stderr

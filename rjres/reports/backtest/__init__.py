@@ -1,0 +1,1 @@
+"""A backtest on the terminal and as a workbook."""

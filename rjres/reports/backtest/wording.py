@@ -1,0 +1,54 @@
+"""The titles and messages that a backtest's terminal report and workbook share."""
+
+from collections.abc import Iterator
+
+from rjres.results.backtest import (
+    Attempt,
+    Backtest,
+    OneYearAttempt,
+    SegmentBacktest,
+    TailAttempt,
+    TailScore,
+)
+from rjres.text import listing
+
+RUN_OFF_TARGETS = {"total": "All later payments", "next_year": "Next year's payments"}
+ONE_YEAR = (
+    "The one-year loss is the year's payments plus the reserve set again a year after the cut, "
+    "less the reserve set at the cut. It is undiscounted and has no tail. A breach is a loss "
+    "above the capital, which a sound method has once in 200."
+)
+TAIL = (
+    "The late columns were hidden and projected. The ratio is predicted over actual, and the "
+    "error is the mean absolute error. A few hidden years do not vouch for thirty."
+)
+_CRITERIA = {"adjusted_r2", "predictive", "probability"}
+
+
+def choice_title(row: TailAttempt | TailScore) -> str:
+    """As the spec would ask for it."""
+    return f"auto by {row.choice}" if row.choice in _CRITERIA else row.choice
+
+
+def messages(backtest: Backtest) -> Iterator[tuple[str, str]]:
+    """Segment and message: those of the whole spec first."""
+    yield from (("The spec", warning) for warning in backtest.warnings)
+    for segment in backtest.segments:
+        yield from ((segment.name, text) for text in (*_failures(segment), *segment.warnings))
+
+
+def _failures(segment: SegmentBacktest) -> Iterator[str]:
+    """A method that fails in several tests for one reason is listed once."""
+    tests: dict[tuple[str, str, str | None], dict[str, None]] = {}
+    attempts: tuple[tuple[str, Attempt | OneYearAttempt | TailAttempt], ...] = (
+        *(("run-off", a) for a in segment.methods),
+        *(("one-year", a) for a in (segment.one_year.methods if segment.one_year else ())),
+        *(("tail", a) for a in (segment.tail.methods if segment.tail else ())),
+    )
+    for test, attempt in attempts:
+        if attempt.status != "ok":
+            tests.setdefault((attempt.method, attempt.status, attempt.error), {})[test] = None
+    for (method, status, error), names in tests.items():
+        where = f"the {listing(list(names))} test{'s' if len(names) > 1 else ''}"
+        reason = error or "Its figures are scored all the same."
+        yield f"{method} {status.replace('_', ' ')} in {where}. {reason}"
