@@ -13,12 +13,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from rjres.fitting.curve_choice import average, choose
+from rjres.fitting.fit import compare_curves
 from rjres.fitting.task import ModelRun
 from rjres.mcmc.seeding import Stream
 from rjres.models.protocol import ChainRequest
 from rjres.models.registry import MODELS
 from rjres.models.settings import Sampler, Settings, Tail
-from rjres.runner.segment import compare_segment
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData, Triangle
 from validation.triangles import sample_triangle
@@ -28,7 +28,7 @@ EXTRA_PERIODS = {"liability": 29, "ghana": 10}
 
 
 def trial(job: SegmentJob, true_curve: str, outcome: float) -> list[bool]:
-    rows = compare_segment(job).curves
+    rows = compare_curves(job.task(job.model)).curves
     fit = ODP.fit(job.data, job.model.settings)
     below = {}
     for curve in ODP.curves:

@@ -9,7 +9,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from rjres.arrays import Floats
-from rjres.mcmc.jit import kernel
+from rjres.mcmc.jit import Function, kernel
 from rjres.models.curve_forms import CURVES
 
 NAMES = tuple(curve.name for curve in CURVES)
@@ -18,15 +18,17 @@ CENTRES = tuple(curve.centre for curve in CURVES)
 Formula = Callable[..., Any]
 
 
-def _jitable(function: Formula, name: str) -> Formula:
-    """A copy that Python can call, and that a kernel compiles into itself.
+def _inlined(function: Function) -> Function:
+    """Python can call it as it stands, and a kernel compiles it into itself."""
+    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+    return function
 
-    Each has its own name, since cached kernels that are loaded together share their symbols.
-    """
+
+def _jitable(function: Formula, name: str) -> Formula:
+    """An inlined copy with its own name: cached kernels loaded together share their symbols."""
     copy = FunctionType(function.__code__, function.__globals__, name, None, function.__closure__)
     copy.__qualname__ = name
-    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(copy)
-    return copy
+    return _inlined(copy)
 
 
 def _by_index(name: str, formulas: Sequence[Formula], otherwise: Formula) -> Formula:
@@ -52,7 +54,6 @@ _NAN = math.nan
 _share = _by_index("share", [c.share for c in CURVES], lambda *_: (_NAN, _NAN))
 _natural = _by_index("natural", [c.natural for c in CURVES], lambda *_: (_NAN, _NAN, _NAN))
 _working = _by_index("working", [c.working for c in CURVES], lambda *_: (_NAN, _NAN))
-_inlined = register_jitable(forceinline=True, error_model="numpy", _nrt=False)
 
 
 def clock(curve: int, years: Floats) -> Floats:

@@ -10,7 +10,8 @@ from rjres.models.curve_forms import NAMES
 from rjres.schema import NUMERIC, Label, NonNegative, Positive, SpecBlock
 
 if TYPE_CHECKING:
-    Curve = CurveChoice = str
+    Curve = str
+    CurveChoice = str
 else:
     Curve = Literal[NAMES]
     CurveChoice = Literal["auto", "average", Curve]

@@ -8,7 +8,7 @@ from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.errors import NotApplicableError
 from rjres.models.common.horizon import horizons
-from rjres.results.run import Table
+from rjres.results.run import Row, Table
 from rjres.triangle import Triangle
 
 LEAST_FALLING = 0.02
@@ -22,8 +22,8 @@ moves it by at most 0.004 sd."""
 
 def interval_table(draws: Mapping[str, Floats]) -> Table:
     """Each parameter's posterior mean, sd, median and central 95% interval."""
-    rows = tuple(
-        (name, float(x.mean()), float(x.std()), *map(float, np.quantile(x, (0.025, 0.5, 0.975))))
+    rows: tuple[Row, ...] = tuple(
+        (name, float(x.mean()), float(x.std()), *np.quantile(x, (0.025, 0.5, 0.975)).tolist())
         for name, x in draws.items()
     )
     columns = ("Parameter", "Mean", "Sd", "2.5%", "Median", "97.5%")
