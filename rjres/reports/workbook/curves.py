@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rjres.reports.track_record import TAIL_SCOPE
 from rjres.reports.workbook.kit import Book, Column, Row, columns
 from rjres.reports.workbook.models import every_model
 from rjres.reports.workbook.reserves import SEGMENT
@@ -10,7 +11,36 @@ from rjres.results.run import Estimate, RunResult
 _NAMES = (SEGMENT, *columns("text", "Model", "Curve"))
 
 
+def effects_sheet(book: Book, run: RunResult) -> None:
+    """What `compare-tails` recommends, what each tail would cost, and the record on real tails."""
+    sheet = book.sheet("Effects", "What each tail does to the reserve and the capital")
+    for segment in run.segments:
+        if segment.recommendation:
+            sheet.note(f"{segment.name}: {segment.recommendation}")
+    sheet.note("Each row is what a run gives with that tail. The changes are from no tail.")
+    effects = [
+        (name, model.model, table)
+        for name, model in every_model(run)
+        for table in model.tables
+        if table.name == "tail_effects"
+    ]
+    if effects:
+        heads = [*_NAMES[:2], *map(Column, effects[0][2].columns, effects[0][2].formats)]
+        sheet.row += 1
+        sheet.table(
+            heads, ((name, model, *row) for name, model, table in effects for row in table.rows)
+        )
+    # Segments with the same kinds of data share one record.
+    for table in dict.fromkeys(
+        t for s in run.segments for t in s.tables if t.name == "tail_record"
+    ):
+        sheet.heading(table.title)
+        sheet.note(TAIL_SCOPE)
+        sheet.table(list(map(Column, table.columns, table.formats)), table.rows)
+
+
 def curves_sheet(book: Book, run: RunResult) -> None:
+    """Each curve's reserve and scores."""
     sheet = book.sheet("Curves", "Tail curves")
     sheet.note(
         "The predictive score is the log density of held-out years: higher is better. The "
@@ -59,6 +89,8 @@ def curves_sheet(book: Book, run: RunResult) -> None:
 
 
 def truncation_sheet(book: Book, run: RunResult) -> None:
+    """Each curve's parameters, and the distribution of where it starts."""
+
     def spread(estimate: Estimate | None) -> Row:
         return (estimate.mean, estimate.sd) if estimate else (None, None)
 
@@ -92,6 +124,7 @@ def truncation_sheet(book: Book, run: RunResult) -> None:
 
 
 def horizon_sheet(book: Book, run: RunResult) -> None:
+    """The mean reserve by the number of extra periods."""
     horizons = [
         (name, m.model, curve, {point.extra_periods: point.mean for point in points})
         for name, m in every_model(run)
