@@ -1,0 +1,89 @@
+"""Sentences on how far a run can be relied on: what it lacks, convergence and track record."""
+
+from collections.abc import Iterator, Sequence
+
+from rjres.reports.measures import NO_PROVISION, TRIANGLE
+from rjres.reports.totals import Close
+from rjres.reports.track_record import one_year_record, run_off_record
+from rjres.results.run import SegmentResult
+from rjres.text import listing
+
+APPROVAL = "Using a model for the regulatory figure needs the supervisor's approval."
+
+
+def alarms(close: Close) -> Iterator[str]:
+    """What must be known before any figure is read."""
+    segments = close.run.segments
+    for status, words in (("failed", "Not fitted"), ("not_converged", "Not converged")):
+        if names := [segment.name for segment in segments if segment.status == status]:
+            yield f"{words} ({len(names)} of {len(segments)}): {listing(names)}."
+    yield from incomplete(segments)
+    if (total := close.run.portfolio) and total.reason and len(close.provided) > 1:
+        yield total.reason
+
+
+def incomplete(segments: Sequence[SegmentResult]) -> Iterator[str]:
+    """That origins lack a reserve, if any do."""
+    if gaps := [f"{s.name} ({listing(s.unreserved, 4)})" for s in segments if s.unreserved]:
+        yield (
+            f"The reserve is incomplete: nothing is reserved for {listing(gaps, 4)}, with no "
+            "payment yet. Give premium, reported claims or an ultimate."
+        )
+
+
+def left_out(segments: Sequence[SegmentResult]) -> Iterator[str]:
+    """That segments of other measures give no provision, if there are any."""
+    if names := [f"{s.name} ({TRIANGLE[s.measure]})" for s in segments if s.measure != "paid"]:
+        yield f"Left out: {listing(names, 4)}. {NO_PROVISION}"
+
+
+def convergence(close: Close) -> str:
+    """One line on the main models' chains."""
+    found = [(s, s.diagnostics) for s in close.run.segments if s.diagnostics]
+    if not found:
+        return "Convergence: no segment was fitted."
+    settled = sum(each.converged for _, each in found)
+    facts = [
+        f"{settled} of {len(found)} converged" if len(found) > 1 else "yes" if settled else "no"
+    ]
+    if rhats := [each.rhat for _, each in found if each.rhat is not None]:
+        facts.append(f"largest R-hat {max(rhats):.3f}")
+    if sizes := [each.ess for _, each in found if each.ess is not None]:
+        facts.append(f"at least {min(sizes):,.0f} effective draws")
+    reserve = close.whole.reserve if close.whole else None
+    if reserve and reserve.mcse is not None and reserve.mean > 0:
+        facts.append(f"Monte Carlo error {reserve.mcse / reserve.mean:.2%} of the mean")
+    return f"Convergence: {'; '.join(facts)}."
+
+
+def models_used(close: Close) -> dict[str, bool]:
+    """The main models and then the challengers, and whether each always had reported claims."""
+    used: dict[str, bool] = {}
+    mains = [(s.model, s) for s in close.provided]
+    rivals = [(rival.model, s) for s in close.provided for rival in s.challengers]
+    for model, s in mains + rivals:
+        used[model] = used.get(model, True) and s.reported is not None
+    return used
+
+
+def breaches(model: str, reported: bool = False) -> str | None:
+    """How often real one-year losses passed the method's capital, if that has been measured."""
+    if (record := one_year_record(model, reported)) is None:
+        return None
+    return f"{record.above_995} of {record.triangles} ({record.breach_rate:.1%})"
+
+
+def track_record(close: Close) -> str:
+    """One line on how often real losses passed each model's 99.5% point."""
+    used = models_used(close)
+    found = {name: breaches(name, reported) for name, reported in used.items()}
+    subject = "one-year losses passed the capital"
+    if any(found.values()):
+        found["the standard formula"] = breaches("standard_formula")
+    else:
+        subject = "run-offs passed the 99.5% point"
+        records = {name: run_off_record(name, reported) for name, reported in used.items()}
+        found = {name: f"{r.above_995} of {r.triangles}" for name, r in records.items() if r}
+    if not (cases := [f"of {name} in {count}" for name, count in found.items() if count]):
+        return "Track record: none has been measured."
+    return f"Track record: real {subject} {listing(cases)}. A sound rate is 0.5%."

@@ -1,0 +1,155 @@
+"""The run's warnings, with repeats merged, in the order in which to read them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rjres.cautions import Caution, Rank, cautions_of
+from rjres.reports.totals import Close
+from rjres.results.run import ModelResult, SegmentResult
+from rjres.text import listing
+
+NOT_FITTED = "not_fitted"
+
+_NUMBER = re.compile(r"-?\d[\d,.]*\d|\d")
+
+
+class Raised(NamedTuple):
+    """One warning where it arose. The total's have no segment."""
+
+    caution: Caution
+    segment: SegmentResult | None = None
+    challenger: str | None = None
+
+
+@dataclass(frozen=True)
+class Wording:
+    """One text, and where it was given."""
+
+    text: str
+    segments: tuple[str, ...]
+    challengers: tuple[str, ...]
+    """Those that gave the same kind of warning there."""
+    main: bool
+    """False if only challengers gave it."""
+    amount: float | None
+    """At stake, in the run's currency."""
+
+    @property
+    def where(self) -> str:
+        """`motor and fire`, `motor (dynamic)` or `motor (also dynamic)`; empty for the total."""
+        models = f" ({'also ' * self.main}{listing(self.challengers)})" if self.challengers else ""
+        return listing(self.segments, 4) + models
+
+    @property
+    def in_full(self) -> str:
+        """Where, and then what."""
+        return f"{self.where}: {self.text}" if self.segments else self.text
+
+
+@dataclass(frozen=True)
+class Concern:
+    """Warnings of one kind, the largest amount first."""
+
+    rank: Rank
+    topic: str
+    wordings: tuple[Wording, ...]
+    amount: float | None
+    """The sum of the sizes of those that are known."""
+
+    @property
+    def in_brief(self) -> str:
+        """The first wording, and where the others arose."""
+        return f"{self.wordings[0].in_full} {self.likewise(1)}".rstrip()
+
+    def likewise(self, shown: int) -> str:
+        """A sentence on the wordings after the first `shown`; empty if there are none."""
+        rest = self.wordings[shown:]
+        told = {name for wording in self.wordings[:shown] for name in wording.segments}
+        names = [n for n in dict.fromkeys(n for w in rest for n in w.segments) if n not in told]
+        if names:
+            return f"Likewise {listing(names, 4)}."
+        return f"{len(rest)} more of the kind." if rest else ""
+
+
+def raised(close: Close) -> Iterator[Raised]:
+    """Every warning: failures, the total's, the main models' and then the challengers'."""
+    run = close.run
+    for segment in run.segments:
+        if segment.error:
+            yield Raised(Caution(f"Not fitted. {segment.error}", "decision", NOT_FITTED), segment)
+    yield from map(Raised, cautions_of(run.warnings))
+    if run.portfolio and (len(run.segments) > 1 or close.total):
+        yield from map(Raised, cautions_of(run.portfolio.warnings))
+    for segment in run.segments:
+        yield from (Raised(caution, segment) for caution in _cautions(segment))
+    for segment in run.segments:
+        for rival in segment.challengers:
+            yield from (Raised(caution, segment, rival.model) for caution in _cautions(rival))
+
+
+def concerns(close: Close, warnings: Sequence[Raised] | None = None) -> list[Concern]:
+    """Those that bear on the decision come first, and within each rank the largest amounts."""
+    kinds: dict[tuple[Rank, str], list[Raised]] = defaultdict(list)
+    for each in raised(close) if warnings is None else warnings:
+        # Without a topic, texts are of one kind if they differ only in their numbers.
+        topic = each.caution.topic or _NUMBER.sub("#", each.caution.text)
+        kinds[each.caution.rank, topic].append(each)
+    return sorted((_merged(close, *key, group) for key, group in kinds.items()), key=_urgency)
+
+
+def _cautions(result: ModelResult) -> Iterator[Caution]:
+    ranked = {caution.text: caution for caution in result.cautions}
+    yield from (ranked.get(caution.text, caution) for caution in cautions_of(result.warnings))
+
+
+def _merged(close: Close, rank: Rank, topic: str, group: Sequence[Raised]) -> Concern:
+    by_segment: dict[str, list[Raised]] = defaultdict(list)
+    for each in group:
+        by_segment[each.segment.name if each.segment else ""].append(each)
+
+    by_text: dict[tuple[str, bool], list[Raised]] = defaultdict(list)
+    for found in by_segment.values():
+        # The first model to raise it in a segment speaks for the others.
+        for each in (each for each in found if each.challenger == found[0].challenger):
+            by_text[each.caution.text, each.challenger is None].append(each)
+
+    wordings = []
+    for (text, main), found in by_text.items():
+        names = tuple(dict.fromkeys(each.segment.name for each in found if each.segment))
+        rivals = (each.challenger for name in names for each in by_segment[name])
+        amounts = [_at_stake(close, each) for each in found]
+        wordings.append(
+            Wording(text, names, tuple(dict.fromkeys(filter(None, rivals))), main, _sum(amounts))
+        )
+    wordings.sort(key=lambda wording: (not wording.main, -(wording.amount or 0.0)))
+    leading = [wording.amount for wording in wordings if wording.main == wordings[0].main]
+    return Concern(rank, topic, tuple(wordings), _sum(leading))
+
+
+def _at_stake(close: Close, each: Raised) -> float | None:
+    amount, segment = each.caution.amount, each.segment
+    if amount is None or segment is None:
+        return amount
+    counts_among_money = segment.measure == "count" and len(close.run.segments) > 1
+    if counts_among_money or close.currency_of(segment) not in (close.currency, None):
+        return None
+    return amount * close.rate(segment)
+
+
+def _sum(amounts: Sequence[float | None]) -> float | None:
+    known = [abs(amount) for amount in amounts if amount is not None]
+    return sum(known) if known else None
+
+
+def _urgency(concern: Concern) -> tuple[bool, bool, bool, bool, float]:
+    first = concern.wordings[0]
+    return (
+        concern.rank != "decision",
+        concern.topic != NOT_FITTED,
+        not first.main,
+        concern.amount is None,
+        -(concern.amount or 0.0),
+    )

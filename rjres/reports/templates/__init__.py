@@ -1,0 +1,17 @@
+"""The figures of S.19.01, S.17.01 and S.18.01, in the layout and codes of EIOPA's templates."""
+
+from rjres.reports.templates.claims import claims_templates
+from rjres.reports.templates.provisions import cash_flows_template, provisions_template
+from rjres.reports.templates.template import Template
+from rjres.reports.totals import Close
+from rjres.results.run import RunResult
+
+__all__ = ["Template", "templates"]
+
+
+def templates(run: RunResult) -> list[Template]:
+    """Only paid claims fill a template."""
+    close = Close(run)
+    if run.portfolio is None or not close.paid:
+        return []
+    return [*claims_templates(close), provisions_template(close), cash_flows_template(close)]

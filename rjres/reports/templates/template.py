@@ -1,0 +1,95 @@
+"""One table of a reporting template, and the cautions that it carries."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from rjres.reports.assurance import incomplete
+from rjres.reports.ranking import NOT_FITTED, concerns, raised
+from rjres.reports.totals import Close
+from rjres.results.run import SegmentResult
+from rjres.text import amount, listing
+
+Cell = tuple[str, str]
+"""A row's code and a column's."""
+
+NO_LINE = "No line given"
+NO_DEFAULT = "No allowance is made for a reinsurer's default."
+
+_MOST_CAUTIONS = 5
+"""More would push a table off its page. The workbook lists them all elsewhere."""
+
+
+@dataclass(frozen=True)
+class Template:
+    code: str
+    title: str
+    scope: str = ""
+    rows: dict[str, str] = field(default_factory=dict)
+    """Labels by code."""
+    columns: dict[str, str] = field(default_factory=dict)
+    values: dict[Cell, float] = field(default_factory=dict)
+    """An open cell with no value is one that a claims run cannot know."""
+    closed: frozenset[Cell] = frozenset()
+    notes: tuple[str, ...] = ()
+    gaps: tuple[str, ...] = ()
+    """What the figures leave out. In results.json they follow the notes."""
+    header: dict[str, int | str] = field(default_factory=dict)
+    """The Z codes that are known."""
+    cautions: tuple[str, ...] = ()
+    """Warnings that bear on the figures."""
+
+    def as_json(self) -> dict[str, Any]:
+        """The entry of results.json."""
+        cells = {f"{row}/{column}": value for (row, column), value in self.values.items()}
+        return {
+            "code": self.code,
+            "title": self.title,
+            "scope": self.scope,
+            "header": self.header,
+            "cells": cells,
+            "notes": (*self.notes, *self.gaps),
+            "cautions": self.cautions,
+        }
+
+
+def line_of(segment: SegmentResult) -> int | None:
+    """Proportional reinsurance, lines 13 to 24, is reported with its direct line."""
+    line = segment.line_of_business
+    return line - 12 if line and 13 <= line <= 24 else line
+
+
+def provision_gaps(close: Close, segments: Sequence[SegmentResult]) -> Iterator[str]:
+    """What a provision over those segments lacks."""
+    if failed := [segment.name for segment in segments if segment.status == "failed"]:
+        yield f"Incomplete: {listing(failed)} could not be fitted."
+    yield from incomplete(segments)
+    if unearned := sum(close.rate(segment) * segment.unearned for segment in segments):
+        yield f"Claims that have yet to occur, with a mean of {amount(unearned)}, are left out."
+
+
+def conversion_note(close: Close) -> Iterator[str]:
+    """The closing rates, if any amount is converted."""
+    if close.rates:
+        rates = [f"{currency} {rate:g}" for currency, rate in close.rates.items()]
+        yield f"Amounts are turned into {close.currency} at the closing rates: {listing(rates)}."
+
+
+def cautions_on(close: Close, segments: Sequence[SegmentResult], total: bool) -> tuple[str, ...]:
+    """The main models' warnings that bear on the decision, and with `total` the portfolio's."""
+    names = {segment.name for segment in segments}
+    found = concerns(
+        close,
+        [
+            each
+            for each in raised(close)
+            if each.caution.rank == "decision"
+            and each.caution.topic != NOT_FITTED
+            and each.challenger is None
+            and (each.segment.name in names if each.segment else total)
+        ],
+    )
+    shown = [concern.in_brief for concern in found[:_MOST_CAUTIONS]]
+    if more := len(found[_MOST_CAUTIONS:]):
+        shown.append(f"{more} more kind{'s' * (more > 1)} of warning: see the run's warnings.")
+    return tuple(shown)

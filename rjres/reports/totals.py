@@ -1,0 +1,211 @@
+"""A run's segments in one currency, and tables of them in which every column foots."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from rjres.results.figures import Portfolio, Solvency
+from rjres.results.run import ModelResult, RunResult, SegmentResult
+
+Provided = ModelResult | Portfolio
+Role = Literal["segment", "other", "sum", "reconciling", "total"]
+
+
+def size_of(segment: SegmentResult) -> float:
+    """How large a segment's amounts are, in its own currency."""
+    if segment.reserve:
+        return max(abs(segment.reserve.mean), segment.reserve.sd)
+    if segment.curves:
+        return max(abs(segment.curves[0].mean), segment.curves[0].sd)
+    rows = segment.triangle.increments if segment.triangle else ()
+    return max((abs(value) for row in rows for value in row if value), default=0)
+
+
+def retained(result: Provided) -> Solvency | None:
+    """The provision whose capital drives the margin: net of reinsurance, where there is any."""
+    return result.net.solvency if result.net else result.solvency
+
+
+class Close:
+    """A run as its reports see it."""
+
+    def __init__(self, run: RunResult) -> None:
+        self.run = run
+        self.paid = [s for s in run.segments if s.measure == "paid"]
+        self.provided = [s for s in self.paid if s.solvency]
+        self.not_paid = [s for s in run.segments if s.measure != "paid" and s.reserve]
+        self.failed = [s for s in run.segments if s.status == "failed"]
+        self.portfolio = run.portfolio if run.portfolio and run.portfolio.solvency else None
+        self.currency = self.portfolio.currency if self.portfolio else run.currency
+        self.valuation_date = (self.portfolio or run).valuation_date or run.valuation_date
+        self.reinsured = any(s.net for s in self.provided)
+        shares = self.portfolio.segments if self.portfolio else ()
+        by_name = {share.name: share.rate for share in shares}
+        self._rates = {s.currency: by_name[s.name] for s in self.provided if s.name in by_name}
+
+    def rate(self, segment: SegmentResult) -> float:
+        """Turns the segment's amounts into `currency_of(segment)`."""
+        return 1.0 if segment.measure == "count" else self._rates.get(segment.currency, 1.0)
+
+    def currency_of(self, segment: SegmentResult) -> str | None:
+        """The total's currency or, where no rate leads to it, the segment's own."""
+        if segment.measure == "count":
+            return None
+        return self.currency if segment.currency in self._rates else segment.currency
+
+    @cached_property
+    def rates(self) -> dict[str, float]:
+        """The closing rate of each currency that is converted."""
+        return {str(currency): rate for currency, rate in self._rates.items() if rate != 1}
+
+    @cached_property
+    def total(self) -> Portfolio | None:
+        """The portfolio, unless it only repeats a single segment."""
+        total = self.portfolio
+        return total if total and (len(self.paid) > 1 or self.rates or total.closed) else None
+
+    @cached_property
+    def whole(self) -> SegmentResult | Portfolio | None:
+        """What the run as a whole provides: the total, or the only segment."""
+        return self.total or (self.provided[0] if len(self.provided) == 1 else None)
+
+    @cached_property
+    def discounted(self) -> bool:
+        """Whether every provision has a discount curve."""
+        return all(s.solvency.discounted for s in self.provided if s.solvency)
+
+    @cached_property
+    def unreserved(self) -> list[SegmentResult]:
+        """Segments with an origin that has no reserve."""
+        return [s for s in self.run.segments if s.unreserved]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every paid segment and every origin has its reserve."""
+        return all(s.solvency and not s.unreserved for s in self.paid)
+
+    def largest(self, segments: Sequence[SegmentResult], count: int) -> list[SegmentResult]:
+        """Those with the largest reserves, in the run's order. Counts of claims come last."""
+
+        def size(s: SegmentResult) -> tuple[bool, bool, float]:
+            return s.reserve is not None, s.measure != "count", size_of(s) * self.rate(s)
+
+        chosen = {s.name for s in sorted(segments, key=size, reverse=True)[:count]}
+        return [segment for segment in segments if segment.name in chosen]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A column of a table of segments."""
+
+    heading: str
+    own: Callable[[SegmentResult], float | None]
+    """In the segment's currency."""
+    total: Callable[[Portfolio], float | None] | None = None
+    """The portfolio's own record. Without it, the total of an amount is the sum."""
+    kind: Literal["amount", "percent", "score"] = "amount"
+    reconciled: bool = False
+    """Whether the total differs from the sum, by a line of its own."""
+    per: Callable[[SegmentResult], float | None] | None = None
+    """Makes the figure the ratio of two amounts: `own` over this."""
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    role: Role
+    values: tuple[float | None, ...]
+    status: str | None = None
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The segments and the others add to the sum, and with the reconciling lines to the total."""
+
+    figures: tuple[Figure, ...]
+    lines: tuple[Line, ...]
+    left_out: int = 0
+    """Segments that are in no line, because nothing adds them up."""
+
+
+def footed(
+    close: Close,
+    figures: Sequence[Figure],
+    most: int | None = None,
+    reconciling: str = "Diversification",
+    with_sum: bool = False,
+) -> Statement:
+    """At most `most` lines of paid segments, and their total. An empty column is dropped."""
+    used = tuple(f for f in figures if any(f.own(s) is not None for s in close.provided))
+    listed = close.paid
+    if most is not None and len(listed) > most:
+        listed = close.largest(close.provided, most - 1)
+    lines = [_segment_line(close, used, segment) for segment in listed]
+    if close.total is None:
+        return Statement(used, tuple(lines), len(close.paid) - len(listed))
+
+    names = {segment.name for segment in listed}
+    if others := [segment for segment in close.provided if segment.name not in names]:
+        label = f"{len(others)} other segment{'s' * (len(others) > 1)}"
+        lines.append(Line(label, "other", tuple(_added(close, f, others) for f in used)))
+    sums = tuple(_added(close, figure, close.provided) for figure in used)
+    totals = tuple(
+        figure.total(close.total) if figure.total else added
+        for figure, added in zip(used, sums, strict=True)
+    )
+    gaps = tuple(
+        total - added if figure.reconciled and total is not None and added is not None else None
+        for figure, added, total in zip(used, sums, totals, strict=True)
+    )
+    if len(close.provided) > 1 and with_sum:
+        lines.append(Line("Sum of segments", "sum", sums))
+    if any(_material(gap, total) for gap, total in zip(gaps, totals, strict=True)):
+        lines.append(Line(reconciling, "reconciling", gaps))
+    lines.append(Line("Total", "total", totals, "complete" if close.complete else "incomplete"))
+    return Statement(used, tuple(lines))
+
+
+def status_of(segment: SegmentResult) -> str:
+    """In words. A segment that was fitted may still lack an origin."""
+    if segment.status == "ok" and segment.unreserved:
+        return "incomplete"
+    return segment.status.replace("_", " ")
+
+
+def label_of(close: Close, segment: SegmentResult) -> str:
+    """Its name and, if its amounts are not in the run's currency, their own."""
+    currency = close.currency_of(segment)
+    return segment.name + (f" ({currency})" if currency and currency != close.currency else "")
+
+
+def _segment_line(close: Close, figures: Sequence[Figure], segment: SegmentResult) -> Line:
+    values = (
+        None if segment.solvency is None else _of(close, figure, segment) for figure in figures
+    )
+    return Line(label_of(close, segment), "segment", tuple(values), status_of(segment))
+
+
+def _of(close: Close, figure: Figure, segment: SegmentResult) -> float | None:
+    plain = figure.kind != "amount" and figure.per is None
+    return figure.own(segment) if plain else _added(close, figure, [segment])
+
+
+def _added(close: Close, figure: Figure, segments: Sequence[SegmentResult]) -> float | None:
+    def added(of: Callable[[SegmentResult], float | None]) -> float | None:
+        total = 0.0
+        for segment in segments:
+            if (value := of(segment)) is None:
+                return None
+            total += close.rate(segment) * value
+        return total
+
+    if figure.per is None:
+        return added(figure.own) if figure.kind == "amount" else None
+    above, below = added(figure.own), added(figure.per)
+    return above / below if above is not None and below and below > 0 else None
+
+
+def _material(gap: float | None, total: float | None) -> bool:
+    """More than the rounding of a sum."""
+    return gap is not None and abs(gap) > 1e-11 * abs(total or 0.0)
