@@ -37,6 +37,31 @@ def left_out(segments: Sequence[SegmentResult]) -> Iterator[str]:
         yield f"Left out: {listing(names, 4)}. {NO_PROVISION}"
 
 
+def surprises(close: Close) -> Iterator[str]:
+    """That the last close was passed at 99.5%, or that its history has changed, if either is so."""
+    walks = [(s.name, s.movement) for s in close.provided if s.movement]
+    total = [("the total", close.total.movement)] if close.total and close.total.movement else []
+    if names := [name for name, walk in total + walks if walk.breach]:
+        yield f"The loss since the last close passed its one-year 99.5% point: {listing(names)}."
+    if names := [name for name, walk in walks if walk.restated]:
+        yield f"Past cells have been restated since the last close: {listing(names)}."
+
+
+def capital_basis(close: Close) -> str:
+    """Which capital and which rule give the margin, and what a model's capital needs."""
+    found = [s.solvency for s in close.provided if s.solvency]
+    methods = {c.title for f in found for c in f.capital if c.method == f.capital_method}
+    rules = {m.title for f in found for m in f.margins if m.regime == f.regime}
+    models = listing(sorted({segment.model for segment in close.provided}))
+    named = sorted(title.replace("Model,", f"{models},") for title in methods)
+    sentences = [f"SCR: {'; '.join(named)}.", f"Risk margin: {'; '.join(sorted(rules))}.", APPROVAL]
+    if lacking := [s.name for s in close.provided if s.line_of_business is None]:
+        sentences.append(
+            f"The standard formula needs a line_of_business for {listing(lacking, 3)}."
+        )
+    return " ".join(sentences)
+
+
 def convergence(close: Close) -> str:
     """One line on the main models' chains."""
     found = [(s, s.diagnostics) for s in close.run.segments if s.diagnostics]

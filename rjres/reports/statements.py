@@ -1,33 +1,22 @@
-"""The tables of segments that the signing pack and the terminal share."""
+"""Tables of the provision, the reserves and the capital, for the signing pack and the terminal."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from rjres.reports.totals import Close, Figure, Line, Provided, Statement, footed, retained
+from rjres.reports.changes import outside_segments
+from rjres.reports.totals import (
+    Close,
+    Either,
+    Figure,
+    Line,
+    Provided,
+    Statement,
+    footed,
+    recorded,
+    retained,
+)
 from rjres.results.figures import CapitalMethod, Portfolio, Solvency
-from rjres.results.movement import Movement
 from rjres.results.run import ModelResult, SegmentResult
-
-Either = SegmentResult | Portfolio
-
-STEPS = {
-    "unwind": "Unwind of discount",
-    "expected_payments": "Expected payments",
-    "experience": "Experience",
-    "assumptions": "Assumptions",
-    "new_origins": "New origins",
-    "discount_curve": "Discount curve",
-    "exchange_rates": "Exchange rates",
-    "new_segments": "New segments",
-    "closed_segments": "Closed segments",
-}
-"""The fields of a movement, in order, with their titles."""
-
-
-def step(movement: Movement, name: str) -> float:
-    """A step with the sign of its effect on the best estimate."""
-    value: float = getattr(movement, name)
-    return 0.0 - value if name == "expected_payments" else value
 
 
 def capital_by(found: Solvency | None, method: CapitalMethod) -> float | None:
@@ -64,10 +53,6 @@ def rated(segment: SegmentResult) -> list[tuple[float, float] | None]:
     ]
 
 
-def _both(heading: str, of: Callable[[Either], float | None], reconciled: bool = False) -> Figure:
-    return Figure(heading, of, of, reconciled=reconciled)
-
-
 def _gross(name: str) -> Callable[[Provided], float | None]:
     return lambda result: getattr(result.solvency, name, None)
 
@@ -93,7 +78,7 @@ def _ceded(result: Provided) -> float:
 
 def _best_estimate(close: Close) -> Figure:
     heading = "Best estimate" + ("" if close.discounted else " (undiscounted)")
-    return _both(heading, _gross("best_estimate"))
+    return recorded(heading, _gross("best_estimate"))
 
 
 def _change(result: Either) -> float | None:
@@ -103,21 +88,21 @@ def _change(result: Either) -> float | None:
 def provision(close: Close, most: int | None = None) -> Statement:
     """The best estimate, how it moved, and the margin."""
     figures = [
-        _both("Last close", lambda r: r.movement.opening if r.movement else None, True),
-        _both("Change", _change, True),
+        recorded("Last close", lambda r: r.movement.opening if r.movement else None, True),
+        recorded("Change", _change, True),
         _best_estimate(close),
-        _both("Risk margin", _kept("risk_margin"), True),
-        _both("Best estimate plus margin", _with_margin, True),
+        recorded("Risk margin", _kept("risk_margin"), True),
+        recorded("Best estimate plus margin", _with_margin, True),
     ]
     if close.reinsured:
         figures += [
-            _both("Reinsurers' share", _ceded),
-            _both("Net of reinsurance", _kept("technical_provisions"), True),
+            recorded("Reinsurers' share", _ceded),
+            recorded("Net of reinsurance", _kept("technical_provisions"), True),
         ]
     if not any(s.movement for s in close.provided):
         figures[:2] = [
-            _both("Mean reserve", _mean),
-            _both("Expenses less discount", _expenses_less_discount),
+            recorded("Mean reserve", _mean),
+            recorded("Expenses less discount", _expenses_less_discount),
         ]
         return footed(close, figures, most)
     return _with_past_apart(close, footed(close, figures, most))
@@ -129,9 +114,7 @@ def _expenses_less_discount(result: Provided) -> float | None:
 
 def _with_past_apart(close: Close, statement: Statement) -> Statement:
     """What reconciles the last close is not diversification, so it takes a line of its own."""
-    moved = close.total.movement if close.total else None
-    causes = {"exchange rates": "exchange_rates", "closed segments": "closed_segments"}
-    label = ", ".join(words for words, name in causes.items() if getattr(moved, name, 0))
+    label = outside_segments(close)
     lines = []
     for line in statement.lines:
         if line.role != "reconciling":
@@ -139,7 +122,7 @@ def _with_past_apart(close: Close, statement: Statement) -> Statement:
             continue
         past, present = line.values[:2], line.values[2:]
         if label:
-            lines.append(Line(label.capitalize(), "reconciling", past + (None,) * len(present)))
+            lines.append(Line(label, "reconciling", past + (None,) * len(present)))
         if any(present):
             lines.append(replace(line, values=(None, None, *present)))
     return replace(statement, lines=tuple(lines))
@@ -150,8 +133,8 @@ def _booked() -> list[Figure]:
         return result.booked.percentile if result.booked else None
 
     return [
-        _both("Booked", lambda r: r.booked.amount if r.booked else None),
-        _both("Surplus", lambda r: r.booked.surplus if r.booked else None),
+        recorded("Booked", lambda r: r.booked.amount if r.booked else None),
+        recorded("Surplus", lambda r: r.booked.surplus if r.booked else None),
         Figure("Booked percentile", percentile, percentile, "percent"),
     ]
 
@@ -168,9 +151,9 @@ def reserves(close: Close, most: int | None = None) -> Statement:
 
     figures = [
         Figure("Paid", paid_to_date),
-        _both("Case reserves", lambda r: r.case_reserves),
-        _both("IBNR", lambda r: r.ibnr),
-        _both("Mean reserve", _mean),
+        recorded("Case reserves", lambda r: r.case_reserves),
+        recorded("IBNR", lambda r: r.ibnr),
+        recorded("Mean reserve", _mean),
         Figure("Ultimate", lambda s: paid_to_date(s) + (_mean(s) or 0.0)),
         Figure("Loss ratio", rated_sum(0), kind="percent", per=rated_sum(1)),
         *_booked(),
@@ -195,21 +178,21 @@ def capital(close: Close, most: int | None = None, every_method: bool = False) -
 
     methods = {s.solvency.capital_method for s in close.provided if s.solvency}
     rivals = {found.model for found in map(challenger_of, close.provided) if found}
-    figures = [_both("One-year SCR", _kept("scr"), True)]
+    figures = [recorded("One-year SCR", _kept("scr"), True)]
     if methods != {"model"}:
-        figures.append(_both("Model", by("model"), True))
-    figures.append(_both("Standard formula", by("standard_formula"), True))
+        figures.append(recorded("Model", by("model"), True))
+    figures.append(recorded("Standard formula", by("standard_formula"), True))
     if every_method:
-        figures.append(_both("Own sigma", by("undertaking_specific"), True))
+        figures.append(recorded("Own sigma", by("undertaking_specific"), True))
     named = f"Challenger ({min(rivals)})" if len(rivals) == 1 else "Challenger"
     figures.append(Figure(named, rival, lambda _: None))
     if close.reinsured:
-        figures.append(_both("SCR before reinsurance", _gross("scr"), True))
+        figures.append(recorded("SCR before reinsurance", _gross("scr"), True))
     figures += [
         Figure(
             "SCR over best estimate", _kept("scr"), share, "percent", per=_kept("best_estimate")
         ),
-        _both("Run-off 99.5% less mean", _excess, True),
+        recorded("Run-off 99.5% less mean", _excess, True),
     ]
     return footed(close, figures, most, with_sum=bool(rivals))
 
@@ -222,30 +205,30 @@ def _excess(result: Provided) -> float | None:
 def discounting(close: Close, most: int | None = None) -> Statement:
     """From the mean reserve to the best estimate, with the unearned part beside it."""
     figures = [
-        _both("Mean reserve", _mean),
+        recorded("Mean reserve", _mean),
         Figure("Of which tail", lambda s: s.tail_reserve),
-        _both("Expenses", _gross("expenses")),
-        _both("Discount", lambda r: 0.0 - r.solvency.discount if r.solvency else None),
+        recorded("Expenses", _gross("expenses")),
+        recorded("Discount", lambda r: 0.0 - r.solvency.discount if r.solvency else None),
         _best_estimate(close),
         Figure("Duration in years", _gross("duration"), _gross("duration"), "score"),
     ]
     if any(s.unearned for s in close.provided):
-        figures.append(_both("Unearned, not provided", lambda r: r.unearned))
+        figures.append(recorded("Unearned, not provided", lambda r: r.unearned))
     return footed(close, figures, most)
 
 
 def reinsurance(close: Close, most: int | None = None) -> Statement:
     """Gross, ceded and net."""
     figures = [
-        _both("Gross mean reserve", _mean),
-        _both("Ceded", lambda r: r.net.ceded_reserve if r.net else 0.0),
-        _both("Net mean reserve", _kept("undiscounted")),
-        _both("Gross best estimate", _gross("best_estimate")),
-        _both("Reinsurers' share", _ceded),
-        _both("Net best estimate", _kept("best_estimate")),
-        _both("Gross SCR", _gross("scr"), True),
-        _both("Net SCR", _kept("scr"), True),
-        _both("Risk margin", _kept("risk_margin"), True),
+        recorded("Gross mean reserve", _mean),
+        recorded("Ceded", lambda r: r.net.ceded_reserve if r.net else 0.0),
+        recorded("Net mean reserve", _kept("undiscounted")),
+        recorded("Gross best estimate", _gross("best_estimate")),
+        recorded("Reinsurers' share", _ceded),
+        recorded("Net best estimate", _kept("best_estimate")),
+        recorded("Gross SCR", _gross("scr"), True),
+        recorded("Net SCR", _kept("scr"), True),
+        recorded("Risk margin", _kept("risk_margin"), True),
     ]
     return footed(close, figures, most)
 
@@ -265,34 +248,12 @@ def accounts(close: Close, most: int | None = None) -> Statement:
             None if added is None or not result.solvency else result.solvency.best_estimate + added
         )
 
-    figures = [_both("Mean reserve", _mean), *_booked()] * any(s.booked for s in close.provided)
+    figures = [recorded("Mean reserve", _mean), *_booked()] * any(s.booked for s in close.provided)
     if any(s.risk_adjustment for s in close.provided):
         figures += [
             _best_estimate(close),
-            _both("IFRS 17 risk adjustment", amount, True),
-            _both("Together", together, True),
+            recorded("IFRS 17 risk adjustment", amount, True),
+            recorded("Together", together, True),
             Figure("Confidence", confidence, confidence, "percent"),
         ]
     return footed(close, figures, most)
-
-
-def movement(close: Close, most: int | None = None) -> Statement:
-    """The walk from the last close. It foots across as well as down."""
-
-    def added(*names: str) -> Callable[[Either], float | None]:
-        return lambda r: sum(step(r.movement, name) for name in names) if r.movement else None
-
-    walks = [r.movement for r in (*close.provided, close.total) if r and r.movement]
-    *own, _, _, _ = STEPS
-    rest = [n for n in STEPS if n not in own and any(step(walk, n) for walk in walks)]
-    label = ", ".join(STEPS[n] for n in rest if n != "new_segments").capitalize()
-    figures = [
-        _both("Last close", added("opening"), True),
-        *(_both(STEPS[name], added(name)) for name in own),
-        *[
-            _both(STEPS[rest[0]] if len(rest) == 1 else "Other", added(*rest), True)
-            for _ in rest[:1]
-        ],
-        _both("This close", added("closing")),
-    ]
-    return footed(close, figures, most, reconciling=label)

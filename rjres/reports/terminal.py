@@ -2,7 +2,8 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 import click
 from rich import box
@@ -10,16 +11,20 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from rjres.reports.measures import RESERVE
-from rjres.results.figures import Portfolio
+from rjres.reports import assurance, changes, statements
+from rjres.reports.measures import NO_PROVISION, RESERVE
+from rjres.reports.ranking import NOT_FITTED, Concern, concerns
+from rjres.reports.totals import Close, Provided, Statement, label_of, size_of, status_of
 from rjres.results.run import ModelResult, RunResult
-from rjres.text import printable
+from rjres.text import amount, printable
 
-_MOST_WARNED = 20
+_MOST_WORDINGS = 4
+_MOST_CONCERNS = 40
 _NEVER_CUT = 10_000
 
 
 def say(line: str = "") -> None:
+    """One line on standard output, with control characters spelt out."""
     click.echo(printable(line))
 
 
@@ -39,85 +44,122 @@ def decimals_for(size: float) -> int:
 
 
 def amounts_like(size: float) -> Callable[[float | None], str]:
+    """Formats amounts with the decimals that suit one of that size."""
     decimals = decimals_for(size)
     return lambda value: shown(value, f"z,.{decimals}f")
 
 
 def shown(value: float | None, style: str) -> str:
+    """The value in that format, or a dash for none."""
     return "-" if value is None else format(value, style)
 
 
+def clean_path(path: Path) -> str:
+    """With no `..` in it, and from the working folder if it lies there."""
+    whole, here = path.resolve(), Path.cwd().resolve()
+    return str(whole.relative_to(here) if whole.is_relative_to(here) else whole)
+
+
 def print_run(run: RunResult) -> None:
+    """The warnings on standard error, and then the figures of page one."""
     print_warnings(run)
-    rows: list[tuple[str, ModelResult]] = []
-    for segment in run.segments:
-        kind = "" if segment.measure == "paid" else f" ({RESERVE[segment.measure]})"
-        rows.append((segment.name + kind, segment))
-        rows += [("", challenger) for challenger in segment.challengers]
-    total = (
-        run.portfolio if len(run.segments) > 1 and run.portfolio and run.portfolio.reserve else None
-    )
-    label = "Total" if total and total.complete else "Total (incomplete)"
-    print_table(
-        ("Segment", "Model", "Status", "Mean reserve", "Sd", "99.5%"),
-        [(name, _model(result), result.status, *_reserve(result)) for name, result in rows]
-        + ([(label, "", "", *_reserve(total))] if total else []),
-        labels=3,
-    )
-    say()
-    provided: list[tuple[str, ModelResult | Portfolio]] = [
-        (s.name, s) for s in run.segments if s.solvency
-    ]
-    if provided:
-        discounted = all(result.solvency and result.solvency.discounted for _, result in provided)
-        print_table(
-            (
-                "Segment",
-                "Best estimate" + ("" if discounted else " (undiscounted)"),
-                "One-year SCR",
-                "Risk margin",
-            ),
-            [
-                (name, *_provision(result))
-                for name, result in provided + ([(label, total)] if total else [])
-            ],
-        )
-        say()
+    close = Close(run)
+    facts = {"": run.name, "Valued at ": close.valuation_date, "Amounts in ": close.currency}
+    heading = " | ".join(f"{label}{fact}" for label, fact in facts.items() if fact)
+    _paragraph(*filter(None, [heading]), *assurance.alarms(close))
+    _print_reserves(close)
+    _paragraph(*[NO_PROVISION] * bool(close.not_paid))
+    if not close.provided:
+        return
+    size = max(close.rate(segment) * size_of(segment) for segment in close.provided)
+    if any(s.case_reserves is not None or s.booked or s.unearned for s in close.provided):
+        _print_statement(statements.reserves(close), size)
+        if unearned := close.whole.unearned if close.whole else 0:
+            _paragraph(
+                f"Claims that have yet to occur are left out. Their mean is {amount(unearned)}."
+            )
+    _print_statement(statements.provision(close), size)
+    if any(segment.movement for segment in close.provided):
+        _print_statement(changes.movement(close), size)
+        _paragraph(*assurance.surprises(close))
+    _print_statement(statements.capital(close), size)
+    net = ["The capital and the margin are net of reinsurance."] * close.reinsured
+    _paragraph(*net, assurance.capital_basis(close), assurance.track_record(close))
 
 
 def print_warnings(run: RunResult) -> None:
+    """Ranked and merged, on standard error."""
+    close = Close(run)
     lines = [f"Error: {s.name} was not fitted. {s.error}" for s in run.segments if s.error]
-    warned = [segment for segment in run.segments if segment.warnings]
-    for segment in warned[:_MOST_WARNED]:
-        lines += [f"Warning: {segment.name}: {warning}" for warning in segment.warnings]
-    if len(warned) > _MOST_WARNED:
-        lines.append(
-            f"Warning: {len(warned) - _MOST_WARNED} more segments have warnings: see the saved "
-            "results."
-        )
-    if run.portfolio and len(run.segments) > 1:
-        lines += [f"Warning: {warning}" for warning in run.portfolio.warnings]
+    found = [concern for concern in concerns(close) if concern.topic != NOT_FITTED]
+    lines += [line for concern in found[:_MOST_CONCERNS] for line in _lines(concern, close)]
+    if more := len(found[_MOST_CONCERNS:]):
+        lines.append(f"Warning: {more} more kinds of warning are in the saved results.")
     for line in lines:
         click.echo(printable(line), err=True)
+
+
+def _lines(concern: Concern, close: Close) -> Iterator[str]:
+    label = "Warning" if concern.rank == "decision" else "Note"
+    for wording in concern.wordings[:_MOST_WORDINGS]:
+        stake = " ".join(filter(None, (close.currency, amount(wording.amount or 0))))
+        yield f"{label}: {wording.in_full}" + f" At stake: {stake}." * bool(wording.amount)
+    if likewise := concern.likewise(_MOST_WORDINGS):
+        yield f"{label}: {likewise} See the saved results."
+
+
+def _paragraph(*lines: str) -> None:
+    for line in (*lines, "") if lines else ():
+        say(line)
+
+
+def _print_reserves(close: Close) -> None:
+    rows = []
+    for s in close.run.segments:
+        name = label_of(close, s) + ("" if s.measure == "paid" else f" ({RESERVE[s.measure]})")
+        rate = close.rate(s)
+        rows.append(
+            (name, _model(s), s.status if s.status != "ok" else status_of(s), *_reserve(s, rate))
+        )
+        rows += [
+            ("", _model(rival), rival.status, *_reserve(rival, rate)) for rival in s.challengers
+        ]
+    if close.total:
+        rows.append(
+            ("Total" + " (incomplete)" * (not close.complete), "", "", *_reserve(close.total, 1))
+        )
+    print_table(("Segment", "Model", "Status", "Mean reserve", "Sd", "99.5%"), rows, labels=3)
+    say()
+
+
+def _print_statement(statement: Statement, size: float) -> None:
+    rows = []
+    for line in statement.lines:
+        pairs = list(zip(statement.figures, line.values, strict=True))
+        own = max((abs(v) for f, v in pairs if v and f.kind == "amount"), default=0)
+        style = amounts_like(own if line.role == "segment" and own else size)
+        label = line.label + " (incomplete)" * (line.status == "incomplete")
+        cells = (style(v) if f.kind == "amount" else shown(v, ".1%") for f, v in pairs)
+        rows.append((label, *cells))
+    print_table(("Segment", *(_folded(figure.heading) for figure in statement.figures)), rows)
+    say()
+
+
+def _folded(heading: str) -> str:
+    """A long heading on two lines, broken at the space nearest its middle."""
+    spaces = [place for place, character in enumerate(heading) if character == " "]
+    if len(heading) <= 13 or not spaces:
+        return heading
+    place = min(spaces, key=lambda place: abs(2 * place - len(heading)))
+    return f"{heading[:place]}\n{heading[place + 1 :]}"
 
 
 def _model(result: ModelResult) -> str:
     return f"{result.model}, {result.curve}" if result.curve else result.model
 
 
-def _reserve(result: ModelResult | Portfolio) -> Iterable[str]:
-    reserve = result.reserve
-    if reserve is None:
+def _reserve(result: Provided, rate: float) -> Iterable[str]:
+    if (reserve := result.reserve) is None:
         return ("-",) * 3
-    return map(
-        amounts_like(max(abs(reserve.mean), reserve.sd)),
-        (reserve.mean, reserve.sd, reserve.var_995),
-    )
-
-
-def _provision(result: ModelResult | Portfolio) -> Iterable[str]:
-    found = result.solvency
-    if found is None:
-        return ("-",) * 3
-    style = amounts_like(max(abs(found.best_estimate), abs(found.scr or 0)))
-    return map(style, (found.best_estimate, found.scr, found.risk_margin))
+    style = amounts_like(rate * max(abs(reserve.mean), reserve.sd))
+    return [style(rate * value) for value in (reserve.mean, reserve.sd, reserve.var_995)]

@@ -9,6 +9,7 @@ from rjres.results.figures import Portfolio, Solvency
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
 Provided = ModelResult | Portfolio
+Either = SegmentResult | Portfolio
 Role = Literal["segment", "other", "sum", "reconciling", "total"]
 
 
@@ -109,6 +110,13 @@ class Figure:
     """Whether the total differs from the sum, by a line of its own."""
     per: Callable[[SegmentResult], float | None] | None = None
     """Makes the figure the ratio of two amounts: `own` over this."""
+
+
+def recorded(
+    heading: str, of: Callable[[Either], float | None], reconciled: bool = False
+) -> Figure:
+    """An amount that a segment and the portfolio both record."""
+    return Figure(heading, of, of, reconciled=reconciled)
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """The sheets that record a run: its input, its warnings, and how to repeat it."""
 
-from rjres.reports.workbook.kit import AMBER, GREY, PALE, Book, Column, columns
+from rjres.reports.measures import TRIANGLE
+from rjres.reports.totals import Close
+from rjres.reports.workbook.kit import AMBER, GREY, PALE, Book, Column, Sheet, columns
 from rjres.reports.workbook.reserves import SEGMENT
 from rjres.reports.workbook.summary import warning_rows
-from rjres.results.run import Provenance, RunResult
+from rjres.results.run import Provenance, RunResult, TriangleRecord
 
 
 def input_sheet(book: Book, run: RunResult) -> None:
@@ -14,40 +16,45 @@ def input_sheet(book: Book, run: RunResult) -> None:
     )
     sheet.page.freeze_panes(0, 1)
     for segment in run.segments:
-        if (triangle := segment.triangle) is None:
-            continue
-        sheet.heading(segment.name)
-        sheet.note(triangle.source, italic=True)
-        extra = ("Latest", "Premium") if triangle.premium else ("Latest",)
-        sheet.header([Column("Origin", "text"), *columns("amount", *triangle.developments, *extra)])
-        look = {
-            "num_format": book.amount_format(segment.name),
-            "bottom": 1,
-            "bottom_color": GREY,
-            "indent": 1,
-            "align": "right",
-        }
-        plain = book.style(**look)
-        marks = dict.fromkeys(triangle.lumped, book.style(**look, bg_color=PALE))
-        marks |= dict.fromkeys(
-            triangle.excluded, book.style(**look, bg_color=AMBER, font_strikeout=True)
-        )
-        for row, (origin, values) in enumerate(
-            zip(triangle.origins, triangle.increments, strict=True)
-        ):
-            sheet.write(0, origin, book.style(bold=True, indent=1, num_format="@"))
-            for column, value in enumerate(values):
-                if value is not None:
-                    sheet.write(column + 1, value, marks.get((row, column), plain))
-            sheet.write(len(values) + 1, sum(filter(None, values)), book.style(**look, bold=True))
-            if triangle.premium:
-                sheet.write(len(values) + 2, triangle.premium[row], plain)
-            sheet.row += 1
+        if segment.triangle:
+            other = f" ({TRIANGLE[segment.measure]})" * (segment.measure != "paid")
+            _triangle(
+                sheet, segment.name + other, segment.triangle, book.amount_format(segment.name)
+            )
+    for segment in run.segments:
+        if segment.reported:
+            title = f"{segment.name}: reported claims"
+            _triangle(sheet, title, segment.reported, book.amount_format(segment.name))
 
 
-def warnings_sheet(book: Book, run: RunResult) -> None:
-    sheet = book.sheet("Warnings", "Warnings and repairs", [28, 18, 120])
-    sheet.listing([SEGMENT, Column("Model", "text"), Column("Message", "prose")], warning_rows(run))
+def _triangle(sheet: Sheet, title: str, triangle: TriangleRecord, amounts: str) -> None:
+    book = sheet.book
+    sheet.heading(title)
+    sheet.note(triangle.source, italic=True)
+    extra = ("Latest", "Premium") if triangle.premium else ("Latest",)
+    sheet.header([Column("Origin", "text"), *columns("amount", *triangle.developments, *extra)])
+    look = {"num_format": amounts, "bottom": 1, "bottom_color": GREY, "indent": 1, "align": "right"}
+    plain, label = book.style(**look), book.style(bold=True, indent=1, align="left", num_format="@")
+    marks = dict.fromkeys(triangle.lumped, book.style(**look, bg_color=PALE))
+    marks |= dict.fromkeys(
+        triangle.excluded, book.style(**look, bg_color=AMBER, font_strikeout=True)
+    )
+    for row, (origin, values) in enumerate(zip(triangle.origins, triangle.increments, strict=True)):
+        sheet.write(0, origin, label)
+        for column, value in enumerate(values):
+            if value is not None:
+                sheet.write(column + 1, value, marks.get((row, column), plain))
+        sheet.write(len(values) + 1, sum(filter(None, values)), book.style(**look, bold=True))
+        if triangle.premium:
+            sheet.write(len(values) + 2, triangle.premium[row], plain)
+        sheet.row += 1
+
+
+def warnings_sheet(book: Book, close: Close) -> None:
+    """Every warning, unmerged: those that bear on the decision, and then the notes."""
+    sheet = book.sheet("Warnings", "Warnings and repairs", [24, 16, 84, 11, 14, 20])
+    heads = [SEGMENT, Column("Model", "text"), Column("Message", "prose"), Column("Rank", "text")]
+    sheet.listing([*heads, Column("At stake"), Column("Topic", "text")], warning_rows(close))
 
 
 def record_sheet(book: Book, provenance: Provenance) -> None:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
+from rjres.reports.assurance import APPROVAL, breaches
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
-from rjres.reports.workbook.reserves import SEGMENT, with_portfolio
-from rjres.results.run import RunResult
+from rjres.reports.workbook.reserves import SEGMENT, with_net
+from rjres.results.run import RunResult, SegmentResult
 
 
 def one_year_sheet(book: Book, run: RunResult) -> None:
     def rows() -> Iterator[Row]:
-        for name, result in with_portfolio(run):
+        for name, result in with_net(run):
             if (year := result.one_year) is None:
                 continue
             yield from (
@@ -45,7 +46,7 @@ def one_year_sheet(book: Book, run: RunResult) -> None:
 
 def capital_sheet(book: Book, run: RunResult) -> None:
     def rows() -> Iterator[Row]:
-        for name, result in with_portfolio(run):
+        for name, result in with_net(run):
             for c in result.solvency.capital if result.solvency else ():
                 used = (
                     "yes"
@@ -64,6 +65,9 @@ def capital_sheet(book: Book, run: RunResult) -> None:
                     c.credibility,
                     c.diversification,
                     notes,
+                    breaches(result.model, result.reported is not None)
+                    if c.method == "model" and isinstance(result, SegmentResult)
+                    else breaches(c.method),
                 )
 
     sheet = book.sheet("Capital", "Reserve-risk capital three ways")
@@ -75,12 +79,15 @@ def capital_sheet(book: Book, run: RunResult) -> None:
         ),
         *(*columns("fine", "Sigma", "Own sigma"), Column("Credibility", "percent")),
         *(Column("Diversification"), Column("Notes", "prose")),
+        Column("Passed by real losses", "text"),
     ]
     sheet.listing(heads, rows())
+    sheet.row += 1
+    sheet.note(APPROVAL)
 
 
 def margin_sheets(book: Book, run: RunResult) -> None:
-    found = [(name, result.solvency) for name, result in with_portfolio(run) if result.solvency]
+    found = [(name, result.solvency) for name, result in with_net(run) if result.solvency]
     sheet = book.sheet("Risk margin", "Cost-of-capital risk margin")
     sheet.note("It covers reserve risk only. Capital at time t has the weight max(decay^t, floor).")
     heads = [
@@ -164,6 +171,14 @@ def portfolio_sheet(book: Book, run: RunResult) -> None:
     sheet.heading("Each segment's share")
     whole = TOTAL, total.solvency.best_estimate, total.solvency.scr, total.solvency.risk_margin
     sheet.table(
-        [SEGMENT, *columns("amount", "Best estimate", "SCR", "Risk margin")],
-        [*((s.name, s.best_estimate, s.scr, s.risk_margin) for s in total.segments), whole],
+        [
+            SEGMENT,
+            *columns("amount", "Best estimate", "SCR", "Risk margin"),
+            Column("Exchange rate", "number"),
+        ],
+        [*((s.name, s.best_estimate, s.scr, s.risk_margin, s.rate) for s in total.segments), whole],
+    )
+    sheet.note(
+        f"These are gross of reinsurance{f', in {total.currency}' if total.currency else ''}. The "
+        "sheet Capital has the standard formula beside them."
     )

@@ -6,12 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
 from rjres.reports.terminal import decimals_for
+from rjres.reports.workbook import printing
+from rjres.reports.workbook.text_width import lines_of
 from rjres.text import printable
 
 Value = str | float | date | None
@@ -33,7 +36,11 @@ _FORMATS = {
     "date": "yyyy-mm-dd",
 }
 _TEXT = ("text", "prose", "status")
-_LINE_HEIGHT = 13.5
+_FONT_SIZE, _LINE_HEIGHT, _ROW_HEIGHT = 9, 11.25, 13.5
+_INDENT = 14
+"""In pixels."""
+_NOTE_WIDTH = 110
+"""In characters."""
 _LAST_ROW = 1_048_000
 
 
@@ -55,38 +62,48 @@ class Book:
             content,
             {
                 "in_memory": True,
-                "default_format_properties": {"font_name": "Arial", "font_size": 9},
+                "default_format_properties": {"font_name": "Arial", "font_size": _FONT_SIZE},
             },
         )
         self.workbook.set_properties({"title": printable(title)[:250]})
-        self.title, self._sizes = title, sizes
+        self.title = title
         self.size = max(sizes.values(), default=0)
+        self.apart = False
+        """Whether the next sheets are the validator's, which a printed workbook leaves out."""
+        self.sheets: list[Sheet] = []
+        self._formats = {name: amount_format(decimals_for(size)) for name, size in sizes.items()}
         self._styles: dict[object, Any] = {}
-        self._sheets: list[Sheet] = []
 
     def style(self, **properties: Any) -> Any:
+        """XlsxWriter's format with those properties, made once."""
         key = tuple(properties.items())
         if key not in self._styles:
             self._styles[key] = self.workbook.add_format(properties)
         return self._styles[key]
 
     def amount_format(self, segment: Value = None) -> str:
-        decimals = decimals_for(self._sizes.get(str(segment), self.size))
-        return "#,##0" + ("." + "0" * decimals if decimals else "")
+        """The number format that suits the segment's amounts, or else the largest segment's."""
+        return self._formats.get(str(segment)) or amount_format(decimals_for(self.size))
 
     def sheet(self, name: str, title: str, widths: Sequence[float] = ()) -> "Sheet":
         """With no `widths`, the columns fit their contents."""
-        self._sheets.append(Sheet(self, name, title, widths))
-        return self._sheets[-1]
+        self.sheets.append(Sheet(self, name, title, widths))
+        return self.sheets[-1]
 
     def close(self) -> None:
-        for sheet in self._sheets:
+        for sheet in self.sheets:
             sheet.finish()
         self.workbook.close()
 
 
+def amount_format(decimals: int) -> str:
+    """A number format with thousands marked."""
+    return "#,##0" + ("." + "0" * decimals if decimals else "")
+
+
 @contextmanager
 def new_book(path: Path, title: str, sizes: dict[str, float]) -> Iterator[Book]:
+    """A workbook, which is written to `path` when the block ends."""
     content = io.BytesIO()
     book = Book(content, title, sizes)
     yield book
@@ -97,32 +114,45 @@ def new_book(path: Path, title: str, sizes: dict[str, float]) -> Iterator[Book]:
 class Sheet:
     def __init__(self, book: Book, name: str, title: str, widths: Sequence[float]) -> None:
         self.book, self.name, self.page = book, name, book.workbook.add_worksheet(name)
-        self._widths, self._fixed = dict(enumerate(widths)), bool(widths)
-        self._notes: list[tuple[int, str, Any]] = []
-        self._wrapped: list[tuple[int, int, str]] = []
-        self.page.hide_gridlines(2)
-        self.page.set_landscape()
-        self.page.set_paper(9)
-        self.page.set_margins(0.5, 0.5, 0.6, 0.7)
-        self.page.fit_to_pages(1, 0)
-        footer = printable(book.title)[:80].replace("&", "&&").replace("[", "(").replace("]", ")")
-        self.page.set_footer(f"&L&8 {footer}&C&8&A&R&8Page &P of &N")
+        self.title, self.apart = title, book.apart
+        self.widths, self._fixed = dict(enumerate(widths)), bool(widths)
+        """In characters. A column of width 0 is hidden."""
+        self.heights: dict[int, float] = {0: 22}
+        """In points, of the rows that are not fitted to their text. A row of 0 is hidden."""
+        self.blocks: set[int] = set()
+        """The rows where a printed page may start."""
+        self.groups: set[int] = set()
+        """The first rows of blocks that belong together."""
+        self.labels = 1
+        """The columns that each printed page repeats."""
+        self.charts: list[tuple[int, int, Any]] = []
+        """Each with its row, and its distance from the left edge in pixels."""
+        self.reach = 0
+        """How far charts reach from the left edge, in pixels."""
+        self.pages = 0
+        """How many it prints on, once it is finished."""
+        self._notes: list[tuple[int, str, Any, bool]] = []
+        self._wrapped: list[tuple[int, int, str, bool]] = []
+        self._row_styles: dict[object, list[Any]] = {}
+        printing.set_up(self.page, book.title)
+        self.page.set_default_row(_ROW_HEIGHT)
         self.page.write_string(
             0, 0, printable(title), book.style(bold=True, font_size=14, font_color=NAVY)
         )
-        self.page.set_row(0, 22)
         self.row = 1
 
-    def note(self, text: str, **properties: Any) -> None:
-        """A paragraph across the sheet."""
+    def note(self, *paragraphs: str, **properties: Any) -> None:
+        """Text across the sheet, in one row."""
         style = self.book.style(text_wrap=True, valign="top", **properties)
-        self._notes.append((self.row, printable(text)[:32_000], style))
+        text = "\n".join(map(printable, paragraphs))[:32_000]
+        self._notes.append((self.row, text, style, properties.get("bold", False)))
         self.row += 1
 
     def heading(self, text: str) -> None:
         style = self.book.style(bold=True, font_size=11, font_color=NAVY)
         self.page.write_string(self.row + 1, 0, printable(text), style)
-        self.page.set_row(self.row + 1, 17)
+        self.blocks.add(self.row)
+        self.heights[self.row + 1] = 17
         self.row += 2
 
     def listing(self, heads: Sequence[Column], rows: Iterable[Row], frozen: int = 1) -> None:
@@ -132,12 +162,14 @@ class Sheet:
         self.table(heads, rows)
         self.page.freeze_panes(top + 1, frozen)
         self.page.repeat_rows(top)
+        self.labels = frozen
         self.page.autofilter(top, 0, max(self.row - 1, top), len(heads) - 1)
 
     def table(self, heads: Sequence[Column], rows: Iterable[Row]) -> None:
         """A row with a `Total` among its first two cells is set in bold."""
         self.header(heads)
-        styles: dict[object, list[Any]] = {}
+        kinds = tuple(head.kind for head in heads)
+        write_number, widths = self.page.write_number, self.widths
         for row in rows:
             if self.row >= _LAST_ROW:
                 self.note(
@@ -145,21 +177,22 @@ class Sheet:
                 )
                 return
             key = self.book.amount_format(row[0]), any(isinstance(v, Total) for v in row[:2])
-            if key not in styles:
-                styles[key] = [self._style(head.kind, *key) for head in heads]
-            for index, (head, style) in enumerate(zip(heads, styles[key], strict=True)):
-                value = row[index] if index < len(row) else None
-                if head.kind == "status" and value not in (None, "ok", "yes", "complete"):
-                    style = self.book.style(
-                        bold=True,
-                        font_color=RED,
-                        valign="top",
-                        indent=1,
-                        bottom=1,
-                        bottom_color=GREY,
-                    )
-                self.write(index, value, style, head.kind)
+            if (styles := self._row_styles.get((kinds, key))) is None:
+                styles = self._row_styles[kinds, key] = [self._style(kind, *key) for kind in kinds]
+            for index, (value, style) in enumerate(zip_longest(row[: len(kinds)], styles)):
+                # Most cells are figures that fit any column, and a large run has very many.
+                if type(value) is float and -1e5 < value < 1e5 and index in widths:
+                    write_number(self.row, index, value, style)
+                elif kinds[index] == "status" and value not in (None, "ok", "yes", "complete"):
+                    self.write(index, value, self._alarm(), "status")
+                else:
+                    self.write(index, value, style, kinds[index])
             self.row += 1
+
+    def _alarm(self) -> Any:
+        return self.book.style(
+            bold=True, font_color=RED, valign="top", indent=1, bottom=1, bottom_color=GREY
+        )
 
     def header(self, heads: Sequence[Column]) -> None:
         for index, head in enumerate(heads):
@@ -171,7 +204,7 @@ class Sheet:
             heading = printable(head.heading)
             self.page.write_string(self.row, index, heading, style)
             self._widen(index, max(map(len, heading.split() or [""]), default=0) + 5)
-            self._wrapped.append((self.row, index, heading))
+            self._wrapped.append((self.row, index, heading, True))
         self.row += 1
 
     def write(self, column: int, value: Value, style: Any, kind: str = "amount") -> None:
@@ -179,8 +212,8 @@ class Sheet:
             text = printable(value)[:32_000]
             self.page.write_string(self.row, column, text, style)
             self._widen(column, min(len(text) + 3, 70 if kind == "prose" else 45))
-            if kind in _TEXT and len(text) + 3 > self._widths.get(column, 0):
-                self._wrapped.append((self.row, column, text))
+            if kind in _TEXT and len(text) + 3 > self.widths.get(column, 0):
+                self._wrapped.append((self.row, column, text, False))
         elif isinstance(value, date):
             self.page.write_datetime(self.row, column, value, style)
             self._widen(column, 13)
@@ -191,35 +224,67 @@ class Sheet:
             if abs(value) >= 1e5:
                 self._widen(column, 1.35 * math.log10(abs(value)) + 5 + 5 * (kind == "number"))
 
-    def _style(self, kind: str, amount_format: str, total: bool) -> Any:
+    def _style(self, kind: str, amounts: str, total: bool) -> Any:
         shading = {"bold": True, "bg_color": PALE} if total else {}
         return self.book.style(
-            num_format=_FORMATS.get(kind, amount_format), text_wrap=kind in _TEXT, valign="top",
+            num_format=_FORMATS.get(kind, amounts), text_wrap=kind in _TEXT, valign="top",
             align="left" if kind in _TEXT else "right", indent=1, bottom=1, bottom_color=GREY,
             **shading,
         )  # fmt: skip
 
     def _widen(self, column: int, width: float) -> None:
         if not self._fixed:
-            self._widths[column] = max(self._widths.get(column, 12), width)
+            self.widths[column] = max(self.widths.get(column, 12), width)
 
     def finish(self) -> None:
-        """Set the widths, and then the heights that wrapped text needs at those widths."""
-        for column, width in self._widths.items():
-            self.page.set_column(column, column, width)
-        heights: dict[int, int] = {}
-        for row, column, text in self._wrapped:
-            heights[row] = max(heights.get(row, 1), _lines(text, self._widths.get(column, 12) - 1))
-        span, width = 0, 0.0
-        while span < 2 or width < 110 or (self._fixed and span < min(len(self._widths), 12)):
-            width += self._widths.get(span, 9)
+        """Set the widths, the heights that wrapped text needs at those widths, and the pages."""
+        if self.pages:
+            return
+        for column, width in self.widths.items():
+            self.page.set_column(column, column, width or None, None, {"hidden": not width})
+        pixels = [_pixels(self.widths.get(n, 8.43)) for n in range(max(self.widths, default=0) + 1)]
+        while sum(pixels) < self.reach or len(pixels) < 2:
+            pixels.append(_pixels(8.43))
+        lines = self._set_notes(pixels)
+        for row, column, text, bold in self._wrapped:
+            needed = lines_of(text, pixels[column] - _INDENT, _FONT_SIZE, bold)
+            lines[row] = max(lines.get(row, 1), needed)
+        heights = {row: min(_LINE_HEIGHT * n + 2.25, 409) for row, n in lines.items() if n > 1}
+        heights |= self.heights
+        for row, height in heights.items():
+            self.page.set_row(row, height or None, None, {"hidden": not height})
+        for row, left, chart in self.charts:
+            self.page.insert_chart(row, 0, chart, {"x_offset": left, "object_position": 1})
+        self.pages = printing.paginate(
+            self.page,
+            pixels,
+            [heights.get(row, _ROW_HEIGHT) for row in range(self.row)],
+            self.blocks,
+            self.groups,
+            self.labels,
+        )
+        if self.apart:
+            self.page.set_tab_color("#A6A6A6")
+            printing.leave_unprinted(self.page)
+
+    def _set_notes(self, pixels: list[int]) -> dict[int, int]:
+        """Spread each note over the first columns, adding to `pixels`. Gives its lines by row."""
+        span, wanted = 2, _pixels(_NOTE_WIDTH)
+        while span < len(pixels) and sum(pixels[:span]) < wanted * (1.3 if self._fixed else 1):
             span += 1
-        for row, text, style in self._notes:
+        while self._notes and sum(pixels) < 0.7 * wanted:
+            pixels.append(_pixels(8.43))
+            span += 1
+        lines = {}
+        for row, text, style, bold in self._notes:
             self.page.merge_range(row, 0, row, span - 1, "", style)
             self.page.write_string(row, 0, text, style)
-            heights[row] = _lines(text, 1.12 * width)
-        for row, lines in heights.items():
-            self.page.set_row(row, min(_LINE_HEIGHT * lines + 1, 400))
+            lines[row] = lines_of(text, sum(pixels[:span]), _FONT_SIZE, bold)
+        return lines
+
+
+def _pixels(characters: float) -> int:
+    return round(7 * characters + 5) if characters else 0
 
 
 class Total(str):
@@ -227,13 +292,3 @@ class Total(str):
 
 
 TOTAL = Total("Total")
-
-
-def _lines(text: str, width: float) -> int:
-    lines, used = 1 + text.count("\n"), -1.0
-    for word in text.split():
-        used += len(word) + 1
-        if used > width:
-            lines += math.ceil(len(word) / width) - (used == len(word))
-            used = len(word) % width
-    return lines

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from rjres.reports.workbook.charts import distributions, largest
+from rjres.reports.measures import RESERVE
+from rjres.reports.totals import Close
+from rjres.reports.workbook.densities import distributions
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
 from rjres.reports.workbook.plots import Plotter
 from rjres.reports.workbook.reserves import SEGMENT
-from rjres.results.figures import Benchmark
+from rjres.results.figures import Benchmark, Benchmarks
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
 
@@ -55,15 +57,27 @@ def method_rows(segment: SegmentResult) -> Iterator[Row]:
     yield row("Mack, Merz-Wüthrich", b.mack, year=b.mack.one_year_sd)
     yield row("ODP, analytic", b.odp)
     yield row("ODP bootstrap", b.bootstrap, b.bootstrap.quantiles.get("0.995"))
+    yield from (row(name, found) for name, found in _further(b).items() if found)
 
 
-def models_sheet(book: Book, plotter: Plotter, run: RunResult) -> None:
+def _further(found: Benchmarks) -> dict[str, Benchmark | None]:
+    """Those that need reported claims or premium."""
+    return {
+        "Chain ladder on reported": found.reported_chain_ladder,
+        "Bornhuetter-Ferguson": found.bornhuetter_ferguson,
+        "Cape Cod": found.cape_cod,
+    }
+
+
+def models_sheet(book: Book, plotter: Plotter, close: Close) -> None:
+    run = close.run
     sheet = book.sheet("Models", "The main model, the challengers and the benchmarks")
     sheet.note(
         "Undiscounted, but for the best estimate and the margin. The benchmarks have no tail."
     )
+    charted = close.largest([s for s in run.segments if s.reserve], 3)
     plotter.draw(
-        sheet, [distributions(s, f"Reserve: {s.name}"[:60]) for s in largest(run.segments, 3)]
+        sheet, [distributions(s, f"{RESERVE[s.measure]}: {s.name}"[:60], "") for s in charted]
     )
     heads = [
         *(SEGMENT, Column("Method", "text"), Column("Status", "status")),
@@ -81,12 +95,15 @@ def models_sheet(book: Book, plotter: Plotter, run: RunResult) -> None:
 
 def benchmark_sheets(book: Book, run: RunResult) -> None:
     found = [(s, s.benchmarks, s.triangle) for s in run.segments if s.benchmarks and s.triangle]
+    further = list({n: 0 for _, b, _ in found for n, method in _further(b).items() if method})
 
     def by_origin() -> Iterator[Row]:
         for s, b, _ in found:
             mack, odp, boot = (
                 {o.origin: o for o in m.by_origin} for m in (b.mack, b.odp, b.bootstrap)
             )
+            others = [_further(b)[name] or Benchmark() for name in further]
+            means = [{o.origin: o.mean for o in other.by_origin} for other in others]
             for o in b.chain_ladder.by_origin:
                 own, analytic, drawn = (each.get(o.origin) for each in (mack, odp, boot))
                 yield (
@@ -102,6 +119,7 @@ def benchmark_sheets(book: Book, run: RunResult) -> None:
                         drawn.mean if drawn else None,
                         drawn.sd if drawn else None,
                     ),
+                    *(each.get(o.origin) for each in means),
                 )
             if b.chain_ladder.by_origin:
                 yield (
@@ -113,6 +131,7 @@ def benchmark_sheets(book: Book, run: RunResult) -> None:
                     b.odp.sd,
                     b.bootstrap.mean,
                     b.bootstrap.sd,
+                    *(other.mean for other in others),
                 )
 
     heads = columns(
@@ -123,6 +142,7 @@ def benchmark_sheets(book: Book, run: RunResult) -> None:
         "ODP analytic sd",
         "Bootstrap mean",
         "Bootstrap sd",
+        *further,
     )
     sheet = book.sheet("Benchmarks", "Benchmarks by origin")
     sheet.listing([SEGMENT, Column("Origin", "text"), *heads], by_origin(), frozen=2)

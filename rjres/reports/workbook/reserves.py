@@ -3,8 +3,16 @@
 from collections.abc import Iterator
 
 from rjres.reports.measures import RESERVE
+from rjres.reports.totals import Close, Either, status_of
+from rjres.reports.workbook.fields import (
+    ORIGIN_COLUMNS,
+    PROVISION_FIELDS,
+    SEGMENT_FIELDS,
+    in_use,
+    origin_extras,
+)
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, Total, columns
-from rjres.results.figures import Portfolio
+from rjres.results.figures import Net, Portfolio
 from rjres.results.run import ModelResult, RunResult
 
 SEGMENT = Column("Segment", "text")
@@ -21,46 +29,32 @@ def with_portfolio(run: RunResult) -> Iterator[tuple[str, ModelResult | Portfoli
         )
 
 
-def segments_sheet(book: Book, run: RunResult) -> None:
-    def figures(result: ModelResult | Portfolio) -> Row:
-        if (s := result.solvency) is None:
-            return ()
-        return (
-            s.undiscounted,
-            s.expenses,
-            s.discount,
-            s.best_estimate,
-            s.scr,
-            s.risk_margin,
-            s.technical_provisions,
-            s.duration,
-        )
+def with_net(run: RunResult) -> Iterator[tuple[str, ModelResult | Portfolio | Net]]:
+    """The gross figures, and then the net ones of whatever is reinsured."""
+    yield from with_portfolio(run)
+    for name, result in with_portfolio(run):
+        if result.net:
+            yield type(name)(f"{name}, net"), result.net
 
-    sheet = book.sheet("Segments", "From the mean reserve to the provision")
-    rows: list[Row] = [
-        (
-            s.name,
-            s.status.replace("_", " "),
-            s.line_of_business,
-            s.currency,
-            s.valuation_date,
-            *figures(s),
-        )
+
+def segments_sheet(book: Book, run: RunResult) -> None:
+    results: list[tuple[Row, Either]] = [
+        ((s.name, status_of(s), s.line_of_business, s.currency, s.valuation_date), s)
         for s in run.segments
     ]
-    if (total := run.portfolio) and total.solvency and len(run.segments) > 1:
-        status = "complete" if total.complete else "incomplete"
-        rows.append(
-            (PORTFOLIO, status, None, total.currency, total.valuation_date, *figures(total))
-        )
+    close = Close(run)
+    if total := close.portfolio if len(run.segments) > 1 else close.total:
+        status = "complete" if close.complete else "incomplete"
+        results.append(((PORTFOLIO, status, None, total.currency, total.valuation_date), total))
+    further = in_use(SEGMENT_FIELDS, [result for _, result in results])
+    sheet = book.sheet("Segments", "From the mean reserve to the provision")
     heads = [
         *(SEGMENT, Column("Status", "status"), Column("Line", "plain"), Column("Currency", "text")),
         Column("Valuation date", "date"),
-        *columns("amount", "Undiscounted claims", "Expenses", "Less discount", "Best estimate"),
-        *columns("amount", "SCR", "Risk margin", "Best estimate plus margin"),
-        Column("Duration in years", "score"),
+        *(field.column for field in (*PROVISION_FIELDS, *further)),
     ]
-    sheet.listing(heads, rows)
+    fields = *PROVISION_FIELDS, *further
+    sheet.listing(heads, ((*start, *(f.of(result) for f in fields)) for start, result in results))
     sheet.heading("Conventions")
     notes = (
         note
@@ -68,40 +62,48 @@ def segments_sheet(book: Book, run: RunResult) -> None:
         if result.solvency
         for note in result.solvency.notes
     )
+    if close.reinsured:
+        sheet.note(
+            "A figure is gross unless it is headed net. The margin to report is the net one.",
+            bold=True,
+        )
     for note in dict.fromkeys(notes):
         sheet.note(note)
 
 
 def origins_sheet(book: Book, run: RunResult) -> None:
+    fitted = [(s, origin_extras(s)) for s in run.segments if s.reserve]
+    used = any(any(values.values()) for _, extras in fitted for values in extras)
+    further = ORIGIN_COLUMNS if used else ()
+
     def rows() -> Iterator[Row]:
-        for s in run.segments:
-            if s.reserve is None:
-                continue
-            named = RESERVE[s.measure]
+        for s, extras in fitted:
+            assert s.reserve
+            named, r = RESERVE[s.measure], s.reserve
+            more = extras[: len(further)]
             for o in s.by_origin:
                 yield (
                     *(s.name, o.origin, o.latest, o.mean, o.ultimate, o.sd, o.cov),
                     *(o.quantiles.get("0.995"), o.tvar_995, o.tail),
                     *(o.best_estimate if s.solvency else None, named),
+                    *(values.get(o.origin) for values in more),
                 )
-            latest, r = sum(origin.latest for origin in s.by_origin), s.reserve
+            latest = sum(origin.latest for origin in s.by_origin)
             yield (
                 *(s.name, TOTAL, latest, r.mean, latest + r.mean, r.sd, r.cov),
                 *(r.var_995, r.tvar_995, s.tail_reserve),
                 *(s.solvency.best_estimate if s.solvency else None, named),
+                *(values.get(None) for values in more),
             )
 
     sheet = book.sheet("Origins", "Reserves by origin")
     sheet.note("Undiscounted and without expenses, but for the best estimate.")
     heads = [
-        *(
-            SEGMENT,
-            Column("Origin", "text"),
-            *columns("amount", "Latest", "Mean reserve", "Ultimate", "Sd"),
-        ),
+        *(SEGMENT, Column("Origin", "text")),
+        *columns("amount", "Latest", "Mean reserve", "Ultimate", "Sd"),
         Column("CoV", "percent"),
         *columns("amount", "VaR 99.5%", "TVaR 99.5%", "Of the mean: tail", "Best estimate"),
-        Column("The mean is", "text"),
+        *(Column("The mean is", "text"), *further),
     ]
     sheet.listing(heads, rows(), frozen=2)
 
@@ -111,7 +113,7 @@ def level(key: str) -> str:
 
 
 def distribution_sheet(book: Book, run: RunResult) -> None:
-    found = [(name, result.reserve) for name, result in with_portfolio(run) if result.reserve]
+    found = [(name, result.reserve) for name, result in with_net(run) if result.reserve]
     keys = list(found[0][1].quantiles) if found else []
     sheet = book.sheet("Distribution", "Distribution of the reserve")
     sheet.note(

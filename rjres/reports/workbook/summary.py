@@ -1,37 +1,40 @@
-"""The first sheet: the run's answers on one page."""
+"""The sheet Summary: the main figures in cells that keep their places, for links to them."""
 
 from collections.abc import Iterator, Sequence
 
+from rjres.reports import assurance
 from rjres.reports.measures import NO_PROVISION, RESERVE, TRIANGLE
+from rjres.reports.ranking import raised
+from rjres.reports.statements import capital_by
 from rjres.reports.terminal import amounts_like
+from rjres.reports.totals import Close, Either, retained, status_of
 from rjres.reports.track_record import NOT_COVERED, SCOPE, track_records
-from rjres.reports.workbook.charts import largest
 from rjres.reports.workbook.kit import RED, TOTAL, Book, Column, Row, Sheet, columns
 from rjres.reports.workbook.models import method_rows
-from rjres.results.figures import Portfolio
-from rjres.results.run import ModelResult, RunResult, SegmentResult
+from rjres.results.run import RunResult, SegmentResult
 from rjres.text import listing
 
 _MOST_SEGMENTS = 8
 _MOST_WARNINGS = 10
 
 
-def summary_sheet(book: Book, run: RunResult) -> None:
-    wide = 14 if book.size < 1e9 else 19
-    sheet = book.sheet("Summary", run.name or "Claims reserves", [26, 14, *[wide] * 6])
-    sheet.page.set_portrait()
-    sheet.page.fit_to_pages(1, 1)
+def summary_sheet(book: Book, close: Close) -> None:
+    """Each segment is in its own currency, and gross unless a column is headed net."""
+    run, wide = close.run, 14 if book.size < 1e9 else 19
+    further = _further_columns(close)
+    sheet = book.sheet("Summary", book.title, [26, 14, *[wide] * (6 + len(further))])
     sheet.note(_facts(run))
-    _alarms(sheet, run)
-    shown = largest(run.segments, _MOST_SEGMENTS)
-    shown += [s for s in run.segments if s.status == "failed"][:_MOST_SEGMENTS]
-    _provisions(sheet, run, shown)
+    for alarm in assurance.alarms(close):
+        sheet.note(alarm, bold=True, font_color=RED)
+    shown = close.largest([s for s in run.segments if s.status != "failed"], _MOST_SEGMENTS)
+    shown += close.failed[:_MOST_SEGMENTS]
+    _provisions(sheet, close, shown)
     if len(run.segments) == 1:
         _one_segment(sheet, run.segments[0])
     else:
         _several_segments(sheet, [segment for segment in shown if segment.reserve])
     _track_record(sheet, run)
-    _warnings(sheet, run)
+    _warnings(sheet, close)
 
 
 def _facts(run: RunResult) -> str:
@@ -46,40 +49,48 @@ def _facts(run: RunResult) -> str:
     return "   |   ".join(f"{label} {fact}" for label, fact in facts.items() if fact)
 
 
-def _alarms(sheet: Sheet, run: RunResult) -> None:
-    for status, words in (("failed", "Not fitted"), ("not_converged", "Not converged")):
-        if names := [segment.name for segment in run.segments if segment.status == status]:
-            sheet.note(
-                f"{words} ({len(names)} of {len(run.segments)}): {listing(names)}.",
-                bold=True,
-                font_color=RED,
-            )
+def _further_columns(close: Close) -> list[Column]:
+    return [
+        Column("Standard formula SCR"),
+        Column("Model's SCR passed by real losses", "text"),
+        Column("Currency", "text"),
+        *columns("amount", "Net best estimate", "Net SCR", "Net risk margin") * close.reinsured,
+    ]
 
 
-def provision_row(name: str, status: str, result: ModelResult | Portfolio) -> Row:
-    found, reserve = result.solvency, result.reserve
-    if found is None or reserve is None:
+def _provision_row(name: str, status: str, result: Either) -> Row:
+    found, reserve, kept = result.solvency, result.reserve, retained(result)
+    if found is None or reserve is None or kept is None:
         return name, status
+    breaches = None
+    if isinstance(result, SegmentResult):
+        breaches = assurance.breaches(result.model, result.reported is not None)
     return (
         *(name, status, found.best_estimate, found.scr, found.risk_margin),
         *(found.technical_provisions, reserve.mean, reserve.var_995),
+        *(capital_by(found, "standard_formula"), breaches, result.currency),
+        *(kept.best_estimate, kept.scr, kept.risk_margin),
     )
 
 
-def _provisions(sheet: Sheet, run: RunResult, shown: Sequence[SegmentResult]) -> None:
+def _provisions(sheet: Sheet, close: Close, shown: Sequence[SegmentResult]) -> None:
+    run = close.run
     solvencies = [segment.solvency for segment in run.segments if segment.solvency]
     plain = "" if all(found.discounted for found in solvencies) else " (undiscounted)"
     sheet.heading("Claims provisions and capital")
-    rows = [provision_row(s.name, s.status.replace("_", " "), s) for s in shown]
+    rows = [_provision_row(s.name, status_of(s), s) for s in shown]
     total = run.portfolio if len(run.segments) > 1 else None
     if total and not total.reason:
-        rows.append(provision_row(TOTAL, "complete" if total.complete else "incomplete", total))
+        rows.append(_provision_row(TOTAL, "complete" if close.complete else "incomplete", total))
     heads = columns(
         "amount",
         *(f"Best estimate{plain}", "One-year SCR", "Risk margin", "Best estimate plus margin"),
         *("Undiscounted mean", "Run-off 99.5%"),
     )
-    sheet.table([Column("Segment", "text"), Column("Status", "status"), *heads], rows)
+    sheet.table(
+        [Column("Segment", "text"), Column("Status", "status"), *heads, *_further_columns(close)],
+        rows,
+    )
     for s in shown:
         if s.measure != "paid" and s.reserve:
             mean = amounts_like(s.reserve.mean)(s.reserve.mean)
@@ -92,18 +103,16 @@ def _provisions(sheet: Sheet, run: RunResult, shown: Sequence[SegmentResult]) ->
             f"{len(shown)} of {len(run.segments)} segments are listed here, and all on Segments.",
             italic=True,
         )
-    if total and total.diversification is not None:
-        benefit = amounts_like(sheet.book.size)(total.diversification)
-        sheet.note(f"The total SCR is after a diversification benefit of {benefit}.")
-    methods = {
-        c.title for found in solvencies for c in found.capital if c.method == found.capital_method
-    }
-    rules = {m.title for found in solvencies for m in found.margins if m.regime == found.regime}
-    if solvencies:
+    if total and total.solvency and total.diversification is not None:
+        amount = amounts_like(sheet.book.size)
+        margin = (total.undiversified_risk_margin or 0) - (total.solvency.risk_margin or 0)
         sheet.note(
-            f"SCR: {listing(sorted(methods))}. Risk margin: {listing(sorted(rules))}. "
-            "Both cover reserve risk only."
+            f"The total SCR is after a diversification benefit of {amount(total.diversification)}, "
+            f"and the total margin after one of {amount(margin)}."
         )
+    if solvencies:
+        net = " The margin to report is the net one." * close.reinsured
+        sheet.note(f"{assurance.capital_basis(close)} Both cover reserve risk only.{net}")
 
 
 def _one_segment(sheet: Sheet, segment: SegmentResult) -> None:
@@ -197,22 +206,19 @@ def _track_record(sheet: Sheet, run: RunResult) -> None:
     )
 
 
-def warning_rows(run: RunResult) -> Iterator[tuple[str, str, str]]:
-    """Segment, model and message: failures first, then the portfolio's warnings."""
-    yield from ((s.name, s.model, f"Not fitted. {s.error}") for s in run.segments if s.error)
-    if run.portfolio and len(run.segments) > 1:
-        yield from (("Portfolio", "", warning) for warning in run.portfolio.warnings)
-    for segment in run.segments:
-        yield from ((segment.name, segment.model, warning) for warning in segment.warnings)
-    for segment in run.segments:
-        for result in segment.challengers:
-            yield from ((segment.name, result.model, warning) for warning in result.warnings)
+def warning_rows(close: Close) -> Iterator[tuple[str, str, str, str, float | None, str | None]]:
+    """Segment, model, message, rank, amount and topic. The notes come last."""
+    for caution, segment, challenger in sorted(
+        raised(close), key=lambda r: r.caution.rank == "note"
+    ):
+        place = (segment.name, challenger or segment.model) if segment else ("Portfolio", "")
+        yield *place, caution.text, caution.rank, caution.amount, caution.topic
 
 
-def _warnings(sheet: Sheet, run: RunResult) -> None:
-    rows = list(warning_rows(run))
+def _warnings(sheet: Sheet, close: Close) -> None:
+    rows = list(warning_rows(close))
     sheet.heading(f"Warnings ({len(rows)})" if rows else "There are no warnings")
-    for name, model, warning in rows[:_MOST_WARNINGS]:
+    for name, model, warning, *_ in rows[:_MOST_WARNINGS]:
         sheet.note(f"• {name}{f' ({model})' if model else ''}: {warning}")
     if len(rows) > _MOST_WARNINGS:
         sheet.note(f"{len(rows) - _MOST_WARNINGS} more are on the sheet Warnings.", bold=True)

@@ -1,66 +1,150 @@
-"""The working sheets in the layout of the reporting templates."""
+"""The working sheets in the layout of the reporting templates.
 
+Rows and columns that are not in use are hidden and notes follow their table, so that each code
+keeps its cell from run to run.
+"""
+
+from collections.abc import Sequence
 from itertools import groupby
 
 from rjres.reports.templates import Template, templates
-from rjres.reports.workbook.kit import GREY, Book, Sheet, columns
-from rjres.results.run import RunResult
+from rjres.reports.terminal import decimals_for
+from rjres.reports.totals import Close, size_of
+from rjres.reports.workbook.kit import GREY, NAVY, RED, Book, Sheet, amount_format
+from rjres.reports.workbook.text_width import POINTS_PER_PIXEL, lines_of, width_of
 
 _NOTICE = (
     "A working sheet, not an XBRL filing. It takes the triangles to be gross paid claims. A "
-    "yellow cell is one that this run cannot fill, and a grey one is closed in the template."
+    "yellow cell is one that this run cannot fill, and a grey one is closed in the template. "
+    "Rows and columns that are not in use are hidden."
 )
 _TITLES = {
-    "S.19.01": "Non-life insurance claims",
     "S.17.01": "Non-life technical provisions",
     "S.18.01": "Projection of future cash flows",
+    "S.19.01": "Non-life insurance claims",
 }
+_BORDER = {"border": 1, "border_color": "#BFBFBF"}
+_ROW_HEIGHT = 12
 
 
-def template_sheets(book: Book, run: RunResult) -> None:
-    plain = any(not segment.solvency.discounted for segment in run.segments if segment.solvency)
-    for code, group in groupby(templates(run), key=lambda template: template.code):
-        sheet, breaks = book.sheet(code, f"{code}  {_TITLES[code]}"), []
-        sheet.note(_NOTICE)
-        if plain and code != "S.18.01":
+def template_sheets(book: Book, close: Close) -> list[Sheet]:
+    """A sheet for each template that the run can fill."""
+    found, sheets = templates(close.run), []
+    for code, title in _TITLES.items():
+        if not (tables := [template for template in found if template.code == code]):
+            continue
+        decimals = decimals_for(max((close.rate(s) * size_of(s) for s in close.paid), default=0))
+        widths = _widths(tables, decimals)
+        sheet = book.sheet(code, f"{code}  {title}", widths)
+        sheet.labels = 2
+        sheet.note(_NOTICE, font_color="#595959")
+        if not close.discounted and code != "S.18.01":
             sheet.note(
                 "Where the spec gives no discount curve, the figures headed discounted are "
                 "undiscounted.",
                 bold=True,
             )
-        for index, template in enumerate(group):
-            if index and index % 3 == 0:
-                breaks.append(sheet.row)
-            _draw(sheet, template)
+        sheet.heights[sheet.row] = 4.5
+        sheet.row += 1
+        for _, group in groupby(tables, key=lambda table: (table.scope, *table.rows)):
+            together = list(group)
+            sheet.groups.add(sheet.row)
+            for template in together:
+                _draw(sheet, template, _rows_in_use(together), decimals)
         if code == "S.19.01":
-            sheet.page.set_portrait()
-            sheet.page.set_h_pagebreaks(breaks)
             sheet.page.freeze_panes(0, 2)
-        else:
-            sheet.page.fit_to_pages(1, 1)
+        sheets.append(sheet)
+    return sheets
 
 
-def _draw(sheet: Sheet, template: Template) -> None:
-    sheet.heading(f"{template.title}. {template.scope}" if template.scope else template.title)
-    for note in template.notes:
-        sheet.note(note)
-    if not template.rows:
-        return
-    book, border = sheet.book, {"border": 1, "border_color": "#BFBFBF"}
-    sheet.header([*columns("text", "", ""), *columns("amount", *template.columns.values())])
-    code = book.style(font_color="#595959", align="center", **border)
-    for index, column in enumerate(template.columns, 2):
-        sheet.write(index, column if column.startswith("C") else None, code)
+def _widths(tables: Sequence[Template], decimals: int) -> list[float]:
+    """In characters: just enough for the labels, the codes and each column's figures."""
+    points: dict[int, float] = {}
+    used = {0, 1}
+    for table in tables:
+        places = {code: place for place, code in enumerate(table.columns, 2)}
+        needs = [(0, width_of(label, 9)) for label in table.rows.values()]
+        needs += [(place, width_of("C0000", 9)) for place in (1, *places.values())]
+        needs += [
+            (places[code], width_of(word, 9, bold=True))
+            for code, label in table.columns.items()
+            for word in label.split()
+        ]
+        needs += [
+            (places[c], width_of(f"{value:,.{decimals}f}", 9))
+            for (_, c), value in table.values.items()
+        ]
+        for place, need in needs:
+            points[place] = max(points.get(place, 0), need)
+        used |= {places[code] for _, code in table.values}
+        if table.code == "S.18.01" or not any(other.values for other in tables):
+            used |= set(places.values())
+    least = 0 if tables[0].code == "S.19.01" else 11
+    widths = [
+        max(((need + 4) / POINTS_PER_PIXEL - 5) / 7, least * (place > 1)) if place in used else 0
+        for place, need in sorted(points.items())
+    ]
+    return widths or [40, 70]
+
+
+def _rows_in_use(tables: Sequence[Template]) -> set[str]:
+    rows = list(tables[0].rows)
+    if tables[0].code == "S.17.01":
+        return set(rows)
+    if tables[0].code == "S.18.01":
+        last = max((rows.index(row) for (row, _), v in tables[0].values.items() if v), default=0)
+        return set(rows[: last + 1])
+    filled = (rows.index(row) for table in tables for row, _ in table.values)
+    return set(rows[min(filled, default=0) :])
+
+
+def _draw(sheet: Sheet, template: Template, in_use: set[str], decimals: int) -> None:
+    sheet.blocks.add(sheet.row)
+    heading = f"{template.title}. {template.scope}" if template.scope else template.title
+    sheet.note(heading, bold=True, font_color=NAVY)
+    notes = list(template.notes)
+    if template.code == "S.17.01" and notes:
+        sheet.note(notes.pop(0))
+    for gap in template.gaps:
+        sheet.note(gap, bold=True, font_color=RED)
+    if template.rows:
+        _table(sheet, template, in_use if template.values else set(), decimals)
+    sheet.note(*notes, *(f"Caution: {caution}" for caution in template.cautions), "")
+
+
+def _table(sheet: Sheet, template: Template, in_use: set[str], decimals: int) -> None:
+    book, top = sheet.book, sheet.row
+    head = book.style(
+        bold=True, font_color="white", bg_color=NAVY, text_wrap=True, valign="top", align="center"
+    )
+    labels = ["", "", *template.columns.values()]
+    for place, label in enumerate(labels):
+        sheet.write(place, label, head)
+    lines = (
+        lines_of(label, 7 * sheet.widths[place] + 5, 9, bold=True)
+        for place, label in enumerate(labels)
+        if sheet.widths[place]
+    )
+    sheet.heights |= (
+        {top: 11.25 * max(lines) + 1.5, top + 1: _ROW_HEIGHT} if in_use else {top: 0, top + 1: 0}
+    )
+    sheet.row += 1
+    code = book.style(font_color="#595959", align="center", **_BORDER)
+    for place, column in enumerate(template.columns, 2):
+        sheet.write(place, column if column.startswith("C") else None, code)
     sheet.row += 1
     if template.code != "S.19.01":
         sheet.page.freeze_panes(sheet.row, 2)
-    closed, unknown = book.style(bg_color=GREY, **border), book.style(bg_color="#FFF9E5", **border)
+    closed, unknown = (book.style(bg_color=colour, **_BORDER) for colour in (GREY, "#FFF9E5"))
     for row, label in template.rows.items():
-        figure = book.style(num_format="0" if row == "R0360" else book.amount_format(), **border)
-        sheet.write(0, label, book.style(**border))
+        figure = book.style(
+            num_format="0" if row == "R0360" else amount_format(decimals), **_BORDER
+        )
+        sheet.heights[sheet.row] = _ROW_HEIGHT if row in in_use else 0
+        sheet.write(0, label, book.style(**_BORDER))
         sheet.write(1, row, code)
-        for index, column in enumerate(template.columns, 2):
+        for place, column in enumerate(template.columns, 2):
             value = template.values.get((row, column))
             empty = closed if (row, column) in template.closed else unknown
-            sheet.write(index, value, empty if value is None else figure)
+            sheet.write(place, value, empty if value is None else figure)
         sheet.row += 1

@@ -1,0 +1,44 @@
+"""Smooth curves of simulated distributions."""
+
+import numpy as np
+
+from rjres.reports.workbook.plot_kinds import Plot, Series
+from rjres.results.figures import Histogram
+from rjres.results.run import SegmentResult
+
+_POINTS = 140
+_NARROWEST = 0.7
+"""In bins. A narrower kernel would show each bin as a bump."""
+
+
+def density(name: str, histogram: Histogram, draws: int, style: str = "line") -> Series:
+    """The histogram under a Gaussian kernel. It is empty if every draw is the same."""
+    edges, shares = np.array(histogram.edges), np.array(histogram.shares)
+    if (bin_width := edges[1] - edges[0]) <= 0:
+        return Series(name, (), ())
+    centres = (edges[:-1] + edges[1:]) / 2
+    low, high = np.interp([0.25, 0.75], np.cumsum([histogram.below, *shares]), edges)
+    # The normal reference rule (Silverman 1986, equation 3.29), from the interquartile range.
+    bandwidth = max(0.79 * (high - low) * max(draws, 1) ** -0.2, _NARROWEST * bin_width)
+    x = np.linspace(edges[0], edges[-1], _POINTS)
+    weights = np.exp(-0.5 * ((x[:, None] - centres) / bandwidth) ** 2)
+    y = weights @ shares / weights.sum(axis=1) / bin_width
+    return Series(name, x.tolist(), y.tolist(), style)
+
+
+def model_densities(segment: SegmentResult) -> list[Series]:
+    """The main model's, shaded, and then the challengers'."""
+    return [
+        density(r.model, r.reserve.histogram, r.reserve.draws, "filled" if r is segment else "line")
+        for r in (segment, *segment.challengers)
+        if r.reserve
+    ]
+
+
+def distributions(segment: SegmentResult, title: str, figure: str) -> Plot:
+    """Each model's distribution of the `figure`, and the bootstrap's."""
+    series = model_densities(segment)
+    if segment.benchmarks and (drawn := segment.benchmarks.bootstrap).histogram:
+        name = "bootstrap" + ", no tail" * bool(segment.extra_periods)
+        series.append(density(name, drawn.histogram, drawn.draws))
+    return Plot(title, figure, "", [each for each in series if each.x])

@@ -1,0 +1,232 @@
+"""Turns each kind of plot into a native chart that Excel and LibreOffice draw alike."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+from rjres.reports.workbook.axes import amount_labels, scale, share_labels
+from rjres.reports.workbook.kit import NAVY
+from rjres.reports.workbook.plot_kinds import (
+    BLUE,
+    COLOURS,
+    LIGHT,
+    MEDIUM,
+    ORANGE,
+    Chart,
+    Labelled,
+    Plot,
+    Series,
+    Waterfall,
+)
+from rjres.text import printable
+
+Store = Callable[[str, Sequence[float | str | None]], list[str | int]]
+"""Keeps a named column of values, and gives its range."""
+
+_NONE = {"none": True}
+_MARKERS = ("circle", "diamond", "square", "triangle", "circle", "diamond")
+_MOST_LABELS = 12
+
+
+def draw(workbook: Any, plot: Chart, store: Store, size: float) -> Any:
+    """`size` is that of the labels, in points."""
+    font = {"name": "Arial", "size": size, "bold": False, "color": "#404040"}
+    if isinstance(plot, Plot):
+        chart = _against_a_scale(workbook, plot, store, font)
+    elif isinstance(plot, Labelled):
+        chart = _against_labels(workbook, plot, store, font)
+    else:
+        chart = _waterfall(workbook, plot, store, font)
+    title = font | {"size": size + 1, "bold": True, "color": NAVY}
+    chart.set_title({"name": _text(plot.title), "name_font": title})
+    return chart
+
+
+def _text(text: str) -> str:
+    """XlsxWriter would take `Sheet!A1` for a reference, and a leading = for a formula."""
+    return " " * text.startswith("=") + printable(text).replace("!", "!\u200b")
+
+
+def _axis(title: str, font: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "name": title or None,
+        "name_font": font,
+        "num_font": font | {"rotation": 360},
+        "label_position": "low",
+        "line": {"color": "#A6A6A6"},
+    }
+
+
+def _y_axis(plot: Plot | Labelled, values: Sequence[float], font: dict[str, Any]) -> dict[str, Any]:
+    reach = values if plot.zoomed else [0, *values]
+    return {
+        **_axis(plot.y_title, font),
+        **scale(reach),
+        "num_font": font,
+        "num_format": share_labels(reach) if plot.shares else amount_labels(reach),
+        "major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}},
+        "line": _NONE,
+    }
+
+
+def _legend(chart: Any, entries: int, unnamed: Sequence[int], font: dict[str, Any]) -> None:
+    shown = {"position": "bottom", "font": font, "delete_series": list(unnamed)}
+    chart.set_legend(shown if entries - len(unnamed) > 1 else _NONE)
+
+
+def _look(series: Series, index: int, marker: str = "circle") -> dict[str, Any]:
+    colour = series.colour or COLOURS[index % len(COLOURS)]
+    if series.style == "points":
+        paint = {"color": colour}
+        shape = {"type": marker, "size": 4, "fill": paint, "border": paint}
+        return {"line": _NONE, "marker": shape}
+    line = {"color": colour, "width": {"thin": 0.75, "dashed": 1}.get(series.style, 1.75)}
+    look: dict[str, Any] = {
+        "line": line | {"dash_type": "dash"} if series.style == "dashed" else line
+    }
+    if series.style == "filled":
+        # A scatter chart has no areas, so close drop lines do the shading.
+        look["y_error_bars"] = {
+            "type": "percentage",
+            "value": 100,
+            "direction": "minus",
+            "end_style": 0,
+            "line": {"color": LIGHT, "width": 1.75},
+        }
+    return look
+
+
+def _name_at_end(series: Series, middle: float, font: dict[str, Any]) -> dict[str, Any]:
+    font = font | {"color": series.colour}
+    earlier = [{"delete": True}] * (len(series.x) - 1)
+    side = "left" if (series.x[-1] or 0) > middle else "right"
+    custom = [*earlier, {"value": _text(series.name), "font": font}]
+    return {"data_labels": {"value": True, "position": side, "font": font, "custom": custom}}
+
+
+def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, Any]) -> Any:
+    kind = {"type": "column"} if plot.bars else {"type": "scatter", "subtype": "straight"}
+    chart = workbook.add_chart(kind)
+    xs = [x for series in plot.series for x in series.x if x is not None]
+    middle = (min(xs) + max(xs)) / 2
+    for index, series in enumerate(plot.series):
+        fill = {"fill": {"color": series.colour or COLOURS[index % len(COLOURS)]}, "gap": 40}
+        chart.add_series(
+            {
+                "name": _text(series.name),
+                "categories": store(plot.x_title, series.x),
+                "values": store(series.name, series.y),
+                **(fill if plot.bars else _look(series, index)),
+                **(_name_at_end(series, middle, font) if series.named_at_end else {}),
+            }
+        )
+    ys = [y for series in plot.series for y in series.y if y is not None]
+    across = _axis(plot.x_title, font) | {"num_format": "0" if plot.years else amount_labels(xs)}
+    down = _y_axis(plot, ys, font)
+    if plot.top is not None:
+        across, down = across | {"max": plot.top}, down | scale([0, plot.top])
+    elif not plot.bars:
+        across |= scale(xs, 8, whole=plot.years)
+    if not plot.y_title:
+        down = {
+            "visible": False,
+            "min": 0,
+            "max": 1.07 * max(ys),
+            "major_gridlines": {"visible": False},
+        }
+    chart.set_x_axis(across)
+    chart.set_y_axis(down)
+    _legend(chart, len(plot.series), [n for n, s in enumerate(plot.series) if s.named_at_end], font)
+    return chart
+
+
+def _against_labels(workbook: Any, plot: Labelled, store: Store, font: dict[str, Any]) -> Any:
+    labels = store(plot.x_title, plot.labels)
+    values = [y for series in plot.lines for y in series.y if y is not None]
+    layers: list[tuple[str, Sequence[float | None], dict[str, Any]]] = []
+    unnamed = []
+    if plot.bands:
+        # Stacked areas, of which the lowest is clear and the outer band is in two parts.
+        levels = [low for _, low, _ in plot.bands] + [high for *_, high in reversed(plot.bands)]
+        tints = [MEDIUM if n else LIGHT for n in range(len(plot.bands))]
+        names = [name for name, *_ in plot.bands]
+        layers.append(("Below", levels[0], {"fill": _NONE}))
+        for name, tint, (low, high) in zip(
+            names + names[-2::-1], tints + tints[-2::-1], pairwise(levels), strict=True
+        ):
+            depth = [b - a for a, b in zip(low, high, strict=True)]
+            layers.append((name, depth, {"fill": {"color": tint}}))
+        unnamed = [0, *range(len(plot.bands) + 1, len(layers))]
+        values += [*levels[0], *levels[-1]]
+    for series in plot.columns:
+        gap = 45 if len(plot.labels) < 40 else 0
+        layers.append((series.name, series.y, {"fill": {"color": series.colour}, "gap": gap}))
+    for stack in zip(*(series.y for series in plot.columns), strict=True):
+        values += [sum(y for y in stack if y and y > 0), sum(y for y in stack if y and y < 0)]
+
+    chart = workbook.add_chart({"type": "area" if plot.bands else "column", "subtype": "stacked"})
+    for name, ys, look in layers:
+        chart.add_series(
+            {"name": _text(name), "categories": labels, "values": store(name, ys), "border": _NONE}
+            | look
+        )
+    if plot.lines:
+        over = workbook.add_chart({"type": "line"})
+        for index, series in enumerate(plot.lines):
+            over.add_series(
+                {
+                    "name": _text(series.name),
+                    "categories": labels,
+                    "values": store(series.name, series.y),
+                    **_look(series, index, _MARKERS[index % len(_MARKERS)]),
+                }
+            )
+        chart.combine(over)
+    room = max(2, min(_MOST_LABELS, 48 // (max(map(len, plot.labels)) + 1)))
+    every = -(-len(plot.labels) // room)
+    chart.set_x_axis(
+        _axis(plot.x_title, font)
+        | {"interval_unit": every, "interval_tick": every, "text_axis": True}
+        | {"position_axis": "between"}
+    )
+    chart.set_y_axis(_y_axis(plot, values, font))
+    _legend(chart, len(layers) + len(plot.lines), unnamed, font)
+    return chart
+
+
+def _waterfall(workbook: Any, plot: Waterfall, store: Store, font: dict[str, Any]) -> Any:
+    """Stacked bars: a clear one out to each bar, its parts either side of zero, and its figure."""
+    spans = [sorted((bar.start or 0.0, bar.end)) for bar in plot.bars]
+    least, most = min(0.0, *(low for low, _ in spans)), max(0.0, *(high for _, high in spans))
+    room = 0.36 * (most - least) or 1.0
+    paints = [
+        {"fill": {"color": NAVY if start is None else ORANGE if end > start else BLUE}}
+        for _, start, end, _ in plot.bars
+    ]
+    figures = {
+        "value": True,
+        "position": "inside_base",
+        "font": font,
+        "custom": [{"value": bar.figure, "font": font} for bar in plot.bars],
+    }
+    parts = {
+        "Clear": ([max(low, 0) + min(high, 0) for low, high in spans], {"fill": _NONE}),
+        "Above zero": ([max(high, 0) - max(low, 0) for low, high in spans], {"points": paints}),
+        "Below zero": ([min(low, 0) - min(high, 0) for low, high in spans], {"points": paints}),
+        "Room": ([room] * len(spans), {"fill": _NONE, "data_labels": figures}),
+    }
+    chart = workbook.add_chart({"type": "bar", "subtype": "stacked"})
+    labels = store("Step", [bar.label for bar in plot.bars])
+    for name, (values, look) in parts.items():
+        chart.add_series(
+            {"name": name, "categories": labels, "values": store(name, values)}
+            | {"gap": 35, "border": _NONE, **look}
+        )
+    chart.set_y_axis(
+        _axis("", font) | {"reverse": True, "major_tick_mark": "none", "interval_unit": 1}
+    )
+    chart.set_x_axis(
+        {"visible": False, "min": least, "max": most + room, "major_gridlines": {"visible": False}}
+    )
+    chart.set_legend(_NONE)
+    return chart

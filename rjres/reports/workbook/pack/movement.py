@@ -1,0 +1,101 @@
+"""The movement since the last close, actual against expected payments, and restated cells."""
+
+from collections import defaultdict
+
+from rjres.reports import assurance, changes
+from rjres.reports.workbook.pack import pictures
+from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, shortened, show
+from rjres.reports.workbook.pack.page import ALARM, Entry, Head, Page
+from rjres.text import listing
+
+_MOST_RESTATED = 25
+_MOST_NOTES = 8
+_STEPS = (
+    "The unwind is interest at the last close's forward rates, and expected payments include "
+    "expenses. Experience refits the earlier origins on the new data with the last close's "
+    "settings, and assumptions does the same with today's. Discount curve puts today's curve in "
+    "place of the last one rolled forward."
+)
+_RESULT = (
+    "The percentile is that of the actual payments in the last close's forecast. The claims "
+    "development result is the opening reserve less the payments and the closing reserve of the "
+    "same claims, so a negative figure is a loss."
+)
+
+
+def movement(pack: Pack) -> Part | None:
+    """None without a previous close."""
+    close = pack.close
+    if not any(s.movement for s in close.provided):
+        return None
+    whole = close.whole.movement if close.whole else None
+    since = whole.opening_date if whole else None
+    page = pack.page(
+        "Movement", f"Movement since {f'{since.day} {since:%B %Y}' if since else 'the last close'}"
+    )
+    page.heading("The best estimate", "Gross of reinsurance")
+    show(page, changes.movement(close, MOST_LINES))
+    states = {
+        "New": [s.name for s in close.provided if s.movement and s.movement.state == "new"],
+        "Closed": [each.name for each in close.portfolio.closed] if close.portfolio else [],
+    }
+    page.notes(
+        _STEPS,
+        *(f"{state} since then: {listing(names)}." for state, names in states.items() if names),
+        "Each segment is turned at today's exchange rate." * bool(close.rates),
+    )
+    if whole:
+        page.charts([pictures.movement_waterfall(whole, pack.unit)], 180)
+    if (experience := changes.experience(close, MOST_LINES)).figures:
+        page.heading("Actual against expected", "Undiscounted claims of the earlier origins")
+        show(page, experience)
+        for line in assurance.surprises(close):
+            page.text(line, ALARM)
+        page.notes(_RESULT)
+    _restated(page, pack)
+    _notes(page, pack)
+    page.finish()
+    return Part(page, "The walk from the last close, actual against expected, and restated cells")
+
+
+def _restated(page: Page, pack: Pack) -> None:
+    close = pack.close
+    cells = [
+        (s.name, cell, close.rate(s) * ((cell.after or 0.0) - (cell.before or 0.0)), close.rate(s))
+        for s in close.provided
+        for cell in (s.movement.restated if s.movement else ())
+    ]
+    page.heading("Restated history", "The largest change first" * bool(cells))
+    if not cells:
+        page.text("No past cell has changed since the last close.")
+        return
+    cells.sort(key=lambda found: -abs(found[2]))
+    entries = [
+        Entry(
+            (
+                *(shortened(name), cell.origin, cell.development),
+                *(None if value is None else rate * value for value in (cell.before, cell.after)),
+                change,
+            )
+        )
+        for name, cell, change, rate in cells[:_MOST_RESTATED]
+    ]
+    texts = [Head("Segment", "text"), Head("Origin", "text", 2), Head("Development", "text", 2)]
+    page.table([*texts, Head("Last close"), Head("This close"), Head("Change", "change")], entries)
+    if more := len(cells[_MOST_RESTATED:]):
+        page.notes(f"{more} smaller changes are in results.json.")
+
+
+def _notes(page: Page, pack: Pack) -> None:
+    close = pack.close
+    notes: dict[str, list[str]] = defaultdict(list)
+    for s in close.provided:
+        for note in s.movement.notes if s.movement else ():
+            notes[note].append(s.name)
+    for note in close.total.movement.notes if close.total and close.total.movement else ():
+        notes.setdefault(note, [])
+    page.gap()
+    for note, names in list(notes.items())[:_MOST_NOTES]:
+        page.notes(f"{listing(names, 4)}:" * (0 < len(names) < len(close.provided)), note)
+    if more := len(list(notes)[_MOST_NOTES:]):
+        page.notes(f"{more} more notes are in results.json.")

@@ -1,0 +1,89 @@
+"""What the pack's sheets share: the run, its unit, and its tables of segments."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rjres.reports.ranking import concerns
+from rjres.reports.statements import paid_to_date
+from rjres.reports.totals import Close, Statement, size_of
+from rjres.reports.workbook.kit import Book
+from rjres.reports.workbook.pack.page import Entry, Head, Page
+from rjres.reports.workbook.pack.units import Unit
+from rjres.reports.workbook.plots import Plotter
+from rjres.text import listing
+
+MOST_LINES = 20
+"""Of segments in a table. The smaller ones share the last line."""
+
+_DIGITS = 9
+_LONGEST_NAME = 60
+
+
+class Part(NamedTuple):
+    """A line of the contents."""
+
+    page: Page
+    about: str
+    places: tuple[tuple[str, int, int], ...] = ()
+    """Parts of the sheet: each one's name, row from 0, and page from 0."""
+
+
+class Pack:
+    def __init__(self, book: Book, plotter: Plotter, close: Close) -> None:
+        self.book, self.plotter, self.close = book, plotter, close
+        self.concerns = concerns(close)
+        fitted = [(close.rate(s), s) for s in close.run.segments if s.reserve]
+        # A change can be as large as the reserve, and its sign takes the room of a digit.
+        widest = [
+            rate * max(abs(paid_to_date(s)) + size_of(s), 10 * size_of(s)) for rate, s in fitted
+        ]
+        size = max((rate * size_of(s) for rate, s in fitted), default=0.0)
+        self.unit = Unit.fitting(
+            [sum(widest)] if close.total else widest, size, _DIGITS, close.currency
+        )
+
+    def page(self, name: str, title: str) -> Page:
+        """A new sheet, headed by its title, the date and the unit."""
+        page = Page(self.book, self.plotter, name, self.unit)
+        page.title(title, list(self._facts()))
+        return page
+
+    def _facts(self) -> Iterator[str]:
+        close = self.close
+        dates = {s.valuation_date for s in close.run.segments if s.valuation_date}
+        if day := close.valuation_date:
+            yield f"Valued at {day.day} {day:%B %Y}"
+        else:
+            yield "Valued at several dates" if len(dates) > 1 else "No valuation date given"
+        mixed = len({close.currency_of(s) for s in close.run.segments} - {None}) > 1
+        if mixed and close.currency is None:
+            own = Unit(self.unit.thousands, 0, "each segment's own currency")
+            yield f"Amounts in {own.words}"
+        else:
+            yield f"Amounts in {self.unit.words}"
+        curves = sorted({s.solvency.curve for s in close.provided if s.solvency})
+        if curves == ["undiscounted"]:
+            yield "Undiscounted"
+        elif curves:
+            yield f"Discounting: {listing(curves, 3)}"
+
+
+def shortened(name: str) -> str:
+    """A segment's name, short enough to leave room for the figures."""
+    return name if len(name) <= _LONGEST_NAME else f"{name[:35]}…{name[-24:]}"
+
+
+def show(page: Page, statement: Statement, status: bool = False) -> None:
+    """A table of segments, with or without their status."""
+    heads = [
+        Head("Segment", "text"),
+        *[Head("Status", "status")] * status,
+        *(Head(figure.heading, figure.kind) for figure in statement.figures),
+    ]
+    entries = [
+        Entry((shortened(line.label), *[line.status] * status, *line.values), line.role)
+        for line in statement.lines
+    ]
+    page.table(heads, entries)
+    if statement.left_out:
+        page.notes(f"{statement.left_out} more segments are on the sheet Segments.")

@@ -1,0 +1,96 @@
+"""The pack's charts of the whole run."""
+
+from rjres.reports.changes import RARE_STEPS, STEPS, step
+from rjres.reports.measures import RESERVE
+from rjres.reports.totals import Provided, retained
+from rjres.reports.workbook.densities import density, model_densities
+from rjres.reports.workbook.kit import NAVY, RED
+from rjres.reports.workbook.pack.units import Unit
+from rjres.reports.workbook.plot_kinds import (
+    GREEN,
+    SLATE,
+    Bar,
+    Labelled,
+    Plot,
+    Series,
+    Waterfall,
+)
+from rjres.reports.workbook.time_scales import future_years
+from rjres.results.figures import Portfolio
+from rjres.results.movement import Movement
+from rjres.results.run import SegmentResult
+
+
+def movement_waterfall(movement: Movement, unit: Unit) -> Waterfall:
+    """From the last close's best estimate to this one."""
+    level = movement.opening
+    bars = [Bar("Last close", None, level, unit(level))]
+    for name, title in STEPS.items():
+        if (change := step(movement, name)) or name not in RARE_STEPS:
+            bars.append(Bar(title, level, level + change, unit(change, "+" if change else "")))
+            level += change
+    bars.append(Bar("This close", None, movement.closing, unit(movement.closing)))
+    return Waterfall("How the best estimate moved", bars)
+
+
+def provision_waterfall(result: Provided, unit: Unit) -> Waterfall:
+    """From the mean reserve to the best estimate plus the margin."""
+    if (found := result.solvency) is None:
+        return Waterfall("", ())
+    best = found.best_estimate
+    bars = [Bar("Mean reserve", None, found.undiscounted, unit(found.undiscounted))]
+    for title, change in (("Expenses", found.expenses), ("Discount", -found.discount)):
+        if change:
+            bars.append(Bar(title, bars[-1].end, bars[-1].end + change, unit(change, "+")))
+    bars = [*bars[: len(bars) * (len(bars) > 1)], Bar("Best estimate", None, best, unit(best))]
+    if (margin := (retained(result) or found).risk_margin) is not None:
+        bars.append(Bar("Risk margin", best, best + margin, unit(margin, "+")))
+        bars.append(Bar("Together", None, best + margin, unit(best + margin)))
+    return Waterfall("What makes up the provision", bars)
+
+
+def reserve_distribution(result: SegmentResult | Portfolio, unit: Unit, of: str = "") -> Plot:
+    """The undiscounted run-off, with its mean, its 99.5% point and the booked figure."""
+    if (reserve := result.reserve) is None:
+        return Plot("", "", "", ())
+    if isinstance(result, Portfolio):
+        figure, curves = "Reserve", [density("Total", reserve.histogram, reserve.draws, "filled")]
+    else:
+        figure, curves = RESERVE[result.measure], model_densities(result)[:2]
+    marks = [("99.5%:", reserve.var_995, "dashed", RED), ("Mean:", reserve.mean, "dashed", SLATE)]
+    if result.booked:
+        marks.append(("Booked:", result.booked.amount, "line", GREEN))
+    return _marked(f"{figure}{of}: the whole run-off", curves, marks, unit)
+
+
+def loss_distribution(result: Provided, unit: Unit) -> Plot:
+    """The one-year loss, undiscounted and gross."""
+    if (year := result.one_year) is None or result.reserve is None:
+        return Plot("", "", "", ())
+    curve = density("Loss", year.histogram, result.reserve.draws, "filled")
+    marks = [("99.5%:", year.var_995, "dashed", RED)]
+    return _marked("One-year loss, gross and undiscounted", [curve], marks, unit)
+
+
+def _marked(
+    title: str, curves: list[Series], marks: list[tuple[str, float, str, str]], unit: Unit
+) -> Plot:
+    if not curves[0].y:
+        return Plot("", "", "", ())
+    top = max(y or 0.0 for curve in curves for y in curve.y)
+    # Each mark is taller than the last, so that their labels cannot meet.
+    lines = [
+        Series(f"{name} {unit(at)}", (at, at), (0, top * (1.07 + 0.15 * n)), style, colour, True)
+        for n, (name, at, style, colour) in enumerate(marks)
+    ]
+    return Plot(title, "", "", [*(curve for curve in curves if curve.y), *lines])
+
+
+def by_future_year(result: SegmentResult | Portfolio, capital: bool = False) -> Labelled:
+    """Gross payments in each future year or, with `capital`, the SCR at its start."""
+    found = retained(result) if capital else result.solvency
+    years = found.years if found and not (capital and found.scr is None) else ()
+    axis, labels = future_years(result.valuation_date, len(years))
+    values = [year.scr if capital else year.payments + year.expenses for year in years]
+    title = "Capital held in each year" if capital else "Future claims and expenses, undiscounted"
+    return Labelled(title, axis, "", labels, columns=[Series("Mean", (), values, colour=NAVY)])

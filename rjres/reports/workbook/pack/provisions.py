@@ -1,0 +1,53 @@
+"""The best estimate's parts, reinsurance, and the figures for the accounts."""
+
+from rjres.reports import statements
+from rjres.reports.workbook.pack import pictures
+from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, show
+from rjres.text import listing
+
+_MOST_NOTES = 10
+
+
+def provisions(pack: Pack) -> Part | None:
+    """None if no segment gives a provision."""
+    close = pack.close
+    if not close.provided:
+        return None
+    page, about = pack.page("Provisions", "Provisions"), ["Expenses and discounting"]
+    page.heading("From the mean reserve to the best estimate", "Gross of reinsurance")
+    show(page, statements.discounting(close, MOST_LINES))
+    if any(s.unearned for s in close.provided):
+        page.notes(
+            "The unearned part is the mean of claims that have yet to occur. It belongs to the "
+            "premium provision, and is in no other figure."
+        )
+    if rates := [f"{currency} {rate:g}" for currency, rate in close.rates.items()]:
+        page.notes(f"Closing rates into {close.currency}: {listing(rates, 30)}.")
+    if close.whole:
+        page.charts([pictures.by_future_year(close.whole)], 135)
+    if close.reinsured:
+        about.append("gross, ceded and net")
+        page.heading("Gross, ceded and net", "The risk margin rests on the net capital")
+        show(page, statements.reinsurance(close, MOST_LINES))
+        notes = dict.fromkeys(note for s in close.provided if s.net for note in s.net.notes)
+        page.notes(*list(notes)[:_MOST_NOTES])
+    booked = any(s.booked for s in close.provided)
+    adjusted = any(s.risk_adjustment for s in close.provided)
+    if subjects := ["the booked reserve"] * booked + ["IFRS 17"] * adjusted:
+        about += subjects
+        page.heading(f"The accounts: {listing(subjects)}", "Gross of reinsurance")
+        show(page, statements.accounts(close, MOST_LINES))
+        page.notes(
+            "The booked reserve is undiscounted, and its percentile is the chance that it covers "
+            "the run-off." * booked,
+            "The risk adjustment is the quantile of the discounted run-off at that confidence, "
+            "less its mean." * adjusted,
+        )
+    page.heading("Conventions")
+    notes = dict.fromkeys(note for s in close.provided if s.solvency for note in s.solvency.notes)
+    for note in list(notes)[:_MOST_NOTES]:
+        page.notes(note)
+    if len(notes) > _MOST_NOTES:
+        page.notes("The others are at the foot of the sheet Segments.")
+    page.finish()
+    return Part(page, "; ".join(about))

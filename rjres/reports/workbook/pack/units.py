@@ -1,0 +1,45 @@
+"""The unit in which a page shows its amounts. The cells hold them in full."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from rjres.reports.terminal import decimals_for
+from rjres.reports.workbook.kit import amount_format
+
+_NAMES = ("", "thousands", "millions", "billions", "trillions")
+
+
+@dataclass(frozen=True)
+class Unit:
+    thousands: int
+    """How many times an amount is divided by 1,000."""
+    decimals: int
+    currency: str | None
+
+    @classmethod
+    def fitting(
+        cls, amounts: Iterable[float | None], size: float, digits: int, currency: str | None
+    ) -> Self:
+        """The smallest in which no amount has more digits. `size` is that of the reserve."""
+        largest = max((abs(amount) for amount in amounts if amount), default=0.0)
+        thousands = 0
+        while largest >= 10**digits - 1 and thousands < len(_NAMES) - 1:
+            largest, size, thousands = largest / 1000, size / 1000, thousands + 1
+        spare = digits - len(f"{largest:.0f}")
+        return cls(thousands, max(0, min(decimals_for(size), spare)), currency)
+
+    @property
+    def number_format(self) -> str:
+        return amount_format(self.decimals) + "," * self.thousands
+
+    @property
+    def words(self) -> str:
+        """Such as `thousands of EUR`."""
+        name = _NAMES[self.thousands]
+        currency = self.currency or "the triangles' own units"
+        return f"{name} of {currency}" if name else currency
+
+    def __call__(self, amount: float, sign: str = "") -> str:
+        """The amount as text. With a `sign` of +, a rise is marked."""
+        return format(amount / 1000**self.thousands, f"{sign}z,.{self.decimals}f")

@@ -1,0 +1,56 @@
+"""How much room text takes in Arial. A spreadsheet does not fit a merged cell's height itself."""
+
+import math
+from functools import lru_cache
+
+POINTS_PER_PIXEL = 0.714
+"""In LibreOffice, as measured on its PDF. Excel's columns are 5% wider, so what fits here fits."""
+
+_WIDTHS = {
+    character: width
+    for characters, width in (
+        ("ijl'|", 0.222),
+        (" ftI.,:;![]/\\", 0.278),
+        ("r()-`", 0.333),
+        ("cksvxyzJ", 0.5),
+        ("abdeghnopquL0123456789_?#$–", 0.556),
+        ("FTZ+=<>×−", 0.611),
+        ("ABEKPSVXY&", 0.667),
+        ("wCDHNRU", 0.722),
+        ("GOQ", 0.778),
+        ("mM", 0.833),
+        ("W%", 0.944),
+    )
+    for character in characters
+}
+"""In ems, from the font's metrics, rounded up."""
+
+_BOLD = 1.09
+_SPARE = 1.02
+"""Printers round each glyph's width."""
+
+
+@lru_cache(maxsize=4096)
+def _ems(word: str) -> float:
+    # East Asian glyphs are square.
+    return _SPARE * sum(_WIDTHS.get(c, 1.0 if c >= "\u2e80" else 0.7) for c in word)
+
+
+def width_of(text: str, size: float, bold: bool = False) -> float:
+    """In points, on one line."""
+    return _ems(text) * size * (_BOLD if bold else 1)
+
+
+@lru_cache(maxsize=4096)
+def lines_of(text: str, pixels: float, size: float, bold: bool = False) -> int:
+    """The lines that the text wraps to in a cell of that width."""
+    room = max((pixels * POINTS_PER_PIXEL - 2.5) / (size * (_BOLD if bold else 1)), 1)
+    lines, space = 0, _ems(" ")
+    for paragraph in text.split("\n"):
+        lines, used = lines + 1, -space
+        for width in map(_ems, paragraph.split(" ")):
+            used += space + width
+            if used > room:
+                lines += math.ceil(width / room) - (used <= width)
+                used = width % room
+    return lines
