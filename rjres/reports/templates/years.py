@@ -42,7 +42,7 @@ class Years:
         rows, columns = np.indices(self._paid.shape)
         self._observed = ~np.isnan(self._paid)
         # When each cell ends, in months from the start of the first origin.
-        self._ends = (
+        self._ends: np.ndarray = (
             rows * record.origin_months
             + record.first_age_months
             + columns * record.development_months

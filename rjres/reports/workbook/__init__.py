@@ -76,6 +76,7 @@ def write_comparison_workbook(path: Path, run: RunResult, provenance: Provenance
     close = Close(run)
     with new_book(path, run.name or "Tail curves", _sizes(run)) as book:
         plotter = Plotter(book)
+        curves.effects_sheet(book, run)
         curves.curves_sheet(book, run)
         curves.truncation_sheet(book, run)
         curves.horizon_sheet(book, run)

@@ -209,7 +209,7 @@ def _waterfall(workbook: Any, plot: Waterfall, store: Store, font: dict[str, Any
         "font": font,
         "custom": [{"value": bar.figure, "font": font} for bar in plot.bars],
     }
-    parts = {
+    parts: dict[str, tuple[list[float], dict[str, Any]]] = {
         "Clear": ([max(low, 0) + min(high, 0) for low, high in spans], {"fill": _NONE}),
         "Above zero": ([max(high, 0) - max(low, 0) for low, high in spans], {"points": paints}),
         "Below zero": ([min(low, 0) - min(high, 0) for low, high in spans], {"points": paints}),

@@ -84,7 +84,7 @@ def _widths(tables: Sequence[Template], decimals: int) -> list[float]:
         max(((need + 4) / POINTS_PER_PIXEL - 5) / 7, least * (place > 1)) if place in used else 0
         for place, need in sorted(points.items())
     ]
-    return widths or [40, 70]
+    return widths or [40.0, 70.0]
 
 
 def _rows_in_use(tables: Sequence[Template]) -> set[str]:

@@ -55,7 +55,7 @@ class LinkRatios:
     @property
     def cumulative(self) -> Floats:
         """From the start of each step to the last column."""
-        return np.cumprod(self.average()[::-1])[::-1]
+        return np.cumprod(self.average()[::-1], dtype=np.float64)[::-1]
 
     @property
     def departures(self) -> Floats:

@@ -115,8 +115,8 @@ def _not_paid(page: Page, close: Close, most: int) -> None:
         figures = (latest, s.reserve.mean, latest + s.reserve.mean, s.reserve.var_995)
         looks = dict.fromkeys(range(3, 7), {"num_format": "#,##0"} if s.measure == "count" else {})
         what = f"{RESERVE[s.measure]}, from {TRIANGLE[s.measure]}"
-        cells = shortened(label_of(close, s)), status_of(s), what, *(rate * x for x in figures)
-        entries.append(Entry(cells, looks=looks))
+        labels = shortened(label_of(close, s)), status_of(s), what
+        entries.append(Entry([*labels, *(rate * x for x in figures)], looks=looks))
     page.table(
         [
             *(Head("Segment", "text"), Head("Status", "status"), Head("The mean is", "text", 3)),
