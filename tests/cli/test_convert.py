@@ -127,3 +127,9 @@ def test_the_sample_workbook_holds_the_sample():
     (reading,) = read_all(SAMPLES / "raa_cumulative.xlsx")
     assert_amounts(reading, sample_increments("raa"))
     assert np.sum(reading.triangle.latest) == 160_987
+
+
+def test_a_meaning_that_plain_headings_lose_is_said(tmp_path):
+    path = save(tmp_path, long(header=("Underwriting year", "development", "Incurred")))
+    said = convert(path, tmp_path / "o.csv", "--basis", "cumulative").output
+    assert "measure: reported (--measure reported) and origin_basis: underwriting" in said

@@ -36,9 +36,11 @@ _SPAN = rf"({_COUNT}) (?:{_YEAR}|exercicios?|months?|monat(?:e|en)?|mois|mes(?:e
 _LATER = re.compile(
     rf"(?:[a-z]+ ){{0,6}}?{_SPAN} (?:later|after|thereafter|on|spae?ter|danach|apres|plus tard"
     "|despues|mas tarde|dopo|piu tardi|depois|mais tarde|apos)"
+    rf"|plus {_SPAN}"
 )
 _AFTER = re.compile(
     rf"(?:after|nach|apres|au bout d e?|despues de|tras|al cabo de|dopo|apos|depois de) ?{_SPAN}"
+    r"|(?:at )?(?:the )?end of year (\d{1,2})"
 )
 _AT_END = (
     r"(?:(?:as )?(?:at|of) )?(?:the )?(?:end of (?:the |each )?(?:[a-z]+ ){0,2}(?:year|period)"
@@ -71,9 +73,10 @@ def elapsed(cell: Cell) -> Elapsed | None:
     """The time that a label such as "Two years later" names, in any of the reader's languages."""
     if not isinstance(cell, str) or len(cell) > _LONGEST or not re.search(r"[^\W\d_]{4}| ", cell):
         return None
-    text = " ".join(re.findall(r"[a-z]+|\d+", _FOOTNOTE.sub("", folded(cell))))
+    words = re.sub(r"^\+", "plus ", folded(cell))
+    text = " ".join(re.findall(r"[a-z]+|\d+", _FOOTNOTE.sub("", words)))
     if match := _LATER.fullmatch(text) or _AFTER.fullmatch(text):
-        number = sum(_NUMBERS.get(word) or int(word) for word in match[1].split())
+        number = sum(_NUMBERS.get(word) or int(word) for word in (match[1] or match[2]).split())
         return Elapsed(number, is_from_end=match.re is _LATER)
     # "Reserve at end of year" is no age, but "Paid at end of accident year" is.
     is_start = _START.fullmatch(text) or (_WORDED_START.fullmatch(text) and says(cell, ORIGIN))

@@ -24,6 +24,10 @@ CURRENT_ESTIMATE = re.compile(
     r"(?:current|latest) estimate|aktuelle schatzung|estimation (?:actuelle|courante)"
     r"|estimacion actual|stima (?:attuale|corrente)|estimativa (?:atual|corrente)"
 )
+OWN_YEAR = re.compile(
+    r"end of (?:\w+ ){0,2}year|year end|(?:current|first|same) year|initial|geschae?ftsjahr|laufend"
+    r"|exercice|annee (?:courante|en cours)|ano (?:corriente|corrente|en curso)|anno corrente"
+)
 RESERVES = re.compile(r"reserv|riserv|provis|liabilit|unpaid|outstanding|rue?ckstellung")
 BALANCE_SHEET = re.compile(
     r"balance sheet (?:year|date)|bilanz(?:jahr|stichtag)"

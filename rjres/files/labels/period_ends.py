@@ -8,22 +8,28 @@ from rjres.files.formats.grid import quoted
 from rjres.files.labels.ages import Ages, Positions
 from rjres.files.labels.axis import Axis, any_period
 from rjres.files.labels.elapsed import elapsed
+from rjres.files.labels.layout_words import BALANCE_SHEET
 from rjres.files.labels.origins import Origins
+from rjres.files.labels.vocabulary import says
 from rjres.files.source import setting
 from rjres.triangle.periods import closing_month, day_before, first_day
 
 
 def from_origin_end(
-    ages: Ages, axis: Axis, origins: Origins, at: Positions, valuation_date: date | None
+    ages: Ages,
+    axes: tuple[Axis, Axis],
+    origins: Origins,
+    at: Positions,
+    valuation_date: date | None,
 ) -> Ages:
     """A table that opens with "One year later" is then at an age of 24 months.
 
-    An empty newest origin shows that, or else the valuation date. Without either it is at 12.
+    An empty newest origin, the heading or the valuation date shows that. Otherwise it is at 12.
     """
-    labels = [elapsed(cell) for cell in axis.cells]
+    labels = [elapsed(cell) for cell in axes[1].cells]
     if not (all(age and age.is_from_end for age in labels) and at.known.any() and ages.step):
         return ages
-    is_later = at.rows[at.known].max() < at.rows.max()
+    is_later = at.rows[at.known].max() < at.rows.max() or says(axes[0].heading, BALANCE_SHEET)
     if origins.start and valuation_date and not is_later:
         is_later = closing_month(valuation_date) == _end(origins, ages, at) + ages.step
     return replace(ages, months=ages.months + ages.step) if is_later else ages

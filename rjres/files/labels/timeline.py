@@ -118,7 +118,7 @@ def _read_labels(
             notes.append("The rows grow longer, so the first is taken as the newest origin.")
         at, unit = _positions(records, origins), _unit(records, "development")
         ages = numbered_ages(axes[1], labels, origins, at, source, unit and unit.months)
-        ages = from_origin_end(ages, axes[1], origins, at, valuation_date)
+        ages = from_origin_end(ages, axes, origins, at, valuation_date)
     if origins.start is None:
         notes += _about_titles(records, ages, source)
     elif not source.year_end:

@@ -43,11 +43,13 @@ class _Lines:
         return sum(cell not in (0, "0") for cell in self.amounts(line))
 
 
-def check_adjoining(table: WideTable) -> tuple[str, ...]:
-    """Notes on what is left out."""
+def check_adjoining(table: WideTable, premiums: Sequence[tuple[int, int]]) -> tuple[str, ...]:
+    """Notes on what is left out. `premiums` are the cells that are read as such."""
     left_out, notes = [], []
-    for lines in _both_ways(table):
+    for side, lines in enumerate(_both_ways(table)):
         for line in _touching(lines):
+            if {cell[side] for cell in premiums} == {line}:
+                continue
             label = lines.label_at(line)
             left_out.append(f"{lines.name(line)} ({text_of(label) or 'no label'})")
             if is_prior(label):

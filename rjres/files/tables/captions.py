@@ -50,7 +50,8 @@ def captions(table: LongTable | WideTable, source: TriangleSource | None = None)
     lines = tuple(titles(table))
     if isinstance(table, LongTable):
         premium = next((heading for heading in table.headings if says(heading, PREMIUM)), None)
-        return Captions(lines, table.headings[table.origins[0]], premium)
+        heading = (source and source.origin) or table.headings[table.origins[0]]
+        return Captions(lines, heading, premium, by_balance_sheet_year=says(heading, BALANCE_SHEET))
     sides = sides_of(table)
     transposed = is_transposed(sides, source or TriangleSource(path="-"))
     heading = sides.headings[transposed]
@@ -97,16 +98,26 @@ def is_by_balance_sheet_year(table: WideTable, *, transposed: bool) -> bool:
         return says(headings[transposed], BALANCE_SHEET)
     before, after = _other_labels(table, transposed=transposed)
     opens_with_reserve = any(says(label, RESERVES) for label in before)
-    if first > 0 and opens_with_reserve:
+    moves = np.abs(table.rough_values.T if transposed else table.rough_values) > 0
+    if opens_with_reserve and (first > 0 or not moves[:, 0].any()):
         return True
     texts = [*titles(table), *before, *after, *map(text_of, ages)]
     if any(map(_names_origins, texts)):
         return False
-    values = table.rough_values.T if transposed else table.rough_values
     return (
         any(says(text, BALANCE_SHEET) for text in texts)
         or (opens_with_reserve and any(says(text, RESERVE_RUN_OFF) for text in texts))
-        or (first > 0 and not (np.abs(values) > 0).any(axis=1).all())
+        or (first > 0 and not moves.any(axis=1).all())
+    )
+
+
+def shows_outflows(table: WideTable, *, transposed: bool) -> bool:
+    """Whether it is an annual report's table of payments, all printed as negative amounts."""
+    values = table.rough_values
+    return (
+        bool((values < 0).any() and not (values > 0).any())
+        and _first_age(table, transposed=transposed) is not None
+        and any(says(title, PAID) for title in titles(table))
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
+from rjres.files.labels.first_age import with_first_age_named
 from rjres.files.labels.split_periods import with_periods_joined
 from rjres.files.labels.vocabulary import ORIGIN, find_name, says
 from rjres.files.source import TriangleSource, setting
@@ -69,7 +70,7 @@ def _tables_on(grid: Grid, source: TriangleSource) -> list[Table]:
         is_whole_file = False  # results under a triangle
     if is_whole_file or source.input_layout in ("long", "claims"):
         return list(long_tables)
-    grid = with_periods_joined(grid)
+    grid = with_first_age_named(with_periods_joined(grid))
     if limits:
         return list(wide_tables_in(grid, limits))
     return [*long_tables, *find_wide_tables(grid, [table.area for table in long_tables])]

@@ -109,6 +109,8 @@ def _lines_above(table: LongTable | WideTable, top: int, span: range) -> Iterato
         run = as_run(amounts, range(len(amounts)))
         is_second_header = row >= top - 2 and run is not None and run.is_exact
         is_labelled = bool(amounts) and len(cells) > 1 and _is_row_label(cells[0])
+        if len(cells) <= 2 and cells and says(cells[0], TOTAL) and " " not in str(cells[0]):
+            return
         if (is_labelled or len(amounts) > max(1, len(span) / 2)) and not is_second_header:
             return
         yield _line(table, row, span)

@@ -16,7 +16,7 @@ from rjres.files.labels.timeline import Records, lay_out
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.adjoining import check_adjoining
-from rjres.files.tables.captions import is_by_balance_sheet_year
+from rjres.files.tables.captions import is_by_balance_sheet_year, shows_outflows
 from rjres.files.tables.orientation import is_transposed, orientation_notes, sides_of
 from rjres.files.tables.premiums import premium_cells
 from rjres.files.tables.titles import titles
@@ -29,6 +29,7 @@ _BALANCE_SHEET_YEARS = Flagged(
     f"year. If this is one, set {setting('origin_basis')}.",
     "balance_sheet_years",
 )
+_OUTFLOWS = "The payments are all printed as negative amounts, and are read as positive."
 
 
 @dataclass(frozen=True)
@@ -45,11 +46,13 @@ class _Block:
 def read_wide(table: WideTable, source: TriangleSource, valuation_date: date | None) -> RawTriangle:
     """The table's amounts on their calendar, with a note of all that was left out or assumed."""
     require_triangle_size(len(table.rows), len(table.columns))
-    notes = _about_repeated_label(table) + check_adjoining(table) + _about_unread_labels(table)
     rows, columns = np.meshgrid(table.rows, table.columns, indexing="ij")
     values, _, _, _ = _amounts(table, table.grid.codes[rows, columns], source)
     sides = replace(sides_of(table), values=values)
     transposed = is_transposed(sides, source)
+    premiums = premium_cells(table, source.premium, transposed=transposed) if source.premium else []
+    notes = _about_repeated_label(table) + check_adjoining(table, premiums)
+    notes += _about_unread_labels(table)
     if table.header_row is None and len(values[0]) > 3 and _rises_evenly(values[0]):
         notes += (
             f"Row {table.rows[0] + 1} rises in even steps, as headings do, but is taken as the "
@@ -64,8 +67,10 @@ def read_wide(table: WideTable, source: TriangleSource, valuation_date: date | N
     )
     if source.origin_basis is None and is_by_balance_sheet_year(table, transposed=transposed):
         notes += (_BALANCE_SHEET_YEARS,)
-    premiums = premium_cells(table, source.premium, transposed=transposed) if source.premium else []
-    return _raw_triangle(table, block, premiums, source, valuation_date, notes)
+    raw = _raw_triangle(table, block, premiums, source, valuation_date, notes)
+    if shows_outflows(table, transposed=transposed):
+        return replace(raw, values=0.0 - raw.values, notes=(*raw.notes, _OUTFLOWS))
+    return raw
 
 
 def _raw_triangle(

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from rjres.errors import InputError
+from rjres.files.meaning.kinds import KIND_NAMES
 from rjres.files.reader import Reading, TriangleReader
 from rjres.files.source import GRAIN_MONTHS, TriangleSource, setting
 from rjres.reports.triangles.table import TriangleTable, write_csv
@@ -94,9 +95,24 @@ def _read_back(table: TriangleTable, path: Path, name: str) -> list[str]:
         except InputError:
             continue
         if _are_same(table.readings, again):
+            keys = {**keys, **_lost_meaning(table.readings[0], again[0])}
             settings = listing([setting(key, value) for key, value in keys.items()])
-            return [f"To read {name} back as the same triangle, set {settings}."] if keys else []
+            warnings = [f"To read {name} back as the same triangle, set {settings}."]
+            return (warnings if keys else []) + _about_kind(table.readings[0], again[0], name)
     return [f"The labels and amounts of {name} do not read back as the same triangle. Check it."]
+
+
+def _lost_meaning(written: Reading, again: Reading) -> dict[str, str]:
+    """The keys for what the source's headings said, and the plain ones written do not."""
+    keys = ("measure", "origin_basis")
+    return {k: getattr(written, k) for k in keys if getattr(written, k) != getattr(again, k)}
+
+
+def _about_kind(written: Reading, again: Reading, name: str) -> list[str]:
+    kind = written.contents.finding.kind
+    if kind in (None, written.measure, again.contents.finding.kind):
+        return []
+    return [f"{name} does not say that it holds {KIND_NAMES[kind]}, and would pass for claims."]
 
 
 def _remedies(triangle: Triangle) -> Iterator[Mapping[str, Any]]:

@@ -44,7 +44,10 @@ class TriangleTable:
 
     @property
     def header(self) -> list[str]:
-        labels = ["segment", "origin"] if self.has_segments else ["origin"]
+        # Under the heading "origin", balance-sheet years would pass for accident years.
+        is_run_off = self.readings[0].contents.by_balance_sheet_year
+        origin = "balance-sheet year" if is_run_off else "origin"
+        labels = ["segment", origin] if self.has_segments else [origin]
         premium = ["premium"] if self.has_premium else []
         if self.layout == "long":
             return [*labels, "development", "value", *premium]

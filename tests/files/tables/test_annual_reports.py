@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.files.commands import ORIGINS, PAID, PREMIUMS, Converted, checked, initialised, refused
-from tests.files.files import transposed, wide
+from tests.files.files import save, transposed, wide
+from tests.runs import figures, rjres, write_spec
 
 ENGLISH = ["At end of accident year", "One year later"]
 ENGLISH += [f"{n} years later" for n in ("Two", "Three", "Four", "Five")]
@@ -29,6 +30,10 @@ def later(first, one, more, numbers):
     "labels",
     [
         ENGLISH,
+        ["Accident year", *ENGLISH[1:]],
+        ["Cumulative payments: at end of year", *ENGLISH[1:]],
+        later("Current year", "+1 year", "+{} years", "2 3 4 5"),
+        later("End of year", "End of year 1", "End of year {}", "2 3 4 5"),
         later("- at the end of the year", "- 1 year later", "- {} years later", "2 3 4 5"),
         later("Year-end (1)", "12 months later", "{} months later", "24 36 48 60"),
         later("Paid at end of loss year", "Paid one year on", "Paid {} years on", "2 3 4 5"),
@@ -124,3 +129,26 @@ def test_the_heading_may_say_so_and_the_key_overrides_it(tmp_path):
     assert NOT_ACCIDENT_YEARS not in checked(tmp_path, rows, origin_basis="accident")
     rows[0][0] = "Anfalljahr / Bilanzjahr"
     assert NOT_ACCIDENT_YEARS not in checked(tmp_path, rows)
+
+
+def test_payments_printed_as_outflows(tmp_path):
+    rows = [years(), ["Cumulative claims paid"], *ages(-PAID)]
+    assert "are read as positive" in Converted(tmp_path, rows).holds().said
+
+
+def test_estimates_alone_are_never_reserved_as_payments(tmp_path):
+    triangle = {"path": save(tmp_path, disclosure()[:10]).name, "basis": "cumulative"}
+    said = rjres("run", write_spec(tmp_path, {"name": "s", "triangle": triangle}), status=2).output
+    assert "Estimate of cumulative claims" in said
+
+
+@pytest.mark.parametrize("layout", [None, "wide", "long"])
+def test_balance_sheet_years_give_no_provision_even_once_converted(tmp_path, layout):
+    rows = [years(last=2025), ["Unpaid claims", *RESERVE], *ages(labels=LATER)]
+    path = save(tmp_path, rows)
+    if layout:
+        said = rjres("convert", path, path := tmp_path / "o.csv", "--layout", layout).output
+        assert "read back" not in said
+    segment = {"name": "s", "triangle": {"path": path.name, "basis": "cumulative"}}
+    rjres("run", write_spec(tmp_path, segment, solvency={}), "--workers", "1")
+    assert figures(tmp_path / "out")["segments"][0]["solvency"] is None

@@ -47,7 +47,9 @@ def treaties(values, title, heading=(["Earned Premium"], [None]), gap=0):
 def test_a_header_of_two_rows(tmp_path, heading, name, gap):
     rows = treaties(PAID, "Paid losses per development month", heading, gap)
     for content in ({"S": rows}, rows):
-        assert Converted(tmp_path, content, "--premium", name).holds().premiums == list(PREMIUMS)
+        converted = Converted(tmp_path, content, "--premium", name).holds()
+        assert converted.premiums == list(PREMIUMS)
+        assert name.split()[-1] not in converted.said
     assert name in initialised(tmp_path, rows)["triangle"]["premium"]
 
 
