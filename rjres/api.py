@@ -12,9 +12,9 @@ from rjres.errors import InputError, RjresError
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
 from rjres.results.reading import read_results
-from rjres.results.run import RunResult, SegmentResult
+from rjres.results.run import RESULTS, RunResult, SegmentResult
 from rjres.runner.plan import plan_run
-from rjres.runner.run import RESULTS, RunOptions, run_plan
+from rjres.runner.run import RunOptions, run_plan
 from rjres.triangle import Triangle
 
 __all__ = ["InputError", "RjresError", "RunResult", "SegmentResult", "Triangle"]

@@ -29,6 +29,10 @@ NUMERIC = BeforeValidator(_not_a_switch)
 
 Positive = Annotated[float, Field(gt=0), NUMERIC]
 NonNegative = Annotated[float, Field(ge=0), NUMERIC]
+Share = Annotated[float, Field(ge=0, le=1), NUMERIC]
+
+MOST_EXTRA_PERIODS = 2400
+"""Two centuries of months."""
 
 
 def _as_text(value: object) -> object:

@@ -29,3 +29,8 @@ def named(kind: str, labels: Sequence[str], chosen: Iterable[object]) -> str:
 def amount(value: float) -> str:
     """An amount to the unit or, if it is small, to four significant digits."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def same_currency(one: str | None, other: str | None) -> bool:
+    """Whether two labels agree, whatever their case. One that is not given agrees with any."""
+    return not one or not other or one.strip().upper() == other.strip().upper()

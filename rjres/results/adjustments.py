@@ -53,3 +53,11 @@ class Sensitivity:
     best_estimate_change: float
     scr: float | None
     scr_change: float | None
+
+
+@dataclass(frozen=True)
+class ExchangeRate:
+    """What one unit of a segment's currency is worth in the run's."""
+
+    currency: str
+    rate: float

@@ -64,9 +64,9 @@ class OriginReserve:
     tvar_995: float
     tail: float
     """The part of the mean that lies past the last column."""
-    discounted: float
-    """Without expenses, as S.19.01 wants it."""
-    best_estimate: float
+    discounted: float | None
+    """Without expenses, as S.19.01 wants it. None unless the amounts are paid claims."""
+    best_estimate: float | None
     """Discounted, with expenses."""
     case_reserves: float | None = None
     ibnr: float | None = None
@@ -96,6 +96,8 @@ class CashFlow:
     discount_factor: float
     discounted: float
     """Claims and expenses together. These add to the best estimate."""
+    cumulative_quantiles: Quantiles | None = None
+    """Of the claims paid up to the end of this period. Given for the first two years."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,7 @@ class OriginOneYear:
     tvar_995: float
     payments: float
     """The mean of the next year's payments."""
+    payment_quantiles: Quantiles | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -251,6 +254,8 @@ class Net:
     """The gross mean less the net one."""
     ceded_best_estimate: float
     by_origin: tuple[NetOrigin, ...] = ()
+    segments: tuple["PortfolioSegment", ...] = ()
+    """For a total: each segment's share of it."""
     notes: tuple[str, ...] = ()
 
 

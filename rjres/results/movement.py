@@ -30,7 +30,7 @@ class Movement:
     """The walk of the gross best estimate.
 
     closing = opening + unwind − expected_payments + experience + assumptions + new_origins
-    + discount_curve + exchange_rates + new_segments + closed_segments
+    + discount_curve + exchange_rates
     """
 
     state: Literal["continuing", "new", "closed"] = "continuing"
@@ -45,7 +45,11 @@ class Movement:
     discount_curve: float = 0.0
     exchange_rates: float = 0.0
     new_segments: float = 0.0
+    """The part of `new_origins` that belongs to segments that the last close lacked."""
     closed_segments: float = 0.0
+    """The part of `assumptions` that comes from leaving out segments that it had."""
+    opening_rate: float | None = None
+    """A segment's exchange rate at the last close."""
     closing: float
     actual_payments: float | None = None
     """Claims paid on the earlier origins since, without expenses."""
@@ -70,3 +74,17 @@ class ClosedSegment:
     name: str
     currency: str | None
     movement: Movement
+
+
+@dataclass(frozen=True, kw_only=True)
+class PreviousClose:
+    """The signed run that the movement starts from."""
+
+    folder: str
+    """Its last two names."""
+    name: str | None
+    valuation_date: date | None
+    release: str | None
+    var_995: float | None
+    """Its total's one-year loss at 99.5%."""
+    closed: tuple[ClosedSegment, ...] = ()

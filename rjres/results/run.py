@@ -8,7 +8,7 @@ from datetime import date
 from typing import Literal
 
 from rjres.cautions import Caution
-from rjres.results.adjustments import Adjustment, Booked, RiskAdjustment, Sensitivity
+from rjres.results.adjustments import Adjustment, Booked, ExchangeRate, RiskAdjustment, Sensitivity
 from rjres.results.figures import (
     Benchmarks,
     CashFlow,
@@ -20,10 +20,11 @@ from rjres.results.figures import (
     Portfolio,
     Solvency,
 )
-from rjres.results.movement import Movement
+from rjres.results.movement import Movement, PreviousClose
 from rjres.triangle.segment_data import Measure, OriginBasis
 
 FORMAT = 1
+RESULTS = "results.json"
 
 Status = Literal["ok", "not_converged", "failed"]
 Row = tuple[str | int | float | None, ...]
@@ -232,6 +233,12 @@ class SegmentResult(ModelResult):
     reported: TriangleRecord | None = None
     """The increments of reported claims."""
     movement: Movement | None = None
+    meaning: str = ""
+    """What the amounts were taken to be, and why."""
+    fx: ExchangeRate | None = None
+    carried_inflation: float | None = None
+    """The yearly trend of payments per unit of premium, which an unadjusted projection carries
+    forward. None where there is too little premium to tell it from growth."""
 
 
 @dataclass(frozen=True)
@@ -251,6 +258,7 @@ class RunResult:
     seed: int = 0
     segments: tuple[SegmentResult, ...]
     portfolio: Portfolio | None = None
+    previous: PreviousClose | None = None
     warnings: tuple[str, ...] = ()
 
 

@@ -29,7 +29,7 @@ def fit_record(
         residuals=_residuals(triangle, fitted, dispersion),
         future=grid(
             pooled.cells.cell_sums / len(pooled.reserve),
-            triangle.future(pooled.fitted.shape[1] - columns),
+            np.arange(pooled.cells.cell_sums.shape[1]) >= pooled.cells.elapsed[:, None],
         ),
         fans=fans,
         traces={

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -13,20 +13,19 @@ from pydantic import ValidationError
 from rjres.errors import InputError, NotApplicableError
 from rjres.files.companions import read_segment
 from rjres.files.reader import Reading, TriangleReader
-from rjres.fitting.task import ModelRun
-from rjres.models.common.apriori import a_priori_ultimates, with_premium
-from rjres.models.registry import MODELS
-from rjres.models.settings import Settings
+from rjres.results.movement import PreviousClose
 from rjres.results.run import InputFile
-from rjres.runner.resources import require_memory
-from rjres.solvency.assumptions import check_portfolio, check_segment, resolve_solvency
+from rjres.runner.across_segments import with_rates, with_shared_sigmas
+from rjres.runner.make_job import make_job
+from rjres.runner.previous.openings import with_openings
+from rjres.runner.previous.signed_run import SignedRun, open_previous
+from rjres.solvency.assumptions import check_portfolio, check_segment
 from rjres.spec.document import Document, read_document
 from rjres.spec.faults import explain, parse_spec
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Segment, Spec
+from rjres.spec.tail_benchmark import read_benchmark
 from rjres.spec.unused import refuse_unused
-from rjres.triangle import SegmentData
-from rjres.triangle.exclusions import exclude
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,8 @@ class Plan:
     """The spec first, with absolute paths."""
     base: Path
     warnings: tuple[str, ...] = ()
+    previous: PreviousClose | None = None
+    previous_folder: Path | None = None
 
     def output(self, now: datetime, resume: bool = False) -> Path:
         if resume and "{time}" in self.spec.output:
@@ -51,6 +52,7 @@ class Plan:
 
 
 def plan_run(spec_path: Path) -> Plan:
+    """Read the spec and all that it names. Raises InputError."""
     document = read_document(spec_path)
     spec = parse_spec(document)
     segments = [_resolved(document, spec, index) for index in range(len(spec.segments))]
@@ -72,12 +74,20 @@ def plan_run(spec_path: Path) -> Plan:
                 segment.reported,
                 segment.case_reserves,
             )
+        with _at(document.at(("segments", index))):
+            _require_own_amounts(segment, len(readings))
         for reading in readings:
             name = _name(segment, reading, shared=len(segments) > 1)
             with _at(f"{document.at(('segments', index))}, segment {name}"):
                 if name in jobs:
                     raise InputError("another segment has that name. Give each its own name.")
-                jobs[name] = job = make_job(name, reading, segment, spec.seed, base)
+                job = make_job(name, reading, segment, spec.seed, base, spec.ifrs17)
+                if segment.tail.benchmark is not None:
+                    found = read_benchmark(reader, segment.tail.benchmark, base, reading)
+                    data = replace(job.data, tail_benchmark=found.benchmark)
+                    job = replace(job, data=data, warnings=(*job.warnings, *found.warnings))
+                    inputs.update(found.files)
+                jobs[name] = job
             inputs.update([(reading.path, reading.sha256), *reading.other_files])
             if job.solvency.curve_path and job.solvency.curve_sha256:
                 inputs[Path(job.solvency.curve_path)] = job.solvency.curve_sha256
@@ -85,40 +95,53 @@ def plan_run(spec_path: Path) -> Plan:
         check_portfolio(spec.portfolio, list(jobs))
     with _at(document.at(("solvency", "opening_capital"))):
         _require_own_capital(spec, segments, len(jobs))
+    with _at(document.at(("fx",))):
+        planned, warnings = with_rates(list(jobs.values()), spec)
+    planned, previous, folder = with_shared_sigmas(planned), None, None
+    for job in planned:
+        with _at(f"{document.at(('solvency', 'capital'))}, segment {job.name}"):
+            check_segment(job.solvency, job.line_of_business)
+    if spec.previous is not None:
+        with _at(f"{document.at(('previous',))}, previous"):
+            planned, previous, signed = _since_previous(planned, spec, base)
+        folder = signed.folder
+        inputs |= signed.files
     files = {os.path.abspath(path): sha256 for path, sha256 in inputs.items()}  # noqa: PTH100
     return Plan(
         spec=spec.model_copy(update={"segments": segments}),
-        jobs=tuple(jobs.values()),
+        jobs=tuple(planned),
         inputs=tuple(InputFile(*file) for file in files.items()),
         base=base,
+        warnings=warnings,
+        previous=previous,
+        previous_folder=folder,
     )
 
 
-def make_job(name: str, reading: Reading, segment: Segment, seed: int, base: Path) -> SegmentJob:
-    triangle = with_premium(exclude(reading.triangle, segment.exclude), segment.priors)
-    a_priori_ultimates(triangle, segment.priors)
-    valuation_date = segment.valuation_date or triangle.calendar.valuation_date
-    solvency = resolve_solvency(segment.solvency, base, valuation_date, segment.currency)
-    check_segment(solvency, segment.line_of_business, triangle)
-    main, *challengers = _model_runs(segment)
-    job = SegmentJob(
-        name=name,
-        data=SegmentData(
-            triangle, reading.reported, measure=reading.measure, origin_basis=reading.origin_basis
-        ),
-        seed=seed,
-        model=main,
-        challengers=tuple(challengers),
-        solvency=solvency,
-        line_of_business=segment.line_of_business,
-        currency=segment.currency,
-        valuation_date=valuation_date,
-        source=f"{reading.location} ({reading.basis})",
-        warnings=reading.warnings,
-        dump=frozenset(segment.dump),
+def _since_previous(
+    jobs: Sequence[SegmentJob], spec: Spec, base: Path
+) -> tuple[list[SegmentJob], PreviousClose, SignedRun]:
+    dates = {job.valuation_date for job in jobs}
+    path = base / str(spec.previous).replace("\\", "/")
+    signed = open_previous(
+        path, {job.name for job in jobs}, dates.pop() if len(dates) == 1 else None
     )
-    require_memory(job)
-    return job
+    return *with_openings(jobs, signed, spec.currency), signed
+
+
+def _require_own_amounts(segment: Segment, parts: int) -> None:
+    cover = segment.reinsurance and segment.reinsurance.adverse_development
+    amounts = {
+        "booked": segment.booked is not None,
+        "large_losses": segment.large_losses,
+        "an ultimate in selected": any(s.ultimate for s in segment.selected.values()),
+        "reinsurance.adverse_development": cover,
+    }
+    for key in (key for key, given in amounts.items() if given and parts > 1):
+        raise InputError(
+            f"{key} is one segment's amount, and split_by would apply it to each of {parts}. Give "
+            "that segment an entry of its own, with where."
+        )
 
 
 @contextmanager
@@ -141,29 +164,6 @@ def _name(segment: Segment, reading: Reading, shared: bool) -> str:
     if reading.name is None:
         return segment.name or reading.path.stem
     return f"{segment.name} {reading.name}" if segment.name and shared else reading.name
-
-
-def _model_runs(segment: Segment) -> list[ModelRun]:
-    """The main model first. A challenger that is also the main model is run once."""
-    sampler = segment.sampler
-    if sampler.precision is not None and sampler.max_draws < sampler.draws:
-        raise InputError("sampler.max_draws is below sampler.draws. Raise it.")
-    runs = [
-        ModelRun(
-            name,
-            Settings(
-                tail=segment.tail,
-                priors=segment.priors,
-                sampler=sampler,
-                negatives=segment.negatives,
-                dispersion=segment.dispersion,
-                options=getattr(segment.model_options, name, None),
-            ),
-        )
-        for name in dict.fromkeys((segment.model, *segment.challengers))
-    ]
-    MODELS[segment.model].require(runs[0].settings)
-    return runs
 
 
 def _require_own_capital(spec: Spec, segments: Sequence[Segment], jobs: int) -> None:

@@ -1,7 +1,7 @@
 """A whole run: from a plan to a finished output folder."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -11,8 +11,9 @@ from rjres.mcmc.seeding import Stream
 from rjres.reports.results_json import write_results
 from rjres.reports.workbook import write_workbook
 from rjres.results.figures import Portfolio
+from rjres.results.movement import PreviousClose
 from rjres.results.reading import read_results
-from rjres.results.run import RunResult, SegmentResult
+from rjres.results.run import RESULTS, RunResult, SegmentResult
 from rjres.runner.executors import Executor, open_executor
 from rjres.runner.fan_out import fan_out
 from rjres.runner.plan import Plan
@@ -29,7 +30,7 @@ from rjres.solvency.settings import PortfolioSettings
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Spec
 
-RESULTS, WORKBOOK = "results.json", "summary.xlsx"
+WORKBOOK = "summary.xlsx"
 
 Loader = Callable[[], Mapping[str, Floats]]
 
@@ -44,6 +45,11 @@ class RunOptions:
 
 
 def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
+    """Run every job, and put the results in that folder whole or not at all."""
+    if plan.previous_folder and plan.previous_folder.resolve() == path.resolve():
+        raise InputError(
+            f"{path} is the last close, which previous names. Give this run another output folder."
+        )
     log, stems = RunLog("run", plan), file_stems([job.name for job in plan.jobs])
     names = [name for stem in stems.values() for name in checkpoints.files_of(stem)]
     with (
@@ -68,9 +74,13 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
 
         finished = [done[job.name] for job in plan.jobs]
         results = [each.result for each in finished]
+        folder.require_a_fit({result.name: result.error for result in results})
         loaders = [partial(checkpoints.load_draws, folder.staging, each.entry) for each in finished]
-        total = portfolio_total(results, loaders, plan.spec.portfolio, plan.spec.seed)
+        total = portfolio_total(
+            results, loaders, plan.spec.portfolio, plan.spec.seed, plan.previous
+        )
         run = run_result(plan.spec, results, total)
+        run = replace(run, previous=plan.previous, warnings=plan.warnings)
         write_results(folder.staging / RESULTS, run)
         write_workbook(folder.staging / WORKBOOK, run, log.provenance)
         write_jobs(folder.staging / JOBS, plan.jobs)
@@ -82,7 +92,7 @@ def run_result(
     spec: Spec, segments: Sequence[SegmentResult], total: Portfolio | None = None
 ) -> RunResult:
     dates = {segment.valuation_date for segment in segments}
-    currencies = {segment.currency for segment in segments}
+    currencies = {each.fx.currency if each.fx else each.currency for each in segments}
     return RunResult(
         name=spec.name,
         valuation_date=dates.pop() if len(dates) == 1 else None,
@@ -98,23 +108,12 @@ def portfolio_total(
     loaders: Sequence[Loader],
     settings: PortfolioSettings,
     seed: int,
+    previous: PreviousClose | None = None,
 ) -> Portfolio:
-    from rjres.solvency.portfolio import Member, portfolio
+    """The total over the segments. Each of `loaders` gives one's `portfolio_draws`."""
+    from rjres.solvency.total import run_total
 
-    members = [
-        Member(
-            name=result.name,
-            status=result.status,
-            line_of_business=result.line_of_business,
-            currency=result.currency,
-            valuation_date=result.valuation_date,
-            reserve=result.reserve,
-            solvency=result.solvency,
-            load=load,
-        )
-        for result, load in zip(results, loaders, strict=True)
-    ]
-    return portfolio(members, settings, Stream(seed).child("portfolio"))
+    return run_total(results, loaders, settings, Stream(seed).child("portfolio"), previous)
 
 
 def _compute(

@@ -5,32 +5,33 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from rjres.adjustments.inflation import carried_rate
 from rjres.arrays import Draws
+from rjres.cautions import cautions_of
 from rjres.errors import NotApplicableError
-from rjres.fitting.fit import Fitted, compare_curves, fit_model
+from rjres.fitting.fit import compare_curves
 from rjres.fitting.sampling import Mapper, PooledChains, serial
 from rjres.fitting.task import ModelRun
-from rjres.mcmc.seeding import Stream
-from rjres.models.classical.methods import classical_methods
-from rjres.results.figures import Benchmarks
 from rjres.results.outcome import SegmentOutcome
 from rjres.results.run import ModelResult, SegmentResult
 from rjres.runner import cautions
+from rjres.runner.close_warnings import data_warnings
 from rjres.runner.fit_record import fit_record
+from rjres.runner.model_result import Groundwork, groundwork, reserve_with
+from rjres.runner.movement import movement_since
 from rjres.runner.triangle_record import triangle_record
-from rjres.solvency.figures import ModelFigures, model_figures
 from rjres.spec.job import SegmentJob
 
 
 def run_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
     """A model that cannot be fitted is marked failed, and stops nothing else."""
     started = time.perf_counter()
-    beside = classical_methods(job.triangle, Stream(job.seed).child(job.name, "benchmarks"))
+    ground = groundwork(job)
     seconds = {"benchmarks": time.perf_counter() - started}
 
     started = time.perf_counter()
     try:
-        outcome = _run_main_model(job, mapper, beside)
+        outcome = _run_main_model(job, mapper, ground)
     except NotApplicableError as error:
         outcome = failed_segment(job, str(error))
     seconds[job.model.name] = time.perf_counter() - started
@@ -38,20 +39,22 @@ def run_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
     challengers = []
     for run in job.challengers:
         started = time.perf_counter()
-        challengers.append(_run_challenger(job, run, mapper, beside))
+        challengers.append(_run_challenger(job, run, mapper, ground))
         seconds[run.name] = time.perf_counter() - started
 
+    warnings = (*outcome.result.warnings, *filter(None, map(_challenger_warning, challengers)))
     result = replace(
         outcome.result,
-        benchmarks=beside,
+        benchmarks=ground.benchmarks,
         challengers=tuple(challengers),
-        warnings=(*outcome.result.warnings, *filter(None, map(_challenger_warning, challengers))),
+        warnings=warnings,
+        cautions=cautions_of(warnings),
     )
     return replace(outcome, result=result, seconds=seconds)
 
 
 def failed_segment(job: SegmentJob, reason: str) -> SegmentOutcome:
-    return SegmentOutcome(_segment_result(job, _failed(job.model, reason)))
+    return SegmentOutcome(segment_result(job, _failed(job.model, reason)))
 
 
 def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
@@ -61,65 +64,41 @@ def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
     except NotApplicableError as error:
         return failed_segment(job, str(error)).result
     horizon = cautions.horizon_warnings(result, job.triangle)
-    return _segment_result(job, replace(result, warnings=(*result.warnings, *horizon)))
+    return segment_result(job, replace(result, warnings=(*result.warnings, *horizon)))
 
 
-def _run_main_model(job: SegmentJob, mapper: Mapper, beside: Benchmarks) -> SegmentOutcome:
-    fitted = fit_model(job.task(job.model), mapper)
-    result, figures = _with_figures(job, job.model, fitted, beside)
-    fit = fit_record(job.triangle, fitted.sample, result.dispersion, figures.fans)
-    posterior, predictive = _dumped(job, fitted.sample)
+def _run_main_model(job: SegmentJob, mapper: Mapper, ground: Groundwork) -> SegmentOutcome:
+    reserved = reserve_with(job, job.model, ground, mapper)
+    result, sample = reserved.result, reserved.fit.fitted.sample
+    fit = fit_record(
+        ground.prepared.real.triangle, sample, result.dispersion, reserved.figures.fans
+    )
+    movement, moved = movement_since(job, reserved, mapper)
+    warnings = (*moved, *data_warnings(ground.prepared), *result.warnings)
+    posterior, predictive = _dumped(job, sample)
     return SegmentOutcome(
-        result=replace(_segment_result(job, result), fit=fit),
+        result=replace(
+            segment_result(job, replace(result, warnings=warnings)),
+            fit=fit,
+            movement=movement,
+            carried_inflation=carried_rate(ground.prepared.attritional.triangle),
+        ),
         posterior=posterior,
         predictive=predictive,
-        portfolio_draws=figures.portfolio_draws,
+        portfolio_draws=reserved.figures.portfolio_draws,
     )
 
 
 def _run_challenger(
-    job: SegmentJob, run: ModelRun, mapper: Mapper, beside: Benchmarks
+    job: SegmentJob, run: ModelRun, mapper: Mapper, ground: Groundwork
 ) -> ModelResult:
     try:
-        result, _ = _with_figures(job, run, fit_model(job.task(run), mapper), beside)
+        result = reserve_with(job, run, ground, mapper).result
     except NotApplicableError as error:
         return _failed(run, str(error))
     assert result.diagnostics is not None
     # The main model's sampling time is to be the only entry that differs between two runs.
     return replace(result, diagnostics=replace(result.diagnostics, sampling_seconds=None))
-
-
-def _with_figures(
-    job: SegmentJob, run: ModelRun, fitted: Fitted, beside: Benchmarks
-) -> tuple[ModelResult, ModelFigures]:
-    sample, triangle = fitted.sample, job.triangle
-    assert sample.pooled.cells is not None
-    figures = model_figures(
-        triangle,
-        sample.by_chain(sample.pooled.reserve),
-        sample.pooled.cells,
-        job.solvency,
-        job.line_of_business,
-        beside,
-    )
-    result = replace(
-        fitted.result,
-        reserve=figures.reserve,
-        tail_reserve=figures.tail_reserve,
-        by_origin=figures.by_origin,
-        cash_flows=figures.cash_flows,
-        one_year=figures.one_year,
-        solvency=figures.solvency,
-    )
-    warnings = (
-        *result.warnings,
-        *cautions.setting_warnings(run),
-        *cautions.chain_ladder_warnings(result, beside.chain_ladder.mean),
-        *cautions.horizon_warnings(result, triangle),
-        *cautions.tail_warnings(result, triangle),
-        *figures.warnings,
-    )
-    return replace(result, warnings=warnings), figures
 
 
 def _dumped(job: SegmentJob, sample: PooledChains) -> tuple[Draws, Draws]:
@@ -147,13 +126,20 @@ def _challenger_warning(result: ModelResult) -> str | None:
     return None
 
 
-def _segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
-    result = replace(result, warnings=(*job.warnings, *result.warnings))
+def segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
+    """A model's result, with what the job knows of the segment."""
+    warnings, reported = (*job.warnings, *result.warnings), job.data.reported
+    result = replace(result, warnings=warnings, cautions=cautions_of(warnings))
     return SegmentResult(
         name=job.name,
         line_of_business=job.line_of_business,
         currency=job.currency,
         valuation_date=job.valuation_date,
-        triangle=triangle_record(job),
+        triangle=triangle_record(job.triangle, job.source),
+        reported=None if reported is None else triangle_record(reported, job.source),
+        measure=job.data.measure,
+        origin_basis=job.data.origin_basis,
+        meaning=job.meaning,
+        fx=job.fx,
         **{field.name: getattr(result, field.name) for field in fields(ModelResult)},
     )

@@ -4,15 +4,14 @@ import numpy as np
 
 from rjres.arrays import Floats, Mask
 from rjres.results.run import Grid, TriangleRecord
-from rjres.spec.job import SegmentJob
 from rjres.triangle import Calendar, Triangle
 
 
-def triangle_record(job: SegmentJob) -> TriangleRecord:
-    triangle, calendar = job.triangle, job.triangle.calendar
-    premium = triangle.premium
+def triangle_record(triangle: Triangle, source: str) -> TriangleRecord:
+    """`source` says where it was found."""
+    calendar, premium = triangle.calendar, triangle.premium
     return TriangleRecord(
-        source=job.source,
+        source=source,
         origins=triangle.origins,
         developments=triangle.developments,
         origin_months=calendar.origin_months,
@@ -21,18 +20,19 @@ def triangle_record(job: SegmentJob) -> TriangleRecord:
         start=calendar.start,
         valuation_date=calendar.valuation_date,
         increments=grid(triangle.increments, triangle.observed),
-        excluded=_places(triangle.excluded),
-        lumped=_places(triangle.lumped),
+        excluded=places(triangle.excluded),
+        lumped=places(triangle.lumped),
         premium=None if premium is None else grid(premium[None], ~np.isnan(premium[None]))[0],
     )
 
 
 def triangle_from(record: TriangleRecord) -> Triangle:
+    """The inverse of `triangle_record`."""
     values = np.array(record.increments, dtype=float)
 
-    def mask(places: tuple[tuple[int, int], ...]) -> Mask:
+    def mask(cells: tuple[tuple[int, int], ...]) -> Mask:
         marked = np.zeros(values.shape, dtype=bool)
-        for place in places:
+        for place in cells:
             marked[place] = True
         return marked
 
@@ -58,5 +58,6 @@ def grid(values: Floats, shown: Mask) -> Grid:
     return tuple(map(tuple, np.where(shown, values.astype(object), np.array(None)).tolist()))
 
 
-def _places(mask: Mask) -> tuple[tuple[int, int], ...]:
+def places(mask: Mask) -> tuple[tuple[int, int], ...]:
+    """The row and column of each marked cell."""
     return tuple((row, column) for row, column in np.argwhere(mask).tolist())

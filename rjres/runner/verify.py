@@ -71,7 +71,7 @@ def rerun(folder: Path, manifest: Manifest, stored: RunResult, options: RunOptio
             options.progress.finish(outcome.result.name, outcome.result.status)
         settings = PortfolioSettings(**manifest.spec["portfolio"])
         loaders = [partial(_load, path) for path in paths]
-        total = portfolio_total(results, loaders, settings, stored.seed)
+        total = portfolio_total(results, loaders, settings, stored.seed, stored.previous)
     return replace(stored, segments=tuple(results), portfolio=total)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from rjres.errors import InputError
 from rjres.results.figures import Regime
-from rjres.solvency.capital import unmet_condition
 from rjres.solvency.lines import SEGMENT_OF_LINE
+from rjres.solvency.own_sigma import unmet_condition
 from rjres.solvency.settings import (
     MARGIN_RULES,
     Discount,
@@ -27,6 +27,7 @@ from rjres.triangle import Triangle
 
 _REVIEW_IN_FORCE = date(2027, 1, 30)
 _HIGH_RATE = 0.2
+"""Above this, a percentage has probably been given for a fraction."""
 _ROUNDING = 1e-9
 
 
@@ -153,11 +154,9 @@ def check_segment(
             f"solvency.capital is {assumptions.capital}, which needs the segment's "
             "line_of_business. Give it, from 1 to 28, or use capital: model."
         )
-    if (
-        assumptions.capital == "undertaking_specific"
-        and triangle
-        and (why := unmet_condition(triangle))
-    ):
+    own = assumptions.own_sigma
+    why = own.reason if own else unmet_condition(triangle) if triangle else None
+    if assumptions.capital == "undertaking_specific" and why:
         raise InputError(
             f"solvency.capital is undertaking_specific, which this triangle does not allow. {why} "
             "Otherwise use capital: model or standard_formula."

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from rjres.results.figures import Capital, CapitalMethod, Mack
-from rjres.solvency.lines import FEWEST_YEARS, LINE_NAMES, SEGMENT_OF_LINE, credibility
-from rjres.solvency.settings import SolvencyAssumptions
-from rjres.triangle import Triangle
+from rjres.results.figures import Capital, CapitalMethod
+from rjres.solvency.lines import LINE_NAMES, SEGMENT_OF_LINE, credibility
+from rjres.solvency.settings import OwnSigma, SolvencyAssumptions
+from rjres.text import listing
 
 TITLES: dict[CapitalMethod, str] = {
     "model": "Model, one-year VaR at 99.5%",
@@ -18,12 +18,12 @@ NO_LINE = "It needs the segment's line_of_business, from 1 to 28."
 _SIGMAS = 3  # Article 115: the capital is three standard deviations.
 
 
-def model_capital(var: float, sd: float, best_estimate: float) -> Capital:
+def model_capital(value_at_risk: float, sd: float, best_estimate: float) -> Capital:
     """From the VaR and the sd of the one-year loss's present value."""
     return Capital(
         method="model",
         title=TITLES["model"],
-        scr=max(var, 0.0),
+        scr=max(value_at_risk, 0.0),
         sigma=sd / best_estimate if best_estimate > 0 else None,
         volume=best_estimate,
     )
@@ -36,28 +36,24 @@ def standard_formula(
     blank = Capital(method="standard_formula", title=TITLES["standard_formula"])
     if line is None:
         return replace(blank, reason=NO_LINE)
-    given = dict(assumptions.sigmas)
-    sigma, volume = given.get(line, SEGMENT_OF_LINE[line].sigma), max(provision, 0.0)
-    source = "the spec's" if line in given else "the regulation's"
+    # Direct business and its proportional reinsurance are one segment, with one sigma.
+    stated = dict(assumptions.sigmas)
+    given = next((stated[n] for n in (line, *SEGMENT_OF_LINE[line].lines) if n in stated), None)
+    sigma, volume = SEGMENT_OF_LINE[line].sigma if given is None else given, max(provision, 0.0)
+    source = "the regulation's" if given is None else "the spec's"
     note = f"Line {line} ({LINE_NAMES[line]}), at {source} sigma of {100 * sigma:.4g}%."
     return replace(blank, scr=_SIGMAS * sigma * volume, sigma=sigma, volume=volume, notes=(note,))
 
 
-def undertaking_specific(
-    standard: Capital, line: int | None, triangle: Triangle, mack: Mack
-) -> Capital:
-    """Annex XVII D: Merz and Wüthrich's error over the undiscounted chain-ladder reserve."""
+def undertaking_specific(standard: Capital, line: int | None, own: OwnSigma) -> Capital:
+    """Annex XVII D: the undertaking's own sigma, blended with the standard one by credibility."""
     blank = Capital(method="undertaking_specific", title=TITLES["undertaking_specific"])
-    if reason := unmet_condition(triangle):
-        return replace(blank, reason=reason)
-    if mack.one_year_sd is None or mack.mean is None:
-        return replace(blank, reason=f"It needs Merz and Wüthrich's error. {mack.reason}")
-    if mack.mean <= 0:
-        return replace(blank, reason="It needs a positive chain-ladder reserve.")
-    raw = mack.one_year_sd / mack.mean
+    if (raw := own.raw) is None:
+        return replace(blank, reason=own.reason)
     if line is None or standard.sigma is None or standard.volume is None:
         return replace(blank, raw_sigma=raw, reason=NO_LINE)
-    years = _accident_years(triangle)
+    years = own.years
+    pooled = f"One sigma serves {listing(own.pooled)}, from their data added up."
     weight = credibility(SEGMENT_OF_LINE[line], years)
     sigma = weight * raw + (1 - weight) * standard.sigma
     return replace(
@@ -71,27 +67,6 @@ def undertaking_specific(
             f"{years} accident years give a credibility of {weight:.0%}. The method is for paid "
             "claims with their expenses, net of reinsurance and with an immaterial tail, and "
             "needs the supervisor's approval.",
+            *((pooled,) if own.pooled else ()),
         ),
     )
-
-
-def unmet_condition(triangle: Triangle) -> str | None:
-    """Why the regulation does not allow an undertaking-specific sigma on this triangle."""
-    calendar = triangle.calendar
-    origins, columns = triangle.shape
-    if calendar.origin_months != 12 or calendar.development_months != 12:
-        return "The regulation defines it on annual data. Read the triangle at an annual grain."
-    if min(_accident_years(triangle), columns) < FEWEST_YEARS:
-        return "It needs five consecutive accident years with claims, and five development years."
-    if columns > origins:
-        return "The regulation allows no more development years than accident years."
-    return None
-
-
-def _accident_years(triangle: Triangle) -> int:
-    """The longest run of consecutive origins with an amount that was not excluded."""
-    longest = run = 0
-    for has_claims in ((triangle.increments != 0) & ~triangle.excluded).any(axis=1):
-        run = run + 1 if has_claims else 0
-        longest = max(longest, run)
-    return longest

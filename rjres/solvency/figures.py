@@ -1,45 +1,66 @@
 """Every figure that follows from one model's simulated cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rjres.arrays import Floats, Mask
-from rjres.errors import NotApplicableError
-from rjres.mcmc.diagnostics import mcse_mean
+from rjres.adjustments.reinsurance import reinsure
+from rjres.adjustments.settings import CloseTerms
+from rjres.arrays import Floats
 from rjres.models.common.cells import CellTotals
+from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity, Shock
 from rjres.results.figures import (
     Benchmarks,
+    Capital,
     CashFlow,
     Distribution,
     Fan,
+    Net,
     OneYear,
     OriginReserve,
     Solvency,
 )
-from rjres.results.summaries import RANGE, SortedDraws, columns, distribution
+from rjres.results.summaries import RANGE, SortedDraws, columns
+from rjres.solvency import accounts
 from rjres.solvency.discounting import Schedule
-from rjres.solvency.one_year import one_year, one_year_losses
-from rjres.solvency.provision import capital_figures, solvency
+from rjres.solvency.net import net_figures, retained_valuations
+from rjres.solvency.one_year import Valued, one_year, one_year_losses
+from rjres.solvency.provision import capital_figures, chosen_capital, solvency
+from rjres.solvency.reserve import reserve_figures
+from rjres.solvency.sensitivities import sensitivities, shocked
 from rjres.solvency.settings import SolvencyAssumptions
 from rjres.triangle import Triangle
 
-_LARGEST_DRAW = 1e100
 _FEWEST_DRAWS = 2000
-_FAN = (0.05, 0.25, 0.5, 0.75, 0.95)
+"""Ten of them lie beyond the 99.5% point."""
 
 
 @dataclass(frozen=True)
 class ModelFigures:
+    """Those of a triangle that is not paid claims stop at `fans`."""
+
     reserve: Distribution
     tail_reserve: float
     by_origin: tuple[OriginReserve, ...]
-    cash_flows: tuple[CashFlow, ...]
-    one_year: OneYear
-    solvency: Solvency
     fans: tuple[Fan, ...]
-    portfolio_draws: dict[str, Floats]
-    warnings: tuple[str, ...]
+    cash_flows: tuple[CashFlow, ...] = ()
+    one_year: OneYear | None = None
+    solvency: Solvency | None = None
+    booked: Booked | None = None
+    risk_adjustment: RiskAdjustment | None = None
+    net: Net | None = None
+    sensitivities: tuple[Sensitivity, ...] = ()
+    portfolio_draws: dict[str, Floats] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+def amounts_to_come(triangle: Triangle, reserve: Floats, cells: CellTotals) -> ModelFigures:
+    """For reported claims or counts, which give no provision."""
+    plain = reserve_figures(triangle, reserve, cells)
+    warnings = plain.total.instability("the reserve")
+    return ModelFigures(
+        plain.reserve, plain.tail_reserve, plain.by_origin, plain.fans, warnings=warnings
+    )
 
 
 def model_figures(
@@ -49,53 +70,78 @@ def model_figures(
     assumptions: SolvencyAssumptions,
     line_of_business: int | None,
     benchmarks: Benchmarks,
+    terms: CloseTerms | None = None,
+    inflation: Floats | None = None,
 ) -> ModelFigures:
-    """`reserve` is chains × draws, and `cells` holds the same draws end to end."""
-    _require_usable(reserve, cells)
-    total = SortedDraws.of(reserve)
+    """`reserve` is chains × draws of paid claims, and `cells` holds the same draws end to end.
+
+    `inflation` is the yearly rate that is already in each payment period's cells.
+    """
+    terms, plain = terms or CloseTerms(), reserve_figures(triangle, reserve, cells)
     means = cells.cell_sums / reserve.size
+    payments = by_payment_period(means, cells)
     in_tail = np.arange(means.shape[1]) >= cells.observed_columns
-    payments = _by_payment_period(means, cells)
+    tails = by_payment_period(means * in_tail, cells)
     schedule = Schedule(payments.sum(axis=0), cells.periods_per_year, assumptions)
-    losses = one_year_losses(cells, schedule.weights)
-    loss = SortedDraws.of(losses.present_value)
-    capital = capital_figures(schedule, loss, triangle, line_of_business, benchmarks.mack)
-    provision = solvency(schedule, capital)
+
+    def capital(payable: Schedule, loss: Floats) -> tuple[Capital, ...]:
+        ordered = SortedDraws.of(loss)
+        return capital_figures(payable, ordered, triangle, line_of_business, benchmarks.mack)
+
+    def shocked_scr(shock: Shock) -> float | None:
+        return chosen_capital(capital(shocks[shock].schedule, losses.others[shock]), assumptions)
+
+    shocks = shocked(cells, schedule, tails.sum(axis=0), inflation)
+    reinsured = reinsure(cells, terms.reinsurance) if terms.reinsurance else None
+    others: dict[str, Valued] = {shock: each.valued for shock, each in shocks.items()}
+    others |= retained_valuations(reinsured, schedule) if reinsured else {}
+    losses = one_year_losses(cells, schedule.weights, others)
+    provision = solvency(schedule, capital(schedule, losses.present_value))
+    draws = {"reserve": reserve.ravel(), "one_year": losses.total, "capital": losses.present_value}
+    net, allowance = None, None
+    if reinsured:
+        origins = triangle.origins, payments
+        found = net_figures(
+            reinsured, provision, schedule, losses.others, origins, capital, len(reserve)
+        )
+        net, draws = found.net, draws | found.portfolio_draws
+    if terms.ifrs17:
+        draws["run_off"] = cells.by_period @ schedule.weights
+        allowance = accounts.risk_adjustment(
+            terms.ifrs17.confidence, SortedDraws.of(draws["run_off"])
+        )
+    unstable = plain.total.instability("the reserve")
+    unstable = unstable or SortedDraws.of(losses.present_value).instability("the one-year loss")
     next_year = payments[:, : cells.periods_per_year].sum(axis=1)
+    loading = 1 + assumptions.expense_loading
     return ModelFigures(
-        reserve=distribution(total, mcse_mean(reserve)),
-        tail_reserve=float(means[:, in_tail].sum()),
-        by_origin=_by_origin(triangle, cells, schedule, payments, means @ in_tail),
-        cash_flows=_cash_flows(cells, schedule, _by_payment_period(means * in_tail, cells)),
-        one_year=one_year(losses, reserve, triangle.origins, next_year),
+        reserve=plain.reserve,
+        tail_reserve=plain.tail_reserve,
+        by_origin=tuple(
+            replace(row, discounted=value, best_estimate=value * loading)
+            for row, value in zip(
+                plain.by_origin, (payments @ schedule.factors).tolist(), strict=True
+            )
+        ),
+        fans=plain.fans,
+        cash_flows=_cash_flows(cells, schedule, tails),
+        one_year=one_year(losses, reserve, triangle.origins, next_year, cells.next_by_origin),
         solvency=provision,
-        fans=_fans(triangle, cells, means),
-        portfolio_draws={
-            "reserve": reserve.ravel(),
-            "one_year": losses.total,
-            "capital": losses.present_value,
-        },
+        booked=None if terms.booked is None else accounts.booked(terms.booked, plain.total),
+        risk_adjustment=allowance,
+        net=net,
+        sensitivities=sensitivities(provision, shocks, shocked_scr),
+        portfolio_draws=draws,
         warnings=(
             *assumptions.warnings,
-            *(total.instability("the reserve") or loss.instability("the one-year loss")),
+            *unstable,
             *losses.warnings,
             *_doubts(provision, schedule, reserve.size),
         ),
     )
 
 
-def _require_usable(reserve: Floats, cells: CellTotals) -> None:
-    largest = np.max([np.abs(reserve).max(), cells.by_origin.max(), -cells.by_origin.min()])
-    if not largest < _LARGEST_DRAW:
-        raise NotApplicableError(
-            "The model simulated amounts without bound, so it gives no reserve for this triangle. "
-            "Try another model, fewer extra periods or tighter priors."
-        )
-    if np.abs(cells.by_origin.sum(axis=1) - reserve.ravel()).max() > 1e-6 * largest:
-        raise ValueError("the simulated cells do not add up to the simulated reserve")
-
-
-def _by_payment_period(means: Floats, cells: CellTotals) -> Floats:
+def by_payment_period(means: Floats, cells: CellTotals) -> Floats:
     """Origins × columns, shifted to origins × payment periods."""
     shifted = np.zeros((len(means), cells.by_period.shape[1]))
     for row, cell_means, first in zip(shifted, means, cells.elapsed, strict=True):
@@ -103,31 +149,11 @@ def _by_payment_period(means: Floats, cells: CellTotals) -> Floats:
     return shifted
 
 
-def _by_origin(
-    triangle: Triangle, cells: CellTotals, schedule: Schedule, payments: Floats, tails: Floats
-) -> tuple[OriginReserve, ...]:
-    latest, discounted = triangle.latest.tolist(), (payments @ schedule.factors).tolist()
-    return tuple(
-        OriginReserve(
-            origin=triangle.origins[i],
-            latest=latest[i],
-            mean=sample.mean,
-            sd=sample.sd,
-            cov=sample.cov,
-            ultimate=latest[i] + sample.mean,
-            quantiles=sample.quantiles(RANGE),
-            tvar_995=sample.tail_value_at_risk,
-            tail=float(tails[i]),
-            discounted=discounted[i],
-            best_estimate=discounted[i] * (1 + schedule.assumptions.expense_loading),
-        )
-        for i, sample in enumerate(columns(cells.by_origin))
-    )
-
-
 def _cash_flows(cells: CellTotals, schedule: Schedule, tails: Floats) -> tuple[CashFlow, ...]:
     years, times, factors = schedule.years, schedule.times, schedule.factors
     present_values = schedule.present_values
+    near = cells.by_period[:, : 2 * cells.periods_per_year]
+    to_date = [draws.quantiles(RANGE) for draws in columns(near.cumsum(axis=1))]
     return tuple(
         CashFlow(
             period=t + 1,
@@ -140,34 +166,10 @@ def _cash_flows(cells: CellTotals, schedule: Schedule, tails: Floats) -> tuple[C
             expenses=sample.mean * schedule.assumptions.expense_loading,
             discount_factor=float(factors[t]),
             discounted=float(present_values[t]),
+            cumulative_quantiles=to_date[t] if t < len(to_date) else None,
         )
         for t, sample in enumerate(columns(cells.by_period))
     )
-
-
-def _fans(triangle: Triangle, cells: CellTotals, means: Floats) -> tuple[Fan, ...]:
-    _, youngest, width = cells.paths.shape
-    observed = np.full(means.shape, np.nan)
-    observed[:, : triangle.shape[1]] = triangle.cumulative
-    fans = []
-    for i in range(-youngest, 0):
-        shown, latest = np.arange(width) >= cells.elapsed[i] - 1, triangle.latest[i]
-        bands = latest + np.quantile(cells.paths[:, i].cumsum(axis=1), _FAN, axis=0)
-        fans.append(
-            Fan(
-                origin=triangle.origins[i],
-                observed=_where(~np.isnan(observed[i]), observed[i]),
-                mean=_where(shown, latest + means[i].cumsum()),
-                quantiles={
-                    f"{p:g}": _where(shown, band) for p, band in zip(_FAN, bands, strict=True)
-                },
-            )
-        )
-    return tuple(fans)
-
-
-def _where(shown: Mask, values: Floats) -> tuple[float | None, ...]:
-    return tuple(float(value) if show else None for show, value in zip(shown, values, strict=True))
 
 
 def _doubts(provision: Solvency, schedule: Schedule, draws: int) -> list[str]:

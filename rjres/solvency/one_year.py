@@ -6,7 +6,8 @@ across the draws finds it without nested chains.
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from rjres.arrays import Floats
 from rjres.mcmc.diagnostics import mcse_mean, mcse_quantile
 from rjres.models.common.cells import CellTotals
 from rjres.results.figures import OneYear, OriginOneYear
-from rjres.results.summaries import LEVEL, SortedDraws, one_year_summary
+from rjres.results.summaries import LEVEL, RANGE, SortedDraws, columns, one_year_summary
 from rjres.solvency.regression import project
 
 
@@ -27,11 +28,28 @@ class Losses:
     by_origin: Floats
     """Origins × draws."""
     warnings: tuple[str, ...]
+    others: dict[str, Floats] = field(default_factory=dict)
+    """The one-year losses on the other valuations asked for."""
 
 
-def one_year_losses(cells: CellTotals, weights: Floats) -> Losses:
+@dataclass(frozen=True)
+class Valued:
+    """Some valuation of each draw's payments, split at the end of the next year."""
+
+    soon: Floats
+    later: Floats
+
+    @classmethod
+    def of(cls, by_period: Floats, weights: Floats, year: int) -> "Valued":
+        return cls(by_period[:, :year] @ weights[:year], by_period[:, year:] @ weights[year:])
+
+
+def one_year_losses(
+    cells: CellTotals, weights: Floats, others: Mapping[str, Valued] | None = None
+) -> Losses:
     """`weights` turns each payment period's claims into their present value."""
     draws, year = len(cells.tail), cells.periods_per_year
+    others, origins = others or {}, cells.by_origin.shape[1]
     both = np.stack([np.ones_like(weights), weights])
 
     def predictors(rows: slice) -> Floats:
@@ -47,12 +65,15 @@ def one_year_losses(cells: CellTotals, weights: Floats) -> Losses:
 
     def later(rows: slice) -> Floats:
         by_origin = cells.by_origin[rows] - cells.next_by_origin[rows]
-        return np.concatenate([both[:, year:] @ cells.by_period[rows, year:].T, by_origin.T])
+        totals = both[:, year:] @ cells.by_period[rows, year:].T
+        return np.concatenate(
+            [totals, by_origin.T, *(o.later[None, rows] for o in others.values())]
+        )
 
     projection = project(predictors, later, draws)
     warnings: tuple[str, ...] = ()
     if projection is None:
-        losses, noise = later(slice(None)), np.zeros(2 + cells.by_origin.shape[1])
+        losses, noise = later(slice(None)), np.zeros(2 + origins + len(others))
         warnings = (
             f"{draws:,} draws are too few to tell how much of the risk emerges in one year, so "
             "the one-year figures are those of the whole run-off. Raise sampler.draws.",
@@ -60,10 +81,13 @@ def one_year_losses(cells: CellTotals, weights: Floats) -> Losses:
     else:
         losses, noise = projection.fitted, projection.noise
     losses[:2] += both[:, :year] @ cells.by_period[:, :year].T
-    losses[2:] += cells.next_by_origin.T
+    losses[2 : 2 + origins] += cells.next_by_origin.T
+    further = dict(zip(others, losses[2 + origins :], strict=True))
+    for name, loss in further.items():
+        loss += others[name].soon
     for loss, chance in zip(losses, noise, strict=True):
         _centre_and_deflate(loss, chance)
-    return Losses(losses[0].copy(), losses[1].copy(), losses[2:], warnings)
+    return Losses(losses[0].copy(), losses[1].copy(), losses[2 : 2 + origins], warnings, further)
 
 
 def _centre_and_deflate(loss: Floats, noise: float) -> None:
@@ -76,9 +100,9 @@ def _centre_and_deflate(loss: Floats, noise: float) -> None:
 
 
 def one_year(
-    losses: Losses, reserve: Floats, origins: tuple[str, ...], payments: Floats
+    losses: Losses, reserve: Floats, origins: tuple[str, ...], payments: Floats, draws: Floats
 ) -> OneYear:
-    """`reserve` is chains × draws, and `payments` next year's means by origin."""
+    """`reserve` is chains × draws. Next year's `payments` by origin are the mean of `draws`."""
     total = SortedDraws.of(losses.total)
     mcse_sd, mcse_995 = _errors(losses.total.reshape(reserve.shape), reserve, total)
     samples = (SortedDraws.of(loss) for loss in losses.by_origin)
@@ -88,9 +112,16 @@ def one_year(
         mcse_995=mcse_995,
         by_origin=tuple(
             OriginOneYear(
-                origin, sample.sd, sample.value_at_risk, sample.tail_value_at_risk, float(paid)
+                origin,
+                sample.sd,
+                sample.value_at_risk,
+                sample.tail_value_at_risk,
+                float(paid),
+                spread.quantiles(RANGE),
             )
-            for origin, sample, paid in zip(origins, samples, payments, strict=True)
+            for origin, sample, paid, spread in zip(
+                origins, samples, payments, columns(draws), strict=True
+            )
         ),
     )
 

@@ -12,6 +12,8 @@ from rjres.arrays import Floats
 from rjres.mcmc.seeding import Stream
 from rjres.results.figures import Distribution, Module, Portfolio, PortfolioSegment, Solvency
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
+from rjres.solvency import accounts
+from rjres.solvency.currency import converted
 from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, members
 from rjres.solvency.portfolio_provision import diversified, total_provision
 from rjres.solvency.settings import PortfolioSettings
@@ -33,20 +35,27 @@ class Member:
     solvency: Solvency | None = None
     load: Callable[[], Mapping[str, Floats]] = dict
     """Gives the segment's `portfolio_draws`. It is called once."""
+    rate: float = 1.0
+    """Turns its amounts into `currency`."""
+    booked: float | None = None
+    confidence: float | None = None
+    """Of its IFRS 17 risk adjustment."""
 
 
 def portfolio(members: Sequence[Member], settings: PortfolioSettings, stream: Stream) -> Portfolio:
     """`members` are in the spec's order, which matters only to a matrix without names."""
     ordered = sorted(members, key=lambda member: member.name)
-    fitted = [member for member in ordered if member.status != "failed"]
+    fitted = [member for member in ordered if member.status != "failed" and member.solvency]
+    not_paid = tuple(m.name for m in members if m.status != "failed" and not m.solvency)
     missing = tuple(member.name for member in members if member.status == "failed")
     unsettled = tuple(member.name for member in members if member.status == "not_converged")
-    if reason := _refusal(fitted):
+    if reason := _refusal(fitted, not_paid):
         return Portfolio(
             complete=False,
             reason=reason,
             missing=missing,
             not_converged=unsettled,
+            not_paid=not_paid,
             warnings=(reason,),
         )
     lines = {member.name: member.line_of_business for member in fitted}
@@ -54,50 +63,63 @@ def portfolio(members: Sequence[Member], settings: PortfolioSettings, stream: St
     shares = {segment.name: segment for segment in total.segments}
     return replace(
         total,
-        complete=not missing,
+        complete=not missing and not not_paid,
         missing=missing,
         not_converged=unsettled,
+        not_paid=not_paid,
         currency=next((m.currency for m in fitted if m.currency), None),
         valuation_date=next((m.valuation_date for m in fitted if m.valuation_date), None),
         segments=tuple(shares[m.name] for m in members if m.name in shares),
-        warnings=(*_warnings(missing, unsettled, fitted, settings), *total.warnings),
+        warnings=(*_warnings(missing, not_paid, unsettled, fitted, settings), *total.warnings),
     )
 
 
-def _refusal(fitted: Sequence[Member]) -> str | None:
+def _refusal(fitted: Sequence[Member], not_paid: Sequence[str]) -> str | None:
+    if not_paid and not fitted:
+        return "There is no portfolio total, because no triangle of paid claims was fitted."
     if not fitted:
         return "There is no portfolio total, because no segment was fitted."
     currencies = {m.currency.strip().upper(): m.name for m in reversed(fitted) if m.currency}
     dates = {str(m.valuation_date): m.name for m in reversed(fitted) if m.valuation_date}
-    for kind, found in (("currencies", currencies), ("valuation dates", dates)):
+    for kind, found, remedy in (
+        ("currencies", currencies, "Give the closing rates in fx"),
+        ("valuation dates", dates, "Bring them to one"),
+    ):
         if len(found) > 1:
             examples = listing([f"{value} ({name})" for value, name in sorted(found.items())])
             return (
                 f"There is no portfolio total, because the segments have different {kind}: "
-                f"{examples}. Bring them to one, or run them apart."
+                f"{examples}. {remedy}, or run them apart."
             )
     return None
 
 
 def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> Portfolio:
-    reserves = [member.reserve for member in fitted if member.reserve]
-    provisions = {member.name: member.solvency for member in fitted if member.solvency}
-    loaders = {member.name: member.load for member in fitted}
-    draws = max(reserve.draws for reserve in reserves)
+    reserves = [(member.reserve, member.rate) for member in fitted if member.reserve]
+    provisions = {m.name: converted(m.solvency, m.rate) for m in fitted if m.solvency}
+    by_name, confidence = {m.name: m for m in fitted}, fitted[0].confidence
+    quantities = _QUANTITIES + ("run_off",) * (confidence is not None)
+    draws = max(reserve.draws for reserve, _ in reserves)
     simulated: dict[str, float] = {}
 
     def note_capital(group: Group, total: Floats) -> None:
         simulated[group.name] = max(SortedDraws.of(total[2]).value_at_risk, 0.0)
 
-    adder = Reordering(lambda name: _ranked(loaders[name](), draws), draws, stream, note_capital)
-    reserve, loss, present_value = (SortedDraws.of(row) for row in adder.total(structure.total))
+    def load(name: str) -> Floats:
+        return _ranked(by_name[name].load(), quantities, draws) * by_name[name].rate
+
+    adder = Reordering(load, draws, stream, note_capital)
+    booked = [m.booked * m.rate for m in fitted if m.booked is not None]
+    reserve, loss, present_value, *run_off = (
+        SortedDraws.of(row) for row in adder.total(structure.total)
+    )
     provision = total_provision(provisions, structure.total, present_value)
     share = provision.share_kept
     return Portfolio(
         complete=True,
         correlation=structure.description,
-        reserve=distribution(reserve, math.hypot(*(r.mcse or 0.0 for r in reserves))),
-        undiversified_995=sum(r.var_995 for r in reserves),
+        reserve=distribution(reserve, math.hypot(*((r.mcse or 0.0) * x for r, x in reserves))),
+        undiversified_995=sum(r.var_995 * rate for r, rate in reserves),
         one_year=one_year_summary(loss, reserve.sd),
         solvency=provision.solvency,
         undiversified_scr=provision.undiversified_scr,
@@ -110,16 +132,19 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
                 best_estimate=own.best_estimate,
                 scr=None if share is None else share * (own.scr or 0.0),
                 risk_margin=None if share is None else share * (own.risk_margin or 0.0),
+                rate=by_name[name].rate,
             )
             for name, own in provisions.items()
         ),
+        booked=accounts.booked(sum(booked), reserve) if len(booked) == len(fitted) else None,
+        risk_adjustment=accounts.risk_adjustment(confidence, *run_off) if confidence else None,
         warnings=provision.warnings,
     )
 
 
-def _ranked(loaded: Mapping[str, Floats], draws: int) -> Floats:
+def _ranked(loaded: Mapping[str, Floats], quantities: Sequence[str], draws: int) -> Floats:
     """Quantities × draws in rising order. A shorter simulation is stretched, keeping its mean."""
-    ordered = np.stack([np.sort(loaded[quantity]) for quantity in _QUANTITIES])
+    ordered = np.stack([np.sort(loaded[quantity]) for quantity in quantities])
     size = ordered.shape[1]
     if size == draws:
         return ordered
@@ -141,6 +166,7 @@ def _module(group: Group, provisions: Mapping[str, Solvency], simulated: float) 
 
 def _warnings(
     missing: Sequence[str],
+    not_paid: Sequence[str],
     unsettled: Sequence[str],
     fitted: Sequence[Member],
     settings: PortfolioSettings,
@@ -150,6 +176,11 @@ def _warnings(
         warnings.append(
             f"The portfolio total is incomplete: it leaves out {listing(missing)}, which could "
             "not be fitted."
+        )
+    if not_paid:
+        warnings.append(
+            f"The portfolio total leaves out {listing(not_paid)}: only paid claims by accident or "
+            "underwriting period give a provision."
         )
     if unsettled:
         warnings.append(

@@ -5,8 +5,11 @@ from rjres.results.summaries import SortedDraws
 from rjres.solvency.capital import TITLES, model_capital, standard_formula, undertaking_specific
 from rjres.solvency.discounting import Schedule
 from rjres.solvency.margin import risk_margins
+from rjres.solvency.own_sigma import own_sigma
 from rjres.solvency.settings import SolvencyAssumptions
 from rjres.triangle import Triangle
+
+GROSS = "The triangle is taken as paid claims, and no reinsurance is deducted from it."
 
 
 def capital_figures(
@@ -21,7 +24,7 @@ def capital_figures(
     figures = (
         model_capital(loss.value_at_risk, loss.sd, best_estimate),
         standard,
-        undertaking_specific(standard, line, triangle, mack),
+        undertaking_specific(standard, line, assumptions.own_sigma or own_sigma(triangle, mack)),
     )
     if assumptions.opening_capital is None:
         return figures
@@ -31,9 +34,15 @@ def capital_figures(
     )
 
 
+def chosen_capital(capital: tuple[Capital, ...], assumptions: SolvencyAssumptions) -> float | None:
+    """The SCR by the method that the spec chose."""
+    return next(figure.scr for figure in capital if figure.method == assumptions.capital)
+
+
 def solvency(schedule: Schedule, capital: tuple[Capital, ...]) -> Solvency:
+    """The provision for these expected payments, with its margin on the chosen capital."""
     assumptions = schedule.assumptions
-    scr = next(figure.scr for figure in capital if figure.method == assumptions.capital)
+    scr = chosen_capital(capital, assumptions)
     working = risk_margins(schedule, scr)
     margin = next(rule.risk_margin for rule in working.margins if rule.regime == assumptions.regime)
     claims = float(schedule.claims.sum())
@@ -82,5 +91,5 @@ def _conventions(assumptions: SolvencyAssumptions) -> tuple[str, ...]:
         "point of its present value, with any expense loading.",
         "The capital and the risk margin cover reserve risk only: no premium, catastrophe, "
         "default or operational risk. The capital runs off with the best estimate.",
-        "The triangle is taken as paid claims, and no reinsurance is deducted from it.",
+        GROSS,
     )

@@ -7,9 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rjres.results.figures import CapitalMethod, Regime, Timing
-from rjres.schema import NUMERIC, Label, NonNegative, SpecBlock
+from rjres.schema import NUMERIC, Label, NonNegative, Share, SpecBlock
 
-Share = Annotated[float, Field(ge=0, le=1), NUMERIC]
 Correlation = Annotated[float, Field(ge=-1, le=1), NUMERIC]
 Line = Annotated[int, Field(ge=1, le=28), NUMERIC]
 
@@ -137,6 +136,18 @@ MARGIN_RULES = (
 )
 
 
+@dataclass(frozen=True)
+class OwnSigma:
+    """Merz and Wüthrich's error over the chain-ladder reserve, or the reason why there is none."""
+
+    raw: float | None = None
+    years: int = 0
+    """Consecutive accident years with claims."""
+    reason: str | None = None
+    pooled: tuple[str, ...] = ()
+    """The segments whose data were added up for it."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class SolvencyAssumptions:
     """The `solvency` settings with the curve read and the rule chosen."""
@@ -157,4 +168,6 @@ class SolvencyAssumptions:
     volume: Literal["discounted", "undiscounted"] = "discounted"
     regime: Regime = "eu_2016"
     rules: tuple[MarginRule, ...] = MARGIN_RULES
+    own_sigma: OwnSigma | None = None
+    """Where it is not simply that of the segment's own triangle."""
     warnings: tuple[str, ...] = ()

@@ -3,14 +3,33 @@
 from dataclasses import dataclass, field
 from datetime import date
 
+from rjres.adjustments.settings import CloseTerms
 from rjres.fitting.task import FitTask, ModelRun
 from rjres.mcmc.seeding import Stream
+from rjres.results.adjustments import ExchangeRate
+from rjres.solvency.opening import Opening
 from rjres.solvency.settings import SolvencyAssumptions
 from rjres.triangle import SegmentData, Triangle
+from rjres.triangle.tail_benchmark import TailBenchmark
+
+
+@dataclass(frozen=True, kw_only=True)
+class LastSettings:
+    """The last close's settings, as they apply to today's data."""
+
+    model: ModelRun
+    terms: CloseTerms
+    excluded: tuple[tuple[int, int], ...]
+    """Row and column, from 0."""
+    has_reported: bool
+    has_premium: bool
+    tail_benchmark: TailBenchmark | None
 
 
 @dataclass(frozen=True)
 class SegmentJob:
+    """Equal jobs give equal figures."""
+
     name: str
     data: SegmentData
     """With its exclusions marked, and `priors.premium` already in the triangle."""
@@ -27,6 +46,19 @@ class SegmentJob:
     """What the reader repaired or doubted."""
     dump: frozenset[str] = frozenset()
     """Further draws for the chain dump: `row`, `column` or `by_origin`."""
+    terms: CloseTerms = field(default_factory=CloseTerms)
+    meaning: str = ""
+    """What the amounts were taken to be, and why."""
+    overlapping: bool = False
+    """Whether the origins share claims, so that their total is no provision."""
+    fx: ExchangeRate | None = None
+    opening: Opening | None = None
+    last_settings: LastSettings | None = None
+    """None where they give today's figures."""
+
+    @property
+    def gives_provision(self) -> bool:
+        return self.data.measure == "paid" and not self.overlapping
 
     @property
     def triangle(self) -> Triangle:

@@ -4,13 +4,22 @@ import re
 from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, create_model
+from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
+from rjres.adjustments.settings import (
+    CloseTerms,
+    Ifrs17,
+    Inflation,
+    LargeLoss,
+    Reinsurance,
+    Selection,
+)
 from rjres.files.source import Basis, CompanionSource, TriangleSource
 from rjres.models.registry import MODELS
 from rjres.models.settings import Negatives, Priors, Sampler, Tail
-from rjres.schema import NUMERIC, Label, Positive, SpecBlock
+from rjres.schema import NUMERIC, Label, NonNegative, Positive, Share, SpecBlock
 from rjres.solvency.settings import Line, PortfolioSettings, SolvencySettings
+from rjres.spec.merging import completed, merged
 from rjres.triangle.exclusions import Exclusion
 
 if TYPE_CHECKING:
@@ -62,7 +71,7 @@ class Shared(SpecBlock):
     valuation_date: Date | None = None
     """By default, the end of the triangle's latest diagonal, where its labels give one."""
     currency: Name | None = None
-    """A label. Segments in different currencies are not added."""
+    """A label. Segments in different currencies are added only with `fx`."""
     model: ModelName = "odp"
     """The main model."""
     challengers: tuple[ModelName, ...] = ()
@@ -78,6 +87,7 @@ class Shared(SpecBlock):
     solvency: SolvencySettings = Field(default_factory=SolvencySettings)
     dump: tuple[Literal["row", "column", "by_origin"], ...] = ()
     """Further draws for the chain dumps."""
+    inflation: Inflation | None = None
 
 
 class Segment(Shared):
@@ -94,6 +104,25 @@ class Segment(Shared):
     """The balances of the case reserves, in place of `reported`."""
     exclude: tuple[Exclusion, ...] = ()
     """Cells to keep out of every estimate."""
+    earned: dict[Label, Share] = Field(default_factory=dict)
+    """By origin: the share of its exposure that has run."""
+    large_losses: tuple[LargeLoss, ...] = ()
+    selected: dict[Label, Selection] = Field(default_factory=dict)
+    """By origin: the actuary's own ultimate or method."""
+    booked: NonNegative | None = None
+    """The undiscounted gross reserve in the accounts."""
+    reinsurance: Reinsurance | None = None
+
+    def terms(self, ifrs17: Ifrs17 | None) -> CloseTerms:
+        """The keys that apply to whichever model is fitted."""
+        return CloseTerms(
+            inflation=self.inflation,
+            large_losses=self.large_losses,
+            selected=self.selected,
+            booked=self.booked,
+            reinsurance=self.reinsurance,
+            ifrs17=ifrs17,
+        )
 
 
 class Spec(Shared):
@@ -106,18 +135,21 @@ class Spec(Shared):
     """The folder to write, relative to the spec. {date} and {time} are those of the run."""
     seed: Annotated[int, Field(ge=0, lt=2**63), NUMERIC] = 0
     portfolio: PortfolioSettings = Field(default_factory=PortfolioSettings)
+    fx: dict[Name, Positive] = Field(default_factory=dict)
+    """Closing rates: what a unit of each other currency is worth in `currency`."""
+    previous: Name | None = None
+    """The last signed run's folder, or a folder of runs, whose latest earlier close is taken."""
+    ifrs17: Ifrs17 | None = None
     segments: Annotated[list[Segment], Field(min_length=1)]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_blocks(cls, given: Any) -> Any:
+        if not (isinstance(given, dict) and isinstance(given.get("segments"), list)):
+            return given
+        return given | {"segments": [completed(given, each) for each in given["segments"]]}
 
     def resolved(self, segment: Segment) -> Segment:
         """The segment with the top level's keys wherever it has none of its own."""
-        merged = self.model_dump(include=set(Shared.model_fields), exclude_unset=True)
-        for key, value in segment.model_dump(exclude_unset=True).items():
-            depth = 2 if key == "model_options" else 1
-            merged[key] = _merged(merged.get(key), value, depth)
-        return Segment.model_validate(merged)
-
-
-def _merged(shared: Any, own: Any, depth: int) -> Any:
-    if depth and isinstance(shared, dict) and isinstance(own, dict):
-        return shared | {key: _merged(shared.get(key), own[key], depth - 1) for key in own}
-    return own
+        shared = self.model_dump(include=set(Shared.model_fields), exclude_unset=True)
+        return Segment.model_validate(merged(shared, segment.model_dump(exclude_unset=True)))

@@ -60,7 +60,7 @@ def _matches(triangle: Triangle, exclusion: Exclusion) -> Mask:
     if exclusion.origin is not None:
         cells &= _origins(triangle, exclusion.origin)[:, None]
     if exclusion.development is not None:
-        cells &= _developments(triangle, exclusion.development)
+        cells &= developments_named(triangle, exclusion.development)
     if exclusion.calendar is not None:
         start, end = span_of(exclusion.calendar, triangle.origins, triangle.calendar)
         ends = cell_ends(triangle)
@@ -78,7 +78,8 @@ def _origins(triangle: Triangle, label: str) -> Mask:
     return (start <= starts) & (starts + months <= end)
 
 
-def _developments(triangle: Triangle, label: str) -> Mask:
+def developments_named(triangle: Triangle, label: str) -> Mask:
+    """The columns that a spec's label means."""
     named = _named(triangle.developments, label)
     # The number alone will do for a heading such as "Dev 3" or "36 months".
     numbers = [re.sub(r"^\D*0*(?=\d)|\D*$", "", heading) for heading in triangle.developments]

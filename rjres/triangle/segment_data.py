@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
-from rjres.arrays import Floats
+import numpy as np
+
+from rjres.arrays import Floats, Mask
 from rjres.triangle.tail_benchmark import TailBenchmark
 from rjres.triangle.triangle import Triangle
 
@@ -24,6 +26,21 @@ class SegmentData:
     measure: Measure = "paid"
     origin_basis: OriginBasis = "accident"
     tail_benchmark: TailBenchmark | None = None
+
+    @property
+    def case_reserves(self) -> Floats | None:
+        """By origin, at its latest payment date; NaN where the reported claims stop short."""
+        if self.reported is None:
+            return None
+        balances = self.reported.latest - self.triangle.latest
+        return np.where(self.reported.elapsed == self.triangle.elapsed, balances, np.nan)
+
+    def excluding(self, cells: Mask) -> Self:
+        """With exactly these cells kept out of every estimate, in both triangles."""
+        reported = self.reported
+        if reported is not None:
+            reported = replace(reported, excluded=cells & reported.observed)
+        return replace(self, triangle=replace(self.triangle, excluded=cells), reported=reported)
 
     def up_to(self, diagonal: int) -> Self:
         """The triangles as they stood at the end of that calendar period, for whole origins."""

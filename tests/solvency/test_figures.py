@@ -11,7 +11,7 @@ from rjres.models.classical.methods import classical_methods
 from rjres.results.summaries import SortedDraws
 from rjres.solvency.figures import model_figures
 from rjres.solvency.settings import SolvencyAssumptions, SpotCurve
-from rjres.triangle import Calendar, Triangle
+from rjres.triangle import Calendar, SegmentData, Triangle
 from tests.solvency.simulated import totals_of
 from tests.support import sample_increments, sample_triangle
 
@@ -28,7 +28,7 @@ def simulate(triangle, extra_periods=3, draws=4000):
 
 def figures_of(triangle, cells, assumptions=BASIS):
     reserve = cells.sum(axis=(1, 2)).reshape(4, -1)
-    beside = classical_methods(triangle, Stream(0))
+    beside = classical_methods(SegmentData(triangle), Stream(0))
     return model_figures(triangle, reserve, totals_of(triangle, cells), assumptions, 4, beside)
 
 
@@ -81,7 +81,7 @@ def test_records_are_strict_json_and_round_trip():
     found = figures_of(triangle, simulate(triangle))
     records = [getattr(found, name) for name in RECORDS]
     records = [r[-1] if isinstance(r, tuple) else r for r in records]
-    for record in (*records, BASIS, classical_methods(triangle, Stream(0))):
+    for record in (*records, BASIS, classical_methods(SegmentData(triangle), Stream(0))):
         text = json.dumps(asdict(record), allow_nan=False)
         assert TypeAdapter(type(record)).validate_json(text) == record
 

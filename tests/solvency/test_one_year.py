@@ -36,7 +36,9 @@ def test_losses_match_an_exact_posterior(model):
     total = exact.sum(axis=1)
     losses = undiscounted(cells)
     reserve = cells.by_origin.sum(axis=1).reshape(4, -1)
-    view = one_year(losses, reserve, triangle.origins, cells.next_by_origin.mean(axis=0))
+    view = one_year(
+        losses, reserve, triangle.origins, cells.next_by_origin.mean(axis=0), cells.next_by_origin
+    )
 
     assert abs(view.sd - total.std()) < 3 * view.mcse_sd
     assert abs(view.var_995 - np.quantile(total, 0.995)) < 3 * view.mcse_995
@@ -95,7 +97,11 @@ def test_the_stated_errors_match_the_spread_between_seeds():
     for seed in range(40):
         cells = totals_of(triangle, np.random.default_rng(seed).gamma(5, size=(4000, 5, 5)))
         reserve = cells.by_origin.sum(axis=1).reshape(2, -1)
-        views.append(one_year(undiscounted(cells), reserve, triangle.origins, np.zeros(5)))
+        views.append(
+            one_year(
+                undiscounted(cells), reserve, triangle.origins, np.zeros(5), cells.next_by_origin
+            )
+        )
     for figure, error in (("sd", "mcse_sd"), ("var_995", "mcse_995")):
         values = np.array([getattr(view, figure) for view in views])
         stated = np.mean([getattr(view, error) for view in views])

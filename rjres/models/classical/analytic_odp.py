@@ -6,6 +6,7 @@ import numpy as np
 
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
+from rjres.models.classical.earned import earned_reserves, shares_of
 from rjres.models.classical.poisson_fit import fit_chain_ladder
 from rjres.results.figures import AnalyticOdp, OriginBenchmark
 from rjres.text import listing
@@ -14,17 +15,19 @@ from rjres.triangle import Triangle
 NO_FREEDOM = "There are no more cells than parameters, so the dispersion cannot be estimated."
 
 
-def analytic_odp(triangle: Triangle) -> AnalyticOdp:
+def analytic_odp(triangle: Triangle, earned: Floats | None = None) -> AnalyticOdp:
+    """The reserve and its errors, for the earned share of each origin."""
     require_data(triangle)
     fit = fit_chain_ladder(triangle.increments, triangle.used)
     if fit.dispersion is None:
         raise NotApplicableError(NO_FREEDOM)
     means = np.outer(fit.rows, fit.columns)
     future = means * triangle.future()
-    reserves = future.sum(axis=1)
-    covariance = fit.dispersion * _estimation_covariance(means * fit.used, future)
-    sds = np.sqrt(fit.dispersion * reserves + np.diag(covariance))
-    process, parameter = math.sqrt(fit.dispersion * reserves.sum()), math.sqrt(covariance.sum())
+    shares, whole = shares_of(triangle, earned), future.sum(axis=1)
+    reserves, noise = earned_reserves(triangle, whole, earned), shares**2 * whole
+    covariance = fit.dispersion * _estimation_covariance(means * fit.used, future * shares[:, None])
+    sds = np.sqrt(fit.dispersion * noise + np.diag(covariance))
+    process, parameter = math.sqrt(fit.dispersion * noise.sum()), math.sqrt(covariance.sum())
     return AnalyticOdp(
         mean=float(reserves.sum()),
         sd=math.hypot(process, parameter),

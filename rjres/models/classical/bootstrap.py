@@ -13,14 +13,17 @@ from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.analytic_odp import NO_FREEDOM, exclusion_notes, require_data
+from rjres.models.classical.earned import earned_reserves
 from rjres.models.classical.poisson_fit import fit_chain_ladder
 from rjres.results.figures import Bootstrap, OriginBenchmark
 from rjres.results.summaries import SortedDraws
 from rjres.triangle import Triangle
 
 DRAWS = 10_000
+"""Fifty then lie beyond the 99.5% point."""
 
 _MOST_ROUNDS = 400
+"""Filling the holes settles in a few dozen rounds, or never."""
 _UNSTABLE = (
     "The chain ladder has no stable solution on this triangle once its residuals are resampled, "
     "because cumulative amounts come too close to zero."
@@ -47,10 +50,11 @@ class Replicates:
         return np.sign(self.rows) * (up - down) * self.dispersion
 
 
-def bootstrap(triangle: Triangle, stream: Stream) -> Bootstrap:
+def bootstrap(triangle: Triangle, stream: Stream, earned: Floats | None = None) -> Bootstrap:
+    """The distribution of the reserve, for the earned share of each origin."""
     rng = stream.child("bootstrap").generator()
     replicates = resample(triangle, rng, DRAWS)
-    reserves = replicates.outcomes(triangle.future(), rng)
+    reserves = earned_reserves(triangle, replicates.outcomes(triangle.future(), rng).T, earned).T
     total = SortedDraws.of(reserves.sum(axis=0))
     means, sds = reserves.mean(axis=1).tolist(), reserves.std(axis=1, ddof=1).tolist()
     return Bootstrap(

@@ -1,11 +1,12 @@
 """The chain ladder, by volume-weighted development factors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
+from rjres.models.classical.earned import earned_reserves
 from rjres.results.figures import ChainLadder, OriginBenchmark
 from rjres.text import listing
 from rjres.triangle import Triangle
@@ -39,18 +40,31 @@ class Ladder:
         return self.exposure @ (self.factors - 1)
 
 
-def chain_ladder(triangle: Triangle) -> ChainLadder:
+def chain_ladder(triangle: Triangle, earned: Floats | None = None) -> ChainLadder:
+    """The reserve up to the last column, for the earned share of each origin."""
     ladder = fit_ladder(triangle)
+    reserves = earned_reserves(triangle, ladder.reserves, earned)
     used = (ladder.volumes > 0) | ladder.exposure.any(axis=0)
     return ChainLadder(
-        mean=float(ladder.reserves.sum()),
-        by_origin=tuple(map(OriginBenchmark, triangle.origins, ladder.reserves.tolist())),
+        mean=float(reserves.sum()),
+        by_origin=tuple(map(OriginBenchmark, triangle.origins, reserves.tolist())),
         factors=tuple(float(f) if u else None for f, u in zip(ladder.factors, used, strict=True)),
         notes=ladder.notes,
     )
 
 
+def reported_chain_ladder(
+    paid: Triangle, reported: Triangle, earned: Floats | None = None
+) -> ChainLadder:
+    """The ultimates that reported claims develop to, less what is paid."""
+    result = chain_ladder(reported, earned)
+    unpaid = np.array([row.mean for row in result.by_origin]) + reported.latest - paid.latest
+    by_origin = tuple(map(OriginBenchmark, paid.origins, unpaid.tolist()))
+    return replace(result, mean=float(unpaid.sum()), by_origin=by_origin)
+
+
 def fit_ladder(triangle: Triangle) -> Ladder:
+    """The factors and the completed triangle. Raises NotApplicableError."""
     if triangle.shape[1] < 2:
         raise NotApplicableError("The chain ladder needs at least two development periods.")
     cumulative = triangle.increments.cumsum(axis=1)

@@ -12,6 +12,7 @@ import numpy as np
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.classical.chain_ladder import Ladder, fit_ladder
+from rjres.models.classical.earned import earned_reserves, shares_of
 from rjres.results.figures import Mack, OriginBenchmark
 from rjres.triangle import Triangle
 
@@ -29,15 +30,20 @@ class MackFit:
         return np.where(self.ladder.volumes > 0, self.ladder.volumes, np.inf)
 
 
-def mack(triangle: Triangle) -> Mack:
+def mack(triangle: Triangle, earned: Floats | None = None) -> Mack:
+    """The errors of the reserve for the earned share of each origin."""
     fit = fit_mack(triangle)
     ladder = fit.ladder
     next_year = ladder.ahead.cumsum(axis=1) <= triangle.calendar.periods_per_year
-    sd, sds = _errors(fit, ladder.ahead)
-    one_year_sd, one_year_sds = _errors(fit, next_year)
-    figures = (ladder.reserves.tolist(), sds.tolist(), one_year_sds.tolist())
+    shares, reserves = (
+        shares_of(triangle, earned),
+        earned_reserves(triangle, ladder.reserves, earned),
+    )
+    sd, sds = _errors(fit, ladder.ahead, shares)
+    one_year_sd, one_year_sds = _errors(fit, next_year, shares)
+    figures = (reserves.tolist(), sds.tolist(), one_year_sds.tolist())
     return Mack(
-        mean=float(ladder.reserves.sum()),
+        mean=float(reserves.sum()),
         sd=sd,
         one_year_sd=one_year_sd,
         by_origin=tuple(map(OriginBenchmark, triangle.origins, *figures)),
@@ -50,6 +56,7 @@ def mack(triangle: Triangle) -> Mack:
 
 
 def fit_mack(triangle: Triangle) -> MackFit:
+    """The factors and their variances. Raises NotApplicableError."""
     ladder = fit_ladder(triangle)
     starts, ends = ladder.cumulative[:, :-1], ladder.cumulative[:, 1:]
     negative = np.argwhere((ladder.links | ladder.ahead) & (starts < 0))
@@ -86,11 +93,12 @@ def _minimum_rule(earlier: float, later: float) -> float:
     return min(earlier, later, later**2 / earlier) if earlier > 0 else 0.0
 
 
-def _errors(fit: MackFit, revealed: Mask) -> tuple[float, Floats]:
+def _errors(fit: MackFit, revealed: Mask, shares: Floats) -> tuple[float, Floats]:
     """The sd of the change in the ultimates once these steps are known: in total, by origin.
 
     A revealed amount moves its own ultimate, and through the new factor those of the origins
-    still waiting for that step. With every step revealed, this is Mack's error.
+    still waiting for that step. With every step revealed, this is Mack's error. Each ultimate
+    counts at its earned share.
     """
     ladder, volumes = fit.ladder, fit.volumes
     to_ultimate = np.append(np.cumprod(ladder.factors[:0:-1])[::-1], 1.0)
@@ -98,8 +106,13 @@ def _errors(fit: MackFit, revealed: Mask) -> tuple[float, Floats]:
     seen, waiting = ladder.exposure * revealed, ladder.exposure * ~revealed
     new = seen.sum(axis=0)
     by_origin = seen * (1 + seen / volumes) + waiting**2 * new / (volumes * (volumes + new))
-    total = (1 + waiting.sum(axis=0) / (volumes + new)) ** 2 * new * (1 + new / volumes)
-    return math.sqrt(total @ weights), np.sqrt(by_origin @ weights)
+    # A revealed amount of a whole origin counts `reach` times, and of a part, `short` times less.
+    reach = 1 + (waiting * shares[:, None]).sum(axis=0) / (volumes + new)
+    short = 1 - shares
+    lost = short @ seen
+    total = reach**2 * new * (1 + new / volumes)
+    total += short**2 @ seen - 2 * reach * lost + lost * (lost - 2 * reach * new) / volumes
+    return math.sqrt(max(total @ weights, 0)), shares * np.sqrt(by_origin @ weights)
 
 
 def moments(fit: MackFit, cells: Mask) -> tuple[float, float]:

@@ -59,10 +59,15 @@ def a_priori_ultimates(triangle: Triangle, priors: Priors) -> Floats:
 
 def priors_up_to(triangle: Triangle, priors: Priors, earlier: Triangle) -> Priors:
     """The priors for an earlier state of the triangle, whose premium is already in it."""
-    stated = zip(earlier.origins, a_priori_ultimates(triangle, priors).tolist(), strict=False)
-    ultimates = {origin: amount for origin, amount in stated if amount > 0}
+    return with_ultimates(priors, earlier, a_priori_ultimates(triangle, priors))
+
+
+def with_ultimates(priors: Priors, triangle: Triangle, ultimates: Floats) -> Priors:
+    """The priors with these a priori ultimates, oldest first, in place of their own."""
+    stated = zip(triangle.origins, ultimates.tolist(), strict=False)
+    by_label = {origin: amount for origin, amount in stated if amount > 0}
     return priors.model_copy(
-        update={"ultimates": ultimates or None, "loss_ratio": None, "premium": None}
+        update={"ultimates": by_label or None, "loss_ratio": None, "premium": None}
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rjres.arrays import Mask
 from rjres.files.reader import Reading
-from rjres.reports.triangles.outliers import Outlier, outliers
+from rjres.models.classical.outliers import Outlier, outliers
 from rjres.text import amount, listing
 from rjres.triangle import Triangle
 from rjres.triangle.periods import PERIOD_NAMES

@@ -6,11 +6,12 @@ import pytest
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.held_out import bootstrap_draws
 from rjres.models.classical.methods import classical_methods
+from rjres.triangle import SegmentData
 from tests.support import sample_increments, sample_triangle
 
 
 def of(name):
-    return classical_methods(sample_triangle(name), Stream(0))
+    return classical_methods(SegmentData(sample_triangle(name)), Stream(0))
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.held_out import bootstrap_draws, mack_draws
 from rjres.models.classical.methods import classical_methods
-from rjres.triangle import Calendar, Triangle
+from rjres.triangle import Calendar, SegmentData, Triangle
 from tests.support import sample_increments, sample_triangle
 
 METHODS = ("chain_ladder", "mack", "odp", "bootstrap")
@@ -24,7 +24,7 @@ def of(values, calendar=None, **marks):
     masks = {name: np.zeros(triangle.shape, dtype=bool) for name in marks}
     for name, where in marks.items():
         masks[name][where] = True
-    return classical_methods(replace(triangle, **masks), Stream(0))
+    return classical_methods(SegmentData(replace(triangle, **masks)), Stream(0))
 
 
 def agree(found):
@@ -138,7 +138,7 @@ def test_any_triangle_gives_finite_figures_or_a_reason(values, excluded):
 
 def test_held_out_draws_have_the_methods_moments():
     triangle = sample_triangle("taylor_ashe")
-    found = classical_methods(triangle, Stream(0))
+    found = classical_methods(SegmentData(triangle), Stream(0))
     draws = mack_draws(triangle, triangle.future(), Stream(0), 40_000)
     error = 2_447_094.86 / 200
     assert draws.mean(axis=0) == pytest.approx([18_680_856, 5_226_536], abs=3 * error)

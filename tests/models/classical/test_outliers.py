@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rjres.reports.triangles.outliers import _leverages, outliers
+from rjres.models.classical.outliers import _leverages, outliers
 from rjres.triangle import Triangle
 from tests.support import sample_increments
 

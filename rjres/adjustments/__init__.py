@@ -1,0 +1,1 @@
+"""What lies between a model and the reported reserve: exposure, judgement and reinsurance."""

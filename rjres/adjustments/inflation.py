@@ -1,0 +1,158 @@
+"""Takes past inflation out of a triangle, and puts future inflation on its projection.
+
+A year's rate is the rise in prices from the year before. Prices are those of the latest diagonal.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rjres.adjustments.settings import Inflation
+from rjres.arrays import Floats, Ints
+from rjres.errors import InputError, NotApplicableError
+from rjres.models.classical.chain_ladder import fit_ladder
+from rjres.schema import MOST_EXTRA_PERIODS
+from rjres.triangle import SegmentData, Triangle
+from rjres.triangle.cumulative import with_cumulative
+from rjres.triangle.diagonals import span_of
+
+_FEWEST_ORIGINS = 4
+"""A trend through fewer would be noise."""
+_STEEPEST = 0.5
+"""The largest yearly change in log prices that is searched for."""
+_LARGEST_LOG = 300.0
+"""Keeps the prices of periods far beyond any projection finite."""
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The price level of each diagonal, as a multiple of the latest one's."""
+
+    past: Floats
+    """From the first diagonal to the latest."""
+    future: Floats
+    """By payment period."""
+    future_rates: Floats
+    """The yearly rate in each payment period."""
+    description: str
+    estimated: float | None = None
+    """The past rate, where the spec gave none."""
+
+
+def prices_of(triangle: Triangle, inflation: Inflation) -> Prices:
+    """Raises InputError for a rate that is missing."""
+    latest = int(triangle.diagonals[triangle.observed].max())
+    past, estimated = inflation.past, None
+    if past is None and (past := (estimated := carried_rate(triangle))) is None:
+        raise InputError(
+            "inflation.past is needed: without a premium for every origin, and at least "
+            f"{_FEWEST_ORIGINS} origins, past inflation cannot be told from growth in the business."
+        )
+    before = _rates(triangle, past, np.arange(1, latest + 1), "past")
+    ahead = latest + 1 + np.arange(triangle.shape[1] + MOST_EXTRA_PERIODS)
+    after = _rates(triangle, inflation.future, ahead, "future")
+    years = 1 / triangle.calendar.periods_per_year
+    logs = np.concatenate([[0], np.log1p(before).cumsum()]) * years
+    return Prices(
+        past=np.exp(logs - logs[-1]),
+        future=np.exp(np.minimum(np.log1p(after).cumsum() * years, _LARGEST_LOG)),
+        future_rates=after,
+        description=(
+            f"Past payments are brought to the latest prices at {_in_words(past)}, and future ones "
+            f"rise at {_in_words(inflation.future)}."
+        ),
+        estimated=estimated,
+    )
+
+
+def _in_words(rates: float | Mapping[str, float]) -> str:
+    return "the rates by year" if isinstance(rates, Mapping) else f"{100 * rates:.3g}% a year"
+
+
+def _rates(
+    triangle: Triangle, rates: float | Mapping[str, float], diagonals: Ints, key: str
+) -> Floats:
+    """The yearly rate for the step into each of these diagonals."""
+    if not isinstance(rates, Mapping):
+        return np.full(len(diagonals), rates)
+    calendar = triangle.calendar
+    ends = calendar.first_age_months + diagonals * calendar.development_months
+    found = np.full(len(ends), np.nan)
+    try:
+        spans = {span_of(year, triangle.origins, calendar): rate for year, rate in rates.items()}
+    except InputError as error:
+        raise InputError(f"inflation.{key}: {error}") from None
+    for (start, end), rate in sorted(spans.items()):
+        found[(start < ends) & (ends <= end)] = rate
+    if key == "future":
+        last = max(spans)
+        found[ends > last[1]] = spans[last]
+    if np.isnan(found).any():
+        month = int(ends[np.isnan(found)][0]) - 1
+        year = month // 12 + 1
+        if calendar.start:
+            year = calendar.start.year + (calendar.start.month - 1 + month) // 12
+        raise InputError(f"inflation.{key} has no rate for {year}. Give one for every year.")
+    return found
+
+
+def carried_rate(triangle: Triangle) -> float | None:
+    """The yearly trend of payments per unit of premium, which a projection carries forward.
+
+    It is the Poisson fit of cell = premium × column × (1 + rate)^time. Inflation that the premium
+    has kept up with is not in it. None where there is too little premium to tell it from growth.
+    """
+    live = (triangle.used & (triangle.increments != 0)).any(axis=1)
+    premium = triangle.premium
+    if premium is None or live.sum() < _FEWEST_ORIGINS or not (premium[live] > 0).all():
+        return None
+    used = triangle.used & live[:, None]
+    amounts = np.where(used, triangle.increments, 0.0)
+    used &= amounts.sum(axis=0) > 0
+    amounts, volumes = amounts * used, np.where(used, premium[:, None], 0.0)
+    times = np.arange(len(live)) * triangle.calendar.origin_months / 12
+    times -= times.mean()
+
+    def score(force: float) -> float:
+        weights = volumes * np.exp(force * times)[:, None]
+        totals = weights.sum(axis=0)
+        means = weights * amounts.sum(axis=0) / np.where(totals > 0, totals, 1.0)
+        return float(times @ (amounts - means).sum(axis=1))
+
+    low, high = -_STEEPEST, _STEEPEST
+    if not score(low) > 0 > score(high):
+        return None
+    while high - low > 1e-10:  # by halving, as SciPy's root finders are slow to import
+        middle = (low + high) / 2
+        low, high = (middle, high) if score(middle) > 0 else (low, middle)
+    return float(np.expm1(low))
+
+
+def at_latest_prices(data: SegmentData, prices: Prices) -> tuple[SegmentData, Floats]:
+    """The data without past inflation, and what turns each origin's ultimate to those prices.
+
+    Premium is turned like an ultimate, so that a loss ratio keeps its meaning.
+    """
+    triangle = data.triangle
+    levels = np.concatenate([prices.past, prices.future])[triangle.diagonals]
+    real = replace(triangle, increments=triangle.increments / levels)
+    turned = 1 / (levels @ _pattern(real))
+    if triangle.premium is not None:
+        real = replace(real, premium=triangle.premium * turned)
+    reported = data.reported
+    if reported is not None:
+        # Case reserves are balances, so each is at the prices of its own diagonal.
+        balances = (reported.cumulative - triangle.increments.cumsum(axis=1)) / levels
+        reported = with_cumulative(reported, real.increments.cumsum(axis=1) + balances)
+    return replace(data, triangle=real, reported=reported), turned
+
+
+def _pattern(triangle: Triangle) -> Floats:
+    """Each column's share of an origin, near enough to weigh price levels by."""
+    try:
+        sizes = np.diff(fit_ladder(triangle).cumulative.sum(axis=0), prepend=0)
+    except NotApplicableError:
+        sizes = triangle.increments.sum(axis=0) / np.maximum(triangle.observed.sum(axis=0), 1)
+    sizes = np.maximum(sizes, 0) + np.finfo(float).tiny
+    return sizes / sizes.sum()

@@ -1,0 +1,108 @@
+"""Changes the future payments of one origin in every sum that holds them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rjres.arrays import Floats
+
+if TYPE_CHECKING:
+    from rjres.models.common.cells import CellTotals
+
+
+class Payments:
+    """A model's simulated payments, as the adjustments change them in place."""
+
+    def __init__(self, cells: CellTotals, fitted: Floats) -> None:
+        """`fitted` is the model's mean of every cell, past and future."""
+        self.cells = cells
+        columns = np.maximum(fitted.sum(axis=0), 0)
+        self.pattern: Floats = columns / (columns.sum() or 1.0)
+        """Each column's share of a whole origin, extra periods included."""
+
+    @property
+    def draws(self) -> int:
+        return len(self.cells.tail)
+
+    @property
+    def means(self) -> Floats:
+        """Origins × columns; zero in the past."""
+        return self.cells.cell_sums / self.draws
+
+    def first(self, row: int) -> int:
+        """The origin's first future column."""
+        return int(self.cells.elapsed[row])
+
+    def timing(self, row: int, end: int | None = None) -> Floats:
+        """Shares by column for a further amount: as the origin pays, or else the whole book.
+
+        Columns from `end` on get none, if there is an earlier one. With no pattern to follow, it
+        is all paid in the next period.
+        """
+        first = self.first(row)
+        if first == len(self.pattern):
+            self.widen()
+        columns = np.arange(len(self.pattern))
+        open_ = (columns >= first) & (columns < (end if end and end > first else np.inf))
+        for sizes in (np.maximum(self.means[row], 0), self.pattern):
+            if (total := sizes[open_].sum()) > 0:
+                return sizes * open_ / total
+        return (columns == first).astype(np.float64)
+
+    def widen(self) -> None:
+        """Make room for one more column."""
+        cells = self.cells
+        names = ["cell_sums", "paths", "scored", "by_period"]
+        names += ["retained_by_period"] * bool(cells.retained_by_period.shape[1])
+        wider: dict[str, Any] = {name: _wider(getattr(cells, name)) for name in names}
+        self.cells = cells._replace(**wider)
+        self.pattern = _wider(self.pattern)
+
+    def add(self, row: int, amounts: Floats) -> None:
+        """Add these amounts, by column, to every draw. The spread stays as it is."""
+        self._add(row, amounts, np.ones(self.draws))
+
+    def add_uncertain(self, row: int, amounts: Floats) -> None:
+        """Add these mean amounts, varying in proportion to the nearest origin with a reserve."""
+        reserves = self.means.sum(axis=1)
+        others = np.flatnonzero((reserves > 0) & (np.arange(len(reserves)) != row))
+        if not others.size:
+            self.add(row, amounts)
+            return
+        nearest = others[np.abs(others - row).argmin()]
+        soon = self.cells.next_by_origin[:, nearest].copy()
+        later = self.cells.by_origin[:, nearest] - soon
+        # Kept apart, so that next year's payments do not give the later ones away.
+        is_soon = np.arange(len(amounts)) < self.first(row) + self.cells.periods_per_year
+        self._add(row, amounts * is_soon, _relative(soon))
+        self._add(row, amounts * ~is_soon, _relative(later if later.mean() > 0 else soon))
+
+    def _add(self, row: int, amounts: Floats, scale: Floats) -> None:
+        cells, first = self.cells, self.first(row)
+        future = amounts[first:]
+        year = future[: cells.periods_per_year]
+        cells.by_origin[:, row] += scale * future.sum()
+        cells.next_by_origin[:, row] += scale * year.sum()
+        cells.tail[:] += scale * amounts[max(first, cells.observed_columns) :].sum()
+        cells.cell_sums[row, first:] += self.draws * future
+        for period in np.flatnonzero(future):
+            cells.by_period[:, period] += scale * future[period]
+            if cells.retained_by_period.shape[1]:
+                cells.retained_by_period[:, period] += scale * future[period] * cells.retained[row]
+            if period < len(year) and first + period < cells.next_by_development.shape[1]:
+                cells.next_by_development[:, first + period] += scale * future[period]
+        paths, youngest, _ = cells.paths.shape
+        if (place := row - len(cells.cell_sums) + youngest) >= 0:
+            thinned = scale[:: self.draws // paths][:paths]
+            cells.paths[:, place, first:] += np.outer(thinned, future)
+
+
+def _wider(array: Floats) -> Floats:
+    return np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, 1)])
+
+
+def _relative(draws: Floats) -> Floats:
+    mean = draws.mean()
+    return draws / mean if mean > 0 else np.ones_like(draws)

@@ -1,0 +1,83 @@
+"""Reserves the origins that have paid nothing yet, where the model gave them nothing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rjres.adjustments.exposure import whole_premium
+from rjres.adjustments.payments import Payments
+from rjres.arrays import Floats, Mask
+from rjres.errors import NotApplicableError
+from rjres.models.classical.chain_ladder import fit_ladder
+from rjres.results.adjustments import Adjustment
+from rjres.text import amount
+from rjres.triangle import SegmentData
+
+_YOUNG = 0.1
+"""An origin with no payment is a gap while the pattern leaves more than this share to be paid."""
+
+
+@dataclass(frozen=True)
+class UnpaidOrigins:
+    steps: list[Adjustment]
+    unearned: Floats
+    """By origin."""
+    unreserved: Mask
+    """Young origins that nothing could be reserved from."""
+
+
+def reserve_unpaid(
+    payments: Payments, data: SegmentData, a_priori: Floats, selected: Mask
+) -> UnpaidOrigins:
+    """From an a priori ultimate or else the premium, and never below the reported claims.
+
+    The `selected` origins are left to their selections.
+    """
+    triangle, reserves = data.triangle, payments.means.sum(axis=1)
+    rows = triangle.shape[0]
+    earned = np.ones(rows) if data.earned is None else data.earned
+    paying = np.count_nonzero(triangle.increments, axis=1) > 0
+    premium = whole_premium(data)
+    priced = np.full(rows, np.nan) if premium is None else premium
+    ratio = _loss_ratio(triangle.latest + reserves, priced * earned, paying)
+    steps, unearned, unreserved = [], np.zeros(rows), np.zeros(rows, dtype=bool)
+    for row in np.flatnonzero(~paying & ~payments.means.any(axis=1) & ~selected).tolist():
+        due = float(payments.pattern[: payments.first(row)].sum())
+        stated = not np.isnan(a_priori[row])
+        ultimate = np.nan_to_num(a_priori[row] if stated else ratio * max(priced[row], 0))
+        basis = "its a priori ultimate" if stated else f"its premium at the others' {ratio:.1%}"
+        reserve = float(ultimate * max(earned[row] - due, 0))
+        if (reported := _reported_ultimate(data, row, earned[row])) > reserve:
+            reserve, basis = reported, "its reported claims"
+            ultimate = reported / (earned[row] or 1.0)
+        if reserve <= 1e-9 * ultimate:
+            is_live = paying[:row].any() and not priced[row] <= 0 and earned[row] > 0
+            unreserved[row] = is_live and not ultimate and 1 - due > _YOUNG
+            continue
+        payments.add_uncertain(row, reserve * payments.timing(row))
+        unearned[row] = ultimate * (1 - earned[row])
+        steps.append(
+            Adjustment(
+                kind="unpaid_origin",
+                origin=triangle.origins[row],
+                reason="It has paid nothing yet, so the model gives it no reserve.",
+                description=f"{amount(reserve)} is reserved from {basis}.",
+                effect=reserve,
+            )
+        )
+    return UnpaidOrigins(steps, unearned, unreserved)
+
+
+def _loss_ratio(ultimates: Floats, premium: Floats, paying: Mask) -> float:
+    known = paying & (premium > 0)
+    return float(ultimates[known].sum() / premium[known].sum()) if known.any() else np.nan
+
+
+def _reported_ultimate(data: SegmentData, row: int, earned: float) -> float:
+    """By the chain ladder where it applies, and at least what is reported."""
+    if data.reported is None or (latest := float(data.reported.latest[row])) <= 0:
+        return 0.0
+    try:
+        return max(float(earned * fit_ladder(data.reported).cumulative[row, -1]), latest)
+    except NotApplicableError:
+        return latest

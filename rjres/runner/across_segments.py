@@ -1,0 +1,70 @@
+"""The parts of a plan that depend on several segments: exchange rates and shared sigmas."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rjres.errors import InputError
+from rjres.results.adjustments import ExchangeRate
+from rjres.solvency.lines import SEGMENT_OF_LINE
+from rjres.solvency.own_sigma import shared_sigma
+from rjres.solvency.settings import OwnSigma
+from rjres.spec.job import SegmentJob
+from rjres.spec.keys import Spec
+from rjres.text import listing, same_currency
+
+
+def with_rates(jobs: Sequence[SegmentJob], spec: Spec) -> tuple[list[SegmentJob], tuple[str, ...]]:
+    """Each job with its closing rate, and any warning. Raises InputError."""
+    if not spec.fx:
+        return list(jobs), ()
+    if spec.currency is None:
+        raise InputError("fx needs currency at the top level, which its rates turn amounts into.")
+    if any(same_currency(name, spec.currency) and rate != 1 for name, rate in spec.fx.items()):
+        raise InputError(f"fx gives a rate for {spec.currency}, the run's own currency. Remove it.")
+    rated = [replace(job, fx=ExchangeRate(spec.currency, _rate(job, spec))) for job in jobs]
+    unused = [
+        n for n in spec.fx if not any(j.currency and same_currency(j.currency, n) for j in jobs)
+    ]
+    if len(unused) == len(spec.fx):
+        raise InputError(
+            f"no segment is in {listing(unused)}. Set currency under the segments that are, or "
+            "remove fx."
+        )
+    return rated, (f"No segment is in {listing(unused)}, for which fx has a rate.",) * bool(unused)
+
+
+def _rate(job: SegmentJob, spec: Spec) -> float:
+    if same_currency(job.currency, spec.currency):
+        return 1.0
+    rates = [rate for name, rate in spec.fx.items() if same_currency(name, job.currency)]
+    if not rates:
+        raise InputError(
+            f"segment {job.name} is in {job.currency}, for which fx has no rate. Add what one "
+            f"{job.currency} is worth in {spec.currency}."
+        )
+    curve = job.solvency.curve_currency
+    if curve and same_currency(curve, spec.currency):
+        raise InputError(
+            f"segment {job.name} is in {job.currency}, but would be discounted on the curve for "
+            f"{curve}. Set solvency.discount under that segment."
+        )
+    return rates[0]
+
+
+def with_shared_sigmas(jobs: Sequence[SegmentJob]) -> list[SegmentJob]:
+    """The regulation has one undertaking-specific sigma for each segment of Annex II or XIV."""
+    groups = defaultdict(list)
+    for job in jobs:
+        line = job.line_of_business if job.gives_provision else None
+        groups[SEGMENT_OF_LINE[line] if line else job.name].append(job)
+    sigmas: dict[str, OwnSigma | None] = {}
+    for members in groups.values():
+        rates = [job.fx.rate if job.fx else 1.0 for job in members]
+        if members[0].fx or all(same_currency(j.currency, members[0].currency) for j in members):
+            sigma = shared_sigma({job.name: job.data for job in members}, rates)
+        else:
+            names = listing([job.name for job in members])
+            sigma = OwnSigma(reason=f"It needs the data of {names} added up, and so fx.")
+        sigmas |= {job.name: sigma for job in members}
+    return [replace(j, solvency=replace(j.solvency, own_sigma=sigmas[j.name])) for j in jobs]

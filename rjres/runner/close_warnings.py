@@ -1,0 +1,119 @@
+"""Warnings about a segment's data, its judgements and its movement."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rjres.adjustments.preparation import Prepared
+from rjres.cautions import Flagged
+from rjres.models.classical.outliers import outliers
+from rjres.results.movement import Movement
+from rjres.results.run import ModelResult
+from rjres.text import amount, listing
+from rjres.triangle import Triangle
+
+_WELL_BELOW = 0.8
+"""Case reserves are often a little prudent, but seldom by a quarter of what is then paid."""
+_FEWEST_PEERS = 3
+_FAR_ABOVE, _FAR_ABOVE_SDS = 1.25, 4.0
+"""A cell must pass both its peers' share times the first, and their sd times the second."""
+_MATERIAL = 0.01
+"""Of an origin's premium, or of what it has paid."""
+_REMEDY = "If a large loss is the cause, name it in large_losses; if an error, mend or exclude it."
+
+
+def data_warnings(prepared: Prepared) -> Iterator[str]:
+    """For cells that stand out once the large losses are taken out."""
+    triangle = prepared.attritional.triangle
+    if found := outliers(triangle):
+        gaps = [abs(triangle.increments[o.row, o.column]) - o.fitted for o in found]
+        stake = float(np.abs(gaps).sum())
+        cells = [
+            f"{_cell(triangle, o.row, o.column)} ({amount(triangle.increments[o.row, o.column])} "
+            f"against {amount(o.fitted)})"
+            for o in found
+        ]
+        yield Flagged(
+            f"Far from the chain ladder's fit: {listing(cells, 3)}. {_REMEDY}",
+            "outlying_cells",
+            stake,
+            "decision" if stake > _MATERIAL * np.abs(triangle.latest).mean() else "note",
+        )
+    yield from _premium_warnings(triangle)
+    if prepared.prices and (rate := prepared.prices.estimated) is not None:
+        yield Flagged(
+            f"Past inflation is estimated at {rate:.1%} a year, from the trend of payments per "
+            "unit of premium. That misses inflation that the premium has kept up with, which would "
+            "then be counted twice. Give inflation.past if the premium is not at constant prices.",
+            "estimated_inflation",
+        )
+
+
+def _cell(triangle: Triangle, row: int, column: int) -> str:
+    return f"origin {triangle.origins[row]} at development {triangle.developments[column]}"
+
+
+def _premium_warnings(triangle: Triangle) -> Iterator[str]:
+    """A young origin's latest cell is multiplied up, yet stands too alone to be an outlier."""
+    if (premium := triangle.premium) is None:
+        return
+    usable, cells, excess = triangle.used & (premium > 0)[:, None], [], 0.0
+    for row, column in enumerate(triangle.elapsed - 1):
+        peers = usable[:, column] & (np.arange(len(premium)) != row)
+        if not usable[row, column] or peers.sum() < _FEWEST_PEERS:
+            continue
+        shares = triangle.increments[peers, column] / premium[peers]
+        own, usual = triangle.increments[row, column] / premium[row], shares.mean()
+        bar = usual + max(_FAR_ABOVE_SDS * shares.std(ddof=1), _MATERIAL)
+        if own > max(bar, _FAR_ABOVE * usual):
+            cells.append(f"{_cell(triangle, row, column)} ({own:.1%} against {usual:.1%})")
+            excess += (own - usual) * premium[row]
+    if cells:
+        yield Flagged(
+            "A latest cell is far above its premium's share in the other origins: "
+            f"{listing(cells, 3)}. {_REMEDY}",
+            "above_premium_share",
+            excess,
+        )
+
+
+def reserve_warnings(result: ModelResult) -> Iterator[str]:
+    """For a reserve that is incomplete, or that the insurer's own case reserves contradict."""
+    assert result.reserve is not None
+    if result.unreserved:
+        yield Flagged(
+            f"The reserve is incomplete: nothing is paid or reserved for origin "
+            f"{listing(result.unreserved)}. Give its premium, its reported claims, or an ultimate "
+            "in priors.ultimates or selected. If no business was written, select an ultimate of 0.",
+            "incomplete",
+        )
+    case, mean = result.case_reserves, result.reserve.mean
+    if case is not None and case > 0 and mean < _WELL_BELOW * case:
+        yield Flagged(
+            f"The mean reserve, {amount(mean)}, is well below the case reserves of {amount(case)}. "
+            "Unless those are known to be redundant, the reserve is too low: project the tail, use "
+            "the dynamic model, which reads them, or select ultimates.",
+            "below_case_reserves",
+            case - mean,
+        )
+
+
+def movement_warnings(movement: Movement) -> Iterator[str]:
+    """For a loss that the last close held nearly impossible, and for history that has changed."""
+    if movement.breach:
+        loss = -(movement.claims_development_result or 0.0)
+        yield Flagged(
+            f"Earlier claims have lost {amount(loss)} since the last close, beyond its one-year "
+            f"99.5% point of {amount(movement.opening_var_995 or 0)}. Find the cause, and review "
+            "the model that set that capital.",
+            "beyond_last_995",
+            loss,
+        )
+    if movement.restated:
+        cells = [f"origin {each.origin} at {each.development}" for each in movement.restated]
+        yield Flagged(
+            f"History has been restated since the last close: {listing(cells, 4)}. The effect is "
+            "in the movement's experience.",
+            "restated",
+            sum(abs((each.after or 0) - (each.before or 0)) for each in movement.restated),
+        )

@@ -1,0 +1,1 @@
+"""The last signed close: finding it, and lining it up with today's segments."""

@@ -1,0 +1,223 @@
+"""Lines each segment up with its last close, before any sampling."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from rjres.cautions import Flagged
+from rjres.errors import InputError
+from rjres.results.figures import Quantiles
+from rjres.results.movement import ClosedSegment, Movement, PreviousClose, Restatement
+from rjres.results.run import SegmentResult
+from rjres.runner.previous.last_settings import last_settings
+from rjres.runner.previous.signed_run import SignedRun
+from rjres.solvency.opening import EarlierOrigin, Opening, shares_elapsed
+from rjres.spec.job import SegmentJob
+from rjres.text import amount, listing, same_currency
+from rjres.triangle import Triangle
+from rjres.triangle.diagonals import cell_ends
+from rjres.triangle.periods import closing_month
+from rjres.version import __version__
+
+_ROUNDING = 1e-9
+
+
+def with_openings(
+    jobs: Sequence[SegmentJob], signed: SignedRun, currency: str | None
+) -> tuple[list[SegmentJob], PreviousClose]:
+    """Each job with its opening figures, and the last close as a whole. Raises InputError."""
+    results, total = signed.results, signed.results.portfolio
+    before = {segment.name: segment for segment in results.segments if segment.solvency}
+    if not any(job.name in before for job in jobs):
+        raise InputError(
+            f"{signed.folder} has a provision for none of these segments, which are matched by "
+            f"name. It has {listing(list(before)) or 'no provision at all'}."
+        )
+    if not same_currency(results.currency, currency):
+        raise InputError(
+            f"{signed.folder} is in {results.currency}, and this run in {currency}. A movement "
+            "needs both totals in one currency."
+        )
+    opened = []
+    for job in jobs:
+        try:
+            opened.append(_with_opening(job, before.get(job.name), signed))
+        except InputError as error:
+            raise InputError(f"segment {job.name}: {error}") from None
+    names = {job.name for job in jobs if job.gives_provision}
+    return opened, PreviousClose(
+        folder=Path(*signed.folder.resolve().parts[-2:]).as_posix(),
+        name=results.name,
+        valuation_date=results.valuation_date,
+        release=signed.manifest.versions.get("rjres"),
+        var_995=total.one_year.var_995 if total and total.one_year else None,
+        closed=tuple(_closed(last, currency) for name, last in before.items() if name not in names),
+    )
+
+
+def _closed(last: SegmentResult, currency: str | None) -> ClosedSegment:
+    assert last.solvency is not None
+    if last.fx is None and not same_currency(last.currency, currency):
+        raise InputError(
+            f"the last close had {last.name} in {last.currency}, with no exchange rate. Keep that "
+            "segment in the spec, or run the last close again with fx."
+        )
+    opening = last.solvency.best_estimate
+    movement = Movement(
+        state="closed",
+        opening_date=last.valuation_date,
+        opening=opening,
+        assumptions=-opening,
+        closed_segments=-opening,
+        opening_rate=last.fx.rate if last.fx else None,
+        closing=0.0,
+    )
+    return ClosedSegment(last.name, last.currency, movement)
+
+
+def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun) -> SegmentJob:
+    if not job.gives_provision:
+        return job
+    if last is None or last.solvency is None:
+        note = "The last close had no provision for a segment of this name."
+        opening = Opening(valuation_date=signed.results.valuation_date, is_new=True, notes=(note,))
+        return replace(job, opening=opening)
+    if not same_currency(last.currency, job.currency):
+        raise InputError(f"it is in {job.currency}, and was in {last.currency} at the last close.")
+    then = signed.jobs[job.name]
+    old, new = then.triangle, job.triangle
+    rows = {n: new.origins.index(o) for n, o in enumerate(old.origins) if o in new.origins}
+    if not rows or old.calendar.origin_months != new.calendar.origin_months:
+        raise InputError(
+            f"its origins run from {new.origins[0]} to {new.origins[-1]}, and ran from "
+            f"{old.origins[0]} to {old.origins[-1]} at the last close. Give both the same grain "
+            "and labels."
+        )
+    months = _months_between(old, new, rows)
+    periods = months / old.calendar.development_months
+    origins = tuple(_earlier_origin(last, old, new, *pair, months) for pair in rows.items())
+    curve = then.solvency.curve_path
+    opening = Opening(
+        valuation_date=last.valuation_date,
+        best_estimate=last.solvency.best_estimate,
+        claims=tuple(flow.mean for flow in last.cash_flows),
+        periods_per_year=old.calendar.periods_per_year,
+        months=months,
+        assumptions=replace(then.solvency, curve_path=curve and Path(curve).name, warnings=()),
+        rate=last.fx.rate if last.fx else None,
+        var_995=last.one_year.var_995 if last.one_year else None,
+        quantiles=_forecast(last, periods),
+        origins=origins,
+        restated=tuple(_restated(old, new, rows)) if _same_ages(old, new) else (),
+        notes=tuple(_notes(last, old, new, periods, signed.manifest.versions.get("rjres"))),
+    )
+    return replace(
+        job,
+        opening=opening,
+        last_settings=last_settings(then, job, rows, _same_ages(old, new)),
+        warnings=(*job.warnings, *_dropped(last, rows)),
+    )
+
+
+def _same_ages(old: Triangle, new: Triangle) -> bool:
+    before, after = old.calendar, new.calendar
+    return (before.first_age_months, before.development_months) == (
+        after.first_age_months,
+        after.development_months,
+    )
+
+
+def _months_between(old: Triangle, new: Triangle, rows: dict[int, int]) -> int:
+    """From the triangles' latest diagonals, since the provisions are as at those."""
+    before, after = old.calendar.valuation_date, new.calendar.valuation_date
+    if before and after:
+        months = closing_month(after) - closing_month(before)
+    else:
+        then, now = (int(cell_ends(t)[t.observed].max()) for t in (old, new))
+        first, own = next(iter(rows.items()))
+        months = now - then + (first - own) * new.calendar.origin_months
+    if months < 0:
+        raise InputError(
+            f"the last close is {-months} months later than this one. Name an earlier."
+        )
+    return months
+
+
+def _earlier_origin(
+    last: SegmentResult, old: Triangle, new: Triangle, was: int, row: int, months: int
+) -> EarlierOrigin:
+    assert last.fit is not None and last.one_year is not None
+    future = np.array([cell for cell in last.fit.future[was] if cell is not None])
+    expected = float(future @ shares_elapsed(len(future), old.calendar.periods_per_year, months))
+    actual = new.latest[row] - old.latest[was]
+    if _same_ages(old, new):  # so that a restated cell does not pass for a payment
+        actual = new.increments[row, old.elapsed[was] :].sum()
+    origin, forecast = last.by_origin[was], last.one_year.by_origin[was].payment_quantiles
+    return EarlierOrigin(
+        row=row,
+        earned=origin.earned,
+        ultimate=origin.ultimate,
+        expected=expected,
+        remaining=float(future.sum()) - expected,
+        actual=float(actual),
+        quantiles=forecast if months == 12 and origin.earned == 1 else None,
+    )
+
+
+def _forecast(last: SegmentResult, periods: float) -> Quantiles | None:
+    """The quantiles of the payments in that many periods, where the last close kept them."""
+    if not (periods.is_integer() and 1 <= periods <= len(last.cash_flows)):
+        return None
+    flow = last.cash_flows[int(periods) - 1]
+    return flow.quantiles if periods == 1 else flow.cumulative_quantiles
+
+
+def _restated(old: Triangle, new: Triangle, rows: dict[int, int]) -> Iterator[Restatement]:
+    slack = _ROUNDING * np.abs(old.increments).max()
+    for was, row in rows.items():
+        for column in range(min(old.elapsed[was], new.shape[1])):
+            before = float(old.increments[was, column]) if old.observed[was, column] else None
+            after = float(new.increments[row, column]) if new.observed[row, column] else None
+            if not math.isclose(before or 0.0, after or 0.0, abs_tol=slack):
+                yield Restatement(
+                    origin=new.origins[row],
+                    development=new.developments[column],
+                    before=before,
+                    after=after,
+                )
+
+
+def _notes(
+    last: SegmentResult, old: Triangle, new: Triangle, periods: float, release: str | None
+) -> Iterator[str]:
+    if not periods.is_integer():
+        yield (
+            "The last close forecast whole development periods, so its payments are spread evenly "
+            "over the one under way, and have no percentile."
+        )
+    elif periods and not _forecast(last, periods):
+        yield "The last close kept no distribution of the payments over so many periods."
+    if not _same_ages(old, new):
+        yield "The two triangles have different ages, so past cells cannot be compared."
+    if release != __version__:
+        yield (
+            f"The last close was run with rjres {release}. Whatever this release does differently "
+            "with the same settings is in the experience."
+        )
+
+
+def _dropped(last: SegmentResult, rows: dict[int, int]) -> Iterator[str]:
+    gone = [origin for n, origin in enumerate(last.by_origin) if n not in rows and origin.mean]
+    if gone:
+        reserve = sum(origin.mean for origin in gone)
+        yield Flagged(
+            f"The last close held {amount(reserve)} for origin "
+            f"{listing([origin.origin for origin in gone])}, which this triangle lacks. Nothing is "
+            "reserved for it now, and the movement releases it as experience. Put it back if its "
+            "claims are still open.",
+            "origin_dropped",
+            reserve,
+        )

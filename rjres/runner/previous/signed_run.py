@@ -1,0 +1,77 @@
+"""Finds and opens the run that `previous` names."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from rjres.errors import InputError
+from rjres.results.reading import read_results
+from rjres.results.run import RESULTS, RunResult
+from rjres.runner.store.jobs import JOBS, read_jobs
+from rjres.runner.store.manifest import MANIFEST, Manifest, read_manifest, sha256_of
+from rjres.spec.job import SegmentJob
+from rjres.text import listing
+
+_DEPTHS = ("*", "*/*", "*/*/*")
+"""Enough for an output such as results/{date}/{time} under a folder for each year."""
+
+
+@dataclass(frozen=True)
+class SignedRun:
+    folder: Path
+    manifest: Manifest
+    results: RunResult
+    jobs: dict[str, SegmentJob]
+
+    @property
+    def files(self) -> dict[Path, str]:
+        """What was read, with each file's SHA-256."""
+        return {self.folder / name: self.manifest.outputs[name] for name in (RESULTS, JOBS)}
+
+
+def open_previous(path: Path, names: Collection[str], today: date | None) -> SignedRun:
+    """The run in that folder or else, of those under it, the latest close before `today`.
+
+    Raises InputError if there is none, or if it does not match its manifest.
+    """
+    if not path.is_dir():
+        raise InputError(f"{path} is not a folder. Name the last signed run's output folder.")
+    folder = path if (path / MANIFEST).exists() else _latest_under(path, names, today)
+    manifest = read_manifest(folder)
+    if manifest.command != "run" or not {RESULTS, JOBS} <= set(manifest.outputs):
+        raise InputError(f"{folder} is from rjres {manifest.command}. Name a run's folder.")
+    if changed := [n for n, sha256 in manifest.outputs.items() if sha256_of(folder / n) != sha256]:
+        raise InputError(
+            f"{folder} is not the run that was signed: its manifest does not match "
+            f"{listing(changed)}. Restore the folder from a copy, and check it with `rjres verify`."
+        )
+    jobs = {job.name: job for job in read_jobs(folder / JOBS)}
+    return SignedRun(folder, manifest, read_results(folder / RESULTS), jobs)
+
+
+def _latest_under(path: Path, names: Collection[str], today: date | None) -> Path:
+    """Of several runs of one close, the last that was started."""
+    if today is None:
+        raise InputError(
+            f"{path} is not a run's folder, and with no one valuation date the latest earlier "
+            "close under it cannot be chosen. Set valuation_date, or name the run's own folder."
+        )
+    found = []
+    for file in (file for depth in _DEPTHS for file in path.glob(f"{depth}/{MANIFEST}")):
+        if any(part.startswith(".") for part in file.relative_to(path).parts):
+            continue
+        manifest = read_manifest(file.parent)
+        if manifest.command != "run" or not any(s.name in names for s in manifest.segments):
+            continue
+        if any(segment.status == "failed" for segment in manifest.segments):
+            continue
+        valued = read_results(file.parent / RESULTS).valuation_date
+        if valued is not None and valued < today:
+            found.append((valued, str(manifest.timings.get("started")), file.parent))
+    if not found:
+        raise InputError(
+            f"there is no finished run of these segments under {path} that is valued before "
+            f"{today}. Name the last signed run's folder, or remove previous for a first close."
+        )
+    return max(found)[2]

@@ -1,0 +1,160 @@
+"""The walk from the last close's best estimate to this one's."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+
+from rjres.arrays import Floats
+from rjres.results.figures import Quantiles
+from rjres.results.movement import Movement, OriginPayments, PreviousClose
+from rjres.solvency.discounting import Schedule
+from rjres.solvency.opening import Opening
+from rjres.solvency.settings import SolvencyAssumptions
+from rjres.text import named
+from rjres.triangle import SegmentData
+
+_STEPS = (
+    "unwind", "expected_payments", "experience", "assumptions", "new_origins", "discount_curve",
+    "new_segments", "closed_segments", "closing",
+)  # fmt: skip
+_ROUNDING = 1e-12
+
+
+def segment_movement(
+    opening: Opening,
+    data: SegmentData,
+    assumptions: SolvencyAssumptions,
+    closing: float,
+    today: Floats,
+    as_before: Floats,
+) -> Movement:
+    """`today` holds the mean payments by origin and payment period.
+
+    `as_before` holds the same from today's data under the last close's settings.
+    """
+    if opening.is_new:
+        return Movement(
+            state="new",
+            opening_date=opening.valuation_date,
+            opening=0.0,
+            new_origins=closing,
+            new_segments=closing,
+            closing=closing,
+            notes=opening.notes,
+        )
+
+    def values(payments: Floats, terms: SolvencyAssumptions) -> Floats:
+        schedule = Schedule(payments.sum(axis=0), data.triangle.calendar.periods_per_year, terms)
+        return payments @ opening.rolled_factors(schedule.times) * (1 + terms.expense_loading)
+
+    def change(before: float, after: float) -> float:
+        is_rounding = abs(after - before) <= _ROUNDING * max(abs(before), abs(after))
+        return 0.0 if is_rounding else after - before
+
+    earlier, paid, notes = _earlier_claims(opening, data, as_before.sum(axis=1))
+    expected_payments, remaining = opening.expected()
+    refitted = float(earlier @ values(as_before, opening.assumptions))
+    reviewed, whole = (float(w @ values(today, assumptions)) for w in (earlier, earlier * 0 + 1))
+    held = sum(origin.expected + origin.remaining for origin in opening.origins)
+    result = held - paid - float(earlier @ today.sum(axis=1))
+    return Movement(
+        opening_date=opening.valuation_date,
+        opening=opening.best_estimate,
+        unwind=change(opening.best_estimate, remaining + expected_payments),
+        expected_payments=expected_payments,
+        experience=change(remaining, refitted),
+        assumptions=change(refitted, reviewed),
+        new_origins=change(reviewed, whole),
+        discount_curve=change(whole, closing),
+        opening_rate=opening.rate,
+        closing=closing,
+        actual_payments=sum(origin.actual for origin in opening.origins),
+        expected_claims=sum(origin.expected for origin in opening.origins),
+        actual_percentile=percentile(paid, opening.quantiles),
+        by_origin=tuple(
+            OriginPayments(
+                origin=data.triangle.origins[origin.row],
+                expected=origin.expected,
+                actual=origin.actual,
+                percentile=percentile(origin.actual, origin.quantiles),
+            )
+            for origin in opening.origins
+        ),
+        claims_development_result=result,
+        opening_var_995=opening.var_995,
+        breach=_is_breach(result, opening.var_995, held),
+        restated=opening.restated,
+        notes=(*opening.notes, *notes),
+    )
+
+
+def _is_breach(result: float, var_995: float | None, reserve: float) -> bool:
+    return var_995 is not None and -result > var_995 + 1e-9 * abs(reserve)
+
+
+def _earlier_claims(
+    opening: Opening, data: SegmentData, reserves: Floats
+) -> tuple[Floats, float, tuple[str, ...]]:
+    """The share of each origin's reserve that is for claims of the last close, and their payments.
+
+    An origin that has earned more since holds old and new claims, which the triangle cannot tell
+    apart. The old ones are taken to run as expected, scaled by the change in its whole ultimate.
+    """
+    shares, paid = np.zeros(len(reserves)), 0.0
+    mixed = np.zeros(len(reserves), dtype=bool)
+    for origin in opening.origins:
+        row = origin.row
+        earned = 1.0 if data.earned is None else data.earned[row]
+        mixed[row] = earned > origin.earned
+        if not mixed[row]:
+            shares[row], paid = 1.0, paid + origin.actual
+        elif origin.ultimate and reserves[row]:
+            ultimate = (data.triangle.latest[row] + reserves[row]) * origin.earned / earned
+            shares[row] = min(origin.remaining * ultimate / origin.ultimate / reserves[row], 1)
+            paid += origin.expected * ultimate / origin.ultimate
+    note = (
+        f"More of {named('origin', data.triangle.origins, mixed)} has been earned since. Those "
+        "claims count with the new origins, but what was paid on them is in the actual payments."
+    )
+    return shares, float(paid), (note,) * bool(mixed.any())
+
+
+def percentile(outcome: float, quantiles: Quantiles | None) -> float | None:
+    """By straight lines between the quantiles' normal scores, carried on past the outer ones."""
+    if not quantiles:
+        return None
+    normal = NormalDist()
+    amounts = np.array(list(quantiles.values()))
+    scores = np.array([normal.inv_cdf(float(level)) for level in quantiles])
+    amounts, place = np.unique(amounts, return_inverse=True)
+    if len(amounts) == 1:
+        return None
+    scores = np.bincount(place, scores) / np.bincount(place)
+    n = int(np.clip(np.searchsorted(amounts, outcome), 1, len(amounts) - 1))
+    slope = (scores[n] - scores[n - 1]) / (amounts[n] - amounts[n - 1])
+    return normal.cdf(float(scores[n] + slope * (outcome - amounts[n])))
+
+
+def total_movement(parts: Sequence[tuple[Movement, float]], previous: PreviousClose) -> Movement:
+    """Each segment's walk at today's rate, from its opening figure at the last close's."""
+    parts = [*parts, *((c.movement, c.movement.opening_rate or 1.0) for c in previous.closed)]
+
+    def total(name: str) -> float:
+        return sum((getattr(movement, name) or 0.0) * rate for movement, rate in parts)
+
+    result = total("claims_development_result")
+    walk = Movement(
+        opening_date=previous.valuation_date,
+        opening=sum(m.opening * (m.opening_rate or rate) for m, rate in parts),
+        exchange_rates=sum(m.opening * (rate - (m.opening_rate or rate)) for m, rate in parts),
+        closing=0.0,
+        actual_payments=total("actual_payments"),
+        expected_claims=total("expected_claims"),
+        actual_percentile=parts[0][0].actual_percentile if len(parts) == 1 else None,
+        claims_development_result=result,
+        opening_var_995=previous.var_995,
+        breach=_is_breach(result, previous.var_995, total("opening")),
+    )
+    return replace(walk, **{name: total(name) for name in _STEPS})  # type: ignore[arg-type]

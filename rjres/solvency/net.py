@@ -1,0 +1,94 @@
+"""A segment's figures after reinsurance."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rjres.adjustments.reinsurance import Reinsured
+from rjres.arrays import Floats
+from rjres.mcmc.diagnostics import mcse_mean
+from rjres.results.figures import Capital, Net, NetOrigin, Solvency
+from rjres.results.summaries import SortedDraws, distribution, one_year_summary
+from rjres.solvency.discounting import Schedule
+from rjres.solvency.one_year import Valued
+from rjres.solvency.provision import GROSS, solvency
+
+# Closest where the capital is read, as the cover bends the net loss there.
+_KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 1)
+
+
+@dataclass(frozen=True)
+class NetFigures:
+    net: Net
+    portfolio_draws: dict[str, Floats]
+
+
+def retained_valuations(reinsured: Reinsured, schedule: Schedule) -> dict[str, Valued]:
+    """What the one-year view must value for `net_figures`."""
+    year, weights = schedule.periods_per_year, schedule.weights
+    return {
+        "retained": Valued.of(reinsured.retained, np.ones_like(weights), year),
+        "retained_value": Valued.of(reinsured.retained, weights, year),
+    }
+
+
+def net_figures(
+    reinsured: Reinsured,
+    gross: Solvency,
+    schedule: Schedule,
+    losses: Mapping[str, Floats],
+    origins: tuple[Sequence[str], Floats],
+    capital: Callable[[Schedule, Floats], tuple[Capital, ...]],
+    chains: int,
+) -> NetFigures:
+    """`origins` holds their labels, and their gross means by payment period."""
+    payments, loss, value = reinsured.retained, losses["retained"], losses["retained_value"]
+    if (recovered := reinsured.recovered) is not None:
+        payments = payments - recovered
+        loss = loss - _expected_change(recovered.sum(axis=1), loss)
+        value = value - _expected_change(recovered @ schedule.weights, value)
+    reserve = payments.sum(axis=1)
+    total, net = SortedDraws.of(reserve), replace(schedule, claims=payments.mean(axis=0))
+    provision = solvency(net, capital(net, value))
+    notes = (*(note for note in provision.notes if note != GROSS), *reinsured.notes)
+    return NetFigures(
+        Net(
+            reserve=distribution(total, mcse_mean(reserve.reshape(chains, -1))),
+            solvency=replace(provision, notes=notes),
+            one_year=one_year_summary(SortedDraws.of(loss), total.sd),
+            ceded_reserve=gross.undiscounted - provision.undiscounted,
+            ceded_best_estimate=gross.best_estimate - provision.best_estimate,
+            by_origin=_by_origin(*origins, reinsured.shares, net),
+            notes=reinsured.notes,
+        ),
+        {"net_reserve": reserve, "net_one_year": loss, "net_capital": value},
+    )
+
+
+def _expected_change(recoveries: Floats, loss: Floats) -> Floats:
+    """The mean of the recoveries given the retained one-year loss, less their overall mean.
+
+    It is a least-squares fit by straight lines between quantiles of that loss.
+    """
+    knots = np.unique(np.quantile(loss, _KNOTS))
+    if len(knots) < 2:
+        return np.zeros_like(loss)
+    hats = np.stack([np.interp(loss, knots, unit) for unit in np.eye(len(knots))])
+    fitted = np.linalg.lstsq(hats @ hats.T, hats @ recoveries)[0] @ hats
+    return fitted - fitted.mean()
+
+
+def _by_origin(
+    labels: Sequence[str], gross: Floats, shares: Floats, net: Schedule
+) -> tuple[NetOrigin, ...]:
+    """Each period's recoveries from the cover are shared by the origins' retained payments."""
+    retained = gross * shares[:, None]
+    sizes = np.abs(retained) + np.finfo(float).tiny
+    means = retained - sizes / sizes.sum(axis=0) * (retained.sum(axis=0) - net.claims)
+    return tuple(
+        NetOrigin(
+            origin=label, retained=share, mean=float(row.sum()), discounted=float(row @ net.factors)
+        )
+        for label, share, row in zip(labels, shares.tolist(), means, strict=True)
+    )

@@ -1,0 +1,143 @@
+"""Everything that a run adds up over its segments: gross, net, shocked and moved."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+from rjres.arrays import Floats
+from rjres.mcmc.seeding import Stream
+from rjres.results.adjustments import Sensitivity
+from rjres.results.figures import Net, Portfolio
+from rjres.results.movement import PreviousClose
+from rjres.results.run import SegmentResult
+from rjres.solvency.movement import total_movement
+from rjres.solvency.portfolio import Member, portfolio
+from rjres.solvency.provision import GROSS
+from rjres.solvency.sensitivities import sensitivity
+from rjres.solvency.settings import PortfolioSettings
+from rjres.text import amount, listing
+
+Loader = Callable[[], Mapping[str, Floats]]
+
+
+def run_total(
+    results: Sequence[SegmentResult],
+    loaders: Sequence[Loader],
+    settings: PortfolioSettings,
+    stream: Stream,
+    previous: PreviousClose | None = None,
+) -> Portfolio:
+    """Each of `loaders` gives its segment's `portfolio_draws`."""
+    pairs = list(zip(results, loaders, strict=True))
+    total = portfolio([_member(*pair) for pair in pairs], settings, stream)
+    fitted = [result for result in results if result.solvency]
+    if total.solvency is None:
+        return total
+
+    def added(value: Callable[[SegmentResult], float | None]) -> float | None:
+        values = [value(result) for result in fitted]
+        if None in values:
+            return None
+        return sum((v or 0.0) * _rate(r) for v, r in zip(values, fitted, strict=True))
+
+    total = replace(
+        total,
+        paid=added(lambda result: sum(origin.latest for origin in result.by_origin)),
+        case_reserves=added(lambda result: result.case_reserves),
+        ibnr=added(lambda result: result.ibnr),
+        unearned=added(lambda result: result.unearned) or 0.0,
+        sensitivities=_sensitivities(total, fitted),
+    )
+    if any(result.net for result in fitted):
+        net = portfolio([_net_member(*pair) for pair in pairs], settings, stream)
+        total = replace(total, net=_net(total, net, fitted))
+    if previous is not None:
+        parts = [(result.movement, _rate(result)) for result in fitted if result.movement]
+        total = replace(total, movement=total_movement(parts, previous), closed=previous.closed)
+    gaps = [result.name for result in fitted if result.unreserved]
+    warnings = (*_warnings(total, gaps, len(fitted)), *total.warnings)
+    return replace(total, complete=total.complete and not gaps, warnings=warnings)
+
+
+def _rate(result: SegmentResult) -> float:
+    return result.fx.rate if result.fx else 1.0
+
+
+def _member(result: SegmentResult, load: Loader) -> Member:
+    return Member(
+        name=result.name,
+        status=result.status,
+        line_of_business=result.line_of_business,
+        currency=result.fx.currency if result.fx else result.currency,
+        valuation_date=result.valuation_date,
+        reserve=result.reserve,
+        solvency=result.solvency,
+        load=load,
+        rate=_rate(result),
+        booked=result.booked.amount if result.booked else None,
+        confidence=result.risk_adjustment.confidence if result.risk_adjustment else None,
+    )
+
+
+def _net_member(result: SegmentResult, load: Loader) -> Member:
+    member = replace(_member(result, load), booked=None, confidence=None)
+    if result.net is None:
+        return member
+    net = result.net
+    return replace(
+        member, reserve=net.reserve, solvency=net.solvency, load=partial(_net_draws, load)
+    )
+
+
+def _net_draws(load: Loader) -> Mapping[str, Floats]:
+    return {key.removeprefix("net_"): v for key, v in load().items() if key.startswith("net_")}
+
+
+def _net(gross: Portfolio, net: Portfolio, fitted: Sequence[SegmentResult]) -> Net:
+    assert gross.solvency and net.solvency and net.reserve
+    notes = tuple(note for note in net.solvency.notes if note != GROSS)
+    return Net(
+        reserve=net.reserve,
+        solvency=replace(net.solvency, notes=notes),
+        one_year=net.one_year,
+        ceded_reserve=gross.solvency.undiscounted - net.solvency.undiscounted,
+        ceded_best_estimate=gross.solvency.best_estimate - net.solvency.best_estimate,
+        segments=net.segments,
+        notes=tuple(dict.fromkeys(note for r in fitted if r.net for note in r.net.notes)),
+    )
+
+
+def _sensitivities(total: Portfolio, fitted: Sequence[SegmentResult]) -> tuple[Sensitivity, ...]:
+    """The segments' capital keeps the share that diversification leaves it without the shock."""
+    base, separate, found = total.solvency, total.undiversified_scr, []
+    assert base is not None
+    for rows in zip(*(result.sensitivities for result in fitted), strict=False):
+        parts = list(zip(rows, map(_rate, fitted), strict=True))
+        scr = None
+        if base.scr is not None:
+            kept = base.scr / separate if separate else 1.0
+            scr = kept * sum((row.scr or 0.0) * rate for row, rate in parts)
+        best_estimate = sum(row.best_estimate * rate for row, rate in parts)
+        found.append(sensitivity(rows[0].shock, base, best_estimate, scr))
+    return tuple(found)
+
+
+def _warnings(total: Portfolio, gaps: Sequence[str], segments: int) -> list[str]:
+    warnings, movement = [], total.movement
+    if gaps and segments > 1:
+        warnings.append(
+            f"The portfolio total is incomplete: an origin of {listing(gaps)} has no reserve."
+        )
+    if movement and movement.breach and segments > 1:
+        warnings.append(
+            f"The portfolio has lost {amount(-(movement.claims_development_result or 0))} on "
+            "earlier claims, beyond the last close's one-year 99.5% point of "
+            f"{amount(movement.opening_var_995 or 0)}."
+        )
+    if total.closed:
+        warnings.append(
+            f"The last close also had {listing([each.name for each in total.closed])}. The "
+            "movement releases that provision, under assumptions. If a segment was renamed, "
+            "restore its name."
+        )
+    return warnings

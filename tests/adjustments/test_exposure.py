@@ -1,0 +1,135 @@
+"""Only claims that have occurred are reserved, and every origin up to the valuation date is."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.closes import (
+    SHARES,
+    cautions,
+    commercial_auto,
+    draws,
+    known,
+    one,
+    present_value,
+    reruns,
+    run,
+    triangle,
+)  # fmt: skip
+
+PAID, REPORTED, PREMIUM = commercial_auto()
+RATE = 1.1
+"""Claims occur evenly, 8,000 a year, and each is paid at this yearly force."""
+
+
+def paid_by(age, occurred=1.0):
+    """Of the claims of the first `occurred` years of an origin."""
+    occurred = np.minimum(age, occurred)
+    return 8000 * (occurred - (np.exp(-RATE * (age - occurred)) - np.exp(-RATE * age)) / RATE)
+
+
+def in_march(folder, step=12, premium=None):
+    """Seven accident years at 31 March 2026, and the payments still due on claims that occurred."""
+    ages = np.arange(3, 76, step)
+    now = 75 - 12 * np.arange(7)
+    noise = np.random.default_rng(1).normal(1, 0.004, (7, len(ages)))
+    square = (np.diff(paid_by(ages / 12), prepend=0) * noise).cumsum(axis=1)
+    book = triangle(
+        folder, np.where(ages <= now[:, None], square, np.nan), 2020, ages, premium=premium
+    )
+    book["triangle"]["development_period"] = {12: "year", 3: "quarter"}[step]
+    due = np.diff(paid_by(ages / 12, 0.25))
+    return book, due, sum(paid_by(75 / 12) - paid_by(age / 12) for age in now[:-1])
+
+
+@pytest.mark.parametrize("model", ["odp", "dynamic", "piecewise", "lognormal"])
+def test_a_march_valuation_reserves_only_the_first_quarter(tmp_path, model):
+    book, due, older = in_march(tmp_path)
+    found = one(tmp_path, book, model=model, tail={}, sampler={"draws": 1000, "burn_in": 500})
+    newest = found["by_origin"][-1]
+    assert newest["earned"] == 0.25
+    assert found["reserve"]["mean"] == approx(due.sum() + older, rel=0.1)
+    whole = newest["ultimate"] + newest["unearned"]
+    assert newest["ultimate"] == approx(whole / 4)
+    assert found["unearned"] == newest["unearned"] == approx(6000, rel=0.1)
+    assert found["model_mean"] == approx(found["reserve"]["mean"] + found["unearned"])
+
+
+def test_every_figure_is_of_the_earned_claims(tmp_path):
+    book, due, older = in_march(tmp_path)
+    whole = one(tmp_path, book | {"earned": {2026: 1}})
+    results = run(tmp_path, book)
+    found = results["segments"][0]
+    assert found["by_origin"][-1]["sd"] == approx(whole["by_origin"][-1]["sd"] / 4)
+    assert found["solvency"]["scr"] < whole["solvency"]["scr"] / 2
+    flows = [flow["mean"] for flow in found["cash_flows"]]
+    assert sum(flows) == approx(draws(tmp_path)["reserve"].mean())
+    assert results["portfolio"]["solvency"]["best_estimate"] == approx(present_value(flows))
+    for name in ("chain_ladder", "mack", "odp", "bootstrap"):
+        assert found["benchmarks"][name]["mean"] == approx(due.sum() + older, rel=0.01)
+    for name in ("mack", "odp", "bootstrap"):
+        own, before = (each["benchmarks"][name]["by_origin"][-1] for each in (found, whole))
+        assert own["sd"] == approx(before["sd"] / 4)
+    assert reruns(tmp_path)
+
+
+def test_claims_that_have_occurred_are_paid_sooner_than_a_whole_years(tmp_path):
+    book, due, _ = in_march(tmp_path, step=3)
+    future = one(tmp_path, book)["fit"]["future"][-1][1:]
+    assert np.cumsum(future)[[0, 3, 7]] == approx(due.cumsum()[[0, 3, 7]], rel=0.03)
+
+
+@pytest.mark.parametrize("newest", [10_000, 2_500])
+def test_premium_may_be_for_the_whole_year_or_to_date(tmp_path, newest):
+    book, due, _ = in_march(tmp_path, premium=[10_000] * 6 + [newest])
+    selected = {2026: {"method": "bornhuetter_ferguson", "loss_ratio": 0.8, "reason": "plan"}}
+    found = one(tmp_path, book | {"selected": selected})
+    assert found["by_origin"][-1]["mean"] == approx(due.sum(), rel=0.005)
+    assert ("premium_to_date" in cautions(found)) == (newest == 2_500)
+
+
+def test_underwriting_years_need_their_earned_shares(tmp_path):
+    book = triangle(tmp_path, PAID)
+    book["triangle"]["origin_basis"] = "underwriting"
+    whole = one(tmp_path, book)
+    assert cautions(whole)["underwriting_years"]["rank"] == "decision"
+    own = whole["solvency"]["capital"][2]
+    assert own["scr"] is None
+    assert "accident years" in own["reason"]
+    found = one(tmp_path, book | {"earned": {1997: 0.5}})
+    assert "underwriting_years" not in cautions(found)
+    assert found["by_origin"][9]["ultimate"] == approx(whole["by_origin"][9]["ultimate"] / 2)
+    assert "accident years" in run(
+        tmp_path, book, solvency={"capital": "undertaking_specific"}, status=2
+    )
+
+
+def nothing_paid(folder, **columns):
+    paid = known(np.outer(1000 + 10 * np.sin(np.arange(8)), SHARES).round().cumsum(axis=1))
+    paid[7, 0] = 0
+    return triangle(folder, paid, 2018, **columns), paid
+
+
+def test_an_origin_with_no_payment_is_reserved_from_its_premium(tmp_path):
+    found = one(tmp_path, nothing_paid(tmp_path, premium=[2000] * 7 + [3000])[0])
+    # The others' loss ratio is 50%, and 65% of an origin is paid after its first year.
+    assert found["by_origin"][7]["mean"] == approx(3000 * 0.5 * 0.65, rel=0.01)
+    assert found["by_origin"][7]["cov"] == approx(found["by_origin"][6]["cov"], rel=0.2)
+    assert found["unreserved"] == []
+
+
+def test_an_origin_with_no_payment_is_reserved_from_its_reported_claims(tmp_path):
+    reported = known(np.outer(np.full(8, 1000.0), [0.8] + [1] * 7) + np.arange(8) * 2)
+    found = one(tmp_path, nothing_paid(tmp_path, reported=reported)[0])
+    assert found["by_origin"][7]["mean"] == approx(1014)
+
+
+def test_with_nothing_to_reserve_it_from_the_reserve_is_incomplete(tmp_path):
+    book, _ = nothing_paid(tmp_path)
+    results = run(tmp_path, book)
+    assert results["segments"][0]["unreserved"] == ["2025"]
+    assert "incomplete" in cautions(results["segments"][0])
+    assert not results["portfolio"]["complete"]
+    found = one(tmp_path, book | {"selected": {2025: {"ultimate": 900, "reason": "plan"}}})
+    assert (found["by_origin"][7]["mean"], found["unreserved"]) == (approx(900), [])
+    assert found["by_origin"][7]["sd"] > 0
