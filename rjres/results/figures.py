@@ -71,6 +71,8 @@ class OriginReserve:
     case_reserves: float | None = None
     ibnr: float | None = None
     """The mean less the case reserves."""
+    premium: float | None = None
+    """For the same exposure as `ultimate`: the earned part."""
     earned: float = 1.0
     """The share of the origin's exposure that has run."""
     unearned: float = 0.0

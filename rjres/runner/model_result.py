@@ -59,7 +59,7 @@ def reserve_with(job: SegmentJob, run: ModelRun, ground: Groundwork, mapper: Map
         fit.fitted.result,
         reserve=figures.reserve,
         tail_reserve=figures.tail_reserve,
-        by_origin=tuple(_origin(job, fit, *each) for each in enumerate(figures.by_origin)),
+        by_origin=tuple(_origin(ground, job, fit, *each) for each in enumerate(figures.by_origin)),
         cash_flows=figures.cash_flows,
         one_year=figures.one_year,
         solvency=figures.solvency,
@@ -108,10 +108,15 @@ def _figures(job: SegmentJob, fit: AdjustedFit, ground: Groundwork) -> ModelFigu
     )
 
 
-def _origin(job: SegmentJob, fit: AdjustedFit, row: int, origin: OriginReserve) -> OriginReserve:
+def _origin(
+    ground: Groundwork, job: SegmentJob, fit: AdjustedFit, row: int, origin: OriginReserve
+) -> OriginReserve:
     data = job.data
     if data.earned is not None:
         origin = replace(origin, earned=float(data.earned[row]), unearned=float(fit.unearned[row]))
+    premium = ground.prepared.whole.triangle.premium
+    if premium is not None and not math.isnan(premium[row]):
+        origin = replace(origin, premium=float(premium[row] * origin.earned))
     if (balances := data.case_reserves) is None or math.isnan(case := float(balances[row])):
         return origin
     return replace(origin, case_reserves=case, ibnr=origin.mean - case)

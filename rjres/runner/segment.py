@@ -42,14 +42,13 @@ def run_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
         challengers.append(_run_challenger(job, run, mapper, ground))
         seconds[run.name] = time.perf_counter() - started
 
-    warnings = (*outcome.result.warnings, *filter(None, map(_challenger_warning, challengers)))
-    result = replace(
-        outcome.result,
-        benchmarks=ground.benchmarks,
-        challengers=tuple(challengers),
-        warnings=warnings,
-        cautions=cautions_of(warnings),
+    result = replace(outcome.result, benchmarks=ground.benchmarks, challengers=tuple(challengers))
+    warnings = (
+        *result.warnings,
+        *cautions.tail_advice(result, job.triangle),
+        *filter(None, map(_challenger_warning, challengers)),
     )
+    result = replace(result, warnings=warnings, cautions=cautions_of(warnings))
     return replace(outcome, result=result, seconds=seconds)
 
 

@@ -85,6 +85,7 @@ def test_premium_may_be_for_the_whole_year_or_to_date(tmp_path, newest):
     selected = {2026: {"method": "bornhuetter_ferguson", "loss_ratio": 0.8, "reason": "plan"}}
     found = one(tmp_path, book | {"selected": selected})
     assert found["by_origin"][-1]["mean"] == approx(due.sum(), rel=0.005)
+    assert found["by_origin"][-1]["premium"] == 2500
     assert ("premium_to_date" in cautions(found)) == (newest == 2_500)
 
 
