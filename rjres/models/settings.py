@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from rjres.files.benchmark_source import BenchmarkSource
 from rjres.models.curve_forms import NAMES
@@ -26,12 +26,21 @@ MOST_AUTO_PERIODS = 240
 """It stops here too, as time and memory grow with the periods: 20 years of months."""
 
 
+def _no_other_word(value: object) -> object:
+    if isinstance(value, str) and value != "auto" and any(map(str.isalpha, value)):
+        raise ValueError("expected a whole number in plain digits, or auto")
+    return value
+
+
+_Periods = Annotated[int, Field(ge=0, le=MOST_EXTRA_PERIODS), NUMERIC]
+
+
 class Tail(SpecBlock):
     """The curve that late development follows, and how far it is projected."""
 
     curve: CurveChoice = "auto"
     """A curve; auto takes the best by `criterion`; average weighs all by posterior probability."""
-    extra_periods: Annotated[int, Field(ge=0, le=MOST_EXTRA_PERIODS), NUMERIC] | Literal["auto"] = 0
+    extra_periods: Annotated[_Periods | Literal["auto"], BeforeValidator(_no_other_word)] = 0
     """Development periods projected past the last column. auto goes on until under 0.1% of the
     reserve remains, for at most 50 years or 240 periods."""
     criterion: Criterion = "adjusted_r2"

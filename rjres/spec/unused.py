@@ -53,7 +53,8 @@ def _changed(shared: Shared) -> Iterator[Place]:
 def _sets(segment: Segment, key: Place) -> bool:
     if len(key) == 1:
         return key[0] in segment.model_fields_set
-    return key[0] != "model_options" and key[1] in getattr(segment, str(key[0])).model_fields_set
+    block = getattr(segment, str(key[0]))
+    return key[0] != "model_options" and block is not None and key[1] in block.model_fields_set
 
 
 def _why_unused(key: Place, segment: Segment) -> str | None:
