@@ -35,10 +35,12 @@ BALANCE_SHEET = re.compile(
     r"|(?:ano|ejercicio|fecha) del? balance|(?:anno|esercizio) di bilancio|ano d[eo] balanco"
 )
 RESERVE_RUN_OFF = re.compile(r"\bre ?estimat|redundanc|deficienc")
-RESULTS = re.compile(
-    r"project|projet|proyec|proiett|proiez|projiz|projekt|prognos|forecast|predict|fitted|residu"
-    r"|\bexpected|complet[eao]|vervollstand|geschatzt|\bestim|\bstimat|\bfuture?\b|\bfutur[oaie]"
-    r"|result|risultat|ergebnis|ultimate|\bibnr"
+FITTED = re.compile(
+    r"fitted|residu|\bexpected|erwartet|geschatzt|\bestim(?:ated|ee?s?|ad)|\bstimat"
+)
+PROJECTED = re.compile(
+    r"project|projet|proyec|proiett|proiez|projiz|projekt|prognos|forecast|predict|complet[eao]"
+    r"|vervollstand|\bestim|\bfutur|result|risultat|ergebnis|ultimate"
 )
 LOSS_RATIOS = re.compile(
     r"(?:loss|claims?) ratio|schadenquote|\bs (?:sur )?p\b|sinistralit|siniestralidad"

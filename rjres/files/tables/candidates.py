@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rjres.files.labels.layout_words import LOSS_RATIOS, RESULTS
+from rjres.files.labels.layout_words import FITTED, LOSS_RATIOS, PROJECTED
 from rjres.files.labels.runs import as_run, kind_of
 from rjres.files.labels.template_codes import is_code
 from rjres.files.labels.vocabulary import says
@@ -126,12 +126,14 @@ def _holds_results(table: Table, others: Sequence[Table]) -> bool:
     triangles = [t for t in others if isinstance(t, WideTable) and t is not table and _has_steps(t)]
     if is_full and any(_completes(table, triangle) for triangle in triangles):
         return True
-    # The title of a sheet of workings may say "projection" over the very triangle projected.
     place = table.rows[0], table.columns[0]
     earlier = [t for t in triangles if t.grid is table.grid and (t.rows[0], t.columns[0]) < place]
     shared = {title for triangle in earlier for title in titles(triangle)}
-    is_titled = any(says(title, RESULTS) for title in titles(table) if title not in shared)
-    return is_titled and bool(earlier or (is_full and triangles))
+    own = " / ".join(title for title in titles(table) if title not in shared)
+    if is_full:
+        return bool(triangles) and (says(own, PROJECTED) or says(own, FITTED))
+    # A sheet of workings may say "projection" over the very triangle that it projects.
+    return bool(earlier) and says(own, FITTED)
 
 
 def _has_worded_columns(table: WideTable) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.files.labels.runs import ELAPSED_KIND, as_run, kind_of, run_across, run_down
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide_table import WideTable, names_no_period
 
 MOST_LINES_BETWEEN = 14
 """An annual report may put this many rows of reserves, totals and captions between two blocks."""
@@ -33,7 +33,8 @@ def _below(table: WideTable) -> WideTable | None:
             follows_on = row <= last + 2 and not grid.codes[last + 1 : row].any()
             # What stands directly over the block may be a header that was not understood.
             is_headed = sum(grid.at(row - 1, column) != "" for column in table.columns) > 1
-            is_own = row > last + 1 and is_headed and kind != ELAPSED_KIND
+            is_total = names_no_period(grid.at(row - 1, side))
+            is_own = row > last + 1 and is_headed and not is_total and kind != ELAPSED_KIND
             return block if follows_on or (_has_steps(block) and not is_own) else None
         if _is_header(table, row):
             break

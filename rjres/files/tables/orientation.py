@@ -88,10 +88,16 @@ def _headings(table: WideTable) -> tuple[str, str]:
     corner = [grid.at(top, left)] if left < table.columns[0] and not table.header_shift else []
     if corner and table.header_row is None:
         corner = [grid.at(top - 1, left)]
-    elif corner and (any(above) or corner == [""]):
+    elif corner and (any(above) or (not corner[0] and says(grid.at(top - 1, left), ORIGIN))):
         # In a header of two rows, the origins' heading may be in either, or split between them.
-        corner.insert(0, grid.at(top - 1, left) if any(above) else "")
-        corner.append(grid.at(top + 1, left) if top + 1 < table.rows[0] else "")
+        corner.insert(0, grid.at(top - 1, left))
+    if (
+        corner
+        and top + 1 < table.rows[0]
+        and not table.shares_header
+        and says(grid.at(top + 1, left), ORIGIN)
+    ):
+        corner.append(grid.at(top + 1, left))
     beside = [grid.at(row, left - 1) for row in table.rows]
     return texts([*corner, *beside]), texts(above)
 

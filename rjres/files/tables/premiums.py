@@ -20,7 +20,7 @@ _LINES_BEFORE, _LINES_AFTER = 3, 6
 
 class _Line(NamedTuple):
     names: list[str]
-    """Its whole heading, and then each cell of a heading that takes several."""
+    """Its whole heading, and then the parts of a heading that takes several cells."""
     cells: list[tuple[int, int]]
     """One for each origin."""
 
@@ -65,7 +65,7 @@ def _amounts(table: WideTable, line: _Line) -> tuple[Cell, ...]:
 
 def _names(cells: list[Cell]) -> list[str]:
     texts = [text_of(cell) for cell in cells if is_text(cell)]
-    return [" ".join(texts), *texts] if texts else []
+    return [" ".join(texts[a:b]) for a in range(len(texts)) for b in range(len(texts), a, -1)]
 
 
 def _lines_beside(table: WideTable, *, transposed: bool) -> Iterator[_Line]:
@@ -77,8 +77,9 @@ def _lines_beside(table: WideTable, *, transposed: bool) -> Iterator[_Line]:
             if row not in table.rows and (names := _names([grid.at(row, side)])):
                 yield _Line(names, [(row, column) for column in table.columns])
         return
+    has_third = sum(is_text(grid.at(header - 2, c)) for c in range(side, area.right + 1)) > 1
+    rows = range(header - 1 - has_third, header + 1 + (header + 1 < table.rows[0]))
     for column in range(max(side - _LINES_BEFORE, 0), min(area.right + _LINES_AFTER, grid.width)):
-        rows = range(header - 1, header + 1 + (header + 1 < table.rows[0]))
         names = _names([grid.at(row, column - table.header_shift) for row in rows])
         if names and column not in table.columns and column != table.label_column:
             yield _Line(names, [(row, column) for row in table.rows])

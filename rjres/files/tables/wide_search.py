@@ -10,9 +10,10 @@ from rjres.files.formats.grid import Area, Grid
 from rjres.files.labels.axis import numbered
 from rjres.files.labels.runs import ELAPSED_KIND, Run, as_run, kind_of, run_across, run_down
 from rjres.files.labels.template_codes import is_code
-from rjres.files.labels.vocabulary import SUMMARY, says
+from rjres.files.labels.vocabulary import PREMIUM, SUMMARY, says
 from rjres.files.limits import MAX_PERIODS, SEARCHED_CELLS
 from rjres.files.tables.neighbours import MOST_LINES_BETWEEN, with_neighbours
+from rjres.files.tables.titles import is_text
 from rjres.files.tables.wide_table import WideTable, names_no_period
 
 _MOST_ROWS_UNDER_HEADER = 4
@@ -88,7 +89,7 @@ def _side_labels(grid: Grid, row: int, header: Run) -> tuple[int, Run] | None:
     """The nearest run of labels under the header's left end. Dates come first, and codes last."""
     first = header.lines[0]
     found = []
-    for column in (*range(first - 1, max(first - 1 - _MOST_COLUMNS_AFTER_LABELS, -1), -1), first):
+    for column in (*_label_columns(grid, row, first), first):
         tops = [
             top
             for top in range(row + 1, row + 2 + MOST_LINES_BETWEEN)
@@ -99,11 +100,24 @@ def _side_labels(grid: Grid, row: int, header: Run) -> tuple[int, Run] | None:
             found.append((column, run))
     longest = max((len(run.lines) for _, run in found), default=0)
 
-    def rank(pair: tuple[int, Run]) -> tuple[bool, bool]:
+    def rank(pair: tuple[int, Run]) -> tuple[bool, bool, bool]:
         column, run = pair
-        return run.is_dated and run.is_exact, not is_code(grid.at(run.lines[0], column))
+        is_premium = says(grid.at(row, column) or grid.at(row - 1, column), PREMIUM)
+        is_coded = is_code(grid.at(run.lines[0], column))
+        return run.is_dated and run.is_exact, not is_premium, not is_coded
 
     return max((pair for pair in found if 2 * len(pair[1].lines) > longest), key=rank, default=None)
+
+
+def _label_columns(grid: Grid, row: int, first: int) -> Iterator[int]:
+    """Those just before the header's first column, and further ones while headings lead there."""
+    is_unbroken = True
+    for column in range(first - 1, max(first - 1 - MOST_LINES_BETWEEN, -1), -1):
+        headings = [grid.at(top, column) for top in (row - 1, row)]
+        if first - column > _MOST_COLUMNS_AFTER_LABELS and not is_unbroken:
+            return
+        yield column
+        is_unbroken &= any(map(is_text, headings))
 
 
 def _may_be_origins(run: Run) -> bool:

@@ -7,7 +7,7 @@ from rjres.errors import InputError
 from rjres.files.discount.reader import read_curve
 from rjres.solvency.assumptions import resolve_solvency
 from rjres.solvency.settings import SolvencySettings
-from tests.runs import figures, rjres, write_spec
+from tests.runs import rjres, write_spec
 
 
 @pytest.fixture
@@ -112,8 +112,7 @@ def test_the_currency_is_the_countrys_on_the_curves_date(tmp_path, identifier, c
     assert (curve.currency, bool(curve.warnings)) == (currency, currency is None)
 
 
-def test_a_run_warns_of_dollar_claims_on_a_german_curve(tmp_path):
+def test_check_warns_of_dollar_claims_on_a_german_curve(tmp_path):
     discount = {"path": one_curve(tmp_path, "DE_31_12_2025_").name, "curve": "Curve"}
     spec = write_spec(tmp_path, currency="USD", solvency={"discount": discount})
-    rjres("run", spec, "--workers", "1")
-    assert "curve is for EUR, but the claims are in USD" in str(figures(tmp_path / "out"))
+    assert "curve is for EUR, but the claims are in USD" in rjres("check", spec).output

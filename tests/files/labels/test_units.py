@@ -44,6 +44,7 @@ def test_numbered_origins_take_their_length_from_the_heading(tmp_path, heading, 
 @pytest.mark.parametrize(
     "rows",
     [
+        [headed("dev")[0], ["accident_quarter"], *headed(None)[1:]],
         headed("Origin \\ Development quarter"),
         [[None, "Development quarter"], *headed("Origin")],
         [["Accident quarter", "Development"], *headed(None)],

@@ -168,3 +168,23 @@ def test_results_are_never_preferred_to_the_triangle_above_them(tmp_path, result
     content = {"S": rows} if is_workbook else rows
     Converted(tmp_path, content).holds()
     assert initialised(tmp_path, content)["triangle"].get("range") in (None, "A1:G7")
+
+
+def test_a_title_about_projection_does_not_hide_the_triangle_under_it(tmp_path):
+    rows = [["Reported"], *triangle(REPORTED), [], ["Paid, for the projection"], *triangle()]
+    assert "There are 2 tables" in refused(tmp_path, rows)
+
+
+def test_many_columns_between_the_origins_and_the_triangle(tmp_path):
+    headings = ["Written premium", "Earned premium", "Ultimate LR", "Paid LR", "Case", "IBNR"]
+    side = [[2000 + n, premium, 0.8, 0.5, 0.1, 0.2] for n, premium in enumerate(PREMIUMS)]
+    ratios = amounts(PAID / np.array(PREMIUMS)[:, None])
+    rows = beside([["Year"], *([year] for year in ORIGINS)], [headings, *side], ratios, gap=0)
+    assert Converted(tmp_path, {"S": rows}).holds().origins[0] == "2019"
+
+
+def test_a_stack_with_a_total_under_each_triangle(tmp_path):
+    rows = [["Line", *triangle()[0]]]
+    for line, values in (("fire", REPORTED), ("motor", PAID)):
+        rows += [[line, *row] for row in (*triangle(values)[1:], ["Total", *np.nansum(values, 0)])]
+    Converted(tmp_path, rows, "--where", "Line=motor").holds()
