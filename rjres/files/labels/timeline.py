@@ -117,6 +117,8 @@ def _read_labels(
             )
             notes.append("The rows grow longer, so the first is taken as the newest origin.")
         at, unit = _positions(records, origins), _unit(records, "development")
+        if unit is None and origins.months is None:
+            unit = _unit(records, "origin")
         ages = numbered_ages(axes[1], labels, origins, at, source, unit and unit.months)
         ages = from_origin_end(ages, axes, origins, at, valuation_date)
     if origins.start is None:
@@ -139,6 +141,8 @@ def _origin_months(records: Records, source: TriangleSource) -> tuple[int | None
     if source.origin_period:
         return GRAIN_MONTHS[source.origin_period], []
     unit = _unit(records, "origin")
+    if unit and unit.is_bare and not _unit(records, "development"):
+        return None, []  # the ages and the shape decide
     if unit is None or unit.months < GRAIN_MONTHS[source.development_period or "month"]:
         return None, []
     return unit.months, [

@@ -36,6 +36,8 @@ _SHORT_HEADING = 3
 class Unit(NamedTuple):
     months: int
     heading: str
+    is_bare: bool = False
+    """Whether the heading is just "Quarter", which in a table's corner may mean either side."""
 
 
 def named_unit(side: Side, label: Cell, heading: str, others: Sequence[str]) -> Unit | None:
@@ -53,7 +55,9 @@ def named_unit(side: Side, label: Cell, heading: str, others: Sequence[str]) -> 
         if is_own:
             named += [months for months, owner in found if owner is None]
         if named:
-            return Unit(named[0], str(label) if n == 0 else text) if named[0] < 12 else None
+            is_bare = n == 1 and (named[0], side) not in found
+            unit = Unit(named[0], str(label) if n == 0 else text, is_bare)
+            return unit if unit.months < 12 else None
     return None
 
 
@@ -79,6 +83,8 @@ def _units(words: list[str]) -> Iterator[tuple[int, Side | None]]:
             near = [*after, *before] if _NOUN_FIRST.match(word) else [*before, *after]
             # "Months" alone heads ages, but "Accident months" does not.
             order = [*near, word] if word == "months" else [word, *near]
+            if word.endswith("ly"):  # "Paid loss, quarterly" does not say which side is.
+                order = [other for other in order if not _ORIGIN_WORDS.fullmatch(other)]
             yield months, next(filter(None, map(_side_of, order)), None)
 
 

@@ -1,7 +1,7 @@
 """Which of the tables in a file could be its triangle of claims."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -25,18 +25,21 @@ def shortlist(tables: Sequence[Table]) -> tuple[list[Table], list[tuple[Table, s
     """The likeliest tables, and those passed over for them, each with the reason."""
     kept = [table for table in tables if _is_likely(table)]
     passed: list[tuple[Table, str]] = []
+    wide = [table for table in kept if isinstance(table, WideTable)]
+    triangles = [t for t in wide if _has_steps(t) and not t.grid.hidden and not _holds_factors(t)]
+    has_template = any(map(template_block, wide))
     tests = (
         ("it is on a hidden sheet", lambda table: table.grid.hidden),
         ("it holds development factors", _holds_factors),
         ("it holds past estimates, and not claims", _holds_estimates),
-        ("it holds results, and not claims", lambda table: _holds_results(table, kept)),
-        ("it is no part of S.19.01", lambda table: _is_other_template(table, kept)),
+        ("it holds results, and not claims", lambda table: _holds_results(table, triangles)),
+        ("it is no part of S.19.01", lambda table: has_template and _is_vague(table)),
     )
     for reason, test in tests:
-        failed = [table for table in kept if test(table)]
-        if len(failed) < len(kept):
-            kept = [table for table in kept if not any(table is other for other in failed)]
-            passed += [(table, reason) for table in failed]
+        fails = [test(table) for table in kept]
+        if not all(fails):
+            passed += [(table, reason) for table in compress(kept, fails)]
+            kept = [table for table, failed in zip(kept, fails, strict=True) if not failed]
     return kept, passed
 
 
@@ -116,16 +119,18 @@ def _holds_estimates(table: Table) -> bool:
     return holds_estimates(table, transposed=transposed)
 
 
-def _holds_results(table: Table, others: Sequence[Table]) -> bool:
+def _holds_results(table: Table, triangles: Sequence[WideTable]) -> bool:
     """A summary by origin, a forecast, or a square completed from another of the tables."""
     if isinstance(table, LongTable):
         return is_summary(table)
     if _has_worded_columns(table) or _is_future_only(table):
         return True
     is_full = bool((np.abs(table.rough_values[-2:, -2:]) > 0).all())
-    triangles = [t for t in others if isinstance(t, WideTable) and t is not table and _has_steps(t)]
+    triangles = [triangle for triangle in triangles if triangle is not table]
     if is_full and any(_completes(table, triangle) for triangle in triangles):
         return True
+    if not any(says(title, PROJECTED) or says(title, FITTED) for title in titles(table)):
+        return False
     place = table.rows[0], table.columns[0]
     earlier = [t for t in triangles if t.grid is table.grid and (t.rows[0], t.columns[0]) < place]
     shared = {title for triangle in earlier for title in titles(triangle)}
@@ -163,7 +168,6 @@ def _completes(square: WideTable, triangle: WideTable) -> bool:
     return bool(not given.all() and np.allclose(values[given], known[given], rtol=1e-3))
 
 
-def _is_other_template(table: Table, others: Sequence[Table]) -> bool:
+def _is_vague(table: Table) -> bool:
     """A workbook of published templates has many blocks of amounts, with no periods for labels."""
-    is_vague = table.is_guess if isinstance(table, LongTable) else not _is_labelled(table)
-    return is_vague and any(isinstance(t, WideTable) and template_block(t) for t in others)
+    return table.is_guess if isinstance(table, LongTable) else not _is_labelled(table)

@@ -1,13 +1,14 @@
 """The premiums that go with a wide table: in a column beside it, or elsewhere on its sheet."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from rjres.errors import InputError
 from rjres.files.formats.amounts import is_amount
-from rjres.files.formats.grid import Cell, text_of
+from rjres.files.formats.grid import Cell, Grid, text_of
 from rjres.files.labels.vocabulary import PREMIUM, alternatives, find_name, says
 from rjres.files.limits import SEARCHED_CELLS
 from rjres.files.tables.neighbours import MOST_LINES_BETWEEN
@@ -29,29 +30,30 @@ def premium_cells(table: WideTable, name: str, *, transposed: bool) -> list[tupl
     """The cell of each origin's premium, under the heading `name`."""
     near = list(_lines_beside(table, transposed=transposed))
     kind = "row" if transposed else "column"
-    for lines in (near, _columns_elsewhere(table, name, transposed=transposed)):
-        found = [line for line in lines if find_name(name, line.names)]
-        if len({_amounts(table, line) for line in found}) > 1:
-            raise InputError(f"More than one {kind} is named '{name}'. Rename the others.")
-        if found:
-            return found[0].cells
+    found = [line for line in near if find_name(name, line.names[:1])]
+    found = found or [line for line in near if find_name(name, line.names)]
+    found = found or _columns_elsewhere(table, name, transposed=transposed)
+    if len({_amounts(table, line) for line in found}) > 1:
+        raise InputError(f"More than one {kind} is named '{name}'. Rename the others.")
+    if found:
+        return found[0].cells
     headings = [line.names[0] for line in near]
     raise InputError(f"There is no {kind} '{name}'. {alternatives(name, headings)}")
 
 
 def premium_heading(table: WideTable, *, transposed: bool) -> str | None:
     """The heading of the table's premiums, if it has any: earned ones, where it has both kinds."""
-    near = list(_lines_beside(table, transposed=transposed))
-    for lines in (near, _columns_elsewhere(table, None, transposed=transposed)):
-        found = [
-            line
-            for line in lines
-            if says(line.names[0], PREMIUM)
-            and 2 * sum(map(is_amount, _amounts(table, line))) > len(line.cells)
-        ]
-        if found and (lines is near or len({_amounts(table, line) for line in found}) == 1):
-            return min((line.names[0] for line in found), key=_is_not_earned)
-    return None
+
+    def are_premiums(line: _Line) -> bool:
+        amounts = sum(map(is_amount, _amounts(table, line)))
+        return says(line.names[0], PREMIUM) and 2 * amounts > len(line.cells)
+
+    found = list(filter(are_premiums, _lines_beside(table, transposed=transposed)))
+    if not found:
+        found = list(filter(are_premiums, _columns_elsewhere(table, None, transposed=transposed)))
+        if len({_amounts(table, line) for line in found}) > 1:
+            return None
+    return min((line.names[0] for line in found), key=_is_not_earned, default=None)
 
 
 def _is_not_earned(heading: str) -> bool:
@@ -85,10 +87,9 @@ def _lines_beside(table: WideTable, *, transposed: bool) -> Iterator[_Line]:
             yield _Line(names, [(row, column) for row in table.rows])
 
 
-def _columns_elsewhere(table: WideTable, name: str | None, *, transposed: bool) -> list[_Line]:
-    """Columns with this heading, or any premium's, that have the table's origins to their left."""
-    grid = table.grid
-    origins = table.top_labels if transposed else table.side_labels
+@lru_cache(maxsize=2)
+def _headings_on(grid: Grid, name: str | None) -> list[list[int]]:
+    """Where this heading stands, or any premium's. A stack of triangles asks once for each."""
     searched = grid.codes[: SEARCHED_CELLS // max(grid.width, 1)]
     codes = [
         code
@@ -96,8 +97,16 @@ def _columns_elsewhere(table: WideTable, name: str | None, *, transposed: bool) 
         if is_text(cell := grid.cells[code])
         and (find_name(name, [cell]) if name else says(cell, PREMIUM))
     ]
+    places: list[list[int]] = np.argwhere(np.isin(searched, codes)).tolist()
+    return places
+
+
+def _columns_elsewhere(table: WideTable, name: str | None, *, transposed: bool) -> list[_Line]:
+    """Columns with this heading, or any premium's, that have the table's origins to their left."""
+    grid = table.grid
+    origins = table.top_labels if transposed else table.side_labels
     lines = []
-    for top, column in np.argwhere(np.isin(searched, codes)).tolist() if origins else ():
+    for top, column in _headings_on(grid, name) if origins else ():
         below = range(top + 1, top + 1 + len(origins) + _LINES_BEFORE)
         for side in range(column - 1, max(column - MOST_LINES_BETWEEN, -1), -1):
             rows = {text_of(grid.at(row, side)): row for row in reversed(below)}

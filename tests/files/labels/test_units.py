@@ -78,3 +78,12 @@ def test_a_title_that_only_hints_at_quarters_is_a_warning(tmp_path):
     said = checked(tmp_path, [["Quarterly report to the board"], *headed("origin")])
     assert "origin years" in said
     assert "although the table is headed 'Quarterly report to the board'" in said
+
+
+def test_a_bare_unit_in_the_corner_may_be_that_of_the_columns(tmp_path):
+    assert "origin years, development years" in checked(
+        tmp_path, headed("Monat", range(12, 73, 12))
+    )
+    rows = [[n + 1, *range(100 + n, 220 - 40 * n, 10)] for n in range(3)]
+    for top in ([["Quarter", *range(1, 13)]], [["Paid loss, quarterly"], [None, *range(1, 13)]]):
+        assert "origin years, development quarters" in checked(tmp_path, [*top, *rows])
