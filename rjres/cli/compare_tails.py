@@ -10,7 +10,8 @@ from rjres.cli.reading import reading_options, source_from_options
 from rjres.cli.running import exit_by, overwrite_option, running_options, watching
 from rjres.errors import InputError
 from rjres.files.source import flag
-from rjres.models.settings import Criterion
+from rjres.models.registry import MODELS
+from rjres.models.settings import MOST_EXTRA_PERIODS, Criterion
 from rjres.reports.comparison import print_comparison
 from rjres.reports.results_json import write_results
 from rjres.reports.workbook import write_comparison_workbook
@@ -23,6 +24,16 @@ from rjres.runner.store.provenance import RunLog, writing_to
 _WORKBOOK, _RESULTS = "tails.xlsx", "tails.json"
 
 
+def _extra_periods(
+    context: click.Context, option: click.Parameter, value: str | None
+) -> int | str | None:
+    if value is None or value == "auto":
+        return value
+    if not (value.isdecimal() and len(value) < 9 and int(value) <= MOST_EXTRA_PERIODS):
+        raise click.BadParameter(f"give auto, or a whole number from 0 to {MOST_EXTRA_PERIODS}.")
+    return int(value)
+
+
 @click.command("compare-tails")
 @click.argument("path", metavar="SPEC_OR_TRIANGLE", type=click.Path(path_type=Path))
 @click.option(
@@ -33,9 +44,16 @@ _WORKBOOK, _RESULTS = "tails.xlsx", "tails.json"
 )
 @click.option(
     "--extra-periods",
-    type=click.IntRange(0, 2400),
-    metavar="N",
+    callback=_extra_periods,
+    metavar="N|auto",
     help="Development periods to project past the last column.",
+)
+@click.option(
+    "--model",
+    "models",
+    type=click.Choice([model.name for model in MODELS.values() if len(model.curves) > 1]),
+    multiple=True,
+    help="The model for a bare triangle, odp by default. Repeat it to compare several.",
 )
 @click.option("--criterion", type=click.Choice(get_args(Criterion)), help="What to choose by.")
 @overwrite_option
@@ -44,7 +62,8 @@ _WORKBOOK, _RESULTS = "tails.xlsx", "tails.json"
 def command(
     path: Path,
     output: Path | None,
-    extra_periods: int | None,
+    extra_periods: int | str | None,
+    models: tuple[str, ...],
     criterion: str | None,
     overwrite: bool,
     workers: int | None,
@@ -56,7 +75,7 @@ def command(
     if overwrite and output is None:
         raise InputError("--overwrite goes with --output.")
     with watching(quiet) as progress, ExitStack() as stack:
-        plan = with_overrides(_plan(path, reading), extra_periods, criterion)
+        plan = with_overrides(_plan(path, models, reading), extra_periods, criterion)
         record = RunLog("compare-tails", plan)
         executor = stack.enter_context(open_executor(plan.jobs, workers, scheduler))
         folder = output and stack.enter_context(
@@ -64,6 +83,7 @@ def command(
         )
         run = compare_plan(plan, executor, progress)
         if folder:
+            folder.require_a_fit({segment.name: segment.error for segment in run.segments})
             with writing_to(folder.path):
                 write_results(folder.staging / _RESULTS, run)
                 write_comparison_workbook(folder.staging / _WORKBOOK, run, record.provenance)
@@ -73,9 +93,13 @@ def command(
     exit_by(segment.status for segment in run.segments)
 
 
-def _plan(path: Path, reading: dict[str, Any]) -> Plan:
+def _plan(path: Path, models: tuple[str, ...], reading: dict[str, Any]) -> Plan:
     if path.suffix.lower() not in (".yaml", ".yml"):
-        return plan_for_triangle(source_from_options(path, reading))
+        return plan_for_triangle(source_from_options(path, reading), models)
+    if models:
+        raise InputError(
+            f"--model is for a bare triangle. With a spec, set model and challengers in {path}."
+        )
     for key, value in reading.items():
         if value not in (None, ()):
             raise InputError(

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rjres.fitting.fit import compare_curves
 from rjres.fitting.task import ModelRun
 from rjres.models.settings import Priors, Sampler, Settings, Tail
-from rjres.runner.segment import compare_segment, run_segment
+from rjres.runner.segment import run_segment
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData, Triangle
 from tests.support import sample_increments, sample_triangle
@@ -26,6 +27,10 @@ def job(triangle="ghana", sampler=SHORT, name="motor", **settings):
 
 def result(*arguments, **settings):
     return run_segment(job(*arguments, **settings)).result
+
+
+def compared(job):
+    return compare_curves(job.task(job.model))
 
 
 def said(found, words):
@@ -57,7 +62,7 @@ def test_naming_the_chosen_curve_or_only_comparing_gives_the_same_figures():
     automatic = result()
     named = result(tail=Tail(curve=automatic.curve))
     assert (named.reserve, named.by_origin) == (automatic.reserve, automatic.by_origin)
-    assert compare_segment(job()).curves == automatic.curves
+    assert compared(job()).curves == automatic.curves
 
 
 def test_tasks_may_be_copied_and_run_in_any_order():
@@ -87,11 +92,11 @@ def test_an_average_is_the_mixture_of_the_curves():
 
 
 def test_the_recommendation_says_when_the_curves_are_too_close_to_call():
-    assert "too close to call" in compare_segment(job("liability")).recommendation
+    assert "too close to call" in compared(job("liability")).recommendation
     ages = np.arange(14)
     counts = np.random.default_rng(0).poisson(np.tile(2e5 / np.maximum(ages, 0.7) ** 2, (14, 1)))
     clear = Triangle.from_increments(np.where(np.add.outer(ages, ages) < 14, counts, np.nan))
-    sentence = compare_segment(job(clear, tail=Tail(criterion="probability"))).recommendation
+    sentence = compared(job(clear, tail=Tail(criterion="probability"))).recommendation
     assert sentence.startswith("Use the inverse_power curve")
     assert "too close" not in sentence
 

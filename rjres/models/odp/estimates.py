@@ -38,6 +38,8 @@ class Estimates:
     """By column, the cells whose sign the fit drops."""
     counted: Floats
     """By column, the cells in the fit."""
+    unpaid: Mask
+    """The newest origins that have paid nothing, and rest on their a priori ultimates alone."""
     warnings: tuple[str, ...]
     keeps_zeros: bool = False
     """Whether late columns of zeros stay in the fit."""
@@ -51,6 +53,7 @@ class Estimates:
             columns=np.pad(self.columns, (0, columns), constant_values=self.columns[self.last_k]),
             negatives=np.pad(self.negatives, (0, columns)),
             counted=np.pad(self.counted, (0, columns)),
+            unpaid=np.pad(self.unpaid, (0, rows)),
         )
 
 
@@ -93,9 +96,16 @@ def estimate(triangle: Triangle, settings: Settings, keep_zeros: bool | None = N
     columns, column_warnings = _column_centres(triangle, ladder, keep_zeros)
     a_priori = a_priori_ultimates(triangle, settings.priors)
     rows, row_warnings = _row_centres(triangle, ladder.rows * columns.sum(), a_priori)
-    in_fit = triangle.used & np.outer(rows > 0, columns > 0)
+    unpaid = _unpaid_newest(triangle) & (a_priori > 0)
+    in_fit = triangle.used & np.outer((rows > 0) & ~unpaid, columns > 0)
     flipped = in_fit & (amounts != triangle.increments)
     warnings = [*row_warnings, *column_warnings, *_sign_warnings(triangle, flipped)]
+    if unpaid.any():
+        text = (
+            f"Nothing has been paid for {named('origin', triangle.origins, unpaid)}. Such an "
+            "origin's reserve is its a priori ultimate times the share still to come."
+        )
+        warnings.append(as_note(text, "empty_origins"))
     columns /= columns.sum()
     if not np.isnan(a_priori).all():
         level = float(amounts.sum() / (rows @ in_fit @ columns))
@@ -107,9 +117,19 @@ def estimate(triangle: Triangle, settings: Settings, keep_zeros: bool | None = N
         last_k=last_k,
         negatives=flipped.sum(axis=0, dtype=float),
         counted=in_fit.sum(axis=0, dtype=float),
+        unpaid=unpaid,
         warnings=tuple(warnings),
         keeps_zeros=keep_zeros,
     )
+
+
+def _unpaid_newest(triangle: Triangle) -> Mask:
+    """The origins after the last that has paid anything.
+
+    Their zeros say that payment has not begun. As Poisson counts they would say that there are
+    no claims, and would mark an a priori ultimate down to a fraction of itself.
+    """
+    return np.logical_and.accumulate(~triangle.increments.any(axis=1)[::-1])[::-1]
 
 
 def _dispersion(ladder: ChainLadderFit, settings: Settings, total: float) -> float:

@@ -51,7 +51,8 @@ class Posterior:
         """The counts and the used cells, over the rows and columns in the fit."""
         inside = np.ix_(self.estimates.rows > 0, self.estimates.columns > 0)
         amounts = fitted_amounts(self.triangle, self.settings)
-        return amounts[inside] / self.dispersion, self.triangle.used[inside]
+        used = self.triangle.used & ~self.estimates.unpaid[:, None]
+        return amounts[inside] / self.dispersion, used[inside]
 
     @cached_property
     def data(self) -> Data:

@@ -71,6 +71,7 @@ def _held_out_densities(fit: Posterior, stream: Stream) -> Floats:
     )
     counts = fitted_amounts(triangle, settings) / fit.dispersion
     scorable = triangle.used & (counts >= 0) & (fit.estimates.columns > 0)
+    scorable[fit.estimates.unpaid] = False
     densities = [np.empty((len(curves.NAMES), 0))]
     for years in range(1, min(_HELD_OUT_YEARS, (last + 1) // (2 * per_year)) + 1):
         cut = last - years * per_year
