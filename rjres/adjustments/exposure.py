@@ -22,6 +22,8 @@ from rjres.triangle.diagonals import cell_ends
 
 _LEAST_WEIGHT = 1e-9
 """Stands in for a share of nothing, so that the whole origin's mean can still be read back."""
+_FASTEST = 4.0
+"""A force of payment, by origin period, past which the series in `_timing` is too rough."""
 
 
 def elapsed_shares(triangle: Triangle) -> Floats:
@@ -140,15 +142,19 @@ def _timing(payments: Payments, data: SegmentData, row: int, whole: Floats) -> F
     """
     triangle, first = data.triangle, payments.first(row)
     calendar, elapsed = triangle.calendar, elapsed_shares(triangle)[row]
-    if data.origin_basis == "accident" and elapsed < 1 and first > 0:
+    if data.origin_basis == "accident" and elapsed < 1 and 0 < first < len(whole):
         months = calendar.first_age_months + calendar.development_months * np.arange(len(whole))
         times = months[first - 1 :] / calendar.origin_months
         occurred = np.minimum(times, 1)
         paid = triangle.latest[row] + whole[first - 1 :].cumsum()
         unpaid = np.minimum.accumulate(1 - paid / occurred / (paid[-1] or 1.0))
         if paid[-1] > 0 and unpaid[0] > 0:
-            # What is unpaid falls about exponentially between two ages.
             logs = np.log(np.maximum(unpaid, _LEAST_WEIGHT * unpaid[0]))
-            left = np.exp(np.interp(times - elapsed / 2, times - occurred / 2, logs))
+            ages = times - occurred / 2
+            # The unpaid share falls about exponentially with age, at this force. So over a spread
+            # e of ages its mean exceeds that at the mean age, by about (force × e)² / 24 in logs.
+            force = np.minimum(-np.gradient(logs, ages), _FASTEST)
+            logs = np.minimum.accumulate(logs - force**2 * (occurred**2 - elapsed**2) / 24)
+            left = np.exp(np.interp(times - elapsed / 2, ages, logs))
             return np.concatenate([np.zeros(first), -np.diff(left) / (left[0] - left[-1])])
     return payments.timing(row)

@@ -9,7 +9,6 @@ from rjres.adjustments.inflation import carried_rate
 from rjres.arrays import Draws
 from rjres.cautions import cautions_of
 from rjres.errors import NotApplicableError
-from rjres.fitting.fit import compare_curves
 from rjres.fitting.sampling import Mapper, PooledChains, serial
 from rjres.fitting.task import ModelRun
 from rjres.results.outcome import SegmentOutcome
@@ -54,16 +53,6 @@ def run_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
 
 def failed_segment(job: SegmentJob, reason: str) -> SegmentOutcome:
     return SegmentOutcome(segment_result(job, _failed(job.model, reason)))
-
-
-def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
-    """The main model's curves side by side, and nothing else."""
-    try:
-        result = compare_curves(job.task(job.model), mapper)
-    except NotApplicableError as error:
-        return failed_segment(job, str(error)).result
-    horizon = cautions.horizon_warnings(result, job.triangle)
-    return segment_result(job, replace(result, warnings=(*result.warnings, *horizon)))
 
 
 def _run_main_model(job: SegmentJob, mapper: Mapper, ground: Groundwork) -> SegmentOutcome:
