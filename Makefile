@@ -18,8 +18,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed-dev
-	$(BIN)/python -m benchmarks.samplers
-	$(BIN)/python -m benchmarks.commands
+	$(BIN)/python -m benchmarks.speed $(PARTS)
+
+bench-peer: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet --editable ".[peer]"
+	$(BIN)/python -m benchmarks.speed peer
 
 mutants: $(VENV)/.installed-dev
 	$(BIN)/python -m pip install --quiet --editable ".[mutants]"

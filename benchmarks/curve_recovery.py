@@ -21,6 +21,7 @@ from rjres.models.registry import MODELS
 from rjres.models.settings import Sampler, Settings, Tail
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData, Triangle
+from validation.figures import store
 from validation.triangles import sample_triangle
 
 ODP = MODELS["odp"]
@@ -59,13 +60,14 @@ def trials(name: str, curve: str, count: int) -> list[list[bool]]:
 
 
 def main(count: int) -> None:
-    criteria = " | ".join(f"`{criterion}`" for criterion in ODP.criteria)
-    print(f"| Triangle | True curve | {criteria} | Inside 90%: `auto` | `average` |\n{'|---' * 7}|")
+    criteria = (f"`{criterion}`" for criterion in ODP.criteria)
+    table = [["Triangle", "True curve", *criteria, "Inside 90%: `auto`", "`average`"]]
     for name in EXTRA_PERIODS:
         results = {curve: trials(name, curve, count) for curve in ODP.curves}
         for label, rows in {**results, "all four": np.concatenate([*results.values()])}.items():
-            shares = " | ".join(f"{share:.0%}" for share in np.mean(rows, axis=0))
-            print(f"| {name} | {label} | {shares} |", flush=True)
+            table.append([name, label, *(f"{share:.0%}" for share in np.mean(rows, axis=0))])
+            print(*table[-1], flush=True)
+    store("curve_recovery", {"table": table, "triangles": str(count)})
 
 
 if __name__ == "__main__":

@@ -1,15 +1,12 @@
-"""Writes docs/published-figures.md. Run `python -m benchmarks.published_figures`.
+"""Measures the figures of docs/published-figures.md, one function for each of its sections.
 
-The page's sentences are in published_figures.md, beside this file. Each section below gives the
-tables and figures that fill them in.
+python -m benchmarks.published_figures
 """
 
 import json
 import math
 import os
 import platform
-from pathlib import Path
-from string import Template
 
 import numpy as np
 
@@ -24,6 +21,7 @@ from rjres.triangle import SegmentData
 from validation import ROOT
 from validation.exact.piecewise import enumerate_knots
 from validation.exact.shifted_lognormal import posterior_means
+from validation.figures import store
 from validation.triangles import sample_increments, sample_triangle
 
 TITLES = {
@@ -48,9 +46,8 @@ def run(model, name, extra=0, curve="auto", curve_sd=10.0, **options) -> Fitted:
     return fit_model(job.task(job.model))
 
 
-def table(header, rows) -> str:
-    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
-    return "\n".join("| " + " | ".join(map(cell, line)) + " |" for line in lines)
+def table(header, rows) -> list[list[str]]:
+    return [[cell(value) for value in line] for line in (header, *rows)]
 
 
 def cell(value) -> str:
@@ -236,10 +233,7 @@ def main() -> None:
     figures = {"machine": f"{platform.system()}, {platform.machine()}, {os.cpu_count()} cores"}
     for section in (odp, piecewise, lognormal, shifted_lognormal, classical):
         figures |= section()
-    template = Template(Path(__file__).with_suffix(".md").read_text(encoding="utf-8"))
-    page = ROOT / "docs/published-figures.md"
-    page.write_text(template.substitute(figures), encoding="utf-8", newline="\n")
-    print(f"Wrote {page}")
+    store("published", figures)
 
 
 if __name__ == "__main__":

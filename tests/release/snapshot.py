@@ -28,8 +28,9 @@ from openpyxl import load_workbook
 import rjres as package
 from tests.interface import commands, schema_nodes
 from tests.runs import figures, rjres
+from validation import ROOT
+from validation.release import checkout
 
-ROOT = Path(__file__).parents[2]
 _LABELS = ("name", "model", "curve", "origin", "method", "regime", "title")
 _NOT_FIGURES = {"fit", "histogram", "triangle", "pattern"}
 
@@ -209,12 +210,8 @@ def _store(stored):
 
 
 def _store_commit(commit, stored):
-    with TemporaryDirectory() as scratch:
-        archive = Path(scratch, "release.tar")
-        subprocess.run(["git", "archive", "-o", archive, commit], cwd=ROOT, check=True)
-        shutil.unpack_archive(archive, scratch)
-        env = os.environ | {"PYTHONPATH": os.pathsep.join([scratch, str(ROOT)])}
-        subprocess.run([sys.executable, "-P", __file__, stored], env=env, check=True)
+    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout(commit)), str(ROOT)])}
+    subprocess.run([sys.executable, "-P", __file__, stored], env=env, check=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """Reads a million-row long table, against a plain csv.reader pass over the same file.
 
-    python benchmarks/reading.py [ROWS]
-
 Each case runs in a process of its own, so that its peak memory is its own. Not for Windows.
 """
 
@@ -15,11 +13,12 @@ from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
 from multiprocessing import get_context
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import Any
 
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
 
+ROWS = 1_000_000
 ORIGINS = 44
 CELLS = ORIGINS * (ORIGINS + 1) // 2
 
@@ -70,25 +69,29 @@ def measured(
     return time.process_time() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def main(rows: int) -> None:
+def million_rows(folder: Path) -> dict[str, Any]:
+    """For a long table and for a claim list."""
     split = {"basis": "cumulative", "value": "paid", "premium": "premium", "split_by": "segment"}
     cases = (
-        ("Long table", write_long_table, split),
-        ("Claim list", write_claim_list, {"basis": "incremental", "grain": "quarter"}),
+        ("Long table, split into 1,011 segments", write_long_table, split),
+        (
+            "Claim list, grouped by quarter",
+            write_claim_list,
+            {"basis": "incremental", "grain": "quarter"},
+        ),
     )
     pool = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
-    with TemporaryDirectory() as folder, pool:
-        path = Path(folder) / "table.csv"
+    path, found = folder / "table.csv", {}
+    with pool:
         for name, write, keys in cases:
-            write(path, rows)
+            write(path, ROWS)
             source = TriangleSource(path=path.name, **keys)
             plain, _ = pool.submit(measured, plain_pass, path, source).result()
             seconds, peak = pool.submit(measured, full_read, path, source).result()
-            print(
-                f"{name}, {rows:,} rows, {path.stat().st_size / 1e6:.0f} MB: {seconds:.1f} CPU s, "
-                f"{seconds / plain:.1f} times csv.reader, peak memory {peak:.0f} MB"
-            )
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000)
+            found[name] = {
+                "file_megabytes": round(path.stat().st_size / 1e6),
+                "cpu_seconds": round(seconds, 2),
+                "plain_seconds": round(plain, 2),
+                "megabytes": round(peak),
+            }
+    return found

@@ -1,0 +1,47 @@
+"""Times one segment of each spec in whichever release of rjres is first on the path.
+
+    python -P probe.py fit|segment SPEC ...
+
+`fit` is the main model from its set-up to its diagnostics, with every cell drawn. `segment` adds
+the benchmarks and the solvency figures. Beside each spec it leaves the CPU time and the draws.
+"""
+
+import sys
+import time
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+if find_spec("rjres.runner"):
+    from rjres.fitting.fit import fit_model
+    from rjres.runner.plan import plan_run
+    from rjres.runner.segment import run_segment
+
+    def fit(job):
+        return fit_model(job.task(job.model))
+
+else:
+    from rjres.batch.fitting import fit_model
+    from rjres.batch.plan import plan_run
+    from rjres.batch.segment import run_segment
+
+    def fit(job):
+        return fit_model(job, job.model)
+
+
+def measure(stage: str, spec: Path) -> None:
+    (job,) = plan_run(spec).jobs
+    started = time.process_time()
+    found = fit(job) if stage == "fit" else run_segment(job)
+    figures = {"seconds": time.process_time() - started, "status": found.result.status}
+    if stage == "fit":
+        figures["reserve"] = found.sample.by_chain(found.sample.pooled.reserve)
+    else:
+        figures["error"] = found.result.one_year.mcse_995 / found.result.one_year.var_995
+    np.savez(spec.with_suffix(".npz"), **figures)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[2:]:
+        measure(sys.argv[1], Path(name))

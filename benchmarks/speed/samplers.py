@@ -1,0 +1,73 @@
+"""Effective draws of the reserve per CPU second, with every cell drawn and all set-up counted."""
+
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from benchmarks.speed.bootstraps import chainladder_rate, own_rate
+from benchmarks.speed.inputs import SIZES, segment, triangle_of, write_spec, write_table
+from benchmarks.speed.measuring import TREES, compile_kernels, effective_draws, probe
+
+DRAWS = 10_000
+"""For each of four chains. The default 25,000 would take release 0.1.0 minutes."""
+ONE_CURVE = {"tail": {"curve": "exponential"}}
+# A case's keys, whether the release has it too, and the seeds that its median is over.
+CASES = {
+    "odp": ({}, True, 3),
+    "odp, one curve": (ONE_CURVE, True, 3),
+    "dynamic": ({"model": "dynamic"}, True, 1),
+    "dynamic, reported": ({"model": "dynamic"}, False, 1),
+    "piecewise": ({"model": "piecewise"}, False, 1),
+    "lognormal": ({"model": "lognormal", **ONE_CURVE}, False, 1),
+    "shifted_lognormal": ({"model": "shifted_lognormal"}, False, 1),
+}
+
+
+def case_rates(folder: Path, tree: str, case: str, sizes: tuple[int, ...]) -> dict[int, Any]:
+    """By size: the rate, and whether the chains converged."""
+    keys, _, seeds = CASES[case]
+
+    def spec(size: int, seed: int, **sampler: int) -> Path:
+        entry = segment(write_table(folder, size), reported=case.endswith("reported"))
+        return write_spec(folder, [entry], seed=seed, sampler={"draws": DRAWS} | sampler, **keys)
+
+    loading = spec(10, 0, draws=50, burn_in=50)
+    _, *found = probe(tree, "fit", [loading, *(spec(s, n) for s in sizes for n in range(seeds))])
+    by_size = {size: found[n * seeds : (n + 1) * seeds] for n, size in enumerate(sizes)}
+    return {
+        size: {
+            "rate": round(median(effective_draws(r["reserve"]) / r["seconds"] for r in runs)),
+            "converged": all(run["status"] == "ok" for run in runs),
+        }
+        for size, runs in by_size.items()
+    }
+
+
+def rates(folder: Path) -> dict[str, Any]:
+    """Each model here and in the release, beside the two bootstraps."""
+    compile_kernels(folder)
+    found = {tree: {} for tree in TREES}
+    for case, (_, released, _) in CASES.items():
+        for tree in TREES if released else ("ours",):
+            found[tree][case] = case_rates(folder, tree, case, SIZES)
+    for name, rate in (("chainladder", chainladder_rate), ("bootstrap", own_rate)):
+        found[name] = {size: round(rate(triangle_of(size))) for size in SIZES}
+    return found
+
+
+def capital_error(folder: Path) -> dict[str, Any]:
+    """The SCR's relative Monte Carlo error on Taylor-Ashe with default settings, and its cost."""
+    compile_kernels(folder)
+    table, found = write_table(folder, 10), {tree: {} for tree in TREES}
+    for case in ("odp", "dynamic", "dynamic, reported"):
+        keys, released, _ = CASES[case]
+        entry = segment(table, reported=case.endswith("reported"))
+        for tree in TREES if released else ("ours",):
+            loading = write_spec(folder, [entry], sampler={"draws": 50, "burn_in": 50}, **keys)
+            specs = [write_spec(folder, [entry], seed=seed, **keys) for seed in range(3)]
+            _, *runs = probe(tree, "segment", [loading, *specs])
+            found[tree][case] = {
+                key: round(sum(float(run[key]) for run in runs) / len(runs), 5)
+                for key in ("seconds", "error")
+            }
+    return found
