@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from rjres.cli.reading import warn
-from rjres.reports.triangles.summary import facts_of
+from rjres.reports.triangles.summary import facts_beside, facts_of
 from rjres.runner.plan import plan_run
 from rjres.spec.job import SegmentJob
 from rjres.text import printable
@@ -16,11 +16,17 @@ from rjres.text import printable
 def command(spec: Path) -> None:
     """Validate SPEC, and show how each triangle was understood. Nothing is fitted or written."""
     plan = plan_run(spec)
+    count = len(plan.warnings)
+    said: set[str] = set()
     for job in plan.jobs:
         _show(job)
-        warn(f"{job.name}: {warning}" for warning in job.warnings)
+        # Segments mostly share their discount curve, whose warnings are given once.
+        about_curve = [each for each in job.solvency.warnings if each not in said]
+        said.update(about_curve)
+        warnings = dict.fromkeys((*job.warnings, *about_curve))
+        warn(f"{job.name}: {warning}" for warning in warnings)
+        count += len(warnings)
     warn(plan.warnings)
-    count = len(plan.warnings) + sum(len(job.warnings) for job in plan.jobs)
     summary = f"{_counted(len(plan.jobs), 'segment')}, {_counted(count, 'warning')}"
     click.echo(printable(f"{spec} is valid: {summary}."))
 
@@ -28,7 +34,14 @@ def command(spec: Path) -> None:
 def _show(job: SegmentJob) -> None:
     models = ", ".join(run.name for run in (job.model, *job.challengers))
     click.echo(printable(job.name))
-    for heading, fact in (("Found in", job.source), *facts_of(job.triangle), ("Models", models)):
+    facts = (
+        ("Found in", job.source),
+        ("Taken as", job.meaning),
+        *facts_of(job.triangle),
+        *facts_beside(job.data),
+        ("Models", models),
+    )
+    for heading, fact in facts:
         click.echo(printable(f"  {heading:<17}{fact}"))
     click.echo()
 

@@ -72,7 +72,7 @@ def _spec_for(source: TriangleSource, spec: Path) -> str:
         f"{choice_text(options[0].keys)}. Check that it is the one you mean."
         for options in found.choices
     ]
-    warn([*chosen, *warnings_of(found.readings)])
+    warn([*chosen, *found.left_out, *warnings_of(found.readings)])
     first = found.readings[0]
     click.echo(printable(first.meaning))
     comments = [] if source.basis else ["The basis was inferred. Check it."]

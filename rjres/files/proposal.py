@@ -1,7 +1,6 @@
 """What `rjres init` takes from a file: its paid claims, with reported claims and premium."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -24,6 +23,8 @@ class Proposal:
     """For each choice that had to be made, the one taken and then the others."""
     companions: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     """The keys of `reported` or `case_reserves`."""
+    left_out: tuple[str, ...] = ()
+    """Why a premium or a companion that the file offers could not be taken."""
 
 
 def propose(source: TriangleSource) -> Proposal:
@@ -31,21 +32,24 @@ def propose(source: TriangleSource) -> Proposal:
     reader = TriangleReader()
     found = _read_somehow(reader, source)
     first = found.readings[0]
-    source = found.source
-    premium = first.contents.premium
+    source, premium, left_out = found.source, first.contents.premium, []
     if premium and source.premium is None and not says(premium, EXPOSURE):
-        with suppress(InputError):
-            priced = source.model_copy(update={"premium": premium})
+        priced = source.model_copy(update={"premium": premium})
+        try:
             reader.read(priced, Path())
             source = priced
-    stated = source.model_copy(update={"basis": first.basis})
+        except InputError as error:
+            left_out.append(f"The spec leaves out the premium. {error}")
+    readings = read_segment(reader, source, Path(), None)
     for key, keys in _companions(reader, found) if first.measure == "paid" else ():
         companion = {key: CompanionSource.model_validate(keys)}
-        with suppress(InputError):
-            read_segment(reader, stated, Path(), None, **companion)
-            readings = read_segment(reader, source, Path(), None, **companion)
-            return Proposal(source, readings, found.choices, {key: keys})
-    return replace(found, source=source, readings=read_segment(reader, source, Path(), None))
+        try:
+            paired = read_segment(reader, source, Path(), None, **companion)
+        except InputError as error:
+            left_out.append(f"The spec leaves out {error}")
+        else:
+            return Proposal(source, paired, found.choices, {key: keys}, tuple(left_out))
+    return Proposal(source, readings, found.choices, {}, tuple(left_out))
 
 
 def _read_somehow(reader: TriangleReader, source: TriangleSource) -> Proposal:

@@ -161,13 +161,14 @@ class TriangleReader:
                 keys = source.model_copy(update={"premium": wording.premium})
                 priced = self._find(keys, path, valuation_date, purpose)
         raws = [raw for raw, _ in priced.raws]
-        ratios = settle_ratios(
-            raws,
-            found.basis,
-            wording.amounts,
-            source.unit,
-            has_percent_signs=wording.has_percent_signs,
-        )
+        with _at(f"{path}, {describe(found.raws[0][1])}"):
+            ratios = settle_ratios(
+                raws,
+                found.basis,
+                wording.amounts,
+                source.unit,
+                has_percent_signs=wording.has_percent_signs,
+            )
         if ratios is None:
             doubts = doubt_about_ratios(raws, found.basis) if purpose.role == "projection" else ()
             return replace(found, notes=(*found.notes, *doubts)), None

@@ -4,6 +4,7 @@ import sys
 from click.testing import CliRunner
 
 from rjres.cli.main import main
+from tests.files.books import check, table
 from tests.files.files import CUMULATIVE, NAN, save, wide
 
 SPEC = """\
@@ -48,3 +49,10 @@ def test_the_compiler_is_not_imported(tmp_path):
     imports = subprocess.run(command, capture_output=True, check=True).stderr
     assert b"numpy" in imports
     assert b"numba" not in imports
+
+
+def test_the_earned_share_and_the_doubts_about_the_curve_are_shown(tmp_path):
+    rows = table(ages=range(3, 64, 12))
+    said = check(tmp_path, rows, solvency={"discount": {"rate": 0.3}}).said
+    assert "25.0% of 2023" in said
+    assert "Warning: t: The discount rate is 30% a year" in said

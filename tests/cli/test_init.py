@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import yaml
 from click.testing import CliRunner
@@ -6,6 +7,17 @@ from rjres.cli.main import main
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
 from rjres.models.registry import MODELS
+from tests.files.books import (
+    CASE,
+    PAID,
+    PREMIUM,
+    REPORTED,
+    check_spec,
+    columns,
+    same,
+    stacked,
+    table,
+)
 from tests.files.files import CUMULATIVE, INCREMENTS, assert_amounts, long, save, wide
 from tests.support import sample_increments, sample_path
 
@@ -32,7 +44,9 @@ def test_the_sample(tmp_path):
     (reading,) = readings(tmp_path / "spec.yaml")
     assert_amounts(reading, sample_increments("taylor_ashe"))
     assert reading.path.read_bytes() == sample_path("taylor_ashe").read_bytes()
-    assert yaml.safe_load((tmp_path / "spec.yaml").read_bytes())["challengers"] == ["odp"]
+    spec = yaml.safe_load((tmp_path / "spec.yaml").read_bytes())
+    assert (spec["model"], spec["challengers"]) == ("dynamic", ["odp"])
+    assert spec["tail"]["extra_periods"] == "auto"
     assert " | ".join(MODELS) in (tmp_path / "spec.yaml").read_text(encoding="utf-8")
 
 
@@ -73,3 +87,75 @@ def test_a_table_of_segments_is_split(tmp_path):
 def test_bad_arguments_write_nothing(tmp_path, arguments):
     init(*arguments, status=2)
     assert not list(tmp_path.iterdir())
+
+
+def started(folder, content, *options, name="t.csv"):
+    """The segment that init writes, and what the spec gives."""
+    init(save(folder, content, name), *options)
+    (segment,) = yaml.safe_load((folder / "spec.yaml").read_bytes())["segments"]
+    return segment, check_spec(folder / "spec.yaml")
+
+
+@pytest.mark.parametrize(
+    "first", ["closedPaidCount", "Paid ALAE", "Paid recoveries", "Net paid", "Anzahl Zahlungen"]
+)
+def test_the_paid_claims_are_taken_whatever_comes_first(tmp_path, first):
+    _, found = started(tmp_path, columns({first: PAID // 20, "Paid loss and ALAE": PAID}))
+    same(found.paid, PAID)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (columns({"Incurred": REPORTED, "Paid": PAID}), []),
+        (columns({"Incurred": REPORTED, "Paid": PAID}), ["--value", "paid"]),
+        (columns({"Net incurred": PAID, "Gross incurred": REPORTED, "Gross paid": PAID}), []),
+        (columns({"Reserva": CASE, "Pagos": PAID}), []),
+        (
+            stacked(
+                *(columns({"x": v}, kind=k) for k, v in (("Incurred", REPORTED), ("Paid", PAID)))
+            ),
+            [],
+        ),
+        (
+            {"Fire incurred": table(2 * REPORTED), "Motor paid": table(), "Motor OS": table(CASE)},
+            [],
+        ),
+        ({"Aufwand": table(REPORTED), "Zahlungen": table()}, ["--sheet", "Zahlungen"]),
+        ({"S": [*table(REPORTED, title="Charges"), [], *table(title="Règlements")]}, []),
+    ],
+)
+def test_the_reported_claims_stand_beside_them(tmp_path, content, options):
+    _, found = started(tmp_path, content, *options)
+    same(found.paid, PAID)
+    same(found.reported, REPORTED)
+
+
+def test_a_fault_in_the_paid_claims_puts_nothing_else_in_their_place(tmp_path):
+    rows = columns({"Incurred": REPORTED, "Paid": PAID})
+    rows[3][3] = "oops"
+    assert "oops" in init(save(tmp_path, rows), status=2).stderr
+    rows[3][2:] = "oops", 2830
+    assert "The spec leaves out reported: " in init(save(tmp_path, rows)).stderr
+
+
+def test_schedule_p_as_the_cas_publishes_it(tmp_path):
+    header = (
+        "GRCODE GRNAME AccidentYear DevelopmentYear DevelopmentLag IncurLoss_B CumPaidLoss_B "
+        "BulkLoss_B EarnedPremDIR_B EarnedPremCeded_B EarnedPremNet_B Single PostedReserve97_B"
+    )
+    rows = [header.split()]
+    for k, (code, name) in enumerate([(43, "North Mut"), (266, "South Co"), (353, "South Co")], 1):
+        for i, j in np.argwhere(~np.isnan(PAID)).tolist():
+            bulk, net = 500 - 100 * j, PREMIUM[i]
+            amounts = [REPORTED[i, j] + bulk, PAID[i, j], bulk, 1.5 * net, 0.5 * net, net]
+            keys = [code, name, 2018 + i, 2018 + i + j, j + 1]
+            rows.append([*keys, *(float(k * x) for x in amounts), k % 2, 7000 * k])
+    segment, found = started(tmp_path, rows)
+    assert segment["triangle"]["premium"] == "EarnedPremNet_B"
+    assert [job.name for job in found.jobs] == ["43", "266", "353"]
+    last = found.jobs[-1].data
+    same(last.triangle.cumulative, 3 * PAID)
+    same(last.triangle.premium, 3 * PREMIUM)
+    same(last.reported.cumulative, 3 * REPORTED)
+    assert "reserves in 'BulkLoss_B' are taken out" in found.said

@@ -130,5 +130,3 @@ def refusal(folder, content, keys=None, **more):
 def same(found, expected):
     np.testing.assert_allclose(found, expected, rtol=1e-12)
     assert np.shape(found) == np.shape(expected)
-
-

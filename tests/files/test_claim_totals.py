@@ -25,7 +25,10 @@ COMPANIES = stacked(
         [["Schadennummer", "Schadendatum", "Stichtag", "Zahlungen"], *SNAPSHOTS[::-1]],
         [["N° sinistre", "Date de survenance", "Date d'inventaire", "Règlements"], *SNAPSHOTS],
         [HEADER[1:], *(row[1:] for row in SNAPSHOTS)],
-        [["Claim", "AY", "CY", "Paid"], *([c, lost[:4], at[:4], x] for c, lost, at, x in SNAPSHOTS)],
+        [
+            ["Claim", "AY", "CY", "Paid"],
+            *([c, lost[:4], at[:4], x] for c, lost, at, x in SNAPSHOTS),
+        ],
         [["Claim ref", "Loss date", "Payment date", "Cumulative paid"], *(r[:4] for r in claims())],
         [HEADER, *([row[0][-1], *row[1:]] for row in SNAPSHOTS)],
     ],
@@ -86,6 +89,8 @@ def test_payments_and_reserve_movements_in_one_column(tmp_path):
         rows += [[*row[:3], "Payment", row[5]], [*row[:3], "Reserve change", row[6]]]
     assert "different kinds" in refusal(tmp_path, rows, {"basis": "incremental"})
     same(check(tmp_path, rows, {"basis": "incremental", "where": {"Type": "Payment"}}).paid, PAID)
+    apart = [rows[0], *([*row[:4], row[4] * (row[3] == "Payment")] for row in rows[1:])]
+    same(check(tmp_path, apart, {"basis": "incremental"}).paid, PAID)
 
 
 def test_the_count_of_rows_is_the_segments_own(tmp_path):

@@ -2,7 +2,18 @@ import numpy as np
 import pytest
 
 from tests.files.books import (
-    CASE, LATEST, PAID, REPORTED, RESERVES, YEARS, check, claims, columns, refusal, same, stacked,
+    CASE,
+    LATEST,
+    PAID,
+    REPORTED,
+    RESERVES,
+    YEARS,
+    check,
+    claims,
+    columns,
+    refusal,
+    same,
+    stacked,
     table,
 )  # fmt: skip
 from tests.files.files import NAN, moved, save, transposed
@@ -12,7 +23,15 @@ SHEETS = {"Paid": table(), "Incurred": table(REPORTED), "RBNS": moved(table(CASE
 MOVES = np.diff(PAID, prepend=0)
 TYPED = stacked(columns({"Amount": PAID}, Type="Paid"), columns({"Amount": CASE}, Type="Reserve"))
 LEDGER = [
-    ["Claim no", "Loss date", "Booking date", "Paid to date", "Reserve", "Payment", "Reserve change"],
+    [
+        "Claim no",
+        "Loss date",
+        "Booking date",
+        "Paid to date",
+        "Reserve",
+        "Payment",
+        "Reserve change",
+    ],
     *claims(),
 ]
 PAYMENTS = {"value": "Payment", "basis": "incremental"}
@@ -68,7 +87,9 @@ def test_the_forms_of_one_book_agree(tmp_path, content, keys, companions):
     same(found.paid, PAID)
     same(found.reported, REPORTED)
     assert "23,180 in total, with case reserves of 5,140" in found.said
-    assert not any(found.flagged(note) for note in found.jobs[0].warnings if hasattr(note, "caution"))
+    assert not any(
+        found.flagged(note) for note in found.jobs[0].warnings if hasattr(note, "caution")
+    )
 
 
 def test_another_file_needs_none_of_the_keys_that_place_the_paid_claims(tmp_path):
@@ -215,5 +236,5 @@ def test_both_keys_must_agree(tmp_path):
     ],
 )
 def test_odd_amounts_are_flagged(tmp_path, values, key, words):
-    save(tmp_path, table(values), "r.csv")
+    save(tmp_path, table(values, "AY"), "r.csv")
     assert check(tmp_path, table(), **{key: {"path": "r.csv"}}).flagged(words)

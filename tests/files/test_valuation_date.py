@@ -90,7 +90,9 @@ def test_a_short_last_diagonal_after_whole_years_is_refused(tmp_path, ages):
 
 def test_counted_columns_at_a_quarter_end(tmp_path):
     early = PAID * np.append(0.25, np.ones(5))
-    calendar = check(tmp_path, table(early, ages=range(6)), valuation_date=MARCH).data.triangle.calendar
+    calendar = check(
+        tmp_path, table(early, ages=range(6)), valuation_date=MARCH
+    ).data.triangle.calendar
     assert (calendar.start, calendar.first_age_months) == (date(2018, 1, 1), 3)
     # Nearly half of the second column is more than three months could have paid.
     found = check(tmp_path, table(ages=range(6)), valuation_date=MARCH)

@@ -21,12 +21,19 @@ def about_last_diagonal(triangle: Triangle, valuation_date: date | None) -> tupl
     if not months or valuation_date is None:
         return ()
     *earlier, last = _actual_over_expected(triangle)
-    # Nearer to the part of the period that has run than to the whole of it.
-    if not earlier or not last < (1 + months / step) / 2:
+    if not earlier:
+        return ()
+    # In a part f of a period, older origins pay about f of the usual and the newest about f².
+    # Each is low if it is nearer to that than to a whole period's.
+    part, first = months / step, _first_over_earlier(triangle)
+    is_low, starts_low = last < (1 + part) / 2, first < (1 + part**2) / 2
+    is_clear = 1 - last > 3 * np.sqrt(np.mean((np.array(earlier) - 1) ** 2))
+    starts_very_low = first < part**1.5
+    if not (starts_very_low or (is_low and (starts_low or is_clear))):
         return ()
     text = (
         f"The valuation date {valuation_date} is {months} months into a {PERIOD_NAMES[step]}, and "
-        f"the latest diagonal holds only {last:.0%} of what the earlier ones suggest."
+        f"the latest diagonal is smaller than the earlier ones suggest."
     )
     whole = day_before(closing_month(valuation_date) - months)
     remedy = (
@@ -34,7 +41,7 @@ def about_last_diagonal(triangle: Triangle, valuation_date: date | None) -> tupl
         f"{months + 2 * step}, …), or development by quarter, or a claim list. Or value at the "
         f"last whole period, with {setting('as_of', whole)} and that valuation date."
     )
-    if 1 - last > 3 * np.sqrt(np.mean((np.array(earlier) - 1) ** 2)):
+    if is_low and (starts_very_low or (is_clear and first <= 1)):
         raise InputError(
             f"{text} It is a part period after whole ones, and fitting it as a whole one would "
             f"understate the reserve. {remedy}"
@@ -73,6 +80,14 @@ def _months_run(triangle: Triangle, valuation_date: date | None) -> int:
         return calendar.first_age_months
     early = closing_month(calendar.valuation_date) - closing_month(valuation_date)
     return calendar.development_months - early if 0 < early < calendar.development_months else 0
+
+
+def _first_over_earlier(triangle: Triangle) -> float:
+    """The newest origin's first cell, over the mean of the two before; 1 if that shows nothing."""
+    firsts, latest = triangle.increments[:, 0], triangle.diagonals[triangle.observed].max()
+    is_newest = triangle.diagonals[-1, 0] == latest and triangle.used[-3:, 0].all()
+    usual = firsts[-3:-1].mean() if len(firsts) > 1 else 0.0
+    return float(firsts[-1] / usual) if is_newest and usual > 0 and firsts[-1] > 0 else 1.0
 
 
 def _actual_over_expected(triangle: Triangle) -> Floats:

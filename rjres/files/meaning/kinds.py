@@ -89,7 +89,7 @@ _FILLER = vocabulary(
 )
 
 RATIO = vocabulary(
-    "u?lrs?|s p|s sur p|(?:of|to|over|des|delle|dei|de la|do|der) (?:\\w+ )?"
+    "u?lrs?|s p(?! a\\b)|s sur p|(?:of|to|over|des|delle|dei|de la|do|der) (?:\\w+ )?"
     "(?:premiums?|primes?|premi|primas?|premios?|pramien?)",
     r"(?<!link )(?<!age )(?<!development )\bratios?\b|loss ?ratio|schaden?s?quote|zahlungsquote"
     "|rapporto sinistri|(?:taux|indice|tasa|taxa|racio) d. sinie?stralid?[a-z]+",
@@ -105,7 +105,7 @@ TO_DATE = vocabulary(
     "cum|ptd|itd|ltd|to date|so far|running|a date|a ce jour|a la fecha|ad oggi|bisher",
     "[ck]umul|todate",
 )
-_ALL_KINDS = (_PAID, _REPORTED, _CASE, _RESERVE, _COUNT, _EXPENSES, _RECOVERIES)
+_ALL_KINDS = (_PAID, _REPORTED, _CASE, _RESERVE, _COUNT, _EXPENSES, _RECOVERIES, MOVEMENT)
 
 
 def kind_named(text: str, *, is_heading: bool = False) -> Kind | None:

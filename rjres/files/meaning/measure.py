@@ -18,6 +18,7 @@ from rjres.files.meaning.kinds import (
     is_plain,
     kind_named,
     names_reserves,
+    subject_of,
 )
 from rjres.files.source import Basis, setting
 from rjres.triangle.segment_data import Measure
@@ -105,8 +106,12 @@ def _is_belied(kind: Kind, clue: Clue, raw: RawTriangle, basis: Basis) -> bool:
         return bool((raw.values[raw.filled] % 1).any())
     if kind != "case_reserves" or (says(clue.text, CASE_BY_CASE) and clue.place != "file"):
         return False
+    if basis == "incremental":
+        # Payments and reserves both fall along a row, so only the words can tell.
+        is_vague = clue.place == "file" or len(subject_of(clue.text)) > 2
+        return is_vague and not says(clue.text, CASE_BY_CASE)
     moves = _movements(raw, basis)
-    return basis == "cumulative" and len(moves) >= 3 and bool((moves < 0).mean() < 0.1)
+    return len(moves) >= 3 and bool((moves < 0).mean() < 0.1)
 
 
 def _often_fall(raw: RawTriangle, basis: Basis) -> bool:

@@ -20,7 +20,8 @@ _IN_TITLES = {
     ),
     "accident": vocabulary(
         f"ay|aq|aj|date of loss|(?:acc|loss|injury){_PERIOD}",
-        f"(?:accident|occurrence){_PERIOD}|(?:anfall|schaden|ereignis)s?(?:jahr|quart|datum)"
+        f"(?:(?<!personal )accident|occurrence){_PERIOD}"
+        "|(?:anfall|schaden|ereignis)s?(?:jahr|quart|datum)"
         f"|{_OF}(?:survenance|ocurrencia|ocorrencia|accadimento|avvenimento)",
     ),
 }
@@ -31,7 +32,8 @@ _IN_HEADINGS = {
     ),
     "accident": vocabulary(
         "dol",
-        "accident|occurr|ocurr|ocorr|anfall|schaden|ereignis|survenance|accadimento|avvenimento",
+        "(?<!personal )accident|occurr|ocurr|ocorr|anfall|schaden|ereignis|survenance"
+        "|accadimento|avvenimento",
     ),
 }
 _BASES: tuple[OriginBasis, ...] = ("accident", "underwriting")

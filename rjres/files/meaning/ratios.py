@@ -61,9 +61,14 @@ def settle_ratios(
     is_dwarfed = as_money is not None and as_money < _SMALLEST_LOSS_RATIO
     if clue is None:
         return Ratios(unit, "from their size beside the premium", False) if is_dwarfed else None
+    is_plausible_money = as_money is not None and as_money > 10 * _SMALLEST_LOSS_RATIO
+    if clue.place == "title" and is_plausible_money and not _is_percent(clue):
+        raise InputError(
+            f"The cells may be loss ratios, from {clue}, or amounts, from their size beside the "
+            f"premium. Set {setting('unit')} to {unit} or amount."
+        )
     if clue.place in ("heading", "value", "title") or is_dwarfed:
         return Ratios(unit, f"from {clue}", is_dwarfed or unit == "fraction" or _is_percent(clue))
-    is_plausible_money = as_money is not None and as_money > 10 * _SMALLEST_LOSS_RATIO
     if is_plausible_money or (unit == "percent" and as_money is None and clue.place == "file"):
         return None
     return Ratios(unit, f"from {clue}", is_certain=False)

@@ -16,7 +16,7 @@ _VALUATION = vocabulary(
     "as (?:of|at)|eval",
     "valuation|snapshot|stichtag|bewertung|inventaire|valoracion|valuacion|valutazione|avaliacao",
 )
-_FEWEST_PAIRS = 6
+_FEWEST_PAIRS = 10
 # Payments fall from one to the next about half the time; totals to date hardly ever do.
 _MOST_FALLS = 0.1
 

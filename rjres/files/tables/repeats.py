@@ -53,7 +53,8 @@ def require_one_row_a_cell(
 
 def require_one_kind(entries: Entries, records: Ints, source: TriangleSource) -> None:
     """A claim list may hold payments and reserve movements in one column."""
-    choices = [] if source.measure else _choices_of_kind(entries, records, source)
+    with_amounts = records[entries.records.nonzero[records]]
+    choices = [] if source.measure else _choices_of_kind(entries, with_amounts, source)
     if choices:
         raise ChoiceError(
             f"The rows are of different kinds ({listing([choice.title for choice in choices])}), "

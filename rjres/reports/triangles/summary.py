@@ -7,8 +7,8 @@ import numpy as np
 from rjres.arrays import Mask
 from rjres.files.reader import Reading
 from rjres.models.classical.outliers import Outlier, outliers
-from rjres.text import amount, listing
-from rjres.triangle import Triangle
+from rjres.text import amount, listing, named
+from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.periods import PERIOD_NAMES
 
 _MOST_NAMED = 5
@@ -34,6 +34,22 @@ def facts_of(triangle: Triangle) -> Iterator[tuple[str, str]]:
     yield "Outlying cells", _outlying(triangle, outliers(triangle))
 
 
+def facts_beside(data: SegmentData) -> Iterator[tuple[str, str]]:
+    """The reported claims and the earned shares, where a segment has them."""
+    paid, reported = data.triangle, data.reported
+    if reported is not None:
+        known = reported.elapsed == paid.elapsed
+        total, reserves = reported.latest[known].sum(), (reported.latest - paid.latest)[known].sum()
+        fact = f"{_tied(total)} in total, with case reserves of {_tied(reserves)}"
+        if not known.all():
+            fact += f", leaving out {named('origin', paid.origins, ~known)}"
+        yield "Reported claims", f"{fact}; {int(reported.observed.sum()):,} observed cells"
+    if data.earned is not None:
+        shares = zip(paid.origins, data.earned.tolist(), strict=True)
+        parts = [f"{share:.1%} of {origin}" for origin, share in shares if share < 1]
+        yield "Earned", listing(parts, most=12) or "all of every origin"
+
+
 def shape_of(triangle: Triangle) -> str:
     origins, developments = triangle.shape
     return f"{origins} origins × {developments} development periods"
@@ -41,7 +57,10 @@ def shape_of(triangle: Triangle) -> str:
 
 def total_of(triangle: Triangle) -> str:
     """The latest diagonal's total, with its cents, so that it can be tied to a ledger."""
-    total = float(triangle.latest.sum())
+    return _tied(triangle.latest.sum())
+
+
+def _tied(total: float) -> str:
     return f"{total:,.2f}".removesuffix(".00") if abs(total) >= 100 else f"{total:.6g}"
 
 

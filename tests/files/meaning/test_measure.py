@@ -11,7 +11,8 @@ HEADINGS = {
     "expenses|Paid net of salvage and subrogation|Paid (excl. ALAE)|Paid medical expenses|"
     "paid_to_date|Zahlungen|Schadenzahlungen inkl. Kosten|Règlements|Pagos|Pagato|Sinistros pagos",
     "reported": "Incurred|IncurLoss_B|Comp Incurred|Paid + Outstanding|Incurred (paid + case)|"
-    "Accident year incurred|Schadenaufwand|Charge|Incurrido|Pagato + riservato|Sinistros incorridos",
+    "Accident year incurred|Schadenaufwand|Charge|Incurrido|Pagato + riservato|"
+    "Sinistros incorridos",
     "case_reserves": "Case reserves|O/S|Reserve|RBNS|Reported but not settled|Unpaid|"
     "Einzelreserve|Schadenrückstellung|PSAP|Reserva|Riservato|Sinistros pendentes",
     "count": "closedPaidCount|Number of claims|Reported Claim Counts|# claims|Schadenanzahl|"

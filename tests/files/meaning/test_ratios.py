@@ -57,6 +57,7 @@ def test_ratios_known_only_by_their_size_are_flagged_and_a_key_decides(tmp_path)
     [
         (priced(PAID, "Premium and loss ratio study"), "t.csv", PAID),
         (priced(PAID / 10, "Paid at 100%", premium=PREMIUM / 10), "t.csv", PAID / 10),
+        (priced(PAID / 10, "Nord S.p.A.", premium=PREMIUM / 10), "t.csv", PAID / 10),
         (priced(PAID / 10, premium=PREMIUM / 10), "loss_ratios.csv", PAID / 10),
         (priced(PAID / 1000, "Paid, EUR m", premium=PREMIUM / 1000), "t.csv", PAID / 1000),
     ],
@@ -65,6 +66,11 @@ def test_amounts_stay_amounts(tmp_path, content, name, values):
     found = check(tmp_path, content, name=name)
     same(found.paid, values)
     assert "loss ratios" not in found.said
+
+
+def test_a_title_that_the_sizes_contradict_asks_for_the_unit(tmp_path):
+    rows = priced(PAID / 50, "Claims and loss ratios", premium=PREMIUM / 50)
+    assert "unit (--unit) to percent or amount" in refusal(tmp_path, rows)
 
 
 def test_ratios_are_never_reserved_without_a_premium_or_added_up(tmp_path):
