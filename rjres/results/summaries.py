@@ -10,6 +10,7 @@ from rjres.arrays import Floats
 from rjres.results.figures import Distribution, Histogram, OneYear, Quantiles
 
 LEVEL = 0.995
+"""Directive 2009/138/EC, Article 101."""
 PROBABILITIES = (
     0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999,
 )  # fmt: skip
@@ -17,8 +18,11 @@ RANGE = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
 """The shorter list, for origins and periods."""
 
 _BINS = 50
+"""Enough to show a shape, with a few hundred draws in each at the default length."""
 _COLUMNS_AT_ONCE = 8
+"""Eight floats fill a cache line."""
 _FEW_DRAWS = 10
+"""A variance that rests on so few draws changes with the seed."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +116,7 @@ def columns(draws: Floats) -> Iterator[SortedDraws]:
 
 
 def distribution(sample: SortedDraws, mcse: float | None) -> Distribution:
+    """The record of a simulated amount. `mcse` is the Monte Carlo error of its mean."""
     return Distribution(
         mean=sample.mean,
         sd=sample.sd,

@@ -15,6 +15,7 @@ from rjres.triangle import Triangle
 _WELL_BELOW = 0.8
 """Case reserves are often a little prudent, but seldom by a quarter of what is then paid."""
 _FEWEST_PEERS = 3
+"""Fewer origins give no usable standard deviation."""
 _FAR_ABOVE, _FAR_ABOVE_SDS = 1.25, 4.0
 """A cell must pass both its peers' share times the first, and their sd times the second."""
 _MATERIAL = 0.01

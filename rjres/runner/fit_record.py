@@ -11,6 +11,7 @@ from rjres.runner.triangle_record import grid
 from rjres.triangle import Triangle
 
 _TRACE_POINTS = 100
+"""As many as a small chart can show."""
 
 
 def fit_record(

@@ -29,6 +29,7 @@ _REVIEW_IN_FORCE = date(2027, 1, 30)
 _HIGH_RATE = 0.2
 """Above this, a percentage has probably been given for a fraction."""
 _ROUNDING = 1e-9
+"""What a correlation pasted from a spreadsheet may be out by."""
 
 
 def resolve_solvency(

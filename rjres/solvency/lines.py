@@ -58,6 +58,7 @@ _NON_LIFE_CORRELATIONS = {
     12: (25, 25, 25, 50, 25, 25, 25, 50, 25, 25, 25),
 }
 _HEALTH_CORRELATION = 0.5
+"""Annex XV."""
 
 # Annex XVII G, from five accident years up.
 _SLOW_CREDIBILITY = (0.34, 0.43, 0.51, 0.59, 0.67, 0.74, 0.81, 0.87, 0.92, 0.96, 1.0)

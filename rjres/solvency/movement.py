@@ -20,6 +20,7 @@ _STEPS = (
     "new_segments", "closed_segments", "closing",
 )  # fmt: skip
 _ROUNDING = 1e-12
+"""Relative: a step this small is only the order in which sums were taken."""
 
 
 def segment_movement(

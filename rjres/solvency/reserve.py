@@ -15,6 +15,7 @@ from rjres.triangle import Triangle
 _LARGEST_DRAW = 1e100
 """So that squares and cubes stay finite."""
 _FAN = (0.05, 0.25, 0.5, 0.75, 0.95)
+"""The median, and the central 50% and 90%."""
 
 
 @dataclass(frozen=True)

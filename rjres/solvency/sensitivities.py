@@ -22,6 +22,7 @@ TITLES: dict[Shock, str] = {
     "tail_doubled": "Tail doubled",
 }
 _POINT = 0.01
+"""One percentage point."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,9 @@ Place = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
 
 MOST_BYTES = 5_000_000
+"""Far above a spec of thousands of segments, so only a wrong file meets it."""
 MOST_DEPTH = 20
+"""The deepest key is at 6. Deeper nesting would only exhaust the stack."""
 MOST_VALUES = 200_000
 """With aliases expanded."""
 
@@ -43,6 +45,7 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
+    """The file's values and their lines. Raises InputError."""
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)

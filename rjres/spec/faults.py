@@ -12,6 +12,7 @@ from rjres.spec.keys import Spec
 from rjres.text import listing
 
 _MOST_SHOWN = 8
+"""Later faults often follow from the first few."""
 _BLOCK = "expected a block of keys, such as {key: value}"
 _LIST = "expected a list, such as [a, b]"
 _PLAIN = {
@@ -29,6 +30,7 @@ _PLAIN = {
 
 
 def parse_spec(document: Document) -> Spec:
+    """The validated spec. Raises InputError with each fault's line and remedy."""
     if not isinstance(document.data, dict):
         raise InputError(
             f"{document.path} is not a spec, which is a YAML file with a segments key. "
@@ -41,6 +43,7 @@ def parse_spec(document: Document) -> Spec:
 
 
 def explain(document: Document, error: ValidationError, under: Place = ()) -> str:
+    """The faults in words, each with its key and line."""
     faults: dict[Place, ErrorDetails] = {}
     for fault in error.errors():
         place = _place(document.data, (*under, *fault["loc"]), fault["type"] == "missing")

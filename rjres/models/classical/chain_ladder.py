@@ -12,6 +12,7 @@ from rjres.text import listing
 from rjres.triangle import Triangle
 
 _ROUNDING = 1e-12
+"""Relative: what binary arithmetic leaves of amounts that cancel."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,9 @@ from rjres.models.classical.poisson_fit import fit_chain_ladder
 from rjres.triangle import Triangle
 
 _LEAST_FREEDOM = 5
+"""With fewer degrees of freedom the dispersion is too rough to judge a cell by."""
 _LEAST_THRESHOLD = 3.5
+"""In standard errors. A normal residual passes it once in 2,000 cells."""
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from rjres.triangle.periods import closing_month
 from rjres.version import __version__
 
 _ROUNDING = 1e-9
+"""Relative to the largest cell: a smaller change is not a restatement."""
 
 
 def with_openings(

@@ -131,6 +131,7 @@ def fingerprint(job: SegmentJob) -> str:
 
 
 def write_jobs(path: Path, jobs: Sequence[SegmentJob]) -> None:
+    """One segment a line."""
     segments = b",\n".join(map(job_json, jobs))
     path.write_bytes(b'{"format": %d, "segments": [\n%s\n]}\n' % (FORMAT, segments))
 
