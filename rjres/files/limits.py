@@ -14,6 +14,7 @@ SEARCHED_CELLS = 500_000
 
 
 def require_triangle_size(origins: int, developments: int) -> None:
+    """Refuse a triangle with too many periods, which a mistyped label can cause."""
     if max(origins, developments) > MAX_PERIODS:
         raise InputError(
             f"The triangle would have {origins:,} origins and {developments:,} development "

@@ -41,7 +41,7 @@ _PARTS = {
 _YEAR_PREFIXES = {"ay", "fy", "uy", "uwy", "py", "cy"}
 _TIME = re.compile(r"[t ]+\d{1,2}:\d\d.*$")
 _WHOLE_NUMBER = re.compile(
-    r"([12][,.'’ ]?\d{3,7}|(?:[12]\d\d|[12]\d[, ]\d{3})[,'’ ]\d{3})(?:[.,]0+)?"
+    r"([12][,.'’ ]?\d{3,7}|(?:[12]\d\d|[12]\d[,. ]\d{3})[,.'’ ]\d{3})(?:[.,]0+)?"
 )
 """A year, 201907 or 20190731, as a spreadsheet saves it from a cell formatted as an amount."""
 _RELATIVE_YEAR = re.compile(r"\(n(?: ?[-–] ?\d+)?\)")
@@ -49,6 +49,8 @@ _RELATIVE_YEAR = re.compile(r"\(n(?: ?[-–] ?\d+)?\)")
 
 @dataclass(frozen=True)
 class Period:
+    """A span of whole months, from the month numbered `start`."""
+
     start: int
     months: int
     day: date | None = None
@@ -62,10 +64,12 @@ class Period:
 
 
 def month_of(day: date) -> int:
+    """The number of the month in which this day lies."""
     return 12 * day.year + day.month - 1
 
 
 def first_day(month: int) -> date:
+    """The day on which the month with this number starts."""
     return date(month // 12, month % 12 + 1, 1)
 
 
@@ -75,6 +79,7 @@ def day_before(month: int) -> date:
 
 
 def is_month_end(day: date) -> bool:
+    """Whether the day is the last of its month."""
     return (day + timedelta(days=1)).day == 1
 
 

@@ -12,7 +12,9 @@ from rjres.text import listing, printable
 Rows = Sequence[Sequence[object]]
 
 _LONGEST_MATURITY = 200
+"""Years. EIOPA's curves run to 150, and a larger number is a calendar year or a count of months."""
 _LARGEST_PLAIN_RATE = 0.25
+"""Above this, a rate with no percent sign is likelier to be a percentage than a fraction."""
 _TIME_WORDS = ("maturit", "term", "year", "tenor", "time")
 _NOT_SPOT = ("factor", "forward", "continuous")
 _FORM = "Give maturities in years in the first column and spot rates in the second."
@@ -20,6 +22,8 @@ _FORM = "Give maturities in years in the first column and spot rates in the seco
 
 @dataclass(frozen=True)
 class CurveReading:
+    """A spot curve, with what its file says about it."""
+
     title: str
     maturities: tuple[float, ...]
     """In years."""

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,7 +30,9 @@ _MINUSES = str.maketrans("−–—‐‑", "-----")
 _PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?") for mark in ".,"}
 _DIGITS_AND_MARKS = re.compile(r"[0-9.,]*")
 _LARGEST = 1e30
+"""Far above any sum of money, and far enough below overflow that squares can be added up."""
 _ENOUGH_TO_TELL = 10
+"""Ten true amounts would hardly all have exactly three decimals while a smaller one has none."""
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -44,6 +47,8 @@ _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 @dataclass(frozen=True)
 class Amounts:
+    """Cells read as numbers, in the order given."""
+
     values: Floats
     """NaN for a blank or unreadable cell, and 0 for a dash."""
     dashes: Mask
@@ -62,7 +67,13 @@ def is_amount(cell: Cell) -> bool:
         return isinstance(cell, float)
     if cell == "" or _PLAIN["."].fullmatch(cell):
         return cell != ""
-    return _is_dash(cell) or any(not math.isnan(_number(cell, mark)) for mark in ".,")
+    return _is_styled_amount(cell)
+
+
+@lru_cache(maxsize=1 << 12)
+def _is_styled_amount(text: str) -> bool:
+    """A search asks this of the same headings again and again."""
+    return _is_dash(text) or any(not math.isnan(_number(text, mark)) for mark in ".,")
 
 
 def is_percent(cell: Cell) -> bool:

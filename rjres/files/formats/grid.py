@@ -23,6 +23,7 @@ UNCALCULATED = "a formula with no saved value"
 
 _PADDING = " \t\r\n\xa0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff\x1a"
 _TITLE_ROWS = 1000
+"""Allowed on top of the limit of rows, for titles and the header."""
 _CORNER = r"\$?([A-Z]{1,3})\$?([0-9]{1,7})?"
 
 
@@ -115,6 +116,7 @@ def build_grid(rows: Iterable[Sequence[object]], left: int = 0) -> Grid:
 
 
 def require_table_size(rows: int, columns: int = 0) -> None:
+    """Refuse a table that is too large, before it is laid out."""
     if rows > MAX_ROWS + _TITLE_ROWS or rows * columns > MAX_TEXT_CELLS:
         raise InputError(
             f"The table is larger than the limit of {MAX_ROWS:,} rows or {MAX_TEXT_CELLS:,} cells. "
@@ -152,6 +154,7 @@ def quoted(cell: Cell) -> str:
 
 
 def column_index(letters: str) -> int:
+    """0 for A, and 26 for AA."""
     index = 0
     for letter in letters:
         index = 26 * index + ord(letter) - ord("A") + 1
@@ -159,9 +162,11 @@ def column_index(letters: str) -> int:
 
 
 def column_letters(index: int) -> str:
+    """A for 0, and AA for 26."""
     rest, last = divmod(index, 26)
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
 def address(row: int, column: int) -> str:
+    """`C4`, for a row and a column that are counted from 0."""
     return f"{column_letters(column)}{row + 1}"

@@ -13,6 +13,8 @@ from rjres.files.source import TriangleSource, setting
 
 
 class InputFile:
+    """A text file or a workbook, with the checksum of the bytes that were parsed."""
+
     def __init__(self, path: Path) -> None:
         self._data = _read_bytes(path)
         self.sha256 = hashlib.sha256(self._data).hexdigest()

@@ -29,7 +29,9 @@ _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 _WORD = re.compile(r'"[^"]*"|[^ \t\r\n]+')
 _SAMPLE_LINES = 60
 _SAMPLE_LINE_LENGTH = 600
+"""With the lines above, enough to get past any titles and see a few dozen fields a line."""
 _MOST_ALIGNED_LINES = 1000
+"""Text set in columns is a printed triangle. Anything longer is a list, split at its spaces."""
 
 
 def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:

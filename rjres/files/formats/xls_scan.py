@@ -11,6 +11,7 @@ from rjres.files.formats.sheet_scan import SheetScan, error_name
 _BEGIN, _END, _SHEET_ENTRY, _FORMULA, _BOOLEAN_OR_ERROR = 0x809, 0x0A, 0x85, 0x06, 0x205
 _LAST_SECTOR = 0xFFFFFFFA
 _HEADER_SECTORS, _ENTRY_BYTES, _SMALL_STREAM, _SMALL_SECTOR = 109, 128, 4096, 64
+"""Fixed by [MS-CFB], section 2.2."""
 
 
 def scan_xls(data: bytes) -> list[SheetScan]:
@@ -49,7 +50,7 @@ def _workbook_stream(data: bytes) -> bytes:
     sectors = data[size:]
     table = _allocation_table(data, size)
     entries = _chain(sectors, size, table, directory)
-    streams = {}
+    streams: dict[str, tuple[int, ...]] = {}
     for at in range(0, len(entries) - _ENTRY_BYTES + 1, _ENTRY_BYTES):
         name = entries[at : at + 64].decode("utf-16-le", errors="replace").partition("\0")[0]
         # A workbook that is embedded in this one comes later.

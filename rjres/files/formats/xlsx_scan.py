@@ -9,6 +9,7 @@ from rjres.files.formats.grid import UNCALCULATED, column_index
 from rjres.files.formats.sheet_scan import SheetScan, related_part
 
 _CHUNK = 1 << 22
+"""Bytes of XML held at once."""
 _CELL = rb"<(?:\w+:)?c\s"
 _FAR_CELL = re.compile(rb"""\sr=["']([A-Z]{2,})\d+["'][^>]*(?<!/)>""")
 _REFERENCE = re.compile(rb"""\sr=["']([A-Z]+)(\d+)["']""")

@@ -13,6 +13,7 @@ from rjres.files.source import GRAIN_MONTHS, TriangleSource, setting
 from rjres.triangle.periods import PERIOD_NAMES, Period
 
 _CLEARLY_TIGHTER = 0.85
+"""A finer period must shrink the staircase to this share, or stray gaps could pick it."""
 
 
 @dataclass(frozen=True)

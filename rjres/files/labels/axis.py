@@ -18,6 +18,7 @@ ELAPSED = "later"
 """The wording that `numbered` gives to "At end of year", "One year later" and their like."""
 
 _LARGEST_NUMBER = 7200
+"""The age in months of the last of 600 years, the most that a triangle may have."""
 _NUMBERED = re.compile(
     r"([^\d<>=%€$£(-][^\d<>=%€$£]{0,40})?(\d{1,4}(?:[.,]\d{1,2})?)([^\d%€$£]{0,20})"
 )
@@ -83,6 +84,7 @@ def counts_back(cells: Sequence[Cell]) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def period_in(cell: Cell, year_end: int = 12, *, day_first: bool = True) -> Period | None:
+    """The one period that a cell names. A total or a prior row names none."""
     if isinstance(cell, date):
         return parse_period(cell)
     period = parse_period(text_of(cell), year_end, day_first=day_first)

@@ -60,6 +60,7 @@ _WORDED_START = re.compile(rf"(?:[a-z]+ ){{1,6}}(?:{_AT_END})")
 _ORDINAL = re.compile(r"\b(?:second|third|[a-z]{3,}th|previous|prior|last|next|following)\b")
 _FOOTNOTE = re.compile(r"[(\[]\w{1,2}[)\]]|(?<=[a-z])\d\)?$")
 _LONGEST = 100
+"""Characters. Anything longer is a sentence."""
 
 
 class Elapsed(NamedTuple):

@@ -16,6 +16,7 @@ _LABEL = "At end of year"
 _FIRST_AGES = (1, 12)
 """One year, or 12 months."""
 _CELLS_LOOKED_AT = 6
+"""Enough to pass a few spacers and see three origins."""
 
 
 def with_first_age_named(grid: Grid) -> Grid:

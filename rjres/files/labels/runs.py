@@ -17,11 +17,15 @@ ELAPSED_KIND = f"number {ELAPSED}"
 _PERIOD = "period"
 _STEPS = (0.25, 0.5, 1, 3, 6, 12)
 _LEAST_COVERAGE = 0.6
+"""Labels may leave out some periods. Numbers that leave out more than this are amounts."""
 _MOST_SKIPPED = 3
+"""Cells between two labels: spacers, currency signs or a subtotal."""
 _LONG_DECIMAL = re.compile(r"-?\d+[.,]\d{5,}(?<!00000)")
 
 
 class Run(NamedTuple):
+    """Labels of one kind, spaced as periods are."""
+
     lines: tuple[int, ...]
     """The rows or the columns in which the labels stand."""
     is_dated: bool
@@ -52,10 +56,12 @@ def kind_of(cell: Cell) -> str | None:
 
 
 def run_across(grid: Grid, row: int, column: int) -> Run | None:
+    """The labels that run to the right from this cell, if there are two or more."""
     return _run(grid, row, column, 0, 1)
 
 
 def run_down(grid: Grid, row: int, column: int) -> Run | None:
+    """The labels that run down from this cell, if there are two or more."""
     return _run(grid, row, column, 1, 0)
 
 

@@ -12,6 +12,7 @@ from rjres.triangle.periods import parse_period, period_label, plain_digits
 
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _FEWEST_PERIODS = 4
+"""Fewer pairs could count on by chance."""
 _LONGEST_PART = 14
 
 

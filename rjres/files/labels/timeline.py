@@ -40,6 +40,8 @@ class Records:
 
 @dataclass(frozen=True)
 class Timeline:
+    """A triangle's labels and calendar, and where each record falls in it."""
+
     origins: tuple[str, ...]
     developments: tuple[str, ...]
     calendar: Calendar
@@ -51,10 +53,12 @@ class Timeline:
 
 
 def are_periods(labels: list[Period] | list[float]) -> TypeGuard[list[Period]]:
+    """Whether an axis was read as periods or dates."""
     return isinstance(labels[0], Period)
 
 
 def are_numbers(labels: list[Period] | list[float]) -> TypeGuard[list[float]]:
+    """Whether an axis was read as plain numbers."""
     return not are_periods(labels)
 
 
@@ -151,7 +155,7 @@ def _origin_months(records: Records, source: TriangleSource) -> tuple[int | None
     ]
 
 
-def _about_titles(records: Records, ages: Ages, source: TriangleSource) -> list[str]:
+def _about_titles(records: Records, ages: Ages, source: TriangleSource) -> list[Flagged]:
     if ages.step != 12 or not ages.counted or source.origin_period or source.development_period:
         return []
     texts = (records.origin_axis.heading, records.development_axis.heading, *records.titles)

@@ -31,6 +31,7 @@ _NO_UNIT = re.compile(
 )
 """Millions, and a quarter such as Q4 that is the table's date."""
 _SHORT_HEADING = 3
+"""Words. A longer heading may speak of a quarter for some other reason."""
 
 
 class Unit(NamedTuple):

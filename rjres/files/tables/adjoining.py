@@ -20,6 +20,7 @@ from rjres.files.tables.wide_table import WideTable, is_prior, names_no_period
 from rjres.text import listing
 
 _MOST_TOUCHING = 8
+"""Lines of totals and factors that are listed, which is as many as a worksheet usually has."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class _Lines:
 
 def check_adjoining(table: WideTable, premiums: Sequence[tuple[int, int]]) -> tuple[str, ...]:
     """Notes on what is left out. `premiums` are the cells that are read as such."""
-    left_out, notes = [], []
+    left_out: list[str] = []
+    notes: list[str] = []
     for side, lines in enumerate(_both_ways(table)):
         for line in _touching(lines):
             if {cell[side] for cell in premiums} == {line}:

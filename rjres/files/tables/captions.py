@@ -25,12 +25,15 @@ from rjres.files.tables.titles import is_text, template_basis, titles
 from rjres.files.tables.wide_table import WideTable
 
 _FOOTER_LINES = 4
+"""Room for a blank line, the current estimate, the payments and the liability."""
 _LEVEL = (0.75, 1.33)
 """Estimates of an ultimate stay about level from the first column to the second. Payments grow."""
 
 
 @dataclass(frozen=True)
 class Captions:
+    """What is printed round a table, and what its layout implies."""
+
     titles: tuple[str, ...]
     """Nearest first."""
     origin_heading: str = ""

@@ -2,17 +2,22 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
 
 from rjres.files.formats.amounts import is_amount, is_blank, is_percent
-from rjres.files.formats.grid import Cell, text_of
+from rjres.files.formats.grid import Cell, Grid, text_of
 from rjres.files.labels.layout_words import BEST_ESTIMATES
 from rjres.files.labels.runs import as_run, kind_of
 from rjres.files.labels.template_codes import block_name, is_code
 from rjres.files.labels.vocabulary import PREMIUM, TOTAL, says
+from rjres.files.limits import SEARCHED_CELLS
 from rjres.files.tables.long_search import LongTable
 from rjres.files.tables.wide_table import WideTable
 
 _TITLE_ROWS = 5
+"""Room for a title, a subtitle, the currency, a blank line and the upper row of a header."""
 _LONGEST_TITLE = 200
 _BASIS_CODE = re.compile(r"\bZ00[12]0\b", re.IGNORECASE)
 """The basis is Z0020, and was Z0010 in the first published form."""
@@ -53,7 +58,7 @@ def template_block(table: WideTable) -> str | None:
 def template_basis(table: WideTable) -> str | None:
     """What the nearest line above, of the form "Accident year / Underwriting year", answers."""
     grid, top = table.grid, table.area.top
-    for row in range(top - 1, max(top - 1 - _BASIS_ROWS, -1), -1):
+    for row in (row for row in _basis_rows(grid)[::-1] if top - _BASIS_ROWS <= row < top):
         cells = [text_of(grid.at(row, c)) for c in range(table.columns[-1] + 1)]
         if asked := [n for n, cell in enumerate(cells) if _states_basis(cell)]:
             for texts in (cells[asked[0] :], [text_of(grid.at(row + 1, asked[-1]))]):
@@ -68,6 +73,15 @@ def is_text(cell: Cell) -> bool:
     return isinstance(cell, str) and not (
         is_blank(cell) or is_amount(cell) or is_percent(cell) or is_code(cell)
     )
+
+
+@lru_cache(maxsize=2)
+def _basis_rows(grid: Grid) -> list[int]:
+    """Found once for all the tables on a sheet."""
+    searched = grid.codes[: SEARCHED_CELLS // max(grid.width, 1)]
+    cells = ((code, grid.cells[code]) for code in np.unique(searched).tolist())
+    codes = [code for code, cell in cells if isinstance(cell, str) and _states_basis(text_of(cell))]
+    return [int(row) for row in np.flatnonzero(np.isin(searched, codes).any(axis=1))]
 
 
 def _states_basis(text: str) -> bool:

@@ -33,7 +33,7 @@ _OUTFLOWS = "The payments are all printed as negative amounts, and are read as p
 
 
 @dataclass(frozen=True)
-class _Block:
+class _OriginsDown:
     """The table's cells with the origins down."""
 
     rows: Ints
@@ -61,9 +61,9 @@ def read_wide(table: WideTable, source: TriangleSource, valuation_date: date | N
     notes += orientation_notes(sides, source, transposed=transposed)
     down, across = sides.labels()
     block = (
-        _Block(rows.T, columns.T, across, down)
+        _OriginsDown(rows.T, columns.T, across, down)
         if transposed
-        else _Block(rows, columns, down, across)
+        else _OriginsDown(rows, columns, down, across)
     )
     if source.origin_basis is None and is_by_balance_sheet_year(table, transposed=transposed):
         notes += (_BALANCE_SHEET_YEARS,)
@@ -75,7 +75,7 @@ def read_wide(table: WideTable, source: TriangleSource, valuation_date: date | N
 
 def _raw_triangle(
     table: WideTable,
-    block: _Block,
+    block: _OriginsDown,
     premiums: list[tuple[int, int]],
     source: TriangleSource,
     valuation_date: date | None,

@@ -17,7 +17,9 @@ from rjres.files.tables.titles import is_text
 from rjres.files.tables.wide_table import WideTable, names_no_period
 
 _MOST_ROWS_UNDER_HEADER = 4
+"""Room for units, codes and a row of prior years before the first origin."""
 _MOST_COLUMNS_AFTER_LABELS = 6
+"""Room for premiums and spacers between the origins and the first age."""
 
 
 def find_wide_tables(grid: Grid, taken: Sequence[Area] = ()) -> list[WideTable]:

@@ -14,6 +14,8 @@ from rjres.files.labels.vocabulary import PREMIUM, PRIOR, SUMMARY, says
 
 @dataclass(frozen=True)
 class WideTable:
+    """A block of amounts, with the row and the column that label it where it has them."""
+
     grid: Grid
     rows: tuple[int, ...]
     columns: tuple[int, ...]

@@ -24,6 +24,7 @@ _GRAINS = {months: grain for grain, months in GRAIN_MONTHS.items()}
 
 
 def require_writable(path: Path, source: Path) -> None:
+    """Refuse an output of an unknown format, or one that is the input."""
     if path.suffix.lower() not in (*_SEPARATORS, ".xlsx"):
         raise InputError(f"{path}: the name must end in .csv, .tsv, .txt or .xlsx.")
     try:

@@ -30,6 +30,8 @@ Entry = str | Amount | None
 
 @dataclass(frozen=True)
 class TriangleTable:
+    """The triangles to write, with the basis and the layout to write them in."""
+
     readings: Sequence[Reading]
     basis: Basis
     layout: Literal["wide", "long"]
