@@ -15,7 +15,7 @@ from rjres.solvency.one_year import Valued
 from rjres.solvency.provision import GROSS, solvency
 
 # Closest where the capital is read, as the cover bends the net loss there.
-_KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 1)
+_KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.999, 1)
 
 
 @dataclass(frozen=True)
@@ -69,13 +69,15 @@ def net_figures(
 def _expected_change(recoveries: Floats, loss: Floats) -> Floats:
     """The mean of the recoveries given the retained one-year loss, less their overall mean.
 
-    It is a least-squares fit by straight lines between quantiles of that loss.
+    It is a least-squares fit by straight lines between quantiles of that loss, kept from going
+    below zero or falling, as a few extreme draws could otherwise make it do.
     """
     knots = np.unique(np.quantile(loss, _KNOTS))
     if len(knots) < 2:
         return np.zeros_like(loss)
     hats = np.stack([np.interp(loss, knots, unit) for unit in np.eye(len(knots))])
-    fitted = np.linalg.lstsq(hats @ hats.T, hats @ recoveries)[0] @ hats
+    heights = np.linalg.lstsq(hats @ hats.T, hats @ recoveries)[0]
+    fitted = np.maximum.accumulate(np.maximum(heights, 0)) @ hats
     return fitted - fitted.mean()
 
 
