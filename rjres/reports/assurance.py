@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rjres.reports.measures import NO_PROVISION, TRIANGLE
+from rjres.reports.measures import NO_PROVISION
 from rjres.reports.totals import Close
 from rjres.reports.track_record import one_year_record, run_off_record
 from rjres.results.run import SegmentResult
@@ -33,7 +33,7 @@ def incomplete(segments: Sequence[SegmentResult]) -> Iterator[str]:
 
 def left_out(segments: Sequence[SegmentResult]) -> Iterator[str]:
     """That segments of other measures give no provision, if there are any."""
-    if names := [f"{s.name} ({TRIANGLE[s.measure]})" for s in segments if s.measure != "paid"]:
+    if names := [s.name for s in segments if s.measure != "paid" or (s.reserve and not s.solvency)]:
         yield f"Left out: {listing(names, 4)}. {NO_PROVISION}"
 
 
@@ -111,4 +111,6 @@ def track_record(close: Close) -> str:
         found = {name: f"{r.above_995} of {r.triangles}" for name, r in records.items() if r}
     if not (cases := [f"of {name} in {count}" for name, count in found.items() if count]):
         return "Track record: none has been measured."
-    return f"Track record: real {subject} {listing(cases)}. A sound rate is 0.5%."
+    untested = [name for name in used if not found.get(name)]
+    rest = f" It has not been measured for {listing(untested)}." * bool(untested)
+    return f"Track record: real {subject} {listing(cases)}. A sound rate is 0.5%.{rest}"

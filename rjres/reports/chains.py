@@ -16,6 +16,7 @@ _THIRD_AXIS = {"row": "origin", "by_origin": "origin", "column": "development"}
 
 
 def write_chains(path: Path, outcome: SegmentOutcome) -> None:
+    """The main model's chains, in ArviZ's NetCDF layout."""
     import h5netcdf
 
     result = outcome.result

@@ -16,13 +16,8 @@ STEPS = {
     "new_origins": "New origins",
     "discount_curve": "Discount curve",
     "exchange_rates": "Exchange rates",
-    "new_segments": "New segments",
-    "closed_segments": "Closed segments",
 }
 """The fields of a movement, in order, with their titles."""
-
-RARE_STEPS = ("exchange_rates", "new_segments", "closed_segments")
-"""These are shown only when they are not zero."""
 
 _KINDS = {"selected": "Selection", "large_loss": "Large loss", "unpaid_origin": "Unpaid origin"}
 
@@ -33,6 +28,12 @@ def step(movement: Movement, name: str) -> float:
     return 0.0 - value if name == "expected_payments" else value
 
 
+def steps_of(movement: Movement | None) -> dict[str, str]:
+    """The titles of its steps. Exchange rates have one only if they have moved."""
+    moved = bool(movement and movement.exchange_rates)
+    return {name: title for name, title in STEPS.items() if moved or name != "exchange_rates"}
+
+
 def title_of(kind: str) -> str:
     """The name of a kind of adjustment."""
     return _KINDS.get(kind, kind.replace("_", " ").capitalize())
@@ -41,22 +42,20 @@ def title_of(kind: str) -> str:
 def outside_segments(close: Close) -> str:
     """Names what the total's opening figure holds beyond today's segments at today's rates."""
     moved = close.total.movement if close.total else None
-    causes = (name for name in ("exchange_rates", "closed_segments") if getattr(moved, name, 0))
-    return " and ".join(STEPS[name] for name in causes).capitalize()
+    causes = {"exchange_rates": "exchange rates", "closed_segments": "closed segments"}
+    found = (words for name, words in causes.items() if getattr(moved, name, 0))
+    return " and ".join(found).capitalize()
 
 
 def movement(close: Close, most: int | None = None) -> Statement:
     """The walk from the last close. It foots across as well as down."""
 
-    def added(*names: str) -> Callable[[Either], float | None]:
-        return lambda r: sum(step(r.movement, name) for name in names) if r.movement else None
+    def of(name: str) -> Callable[[Either], float | None]:
+        return lambda result: step(result.movement, name) if result.movement else None
 
-    walks = [r.movement for r in (*close.provided, close.total) if r and r.movement]
-    figures = [recorded("Last close", added("opening"), True)]
-    figures += [recorded(STEPS[name], added(name)) for name in STEPS if name not in RARE_STEPS]
-    if rare := [name for name in RARE_STEPS if any(step(walk, name) for walk in walks)]:
-        figures.append(recorded(STEPS[rare[0]] if len(rare) == 1 else "Other", added(*rare), True))
-    figures.append(recorded("This close", added("closing")))
+    moved = close.total.movement if close.total else None
+    titles = {"opening": "Last close", **steps_of(moved), "closing": "This close"}
+    figures = [recorded(title, of(name), True) for name, title in titles.items()]
     return footed(close, figures, most, reconciling=outside_segments(close))
 
 
@@ -84,7 +83,8 @@ def experience(close: Close, most: int | None = None) -> Statement:
             "Last close's 99.5% loss", own("opening_var_995"), of("opening_var_995"), "amount", True
         ),
     ]
-    return footed(close, figures, most)
+    beyond = outside_segments(close).lower()
+    return footed(close, figures, most, f"Diversification, {beyond}".removesuffix(", "))
 
 
 def judgements(close: Close, most: int | None = None) -> Statement:

@@ -14,4 +14,6 @@ TRIANGLE: dict[Measure, str] = {
     "count": "claim counts",
 }
 
-NO_PROVISION = "Only paid claims give a best estimate, capital, a margin or a template."
+NO_PROVISION = (
+    "Only paid claims by accident or underwriting period give a provision, capital or a template."
+)

@@ -11,8 +11,10 @@ from rjres.reports.totals import Close
 from rjres.results.run import ModelResult, SegmentResult
 from rjres.text import listing
 
-NOT_FITTED = "not_fitted"
+NOT_FITTED, INCOMPLETE = "not_fitted", "incomplete"
 
+_GRAVEST = (NOT_FITTED, INCOMPLETE, "not_converged", "beyond_last_995")
+"""Topics that come first whatever the amount, since they put the whole figure in doubt."""
 _NUMBER = re.compile(r"-?\d[\d,.]*\d|\d")
 
 
@@ -144,12 +146,12 @@ def _sum(amounts: Sequence[float | None]) -> float | None:
     return sum(known) if known else None
 
 
-def _urgency(concern: Concern) -> tuple[bool, bool, bool, bool, float]:
+def _urgency(concern: Concern) -> tuple[bool, bool, int, bool, float]:
     first = concern.wordings[0]
     return (
         concern.rank != "decision",
-        concern.topic != NOT_FITTED,
         not first.main,
+        (*_GRAVEST, concern.topic).index(concern.topic),
         concern.amount is None,
         -(concern.amount or 0.0),
     )

@@ -14,11 +14,13 @@ _LAID_OUT = 4
 
 
 def write_results(path: Path, run: RunResult) -> None:
+    """The run's records, and the templates that follow from them."""
     sheets = [template.as_json() for template in templates(run)]
     write_json(path, vars(run) | {"templates": sheets})
 
 
 def write_json(path: Path, content: Any) -> None:
+    """Records and plain values as strict JSON, laid out for reading and for comparing."""
     with path.open("wb") as file:
         file.writelines(_pieces(content, 0))
         file.write(b"\n")

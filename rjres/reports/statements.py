@@ -35,18 +35,12 @@ def paid_to_date(segment: SegmentResult) -> float:
 
 
 def rated(segment: SegmentResult) -> list[tuple[float, float] | None]:
-    """By origin, the ultimate and the premium, where their ratio is a loss ratio.
-
-    A part-earned origin has none, since its premium may be the whole period's or the earned part.
-    """
-    record = segment.triangle
-    if record is None or record.premium is None or segment.measure == "count":
-        return [None] * len(segment.by_origin)
-    premiums = dict(zip(record.origins, record.premium, strict=True))
+    """By origin, the ultimate and the earned premium, where their ratio is a loss ratio."""
     return [
-        (o.ultimate, premium)
-        if (premium := premiums.get(o.origin) or 0.0) > 0
-        and o.earned == 1
+        (o.ultimate, o.premium)
+        if o.premium
+        and o.premium > 0
+        and segment.measure != "count"
         and o.origin not in segment.unreserved
         else None
         for o in segment.by_origin
@@ -92,24 +86,30 @@ def provision(close: Close, most: int | None = None) -> Statement:
         recorded("Change", _change, True),
         _best_estimate(close),
         recorded("Risk margin", _kept("risk_margin"), True),
-        recorded("Best estimate plus margin", _with_margin, True),
+        recorded("With the margin", _with_margin, True),
     ]
     if close.reinsured:
         figures += [
             recorded("Reinsurers' share", _ceded),
-            recorded("Net of reinsurance", _kept("technical_provisions"), True),
+            recorded("Net, with the margin", _kept("technical_provisions"), True),
         ]
     if not any(s.movement for s in close.provided):
-        figures[:2] = [
-            recorded("Mean reserve", _mean),
-            recorded("Expenses less discount", _expenses_less_discount),
-        ]
+        # There is no room for the steps beside the reinsurers' share.
+        steps = (
+            []
+            if close.reinsured
+            else [f for f in _to_best_estimate() if any(map(f.own, close.provided))]
+        )
+        figures[:2] = [recorded("Mean reserve", _mean), *steps] if steps else []
         return footed(close, figures, most)
     return _with_past_apart(close, footed(close, figures, most))
 
 
-def _expenses_less_discount(result: Provided) -> float | None:
-    return result.solvency.expenses - result.solvency.discount if result.solvency else None
+def _to_best_estimate() -> list[Figure]:
+    return [
+        recorded("Expenses", _gross("expenses")),
+        recorded("Discount", lambda r: 0.0 - r.solvency.discount if r.solvency else None),
+    ]
 
 
 def _with_past_apart(close: Close, statement: Statement) -> Statement:
@@ -192,7 +192,7 @@ def capital(close: Close, most: int | None = None, every_method: bool = False) -
         Figure(
             "SCR over best estimate", _kept("scr"), share, "percent", per=_kept("best_estimate")
         ),
-        recorded("Run-off 99.5% less mean", _excess, True),
+        recorded("Run-off 99.5% loss", _excess, True),
     ]
     return footed(close, figures, most, with_sum=bool(rivals))
 
@@ -207,13 +207,13 @@ def discounting(close: Close, most: int | None = None) -> Statement:
     figures = [
         recorded("Mean reserve", _mean),
         Figure("Of which tail", lambda s: s.tail_reserve),
-        recorded("Expenses", _gross("expenses")),
-        recorded("Discount", lambda r: 0.0 - r.solvency.discount if r.solvency else None),
+        *_to_best_estimate(),
         _best_estimate(close),
         Figure("Duration in years", _gross("duration"), _gross("duration"), "score"),
+        Figure("Trend carried", lambda s: s.carried_inflation, kind="percent"),
     ]
     if any(s.unearned for s in close.provided):
-        figures.append(recorded("Unearned, not provided", lambda r: r.unearned))
+        figures.append(recorded("Unearned part", lambda r: r.unearned))
     return footed(close, figures, most)
 
 

@@ -18,9 +18,10 @@ from rjres.reports.totals import Close, Provided, Statement, label_of, size_of, 
 from rjres.results.run import ModelResult, RunResult
 from rjres.text import amount, printable
 
-_MOST_WORDINGS = 4
-_MOST_CONCERNS = 40
+_MOST_WORDINGS, _MOST_CONCERNS = 4, 40
+"""Enough for any ordinary close, while hundreds of segments cannot flood a log."""
 _NEVER_CUT = 10_000
+"""A width that no table reaches."""
 
 
 def say(line: str = "") -> None:
@@ -81,7 +82,6 @@ def print_run(run: RunResult) -> None:
     _print_statement(statements.provision(close), size)
     if any(segment.movement for segment in close.provided):
         _print_statement(changes.movement(close), size)
-        _paragraph(*assurance.surprises(close))
     _print_statement(statements.capital(close), size)
     net = ["The capital and the margin are net of reinsurance."] * close.reinsured
     _paragraph(*net, assurance.capital_basis(close), assurance.track_record(close))

@@ -1,5 +1,6 @@
 """A run's segments in one currency, and tables of them in which every column foots."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,58 +34,48 @@ class Close:
 
     def __init__(self, run: RunResult) -> None:
         self.run = run
-        self.paid = [s for s in run.segments if s.measure == "paid"]
-        self.provided = [s for s in self.paid if s.solvency]
-        self.not_paid = [s for s in run.segments if s.measure != "paid" and s.reserve]
+        self.provided = [s for s in run.segments if s.solvency]
         self.failed = [s for s in run.segments if s.status == "failed"]
+        self.not_paid = [s for s in run.segments if s.reserve and not s.solvency]
+        """Fitted, but of a kind that gives no provision."""
+        self.paid = [
+            s for s in run.segments if s.measure == "paid" and (s.solvency or not s.reserve)
+        ]
+        """Those that give a provision, or would have if they had been fitted."""
         self.portfolio = run.portfolio if run.portfolio and run.portfolio.solvency else None
         self.currency = self.portfolio.currency if self.portfolio else run.currency
         self.valuation_date = (self.portfolio or run).valuation_date or run.valuation_date
         self.reinsured = any(s.net for s in self.provided)
-        shares = self.portfolio.segments if self.portfolio else ()
-        by_name = {share.name: share.rate for share in shares}
-        self._rates = {s.currency: by_name[s.name] for s in self.provided if s.name in by_name}
+        self.discounted = all(s.solvency.discounted for s in self.provided if s.solvency)
+        self.complete = all(s.solvency and not s.unreserved for s in run.segments)
+        """Whether the total holds every segment and every origin."""
+        self.rates = {str(s.currency): self.rate(s) for s in run.segments if self.rate(s) != 1}
+        """The closing rate of each currency that is converted."""
 
-    def rate(self, segment: SegmentResult) -> float:
+    @staticmethod
+    def rate(segment: SegmentResult) -> float:
         """Turns the segment's amounts into `currency_of(segment)`."""
-        return 1.0 if segment.measure == "count" else self._rates.get(segment.currency, 1.0)
+        return segment.fx.rate if segment.fx and segment.measure != "count" else 1.0
 
-    def currency_of(self, segment: SegmentResult) -> str | None:
-        """The total's currency or, where no rate leads to it, the segment's own."""
+    @staticmethod
+    def currency_of(segment: SegmentResult) -> str | None:
+        """The run's currency or, where no rate leads to it, the segment's own."""
         if segment.measure == "count":
             return None
-        return self.currency if segment.currency in self._rates else segment.currency
-
-    @cached_property
-    def rates(self) -> dict[str, float]:
-        """The closing rate of each currency that is converted."""
-        return {str(currency): rate for currency, rate in self._rates.items() if rate != 1}
+        return segment.fx.currency if segment.fx else segment.currency
 
     @cached_property
     def total(self) -> Portfolio | None:
         """The portfolio, unless it only repeats a single segment."""
         total = self.portfolio
-        return total if total and (len(self.paid) > 1 or self.rates or total.closed) else None
+        return (
+            total if total and (len(self.run.segments) > 1 or self.rates or total.closed) else None
+        )
 
     @cached_property
     def whole(self) -> SegmentResult | Portfolio | None:
         """What the run as a whole provides: the total, or the only segment."""
         return self.total or (self.provided[0] if len(self.provided) == 1 else None)
-
-    @cached_property
-    def discounted(self) -> bool:
-        """Whether every provision has a discount curve."""
-        return all(s.solvency.discounted for s in self.provided if s.solvency)
-
-    @cached_property
-    def unreserved(self) -> list[SegmentResult]:
-        """Segments with an origin that has no reserve."""
-        return [s for s in self.run.segments if s.unreserved]
-
-    @property
-    def complete(self) -> bool:
-        """Whether every paid segment and every origin has its reserve."""
-        return all(s.solvency and not s.unreserved for s in self.paid)
 
     def largest(self, segments: Sequence[SegmentResult], count: int) -> list[SegmentResult]:
         """Those with the largest reserves, in the run's order. Counts of claims come last."""
@@ -162,13 +153,10 @@ def footed(
         figure.total(close.total) if figure.total else added
         for figure, added in zip(used, sums, strict=True)
     )
-    gaps = tuple(
-        total - added if figure.reconciled and total is not None and added is not None else None
-        for figure, added, total in zip(used, sums, totals, strict=True)
-    )
+    gaps = tuple(map(_gap, used, sums, totals))
     if len(close.provided) > 1 and with_sum:
         lines.append(Line("Sum of segments", "sum", sums))
-    if any(_material(gap, total) for gap, total in zip(gaps, totals, strict=True)):
+    if any(gaps):
         lines.append(Line(reconciling, "reconciling", gaps))
     lines.append(Line("Total", "total", totals, "complete" if close.complete else "incomplete"))
     return Statement(used, tuple(lines))
@@ -184,7 +172,8 @@ def status_of(segment: SegmentResult) -> str:
 def label_of(close: Close, segment: SegmentResult) -> str:
     """Its name and, if its amounts are not in the run's currency, their own."""
     currency = close.currency_of(segment)
-    return segment.name + (f" ({currency})" if currency and currency != close.currency else "")
+    foreign = currency and currency.strip().upper() != (close.currency or "").strip().upper()
+    return segment.name + (f" ({currency})" if foreign else "")
 
 
 def _segment_line(close: Close, figures: Sequence[Figure], segment: SegmentResult) -> Line:
@@ -214,6 +203,8 @@ def _added(close: Close, figure: Figure, segments: Sequence[SegmentResult]) -> f
     return above / below if above is not None and below and below > 0 else None
 
 
-def _material(gap: float | None, total: float | None) -> bool:
-    """More than the rounding of a sum."""
-    return gap is not None and abs(gap) > 1e-11 * abs(total or 0.0)
+def _gap(figure: Figure, added: float | None, total: float | None) -> float | None:
+    """What reconciles the sum to the total, if that is more than the rounding of a sum."""
+    if not figure.reconciled or added is None or total is None:
+        return None
+    return None if math.isclose(added, total, rel_tol=1e-12, abs_tol=1e-6) else total - added

@@ -15,7 +15,7 @@ from rjres.reports.templates.template import (
     provision_gaps,
 )
 from rjres.reports.totals import Close, retained
-from rjres.results.figures import Portfolio, Solvency
+from rjres.results.figures import Solvency
 from rjres.results.run import SegmentResult
 from rjres.solvency.lines import LINE_NAMES
 from rjres.text import listing
@@ -46,6 +46,7 @@ _PROVISION_ROWS = {
 _LINE_CODES = {line: f"C{20 + 10 * n:04}" for n, line in enumerate((*range(1, 13), *range(25, 29)))}
 _FLOWS = ("benefits", "expenses", "premiums", "other inflows")
 _LAST_YEAR = 31
+"""The last row of S.18.01 holds this year and all later ones."""
 
 
 def provisions_template(close: Close) -> Template:
@@ -53,7 +54,8 @@ def provisions_template(close: Close) -> Template:
     title = "Non-life technical provisions"
     if close.portfolio is None:
         return Template("S.17.01", title, gaps=_no_total(close))
-    margins = _margins(close, close.portfolio)
+    shares = (close.portfolio.net or close.portfolio).segments
+    margins = {share.name: share.risk_margin for share in shares}
     values: dict[Cell, float] = defaultdict(float)
     for segment in close.provided:
         rate = close.rate(segment)
@@ -102,22 +104,6 @@ def _amounts(segment: SegmentResult, reinsured: bool) -> dict[str, float]:
         net = (retained(segment) or gross).best_estimate
         amounts |= {"R0240": gross.best_estimate - net, "R0250": net}
     return amounts
-
-
-def _margins(close: Close, total: Portfolio) -> dict[str, float | None]:
-    """The diversified margin, shared in proportion to the segments' own."""
-    if not close.reinsured:
-        return {share.name: share.risk_margin for share in total.segments}
-    own = {
-        s.name: close.rate(s) * found.risk_margin
-        for s in close.provided
-        if (found := retained(s)) and found.risk_margin is not None
-    }
-    margin = total.net.solvency.risk_margin if total.net else None
-    if margin is None or len(own) < len(close.provided):
-        return {}
-    apart = sum(own.values())
-    return {name: margin * part / apart if apart else 0.0 for name, part in own.items()}
 
 
 def cash_flows_template(close: Close) -> Template:

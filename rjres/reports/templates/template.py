@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rjres.reports.assurance import incomplete
-from rjres.reports.ranking import NOT_FITTED, concerns, raised
+from rjres.reports.ranking import INCOMPLETE, NOT_FITTED, concerns, raised
 from rjres.reports.totals import Close
 from rjres.results.run import SegmentResult
 from rjres.text import amount, listing
@@ -84,7 +84,7 @@ def cautions_on(close: Close, segments: Sequence[SegmentResult], total: bool) ->
             each
             for each in raised(close)
             if each.caution.rank == "decision"
-            and each.caution.topic != NOT_FITTED
+            and each.caution.topic not in (NOT_FITTED, INCOMPLETE)
             and each.challenger is None
             and (each.segment.name in names if each.segment else total)
         ],

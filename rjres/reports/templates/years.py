@@ -65,7 +65,7 @@ class Years:
         """The latest diagonal alone: a run does not know what earlier closes held."""
         if not (origins := self._segment.by_origin):
             return None
-        gross = np.array([(origin.mean, origin.discounted) for origin in origins])
+        gross = np.array([(origin.mean, origin.discounted) for origin in origins], dtype=float)
         net = self._segment.net
         if net and share != "gross" and len(net.by_origin) != len(origins):
             return self._latest(np.full(len(origins), math.nan), np.full(len(origins), math.nan))
@@ -94,7 +94,7 @@ class Years:
         factors = [flow.discount_factor for flow in self._segment.cash_flows] or [1.0]
 
         def own(origin: OriginReserve) -> float:
-            ratio = origin.discounted / origin.mean if origin.mean > 0 else math.nan
+            ratio = (origin.discounted or 0.0) / origin.mean if origin.mean > 0 else math.nan
             return ratio if min(factors) <= ratio <= max(factors) else factors[0]
 
         return map(own, self._segment.by_origin)

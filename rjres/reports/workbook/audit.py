@@ -58,6 +58,7 @@ def warnings_sheet(book: Book, close: Close) -> None:
 
 
 def record_sheet(book: Book, provenance: Provenance) -> None:
+    """The inputs' hashes, the versions and the spec."""
     sheet = book.sheet("Record", "The run's record", [70, 72])
     sheet.note(
         f"Started {provenance.started}. `rjres verify` checks this folder against manifest.json."

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rjres.reports.terminal import decimals_for
+from rjres.reports.workbook.kit import amount_format
 
 
 def scale(values: Sequence[float], ticks: int = 6, whole: bool = False) -> dict[str, Any]:
@@ -29,7 +30,8 @@ def amount_labels(values: Sequence[float]) -> str:
     for unit, mark in ((1e9, ',,,"bn"'), (1e6, ',,"m"'), (1e3, ',"k"')):
         if size >= 10 * unit or (unit > 1e3 and size >= unit):
             decimals = decimals_for(scale(values, 8).get("major_unit", spread) / unit) - 3
-            return "#,##0" + ("." + "0" * decimals if decimals > 0 else "") + mark
+            shown = amount_format(max(decimals, 0)) + mark
+            return f"{shown};-{shown};0"
     return "#,##0" if spread >= 100 else "General"
 
 

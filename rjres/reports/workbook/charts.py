@@ -14,6 +14,7 @@ from rjres.results.figures import Fan
 from rjres.results.run import FitRecord, SegmentResult, TriangleRecord
 
 MOST_CHARTED = 12
+"""Each takes a dozen charts, and Excel is slow to open many hundreds."""
 _MOST_CELLS = 1500
 """More residuals than this are a blot, so only their mean and spread are drawn."""
 

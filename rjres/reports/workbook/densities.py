@@ -7,6 +7,7 @@ from rjres.results.figures import Histogram
 from rjres.results.run import SegmentResult
 
 _POINTS = 140
+"""About one for each two points of a chart's width, so that the shading is solid."""
 _NARROWEST = 0.7
 """In bins. A narrower kernel would show each bin as a bump."""
 

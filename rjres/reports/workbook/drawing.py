@@ -25,7 +25,8 @@ Store = Callable[[str, Sequence[float | str | None]], list[str | int]]
 
 _NONE = {"none": True}
 _MARKERS = ("circle", "diamond", "square", "triangle", "circle", "diamond")
-_MOST_LABELS = 12
+_AXIS_LENGTH = 50
+"""The characters that fit under a chart of half a page's width."""
 
 
 def draw(workbook: Any, plot: Chart, store: Store, size: float) -> Any:
@@ -61,7 +62,7 @@ def _y_axis(plot: Plot | Labelled, values: Sequence[float], font: dict[str, Any]
     reach = values if plot.zoomed else [0, *values]
     return {
         **_axis(plot.y_title, font),
-        **scale(reach),
+        **scale(reach, 5),
         "num_font": font,
         "num_format": share_labels(reach) if plot.shares else amount_labels(reach),
         "major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}},
@@ -84,16 +85,13 @@ def _look(series: Series, index: int, marker: str = "circle") -> dict[str, Any]:
     look: dict[str, Any] = {
         "line": line | {"dash_type": "dash"} if series.style == "dashed" else line
     }
-    if series.style == "filled":
-        # A scatter chart has no areas, so close drop lines do the shading.
-        look["y_error_bars"] = {
-            "type": "percentage",
-            "value": 100,
-            "direction": "minus",
-            "end_style": 0,
-            "line": {"color": LIGHT, "width": 1.75},
-        }
     return look
+
+
+def _shading(series: Series) -> tuple[list[float | None], list[float | None]]:
+    """A scatter chart has no areas, so a thick line runs up and down under the curve."""
+    ends = ((0.0, y) if n % 2 else (y, 0.0) for n, y in enumerate(series.y))
+    return [x for x in series.x for _ in range(2)], [y for pair in ends for y in pair]
 
 
 def _name_at_end(series: Series, middle: float, font: dict[str, Any]) -> dict[str, Any]:
@@ -109,6 +107,10 @@ def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, An
     chart = workbook.add_chart(kind)
     xs = [x for series in plot.series for x in series.x if x is not None]
     middle = (min(xs) + max(xs)) / 2
+    shadings = [_shading(series) for series in plot.series if series.style == "filled"]
+    for x, y in shadings:
+        shade = {"name": "Shading", "line": {"color": LIGHT, "width": 2}}
+        chart.add_series(shade | {"categories": store("x", x), "values": store("Shading", y)})
     for index, series in enumerate(plot.series):
         fill = {"fill": {"color": series.colour or COLOURS[index % len(COLOURS)]}, "gap": 40}
         chart.add_series(
@@ -136,12 +138,15 @@ def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, An
         }
     chart.set_x_axis(across)
     chart.set_y_axis(down)
-    _legend(chart, len(plot.series), [n for n, s in enumerate(plot.series) if s.named_at_end], font)
+    unnamed = [True] * len(shadings) + [series.named_at_end for series in plot.series]
+    _legend(chart, len(unnamed), [place for place, hide in enumerate(unnamed) if hide], font)
     return chart
 
 
 def _against_labels(workbook: Any, plot: Labelled, store: Store, font: dict[str, Any]) -> Any:
-    labels = store(plot.x_title, plot.labels)
+    every = -(-len(plot.labels) // max(2, _AXIS_LENGTH // (max(map(len, plot.labels)) + 1)))
+    # LibreOffice ignores the interval between labels, and would slant them all.
+    labels = store(plot.x_title, [x if n % every == 0 else " " for n, x in enumerate(plot.labels)])
     values = [y for series in plot.lines for y in series.y if y is not None]
     layers: list[tuple[str, Sequence[float | None], dict[str, Any]]] = []
     unnamed = []
@@ -182,11 +187,9 @@ def _against_labels(workbook: Any, plot: Labelled, store: Store, font: dict[str,
                 }
             )
         chart.combine(over)
-    room = max(2, min(_MOST_LABELS, 48 // (max(map(len, plot.labels)) + 1)))
-    every = -(-len(plot.labels) // room)
     chart.set_x_axis(
         _axis(plot.x_title, font)
-        | {"interval_unit": every, "interval_tick": every, "text_axis": True}
+        | {"interval_unit": every, "major_tick_mark": "none", "text_axis": True}
         | {"position_axis": "between"}
     )
     chart.set_y_axis(_y_axis(plot, values, font))

@@ -40,7 +40,11 @@ SEGMENT_FIELDS = (
     *_amounts("net.solvency.", undiscounted="Net undiscounted claims"),
     *_amounts("net.solvency.", best_estimate="Net best estimate", scr="Net SCR"),
     *_amounts("net.solvency.", risk_margin="Net risk margin"),
-    *_amounts("movement.", opening="Last close", **STEPS),
+    *_amounts(
+        "movement.",
+        opening="Last close",
+        **(STEPS | {"expected_payments": "Less expected payments"}),
+    ),
     *_amounts("movement.", claims_development_result="Claims development result"),
 )
 

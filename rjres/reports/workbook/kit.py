@@ -37,11 +37,13 @@ _FORMATS = {
 }
 _TEXT = ("text", "prose", "status")
 _FONT_SIZE, _LINE_HEIGHT, _ROW_HEIGHT = 9, 11.25, 13.5
+"""In points. The heights are whole pixels."""
 _INDENT = 14
 """In pixels."""
 _NOTE_WIDTH = 110
 """In characters."""
 _LAST_ROW = 1_048_000
+"""Excel stops at 1,048,576."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Column:
 
 
 def columns(kind: str, *headings: str) -> list[Column]:
+    """Columns of one kind."""
     return [Column(heading, kind) for heading in headings]
 
 

@@ -18,6 +18,7 @@ def every_model(run: RunResult) -> Iterator[tuple[str, ModelResult]]:
 
 
 def method_rows(segment: SegmentResult) -> Iterator[Row]:
+    """The rows of the sheet Models: each model, and then each classical method."""
     for m in (segment, *segment.challengers):
         name = f"{m.model}, {m.curve}" if m.curve else m.model
         start = segment.name, name + " (main)" * (m is segment), m.status.replace("_", " ")

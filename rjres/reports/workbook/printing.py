@@ -11,8 +11,10 @@ from rjres.text import printable
 UPRIGHT = (523, 748)
 """The room inside the margins, across and down, in points."""
 _SIDEWAYS = (770, 501)
+"""The same with the paper turned."""
 
 _EXCEL_POINTS_PER_PIXEL = 0.75
+"""At 96 pixels to the inch."""
 _SMALLEST = 0.79
 """The scale at which 9 points print as 7."""
 

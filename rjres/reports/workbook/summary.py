@@ -14,8 +14,8 @@ from rjres.reports.workbook.models import method_rows
 from rjres.results.run import RunResult, SegmentResult
 from rjres.text import listing
 
-_MOST_SEGMENTS = 8
-_MOST_WARNINGS = 10
+_MOST_SEGMENTS, _MOST_WARNINGS = 8, 10
+"""Changing either would move cells that users link to."""
 
 
 def summary_sheet(book: Book, close: Close) -> None:
@@ -92,7 +92,7 @@ def _provisions(sheet: Sheet, close: Close, shown: Sequence[SegmentResult]) -> N
         rows,
     )
     for s in shown:
-        if s.measure != "paid" and s.reserve:
+        if s.reserve and not s.solvency:
             mean = amounts_like(s.reserve.mean)(s.reserve.mean)
             sheet.note(
                 f"{s.name} holds {TRIANGLE[s.measure]}. {RESERVE[s.measure]}: {mean}. "

@@ -25,6 +25,10 @@ _TITLES = {
 }
 _BORDER = {"border": 1, "border_color": "#BFBFBF"}
 _ROW_HEIGHT = 12
+"""In points: the least for type of 9."""
+_FULL_WIDTH, _MOST_ADDED = 830, 8
+"""Narrow columns are widened to this many pixels in all, by at most this many characters each.
+That width prints at about 85%, where a line's three blocks share a page."""
 
 
 def template_sheets(book: Book, close: Close) -> list[Sheet]:
@@ -79,12 +83,15 @@ def _widths(tables: Sequence[Template], decimals: int) -> list[float]:
         used |= {places[code] for _, code in table.values}
         if table.code == "S.18.01" or not any(other.values for other in tables):
             used |= set(places.values())
-    least = 0 if tables[0].code == "S.19.01" else 11
     widths = [
-        max(((need + 4) / POINTS_PER_PIXEL - 5) / 7, least * (place > 1)) if place in used else 0
+        ((need + 4) / POINTS_PER_PIXEL - 5) / 7 * (place in used)
         for place, need in sorted(points.items())
     ]
-    return widths or [40.0, 70.0]
+    if not widths:
+        return [40.0, 70.0]
+    spare = max(_FULL_WIDTH - sum(7 * width + 5 for width in widths if width), 0) / 7
+    share = min(spare / (len(used) - 2), _MOST_ADDED)
+    return [width + share if width and place > 1 else width for place, width in enumerate(widths)]
 
 
 def _rows_in_use(tables: Sequence[Template]) -> set[str]:

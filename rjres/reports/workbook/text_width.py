@@ -26,6 +26,7 @@ _WIDTHS = {
 """In ems, from the font's metrics, rounded up."""
 
 _BOLD = 1.09
+"""Bold over regular, for English text."""
 _SPARE = 1.02
 """Printers round each glyph's width."""
 

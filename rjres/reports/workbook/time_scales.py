@@ -5,6 +5,7 @@ from datetime import date
 from rjres.results.run import TriangleRecord
 
 _LONGEST_IN_MONTHS = 48
+"""Beyond four years, a reader thinks in years."""
 
 
 class Ages:

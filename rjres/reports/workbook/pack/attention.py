@@ -11,8 +11,8 @@ from rjres.results.run import SegmentResult, TriangleRecord
 from rjres.text import listing
 from rjres.triangle.periods import PERIOD_NAMES
 
-_MOST_WORDINGS = 4
-_MOST_CONCERNS = 25
+# Hundreds of segments then take two or three pages. The sheet Warnings is not cut.
+_MOST_WORDINGS, _MOST_CONCERNS = 4, 25
 
 
 def attention(pack: Pack) -> Part:
@@ -22,7 +22,7 @@ def attention(pack: Pack) -> Part:
         page.heading("Warnings that bear on the decision", "The largest amount at stake first")
         _concerns(page, pressing, "Warning")
     page.heading("What each triangle was understood to be")
-    heads = [Head("Segment", "text"), Head("Understood as", "text", 5), Head("Source", "text", 4)]
+    heads = [Head("Segment", "text"), Head("Understood as", "text", 3), Head("From", "text", 6)]
     page.table(heads, list(_triangles(pack.close.run.segments)))
     if notes := [concern for concern in pack.concerns if concern.rank != "decision"]:
         page.heading("Notes on the data and the fit")
@@ -62,12 +62,12 @@ def _triangles(segments: Sequence[SegmentResult]) -> Iterator[Entry]:
     alike: dict[tuple[str, str], list[tuple[str, str]]] = defaultdict(list)
     for s in segments:
         if record := s.triangle:
-            sources = [record.source, *([f"Reported: {s.reported.source}"] if s.reported else [])]
             apart = s.name if len(segments) <= MOST_LINES else ""
-            alike[understood(s, record), apart].append((s.name, ". ".join(sources)))
+            alike[understood(s, record), apart].append((s.name, f"{record.source}. {s.meaning}"))
     for (words, _), found in alike.items():
         names = listing([shortened(name) for name, _ in found], 3)
-        yield Entry((names, words, found[0][1] + f", and {len(found) - 1} more" * (len(found) > 1)))
+        example = f"For {shortened(found[0][0])}: " * (len(found) > 1)
+        yield Entry((names, words, example + found[0][1]))
 
 
 def understood(segment: SegmentResult, record: TriangleRecord) -> str:

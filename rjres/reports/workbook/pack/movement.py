@@ -1,15 +1,13 @@
 """The movement since the last close, actual against expected payments, and restated cells."""
 
-from collections import defaultdict
-
 from rjres.reports import assurance, changes
 from rjres.reports.workbook.pack import pictures
-from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, shortened, show
+from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, merged_notes, shortened, show
 from rjres.reports.workbook.pack.page import ALARM, Entry, Head, Page
 from rjres.text import listing
 
 _MOST_RESTATED = 25
-_MOST_NOTES = 8
+"""What the rest of the page holds."""
 _STEPS = (
     "The unwind is interest at the last close's forward rates, and expected payments include "
     "expenses. Experience refits the earlier origins on the new data with the last close's "
@@ -35,14 +33,15 @@ def movement(pack: Pack) -> Part | None:
     )
     page.heading("The best estimate", "Gross of reinsurance")
     show(page, changes.movement(close, MOST_LINES))
-    states = {
-        "New": [s.name for s in close.provided if s.movement and s.movement.state == "new"],
-        "Closed": [each.name for each in close.portfolio.closed] if close.portfolio else [],
-    }
+    new = [s.name for s in close.provided if s.movement and s.movement.state == "new"]
+    closed = [each.name for each in close.portfolio.closed] if close.portfolio else []
+    previous = close.run.previous
     page.notes(
+        f"The last close is the run in {previous.folder}." if previous else "",
         _STEPS,
-        *(f"{state} since then: {listing(names)}." for state, names in states.items() if names),
-        "Each segment is turned at today's exchange rate." * bool(close.rates),
+        f"New since then, and so under new origins: {listing(new)}." * bool(new),
+        f"Closed since then, and released under assumptions: {listing(closed)}." * bool(closed),
+        "Each segment's line is at today's exchange rate." * bool(close.rates),
     )
     if whole:
         page.charts([pictures.movement_waterfall(whole, pack.unit)], 180)
@@ -53,7 +52,10 @@ def movement(pack: Pack) -> Part | None:
             page.text(line, ALARM)
         page.notes(_RESULT)
     _restated(page, pack)
-    _notes(page, pack)
+    page.gap()
+    notes = {s.name: s.movement.notes for s in close.provided if s.movement}
+    for note in merged_notes(notes):
+        page.notes(note)
     page.finish()
     return Part(page, "The walk from the last close, actual against expected, and restated cells")
 
@@ -84,18 +86,3 @@ def _restated(page: Page, pack: Pack) -> None:
     page.table([*texts, Head("Last close"), Head("This close"), Head("Change", "change")], entries)
     if more := len(cells[_MOST_RESTATED:]):
         page.notes(f"{more} smaller changes are in results.json.")
-
-
-def _notes(page: Page, pack: Pack) -> None:
-    close = pack.close
-    notes: dict[str, list[str]] = defaultdict(list)
-    for s in close.provided:
-        for note in s.movement.notes if s.movement else ():
-            notes[note].append(s.name)
-    for note in close.total.movement.notes if close.total and close.total.movement else ():
-        notes.setdefault(note, [])
-    page.gap()
-    for note, names in list(notes.items())[:_MOST_NOTES]:
-        page.notes(f"{listing(names, 4)}:" * (0 < len(names) < len(close.provided)), note)
-    if more := len(list(notes)[_MOST_NOTES:]):
-        page.notes(f"{more} more notes are in results.json.")

@@ -15,8 +15,10 @@ from rjres.text import listing
 
 _MOST_LINES = 5
 """Of segments. Three tables of more would leave no room for the warnings."""
-_CHART_HEIGHTS = (117, 185)
+_CHART_HEIGHTS = (120, 195)
+"""In points, beside the longest tables and beside the shortest."""
 _LONGEST_WARNING = 420
+"""About three lines. Attention has the rest."""
 
 
 def overview(pack: Pack) -> Part:
@@ -35,8 +37,6 @@ def overview(pack: Pack) -> Part:
             "The best estimate is gross, and the margin rests on net capital" * close.reinsured,
         )
         show(page, statements.provision(close, most), status=True)
-        for line in assurance.surprises(close):
-            page.text(line, ALARM)
     elif close.not_paid:
         _not_paid(page, close, 2 * _MOST_LINES)
     lines = min(len(close.run.segments), _MOST_LINES)
@@ -86,7 +86,7 @@ def _tiles(close: Close) -> Iterator[tuple[str, float, Kind]]:
         yield "Standard formula SCR", formula, "amount"
     if whole.booked:
         yield "Percentile of the booked", whole.booked.percentile, "percent"
-    yield "Mean reserve, undiscounted", whole.solvency.undiscounted, "amount"
+    yield "Mean reserve", whole.solvency.undiscounted, "amount"
 
 
 def _charts(pack: Pack) -> list[Chart]:
@@ -107,9 +107,9 @@ def _charts(pack: Pack) -> list[Chart]:
 
 
 def _not_paid(page: Page, close: Close, most: int) -> None:
-    page.heading("Segments that give no provision", NO_PROVISION)
-    entries = []
-    for s in close.largest(close.not_paid, most):
+    page.heading("Segments that give no provision", "Undiscounted")
+    entries, shown = [], close.largest(close.not_paid, most)
+    for s in shown:
         assert s.reserve
         rate, latest = close.rate(s), statements.paid_to_date(s)
         figures = (latest, s.reserve.mean, latest + s.reserve.mean, s.reserve.var_995)
@@ -124,8 +124,9 @@ def _not_paid(page: Page, close: Close, most: int) -> None:
         ],
         entries,
     )
-    if rest := [s.name for s in close.not_paid if s not in close.largest(close.not_paid, most)]:
-        page.notes(f"Also {listing(rest, 4)}: see the sheet Origins.")
+    names = {segment.name for segment in shown}
+    rest = [segment.name for segment in close.not_paid if segment.name not in names]
+    page.notes(NO_PROVISION, f"Also {listing(rest, 4)}: see the sheet Origins." * bool(rest))
 
 
 def _methods(page: Page, close: Close, segment: SegmentResult) -> None:

@@ -1,6 +1,7 @@
 """What the pack's sheets share: the run, its unit, and its tables of segments."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from rjres.reports.ranking import concerns
@@ -16,7 +17,11 @@ MOST_LINES = 20
 """Of segments in a table. The smaller ones share the last line."""
 
 _DIGITS = 9
+"""The most that a column of the grid holds in bold."""
 _LONGEST_NAME = 60
+"""About three lines of the first column."""
+_MOST_NOTES = 10
+"""About a fifth of a page."""
 
 
 class Part(NamedTuple):
@@ -71,6 +76,20 @@ class Pack:
 def shortened(name: str) -> str:
     """A segment's name, short enough to leave room for the figures."""
     return name if len(name) <= _LONGEST_NAME else f"{name[:35]}…{name[-24:]}"
+
+
+def merged_notes(notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each note once, after the names of its segments unless they all have it."""
+    names: dict[str, list[str]] = defaultdict(list)
+    for name, own in notes.items():
+        for note in own:
+            names[note].append(shortened(name))
+    merged = [
+        f"{listing(found, 4)}: {note}" if len(found) < len(notes) else note
+        for note, found in names.items()
+    ]
+    more = len(merged[_MOST_NOTES:])
+    return merged[:_MOST_NOTES] + [f"{more} more notes are in results.json."] * bool(more)
 
 
 def show(page: Page, statement: Statement, status: bool = False) -> None:

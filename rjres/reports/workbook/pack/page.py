@@ -15,7 +15,7 @@ from rjres.text import printable
 Look = Mapping[str, Any]
 Kind = Literal["amount", "change", "percent", "score", "ratio", "count", "text", "status"]
 
-GRID = (116, *[68] * 9)
+GRID = (125, *[67] * 9)
 """The columns' widths in pixels. They fill the page."""
 
 QUIET: Look = {"font_color": "#595959"}
@@ -31,7 +31,9 @@ _ROLES: dict[str, Look] = {
 }
 _GOOD = ("ok", "complete")
 _HEADER_SIZE = 7.5
+"""The smallest type. It stays above 7 points where Excel prints the page at 95%."""
 _HEADING_HEIGHT = 22.5
+"""A line of 10 points, with as much clear above it."""
 _KEPT_WHOLE = 260
 """A table up to this height, in points, is not split between pages."""
 _LONGEST = 1500
@@ -210,11 +212,9 @@ class Page:
                 spans[place], spare = spans[place] + 1, spare - 1
         stretched = next((place for place, head in enumerate(heads) if head.stretch), 0)
         narrow = [place for place in range(1, len(heads)) if spans[place] == 1]
-        if len(narrow) > spare:
-            long = [n for n in narrow if width_of(heads[n].heading, _HEADER_SIZE) > 1.2 * room]
-            narrow = sorted(long, key=lambda n: -len(heads[n].heading))[: max(spare - 1, 0)]
-        for place in narrow if len(heads) > 2 and not heads[stretched].stretch else ():
-            spans[place], spare = 2, spare - 1
+        if len(heads) > 2 and not heads[stretched].stretch and len(narrow) <= spare:
+            for place in narrow:
+                spans[place], spare = 2, spare - 1
         spans[stretched] += spare
         return spans
 

@@ -1,6 +1,6 @@
 """The pack's charts of the whole run."""
 
-from rjres.reports.changes import RARE_STEPS, STEPS, step
+from rjres.reports.changes import step, steps_of
 from rjres.reports.measures import RESERVE
 from rjres.reports.totals import Provided, retained
 from rjres.reports.workbook.densities import density, model_densities
@@ -25,10 +25,10 @@ def movement_waterfall(movement: Movement, unit: Unit) -> Waterfall:
     """From the last close's best estimate to this one."""
     level = movement.opening
     bars = [Bar("Last close", None, level, unit(level))]
-    for name, title in STEPS.items():
-        if (change := step(movement, name)) or name not in RARE_STEPS:
-            bars.append(Bar(title, level, level + change, unit(change, "+" if change else "")))
-            level += change
+    for name, title in steps_of(movement).items():
+        change = step(movement, name)
+        bars.append(Bar(title, level, level + change, unit(change, "+" if change else "")))
+        level += change
     bars.append(Bar("This close", None, movement.closing, unit(movement.closing)))
     return Waterfall("How the best estimate moved", bars)
 
@@ -80,7 +80,14 @@ def _marked(
     top = max(y or 0.0 for curve in curves for y in curve.y)
     # Each mark is taller than the last, so that their labels cannot meet.
     lines = [
-        Series(f"{name} {unit(at)}", (at, at), (0, top * (1.07 + 0.15 * n)), style, colour, True)
+        Series(
+            f"{name}\N{NO-BREAK SPACE}{unit(at)}",
+            (at, at),
+            (0, top * (1.08 + 0.17 * n)),
+            style,
+            colour,
+            True,
+        )
         for n, (name, at, style, colour) in enumerate(marks)
     ]
     return Plot(title, "", "", [*(curve for curve in curves if curve.y), *lines])
@@ -93,4 +100,10 @@ def by_future_year(result: SegmentResult | Portfolio, capital: bool = False) -> 
     axis, labels = future_years(result.valuation_date, len(years))
     values = [year.scr if capital else year.payments + year.expenses for year in years]
     title = "Capital held in each year" if capital else "Future claims and expenses, undiscounted"
-    return Labelled(title, axis, "", labels, columns=[Series("Mean", (), values, colour=NAVY)])
+    return Labelled(
+        title,
+        "" if result.valuation_date and result.valuation_date.month == 12 else axis,
+        "",
+        labels,
+        columns=[Series("Mean", (), values, colour=NAVY)],
+    )

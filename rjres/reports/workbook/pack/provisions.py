@@ -2,10 +2,9 @@
 
 from rjres.reports import statements
 from rjres.reports.workbook.pack import pictures
-from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, show
+from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, merged_notes, show
+from rjres.solvency.provision import GROSS
 from rjres.text import listing
-
-_MOST_NOTES = 10
 
 
 def provisions(pack: Pack) -> Part | None:
@@ -21,6 +20,11 @@ def provisions(pack: Pack) -> Part | None:
             "The unearned part is the mean of claims that have yet to occur. It belongs to the "
             "premium provision, and is in no other figure."
         )
+    if any(s.carried_inflation is not None for s in close.provided):
+        page.notes(
+            "The trend is that of payments per unit of premium, a year. A projection with no "
+            "inflation key carries it forward."
+        )
     if rates := [f"{currency} {rate:g}" for currency, rate in close.rates.items()]:
         page.notes(f"Closing rates into {close.currency}: {listing(rates, 30)}.")
     if close.whole:
@@ -29,8 +33,7 @@ def provisions(pack: Pack) -> Part | None:
         about.append("gross, ceded and net")
         page.heading("Gross, ceded and net", "The risk margin rests on the net capital")
         show(page, statements.reinsurance(close, MOST_LINES))
-        notes = dict.fromkeys(note for s in close.provided if s.net for note in s.net.notes)
-        page.notes(*list(notes)[:_MOST_NOTES])
+        page.notes(*merged_notes({s.name: s.net.notes for s in close.provided if s.net}))
     booked = any(s.booked for s in close.provided)
     adjusted = any(s.risk_adjustment for s in close.provided)
     if subjects := ["the booked reserve"] * booked + ["IFRS 17"] * adjusted:
@@ -44,10 +47,8 @@ def provisions(pack: Pack) -> Part | None:
             "less its mean." * adjusted,
         )
     page.heading("Conventions")
-    notes = dict.fromkeys(note for s in close.provided if s.solvency for note in s.solvency.notes)
-    for note in list(notes)[:_MOST_NOTES]:
-        page.notes(note)
-    if len(notes) > _MOST_NOTES:
-        page.notes("The others are at the foot of the sheet Segments.")
+    for note in merged_notes({s.name: s.solvency.notes for s in close.provided if s.solvency}):
+        if not (close.reinsured and note == GROSS):
+            page.notes(note)
     page.finish()
     return Part(page, "; ".join(about))

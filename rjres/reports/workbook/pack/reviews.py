@@ -22,12 +22,18 @@ from rjres.results.run import SegmentResult, TriangleRecord
 from rjres.solvency.lines import LINE_NAMES
 
 _GRID = (65, *[51] * 13)
+"""In pixels: an origin's label, and the most figures that an upright page holds."""
 _SIZE, _ROW_HEIGHT, _DIGITS = 7.5, 10.5, 7
+"""The type and its line in points, and the digits that then fit a column."""
 _ALL_UP_TO, _LARGEST, _FLAGGED = 14, 8, 6
-_MOST_STEPS, _MOST_EXPECTED, _RECENT = 12, 11, 3
+"""The pages that the contents has room to list, and how they are shared."""
+_MOST_STEPS, _MOST_EXPECTED = 12, 11
+"""The grid's columns, less the labels' and the total's."""
+_RECENT = 3
+"""The short average that reserving reviews commonly set beside the long one."""
 _SHADES = ((1.5, "#F4B183", "#9DC3E6"), (0.75, "#FCE9DA", "#E1ECF7"))
 """A gap in standard deviations, and the colours of a ratio that far above and below."""
-_LOWER_PARTS = 265
+_LOWER_PARTS = 190
 """Points kept for all that follows the charts, the rows of link ratios apart."""
 
 
@@ -83,7 +89,12 @@ def _review(
     for alarm in assurance.incomplete([segment]):
         page.text(alarm, ALARM)
     page.text(_headline(segment, page.unit))
-    page.notes(understood(segment, record), _warnings(segment, concerns))
+    trend = segment.carried_inflation
+    page.notes(
+        understood(segment, record),
+        "" if trend is None else f"Payments per unit of premium trend by {trend:+z.1%} a year.",
+        _warnings(segment, concerns),
+    )
 
     page.heading(
         "Ultimates by origin",
@@ -138,13 +149,13 @@ def _warnings(segment: SegmentResult, concerns: Sequence[Concern]) -> str:
 
 
 def _key(segment: SegmentResult, headings: Sequence[str]) -> list[str]:
-    part_earned = "Loss ratio" in headings and any(o.earned < 1 for o in segment.by_origin)
     return [
         "CL is the chain ladder." * ("CL on reported" in headings),
         "BF is Bornhuetter-Ferguson." * ("BF" in headings),
         "The classical methods have no tail." * bool(segment.extra_periods),
         "Ranges do not add up, since origins diversify.",
-        "A part-earned origin has no loss ratio here." * part_earned,
+        "A part-earned origin has its earned premium."
+        * any(o.premium and o.earned < 1 for o in segment.by_origin),
     ]
 
 

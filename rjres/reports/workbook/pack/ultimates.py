@@ -22,6 +22,7 @@ from rjres.results.run import SegmentResult, TriangleRecord
 Values = Sequence[float | None]
 
 _MOST_ROWS = 22
+"""More would leave no room on the page for the link ratios."""
 _METHOD_COLOURS = (ORANGE, GREEN, PLUM, SLATE, "#BF9000")
 _RANGE = ("0.05", "0.95")
 
@@ -53,10 +54,10 @@ class Ultimates:
         self._methods = self._other_methods()
         assert segment.reserve
         latest = [origin.latest for origin in origins]
-        premium = dict(zip(record.origins, record.premium or (), strict=False))
+        premium = [origin.premium for origin in origins]
         cases = segment.reported is not None
         self.own = [
-            *[Amounts("Premium", [premium.get(o.origin) for o in origins])] * bool(premium),
+            *[Amounts("Premium", premium)] * any(premium),
             Amounts(LATEST[segment.measure], latest),
             *[Amounts("Reported", self._reported()), Amounts("IBNR", [o.ibnr for o in origins])]
             * cases,
