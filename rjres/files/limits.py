@@ -3,12 +3,19 @@
 from rjres.errors import InputError
 
 MAX_PERIODS = 600
+"""Fifty years of months."""
 MAX_ROWS = 5_000_000
+"""Five times what a spreadsheet holds."""
 MAX_TEXT_CELLS = 100_000_000
+"""400 MB, at four bytes a cell."""
 MAX_SHEET_CELLS = 30_000_000
+"""About 1 GB, at the 32 bytes a cell that the workbook loader takes."""
 MAX_BYTES = 1_000_000_000
+"""A file is held in memory whole, so that what is parsed is what its checksum covers."""
 MAX_SEGMENTS = 20_000
+"""A column with more values than this holds claim numbers, and not segments."""
 MAX_SEGMENT_CELLS = 50_000_000
+"""400 MB of amounts, at eight bytes a cell."""
 SEARCHED_CELLS = 500_000
 """How much of a sheet is searched for wide triangles when no range is given."""
 

@@ -28,8 +28,9 @@ _SEPARATORS = (",", ";", "\t", "|", " ")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _WORD = re.compile(r'"[^"]*"|[^ \t\r\n]+')
 _SAMPLE_LINES = 60
+"""Enough to get past any titles, and see the separator at work."""
 _SAMPLE_LINE_LENGTH = 600
-"""With the lines above, enough to get past any titles and see a few dozen fields a line."""
+"""Characters, which is a few dozen fields."""
 _MOST_ALIGNED_LINES = 1000
 """Text set in columns is a printed triangle. Anything longer is a list, split at its spaces."""
 

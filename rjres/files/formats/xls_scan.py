@@ -9,7 +9,9 @@ from collections.abc import Iterator, Sequence
 from rjres.files.formats.sheet_scan import SheetScan, error_name
 
 _BEGIN, _END, _SHEET_ENTRY, _FORMULA, _BOOLEAN_OR_ERROR = 0x809, 0x0A, 0x85, 0x06, 0x205
+"""BOF, EOF, BoundSheet8, Formula and BoolErr in [MS-XLS]."""
 _LAST_SECTOR = 0xFFFFFFFA
+"""MAXREGSECT in [MS-CFB]. Larger numbers mark a free sector or the end of a chain."""
 _HEADER_SECTORS, _ENTRY_BYTES, _SMALL_STREAM, _SMALL_SECTOR = 109, 128, 4096, 64
 """Fixed by [MS-CFB], section 2.2."""
 

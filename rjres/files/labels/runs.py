@@ -16,6 +16,7 @@ ELAPSED_KIND = f"number {ELAPSED}"
 
 _PERIOD = "period"
 _STEPS = (0.25, 0.5, 1, 3, 6, 12)
+"""A quarter, a half-year or one period, in years; or 3, 6 or 12 months."""
 _LEAST_COVERAGE = 0.6
 """Labels may leave out some periods. Numbers that leave out more than this are amounts."""
 _MOST_SKIPPED = 3

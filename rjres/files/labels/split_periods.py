@@ -14,6 +14,7 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 _FEWEST_PERIODS = 4
 """Fewer pairs could count on by chance."""
 _LONGEST_PART = 14
+"""Characters, enough for "4ème trimestre"."""
 
 
 def with_periods_joined(grid: Grid) -> Grid:

@@ -10,7 +10,9 @@ from rjres.files.formats.grid import Cell
 
 _CODE = re.compile(r"\[?([RC])([01]\d\d0)\]?", re.IGNORECASE)
 _PRIOR_ROWS = (100, 300, 500)
+"""Of the gross, the reinsurance and the net blocks."""
 _PERIODS = 15
+"""The origins N-14 to N, and the development years 0 to "15 & +"."""
 _BLOCKS = {
     10: "Gross Claims Paid (non-cumulative)",
     200: "Gross undiscounted Best Estimate Claims Provisions",

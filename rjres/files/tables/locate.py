@@ -20,7 +20,9 @@ from rjres.files.tables.wide_table import WideTable
 __all__ = ["Table", "describe", "locate", "titles"]
 
 _MOST_LISTED = 30
+"""Tables in one message, which should fit a screen."""
 _TITLE_SHOWN = 70
+"""Characters, so that a title and its range fit a line."""
 
 
 def locate(grids: Sequence[Grid], source: TriangleSource) -> tuple[list[Table], tuple[str, ...]]:

@@ -19,6 +19,7 @@ from rjres.files.tables.wide_table import WideTable
 _TITLE_ROWS = 5
 """Room for a title, a subtitle, the currency, a blank line and the upper row of a header."""
 _LONGEST_TITLE = 200
+"""Characters, which is as far as `says` reads."""
 _BASIS_CODE = re.compile(r"\bZ00[12]0\b", re.IGNORECASE)
 """The basis is Z0020, and was Z0010 in the first published form."""
 _BOTH_BASES = re.compile(

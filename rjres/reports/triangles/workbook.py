@@ -15,9 +15,13 @@ from rjres.reports.triangles.table import Amount, Entry, TriangleTable
 from rjres.text import printable
 
 _EXCEL_ROWS = 1_048_576
+"""Excel's limit for a sheet."""
 _MOST_PLACES = 4
+"""Decimals shown. The cells keep every digit."""
 _MOST_NOTES = 200
+"""Warnings listed. Thousands of segments could each have several."""
 _NOTE_WIDTH = 90
+"""Characters, so that the notes print on one page across."""
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3864"}
 _LATEST = {"bold": True, "bg_color": "#DDE6F4"}
 _LUMPED = {"italic": True, "font_color": "#9C5700"}
