@@ -143,12 +143,16 @@ def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> It
         )
         return
     mean = result.reserve.mean - (result.tail_reserve or 0.0)
+    # The chain ladder has nothing to project for an origin with no payment.
+    unpaid = [origin for origin in result.by_origin if origin.latest == 0]
+    mean -= sum(origin.mean - origin.tail for origin in unpaid)
     gap = abs(mean - chain_ladder)
     # The second test spares a reserve near nothing, whose every gap is a large share of it.
     if gap > _FAR * abs(chain_ladder) and gap > _FAR * min(result.reserve.sd, 4 * abs(mean)):
         yield Flagged(
-            f"The mean reserve up to the last column, {amount(mean)}, is far from the chain "
-            f"ladder's {amount(chain_ladder)}. Negative increments, exclusions, a priori ultimates "
+            f"The mean reserve up to the last column{' of the paying origins' * bool(unpaid)}, "
+            f"{amount(mean)}, is far from the chain ladder's {amount(chain_ladder)}. "
+            "Negative increments, exclusions, a priori ultimates "
             "or erratic late development can cause this. Find the reason before relying on "
             "either, and compare with another model.",
             "far_from_chain_ladder",

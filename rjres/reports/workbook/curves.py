@@ -43,6 +43,7 @@ def curves_sheet(book: Book, run: RunResult) -> None:
     """Each curve's reserve and scores."""
     sheet = book.sheet("Curves", "Tail curves")
     sheet.note(
+        "The reserves are the model's own, before any adjustment. "
         "The predictive score is the log density of held-out years: higher is better. The "
         "probabilities depend strongly on the priors, so they are repeated with the curve's "
         "priors a tenth and ten times as wide."
@@ -133,6 +134,7 @@ def horizon_sheet(book: Book, run: RunResult) -> None:
     ]
     periods = sorted({extra for *_, means in horizons for extra in means})
     sheet = book.sheet("Horizon", "The mean reserve by the number of extra periods")
+    sheet.note("These are the model's own means, before any adjustment.")
     rows = (
         (name, model, curve, *map(means.get, periods)) for name, model, curve, means in horizons
     )
