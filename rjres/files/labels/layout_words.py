@@ -15,6 +15,7 @@ ULTIMATES = re.compile(
     r"|estimacion de\w? (?:\w+ ){0,2}(?:siniestr|cost)|stima de\w+ (?:\w+ ){0,2}(?:sinistri|cost)"
     r"|custos? (?:final|ultimo)|estimativa d\w+ (?:\w+ ){0,2}(?:sinistros|custo)"
 )
+ESTIMATE = re.compile(r"stima|schatz")
 BEST_ESTIMATES = re.compile(
     r"best estimate (?:\w+ ){0,2}provision|undiscounted best estimate|bester schatzwert"
     r"|meilleure estimation (?:\w+ ){0,3}provision|mejor estimacion (?:\w+ ){0,5}provision"

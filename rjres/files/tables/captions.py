@@ -11,6 +11,7 @@ from rjres.files.labels.layout_words import (
     BALANCE_SHEET,
     BEST_ESTIMATES,
     CURRENT_ESTIMATE,
+    ESTIMATE,
     RESERVE_RUN_OFF,
     RESERVES,
     ULTIMATES,
@@ -26,8 +27,10 @@ from rjres.files.tables.wide_table import WideTable
 
 _FOOTER_LINES = 4
 """Room for a blank line, the current estimate, the payments and the liability."""
-_LEVEL = (0.75, 1.33)
-"""Estimates of an ultimate stay about level from the first column to the second. Payments grow."""
+_LEVEL = (0.5, 2.5)
+"""An estimate ends within these multiples of its first. An underwriting year's doubles at once."""
+_OFTEN, _HARDLY = 0.15, 0.05
+"""Estimates fall in this share of their steps, or move by less than this. Payments only grow."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,8 @@ def holds_estimates(table: WideTable, *, transposed: bool) -> bool:
         if says(title, PAID):
             return False
         if says(title, ULTIMATES):
-            return is_disclosure or _is_level(table, transposed=transposed)
+            is_plain = is_disclosure and says(title, ESTIMATE)
+            return is_plain or _is_level(table, transposed=transposed)
     footers = _other_labels(table, transposed=transposed)[1]
     if not is_disclosure:
         return False
@@ -150,8 +154,9 @@ def _other_labels(table: WideTable, *, transposed: bool) -> tuple[list[str], lis
 
 def _is_level(table: WideTable, *, transposed: bool) -> bool:
     values = np.abs(table.rough_values.T if transposed else table.rough_values)
-    pairs = [row[row > 0][:2] for row in values if (row > 0).sum() > 1]
-    if not pairs:
+    rows = [row[row > 0] for row in values if (row > 0).sum() > 1]
+    if not rows:
         return False
-    first, second = np.sum(pairs, axis=0)
-    return bool(_LEVEL[0] < second / first < _LEVEL[1])
+    growth = sum(row[-1] for row in rows) / sum(row[0] for row in rows)
+    falls = np.mean(np.concatenate([np.diff(row) for row in rows]) < 0)
+    return bool(_LEVEL[0] < growth < _LEVEL[1] and (falls >= _OFTEN or abs(growth - 1) < _HARDLY))

@@ -152,3 +152,10 @@ def test_balance_sheet_years_give_no_provision_even_once_converted(tmp_path, lay
     segment = {"name": "s", "triangle": {"path": path.name, "basis": "cumulative"}}
     rjres("run", write_spec(tmp_path, segment, solvency={}), "--workers", "1")
     assert figures(tmp_path / "out")["segments"][0]["solvency"] is None
+
+
+@pytest.mark.parametrize(("values", "is_passed"), [(ULTIMATES, True), (PAID, False)])
+def test_the_amounts_must_bear_out_a_title_about_ultimates(tmp_path, values, is_passed):
+    sheets = {"A": [["Ultimate claims"], *wide(values, ORIGINS, range(1, 7))], "B": wide()}
+    said = rjres("convert", save(tmp_path, sheets), tmp_path / "o.csv", status=2 * (not is_passed))
+    assert ("past estimates" in said.output) == is_passed
