@@ -22,6 +22,8 @@ _INNER = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+_REORDERED = {"contract", "reassoc", "nsz"}
+"""The liberties that a vector loop needs. NaN and infinity keep their meaning."""
 
 
 def kernel(function: Function) -> Function:
@@ -66,6 +68,19 @@ def step(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A `step` so small and so often run that passing its named tuples would outweigh it."""
     return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+
+
+def vectorised(function: Function) -> Function:
+    """A `step` whose sums and products may be reordered, so that its loops vectorise.
+
+    The order is fixed at compilation, so results repeat on one kind of processor.
+    """
+    return cast(Function, numba.njit(fastmath=_REORDERED, **_INNER)(function))
+
+
+def vectorised_inline(function: Function) -> Function:
+    """A part of a `vectorised` loop's body."""
+    return cast(Function, numba.njit(forceinline=True, fastmath=_REORDERED, **_INNER)(function))
 
 
 @cache

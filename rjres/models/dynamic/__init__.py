@@ -1,5 +1,6 @@
-"""A truncated-tail model in which loss levels, settlement speed and calendar effects all move."""
+"""A truncated-tail model of payments and case reserves, whose levels, speed and calendar move."""
 
+from rjres.models.curve_forms import NAMES
 from rjres.models.protocol import Fit, Model
 from rjres.models.settings import Settings
 from rjres.triangle import SegmentData
@@ -8,13 +9,17 @@ from rjres.triangle import SegmentData
 def _fit(data: SegmentData, settings: Settings) -> Fit:
     from rjres.models.dynamic.fit import fit
 
-    return fit(data.triangle, settings)
+    return fit(data, settings)
 
 
 MODEL = Model(
     name="dynamic",
     title="Dynamic truncated model",
     fit=_fit,
-    curves=("exponential",),
-    honours=frozenset({"tail.curve", "priors.premium"}),
+    curves=NAMES,
+    jumps_curves=True,
+    honours=frozenset(
+        {"tail.curve", "tail.benchmark"}
+        | {"priors.premium", "priors.loss_ratio", "priors.ultimates", "priors.row_cv"}
+    ),
 )

@@ -1,25 +1,33 @@
-"""What the model takes from a triangle: the cells, the exposures and the unit of money."""
+"""What the model takes from a segment: the cells, the exposures and the unit of money."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
+from rjres.models.common.apriori import a_priori_ultimates
+from rjres.models.dynamic.cases import ROUNDING, Cases, case_reserves
+from rjres.models.dynamic.exposure import Exposure, read_exposure
+from rjres.models.settings import Priors
 from rjres.text import listing
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData, Triangle
 
 _FEWEST_PAYMENTS = 6
+"""With fewer, the priors alone would set the reserve."""
 _YOUNG_MONTHS = 24
-_ROUNDING = 1e-12
-"""Differences of cumulative amounts can leave this share of the largest cell in a nil one."""
+"""An origin of up to this age may have business and no claim yet."""
+_FEWEST_DEGREES = 5
 
 
 @dataclass(frozen=True)
 class Book:
+    """Every amount is over `unit`."""
+
     amounts: Floats
-    """The used increments over `unit`; 0 elsewhere."""
+    """The used increments; 0 elsewhere."""
     used: Mask
+    cases: Cases | None
     live: Mask
     """The origins that are fitted and projected."""
     unit: float
@@ -28,36 +36,54 @@ class Book:
     """By origin, in years of average business."""
     priced: Mask
     """The origins whose exposure is their own premium."""
-    rough_rows: Floats
+    a_priori: Floats
+    """Ultimates; NaN where the spec gives none."""
     rough_shares: Floats
-    """With `rough_rows`, a row × column fit to the sizes of `amounts`. They add to 1."""
+    """The columns of a row × column fit to the sizes of `amounts`. They add to 1."""
+    rough_dispersion: float
+    """Pearson's, about that fit."""
     warnings: tuple[str, ...]
 
 
-def read_book(triangle: Triangle) -> Book:
+def read_book(data: SegmentData, stated: Priors) -> Book:
     """Raises NotApplicableError where there is too little to learn from."""
+    triangle = data.triangle
     amounts = np.where(triangle.used, triangle.increments, 0.0)
-    amounts[np.abs(amounts) <= _ROUNDING * np.abs(amounts).max()] = 0.0
+    amounts[np.abs(amounts) <= ROUNDING * np.abs(amounts).max()] = 0.0
     _require_development(amounts)
     premium = np.full(len(amounts), np.nan) if triangle.premium is None else triangle.premium
-    live = _live_origins(triangle, premium)
-    priced = live & (premium > 0)
-    if 2 * priced.sum() < live.sum():
-        priced = np.zeros_like(live)
+    a_priori = a_priori_ultimates(triangle, stated)
+    cases = None if data.reported is None else case_reserves(triangle, data.reported)
+    sized = triangle.increments.any(axis=1) | (a_priori > 0)
+    if cases is not None:
+        sized |= cases.amounts.any(axis=1)
+    live = _live_origins(triangle, sized, premium)
     used = triangle.used & live[:, None]
     rows, shares = _rough_fit(np.abs(amounts), used)
     origin_years = triangle.calendar.origin_months / 12
     unit = float(rows[used.any(axis=1)].mean()) / origin_years
+    exposure = read_exposure(premium, live, np.abs(amounts).sum(axis=1), used @ shares)
+    if cases is not None:
+        cases = replace(cases, amounts=cases.amounts / unit, used=cases.used & live[:, None])
+    warnings = _warnings(triangle, live, exposure, sized, a_priori > 0)
+    if data.reported is not None and cases is None:
+        warnings.append(
+            "Reported less paid claims add up to nothing or less where both are known, so the "
+            "dynamic model was fitted to paid claims alone. Reported claims should be paid claims "
+            "plus case reserves."
+        )
     return Book(
         amounts=amounts / unit,
         used=used,
+        cases=cases,
         live=live,
         unit=unit,
-        exposure=_relative_premium(premium, priced) * origin_years,
-        priced=priced,
-        rough_rows=rows / unit,
+        exposure=exposure.relative * origin_years,
+        priced=exposure.priced,
+        a_priori=a_priori / unit,
         rough_shares=shares,
-        warnings=_warnings(triangle, live, priced),
+        rough_dispersion=_pearson(amounts / unit, np.outer(rows / unit, shares), used),
+        warnings=tuple(warnings),
     )
 
 
@@ -83,20 +109,13 @@ def _require_development(amounts: Floats) -> None:
         )
 
 
-def _live_origins(triangle: Triangle, premium: Floats) -> Mask:
+def _live_origins(triangle: Triangle, known: Mask, premium: Floats) -> Mask:
     """Origins with claims or premium, and young ones whose claims may be still to come."""
-    live = triangle.increments.any(axis=1) | (premium > 0)
+    live = known | (premium > 0)
     young = triangle.elapsed * triangle.calendar.development_months <= _YOUNG_MONTHS
     for i in range(1, len(live)):
         live[i] |= live[i - 1] and young[i] and np.isnan(premium[i])
     return live
-
-
-def _relative_premium(premium: Floats, priced: Mask) -> Floats:
-    if not priced.any():
-        return np.ones(len(premium))
-    logs = np.log(premium[priced] / premium[priced].mean())
-    return np.exp(np.interp(np.arange(len(premium)), np.flatnonzero(priced), logs))
 
 
 def _rough_fit(sizes: Floats, used: Mask) -> tuple[Floats, Floats]:
@@ -113,29 +132,43 @@ def _ratio(above: Floats, below: Floats) -> Floats:
     return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
 
 
-def _warnings(triangle: Triangle, live: Mask, priced: Mask) -> tuple[str, ...]:
+def _pearson(amounts: Floats, means: Floats, used: Mask) -> float:
+    degrees = used.sum() - used.any(axis=0).sum() - used.any(axis=1).sum()
+    return float(_ratio((amounts - means) ** 2, means)[used].sum() / max(degrees, _FEWEST_DEGREES))
+
+
+def _warnings(
+    triangle: Triangle, live: Mask, exposure: Exposure, sized: Mask, stated: Mask
+) -> list[str]:
+    """`sized` origins have claims or an a priori ultimate, and `stated` ones the latter."""
+
     def labels(chosen: Mask) -> str:
         return listing([triangle.origins[i] for i in np.flatnonzero(chosen)])
 
-    found = []
+    found, priced = [], exposure.priced
     if not live.all():
         found.append(
             f"The dynamic model projects nothing for origin {labels(~live)}, with no claims and "
             "no positive premium. If business was written then, give its premium."
         )
-    if triangle.premium is not None and not priced.any():
+    if (wild := exposure.wild & ~stated).any():
         found.append(
-            "Fewer than half of the origins have a positive premium, so the dynamic model was "
+            f"The premium of origin {labels(wild)} is out of all proportion to the claims, beside "
+            "the other origins', so the dynamic model does not use it. Check it."
+        )
+    if triangle.premium is not None and not priced.any() and not stated.all():
+        found.append(
+            "Fewer than half of the origins have a usable premium, so the dynamic model was "
             "fitted without premium."
         )
-    if priced.any() and (live & ~priced).any():
+    if priced.any() and (unpriced := live & ~priced & ~stated & ~exposure.wild).any():
         found.append(
-            f"The dynamic model has no positive premium for origin {labels(live & ~priced)}, "
+            f"The dynamic model has no positive premium for origin {labels(unpriced)}, "
             "and takes the size from the claims and, loosely, from the neighbouring origins."
         )
-    if not priced.any() and (assumed := live & ~triangle.increments.any(axis=1)).any():
+    if not priced.any() and (assumed := live & ~sized).any():
         found.append(
             f"The dynamic model assumes that business went on in origin {labels(assumed)}, "
             "with no claims yet. If none was written, give a premium of 0 there."
         )
-    return tuple(found)
+    return found

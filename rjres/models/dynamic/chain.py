@@ -1,215 +1,208 @@
 """One Markov chain: its start, its tuning and its sweeps."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.diagnostics import ess_bulk
-from rjres.mcmc.jit import kernel, step
-from rjres.models.dynamic import priors
-from rjres.models.dynamic.design import DECAY
-from rjres.models.dynamic.metric import factorise
-from rjres.models.dynamic.moves import State, Work, glide, jump
-from rjres.models.dynamic.noise import information, noise_of
-from rjres.models.dynamic.priors import NOISE_SCALES
-from rjres.models.dynamic.scale_moves import refit_sd, rescale, trade_noise
-from rjres.models.dynamic.target import (
-    Target,
-    copy,
-    fill_precisions,
-    locate,
-    log_likelihood,
-    new_point,
+from rjres.mcmc.jit import kernel
+from rjres.models.dynamic import indices
+from rjres.models.dynamic.indices import CELL_CV, DISPERSION, FIRST_GROUP, FIXED, NOISE_SCALES
+from rjres.models.dynamic.jumps import AFTER_STEPS
+from rjres.models.dynamic.likelihood import evaluate
+from rjres.models.dynamic.state import Approximation, Scratch, State
+from rjres.models.dynamic.sweep import (
+    FACTORISE,
+    FAR_JUMP,
+    HMC,
+    KEEP,
+    MOVES,
+    NEAR_JUMP,
+    REFRESH,
+    TRADE,
+    States,
+    Tuning,
+    advance,
 )
+from rjres.models.dynamic.target import Cells, Likelihood, Prior, Room, new_room
 
-_FIRST_WINDOWS = (20, 20, 40, 70)
-"""Sweeps that tune the moves, on top of the burn-in. The approximation is renewed after each."""
-_SLOWEST = (priors.DISPERSION, priors.LEVEL_SD, priors.SPEED_SD, priors.CALENDAR_SD)
-_SHORTEST_PILOT, _USUAL_MEMORY, _MOST_THINNING = 200, 9, 5
-"""Where burn-in shows more sweeps than usual to an effective draw, several make a kept one."""
-_TRADE, _GLIDE, _JUMP = -3, -2, -1
-"""Places in `Tuning`'s arrays, after the scales."""
-_GLIDE_RATE, _RESCALE_RATE = 0.78, 0.35
-_LONGEST_STRIDE = 5.0
-_JUMPS = 2
-_EVERY_SWEEP = (
-    *(_TRADE, priors.DISPERSION, priors.LEVEL_SD, priors.CELL_CV),
-    *(_TRADE, priors.DISPERSION, priors.SPEED_SD, priors.NIL_SIZE),
-    *(_TRADE, priors.CALENDAR_SD),
-)
-_NOW_AND_THEN = (
-    *(priors.RECOVERY_ODDS, priors.RECOVERY_REACH, priors.RECOVERY_SIZE),
-    *(priors.PATTERN_SD, priors.DECAY_SD),
-)
-"""The split of the noise mixes slowest, so it gets the most moves, and these the fewest."""
-
-
-class Tuning(NamedTuple):
-    information: Floats
-    """Coefficients × coefficients: the likelihood's curvature."""
-    strides: Floats
-    tried: Floats
-    accepted: Floats
-    weights: Floats
-    """Each cell's information, summed over the sweeps of a window."""
-
-
-class Sweeps(NamedTuple):
-    """The state after each kept sweep."""
-
-    coefficients: Floats
-    log_scales: Floats
-    k: Ints
+_FIRST_WINDOWS = (16, 24, 40, 70)
+"""States that tune the moves, on top of the burn-in. The approximation is renewed after each."""
+_STARTING_STEPS = 4
+_NUDGE = 1e-6
+"""The step of the finite differences that shape the approximation."""
+_TEMPER, _FLOOR = 0.7, 0.02
+"""A far jump's proposal is the approximation to this power, plus so much of an even one."""
 
 
 class Walker:
-    def __init__(self, rng: Generator, target: Target, rough_sizes: Floats) -> None:
-        """Start near a rough fit of the cells' sizes, with scattered scales and k."""
-        size, scales = len(target.sd), len(target.scales)
-        self._rng, self._target = rng, target
-        self._loadings = _by_cell(target, target.basis)
-        self._work = Work(
-            new_point(target),
-            np.zeros(scales),
-            np.zeros(size),
-            np.zeros((size, size)),
-            *np.zeros((3, size)),
-        )
-        self._tuning = Tuning(
+    def __init__(self, rng: Generator, likelihood: Likelihood, prior: Prior) -> None:
+        """Start near a rough fit of the cells' sizes, with scattered scales, curve and k."""
+        size, (curves, grid, _) = len(prior.sd), prior.tails.shape
+        self._rng, self.likelihood, self.prior = rng, likelihood, prior
+        self._room, self._place = new_room(likelihood), 0
+        self._scratch = Scratch(np.zeros(size), np.zeros(indices.SCALES), *np.zeros((4, size)))
+        self._approximation = Approximation(
             information=np.zeros((size, size)),
-            strides=np.full(scales + 3, 0.3),
-            tried=np.zeros(scales + 3),
-            accepted=np.zeros(scales + 3),
-            weights=np.zeros(len(rough_sizes)),
+            pull=np.zeros(size),
+            precisions=np.zeros(size),
+            factor=np.zeros((size, size)),
+            centre=np.zeros(size),
+            chances=np.zeros(curves * (grid - 1) + 1),
+            positions=np.zeros(curves),
         )
-        self._thinning = 1
-        self.state = self._start(rough_sizes)
-        self.acceptance: dict[str, float] = {}
+        sizes = np.abs(likelihood.cells.amounts) * (likelihood.cells.spans > 0)
+        typical = [np.exp(np.log(row[row > 0]).mean()) if row.any() else 1.0 for row in sizes]
+        self._tuning = Tuning(
+            schedule=_schedule(likelihood.cells.measures, prior.group),
+            trade_sizes=np.array(typical),
+            step_sizes=np.full(MOVES, 0.3),
+            tried=np.zeros(MOVES),
+            accepted=np.zeros(MOVES),
+            gradient_sum=np.zeros(size),
+        )
+        self.state = self._start()
 
-    def _start(self, rough_sizes: Floats) -> State:
-        target, rng = self._target, self._rng
-        centres, sds, lowest, highest = target.scales.T
-        centres = centres.copy()
-        # Started with φ far too high, a chain can stick where both φ and every μ are huge.
-        misfit = np.mean((np.abs(target.amounts) - rough_sizes) ** 2 / (rough_sizes + 1e-9))
-        centres[priors.DISPERSION] = min(centres[priors.DISPERSION] + 1, math.log(misfit + 1e-9))
+    def _start(self) -> State:
+        prior, cells, rng = self.prior, self.likelihood.cells, self._rng
+        centres, sds, lowest, highest = prior.scales.T
         log_scales = centres + np.minimum(sds, 1) * rng.uniform(-1, 1, len(sds))
-        log_scales = np.clip(log_scales, lowest, highest)
-        last = len(target.sd) - target.shared
-        k = rng.integers((last + 1) // 2, last + 1, size=1, dtype=np.int64)
+        steps, curve = len(prior.sd) - prior.shared - AFTER_STEPS, rng.integers(len(prior.tails))
+        k, position = rng.integers((steps + 1) // 2, steps + 1), prior.tails[curve, :, -1].argmax()
+        here, free = np.zeros(len(prior.sd)), prior.shared + k
+        here[free:] = prior.tails[curve, position, k:-1]
+        sd = (prior.sd * np.where(prior.group == FIXED, 1, np.exp(centres[prior.group])))[:free]
+        seen, used = np.abs(cells.amounts), cells.spans > 0
+        # Least squares on the logs of the cells' sizes, made linear afresh at each step.
+        for _ in range(_STARTING_STEPS):
+            slopes, sizes = self._linearise(here, log_scales)
+            blend = (seen + np.minimum(sizes, seen + 0.1)) / 2 + 1e-9
+            weights = (used / (0.005 / blend + 0.02)).ravel()
+            slopes = slopes[:free, : weights.size]
+            gaps = np.log((seen + blend / 2) / (sizes + blend / 2)).ravel()
+            precision = (slopes * weights) @ slopes.T + np.diag(sd**-2)
+            here[:free] += np.linalg.solve(
+                precision, slopes @ (weights * gaps) - here[:free] / sd**2
+            )
+        sizes = self._linearise(here, log_scales)[1]
+        for measure in np.flatnonzero(used.any(axis=1)):
+            # Started with φ far too high, a chain can stick where both φ and every μ are huge.
+            misfit = ((seen - sizes) ** 2 / (sizes + seen + 1e-9))[measure, used[measure]].mean()
+            index = measure * NOISE_SCALES + DISPERSION
+            log_scales[index] += min(1, math.log(2 * misfit + 1e-9) - centres[index])
+        model, values = np.array([k, curve], np.int64), np.array([position, 0.0])
+        return State(here, np.clip(log_scales, lowest, highest), model, values)
 
-        sizes = (rough_sizes + np.abs(target.amounts)) / 2 + 1e-6
-        weights = 1 / (math.exp(log_scales[priors.DISPERSION]) / sizes + 0.02)
-        self._approximate(weights)
-        sd = target.sd * np.where(target.group == priors.FIXED, 1, np.exp(log_scales[target.group]))
-        pull = self._loadings @ (weights * (np.log(sizes) - _by_cell(target, target.offset)))
-        used = slice(target.shared + k[0])
-        precision = self._tuning.information + np.diag(sd**-2)
-        here = new_point(target)
-        here.coefficients[used] = np.linalg.solve(precision[used, used], pull[used])
-        floor = 2 * priors.SLOWEST_DECAY - priors.USUAL_DECAY
-        here.coefficients[DECAY] = max(here.coefficients[DECAY], floor)
-        return State(here, log_scales, k, np.zeros(1))
+    def _linearise(self, coefficients: Floats, log_scales: Floats) -> tuple[Floats, Floats]:
+        """Coefficients × the derivatives of each log μ and each band's log ratio; and μ."""
+        room = self._room
+        logs = np.zeros((len(coefficients) + 1, room.sizes.size + len(room.bands)))
+        _nudged(self.likelihood, room, coefficients.copy(), log_scales, logs)
+        slopes = (np.log(logs[:-1] / logs[-1])) / _NUDGE
+        cells = room.sizes.size
+        return np.hstack([slopes[:, :cells], np.diff(slopes[:, cells:])]), room.sizes.copy()
 
-    def _approximate(self, weights: Floats) -> None:
-        self._tuning.information[:] = (self._loadings * weights) @ self._loadings.T
+    def _approximate(
+        self, coefficients: Floats, log_scales: Floats, gradient: Floats | None
+    ) -> None:
+        """Renew the approximation about a point at which the likelihood has about that gradient."""
+        approximation, likelihood = self._approximation, self.likelihood
+        slopes, sizes = self._linearise(coefficients, log_scales)
+        weights = _information(log_scales, sizes, likelihood.cells).ravel()
+        slopes *= np.sqrt(np.concatenate([weights, likelihood.bands.precisions]))
+        approximation.information[:] = slopes @ slopes.T
+        approximation.pull[:] = approximation.information @ coefficients
+        approximation.pull[:] += 0 if gradient is None else gradient
+        densities = np.zeros((len(self.prior.tails), self.prior.tails.shape[1] - 1))
+        self._advance(0, False, densities)
+        densities = np.nan_to_num(densities, nan=-1e300)
+        chances = np.exp(_TEMPER * (densities - densities.max())).ravel()
+        np.cumsum(chances / chances.sum() + _FLOOR / len(chances), out=approximation.chances[1:])
+        approximation.positions[:] = densities.argmax(axis=1) + 0.5
 
-    def burn_in(self, sweeps: int) -> None:
-        """Tune the moves. They are fixed from then on, so the kept sweeps are a Markov chain."""
-        first_half = sweeps // 2
-        for window in (*_FIRST_WINDOWS[:-1], _FIRST_WINDOWS[-1] + first_half):
-            self._advance(window, tune=True)
-            self._approximate(self._tuning.weights / window)
-        pilot = self._advance(sweeps - first_half, tune=True).log_scales
-        if len(pilot) >= _SHORTEST_PILOT:
-            memory = max(len(pilot) / ess_bulk(pilot[None, :, index]) for index in _SLOWEST)
-            self._thinning = math.ceil(min(_MOST_THINNING, memory / _USUAL_MEMORY))
+    def burn_in(self, count: int) -> None:
+        """Tune the moves. They are fixed from then on, so the kept states are a Markov chain."""
+        tuning = self._tuning
+        self._approximate(self.state.coefficients, self.state.log_scales, None)
+        for window in (*_FIRST_WINDOWS[:-1], _FIRST_WINDOWS[-1] + 2 * count // 3):
+            tuning.tried[:] = tuning.gradient_sum[:] = 0
+            states = self._advance(window, True)
+            means = states.coefficients.mean(axis=0), states.log_scales.mean(axis=0)
+            self._approximate(*means, tuning.gradient_sum / window)
+        tuning.tried[:] = 0
+        self._advance(_FIRST_WINDOWS[-2] + count // 3, True)
+        tuning.tried[:] = tuning.accepted[:] = 0
 
-    def run(self, kept: int) -> Sweeps:
-        sweeps = self._advance(kept, tune=False)
+    def run(self, count: int) -> States:
+        """The chain's next states."""
+        return self._advance(count, False)
+
+    @property
+    def acceptance(self) -> dict[str, float]:
+        """The share of proposals accepted since the burn-in, by kind of move."""
+        moves = {"effects": [HMC], "jump": [NEAR_JUMP, FAR_JUMP], "scales": list(range(HMC))}
         tried, accepted = self._tuning.tried, self._tuning.accepted
-        self.acceptance = {
-            "effects": float(accepted[_GLIDE] / tried[_GLIDE]),
-            "jump": float(accepted[_JUMP] / tried[_JUMP]),
-            "scales": float(accepted[:_GLIDE].sum() / tried[:_GLIDE].sum()),
+        return {
+            name: float(accepted[each].sum() / max(tried[each].sum(), 1))
+            for name, each in moves.items()
         }
-        return sweeps
 
-    def _advance(self, kept: int, tune: bool) -> Sweeps:
-        target = self._target
-        out = Sweeps(
-            np.zeros((kept, len(target.sd))),
-            np.zeros((kept, len(target.scales))),
-            np.zeros(kept, np.int64),
+    def _advance(self, count: int, tune: bool, densities: Floats | None = None) -> States:
+        out = States(
+            coefficients=np.zeros((count, len(self.prior.sd))),
+            log_scales=np.zeros((count, indices.SCALES)),
+            k=np.zeros(count, np.int64),
+            curve=np.zeros(count, np.int64),
+            position=np.zeros(count),
         )
-        self._tuning.tried[:] = self._tuning.accepted[:] = self._tuning.weights[:] = 0
-        _sweep(self._rng, target, self.state, self._work, self._tuning, self._thinning, tune, out)
+        self._place = advance(
+            *(self._rng, self.likelihood, self._room, self.prior, self._approximation, self.state),
+            *(self._scratch, self._tuning, self._place, tune, out),
+            np.zeros((0, 0)) if densities is None else densities,
+        )
         return out
 
 
-def _by_cell(target: Target, effects: Floats) -> Floats:
-    level, speed, pattern, calendar = (effects[..., place] for place in target.places.T)
-    return level + speed * target.tilt + pattern + calendar
+def _schedule(measures: int, group: Ints) -> Ints:
+    """Sweeps that keep four states each. The scales that matter least take turns."""
+    groups = [index for index in range(FIRST_GROUP, indices.SCALES) if index in group]
+    moves = []
+    for turn in (indices.RECOVERY_ODDS, indices.RECOVERY_REACH, indices.RECOVERY_SIZE):
+        moves += [*groups, FACTORISE]
+        for jump, others in ((FAR_JUMP, (indices.NIL_SIZE, CELL_CV)), (NEAR_JUMP, (turn,))):
+            moves += [jump, HMC, KEEP, REFRESH]
+            for measure in range(measures):
+                first = measure * NOISE_SCALES
+                moves += [TRADE + measure, *(first + n for n in (DISPERSION, *others))]
+            moves += [HMC, KEEP]
+    return np.array(moves, np.int64)
 
 
-@step
-def _note(tuning: Tuning, move: int, accepted: bool, gain: float) -> None:
-    """Count a move, and steer its stride toward the rate of acceptance that suits it."""
-    tuning.tried[move] += 1
-    tuning.accepted[move] += accepted
-    miss = accepted - _GLIDE_RATE if move == _GLIDE else 2 * (accepted - _RESCALE_RATE)
-    tuning.strides[move] = min(tuning.strides[move] * math.exp(gain * miss), _LONGEST_STRIDE)
-
-
-@step
-def _move_scales(
-    rng: Generator,
-    target: Target,
-    state: State,
-    work: Work,
-    tuning: Tuning,
-    gain: float,
-) -> None:
-    for index in range(NOISE_SCALES, len(state.log_scales)):
-        refit_sd(rng, target, state, index)
-    for index in (*_EVERY_SWEEP, _NOW_AND_THEN[int(rng.random() * len(_NOW_AND_THEN))]):
-        if index == _TRADE:
-            moved = trade_noise(rng, target, state, work)
-        else:
-            moved = rescale(rng, target, state, work, index, tuning.strides[index])
-        _note(tuning, index, moved, gain)
+def _information(log_scales: Floats, sizes: Floats, cells: Cells) -> Floats:
+    """Roughly each cell's Fisher information about its log μ."""
+    scales = np.exp(log_scales[:FIRST_GROUP]).reshape(2, NOISE_SCALES, 1)
+    dispersion = scales[:, DISPERSION]
+    cv, spans = scales[:, CELL_CV], cells.spans
+    claims = np.minimum(sizes / (dispersion * scales[:, indices.NIL_SIZE]), 100)
+    moves = -np.expm1(-claims)
+    variance = np.log1p(np.maximum(spans, 1) * (dispersion * moves / sizes + cv**2))
+    return (spans > 0) * (moves**2 / variance + moves / 2 + claims**2 * (1 - moves) / moves)
 
 
 @kernel
-def _sweep(
-    rng: Generator,
-    target: Target,
-    state: State,
-    work: Work,
-    tuning: Tuning,
-    thinning: int,
-    tune: bool,
-    out: Sweeps,
+def _nudged(
+    likelihood: Likelihood, room: Room, coefficients: Floats, log_scales: Floats, out: Floats
 ) -> None:
-    here, strides = state.here, tuning.strides
-    locate(target, here)
-    state.likelihood[0] = log_likelihood(target, state.log_scales, here.lines, here.pulls)
-    for sweep in range(len(out.k) * thinning):
-        gain = 1 / math.sqrt(sweep + 10) if tune else 0.0
-        fill_precisions(target, state.log_scales, work.precisions)
-        factorise(tuning.information, work.precisions, work.factor)
-        _note(tuning, _GLIDE, glide(rng, target, state, work, strides[_GLIDE]), gain)
-        for _ in range(_JUMPS):
-            _note(tuning, _JUMP, jump(rng, target, state, work), 0.0)
-        _move_scales(rng, target, state, work, tuning, gain)
-        if tune:
-            noise = noise_of(state.log_scales)
-            for c in range(len(here.lines)):
-                tuning.weights[c] += information(noise, math.exp(here.lines[c]))
-        place = sweep // thinning
-        copy(here.coefficients, out.coefficients[place])
-        copy(state.log_scales, out.log_scales[place])
-        out.k[place] = state.k[0]
+    """The sizes and the bands' sums with each coefficient nudged in turn, and then with none."""
+    cells = room.sizes.shape[1]
+    for a in range(len(out)):
+        place = min(a, len(coefficients) - 1)
+        was = coefficients[place]
+        coefficients[place] += _NUDGE if a == place else 0.0
+        evaluate(likelihood, room, coefficients, log_scales)
+        coefficients[place] = was
+        for c in range(cells):
+            out[a, c], out[a, cells + c] = room.sizes[0, c], room.sizes[1, c]
+        for b in range(len(room.bands)):
+            out[a, 2 * cells + b] = room.bands[b]

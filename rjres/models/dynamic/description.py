@@ -4,35 +4,38 @@ import numpy as np
 
 from rjres.arrays import Floats
 from rjres.models.common.horizon import horizons
-from rjres.models.dynamic import priors
-from rjres.models.dynamic.book import Book
-from rjres.models.dynamic.design import Design, decay
-from rjres.models.dynamic.process import expected_cells
+from rjres.models.dynamic import indices
+from rjres.models.dynamic.benchmark import contributions
+from rjres.models.dynamic.effects import Effects
+from rjres.models.dynamic.expected import expected_cells
+from rjres.models.dynamic.indices import CASE, PAID
+from rjres.models.dynamic.posterior import Posterior
+from rjres.models.dynamic.sweep import States
 from rjres.models.protocol import Chain, Description
 from rjres.results.run import Table
-from rjres.triangle import Triangle
 
-_HORIZON_VALUES = 5_000_000
 _MOVEMENTS = {
-    priors.LEVEL_SD: "Yearly change in the origins' level (sd)",
-    priors.SPEED_SD: "Yearly change in settlement speed (sd)",
-    priors.CALENDAR_SD: "Yearly calendar effect (sd)",
-    priors.CELL_CV: "Noise in proportion to a cell (cv)",
+    indices.LEVEL_SD: "Yearly change in the origins' level (sd)",
+    indices.A_PRIORI_SD: "Departure from the a priori ultimates (sd)",
+    indices.SPEED_SD: "Yearly change in settlement speed (sd)",
+    indices.CALENDAR_SD: "Yearly calendar effect (sd)",
+    indices.STRENGTH_SD: "Yearly change in case-reserving strength (sd)",
 }
 _LARGEST_DRAWS, _LARGEST_SHARE = 0.001, 0.1
+"""A mean of which this share of the draws make up that share is not to be relied on."""
 
 
-def describe(
-    triangle: Triangle, book: Book, design: Design, extra_periods: int, pooled: Chain
-) -> Description:
-    coefficients, log_scales = pooled.workings["coefficients"], pooled.workings["log_scales"]
+def describe(posterior: Posterior, pooled: Chain) -> Description:
+    """Summarise the chains from the states that they kept in `workings`."""
+    states = States(**pooled.workings)
+    effects = posterior.effects(states, 0)
+    tables = [_parameters(posterior, states, effects), _settlement(posterior, effects)]
+    if posterior.benchmarked.edges:
+        tables.append(_benchmark(posterior, effects))
     return Description(
-        tables=(
-            _parameters(book, coefficients, log_scales),
-            _origins(triangle, book, design, coefficients),
-        ),
+        tables=tuple(tables),
         warnings=_dominated(pooled.reserve),
-        horizon=_horizon(triangle, book, design, extra_periods, pooled),
+        horizon=_horizon(posterior, states, pooled),
     )
 
 
@@ -41,37 +44,66 @@ def _points(draws: Floats) -> tuple[float, float, float]:
     return median, low, high
 
 
-def _parameters(book: Book, coefficients: Floats, log_scales: Floats) -> Table:
-    scales = np.exp(log_scales)
-    rows = (
-        ("Decay of the tail a year (β)", *_points(decay(coefficients))),
-        ("Dispersion (φ)", *_points(scales[:, priors.DISPERSION] * book.unit)),
-        *((name, *_points(scales[:, index])) for index, name in _MOVEMENTS.items()),
-    )
+def _parameters(posterior: Posterior, states: States, effects: Effects) -> Table:
+    scales, layout = np.exp(states.log_scales), posterior.layout
+    found = {
+        "Duration of the tail in years": posterior.shapes.duration(states.position),
+        "Dispersion (φ)": scales[:, indices.DISPERSION] * posterior.book.unit,
+        "Noise in proportion to a cell (cv)": scales[:, indices.CELL_CV],
+    }
+    found |= {name: scales[:, n] for n, name in _MOVEMENTS.items() if n in posterior.design.group}
+    if posterior.book.cases is not None:
+        last = np.array([layout.columns - 1])
+        slack = layout.slacks(last)[PAID] * np.exp(effects.singles[indices.PAID_SLACK])
+        found |= {
+            "Case reserves over what remains to pay, at the last column": np.exp(effects.adequacy),
+            "Case-reserving strength, latest diagonal over first": np.exp(
+                -effects.calendars[CASE, 0]
+            ),
+            "Weight of the opening case reserve in the last column's payments": 1 / (1 + slack),
+        }
     return Table(
         name="parameters",
         title="Parameters of the dynamic model",
         columns=("Parameter", "Median", "5%", "95%"),
-        rows=rows,
+        rows=tuple((name, *_points(draws)) for name, draws in found.items()),
         formats=("text", "number", "number", "number"),
     )
 
 
-def _origins(triangle: Triangle, book: Book, design: Design, coefficients: Floats) -> Table:
+def _settlement(posterior: Posterior, effects: Effects) -> Table:
     """Each origin's mean delay to payment, which is the plainest sign of its speed."""
-    layout, effects = design.layout, design.effects(coefficients)
-    tilt = layout.places(np.ones((1, layout.columns), dtype=bool)).tilt
-    years = (np.arange(layout.columns) + 0.5) * layout.period_years
+    layout, columns = posterior.layout, np.arange(posterior.layout.columns)
+    tilts, years = layout.tilts(columns)[PAID], (columns + 0.5) * layout.period_years
     rows = []
-    for i in np.flatnonzero(book.live):
-        sizes = np.exp(effects[:, layout.pattern] + np.outer(effects[:, layout.speed][:, i], tilt))
-        rows.append((triangle.origins[i], *_points(sizes @ years / sizes.sum(axis=1))))
+    for i in np.flatnonzero(posterior.book.live):
+        sizes = np.exp(effects.patterns[PAID] + np.outer(tilts, effects.speed[i]))
+        rows.append((posterior.triangle.origins[i], *_points(years @ sizes / sizes.sum(axis=0))))
     return Table(
         name="settlement",
         title="Mean years from the start of an origin to payment, within the triangle's columns",
         columns=("Origin", "Median", "5%", "95%"),
         rows=tuple(rows),
         formats=("text", "number", "number", "number"),
+    )
+
+
+def _benchmark(posterior: Posterior, effects: Effects) -> Table:
+    shares = np.exp(effects.patterns[PAID])
+    beyond = shares[-1] * np.exp(effects.singles[indices.BENCHMARKED])
+    benchmarked = posterior.benchmarked
+    return Table(
+        name="benchmark",
+        title=(
+            f"The book and its tail benchmark, at a credibility of {benchmarked.credibility:.0%}: "
+            "payments at later ages over those at earlier ages"
+        ),
+        columns=(
+            *("Later months", "Earlier months", "Without the benchmark", "Benchmark", "Used"),
+            *("Weight of the book", "Weight of the benchmark"),
+        ),
+        rows=contributions(benchmarked, np.vstack([shares, beyond])),
+        formats=("text", "text", *["percent"] * 5),
     )
 
 
@@ -87,14 +119,12 @@ def _dominated(reserve: Floats) -> tuple[str, ...]:
     )
 
 
-def _horizon(
-    triangle: Triangle, book: Book, design: Design, extra_periods: int, pooled: Chain
-) -> tuple[tuple[int, float], ...]:
-    """The run's own mean, plus or less the expected amounts between its horizon and each other."""
-    points, (origins, columns) = horizons(triangle, extra_periods), triangle.shape
-    coefficients, log_scales = pooled.workings["coefficients"], pooled.workings["log_scales"]
-    stride = 1 + len(coefficients) * origins * (columns + points[-1]) // _HORIZON_VALUES
-    means = expected_cells(book, design, coefficients[::stride], log_scales[::stride], points[-1])
-    tail = np.concatenate([[0], np.cumsum(means[:, columns:].sum(axis=0))])
-    within = pooled.reserve.mean() - tail[extra_periods]
-    return tuple((point, float(within + tail[point])) for point in points)
+def _horizon(posterior: Posterior, states: States, pooled: Chain) -> tuple[tuple[int, float], ...]:
+    """The simulated means as far as the run goes, and the expected amounts after that."""
+    triangle, extra_periods = posterior.triangle, posterior.extra_periods
+    points, columns = horizons(triangle, extra_periods), triangle.shape[1]
+    means = expected_cells(posterior, states, points[-1])
+    means[:, : columns + extra_periods] = pooled.fitted
+    by_column = (means * triangle.future(points[-1])).sum(axis=0)
+    reserves = np.cumsum(by_column)[columns - 1 :]
+    return tuple((point, float(reserves[point])) for point in points)

@@ -1,9 +1,4 @@
-"""The log of a cell's expected size, as a linear function of independent normal coefficients.
-
-log μ = level[origin] + speed[origin] × tilt[column] + pattern[column] + calendar[diagonal]
-
-The four kinds of effect lie end to end in one vector: `offset + coefficients @ basis`.
-"""
+"""The model's effects as linear functions of independent normal coefficients, and their priors."""
 
 import math
 from dataclasses import dataclass
@@ -11,172 +6,129 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rjres.arrays import Floats, Ints, Mask
-from rjres.models.dynamic import priors
+from rjres.arrays import Floats, Ints
+from rjres.models.dynamic import indices, priors
 from rjres.models.dynamic.book import Book
-from rjres.triangle import Triangle
+from rjres.models.dynamic.indices import (
+    ADEQUACY,
+    CALENDAR,
+    FIXED,
+    LEVEL,
+    PATTERN,
+    SINGLES,
+    SPEED,
+    STRENGTH,
+)
+from rjres.models.dynamic.layout import Layout, whole_vectors
+from rjres.models.dynamic.target import Loadings
 
-HEIGHT, DECAY = 0, 1
-"""The places of the curve's two coefficients."""
 _MOST_KNOTS = 40
-
-
-class Places(NamedTuple):
-    """Where each of some cells finds its effects."""
-
-    level: Ints
-    speed: Ints
-    pattern: Ints
-    calendar: Ints
-    tilt: Floats
 
 
 class _Term(NamedTuple):
     """Coefficients that act on one kind of effect, one for each row of `shapes`."""
 
-    effects: slice
+    kind: int
     shapes: Floats
-    group: int
+    group: int = FIXED
     sd: float | Floats = 1.0
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The order of the effects, and the times that go with them."""
-
-    origins: int
-    columns: int
-    diagonals: int
-    """Up to the latest observed."""
-    periods_per_origin: int
-    period_years: float
-    pivot: float
-    """The log age at which a change of speed leaves payments as they were."""
-
-    @property
-    def level(self) -> slice:
-        return slice(0, self.origins)
-
-    @property
-    def speed(self) -> slice:
-        return slice(self.origins, 2 * self.origins)
-
-    @property
-    def calendar(self) -> slice:
-        return slice(self.speed.stop, self.speed.stop + self.diagonals)
-
-    @property
-    def pattern(self) -> slice:
-        """Last, so that the tail can be appended."""
-        return slice(self.calendar.stop, self.calendar.stop + self.columns)
-
-    def places(self, cells: Mask) -> Places:
-        """A future cell takes the latest diagonal's calendar effect."""
-        rows, columns = np.nonzero(cells)
-        diagonals = np.minimum(rows * self.periods_per_origin + columns, self.diagonals - 1)
-        return Places(
-            level=self.level.start + rows,
-            speed=self.speed.start + rows,
-            pattern=self.pattern.start + columns,
-            calendar=self.calendar.start + diagonals,
-            tilt=self.pivot - np.log(_ages(columns, self.period_years)),
-        )
-
-
-@dataclass(frozen=True)
 class Design:
-    layout: Layout
-    basis: Floats
-    """Coefficients × effects. The free columns' steps come last, earliest first, so that a
-    truncation index of k uses just the first `shared + k` coefficients."""
-    offset: Floats
+    loadings: Loadings
+    shared: int
+    """The number of coefficients before the pattern's steps."""
     group: Ints
-    """The scale that multiplies each coefficient's `sd`."""
     sd: Floats
     scales: Floats
-    """Each scale's prior on the log scale: mean, sd, lowest and highest."""
-
-    @property
-    def shared(self) -> int:
-        return len(self.basis) - (self.layout.columns - 1)
-
-    def effects(self, coefficients: Floats, extra_periods: int = 0) -> Floats:
-        """Draws × effects, with the pattern carried on along its curve."""
-        inside = self.offset + coefficients @ self.basis
-        years = np.arange(1, extra_periods + 1) * self.layout.period_years
-        return np.hstack([inside, inside[:, -1:] - np.outer(decay(coefficients), years)])
 
 
-def decay(coefficients: Floats) -> Floats:
-    """β, for each draw."""
-    return priors.USUAL_DECAY + coefficients[:, DECAY]
-
-
-def log_sizes(effects: Floats, places: Places) -> Floats:
-    """log μ of some cells, for each row of `effects`."""
-    return (
-        effects[..., places.level]
-        + effects[..., places.speed] * places.tilt
-        + effects[..., places.pattern]
-        + effects[..., places.calendar]
-    )
-
-
-def build_design(triangle: Triangle, book: Book) -> Design:
-    origins, columns = triangle.shape
-    period_years = triangle.calendar.development_months / 12
-    ages = _ages(np.arange(columns), period_years)
-    layout = Layout(
-        origins=origins,
-        columns=columns,
-        diagonals=int(triangle.diagonals[triangle.observed].max()) + 1,
-        periods_per_origin=triangle.calendar.periods_per_origin,
-        period_years=period_years,
-        pivot=float(book.rough_shares @ np.log(ages)),
-    )
-    years = np.arange(columns, dtype=float) * period_years
-    steps = np.sqrt(1 / ages[:-1] - 1 / ages[1:])
+def build_design(layout: Layout, book: Book, row_cv: float) -> Design:
+    columns = np.arange(layout.columns)
+    ages, singles = layout.ages(columns), np.eye(indices.BENCHMARKED + 1)
+    shared = [*_level_terms(layout, book, row_cv), *_drift_terms(layout)]
+    if book.cases is not None:
+        shared += _case_terms(layout)
+    steps = np.sqrt(-np.diff(1 / ages))
     terms = [
-        _Term(layout.pattern, np.ones((1, columns)), priors.FIXED, priors.OVERALL_SD),
-        _Term(layout.pattern, -years[None], priors.DECAY_SD),
-        *_moving_terms(layout, book),
-        _Term(layout.pattern, np.tri(columns - 1, columns), priors.PATTERN_SD, steps),
+        *shared,
+        _Term(PATTERN, np.tri(layout.columns - 1, layout.columns), indices.PATTERN_SD, steps),
+        _Term(SINGLES, singles[indices.BEYOND :]),
+        _Term(PATTERN, -columns[None] * layout.period_years),
     ]
-    offset = np.zeros(layout.pattern.stop)
-    offset[layout.level] = np.log(book.exposure)
-    offset[layout.pattern] = (
-        priors.OVERALL_MEAN + math.log(period_years) - priors.USUAL_DECAY * years
+    width = whole_vectors(max(layout.origins, layout.diagonals, layout.columns))
+    offsets = np.zeros((indices.KINDS, width))
+    offsets[LEVEL, : layout.origins] = np.log(
+        np.where(book.a_priori > 0, book.a_priori, book.exposure)
     )
+    offsets[SINGLES, indices.RELEASE] = priors.RELEASE
+    shapes = np.zeros((sum(len(term.shapes) for term in terms), width))
+    for row, shape in zip(shapes, (shape for term in terms for shape in term.shapes), strict=True):
+        row[: len(shape)] = shape
+
+    def each(values: list[float | Floats]) -> Floats:
+        pairs = zip(values, terms, strict=True)
+        return np.concatenate([np.broadcast_to(value, len(t.shapes)) for value, t in pairs])
+
     return Design(
-        layout=layout,
-        basis=np.vstack([_widened(term, len(offset)) for term in terms]),
-        offset=offset,
-        group=np.concatenate([np.full(len(t.shapes), t.group, np.int64) for t in terms]),
-        sd=np.concatenate([np.broadcast_to(t.sd, len(t.shapes)) for t in terms]),
-        scales=_scale_priors(layout, book),
+        loadings=Loadings(
+            each([term.kind for term in terms]).astype(np.int64), shapes, offsets, layout.columns
+        ),
+        shared=sum(len(term.shapes) for term in shared),
+        group=each([term.group for term in terms]).astype(np.int64),
+        sd=each([term.sd for term in terms]),
+        scales=_scale_priors(layout, book, row_cv),
     )
 
 
-def _ages(columns: Ints, period_years: float) -> Floats:
-    """The middle of a year that starts with the column, which is the same at every grain."""
-    return columns.astype(float) * period_years + 0.5
-
-
-def _moving_terms(layout: Layout, book: Book) -> list[_Term]:
-    origin_years = layout.period_years * layout.periods_per_origin
-    times = np.arange(layout.origins, dtype=float) * origin_years
-    trend = _centred(times[None])
-    diagonals = np.arange(layout.diagonals, dtype=float) * layout.period_years
-    terms = [
-        _Term(layout.level, _centred(_walk(times, origin_years)), priors.LEVEL_SD),
-        _Term(layout.speed, _centred(_walk(times, 1.0)), priors.SPEED_SD),
-        _Term(layout.speed, trend, priors.FIXED, priors.SPEED_TREND_SD),
-        _Term(layout.calendar, _walk(diagonals, 1.0), priors.CALENDAR_SD),
+def _level_terms(layout: Layout, book: Book, row_cv: float) -> list[_Term]:
+    """An origin with an a priori ultimate strays from it alone. The others follow one another."""
+    times, own = np.arange(layout.origins) * layout.origin_years, np.eye(layout.origins)
+    stated = book.a_priori > 0
+    terms = [_Term(LEVEL, own[stated], indices.A_PRIORI_SD)]
+    if stated.all():
+        return terms
+    linked = [
+        _Term(LEVEL, np.ones((1, layout.origins)), FIXED, priors.OVERALL_SD),
+        _Term(LEVEL, _centred(_walk(times, layout.origin_years)), indices.LEVEL_SD),
     ]
-    if not book.priced.any():
-        return [*terms, _Term(layout.level, trend, priors.FIXED, priors.GROWTH_SD)]
-    unpriced = np.eye(layout.origins)[book.live & ~book.priced]
-    return [*terms, _Term(layout.level, unpriced, priors.FIXED, priors.UNPRICED_SD)]
+    if book.priced.any():
+        linked.append(_Term(LEVEL, own[book.live & ~book.priced], FIXED, priors.UNPRICED_SD))
+        volumes = _centred(np.log(book.exposure)[None])
+        linked.append(_Term(LEVEL, volumes, FIXED, priors.ELASTICITY_SD))
+    else:
+        linked.append(_Term(LEVEL, _centred(times[None]), FIXED, priors.GROWTH_SD))
+    return terms + [term._replace(shapes=term.shapes * ~stated) for term in linked]
+
+
+def _drift_terms(layout: Layout) -> list[_Term]:
+    times = np.arange(layout.origins) * layout.origin_years
+    return [
+        _Term(SPEED, _centred(_walk(times, 1.0)), indices.SPEED_SD),
+        _Term(SPEED, _centred(times[None]), FIXED, priors.SPEED_TREND_SD),
+        _Term(CALENDAR, _calendar_walk(layout), indices.CALENDAR_SD),
+    ]
+
+
+def _case_terms(layout: Layout) -> list[_Term]:
+    ages, singles = layout.ages(np.arange(layout.columns)), np.eye(indices.RELEASE + 1)
+    # The adequacy walks back from the last column, on a clock that runs fastest at young ages.
+    clock = priors.LATE_ADEQUACY_DRIFT * np.log(ages) - 1 / ages
+    knots = np.unique(np.geomspace(1, layout.columns, _MOST_KNOTS).round().astype(int) - 1)
+    lengths = np.diff(clock[knots])[:, None]
+    walk = np.clip(clock[knots[1:], None] - clock, 0, lengths) / np.sqrt(lengths)
+    return [
+        _Term(STRENGTH, _calendar_walk(layout), indices.STRENGTH_SD),
+        _Term(ADEQUACY, np.ones((1, layout.columns)), FIXED, priors.LAST_ADEQUACY_SD),
+        _Term(ADEQUACY, walk, indices.ADEQUACY_SD),
+        _Term(SINGLES, singles, FIXED, np.array([priors.SLACK_SD] * 2 + [priors.RELEASE_SD])),
+    ]
+
+
+def _calendar_walk(layout: Layout) -> Floats:
+    """A walk back from the latest diagonal, at which it is 0."""
+    return _walk(np.arange(layout.diagonals) * layout.period_years, 1.0)[:, ::-1]
 
 
 def _walk(times: Floats, spacing: float) -> Floats:
@@ -191,19 +143,29 @@ def _centred(shapes: Floats) -> Floats:
     return shapes - shapes.mean(axis=1, keepdims=True)
 
 
-def _widened(term: _Term, effects: int) -> Floats:
-    basis = np.zeros((len(term.shapes), effects))
-    basis[:, term.effects] = term.shapes
-    return basis
-
-
-def _scale_priors(layout: Layout, book: Book) -> Floats:
-    chosen = dict(priors.SCALES)
-    if not book.priced.any():
-        chosen[priors.LEVEL_SD] = priors.LEVEL_SD_WITHOUT_PREMIUM
-    table = np.array([chosen[index] for index in range(len(chosen))])
+def _scale_priors(layout: Layout, book: Book, row_cv: float) -> Floats:
+    """Scales × the mean, sd, lowest and highest of their logs, in the order of `indices`."""
+    odd_cells = (priors.RECOVERY_REACH, priors.RECOVERY_SIZE)
+    table = np.array(
+        [
+            *(priors.DISPERSION, priors.CELL_CV, priors.NIL_SIZE, priors.RECOVERY_ODDS, *odd_cells),
+            *(priors.DISPERSION, priors.CELL_CV, priors.NIL_SIZE, priors.CASE_RECOVERY_ODDS),
+            *odd_cells,
+            priors.LEVEL_SD if book.priced.any() else priors.LEVEL_SD_WITHOUT_PREMIUM,
+            *(priors.SPEED_SD, priors.CALENDAR_SD, priors.PATTERN_SD),
+            *(priors.STRENGTH_SD, priors.ADEQUACY_SD),
+            priors.Scale(row_cv, priors.A_PRIORI_LOG_SD, row_cv / 10, row_cv * 10),
+        ]
+    )
     logs = np.log(table)
     logs[:, 1] = table[:, 1]
-    # Independent noise averages out, so a smaller cell needs more of it to mean the same.
-    logs[priors.CELL_CV, [0, 2]] -= math.log(layout.period_years**2 * layout.periods_per_origin) / 2
+    # Independent noise averages out, so a smaller cell needs more of it to mean the same. A case
+    # reserve's noise builds up, so a shorter period has less.
+    logs[indices.CELL_CV, [0, 2]] -= math.log(layout.period_years * layout.origin_years) / 2
+    case_cv = indices.NOISE_SCALES + indices.CELL_CV
+    logs[case_cv, [0, 2]] += math.log(layout.period_years / layout.origin_years) / 2
+    noisiness = np.clip(
+        book.rough_dispersion / priors.DISPERSION.median, *priors.CALENDAR_NOISE_RANGE
+    )
+    logs[indices.CALENDAR_SD, 0] += priors.CALENDAR_POWER * math.log(noisiness)
     return logs

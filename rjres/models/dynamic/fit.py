@@ -1,42 +1,44 @@
-"""The model set up on one triangle."""
+"""The model's chains on one segment."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from rjres.arrays import Draws, Floats, Ints
+from rjres.arrays import Draws
 from rjres.mcmc.seeding import Stream
-from rjres.models.common.cells import CellTotals, new_totals
-from rjres.models.dynamic import priors
-from rjres.models.dynamic.book import Book, read_book
-from rjres.models.dynamic.chain import Sweeps, Walker
+from rjres.models import curves
+from rjres.models.common.cells import add_draws, new_totals
+from rjres.models.dynamic import indices
+from rjres.models.dynamic.chain import Walker
 from rjres.models.dynamic.description import describe
-from rjres.models.dynamic.design import Design, build_design, decay, log_sizes
-from rjres.models.dynamic.process import Batch, Future, expected_cells, simulate
-from rjres.models.dynamic.target import Target
+from rjres.models.dynamic.effects import Effects
+from rjres.models.dynamic.expected import expected_cells
+from rjres.models.dynamic.indices import PAID
+from rjres.models.dynamic.posterior import Posterior, set_up
+from rjres.models.dynamic.projection import DRAWS_A_STATE, Projector
+from rjres.models.dynamic.sweep import States
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData
 
-_OWN_SWEEPS = 2500
-_DRAWS_A_SWEEP = 16
-"""The first draws have a sweep each. Further ones share, as a sweep costs many simulations."""
 _THINNED = 250
-"""About how many sweeps of a chain serve for the fitted means and the description."""
-_BATCH_VALUES = 250_000
+"""About how many states of a chain serve for the fitted means and the description."""
+_SDS = {
+    "level_sd": indices.LEVEL_SD,
+    "speed_sd": indices.SPEED_SD,
+    "calendar_sd": indices.CALENDAR_SD,
+    "strength_sd": indices.STRENGTH_SD,
+}
 
 
-def fit(triangle: Triangle, settings: Settings) -> "DynamicFit":
-    book = read_book(triangle)
-    return DynamicFit(triangle, settings.tail.extra_periods, book, build_design(triangle, book))
+def fit(data: SegmentData, settings: Settings) -> "DynamicFit":
+    return DynamicFit(set_up(data, settings))
 
 
 @dataclass(frozen=True, eq=False)
 class DynamicFit:
-    triangle: Triangle
-    extra_periods: int
-    book: Book
-    design: Design
+    posterior: Posterior
 
     @property
     def dispersion(self) -> None:
@@ -44,109 +46,85 @@ class DynamicFit:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.book.warnings
-
-    @property
-    def target(self) -> Target:
-        design, amounts = self.design, self.book.amounts[self.book.used]
-        places, touched = design.layout.places(self.book.used), design.basis != 0
-        ends = touched.shape[1] - touched[:, ::-1].argmax(axis=1)
-        return Target(
-            amounts=amounts,
-            log_amounts=np.log(np.where(amounts == 0, 1, np.abs(amounts))),
-            places=np.column_stack(places[:4]).astype(np.uint32),
-            tilt=places.tilt,
-            basis=design.basis,
-            spans=np.column_stack([touched.argmax(axis=1), ends]).astype(np.uint32),
-            offset=design.offset,
-            group=design.group,
-            sd=design.sd,
-            scales=design.scales,
-            shared=design.shared,
-            typical_line=float(np.log(amounts[amounts > 0]).mean()),
-        )
+        return (*self.posterior.book.warnings, *self.posterior.benchmarked.warnings)
 
     def sample(self, request: ChainRequest) -> Chain:
-        book, draws = self.book, request.draws
-        rough_sizes = np.outer(book.rough_rows, book.rough_shares)[book.used]
-        walker = Walker(request.stream.generator(), self.target, rough_sizes)
-        walker.burn_in(request.burn_in)
-        count = min(draws, _OWN_SWEEPS + (draws - _OWN_SWEEPS) // _DRAWS_A_SWEEP)
-        sweeps = walker.run(count)
-        starts = np.arange(count + 1, dtype=np.int64) * draws // count
-        reserve, totals = self._simulate(request, sweeps, starts)
+        posterior, draws = self.posterior, request.draws
+        curve = None if request.curve is None else curves.NAMES.index(request.curve)
+        walker = Walker(request.stream.generator(), posterior.likelihood, posterior.prior(curve))
+        walker.burn_in(request.burn_in // DRAWS_A_STATE)
+        projector = Projector(request.stream.child("cells").generator(), posterior)
+        signals = 0 if posterior.book.cases is None else posterior.layout.origins
+        recorded = draws if request.cells else 0
+        totals = new_totals(
+            posterior.triangle, posterior.extra_periods, recorded, request.tally, signals
+        )
+        reserve, simulated = np.zeros(draws), projector.simulated
+        parameters, vectors, thinned = defaultdict(list), defaultdict(list), defaultdict(list)
+        stride = max(1, draws // DRAWS_A_STATE // _THINNED)
+        for first in range(0, draws, projector.lanes):
+            count = min(projector.lanes, draws - first)
+            states = walker.run(-(-count // DRAWS_A_STATE))
+            states.curve[:] += curve or 0
+            effects = posterior.effects(states)
+            projector.project(effects, states.log_scales, count)
+            reserve[first : first + count] = simulated.reserve[:count]
+            if request.cells:
+                add_draws(totals, first, simulated.cells[:count])
+                totals.signals[first : first + count] = simulated.closing[:signals, :count].T
+            for name, values in self._parameters(states, effects, curve is None).items():
+                parameters[name].append(values)
+            for name, values in (self._vectors(effects) if request.vectors else {}).items():
+                vectors[name].append(values)
+            for name, values in states._asdict().items():
+                thinned[name].append(values[-(first // DRAWS_A_STATE) % stride :: stride].copy())
 
-        def by_draw(values: Draws) -> Draws:
-            return {name: np.repeat(v, np.diff(starts), axis=0) for name, v in values.items()}
+        def by_draw(parts: dict[str, list[np.ndarray]]) -> Draws:
+            joined = {name: np.concatenate(values) for name, values in parts.items()}
+            return {name: v.repeat(DRAWS_A_STATE, axis=0)[:draws] for name, v in joined.items()}
 
-        stride = max(1, count // _THINNED)
-        coefficients, log_scales = sweeps.coefficients[::stride], sweeps.log_scales[::stride]
+        workings = {name: np.concatenate(values) for name, values in thinned.items()}
+        means = expected_cells(posterior, States(**workings), posterior.extra_periods)
+        future = posterior.triangle.future(posterior.extra_periods)
         return Chain(
             reserve=reserve,
-            parameters=by_draw(self._parameters(sweeps)),
-            fitted=expected_cells(book, self.design, coefficients, log_scales, self.extra_periods),
+            parameters=by_draw(parameters),
+            fitted=np.where(future, simulated.cell_sums / draws, means),
             cells=totals if request.cells else None,
             acceptance=walker.acceptance,
-            vectors=by_draw(self._vectors(sweeps)) if request.vectors else {},
-            workings={"coefficients": coefficients.copy(), "log_scales": log_scales.copy()},
+            vectors=by_draw(vectors),
+            workings=workings,
         )
 
-    def _simulate(
-        self, request: ChainRequest, sweeps: Sweeps, starts: Ints
-    ) -> tuple[Floats, CellTotals]:
-        layout, extra_periods = self.design.layout, self.extra_periods
-        projected = self.triangle.future(extra_periods) & self.book.live[:, None]
-        rows, columns = (np.ascontiguousarray(index) for index in np.nonzero(projected))
-        ahead = np.maximum(rows * layout.periods_per_origin + columns - layout.diagonals + 1, 0)
-        future = Future(
-            rows=rows,
-            columns=columns,
-            ahead=ahead,
-            period_years=layout.period_years,
-            unit=self.book.unit,
-            factors=np.zeros(ahead.max(initial=0) + 1),
-            cells=np.zeros(projected.shape),
-        )
-        recorded = request.draws if request.cells else 0
-        totals = new_totals(self.triangle, extra_periods, recorded, request.tally)
-        reserve, rng = np.zeros(request.draws), request.stream.child("cells").generator()
-        places, length = layout.places(projected), max(1, _BATCH_VALUES // projected.size)
-        for first in range(0, len(sweeps.k), length):
-            part = slice(first, first + length)
-            effects = self.design.effects(sweeps.coefficients[part], extra_periods)
-            sizes = np.ascontiguousarray(np.exp(log_sizes(effects, places)))
-            batch = Batch(sizes, sweeps.log_scales[part], starts[first : part.stop + 1])
-            simulate(rng, future, batch, reserve, totals)
-        return reserve, totals
-
-    def _parameters(self, sweeps: Sweeps) -> Draws:
-        """α and β are those of exp(α − βt), the share of the triangle's columns paid a year."""
-        layout, scales = self.design.layout, np.exp(sweeps.log_scales)
-        effects, beta = self.design.effects(sweeps.coefficients), decay(sweeps.coefficients)
-        pattern, speeds = effects[:, layout.pattern], effects[:, layout.speed]
-        last_share = pattern[:, -1] - np.log(np.exp(pattern).sum(axis=1) * layout.period_years)
+    def _parameters(self, states: States, effects: Effects, jumps: bool) -> Draws:
+        """α and β are those of each draw's own curve, for the share of the columns paid a year."""
+        layout, scales = self.posterior.layout, np.exp(states.log_scales)
+        last_share = effects.patterns[PAID, layout.columns - 1] - np.log(layout.period_years)
+        alpha, beta = np.zeros((2, len(states.k)))
+        for curve in np.unique(states.curve):
+            own = states.curve == curve
+            alpha[own], beta[own] = self.posterior.shapes.parameters(
+                curve, states.position[own], last_share[own]
+            )
         return {
-            "k": sweeps.k.astype(np.int16),
-            "alpha": last_share + beta * (layout.columns - 1) * layout.period_years,
+            "k": states.k.astype(np.int16),
+            **({"curve": states.curve.astype(np.int8)} if jumps else {}),
+            "alpha": alpha,
             "beta": beta,
-            "phi": scales[:, priors.DISPERSION] * self.book.unit,
-            "speed_change": speeds[:, -1] - speeds[:, 0],
-            "level_sd": scales[:, priors.LEVEL_SD],
-            "speed_sd": scales[:, priors.SPEED_SD],
-            "calendar_sd": scales[:, priors.CALENDAR_SD],
+            "duration": self.posterior.shapes.duration(states.position),
+            "phi": scales[:, indices.DISPERSION] * self.posterior.book.unit,
+            "speed_change": effects.speed[-1] - effects.speed[0],
+            **{name: scales[:, n] for name, n in _SDS.items() if n in self.posterior.design.group},
         }
 
-    def _vectors(self, sweeps: Sweeps) -> Draws:
+    def _vectors(self, effects: Effects) -> Draws:
         """Levels and shares at the average speed and the latest diagonal's calendar effect."""
-        layout = self.design.layout
-        effects = self.design.effects(sweeps.coefficients, self.extra_periods)
-        columns = np.exp(effects[:, layout.pattern.start :])
-        whole = columns[:, : layout.columns].sum(axis=1, keepdims=True)
-        rows = np.exp(effects[:, layout.level] + effects[:, layout.calendar][:, -1:])
-        return {"row": rows * whole * self.book.unit * self.book.live, "column": columns / whole}
+        book = self.posterior.book
+        rows = np.exp(effects.level.T) * book.unit * book.live
+        return {"row": rows, "column": np.exp(effects.patterns[PAID].T)}
 
     def describe(self, curve: str | None, pooled: Chain) -> Description:
-        return describe(self.triangle, self.book, self.design, self.extra_periods, pooled)
+        return describe(self.posterior, pooled)
 
     def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
         return ()

@@ -1,52 +1,58 @@
 """The triangular factor R of the approximate posterior precision RᵀR, and solving with it.
 
-The leading block of R is the factor of the leading block of the precision, so one factor serves
-every truncation index. The inner loops run along rows from index 0, which lets them vectorise.
+The coefficients that a curve sets come last. So the leading block of R serves for the free ones
+at every truncation index, and its other columns say how they should answer a change in the rest.
 """
 
 import math
 
 from rjres.arrays import Floats
-from rjres.mcmc.jit import step
+from rjres.mcmc.jit import vectorised, vectorised_inline
 
 
-@step
-def _subtract(weight: float, source: Floats, into: Floats) -> None:
-    for n in range(len(into)):
-        into[n] -= weight * source[n]
+@vectorised_inline
+def dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for n in range(len(first)):
+        total += first[n] * second[n]
+    return total
 
 
-@step
+@vectorised
 def factorise(information: Floats, precisions: Floats, factor: Floats) -> None:
-    """Cholesky's factor of the data's information plus the prior's precision."""
-    size = len(precisions)
-    for a in range(size):
-        row = factor[a, a:]
-        for b in range(len(row)):
-            row[b] = information[a, a + b]
-        row[0] += precisions[a]
-        for b in range(a):
-            _subtract(factor[b, a], factor[b, a:], row)
+    """Cholesky's factor of the data's information plus the prior's precision.
+
+    It is held above the diagonal, and its transpose below, so that every sum runs along a row.
+    """
+    for a in range(len(precisions)):
+        row = factor[a, :a]
         # The exact pivot is at least the prior's precision; rounding must not take it lower.
-        row[0] = max(row[0], precisions[a])
-        scale = 1 / math.sqrt(row[0])
-        for b in range(len(row)):
-            row[b] *= scale
+        pivot = math.sqrt(precisions[a] + max(information[a, a] - dot(row, row), 0.0))
+        factor[a, a] = pivot
+        for b in range(a + 1, len(precisions)):
+            factor[a, b] = factor[b, a] = (information[a, b] - dot(row, factor[b])) * (1 / pivot)
 
 
-@step
-def whiten(factor: Floats, gradient: Floats, size: int) -> None:
-    """Turn a gradient into one for coordinates of unit variance: solve Rᵀx = gradient."""
-    for a in range(size):
-        gradient[a] /= factor[a, a]
-        _subtract(gradient[a], factor[a, a + 1 : size], gradient[a + 1 : size])
+@vectorised
+def whiten(factor: Floats, gradient: Floats, free: int) -> None:
+    """Turn a gradient into one for coordinates in which the free coefficients have unit variance.
+
+    What is left past `free` is the gradient in the others, with those coordinates held.
+    """
+    for a in range(len(gradient)):
+        rest = gradient[a] - dot(factor[a, : min(a, free)], gradient)
+        gradient[a] = rest * (1 / factor[a, a]) if a < free else rest
 
 
-@step
-def colour(factor: Floats, move: Floats, size: int) -> None:
-    """Turn a move in coordinates of unit variance into one of the coefficients: solve Rx = move."""
-    for a in range(size - 1, -1, -1):
-        total = move[a]
-        for b in range(a + 1, size):
-            total -= factor[a, b] * move[b]
-        move[a] = total / factor[a, a]
+@vectorised
+def colour(factor: Floats, values: Floats, free: int) -> None:
+    """Solve the first `free` rows of Rx = values in place, with x given past them."""
+    for a in range(free - 1, -1, -1):
+        values[a] = (values[a] - dot(factor[a, a + 1 :], values[a + 1 :])) * (1 / factor[a, a])
+
+
+@vectorised
+def multiply(factor: Floats, values: Floats, first: int, into: Floats) -> None:
+    """The rows of R × values from `first` on."""
+    for a in range(first, len(values)):
+        into[a] = dot(factor[a, a:], values[a:])

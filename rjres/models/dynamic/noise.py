@@ -1,4 +1,4 @@
-"""One cell's distribution given its expected size μ: nil, a payment or a recovery.
+"""One cell's distribution given its expected size μ: nil, positive or negative.
 
 It is nil with probability exp(−μ / (nil size × φ)), as a compound Poisson amount would be.
 Otherwise its size is log-normal, with the mean m that makes up μ and the variance φm + (cv × m)².
@@ -8,19 +8,22 @@ Where m is small beside φ it may be a recovery, which has a size of its own.
 import math
 from typing import NamedTuple
 
-from numpy.random import Generator
-
 from rjres.arrays import Floats
-from rjres.mcmc.jit import step
-from rjres.models.dynamic.priors import (
+from rjres.mcmc.jit import vectorised, vectorised_inline
+from rjres.mcmc.vector_math import exp, log
+from rjres.models.dynamic.indices import (
     CELL_CV,
     DISPERSION,
     NIL_SIZE,
     RECOVERY_ODDS,
     RECOVERY_REACH,
     RECOVERY_SIZE,
-    RECOVERY_VARIANCE,
 )
+
+RECOVERY_VARIANCE = 0.3
+"""What a recovery has in squared coefficient of variation beyond a payment."""
+_SERIES_BELOW = 1e-4
+"""Expected claims below which 1 − e^−claims loses more to rounding than its series does."""
 
 
 class Noise(NamedTuple):
@@ -33,10 +36,9 @@ class Noise(NamedTuple):
     recovery_fade: float
     """One over the size at which that chance is halved."""
     recovery_size: float
-    log_recovery_size: float
 
 
-@step
+@vectorised_inline
 def noise_of(log_scales: Floats) -> Noise:
     return Noise(
         math.exp(log_scales[DISPERSION]),
@@ -45,82 +47,68 @@ def noise_of(log_scales: Floats) -> Noise:
         1 / (1 + math.exp(-log_scales[RECOVERY_ODDS])),
         math.exp(-log_scales[DISPERSION] - log_scales[RECOVERY_REACH]),
         math.exp(log_scales[RECOVERY_SIZE]),
-        log_scales[RECOVERY_SIZE],
     )
 
 
-@step
-def _moves(noise: Noise, size: float) -> float:
+@vectorised_inline
+def _moves(claims: float) -> float:
     """The chance that the cell is not nil."""
-    claims = size * noise.claim_rate
-    if claims > 36:
-        return 1.0
-    return 1 - math.exp(-claims) if claims > 1e-5 else claims * (1 - claims / 2)
+    series = claims * (1 - claims * (1 / 2 - claims * (1 / 6)))
+    exact = 1 - exp(-claims)
+    return exact if claims > _SERIES_BELOW else series
 
 
-@step
-def _recovers(noise: Noise, mean: float) -> float:
-    return noise.recovery_chance / (1 + (mean * noise.recovery_fade) ** 2)
+@vectorised
+def log_density(
+    log_scales: Floats, amounts: Floats, spans: Floats, sizes: Floats, pulls: Floats
+) -> float:
+    """The cells' log density up to a constant. `pulls` gets its derivatives in each log μ.
+
+    A cell's variance is `spans` times the usual one, and a span of 0 leaves the cell out.
+    """
+    noise, total = noise_of(log_scales), 0.0
+    for c in range(len(amounts)):
+        amount, claims = amounts[c], sizes[c] * noise.claim_rate
+        span, used = spans[c] if spans[c] > 1 else 1.0, spans[c] if spans[c] < 1 else 1.0
+        moves = _moves(claims)
+        inverse_mean = moves / sizes[c]
+        faded = inverse_mean * inverse_mean
+        kept = faded / (faded + noise.recovery_fade * noise.recovery_fade)
+        recovers = noise.recovery_chance * kept
+        negative = amount < 0
+        sign_chance = recovers if negative else 1 - recovers
+        sign_slope = 2 * (1 - kept) * (-recovers if negative else recovers) / sign_chance
+        poisson_part = span * noise.dispersion * inverse_mean
+        spread = 1 + poisson_part + span * noise.cell_variance
+        spread += RECOVERY_VARIANCE if negative else 0.0
+        variance = log(spread)
+        precision = 1 / variance
+        size = amount * (-1 / noise.recovery_size if negative else 1.0)
+        gap = log(size * inverse_mean) + variance / 2
+        pull = gap * precision
+        chance = moves * sign_chance
+        value = (log(chance * chance * precision) - gap * pull) / 2
+        slope = sign_slope + pull + poisson_part / spread * (precision + pull - pull * pull) / 2
+        moves_slope = claims * (1 - moves) / moves
+        slope = moves_slope + (1 - moves_slope) * slope
+        total += used * (-claims if amount == 0 else value)
+        pulls[c] = used * (-claims if amount == 0 else slope)
+    return total
 
 
-@step
-def log_density(noise: Noise, amount: float, log_amount: float, line: float) -> tuple[float, float]:
-    """The log density up to a constant, and its derivative in `line` = log μ."""
-    size = math.exp(line)
-    claims = size * noise.claim_rate
-    if amount == 0:
-        return -claims, -claims
-    moves = _moves(noise, size)
-    log_moves = math.log(moves) if moves < 1 else 0.0
-    mean = size / moves
-    recovers = _recovers(noise, mean)
-    fading = 2 * (1 - recovers / noise.recovery_chance)
-    poisson_part = noise.dispersion / mean
-    spread = 1 + poisson_part + noise.cell_variance
-    gap = log_amount - line + log_moves
-    if amount > 0:
-        sign_chance, sign_slope = 1 - recovers, fading * recovers / (1 - recovers)
-    else:
-        sign_chance, sign_slope = recovers, -fading
-        spread += RECOVERY_VARIANCE
-        gap -= noise.log_recovery_size
-    variance = math.log(spread)
-    gap += variance / 2
-    pull = gap / variance
-    value = log_moves + (math.log(sign_chance**2 / variance) - gap * pull) / 2
-    by_log_mean = sign_slope + pull + poisson_part / spread * (1 / variance + pull - pull**2) / 2
-    moves_slope = claims * (1 - moves) / moves
-    return value, moves_slope + (1 - moves_slope) * by_log_mean
-
-
-@step
-def information(noise: Noise, size: float) -> float:
-    """Roughly the Fisher information about log μ. It only shapes the proposals."""
-    moves = _moves(noise, size)
-    if moves == 0:
-        return 0.0
-    variance = math.log1p(noise.dispersion * moves / size + noise.cell_variance)
-    return moves**2 / variance + moves / 2 + (size * noise.claim_rate) ** 2 * (1 - moves) / moves
-
-
-@step
-def expected_amount(noise: Noise, size: float) -> float:
-    """The mean, net of recoveries."""
-    moves = _moves(noise, size)
-    if moves == 0:
-        return 0.0
-    return size * (1 - _recovers(noise, size / moves) * (1 + noise.recovery_size))
-
-
-@step
-def draw_amount(rng: Generator, noise: Noise, size: float) -> float:
-    moves, u = _moves(noise, size), rng.random()
-    if u >= moves:
-        return 0.0
-    mean = size / moves
-    spread = 1 + noise.dispersion / mean + noise.cell_variance
-    if u < moves * _recovers(noise, mean):
-        mean *= -noise.recovery_size
-        spread += RECOVERY_VARIANCE
-    variance = math.log(spread)
-    return mean * math.exp(math.sqrt(variance) * rng.standard_normal() - variance / 2)
+@vectorised
+def draw_amounts(noises: Floats, sizes: Floats, uniforms: Floats, amounts: Floats) -> None:
+    """Turn the standard normals in `amounts` into cells. `noises` is Noise's fields × cells."""
+    dispersions, cell_variances, claim_rates = noises[0], noises[1], noises[2]
+    recovery_chances, recovery_fades, recovery_sizes = noises[3], noises[4], noises[5]
+    for c in range(len(sizes)):
+        moves, u = _moves(sizes[c] * claim_rates[c]), uniforms[c]
+        mean = sizes[c] / moves
+        fade = mean * recovery_fades[c]
+        negative = u * (1 + fade * fade) < moves * recovery_chances[c]
+        spread = 1 + dispersions[c] / mean + cell_variances[c]
+        variance = log(spread + (RECOVERY_VARIANCE if negative else 0.0))
+        recovery = -recovery_sizes[c]
+        mean *= recovery if negative else 1.0
+        amount = mean * exp(math.sqrt(variance) * amounts[c] - variance / 2)
+        amounts[c] = amount if u < moves else 0.0

@@ -14,41 +14,58 @@ class Scale(NamedTuple):
     highest: float
 
 
-DISPERSION, CELL_CV, NIL_SIZE, RECOVERY_ODDS, RECOVERY_REACH, RECOVERY_SIZE = range(6)
-"""The scales that shape one cell's distribution."""
-NOISE_SCALES = 6
-LEVEL_SD, SPEED_SD, CALENDAR_SD, PATTERN_SD, DECAY_SD = range(NOISE_SCALES, 11)
-"""The scales that are the standard deviations of groups of coefficients."""
-FIXED = -1
-"""The group of a coefficient whose standard deviation is known."""
+# One cell's distribution, for payments and for case reserves alike.
+DISPERSION = Scale(0.005, 2.5, 1e-7, 1.0)
+"""It spans books of a few claims and of millions."""
+CELL_CV = Scale(0.05, 1.0, 0.0025, 1.0)
+NIL_SIZE = Scale(0.3, 1.2, 0.02, 10.0)
+RECOVERY_ODDS = Scale(0.3, 1.5, 0.003, 30.0)
+CASE_RECOVERY_ODDS = Scale(0.03, 1.5, 0.0003, 30.0)
+"""A negative case reserve is rarer than a negative payment."""
+RECOVERY_REACH = Scale(1.0, 1.5, 0.01, 1000.0)
+RECOVERY_SIZE = Scale(0.5, 0.7, 0.05, 4.0)
 
-SCALES = {
-    DISPERSION: Scale(0.005, 2.5, 1e-7, 1.0),
-    CELL_CV: Scale(0.05, 1.0, 0.0025, 1.0),
-    NIL_SIZE: Scale(0.3, 1.2, 0.02, 10.0),
-    RECOVERY_ODDS: Scale(0.3, 1.5, 0.003, 30.0),
-    RECOVERY_REACH: Scale(1.0, 1.5, 0.01, 1000.0),
-    RECOVERY_SIZE: Scale(0.5, 0.7, 0.05, 4.0),
-    LEVEL_SD: Scale(0.08, 0.7, 0.01, 1.0),
-    SPEED_SD: Scale(0.05, 0.5, 0.01, 0.2),
-    CALENDAR_SD: Scale(0.08, 0.4, 0.02, 0.25),
-    PATTERN_SD: Scale(0.8, 0.5, 0.2, 5.0),
-    DECAY_SD: Scale(0.25, 0.8, 0.05, 5.0),
-}
+# The origins' levels.
+OVERALL_SD = 2.0
+"""Of the log of the mean level, about a rough fit."""
+LEVEL_SD = Scale(0.07, 0.7, 0.01, 1.0)
 LEVEL_SD_WITHOUT_PREMIUM = Scale(0.15, 0.7, 0.01, 1.0)
-
-OVERALL_MEAN, OVERALL_SD = -1.0, 3.0
-"""The log of the curve's height at time 0."""
-USUAL_DECAY, SLOWEST_DECAY = 0.5, 0.05
-"""The centre and the floor of β, the curve's rate of decay a year."""
-SPEED_TREND_SD = 0.015
-"""Centred on zero: settlement is as likely to slow down as to speed up."""
 GROWTH_SD = 0.1
-"""The yearly trend in the origins' levels, where no premium accounts for it."""
+"""The yearly trend in the levels, where no premium accounts for it."""
+ELASTICITY_SD = 0.2
+"""Claims go as premium to a power near 1: part of a change in premium is one of rates."""
 UNPRICED_SD = 1.0
-"""How far an origin with no premium may lie from what its neighbours' premium suggests."""
-SHOCK_VARIANCE, MOST_SHOCK_DISPERSION = 0.01, 0.1
-"""One shock hits every future payment, for changes of which the triangle shows no trace. Its log
-has this variance plus φ, up to this limit, as a small and noisy book changes more easily."""
-RECOVERY_VARIANCE = 0.3
-"""What a recovery has in squared coefficient of variation beyond a payment."""
+"""How far an origin with no usable premium may lie from its rough size."""
+A_PRIORI_LOG_SD = 0.3
+"""How far the spread about the a priori ultimates may be from `priors.row_cv`."""
+
+# What drifts.
+SPEED_SD = Scale(0.06, 0.5, 0.015, 0.25)
+SPEED_TREND_SD = 0.025
+"""Centred on zero: settlement is as likely to slow down as to speed up."""
+CALENDAR_SD = Scale(0.16, 0.4, 0.02, 0.35)
+CALENDAR_POWER, CALENDAR_NOISE_RANGE = 0.2, (0.05, 12.0)
+"""A noisy book changes more easily. The median of CALENDAR_SD is multiplied by this power of the
+book's rough dispersion over the median of DISPERSION, with that ratio held in this range."""
+
+# The pattern and its tail.
+PATTERN_SD = Scale(0.8, 0.5, 0.2, 5.0)
+DURATION = Scale(1.8, 0.45, 0.08, 20.0)
+SHORT_DURATION_LOG_SD = 0.8
+"""Below its median the duration's prior is wider, as many books pay within months."""
+CREDIBILITY, BENCHMARK_SD, LEAST_BENCHMARK_SD = 0.5, 0.3, 0.02
+"""A benchmark's log ratios have the sd BENCHMARK_SD × √(1 / credibility − 1), or the least."""
+
+# Case reserves.
+STRENGTH_SD = Scale(0.08, 0.6, 0.01, 0.5)
+LAST_ADEQUACY_SD = 0.4
+"""At the last column, case reserves are about what remains to be paid, with this log sd."""
+ADEQUACY_SD = Scale(0.5, 0.5, 0.1, 5.0)
+LATE_ADEQUACY_DRIFT = 0.1
+"""The weight of log age in the clock of the adequacy's walk, which keeps it moving at any age."""
+SLACK, SLACK_SD = 1.0, 0.7
+"""The odds against following the opening case reserve are about SLACK / age, with this log sd."""
+RELEASE, RELEASE_SD = 0.3, 0.4
+"""How much a payment above its expected size lowers the closing case reserve."""
+CASE_LEAD = 2.0
+"""The years by which a case reserve comes before its payments, as far as speed goes."""

@@ -1,95 +1,110 @@
-"""Simulates the future cells, given the posterior draws."""
+"""Simulates the future cells. Its loops run across a block of draws, so that they vectorise."""
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.random import Generator
-
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import kernel, step
-from rjres.models.common.cells import CellTotals, add_draw
-from rjres.models.dynamic.book import Book
-from rjres.models.dynamic.design import Design, log_sizes
-from rjres.models.dynamic.noise import draw_amount, expected_amount, noise_of
-from rjres.models.dynamic.priors import CALENDAR_SD, MOST_SHOCK_DISPERSION, SHOCK_VARIANCE
+from rjres.mcmc.jit import kernel, vectorised
+from rjres.mcmc.vector_math import Streams, exp, fill_variates
+from rjres.models.dynamic.indices import CASE, PAID
+from rjres.models.dynamic.likelihood import surprise
+from rjres.models.dynamic.noise import draw_amounts
 
 
 class Future(NamedTuple):
-    """The cells to project, and room for one draw of them."""
+    """The cells to project."""
 
-    rows: Ints
-    columns: Ints
+    first: Ints
+    """Each origin's first column to project."""
     ahead: Ints
-    """Periods past the latest diagonal; 0 for a cell that is overdue."""
-    period_years: float
+    """Origins × columns: periods past the latest diagonal; 0 for a cell that is overdue."""
+    tilts: Floats
+    slacks: Floats
+    """Measures × columns, as the tilts are."""
+    measures: int
+    periods_per_year: int
     unit: float
-    factors: Floats
-    """The calendar's factor for each value of `ahead`."""
+
+
+class Block(NamedTuple):
+    """The parameters of some draws. The last axis is the draw."""
+
+    level: Floats
+    speed: Floats
+    patterns: Floats
+    calendars: Floats
+    """Measures × values of `ahead`."""
+    noises: Floats
+    """Measures × the fields of `Noise`."""
+    slack_factors: Floats
+    """By measure."""
+    release: Floats
+    ratios: Floats
+    """By origin: the opening case reserve over its usual size. The simulation moves them on."""
+
+
+class Simulated(NamedTuple):
     cells: Floats
+    """Draws × origins × columns."""
+    reserve: Floats
+    closing: Floats
+    """Origins × draws: the case reserves in a year."""
+    cell_sums: Floats
+    """Origins × columns, summed over every block so far."""
+    lanes: Floats
+    """7 × draws of room to work in."""
 
 
-class Batch(NamedTuple):
-    """Some consecutive sweeps."""
+@vectorised
+def _fill_sizes(future: Future, block: Block, m: int, i: int, j: int, lanes: Floats) -> None:
+    usual, sizes = lanes[0], lanes[1 + m]
+    level, speed, ratios, factors = (
+        block.level[i],
+        block.speed[i],
+        block.ratios[i],
+        block.slack_factors[m],
+    )
+    pattern, calendar = block.patterns[m, j], block.calendars[m, future.ahead[i, j]]
+    tilt, usual_slack = future.tilts[m, j], future.slacks[m, j]
+    for n in range(len(level)):
+        usual[n] = exp(level[n] + speed[n] * tilt + pattern[n] + calendar[n])
+        slack = usual_slack * factors[n]
+        sizes[n] = usual[n] * (slack + ratios[n]) / (slack + 1)
 
-    sizes: Floats
-    """Sweeps × future cells: μ at the latest diagonal's calendar effect."""
-    log_scales: Floats
-    starts: Ints
-    """Each sweep's first draw, and the end of the last one's."""
 
-
-@step
-def _draw_calendar(rng: Generator, future: Future, yearly_sd: float, dispersion: float) -> None:
-    """The shock and the walk onward. Every factor has a mean of 1."""
-    sd = yearly_sd * math.sqrt(future.period_years)
-    shock_sd = math.sqrt(SHOCK_VARIANCE + min(dispersion, MOST_SHOCK_DISPERSION))
-    effect = shock_sd * (rng.standard_normal() - shock_sd / 2)
-    for ahead in range(len(future.factors)):
-        future.factors[ahead] = math.exp(effect)
-        effect += sd * (rng.standard_normal() - sd / 2)
+@vectorised
+def _release(release: Floats, payments: Floats, paid_sizes: Floats, case_sizes: Floats) -> None:
+    for n in range(len(release)):
+        case_sizes[n] *= exp(-release[n] * surprise(payments[n], paid_sizes[n], case_sizes[n]))
 
 
 @kernel
-def simulate(
-    rng: Generator, future: Future, batch: Batch, reserve: Floats, totals: CellTotals
-) -> None:
-    """Fill the batch's draws of `reserve`, and of `totals` unless that has no room for any."""
-    for sweep in range(len(batch.sizes)):
-        noise = noise_of(batch.log_scales[sweep])
-        yearly_sd = math.exp(batch.log_scales[sweep, CALENDAR_SD])
-        for draw in range(batch.starts[sweep], batch.starts[sweep + 1]):
-            _draw_calendar(rng, future, yearly_sd, noise.dispersion)
+def simulate(streams: Streams, future: Future, block: Block, draws: int, out: Simulated) -> None:
+    """Project each origin column by column, its case reserve beside its payments.
+
+    Only the first `draws` of the block count.
+    """
+    lanes, width = out.lanes, out.cells.shape[2]
+    usual, uniforms, payments, reserves = lanes[0], lanes[3], lanes[4], lanes[5]
+    for n in range(draws):
+        out.reserve[n] = 0.0
+    for i in range(len(future.first)):
+        ratios, closing = block.ratios[i], out.closing[i]
+        for j in range(future.first[i], width):
+            for m in range(future.measures):
+                _fill_sizes(future, block, m, i, j, lanes)
+                if m == CASE:
+                    _release(block.release, payments, lanes[1 + PAID], lanes[1 + CASE])
+                fill_variates(streams, uniforms, lanes[4 + m])
+                draw_amounts(block.noises[m], lanes[1 + m], uniforms, lanes[4 + m])
             total = 0.0
-            for c in range(len(future.rows)):
-                size = batch.sizes[sweep, c] * future.factors[future.ahead[c]]
-                amount = future.unit * draw_amount(rng, noise, size)
-                future.cells[future.rows[c], future.columns[c]] = amount
+            for n in range(draws):
+                amount = payments[n] * future.unit
+                out.cells[n, i, j] = amount
+                out.reserve[n] += amount
                 total += amount
-            reserve[draw] = total
-            if len(totals.tail):
-                add_draw(totals, draw, future.cells)
-
-
-def expected_cells(
-    book: Book, design: Design, coefficients: Floats, log_scales: Floats, extra_periods: int
-) -> Floats:
-    """Every cell's mean over some sweeps, with the calendar held at the latest diagonal."""
-    origins, columns = book.used.shape
-    live = np.repeat(book.live[:, None], columns + extra_periods, axis=1)
-    places, sums = design.layout.places(live), np.zeros(live.sum())
-    for effects, scales in zip(
-        design.effects(coefficients, extra_periods), log_scales, strict=True
-    ):
-        _add_expected(np.exp(log_sizes(effects, places)), scales, sums)
-    means = np.zeros((origins, columns + extra_periods))
-    means[live] = sums * book.unit / len(coefficients)
-    return means
-
-
-@kernel
-def _add_expected(sizes: Floats, log_scales: Floats, sums: Floats) -> None:
-    """Add each cell's mean under one sweep."""
-    noise = noise_of(log_scales)
-    for c in range(len(sizes)):
-        sums[c] += expected_amount(noise, sizes[c])
+            out.cell_sums[i, j] += total
+            if future.measures > 1:
+                for n in range(len(ratios)):
+                    ratios[n] = max(reserves[n], 0.0) / usual[n]
+                for n in range(draws if j < future.first[i] + future.periods_per_year else 0):
+                    closing[n] = reserves[n] * future.unit

@@ -1,139 +1,106 @@
-"""The posterior density, and the normal approximation that shapes the moves."""
+"""The posterior as the kernels see it, and the room that they work in."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import step
-from rjres.models.dynamic.design import DECAY
-from rjres.models.dynamic.noise import log_density, noise_of
-from rjres.models.dynamic.priors import FIXED, SLOWEST_DECAY, USUAL_DECAY
+from rjres.models.dynamic.indices import KINDS
 
 
-class Target(NamedTuple):
-    """The used cells and the `Design`, as a kernel sees them."""
+class Cells(NamedTuple):
+    """Every cell up to each origin's latest, row by row. A first axis of 2 is the measure."""
 
+    places: NDArray[np.uint32]
+    """3 × cells: the origin, the column and the diagonal."""
     amounts: Floats
-    log_amounts: Floats
-    """Of their sizes; 0 for a nil cell."""
-    places: Ints
-    """Cells × 4: the level, speed, pattern and calendar effects."""
-    tilt: Floats
-    basis: Floats
-    spans: Ints
-    """Coefficients × 2: the range of effects that each touches."""
-    offset: Floats
+    spans: Floats
+    """The periods of noise in each amount; 0 for one that is not used."""
+    tilts: Floats
+    """What the origin's speed is multiplied by."""
+    slacks: Floats
+    """The odds against following the opening case reserve, before the fitted factor."""
+    opening: Floats
+    """The case reserve at the end of the cell before."""
+    measures: int
+
+
+class Loadings(NamedTuple):
+    """effects[kinds[a]] = offsets[kinds[a]] + Σ coefficients[a] × shapes[a]."""
+
+    kinds: Ints
+    shapes: Floats
+    offsets: Floats
+    columns: int
+
+
+class Bands(NamedTuple):
+    """A benchmark: the log of each band of ages' payments over the band's before."""
+
+    members: Floats
+    """Bands × (columns + 1): the part of each column in the band. The last is the tail."""
+    log_ratios: Floats
+    precisions: Floats
+
+
+class Likelihood(NamedTuple):
+    cells: Cells
+    loadings: Loadings
+    bands: Bands
+
+
+class Prior(NamedTuple):
+    """The coefficients are the `shared` ones, a step for each column but the last, and three more.
+
+    With a truncation index of k, the first `shared + k` are free and independent normal. The
+    others are set by the curve and the duration.
+    """
+
+    shared: int
     group: Ints
+    """The scale that multiplies each coefficient's `sd`."""
     sd: Floats
     scales: Floats
-    shared: int
-    typical_line: float
-    """The log size of a typical cell."""
+    """Each scale's prior on the log scale: mean, sd, lowest and highest."""
+    tails: Floats
+    """Curves × grid × values: the coefficients from `shared` on, and then the log prior density.
+    The grid is of log durations, and a position on it is interpolated along straight lines."""
 
 
-class Point(NamedTuple):
-    """Coefficients, and what was last worked out from them."""
+class Room(NamedTuple):
+    """What an evaluation of the likelihood works out."""
 
-    coefficients: Floats
-    """0 past those in use."""
     effects: Floats
+    slopes: Floats
+    """The log likelihood's derivative in each effect."""
+    shares: Floats
+    """2 × (columns + 1): each column's share, and the share that remains after it."""
     lines: Floats
-    """log μ of each cell."""
+    """2 × (cells + 1): log of each cell's size before its opening reserve is known, from 1 on."""
+    sizes: Floats
+    """2 × cells: μ."""
     pulls: Floats
-    """The log likelihood's derivative in each line."""
+    """2 × cells: the log likelihood's derivative in log μ."""
+    links: Floats
+    """7 × cells: the derivatives by which pulls pass through the opening reserves."""
+    bands: Floats
+    parts: Floats
+    """The log likelihood of each measure."""
+    gradient: Floats
 
 
-def new_point(target: Target) -> Point:
-    cells = len(target.amounts)
-    return Point(*(np.zeros(n) for n in (len(target.sd), len(target.offset), cells, cells)))
-
-
-@step
-def copy(source: Floats, into: Floats) -> None:
-    for n in range(len(source)):
-        into[n] = source[n]
-
-
-@step
-def copy_point(source: Point, into: Point) -> None:
-    copy(source.coefficients, into.coefficients)
-    copy(source.lines, into.lines)
-    copy(source.pulls, into.pulls)
-
-
-@step
-def falls(point: Point) -> bool:
-    return bool(USUAL_DECAY + point.coefficients[DECAY] >= SLOWEST_DECAY)
-
-
-@step
-def locate(target: Target, point: Point) -> None:
-    """Work out the lines from the coefficients."""
-    effects, places = point.effects, target.places
-    copy(target.offset, effects)
-    for a in range(len(target.sd)):
-        coefficient = point.coefficients[a]
-        if coefficient != 0:
-            for e in range(target.spans[a, 0], target.spans[a, 1]):
-                effects[e] += coefficient * target.basis[a, e]
-    for c in range(len(places)):
-        point.lines[c] = (
-            effects[places[c, 0]]
-            + effects[places[c, 1]] * target.tilt[c]
-            + effects[places[c, 2]]
-            + effects[places[c, 3]]
-        )
-
-
-@step
-def log_likelihood(target: Target, log_scales: Floats, lines: Floats, pulls: Floats) -> float:
-    """It also fills `pulls`."""
-    noise, total = noise_of(log_scales), 0.0
-    for c in range(len(lines)):
-        value, pulls[c] = log_density(noise, target.amounts[c], target.log_amounts[c], lines[c])
-        total += value
-    return total
-
-
-@step
-def fill_precisions(target: Target, log_scales: Floats, precisions: Floats) -> None:
-    for a in range(len(precisions)):
-        log_scale = 0.0 if target.group[a] == FIXED else log_scales[target.group[a]]
-        precisions[a] = math.exp(-2 * log_scale) / target.sd[a] ** 2
-
-
-@step
-def log_prior_kernel(point: Point, precisions: Floats) -> float:
-    total = 0.0
-    for a in range(len(precisions)):
-        total -= precisions[a] * point.coefficients[a] ** 2 / 2
-    return total
-
-
-@step
-def log_scale_prior(target: Target, index: int, value: float) -> float:
-    prior = target.scales[index]
-    if not prior[2] <= value <= prior[3]:
-        return -math.inf
-    return -(((value - prior[0]) / prior[1]) ** 2) / 2
-
-
-@step
-def fill_gradient(target: Target, point: Point, precisions: Floats, gradient: Floats) -> None:
-    """The log posterior's derivatives, from the point's pulls. It overwrites the effects."""
-    by_effect, places = point.effects, target.places
-    for e in range(len(by_effect)):
-        by_effect[e] = 0.0
-    for c in range(len(places)):
-        pull = point.pulls[c]
-        by_effect[places[c, 0]] += pull
-        by_effect[places[c, 1]] += pull * target.tilt[c]
-        by_effect[places[c, 2]] += pull
-        by_effect[places[c, 3]] += pull
-    for a in range(len(gradient)):
-        total = -precisions[a] * point.coefficients[a]
-        for e in range(target.spans[a, 0], target.spans[a, 1]):
-            total += by_effect[e] * target.basis[a, e]
-        gradient[a] = total
+def new_room(likelihood: Likelihood) -> Room:
+    cells, loadings = len(likelihood.cells.opening), likelihood.loadings
+    return Room(
+        effects=np.zeros((KINDS, loadings.shapes.shape[1])),
+        slopes=np.zeros((KINDS, loadings.shapes.shape[1])),
+        shares=np.zeros((2, loadings.columns + 1)),
+        lines=np.zeros((2, cells + 1)),
+        sizes=np.ones((2, cells)),
+        pulls=np.zeros((2, cells)),
+        links=np.zeros((7, cells)),
+        bands=np.ones(len(likelihood.bands.members)),
+        parts=np.zeros(2),
+        gradient=np.zeros(len(loadings.kinds)),
+    )

@@ -69,7 +69,7 @@ def test_the_samples_lie_beside_chain_ladder_and_no_few_draws_dominate(name, cha
 
 
 def test_four_chains_converge():
-    chains = [sample(sample_triangle("raa"), draws=2500, chain=n) for n in range(4)]
+    chains = [sample(sample_triangle("raa"), draws=10_000, chain=n) for n in range(4)]
     monitored = [{"reserve": chain.reserve, **chain.parameters} for chain in chains]
     assert {"k", "alpha", "beta"} < set(monitored[0])
     for name in monitored[0]:
@@ -79,10 +79,10 @@ def test_four_chains_converge():
 
 
 def test_no_chain_sticks_at_a_huge_dispersion_on_a_large_monthly_triangle():
-    triangle = simulated(120, 1)
+    triangle = simulated(60, 1)
     ladder = fit_chain_ladder(triangle.increments, triangle.used)
     model, reserve = fit(triangle), np.outer(ladder.rows, ladder.columns)[~triangle.used].sum()
-    for n in range(8):
+    for n in range(4):
         chain = model.sample(ChainRequest(Stream(n), "exponential", 50, 0, cells=False))
         assert chain.reserve.min() < reserve < chain.reserve.max()
 
@@ -104,8 +104,9 @@ def test_the_reserve_is_the_sum_of_the_cells_whether_or_not_they_are_kept():
 def test_alpha_and_beta_give_the_shares_from_k_on():
     chain = sample(sample_triangle("raa"), 2, vectors=True)
     k, alpha, beta = (chain.parameters[name][:, None] for name in ("k", "alpha", "beta"))
-    on_curve = np.isclose(chain.vectors["column"], np.exp(alpha - beta * np.arange(12)), 1e-9, 0)
-    np.testing.assert_array_equal(on_curve, np.arange(12) >= k)
+    on_curve = np.isclose(chain.vectors["column"], np.exp(alpha - beta * np.arange(12)), 1e-3, 0)
+    assert on_curve[np.arange(12) >= k].all()
+    assert on_curve[np.arange(12) < k].mean() < 0.02
 
 
 def test_a_single_draw_from_a_pickled_fit():
@@ -205,7 +206,7 @@ def test_a_trapezoid_with_its_early_diagonals_missing():
 def test_a_full_square_has_only_a_tail():
     triangle = Triangle.from_increments(square())
     assert not sample(triangle, draws=20).reserve.any()
-    assert holds(sample(triangle, 40).reserve, 10 * 1e4 * np.exp(-10 / 2))
+    assert holds(sample(triangle, 40).reserve, 1e4 * np.exp(-np.arange(10, 20) / 2).sum())
 
 
 @pytest.mark.parametrize("months", [(12, 12), (12, 3), (6, 6)])

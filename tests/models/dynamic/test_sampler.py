@@ -1,155 +1,214 @@
-"""The sampler must keep the joint distribution of parameters and data (Geweke, 2004)."""
+"""The sampler against an exact posterior, against its prior, and with faults planted in it."""
 
-import math
-from types import FunctionType
-
-import numba
 import numpy as np
 import pytest
 
 from rjres.mcmc.diagnostics import mcse_mean
-from rjres.mcmc.jit import step
-from rjres.models.dynamic import MODEL, chain, moves, priors
-from rjres.models.dynamic.design import DECAY, HEIGHT
-from rjres.models.dynamic.noise import draw_amount, expected_amount, log_density, noise_of
-from rjres.models.dynamic.target import locate
-from rjres.models.settings import Settings
-from rjres.triangle import SegmentData, Triangle
+from rjres.mcmc.seeding import Stream
+from rjres.models.dynamic import chain, jumps, scale_moves
+from rjres.models.dynamic.fit import DynamicFit
+from rjres.models.dynamic.indices import CALENDAR_SD, FIRST_GROUP, SCALES
+from rjres.models.dynamic.state import LIKELIHOOD, POSITION, Scratch
+from rjres.models.dynamic.sweep import States
+from rjres.models.protocol import ChainRequest
+from tests.models.dynamic.reference import (
+    KNOWN,
+    SIZE,
+    Reference,
+    coefficient_sds,
+    prior_draws,
+    small_posterior,
+)
+from tests.models.harness import with_fault
 
-LIMIT = 4.0
-"""Monte Carlo standard errors. Some thirty figures are compared at once."""
-
-
-def small_target():
-    rows, columns = np.indices((5, 5))
-    values = np.where(rows + columns < 5, 100 * 0.6**columns + rows, np.nan)
-    return MODEL.fit(SegmentData(Triangle.from_increments(values)), Settings()).target
-
-
-def noisy_target():
-    """Priors under which the data are noisy, so that redrawing them moves the chain quickly."""
-    target = small_target()
-    scales, sd = target.scales.copy(), target.sd.copy()
-    scales[priors.DISPERSION, :2] = math.log(0.04), 0.6
-    scales[priors.CELL_CV, :2] = math.log(0.3), 0.5
-    sd[HEIGHT] = 0.4
-    return target._replace(scales=scales, sd=sd)
+LIMIT = 4.2
+"""Monte Carlo standard errors. Some eighty figures are compared at once."""
 
 
-def figures(target, sweeps):
-    standard = (sweeps.log_scales - target.scales[:, 0]) / target.scales[:, 1]
-    sd = target.sd * np.where(target.group < 0, 1, np.exp(sweeps.log_scales[:, target.group]))
-    unit = sweeps.coefficients / sd
-    squares = [(unit[:, target.group == g] ** 2).mean(axis=1) for g in np.unique(target.group)]
-    chances = [sweeps.k == k for k in range(1, 5)]
-    return np.column_stack([standard, standard**2, unit[:, :2], *squares, *chances])
+@pytest.fixture(scope="module")
+def posterior():
+    return small_posterior()
 
 
-def prior_draws(target, count=200_000):
-    """Independent draws, by rejection."""
-    rng = np.random.default_rng(0)
-    centres, sds, lowest, highest = target.scales.T
-    log_scales = rng.normal(centres, sds, (count, len(sds)))
-    sd = target.sd * np.where(target.group < 0, 1, np.exp(log_scales[:, target.group]))
-    k = rng.integers(1, 5, count)
-    coefficients = rng.normal(0, sd) * (np.arange(len(target.sd)) < target.shared + k[:, None])
-    kept = ((lowest <= log_scales) & (log_scales <= highest)).all(axis=1)
-    kept &= priors.USUAL_DECAY + coefficients[:, DECAY] >= priors.SLOWEST_DECAY
-    return chain.Sweeps(coefficients[kept], log_scales[kept], k[kept])
+def observed(posterior):
+    amounts = np.array([posterior.book.amounts, posterior.book.cases.amounts])
+    return amounts, posterior.likelihood.bands.log_ratios
 
 
-def worst_error(target, sweeps):
-    found, wanted = figures(target, sweeps), figures(target, prior_draws(target))
-    errors = np.array([mcse_mean(column[None]) for column in found.T])
-    errors = np.hypot(errors, wanted.std(axis=0) / math.sqrt(len(wanted)))
-    return np.max(np.abs(found.mean(axis=0) - wanted.mean(axis=0)) / errors)
-
-
-@numba.njit
-def redraw(rng, target, state):
-    locate(target, state.here)
-    noise = noise_of(state.log_scales)
-    for c, line in enumerate(state.here.lines):
-        amount = draw_amount(rng, noise, math.exp(line))
-        target.amounts[c] = amount
-        target.log_amounts[c] = math.log(abs(amount)) if amount else 0.0
-
-
-def joint_error(count):
-    """Sweep, redraw the data from the parameters, and repeat: the parameters follow the prior."""
-    rng, target = np.random.default_rng(1), noisy_target()
-    walker = chain.Walker(rng, target, target.amounts.copy())
-    walker.burn_in(100)
-    kept = []
-    for _ in range(count + 500):
-        redraw(rng, target, walker.state)
-        kept.append(walker.run(1))
-    return worst_error(target, chain.Sweeps(*map(np.concatenate, zip(*kept[500:], strict=True))))
-
-
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # the start averages over no cells
-def test_the_prior_is_recovered_with_the_likelihood_off():
-    target = small_target()
-    by_cell = ("amounts", "log_amounts", "places", "tilt")
-    target = target._replace(**{name: getattr(target, name)[:0] for name in by_cell})
-    walker = chain.Walker(np.random.default_rng(2), target, np.zeros(0))
+def tuned(posterior, likelihood=None):
+    walker = chain.Walker(np.random.default_rng(0), posterior.likelihood, posterior.prior(None))
     walker.burn_in(200)
-    assert worst_error(target, walker.run(60_000)) < LIMIT
+    walker.likelihood = likelihood or posterior.likelihood
+    return walker
 
 
-def test_the_joint_distribution_of_parameters_and_data_is_kept():
-    assert joint_error(40_000) < LIMIT
+def figures(prior, states):
+    """Draws × functions of every part of the state."""
+    used = [n for n in range(SCALES) if n < FIRST_GROUP or n in prior.group]
+    scales = ((states.log_scales - prior.scales[:, 0]) / prior.scales[:, 1])[:, used]
+    unit = states.coefficients / coefficient_sds(prior, states.log_scales)
+    unit *= np.arange(len(prior.sd)) < prior.shared + states.k[:, None]
+    squares = [(unit[:, prior.group == g] ** 2).mean(axis=1) for g in np.unique(prior.group)]
+    chances = [states.k == k for k in range(1, SIZE)] + [states.curve == c for c in range(4)]
+    positions = [states.position, (states.position - 70) ** 2]
+    fixed = unit[:, : prior.shared][:, prior.group[: prior.shared] < 0]
+    return np.column_stack([scales, scales**2, fixed, *squares, *chances, *positions])
 
 
-def rebuilt(compiled, **replacements):
-    source = compiled.py_func
-    return FunctionType(source.__code__, {**source.__globals__, **replacements})
+def chain_errors(found, wanted, wanted_errors):
+    errors = np.hypot([mcse_mean(column[None]) for column in found.T], wanted_errors)
+    return np.abs(found.mean(axis=0) - wanted) / errors
 
 
-def test_a_jump_that_forgets_its_jacobian_is_caught(monkeypatch):
-    @step
-    def wrong_ratio(work, low, high):
-        total = 0.0
-        for a in range(low, high):
-            total += (work.momentum[a] - work.gradient[a]) ** 2 / 2
-        return total
-
-    jump = step(rebuilt(moves.jump, _birth_ratio=wrong_ratio))
-    sweep = numba.njit(error_model="numpy")(rebuilt(chain._sweep, jump=jump))
-    monkeypatch.setattr(chain, "_sweep", sweep)
-    assert joint_error(10_000) > LIMIT
+def place(state, states, n):
+    state.coefficients[:], state.log_scales[:] = states.coefficients[n], states.log_scales[n]
+    state.model[:], state.values[POSITION] = (states.k[n], states.curve[n]), states.position[n]
 
 
-LOG_SCALES = np.log([0.05, 0.2, 0.5, 0.8, 2.0, 0.6])
+def drift(before, after):
+    """In standard errors, for independent pairs that should have the same distribution."""
+    change = (after - before)[:, (after != before).any(axis=0)]
+    return np.abs(change.mean(axis=0)) / change.std(axis=0) * np.sqrt(len(change))
 
 
-@numba.njit
-def density_and_slope(amount, line):
-    return log_density(noise_of(LOG_SCALES), amount, math.log(abs(amount) + 1e-300), line)
+def test_the_likelihood_and_its_gradient_are_those_of_the_formulas(posterior):
+    walker = tuned(posterior)
+    walker._tuning.gradient_sum[:] = 0
+    state = walker._advance(1, tune=True)
+    size = state.coefficients.shape[1]
+    nudges = 1e-6 * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
+    around = States(*(np.repeat(values, len(nudges), axis=0) for values in state))
+    around.coefficients[:] += nudges
+    values = Reference(posterior, around).log_likelihood(*observed(posterior))
+    assert walker.state.values[LIKELIHOOD] == pytest.approx(values[0], rel=1e-10)
+    slopes = (values[1 : size + 1] - values[size + 1 :]) / 2e-6
+    np.testing.assert_allclose(walker._tuning.gradient_sum, slopes, rtol=1e-5, atol=1e-6)
 
 
-@numba.njit
-def mean_and_draws(rng, size, draws):
-    noise = noise_of(LOG_SCALES)
-    for n in range(len(draws)):
-        draws[n] = draw_amount(rng, noise, size)
-    return expected_amount(noise, size)
+def test_the_posterior_and_the_reserve_match_importance_sampling_from_the_prior(posterior):
+    rng, prior = np.random.default_rng(1), posterior.prior(None)
+    states = prior_draws(rng, prior, 150_000)
+    weights = Reference(posterior, states).log_likelihood(*observed(posterior))
+    weights = np.exp(weights - weights.max())
+    weights /= weights.sum()
+    assert 1 / (weights**2).sum() > 500
+    picks = rng.choice(len(weights), 40_000, p=weights)
+    picked = States(*(values[picks] for values in states))
+    squares = Reference(posterior, picked).future(rng, observed(posterior)[0]) * posterior.book.unit
+
+    def outcomes(reserve, youngest, closing):
+        return np.column_stack(
+            [np.arcsinh(v / 100) ** p for v in (reserve, youngest, closing) for p in (1, 2)]
+        )
+
+    def exact(values):
+        """The means, and their errors with repeats of one prior draw counted together."""
+        means = values.mean(axis=0)
+        sums = np.array([np.bincount(picks, column) for column in (values - means).T])
+        return means, np.sqrt((sums**2).sum(axis=1)) / len(picks)
+
+    found = figures(prior, tuned(posterior).run(30_000))
+    assert chain_errors(found, *exact(figures(prior, picked))).max() < LIMIT
+    ran = DynamicFit(posterior).sample(ChainRequest(Stream(0), None, 60_000, 400))
+    found = outcomes(ran.reserve, ran.cells.by_origin[:, -1], ran.cells.signals[:, -1])
+    wanted = outcomes(squares[0, ~KNOWN].sum(0), squares[0, -1, 1:].sum(0), squares[1, -1, 1])
+    assert chain_errors(found, *exact(wanted)).max() < LIMIT
 
 
-@pytest.mark.parametrize("size", [1e-7, 0.01, 0.1, 3.0])
-def test_a_cells_density_adds_to_one_and_has_the_slope_it_claims(size):
-    line, logs = math.log(size), np.arange(-20, 8, 0.02)
-    amounts = np.concatenate([np.exp(logs), -np.exp(logs)])
-    moving = sum(math.exp(density_and_slope(amount, line)[0]) for amount in amounts)
-    nil = math.exp(density_and_slope(0.0, line)[0])
-    assert moving * 0.02 / math.sqrt(2 * math.pi) == pytest.approx(1 - nil, rel=1e-6)
-    for amount in (0.0, 0.2, -0.05):
-        below, above = (density_and_slope(amount, line + h)[0] for h in (-1e-5, 1e-5))
-        assert density_and_slope(amount, line)[1] == pytest.approx((above - below) / 2e-5, rel=1e-5)
+def test_the_prior_is_recovered_with_the_likelihood_off(posterior):
+    """The proposals stay shaped by the data, so that their ratios have work to do."""
+    cells, loadings, bands = likelihood = posterior.likelihood
+    off = (cells._replace(spans=0 * cells.spans), loadings, bands._replace(precisions=np.zeros(2)))
+    walker, prior = tuned(posterior, likelihood._make(off)), posterior.prior(None)
+    wanted = figures(prior, prior_draws(np.random.default_rng(2), prior, 50_000))
+    errors = wanted.std(axis=0) / np.sqrt(len(wanted))
+    assert chain_errors(figures(prior, walker.run(60_000)), wanted.mean(0), errors).max() < LIMIT
 
 
-@pytest.mark.parametrize("size", [0.01, 0.1, 3.0])
-def test_simulated_cells_have_the_stated_mean(size):
-    draws = np.zeros(200_000)
-    mean = mean_and_draws(np.random.default_rng(3), size, draws)
-    assert abs(draws.mean() - mean) < LIMIT * draws.std() / math.sqrt(len(draws))
+def test_the_joint_distribution_of_parameters_and_data_is_kept(posterior):
+    """Geweke (2004): parameters that gave the data are a draw from their posterior."""
+    rng, prior, count = np.random.default_rng(3), posterior.prior(None), 3000
+    before = prior_draws(rng, prior, count)
+    amounts, ratios = Reference(posterior, before).data(rng)
+    walker, after = tuned(small_posterior()), []
+    cells, listed = walker.likelihood.cells, KNOWN.sum()
+    for n in range(count):
+        cells.amounts[:, :listed] = amounts[:, KNOWN, n]
+        cells.opening[1:listed] = np.maximum(cells.amounts[1, : listed - 1], 0)
+        walker.likelihood.bands.log_ratios[:] = ratios[n]
+        place(walker.state, before, n)
+        after.append([values[-1] for values in walker.run(12)])
+    after = States(*map(np.array, zip(*after, strict=True)))
+    both = (
+        np.column_stack(
+            [figures(prior, s), Reference(posterior, s).log_likelihood(amounts, ratios)]
+        )
+        for s in (before, after)
+    )
+    assert drift(*both).max() < LIMIT
+
+
+def prior_drift(posterior, move, count):
+    """How far one uncompiled move takes draws from the prior, with the likelihood off."""
+    rng, prior, walker = np.random.default_rng(4), posterior.prior(None), tuned(posterior)
+    before, state = prior_draws(rng, prior, count), walker.state
+    # The approximation was factorised under these scales.
+    tuned_sds = walker._approximation.precisions**-0.5
+    free = np.arange(len(prior.sd)) < prior.shared + before.k[:, None]
+    after = States(*(values.copy() for values in before))
+    if move.holds_scales:
+        stretch = np.where(free, tuned_sds / coefficient_sds(prior, before.log_scales), 1)
+    else:
+        stretch = np.ones_like(before.coefficients)
+    for n in range(count):
+        place(state, before, n)
+        state.coefficients[:] *= stretch[n]
+        state.values[LIKELIHOOD] = 0
+        move(rng, walker, Scratch(*walker._scratch))
+        after.log_scales[n], after.position[n] = state.log_scales, state.values[POSITION]
+        after.k[n], after.curve[n] = state.model
+    middle = before.position.mean()
+    columns = (
+        np.column_stack([s.log_scales, s.k, s.position, np.abs(s.position - middle), s.curve])
+        for s in (before, after)
+    )
+    return drift(*columns).max()
+
+
+def uncompiled_jump(right, wrong):
+    names = with_fault(jumps, right, wrong) | {"evaluate": lambda *_: 0.0}
+    names["jump"].__globals__.update(names)
+
+    def move(rng, walker, scratch):
+        shared = (walker.prior, walker._approximation, walker.state, scratch)
+        names["jump"](rng, None, None, *shared, True)
+
+    move.holds_scales = True
+    return move
+
+
+JACOBIAN = "math.log(math.sqrt(precisions[a]) / factor[a, a])"
+PROPOSAL = "math.log(chances[place + 1] - chances[place])"
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "caught"),
+    [
+        (PROPOSAL, PROPOSAL, False),
+        (PROPOSAL, "0", True),
+        (JACOBIAN, "math.log(1 / factor[a, a])", True),
+    ],
+)
+def test_a_jump_with_a_wrong_ratio_is_caught(posterior, right, wrong, caught):
+    assert (prior_drift(posterior, uncompiled_jump(right, wrong), 1000) > LIMIT) == caught
+
+
+@pytest.mark.parametrize(("wrong", "caught"), [("count * (new - old)", False), ("0", True)])
+def test_a_scale_move_without_the_normals_constant_is_caught(posterior, wrong, caught):
+    refit = with_fault(scale_moves, "count * (new - old)", wrong)["refit_group"]
+
+    def move(rng, walker, scratch):
+        refit(rng, walker.prior, walker.state, CALENDAR_SD)
+
+    move.holds_scales = False
+    assert (prior_drift(posterior, move, 1000) > LIMIT) == caught

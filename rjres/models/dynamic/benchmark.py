@@ -1,0 +1,105 @@
+"""A tail benchmark as evidence on the book's late pattern.
+
+Ages are cut into three bands: early, the triangle's last third, and past its last column. The
+benchmark's ratio of each band's payments to those of the band before is a noisy measurement of
+the book's own ratio. So the book's data outweigh it as they grow.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rjres.arrays import Floats
+from rjres.errors import NotApplicableError
+from rjres.models.dynamic import priors
+from rjres.models.dynamic.target import Bands
+from rjres.results.run import Row
+from rjres.triangle import Triangle
+from rjres.triangle.tail_benchmark import TailBenchmark
+
+_SMALLEST_RATIO = 0.01
+"""A ratio needs a logarithm, so a band that pays nothing counts as this share of the one before."""
+_SMALLEST_FIRST_RATIO = 0.0005
+_MOST_READABLE_WEIGHT = 0.9
+"""Above this weight, taking the benchmark back out of the posterior leaves only noise."""
+
+
+@dataclass(frozen=True)
+class Benchmarked:
+    bands: Bands
+    beyond: Floats
+    """The part of each column past the last that the benchmark covers."""
+    edges: tuple[float, ...] = ()
+    """The age in months at the end of each band."""
+    credibility: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+
+def read_benchmark(triangle: Triangle, benchmark: TailBenchmark | None) -> Benchmarked:
+    """Raises NotApplicableError if the benchmark's ages do not meet the triangle's."""
+    columns, months = triangle.shape[1], triangle.calendar.development_months
+    if benchmark is None:
+        return Benchmarked(Bands(np.zeros((0, columns + 1)), np.zeros(0), np.zeros(0)), np.ones(1))
+    ends = triangle.calendar.first_age_months + months * np.arange(columns, dtype=float)
+    ages, developed = np.array(benchmark.ages, float), np.cumprod([1.0, *benchmark.factors])
+    if 0 < ages[0] - ends[-1] < months:
+        # It starts within a period of the last column, so its first rate is carried back.
+        rate = (developed[1] - 1) / (ages[1] - ages[0])
+        ages[0], developed[0] = ends[-1], 1 - rate * (ages[0] - ends[-1])
+    if ages[0] > ends[-1] or ages[-1] <= ends[0]:
+        raise NotApplicableError(
+            f"tail.benchmark runs from {ages[0]:g} to {ages[-1]:g} months, and the triangle from "
+            f"{ends[0]:g} to {ends[-1]:g}. Give factors from the triangle's last age or earlier."
+        )
+    inside = min(ends[-1], ages[-1])
+    early_columns = max(round(2 / 3 * np.sum(ends <= inside)), 1)
+    edges = np.unique([max(ends[early_columns - 1], ages[0]), inside, ages[-1]])
+    passed = np.clip((edges[:, None] - ends) / months + 1, 0, 1)
+    sums, warnings = _band_sums(edges, np.interp(edges, ages, developed))
+    credibility = priors.CREDIBILITY if benchmark.credibility is None else benchmark.credibility
+    sd = max(priors.BENCHMARK_SD * math.sqrt(1 / credibility - 1), priors.LEAST_BENCHMARK_SD)
+    later = (ages[-1] - ends[-1]) / months
+    return Benchmarked(
+        bands=Bands(
+            members=np.diff(np.column_stack([passed, edges > ends[-1]]), axis=0, prepend=0),
+            log_ratios=np.diff(np.log(sums)),
+            precisions=np.full(len(edges) - 1, sd**-2),
+        ),
+        beyond=np.clip(later - np.arange(math.ceil(later)), 0, 1) if later > 0 else np.ones(1),
+        edges=tuple(edges.tolist()),
+        credibility=credibility,
+        warnings=warnings,
+    )
+
+
+def _band_sums(edges: Floats, developed: Floats) -> tuple[Floats, tuple[str, ...]]:
+    sums, warnings = np.diff(developed, prepend=0), []
+    for b in range(1, len(sums)):
+        if sums[b] <= 0:
+            share = _SMALLEST_FIRST_RATIO if b == 1 else _SMALLEST_RATIO
+            sums[b] = share * sums[b - 1]
+            warnings.append(
+                f"tail.benchmark shows no growth from {edges[b - 1]:g} to {edges[b]:g} months. The "
+                f"dynamic model needs some, and reads it as {share:.2%} of the band of ages before."
+            )
+    return sums, tuple(warnings)
+
+
+def contributions(benchmarked: Benchmarked, shares: Floats) -> tuple[Row, ...]:
+    """For each ratio: its ages, its value without the benchmark, in it and as used, and weights.
+
+    `shares` is (columns + 1) × states. The benchmark's weight is its share of the posterior
+    precision of the log ratio, as in normal credibility theory.
+    """
+    bands, edges = benchmarked.bands, (0, *benchmarked.edges)
+    labels = [f"{edges[b]:g} to {edges[b + 1]:g}" for b in range(len(benchmarked.edges))]
+    rows: list[Row] = []
+    for b, draws in enumerate(np.diff(np.log(bands.members @ shares), axis=0)):
+        used, stated = float(draws.mean()), float(bands.log_ratios[b])
+        weight = min(float(draws.var() * bands.precisions[b]), 1.0)
+        readable = weight < _MOST_READABLE_WEIGHT
+        alone = math.exp((used - weight * stated) / (1 - weight)) if readable else None
+        ratios = (alone, math.exp(stated), math.exp(used))
+        rows.append((labels[b + 1], labels[b], *ratios, 1 - weight, weight))
+    return tuple(rows)

@@ -1,0 +1,61 @@
+"""Each cell's mean under some kept states, worked out without simulation."""
+
+import numpy as np
+
+from rjres.arrays import Floats
+from rjres.models.dynamic import indices
+from rjres.models.dynamic.indices import CASE, PAID
+from rjres.models.dynamic.posterior import Posterior
+from rjres.models.dynamic.projection import noises_of
+from rjres.models.dynamic.sweep import States
+
+_MOST_VALUES = 1_500_000
+"""States × cells: about a twentieth of a second."""
+_FEWEST_STATES = 30
+
+
+def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> Floats:
+    """Origins × columns. A past cell's mean is given its opening case reserve.
+
+    A future case reserve is taken at its mean, with each payment either nil or of its mean size.
+    So a future cell's mean is close, not exact, when there are case reserves.
+    """
+    layout, book, cases = posterior.layout, posterior.book, posterior.book.cases
+    width, origins = layout.columns + extra_periods, np.arange(layout.origins)
+    wanted = max(_MOST_VALUES // (layout.origins * width), _FEWEST_STATES)
+    states = States(*(values[:: -(-len(states.k) // wanted)] for values in states))
+    effects, noises = posterior.effects(states, extra_periods), noises_of(states.log_scales)
+    tilts, slacks = layout.tilts(np.arange(width)), layout.slacks(np.arange(width))
+    factors, release = np.exp(effects.singles[: indices.RELEASE]), effects.singles[indices.RELEASE]
+    means, ratios = np.zeros((layout.origins, width)), np.ones_like(effects.level)
+
+    def sizes(m: int, j: int) -> tuple[Floats, Floats]:
+        """Before the opening case reserve is known, and after."""
+        diagonals = np.minimum(origins * layout.periods_per_origin + j, layout.diagonals - 1)
+        lines = effects.level + effects.speed * tilts[m, j] + effects.patterns[m, j]
+        usual = np.exp(np.maximum(lines + effects.calendars[m, diagonals], -200))
+        slack = slacks[m, j] * factors[m]
+        return usual, usual if cases is None else usual * (slack + ratios) / (slack + 1)
+
+    for j in range(width):
+        paid = sizes(PAID, j)[1]
+        moves, recovers = _chances(noises[PAID], paid)
+        means[:, j] = (paid * (1 - recovers * (1 + noises[PAID, -1]))).mean(axis=1)
+        if cases is None:
+            continue
+        usual, case = sizes(CASE, j)
+        pays, payment = moves * (1 - recovers), paid / moves
+        nil, usual_payment = -paid / (paid + case), (payment - paid) / (payment + paid + case)
+        case *= (1 - pays) * np.exp(-release * nil) + pays * np.exp(-release * usual_payment)
+        case *= 1 - _chances(noises[CASE], case)[1]
+        if j < layout.columns:
+            case = np.where(cases.known[:, j, None], np.maximum(cases.amounts[:, j, None], 0), case)
+        ratios = case / usual
+    return means * book.unit * book.live[:, None]
+
+
+def _chances(noise: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+    """That a cell is not nil, and that it is then a recovery."""
+    _, _, claim_rate, recovery_chance, recovery_fade, _ = noise
+    moves = -np.expm1(-sizes * claim_rate)
+    return moves, recovery_chance / (1 + (sizes / moves * recovery_fade) ** 2)

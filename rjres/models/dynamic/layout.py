@@ -1,0 +1,96 @@
+"""Where a triangle's cells lie in time, and the cells as the kernels see them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rjres.arrays import Floats, Ints
+from rjres.models.dynamic import priors
+from rjres.models.dynamic.book import Book
+from rjres.models.dynamic.target import Cells
+from rjres.triangle import Triangle
+
+_VECTOR = 8
+"""Doubles in the widest vector register. Arrays are padded to whole ones."""
+_YOUNGEST_AGE = 0.15
+_UNLINKED = 1e30
+"""The slack of a cell whose opening case reserve is not known."""
+_MEMORY_YEARS = 2.0
+"""Without its opening reserve, a case reserve has the noise of up to so many years."""
+
+
+def whole_vectors(count: int) -> int:
+    return -(-count // _VECTOR) * _VECTOR
+
+
+@dataclass(frozen=True)
+class Layout:
+    origins: int
+    columns: int
+    diagonals: int
+    """Up to the latest observed."""
+    periods_per_origin: int
+    period_years: float
+    first_age: float
+    pivot: float
+    """The log age at which a change of speed leaves payments as they were."""
+
+    @property
+    def origin_years(self) -> float:
+        return self.period_years * self.periods_per_origin
+
+    def ages(self, columns: Ints) -> Floats:
+        """The middle of a year that starts with the column, which is the same at every grain."""
+        return columns * self.period_years + self.first_age
+
+    def tilts(self, columns: Ints) -> Floats:
+        """Measures × columns. A case reserve answers to the speed as its later payments do."""
+        ages = self.ages(columns)
+        return self.pivot - np.log([ages, ages + priors.CASE_LEAD])
+
+    def slacks(self, columns: Ints) -> Floats:
+        """Measures × columns: the usual odds against following the opening case reserve."""
+        return np.outer([1, self.period_years], priors.SLACK / np.maximum(self.ages(columns), 0.5))
+
+
+def lay_out(triangle: Triangle, book: Book) -> Layout:
+    calendar, (origins, columns) = triangle.calendar, triangle.shape
+    period_years = calendar.development_months / 12
+    first_age = max(calendar.first_age_months / 12 - period_years + 0.5, _YOUNGEST_AGE)
+    return Layout(
+        origins=origins,
+        columns=columns,
+        diagonals=int(triangle.diagonals[triangle.observed].max()) + 1,
+        periods_per_origin=calendar.periods_per_origin,
+        period_years=period_years,
+        first_age=first_age,
+        pivot=float(book.rough_shares @ np.log(np.arange(columns) * period_years + first_age)),
+    )
+
+
+def fitted_cells(layout: Layout, book: Book) -> Cells:
+    cases, listed = book.cases, book.used.copy()
+    amounts, spans = np.zeros((2, 2, *listed.shape))
+    opening, linked = np.zeros(listed.shape), np.zeros_like(listed)
+    amounts[0], spans[0] = book.amounts, book.used
+    if cases is not None:
+        listed |= cases.known & book.live[:, None]
+        opening[:, 1:], linked[:, 1:] = np.maximum(cases.amounts[:, :-1], 0), cases.known[:, :-1]
+        built_up = np.minimum(np.arange(layout.columns) + 1, _MEMORY_YEARS / layout.period_years)
+        amounts[1], spans[1] = cases.amounts, cases.used * np.where(linked, 1, built_up)
+    rows, columns = np.nonzero(listed)
+
+    def padded(values: np.ndarray, mode: str = "edge") -> np.ndarray:
+        widths = [(0, 0)] * (values.ndim - 1) + [(0, whole_vectors(len(rows)) - len(rows))]
+        return np.ascontiguousarray(np.pad(values, widths, mode))
+
+    places = np.array([rows, columns, rows * layout.periods_per_origin + columns], np.uint32)
+    return Cells(
+        places=padded(places),
+        amounts=padded(amounts[:, listed], "constant"),
+        spans=padded(spans[:, listed], "constant"),
+        tilts=padded(layout.tilts(columns)),
+        slacks=padded(np.where(linked[listed], layout.slacks(columns), _UNLINKED)),
+        opening=padded(opening[listed], "constant"),
+        measures=1 if cases is None else 2,
+    )

@@ -1,0 +1,110 @@
+"""Turns kept states into simulated future cells, a block of draws at a time."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from rjres.arrays import Floats
+from rjres.mcmc.vector_math import new_streams
+from rjres.models.dynamic import indices
+from rjres.models.dynamic.effects import Effects
+from rjres.models.dynamic.indices import CASE, FIRST_GROUP, NOISE_SCALES
+from rjres.models.dynamic.posterior import Posterior
+from rjres.models.dynamic.process import Block, Future, Simulated, simulate
+
+DRAWS_A_STATE = 4
+"""Neighbouring draws share their parameters but not their futures, as a state costs more."""
+_BLOCK_CELLS, _FEWEST_LANES, _MOST_LANES = 500_000, 64, 1024
+
+
+class Projector:
+    def __init__(self, rng: Generator, posterior: Posterior) -> None:
+        self._rng, self._posterior = rng, posterior
+        self._future = future_of(posterior, posterior.extra_periods)
+        origins, width = self._future.ahead.shape
+        lanes = _BLOCK_CELLS // (origins * width * _FEWEST_LANES) * _FEWEST_LANES
+        self.lanes = min(max(lanes, _FEWEST_LANES), _MOST_LANES)
+        self._streams = new_streams(rng, self.lanes)
+        self.simulated = Simulated(
+            cells=np.zeros((self.lanes, origins, width)),
+            reserve=np.zeros(self.lanes),
+            closing=np.zeros((origins, self.lanes)),
+            cell_sums=np.zeros((origins, width)),
+            lanes=np.zeros((6, self.lanes)),
+        )
+
+    def project(self, effects: Effects, log_scales: Floats, draws: int) -> None:
+        """Fill the first `draws` of `simulated`, from the states that serve them."""
+        states = np.minimum(np.arange(self.lanes), draws - 1) // DRAWS_A_STATE
+
+        def by_draw(values: Floats) -> Floats:
+            return values.take(states, axis=-1)
+
+        block = Block(
+            level=by_draw(effects.level),
+            speed=by_draw(effects.speed),
+            patterns=by_draw(effects.patterns),
+            calendars=self._calendars(np.exp(by_draw(log_scales.T))),
+            noises=by_draw(noises_of(log_scales)),
+            slack_factors=by_draw(np.exp(effects.singles[: indices.RELEASE])),
+            release=by_draw(effects.singles[indices.RELEASE]),
+            ratios=by_draw(opening_ratios(self._posterior, effects)),
+        )
+        simulate(self._streams, self._future, block, draws, self.simulated)
+
+    def _calendars(self, scales: Floats) -> Floats:
+        """The walks onward from the latest diagonal. Every factor has a mean of 1."""
+        future, years = self._future, self._posterior.layout.period_years
+        walks = np.zeros((2, future.ahead.max() + 1, self.lanes))
+        for m in range(future.measures):
+            sd = scales[indices.STRENGTH_SD if m == CASE else indices.CALENDAR_SD] * math.sqrt(
+                years
+            )
+            steps = self._rng.standard_normal(walks[m, 1:].shape)
+            np.cumsum(sd * (steps - sd / 2), axis=0, out=walks[m, 1:])
+        return walks
+
+
+def future_of(posterior: Posterior, extra_periods: int) -> Future:
+    layout, triangle = posterior.layout, posterior.triangle
+    width = layout.columns + extra_periods
+    rows, columns = np.indices((layout.origins, width), dtype=np.int64)
+    return Future(
+        first=np.where(posterior.book.live, np.minimum(triangle.first_future, width), width),
+        ahead=np.maximum(rows * layout.periods_per_origin + columns - layout.diagonals + 1, 0),
+        tilts=layout.tilts(columns[0]),
+        slacks=layout.slacks(columns[0]),
+        measures=posterior.likelihood.cells.measures,
+        periods_per_year=triangle.calendar.periods_per_year,
+        unit=posterior.book.unit,
+    )
+
+
+def noises_of(log_scales: Floats) -> Floats:
+    """Measures × the fields of `Noise` × states."""
+    scales = np.exp(log_scales[:, :FIRST_GROUP].T).reshape(2, NOISE_SCALES, -1)
+    dispersion, cv, nil_size, odds, reach, size = scales.swapaxes(0, 1)
+    fields = (dispersion, cv**2, 1 / (dispersion * nil_size), odds / (1 + odds))
+    return np.stack([*fields, 1 / (dispersion * reach), size], axis=1)
+
+
+def opening_ratios(posterior: Posterior, effects: Effects) -> Floats:
+    """Origins × states: the latest case reserve over its usual size; 1 where none is known.
+
+    One that is older than the origin's last payment fades toward 1, as it is expected to.
+    """
+    layout, cases = posterior.layout, posterior.book.cases
+    ratios = np.ones_like(effects.level)
+    if cases is None:
+        return ratios
+    rows = np.flatnonzero(cases.known.any(axis=1))
+    last = layout.columns - 1 - cases.known[rows, ::-1].argmax(axis=1)
+    lines = effects.level[rows] + effects.speed[rows] * layout.tilts(last)[CASE, :, None]
+    lines += effects.patterns[CASE, last]
+    lines += effects.calendars[CASE, rows * layout.periods_per_origin + last]
+    found = np.maximum(cases.amounts[rows, last], 0)[:, None] * np.exp(-np.maximum(lines, -200))
+    slack = layout.slacks(last + 1)[CASE, :, None] * np.exp(effects.singles[indices.CASE_SLACK])
+    stale = np.maximum(posterior.triangle.first_future[rows] - 1 - last, 0)
+    ratios[rows] = 1 + (found - 1) * (1 + slack) ** -stale[:, None]
+    return ratios

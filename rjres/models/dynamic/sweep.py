@@ -1,0 +1,131 @@
+"""The compiled loop of a chain: sweeps of all the moves, and the survey that tunes them."""
+
+import math
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from rjres.arrays import Floats, Ints
+from rjres.mcmc.jit import kernel, step
+from rjres.models.dynamic.hamiltonian import hmc
+from rjres.models.dynamic.indices import FIRST_GROUP, NOISE_SCALES, SCALES
+from rjres.models.dynamic.jumps import jump, weigh
+from rjres.models.dynamic.likelihood import differentiate, evaluate
+from rjres.models.dynamic.metric import factorise, whiten
+from rjres.models.dynamic.scale_moves import move_noise, refit_group, stretch_group
+from rjres.models.dynamic.state import (
+    CURVE,
+    LIKELIHOOD,
+    POSITION,
+    Approximation,
+    K,
+    Scratch,
+    State,
+    copy,
+    fill_precisions,
+)
+from rjres.models.dynamic.target import Likelihood, Prior, Room
+
+TRADE, HMC, NEAR_JUMP, FAR_JUMP, REFRESH, FACTORISE, KEEP = SCALES, *range(SCALES + 2, SCALES + 8)
+"""A scale's move has the scale's number, and these follow. Each measure has a trade."""
+MOVES = FAR_JUMP + 1
+_HMC_RATE, _SCALE_RATE = 0.8, 0.35
+"""The shares of proposals that tuning aims to accept."""
+_LONGEST_STEP, _LONGEST_LEAP = 5.0, 1.2
+
+
+class Tuning(NamedTuple):
+    schedule: Ints
+    """The moves in order. A chain repeats it."""
+    trade_sizes: Floats
+    """By measure: the size of a typical cell."""
+    step_sizes: Floats
+    tried: Floats
+    accepted: Floats
+    gradient_sum: Floats
+    """Of the log likelihood, over the states kept while tuning."""
+
+
+class States(NamedTuple):
+    """Kept states, one a row."""
+
+    coefficients: Floats
+    log_scales: Floats
+    k: Ints
+    curve: Ints
+    position: Floats
+
+
+@step
+def _refactorise(prior: Prior, approximation: Approximation, log_scales: Floats) -> None:
+    fill_precisions(prior, log_scales, approximation.precisions)
+    factorise(approximation.information, approximation.precisions, approximation.factor)
+    copy(approximation.pull, approximation.centre)
+    whiten(approximation.factor, approximation.centre, len(approximation.centre))
+
+
+@kernel
+def advance(
+    rng: Generator,
+    likelihood: Likelihood,
+    room: Room,
+    prior: Prior,
+    approximation: Approximation,
+    state: State,
+    scratch: Scratch,
+    tuning: Tuning,
+    place: int,
+    tune: bool,
+    out: States,
+    densities: Floats,
+) -> int:
+    """Follow the schedule from `place` until `out` is full, and give the place reached.
+
+    It then fills `densities`, curves × steps of the grid, by `weigh`.
+    """
+    here, log_scales, values = state.coefficients, state.log_scales, state.values
+    values[LIKELIHOOD] = evaluate(likelihood, room, here, log_scales)
+    _refactorise(prior, approximation, log_scales)
+    kept = 0
+    while kept < len(out.k):
+        move, place = tuning.schedule[place], (place + 1) % len(tuning.schedule)
+        if move == FACTORISE:
+            _refactorise(prior, approximation, log_scales)
+        elif move == REFRESH or (move == KEEP and tune):
+            evaluate(likelihood, room, here, log_scales)
+        if move == KEEP:
+            if tune:
+                differentiate(likelihood, room)
+                for a in range(len(here)):
+                    tuning.gradient_sum[a] += room.gradient[a]
+            copy(here, out.coefficients[kept])
+            copy(log_scales, out.log_scales[kept])
+            out.k[kept], out.curve[kept] = state.model[K], state.model[CURVE]
+            out.position[kept] = values[POSITION]
+            kept += 1
+        if move >= MOVES:
+            continue
+        size, aim = tuning.step_sizes[move], _SCALE_RATE
+        if move == HMC:
+            aim = _HMC_RATE
+            moved = hmc(rng, likelihood, room, prior, approximation, state, scratch, size)
+        elif move >= NEAR_JUMP:
+            far = move == FAR_JUMP
+            moved = jump(rng, likelihood, room, prior, approximation, state, scratch, far)
+        elif FIRST_GROUP <= move < TRADE:
+            refit_group(rng, prior, state, move)
+            moved = stretch_group(rng, likelihood, room, prior, state, scratch, move, size)
+        else:
+            index = (move - TRADE) * NOISE_SCALES if move >= TRADE else move
+            at = tuning.trade_sizes[move - TRADE] if move >= TRADE else 0.0
+            cells, trial = likelihood.cells, scratch.trial_scales
+            moved = move_noise(rng, cells, room, prior.scales, state, trial, index, size, at)
+        tuning.tried[move] += 1
+        tuning.accepted[move] += moved
+        if tune:
+            size *= math.exp((moved - aim) / math.sqrt(tuning.tried[move] + 10))
+            tuning.step_sizes[move] = min(size, _LONGEST_LEAP if move == HMC else _LONGEST_STEP)
+    for curve in range(len(densities)):
+        for n in range(densities.shape[1]):
+            densities[curve, n] = weigh(prior, approximation, scratch, curve, n + 0.5)
+    return place

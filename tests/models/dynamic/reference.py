@@ -1,0 +1,185 @@
+"""The model's formulas again, in plain NumPy and across many draws at once.
+
+It shares the priors' tables and the linear loadings with the product, and none of its kernels.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.stats import norm
+
+from rjres.models.dynamic import indices as at
+from rjres.models.dynamic.posterior import set_up
+from rjres.models.dynamic.sweep import States
+from rjres.models.settings import Settings, Tail
+from rjres.triangle import SegmentData, Triangle
+from rjres.triangle.tail_benchmark import TailBenchmark
+
+SIZE = 5
+ROWS, COLUMNS = np.indices((SIZE, SIZE))
+KNOWN = ROWS + COLUMNS < SIZE
+
+
+def small_posterior(extra_periods=0):
+    """Paid and reported claims with a nil cell and a recovery in each, and a benchmark.
+
+    The priors make the data noisy, so that draws from the prior can stand for the posterior.
+    """
+    paid = 100 * 0.6**COLUMNS * np.exp(np.sin(3 * ROWS + 2 * COLUMNS))
+    cases = 120 * 0.6**COLUMNS * np.exp(np.cos(2 * ROWS + 3 * COLUMNS))
+    paid[0, 3], paid[1, 3], cases[1, 3], cases[0, 4] = 0, -6, 0, -4
+    reported = paid + np.diff(cases, prepend=0)
+    paid, reported = (
+        Triangle.from_increments(np.where(KNOWN, v, np.nan)) for v in (paid, reported)
+    )
+    benchmark = TailBenchmark((12, 24, 36, 48, 60, 72, 84), (1.6, 1.2, 1.1, 1.05, 1.04, 1.03), 0.2)
+    data = SegmentData(paid, reported, tail_benchmark=benchmark)
+    posterior = set_up(data, Settings(tail=Tail(extra_periods=extra_periods)))
+    scales, sd = posterior.design.scales.copy(), posterior.design.sd.copy()
+    for first in (0, at.NOISE_SCALES):
+        scales[first + at.DISPERSION] = math.log(0.08), 0.4, math.log(0.03), 0
+        scales[first + at.CELL_CV] = math.log(0.6), 0.3, math.log(0.35), 1
+        scales[first + at.RECOVERY_ODDS, :2] = math.log(0.5), 0.7
+        scales[first + at.RECOVERY_REACH, :2] = math.log(2), 0.7
+        scales[first + at.NIL_SIZE, :2] = math.log(0.4), 0.5
+    scales[[at.PATTERN_SD, at.ADEQUACY_SD], 0] = math.log(0.3)
+    sd[0] = 0.2
+    tails = posterior.tails.copy()
+    tails[..., -1] -= np.maximum(60 - np.arange(tails.shape[1]), 0) ** 2 / 4  # none too steep
+    design = replace(posterior.design, scales=scales, sd=sd)
+    return replace(posterior, design=design, tails=tails)
+
+
+def prior_draws(rng, prior, count):
+    """Independent draws: the scales by inversion, and the duration on a fine grid."""
+    centres, sds, lowest, highest = prior.scales.T
+    ends = norm.cdf((np.array([lowest, highest]) - centres) / sds)
+    log_scales = centres + sds * norm.ppf(rng.uniform(*ends, (count, len(sds))))
+    grid = prior.tails.shape[1]
+    fine = (np.arange(20 * (grid - 1)) + 0.5) / 20
+    density = np.exp(np.interp(fine, np.arange(grid), prior.tails[0, :, -1]))
+    position = rng.choice(fine, count, p=density / density.sum()) + rng.uniform(-1, 1, count) / 41
+    k, curve = rng.integers(1, SIZE, count), rng.integers(len(prior.tails), size=count)
+    below, part = position.astype(int), (position % 1)[:, None]
+    on_curve = prior.tails[curve, below] * (1 - part) + prior.tails[curve, below + 1] * part
+    coefficients = rng.normal(0, coefficient_sds(prior, log_scales))
+    bound = np.arange(len(prior.sd) - prior.shared) >= k[:, None]
+    coefficients[:, prior.shared :][bound] = on_curve[:, :-1][bound]
+    return States(coefficients, log_scales, k, curve, position)
+
+
+def coefficient_sds(prior, log_scales):
+    return prior.sd * np.where(prior.group < 0, 1, np.exp(log_scales[:, prior.group]))
+
+
+def cell_law(log_scales, size):
+    """The chances of nil and of a recovery, and the log-normal's parameters for each sign."""
+    phi, cv, nil_size, odds, reach, recovery_size = np.exp(log_scales.T)
+    moves = -np.expm1(-size / (phi * nil_size))
+    mean = size / moves
+    recovery = moves * odds / (1 + odds) / (1 + (mean / (phi * reach)) ** 2)
+    laws = []
+    for expected, extra in ((mean, 0), (mean * recovery_size, 0.3)):
+        variance = np.log(1 + phi / mean + cv**2 + extra)
+        laws.append((np.log(expected) - variance / 2, np.sqrt(variance)))
+    return -size / (phi * nil_size), moves - recovery, recovery, *laws
+
+
+def cell_density(log_scales, size, amount):
+    """Of the log of the amount's size, and without the normal's constant."""
+    log_nil, positive, negative, up, down = cell_law(log_scales, size)
+    mean, sd = np.where(amount > 0, up, down)
+    score = (np.log(np.where(amount == 0, 1, np.abs(amount))) - mean) / sd
+    moving = np.log(np.where(amount > 0, positive, negative) / sd) - score**2 / 2
+    return np.where(amount == 0, log_nil, moving)
+
+
+def cell_draw(rng, log_scales, size):
+    _, positive, negative, up, down = cell_law(log_scales, size)
+    u = rng.random(len(size))
+    return (u < positive) * rng.lognormal(*up) - (u > 1 - negative) * rng.lognormal(*down)
+
+
+@dataclass
+class Reference:
+    posterior: object
+    states: States
+
+    def __post_init__(self):
+        loadings, x = self.posterior.design.loadings, self.states.coefficients
+        self.effects = [
+            (loadings.offsets[kind] + (x * (loadings.kinds == kind)) @ loadings.shapes).T[:SIZE]
+            for kind in range(at.KINDS)
+        ]
+        self.shares = np.exp(self.effects[at.PATTERN]) / np.exp(self.effects[at.PATTERN]).sum(0)
+
+    def band_ratios(self):
+        beyond = self.shares[-1] * np.exp(self.effects[at.SINGLES][at.BENCHMARKED])
+        sums = [self.shares[:3].sum(axis=0), self.shares[3:].sum(axis=0), beyond]
+        return np.diff(np.log(sums), axis=0).T
+
+    def walk(self, visit, calendars=None):
+        """Call `visit(measure, i, j, log scales, size)` on each cell, and go on from its amount.
+
+        With `calendars`, measures × diagonals × draws, it goes on through the future.
+        """
+        level, speed, calendar, _, strength, adequacy, singles = self.effects
+        cells = KNOWN if calendars is None else KNOWN | True
+        calendar, strength = (calendar, strength) if calendars is None else calendars
+        scales, pivot = self.states.log_scales, self.posterior.layout.pivot
+        ratio = None
+        for i, j in zip(*np.nonzero(cells), strict=True):
+            age = j + 0.5
+            remaining = self.shares[j + 1 :].sum(0) + self.shares[-1] * np.exp(singles[at.BEYOND])
+            paid = np.exp(level[i] + speed[i] * (pivot - np.log(age)) + calendar[i + j])
+            usual = np.exp(level[i] + speed[i] * (pivot - np.log(age + 2)) + strength[i + j])
+            paid, usual = paid * self.shares[j], usual * remaining * np.exp(adequacy[j])
+            case = usual
+            if j > 0:
+                weights = 1 / (1 + np.exp(singles[:2]) / age)
+                paid, case = np.array([paid, usual]) * (1 - weights + weights * ratio)
+            payment = np.maximum(visit(0, i, j, scales[:, :6], paid), 0)
+            case = case * np.exp(-singles[at.RELEASE] * (payment - paid) / (payment + paid + case))
+            ratio = np.maximum(visit(1, i, j, scales[:, 6:12], case), 0) / usual
+
+    def log_likelihood(self, amounts, ratios):
+        """`amounts` is measures × origins × columns, and perhaps × draws."""
+        gaps, precisions = self.band_ratios() - ratios, self.posterior.likelihood.bands.precisions
+        terms = [-(gaps**2) @ precisions / 2]
+
+        def visit(measure, i, j, log_scales, size):
+            terms.append(cell_density(log_scales, size, amounts[measure, i, j]))
+            return amounts[measure, i, j]
+
+        self.walk(visit)
+        return np.sum(terms, axis=0)
+
+    def data(self, rng):
+        """A triangle of each measure and a benchmark, for each draw."""
+        amounts = np.zeros((2, SIZE, SIZE, len(self.states.k)))
+
+        def visit(measure, i, j, log_scales, size):
+            amounts[measure, i, j] = cell_draw(rng, log_scales, size)
+            return amounts[measure, i, j]
+
+        self.walk(visit)
+        sds = self.posterior.likelihood.bands.precisions**-0.5
+        return amounts, rng.normal(self.band_ratios(), sds)
+
+    def future(self, rng, amounts):
+        """The squares completed, for each draw."""
+        count, calendars = len(self.states.k), []
+        for kind, scale in ((at.CALENDAR, at.CALENDAR_SD), (at.STRENGTH, at.STRENGTH_SD)):
+            sd = np.exp(self.states.log_scales[:, scale])
+            onward = rng.normal(-(sd**2) / 2, sd, (SIZE - 1, count)).cumsum(axis=0)
+            calendars.append(np.vstack([self.effects[kind], onward]))
+        squares = np.repeat(amounts[..., None], count, axis=-1)
+
+        def visit(measure, i, j, log_scales, size):
+            if not KNOWN[i, j]:
+                squares[measure, i, j] = cell_draw(rng, log_scales, size)
+            return squares[measure, i, j]
+
+        self.walk(visit, calendars)
+        return squares
