@@ -37,14 +37,12 @@ def left_out(segments: Sequence[SegmentResult]) -> Iterator[str]:
         yield f"Left out: {listing(names, 4)}. {NO_PROVISION}"
 
 
-def surprises(close: Close) -> Iterator[str]:
-    """That the last close was passed at 99.5%, or that its history has changed, if either is so."""
+def breach(close: Close) -> Iterator[str]:
+    """That a loss has passed the last close's 99.5% point, if one has."""
     walks = [(s.name, s.movement) for s in close.provided if s.movement]
     total = [("the total", close.total.movement)] if close.total and close.total.movement else []
     if names := [name for name, walk in total + walks if walk.breach]:
         yield f"The loss since the last close passed its one-year 99.5% point: {listing(names)}."
-    if names := [name for name, walk in walks if walk.restated]:
-        yield f"Past cells have been restated since the last close: {listing(names)}."
 
 
 def capital_basis(close: Close) -> str:
@@ -85,7 +83,7 @@ def models_used(close: Close) -> dict[str, bool]:
     """The main models and then the challengers, and whether each always had reported claims."""
     used: dict[str, bool] = {}
     mains = [(s.model, s) for s in close.provided]
-    rivals = [(rival.model, s) for s in close.provided for rival in s.challengers]
+    rivals = [(rival.model, s) for s in close.provided for rival in s.challengers if rival.reserve]
     for model, s in mains + rivals:
         used[model] = used.get(model, True) and s.reported is not None
     return used

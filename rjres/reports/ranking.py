@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,12 +38,14 @@ class Wording:
     """False if only challengers gave it."""
     amount: float | None
     """At stake, in the run's currency."""
+    currency: str | None = None
+    """Of the amounts in the text, where that is not the run's."""
 
     @property
     def where(self) -> str:
         """`motor and fire`, `motor (dynamic)` or `motor (also dynamic)`; empty for the total."""
         models = f" ({'also ' * self.main}{listing(self.challengers)})" if self.challengers else ""
-        return listing(self.segments, 4) + models
+        return listing(self.segments, 4) + models + f", in {self.currency}" * bool(self.currency)
 
     @property
     def in_full(self) -> str:
@@ -66,13 +68,25 @@ class Concern:
         """The first wording, and where the others arose."""
         return f"{self.wordings[0].in_full} {self.likewise(1)}".rstrip()
 
-    def likewise(self, shown: int) -> str:
-        """A sentence on the wordings after the first `shown`; empty if there are none."""
+    def likewise(self, shown: int, style: Callable[[float], str] | None = None) -> str:
+        """A sentence on the wordings after the first `shown`; empty if there are none.
+
+        With a `style` for amounts, it gives each segment's.
+        """
         rest = self.wordings[shown:]
         told = {name for wording in self.wordings[:shown] for name in wording.segments}
-        names = [n for n in dict.fromkeys(n for w in rest for n in w.segments) if n not in told]
+        names: dict[str, str] = {}
+        for each in rest:
+            stake = (
+                f" ({style(each.amount)})"
+                if style and each.amount and len(each.segments) == 1
+                else ""
+            )
+            for name in each.segments:
+                if name not in told:
+                    names.setdefault(name, name + stake)
         if names:
-            return f"Likewise {listing(names, 4)}."
+            return f"Likewise {listing(list(names.values()), 5)}."
         return f"{len(rest)} more of the kind." if rest else ""
 
 
@@ -123,8 +137,17 @@ def _merged(close: Close, rank: Rank, topic: str, group: Sequence[Raised]) -> Co
         names = tuple(dict.fromkeys(each.segment.name for each in found if each.segment))
         rivals = (each.challenger for name in names for each in by_segment[name])
         amounts = [_at_stake(close, each) for each in found]
+        segment = found[0].segment
+        foreign = segment and close.rate(segment) != 1 and len(names) == 1 and any(amounts)
         wordings.append(
-            Wording(text, names, tuple(dict.fromkeys(filter(None, rivals))), main, _sum(amounts))
+            Wording(
+                text,
+                names,
+                tuple(dict.fromkeys(filter(None, rivals))),
+                main,
+                _sum(amounts),
+                segment.currency if segment and foreign else None,
+            )
         )
     wordings.sort(key=lambda wording: (not wording.main, -(wording.amount or 0.0)))
     leading = [wording.amount for wording in wordings if wording.main == wordings[0].main]

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import click
@@ -101,11 +102,15 @@ def print_warnings(run: RunResult) -> None:
 
 def _lines(concern: Concern, close: Close) -> Iterator[str]:
     label = "Warning" if concern.rank == "decision" else "Note"
-    for wording in concern.wordings[:_MOST_WORDINGS]:
-        stake = " ".join(filter(None, (close.currency, amount(wording.amount or 0))))
-        yield f"{label}: {wording.in_full}" + f" At stake: {stake}." * bool(wording.amount)
-    if likewise := concern.likewise(_MOST_WORDINGS):
-        yield f"{label}: {likewise} See the saved results."
+    first, wordings = concern.wordings[0], concern.wordings[:_MOST_WORDINGS]
+    if first.amount:
+        # The amounts tell the other segments' stories, so one wording serves.
+        wordings = tuple(takewhile(lambda wording: wording.segments == first.segments, wordings))
+    lines = [f"{label}: {wording.in_full}" for wording in wordings]
+    stake = " ".join(filter(None, (close.currency, amount(concern.amount or 0))))
+    ending = concern.likewise(len(wordings), amount), f"At stake: {stake}." * bool(concern.amount)
+    yield from lines[:-1]
+    yield " ".join(filter(None, (lines[-1], *ending)))
 
 
 def _paragraph(*lines: str) -> None:
@@ -134,13 +139,12 @@ def _print_reserves(close: Close) -> None:
 
 def _print_statement(statement: Statement, size: float) -> None:
     rows = []
-    for line in statement.lines:
+    for line in statement.without_status():
         pairs = list(zip(statement.figures, line.values, strict=True))
         own = max((abs(v) for f, v in pairs if v and f.kind == "amount"), default=0)
         style = amounts_like(own if line.role == "segment" and own else size)
-        label = line.label + " (incomplete)" * (line.status == "incomplete")
         cells = (style(v) if f.kind == "amount" else shown(v, ".1%") for f, v in pairs)
-        rows.append((label, *cells))
+        rows.append((line.label, *cells))
     print_table(("Segment", *(_folded(figure.heading) for figure in statement.figures)), rows)
     say()
 

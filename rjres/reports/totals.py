@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -127,6 +127,14 @@ class Statement:
     left_out: int = 0
     """Segments that are in no line, because nothing adds them up."""
 
+    def without_status(self) -> list[Line]:
+        """The lines for a table with no status: failures are dropped, and a gap is labelled."""
+        return [
+            replace(line, label=line.label + " (incomplete)" * (line.status == "incomplete"))
+            for line in self.lines
+            if line.status != "failed"
+        ]
+
 
 def footed(
     close: Close,
@@ -139,14 +147,14 @@ def footed(
     used = tuple(f for f in figures if any(f.own(s) is not None for s in close.provided))
     listed = close.paid
     if most is not None and len(listed) > most:
-        listed = close.largest(close.provided, most - 1)
+        listed = close.largest(close.provided, most - (len(close.provided) > most))
     lines = [_segment_line(close, used, segment) for segment in listed]
     if close.total is None:
         return Statement(used, tuple(lines), len(close.paid) - len(listed))
 
     names = {segment.name for segment in listed}
     if others := [segment for segment in close.provided if segment.name not in names]:
-        label = f"{len(others)} other segment{'s' * (len(others) > 1)}"
+        label = f"{len(others)} other segments"
         lines.append(Line(label, "other", tuple(_added(close, f, others) for f in used)))
     sums = tuple(_added(close, figure, close.provided) for figure in used)
     totals = tuple(

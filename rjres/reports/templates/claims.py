@@ -18,6 +18,7 @@ from rjres.reports.templates.template import (
     conversion_note,
     line_of,
     provision_gaps,
+    unearned_note,
 )
 from rjres.reports.templates.years import YEARS, Block, Share, Years
 from rjres.reports.totals import Close
@@ -94,7 +95,7 @@ def _blocks(
 ) -> Iterator[Template]:
     paid, provided, reported = _LAYOUTS[share]
     segments = [member.segment for member in members]
-    converted = any(member.rate != 1 for member in members)
+    converted = bool(close.rates) and scope.currency == close.currency
     header, words = _heading(scope, converted)
 
     def block(layout: Layout, values: dict[Cell, float], *notes: str) -> Template:
@@ -112,8 +113,10 @@ def _blocks(
 
     values = _cells(provided, members, [member.years.best_estimate(share) for member in members])
     yield replace(
-        block(provided, values, *[NO_DEFAULT] * (share != "gross")),
-        gaps=tuple(provision_gaps(close, segments)),
+        block(
+            provided, values, *unearned_note(close, segments), *[NO_DEFAULT] * (share != "gross")
+        ),
+        gaps=tuple(provision_gaps(segments)),
         cautions=cautions_on(close, segments, total=False) if share != "ceded" else (),
     )
 

@@ -13,6 +13,7 @@ from rjres.reports.templates.template import (
     conversion_note,
     line_of,
     provision_gaps,
+    unearned_note,
 )
 from rjres.reports.totals import Close, retained
 from rjres.results.figures import Solvency
@@ -72,6 +73,7 @@ def provisions_template(close: Close) -> Template:
         "R0160 exceeds the total of C0360 in S.19.01 by R0420, since that template leaves out "
         "expenses.",
         *conversion_note(close),
+        *unearned_note(close, close.paid),
     ]
     if close.reinsured:
         notes.append(f"The risk margin rests on capital net of reinsurance. {NO_DEFAULT}")
@@ -118,7 +120,7 @@ def cash_flows_template(close: Close) -> Template:
     for row, claims, expenses in _flows(total.solvency):
         values[row, "C0050"] += claims
         values[row, "C0060"] += expenses
-    notes = list(conversion_note(close))
+    notes = [*conversion_note(close), *unearned_note(close, close.paid)]
     if total.net:
         for sign, basis in ((1, total.solvency), (-1, total.net.solvency)):
             for row, claims, expenses in _flows(basis):
@@ -152,7 +154,7 @@ def _scope(close: Close) -> str:
 
 
 def _gaps(close: Close) -> tuple[str, ...]:
-    return *provision_gaps(close, close.paid), *left_out(close.run.segments)
+    return *provision_gaps(close.paid), *left_out(close.run.segments)
 
 
 def _no_total(close: Close) -> tuple[str, ...]:

@@ -59,11 +59,15 @@ def line_of(segment: SegmentResult) -> int | None:
     return line - 12 if line and 13 <= line <= 24 else line
 
 
-def provision_gaps(close: Close, segments: Sequence[SegmentResult]) -> Iterator[str]:
+def provision_gaps(segments: Sequence[SegmentResult]) -> Iterator[str]:
     """What a provision over those segments lacks."""
     if failed := [segment.name for segment in segments if segment.status == "failed"]:
         yield f"Incomplete: {listing(failed)} could not be fitted."
     yield from incomplete(segments)
+
+
+def unearned_note(close: Close, segments: Sequence[SegmentResult]) -> Iterator[str]:
+    """The mean of the claims that have yet to occur, if there are any."""
     if unearned := sum(close.rate(segment) * segment.unearned for segment in segments):
         yield f"Claims that have yet to occur, with a mean of {amount(unearned)}, are left out."
 

@@ -89,27 +89,28 @@ def _look(series: Series, index: int, marker: str = "circle") -> dict[str, Any]:
 
 
 def _shading(series: Series) -> tuple[list[float | None], list[float | None]]:
-    """A scatter chart has no areas, so a thick line runs up and down under the curve."""
+    """A scatter chart has no areas, so a thick line runs up and down under the curve.
+
+    It is see-through, since LibreOffice draws the first series last and Excel draws it first.
+    """
     ends = ((0.0, y) if n % 2 else (y, 0.0) for n, y in enumerate(series.y))
     return [x for x in series.x for _ in range(2)], [y for pair in ends for y in pair]
 
 
-def _name_at_end(series: Series, middle: float, font: dict[str, Any]) -> dict[str, Any]:
+def _name_at_end(series: Series, font: dict[str, Any]) -> dict[str, Any]:
     font = font | {"color": series.colour}
     earlier = [{"delete": True}] * (len(series.x) - 1)
-    side = "left" if (series.x[-1] or 0) > middle else "right"
     custom = [*earlier, {"value": _text(series.name), "font": font}]
-    return {"data_labels": {"value": True, "position": side, "font": font, "custom": custom}}
+    return {"data_labels": {"value": True, "position": "above", "font": font, "custom": custom}}
 
 
 def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, Any]) -> Any:
     kind = {"type": "column"} if plot.bars else {"type": "scatter", "subtype": "straight"}
     chart = workbook.add_chart(kind)
     xs = [x for series in plot.series for x in series.x if x is not None]
-    middle = (min(xs) + max(xs)) / 2
     shadings = [_shading(series) for series in plot.series if series.style == "filled"]
     for x, y in shadings:
-        shade = {"name": "Shading", "line": {"color": LIGHT, "width": 2}}
+        shade = {"name": "Shading", "line": {"color": BLUE, "width": 2, "transparency": 75}}
         chart.add_series(shade | {"categories": store("x", x), "values": store("Shading", y)})
     for index, series in enumerate(plot.series):
         fill = {"fill": {"color": series.colour or COLOURS[index % len(COLOURS)]}, "gap": 40}
@@ -119,7 +120,7 @@ def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, An
                 "categories": store(plot.x_title, series.x),
                 "values": store(series.name, series.y),
                 **(fill if plot.bars else _look(series, index)),
-                **(_name_at_end(series, middle, font) if series.named_at_end else {}),
+                **(_name_at_end(series, font) if series.named_at_end else {}),
             }
         )
     ys = [y for series in plot.series for y in series.y if y is not None]
@@ -133,7 +134,7 @@ def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, An
         down = {
             "visible": False,
             "min": 0,
-            "max": 1.07 * max(ys),
+            "max": 1.15 * max(ys),
             "major_gridlines": {"visible": False},
         }
     chart.set_x_axis(across)

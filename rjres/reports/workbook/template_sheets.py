@@ -145,7 +145,7 @@ def _table(sheet: Sheet, template: Template, in_use: set[str], decimals: int) ->
     closed, unknown = (book.style(bg_color=colour, **_BORDER) for colour in (GREY, "#FFF9E5"))
     for row, label in template.rows.items():
         figure = book.style(
-            num_format="0" if row == "R0360" else amount_format(decimals), **_BORDER
+            num_format="0" if row == "R0360" else amount_format(decimals), shrink=True, **_BORDER
         )
         sheet.heights[sheet.row] = _ROW_HEIGHT if row in in_use else 0
         sheet.write(0, label, book.style(**_BORDER))

@@ -48,7 +48,7 @@ def movement(pack: Pack) -> Part | None:
     if (experience := changes.experience(close, MOST_LINES)).figures:
         page.heading("Actual against expected", "Undiscounted claims of the earlier origins")
         show(page, experience)
-        for line in assurance.surprises(close):
+        for line in assurance.breach(close):
             page.text(line, ALARM)
         page.notes(_RESULT)
     _restated(page, pack)
@@ -67,7 +67,7 @@ def _restated(page: Page, pack: Pack) -> None:
         for s in close.provided
         for cell in (s.movement.restated if s.movement else ())
     ]
-    page.heading("Restated history", "The largest change first" * bool(cells))
+    page.heading("Restated history", "Increments, the largest change first" * bool(cells))
     if not cells:
         page.text("No past cell has changed since the last close.")
         return

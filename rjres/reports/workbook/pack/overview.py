@@ -29,34 +29,32 @@ def overview(pack: Pack) -> Part:
         page.text(alarm, ALARM)
     if tiles := list(_tiles(close))[:5]:
         page.tiles(tiles)
-    # Segments that give no provision need a table too, so they take lines from the others.
-    most = _MOST_LINES - bool(close.not_paid)
     if close.provided:
         page.heading(
             "The provision",
             "The best estimate is gross, and the margin rests on net capital" * close.reinsured,
         )
-        show(page, statements.provision(close, most), status=True)
+        show(page, statements.provision(close, _MOST_LINES), status=True)
     elif close.not_paid:
-        _not_paid(page, close, 2 * _MOST_LINES)
+        _not_paid(page, close)
     lines = min(len(close.run.segments), _MOST_LINES)
     least, greatest = _CHART_HEIGHTS
     page.charts(_charts(pack), greatest - (greatest - least) * (lines - 1) / (_MOST_LINES - 1))
     if close.provided:
         page.heading("Paid, reserved and booked", "Gross and undiscounted")
-        show(page, statements.reserves(close, most))
+        show(page, statements.reserves(close, _MOST_LINES))
         if unearned := close.whole.unearned if close.whole else 0:
             page.notes(
                 f"Claims that have yet to occur, with a mean of {pack.unit(unearned)}, are in "
                 "none of these figures."
             )
-        if close.not_paid:
-            _not_paid(page, close, 2)
+        if others := [_in_words(pack, segment) for segment in close.not_paid]:
+            page.notes(f"In none of these figures: {listing(others, 4)}.", NO_PROVISION)
     if len(close.run.segments) == 1 and close.run.segments[0].reserve:
         _methods(page, close, close.run.segments[0])
     if close.provided:
         page.heading("Capital", "Reserve risk only" + ", net of reinsurance" * close.reinsured)
-        show(page, statements.capital(close, most))
+        show(page, statements.capital(close, _MOST_LINES))
         page.notes(assurance.capital_basis(close))
         page.notes(assurance.track_record(close))
     page.notes(assurance.convergence(close))
@@ -106,9 +104,16 @@ def _charts(pack: Pack) -> list[Chart]:
     ]
 
 
-def _not_paid(page: Page, close: Close, most: int) -> None:
+def _in_words(pack: Pack, segment: SegmentResult) -> str:
+    assert segment.reserve
+    mean = pack.close.rate(segment) * segment.reserve.mean
+    figure = f"{mean:,.0f}" if segment.measure == "count" else pack.unit(mean)
+    return f"{shortened(segment.name)} ({RESERVE[segment.measure]}: {figure})"
+
+
+def _not_paid(page: Page, close: Close) -> None:
     page.heading("Segments that give no provision", "Undiscounted")
-    entries, shown = [], close.largest(close.not_paid, most)
+    entries, shown = [], close.largest(close.not_paid, 3 * _MOST_LINES)
     for s in shown:
         assert s.reserve
         rate, latest = close.rate(s), statements.paid_to_date(s)

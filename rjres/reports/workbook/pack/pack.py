@@ -101,7 +101,7 @@ def show(page: Page, statement: Statement, status: bool = False) -> None:
     ]
     entries = [
         Entry((shortened(line.label), *[line.status] * status, *line.values), line.role)
-        for line in statement.lines
+        for line in (statement.lines if status else statement.without_status())
     ]
     page.table(heads, entries)
     if statement.left_out:

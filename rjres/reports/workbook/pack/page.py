@@ -233,7 +233,8 @@ class Page:
                 "num_format": self._format(head.kind),
                 "align": _alignment(head.kind),
                 "valign": "top",
-                "text_wrap": isinstance(value, str),
+                # A figure that a screen's font makes too wide shrinks, and is not shown as ###.
+                "text_wrap" if isinstance(value, str) else "shrink": True,
                 "bottom": 1,
                 "bottom_color": GREY,
                 **_ROLES.get(entry.role, {}),

@@ -57,9 +57,9 @@ def reserve_distribution(result: SegmentResult | Portfolio, unit: Unit, of: str 
         figure, curves = "Reserve", [density("Total", reserve.histogram, reserve.draws, "filled")]
     else:
         figure, curves = RESERVE[result.measure], model_densities(result)[:2]
-    marks = [("99.5%:", reserve.var_995, "dashed", RED), ("Mean:", reserve.mean, "dashed", SLATE)]
+    marks = [("99.5%", reserve.var_995, "dashed", RED), ("Mean", reserve.mean, "dashed", SLATE)]
     if result.booked:
-        marks.append(("Booked:", result.booked.amount, "line", GREEN))
+        marks.append(("Booked", result.booked.amount, "line", GREEN))
     return _marked(f"{figure}{of}: the whole run-off", curves, marks, unit)
 
 
@@ -68,7 +68,7 @@ def loss_distribution(result: Provided, unit: Unit) -> Plot:
     if (year := result.one_year) is None or result.reserve is None:
         return Plot("", "", "", ())
     curve = density("Loss", year.histogram, result.reserve.draws, "filled")
-    marks = [("99.5%:", year.var_995, "dashed", RED)]
+    marks = [("99.5%", year.var_995, "dashed", RED)]
     return _marked("One-year loss, gross and undiscounted", [curve], marks, unit)
 
 
@@ -78,19 +78,16 @@ def _marked(
     if not curves[0].y:
         return Plot("", "", "", ())
     top = max(y or 0.0 for curve in curves for y in curve.y)
-    # Each mark is taller than the last, so that their labels cannot meet.
-    lines = [
-        Series(
-            f"{name}\N{NO-BREAK SPACE}{unit(at)}",
-            (at, at),
-            (0, top * (1.08 + 0.17 * n)),
-            style,
-            colour,
-            True,
-        )
-        for n, (name, at, style, colour) in enumerate(marks)
-    ]
-    return Plot(title, "", "", [*(curve for curve in curves if curve.y), *lines])
+    # A mark near an earlier one is drawn taller, so that their labels cannot meet.
+    xs, lines = [x or 0.0 for curve in curves for x in curve.x], []
+    for place, (name, at, style, colour) in enumerate(marks):
+        crowded = any(abs(at - other) < 0.2 * (max(xs) - min(xs)) for _, other, *_ in marks[:place])
+        height = top * (1.02 + 0.22 * place * crowded)
+        lines.append(Series(name, (at, at), (0, height), style, colour, named_at_end=True))
+    figures = "      ".join(
+        f"{name}: {unit(at)}" for name, at, *_ in sorted(marks, key=lambda mark: mark[1])
+    )
+    return Plot(title, figures, "", [*(curve for curve in curves if curve.y), *lines])
 
 
 def by_future_year(result: SegmentResult | Portfolio, capital: bool = False) -> Labelled:
