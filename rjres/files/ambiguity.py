@@ -24,6 +24,7 @@ class ChoiceError(InputError):
 
 
 def column_choice(key: str, headings: Sequence[str]) -> ChoiceError:
+    """The error for several columns that could serve as `key`."""
     return ChoiceError(
         f"More than one column could be the {key}: {listing(list(map(repr, headings)), most=15)}. "
         f"Name it with {setting(key)}.",

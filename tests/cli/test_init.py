@@ -13,6 +13,7 @@ from tests.files.books import (
     PREMIUM,
     REPORTED,
     check_spec,
+    claims,
     columns,
     same,
     stacked,
@@ -127,6 +128,17 @@ def test_the_paid_claims_are_taken_whatever_comes_first(tmp_path, first):
 )
 def test_the_reported_claims_stand_beside_them(tmp_path, content, options):
     _, found = started(tmp_path, content, *options)
+    same(found.paid, PAID)
+    same(found.reported, REPORTED)
+
+
+def test_a_claims_extract_with_many_dates(tmp_path):
+    header = "ClaimNo UnderwritingYear DateOfLoss ReportDate ValuationDate TotalIncurred TotalPaid"
+    rows = [
+        [number, int(lost[:4]) - (lost[6] == "2"), lost, lost, day, paid + case, paid]
+        for number, lost, day, paid, case, _, _ in claims(on_year_ends=True)
+    ]
+    _, found = started(tmp_path, [header.split(), *rows])
     same(found.paid, PAID)
     same(found.reported, REPORTED)
 

@@ -81,6 +81,9 @@ def test_one_total_a_claim_is_no_triangle(tmp_path):
     rows = [["claim_id", "loss_date", "report_date", "paid_to_date"]]
     rows += [row[:4] for row in claims() if row[2][:4] == row[1][:4]]
     assert "does not show when it was paid" in refusal(tmp_path, rows)
+    rows[0][3] = "amount"
+    rows += [["C99", "2018-05-05", "2019-02-07", 10.0]]
+    assert check(tmp_path, rows, {"basis": "incremental"}).flagged("date of a claim's report")
 
 
 def test_payments_and_reserve_movements_in_one_column(tmp_path):

@@ -179,6 +179,16 @@ def test_segments_are_matched_by_name(tmp_path):
     assert found.flagged("no paid claims for d")
 
 
+def test_wide_triangles_stacked_by_line_and_kind(tmp_path):
+    rows = [["Line", "Type", *table()[0]]]
+    for k, line in enumerate(("motor", "fire"), 1):
+        for kind, values in (("Incurred", REPORTED), ("Paid", PAID)):
+            rows += [[line, kind, *row] for row in table(k * values)[1:]]
+    keys = {"where": {"Type": "Paid"}, "split_by": "Line"}
+    found = check(tmp_path, rows, keys, reported={"where": {"Type": "Incurred"}})
+    same(found.jobs[1].data.reported.cumulative, 2 * REPORTED)
+
+
 def test_where_is_never_dropped_unasked(tmp_path):
     paid, keys = stacked(*(columns({"Paid": PAID}, Line=n) for n in "ab")), {"where": {"Line": "a"}}
     save(tmp_path, table(CASE), "open.csv")
@@ -238,3 +248,11 @@ def test_both_keys_must_agree(tmp_path):
 def test_odd_amounts_are_flagged(tmp_path, values, key, words):
     save(tmp_path, table(values, "AY"), "r.csv")
     assert check(tmp_path, table(), **{key: {"path": "r.csv"}}).flagged(words)
+
+
+def test_case_reserves_from_before_the_valuation_date_are_not_passed_off(tmp_path):
+    sheets = {"Paid": table(PAID[:, :4]), "Short": table(CASE[:, :4]), "Whole": table(CASE)}
+    short = check(tmp_path, sheets, {"sheet": "Paid"}, case_reserves={"sheet": "Short"})
+    assert short.flagged("origins 2018 and 2019, 550 in all, are those of the last column")
+    whole = check(tmp_path, sheets, {"sheet": "Paid"}, case_reserves={"sheet": "Whole"})
+    assert reserves_of(whole) == RESERVES

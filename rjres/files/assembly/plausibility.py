@@ -13,6 +13,7 @@ from rjres.triangle import Triangle
 from rjres.triangle.diagonals import cell_ends, span_of
 from rjres.triangle.periods import closing_month, is_month_end
 
+# Few insurers have annual records longer than this; 48 or 60 columns are quarters or months.
 _MOST_LIKELY_YEARS = 40
 
 FULL_SQUARE = "Every origin is observed up to the last column."

@@ -30,7 +30,11 @@ DEVELOPMENT = vocabulary(
     rf"develop|delay|maturity|valuation|calend|kalender|(?:transaction|payment|booking) ?{_PERIOD}"
     "|abwicklung|entwicklung|zahlungs?(?:jahr|datum)|buchung|stichtag|bilan|delai|deroulement"
     "|desarrollo|desenvolvimento|sviluppo|antidurata|differimento|valuacion|valutazione|snapshot"
-    "|valoracion|avaliacao|inventaire|bewertung",
+    "|valoracion|avaliacao|inventaire|bewertung|fecha de (?:corte|cierre)|data base",
+)
+REPORT_DATE = vocabulary(
+    rf"(?:report|reported|notif\w+) ?(?:{_PERIOD}|lag|delay)|date (?:of )?(?:report|notif)\w*",
+    "melde|declaration|declaracion|denuncia|aviso",
 )
 PREMIUM = vocabulary(
     "ep|gep|nep|gwp|nwp|prem|primes?|primas?|premi|premios?",
@@ -59,6 +63,7 @@ _UNITS = (
 
 
 def says(cell: Cell, words: re.Pattern[str]) -> bool:
+    """Whether a cell is text that holds one of the words."""
     return isinstance(cell, str) and words.search(spaced(cell)) is not None
 
 
@@ -85,6 +90,7 @@ def pick_name(wanted: str, names: Sequence[Cell], kind: str) -> int:
 
 
 def alternatives(wanted: str, names: Sequence[Cell]) -> str:
+    """For a name that was not found, the nearest one and the others, as sentences."""
     texts = [text for text in dict.fromkeys(map(text_of, names)) if text]
     if not texts:
         return "There are none to choose from."

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from rjres.files.ambiguity import Choice
 from rjres.files.labels.vocabulary import says
+from rjres.files.meaning.clues import Clue
 from rjres.files.meaning.kinds import RATIO, Kind, is_plain, kind_named, names_reserves, subject_of
+from rjres.files.meaning.origin_basis import settle_origin_basis
 from rjres.files.meaning.premium import NET
 
 _ORDER: tuple[Kind | None, ...] = (
@@ -24,10 +26,16 @@ def kind_of_choice(choice: Choice) -> Kind | None:
 
 
 def paid_first(choices: Sequence[Choice]) -> list[Choice]:
-    """Amounts before ratios and gross before net; of columns, 'Paid' before 'Paid on large'."""
+    """Then amounts before ratios, gross before net, and 'Paid' before 'Paid on large claims'.
+
+    Of columns of origins, accident periods come first.
+    """
 
     def rank(choice: Choice) -> tuple[int, bool, bool, bool]:
         kind, title = kind_of_choice(choice), choice.title
+        if "origin" in choice.keys:
+            basis, _ = settle_origin_basis([Clue(title, "heading")], None)
+            return 0, basis != "accident", False, False
         is_part = "value" in choice.keys and kind is not None and bool(subject_of(title))
         return _ORDER.index(kind), says(title, RATIO), says(title, NET), is_part
 

@@ -31,7 +31,7 @@ _IN_HEADINGS = {
         "underwrit|inception|attach|zeichnung|souscription|suscripcion|sottoscrizione|subscricao",
     ),
     "accident": vocabulary(
-        "dol",
+        "dol|loss date",
         "(?<!personal )accident|occurr|ocurr|ocorr|anfall|schaden|ereignis|survenance"
         "|accadimento|avvenimento",
     ),

@@ -6,6 +6,7 @@ from rjres.arrays import Floats, Ints
 from rjres.triangle import Triangle
 from rjres.triangle.diagonals import cell_ends
 
+# Two shares can agree by chance, and give a spread with one degree of freedom.
 _FEWEST_ORIGINS = 3
 # Younger amounts show the speed of payment more than the cost of the claims.
 _YOUNGEST_MONTHS = 12

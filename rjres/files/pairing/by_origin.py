@@ -13,6 +13,7 @@ from rjres.files.labels.axis import any_period, is_day_first, numbered, periods_
 from rjres.files.labels.vocabulary import (
     DEVELOPMENT,
     ORIGIN,
+    REPORT_DATE,
     TOTAL,
     find_name,
     pick_name,
@@ -26,6 +27,7 @@ from rjres.triangle import Triangle
 from rjres.triangle.periods import folded, month_of
 from rjres.triangle.rounding import tidied
 
+# As far as a long table's header is sought, and just past the widest triangle of 600 columns.
 _HEADER_ROWS = 200
 _MOST_COLUMNS = 700
 
@@ -136,8 +138,8 @@ def _columns(grid: Grid, source: TriangleSource, purpose: Purpose) -> Iterator[O
 
 
 def _names_valuations(text: str) -> bool:
-    is_report_date = "report" in folded(text) and "date" in folded(text)
-    return says(text, DEVELOPMENT) and not (numbered(text) or is_report_date or kind_named(text))
+    is_other = numbered(text) or says(text, REPORT_DATE) or kind_named(text)
+    return says(text, DEVELOPMENT) and not is_other
 
 
 def _label_column(

@@ -10,7 +10,7 @@ from rjres.errors import InputError
 from rjres.files.purpose import Purpose
 from rjres.files.reading import Reading
 from rjres.files.source import setting
-from rjres.text import amount, listing, named
+from rjres.text import amount, named
 from rjres.triangle import Calendar, Triangle
 from rjres.triangle.diagonals import cell_ends
 from rjres.triangle.periods import PERIOD_NAMES, folded, month_of
@@ -56,7 +56,7 @@ def lined_up(paid: Reading, other: Reading, purpose: Purpose) -> Levels:
         levels[:, :width] = np.where(unlisted & own.observed, 0.0, levels[:, :width])
     if other.contents.unpriced:
         levels = _priced(levels, own, other)
-    notes += _with_later_ages(levels, paid)
+    notes += _with_later_ages(levels, paid, purpose)
     return as_reported(levels[:, :width], own, purpose, notes)
 
 
@@ -182,24 +182,32 @@ def _priced(levels: Floats, paid: Triangle, other: Reading) -> Floats:
     return levels * paid.premium[:, None] / other.contents.unpriced.divisor
 
 
-def _with_later_ages(levels: Floats, paid: Reading) -> tuple[str, ...]:
-    """A list of payments ends at its longest delay, while older claims may still be open.
+def _with_later_ages(levels: Floats, paid: Reading, purpose: Purpose) -> tuple[str, ...]:
+    """For origins older than the paid claims' last column, put the latest amounts there, in place.
 
-    Nothing has been paid since, so the latest amounts go into its last column, in place.
+    That is exact for case reserves, and beside a list of payments, which has none later.
     """
-    width = paid.triangle.shape[1]
+    triangle, is_listed = paid.triangle, paid.contents.is_claim_list
+    width = triangle.shape[1]
     later = ~np.isnan(levels[:, width:])
-    rows = np.flatnonzero(later.any(axis=1))
-    if not len(rows):
-        return ()
-    origins = listing([paid.triangle.origins[row] for row in rows])
-    if not paid.contents.is_claim_list:
-        text = (
-            f"It runs past the last column of the paid claims for {origins}. Those cells are left "
-            "out, so the case reserves of those origins are not at the valuation date."
-        )
-        return (Flagged(text, "reported"),)
-    latest = levels[rows, width + (later[rows] * np.arange(later.shape[1])).argmax(axis=1)]
-    has_moved = (latest != levels[rows, width - 1]).any()
-    levels[rows, width - 1] = latest
-    return (f"For {origins}, the last column holds the latest amounts.",) if has_moved else ()
+    is_moved = later.any(axis=1) & (is_listed or purpose.are_balances)
+    notes: tuple[str, ...] = ()
+    if is_moved.any():
+        last = width + (later * np.arange(later.shape[1])).argmax(axis=1)
+        latest = np.where(is_moved, levels[np.arange(len(levels)), last], levels[:, width - 1])
+        if (latest != levels[:, width - 1])[is_moved].any():
+            origins = named("origin", triangle.origins, is_moved)
+            notes += (f"For {origins}, the last column holds the latest amounts.",)
+        levels[:, width - 1] = latest
+    reserves = levels[:, width - 1] - (0 if purpose.are_balances else paid_levels(triangle)[:, -1])
+    is_old = triangle.diagonals[:, -1] < triangle.diagonals[triangle.observed].max()
+    is_stale = is_old & ~is_moved & (np.abs(reserves) > 1e-9 * np.abs(triangle.latest))
+    if not is_stale.any():
+        return notes
+    total = float(reserves[is_stale].sum())
+    text = (
+        f"The case reserves of {named('origin', triangle.origins, is_stale)}, {amount(total)} in "
+        "all, are those of the last column, which is before the valuation date. Give the later "
+        "columns, or the latest balances under case_reserves."
+    )
+    return (*notes, Flagged(text, "reported", total))

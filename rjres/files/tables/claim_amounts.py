@@ -7,8 +7,8 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.cautions import Flagged
 from rjres.errors import InputError
-from rjres.files.labels.vocabulary import says, vocabulary
-from rjres.files.meaning.kinds import MOVEMENT, TO_DATE
+from rjres.files.labels.vocabulary import REPORT_DATE, says, vocabulary
+from rjres.files.meaning.kinds import MOVEMENT, TO_DATE, kind_named
 from rjres.files.purpose import Purpose
 from rjres.files.source import Basis, TriangleSource, setting
 
@@ -16,6 +16,7 @@ _VALUATION = vocabulary(
     "as (?:of|at)|eval",
     "valuation|snapshot|stichtag|bewertung|inventaire|valoracion|valuacion|valutazione|avaliacao",
 )
+# Ten payments in a row rise by chance once in a thousand lists.
 _FEWEST_PAIRS = 10
 # Payments fall from one to the next about half the time; totals to date hardly ever do.
 _MOST_FALLS = 0.1
@@ -107,6 +108,14 @@ def claim_basis(
             f"are totals to date, every result is wrong: set {setting('basis', 'cumulative')}."
         )
         notes.append(Flagged(doubt, "basis"))
+    is_paid = kind_named(heading, is_heading=True) in ("paid", None) and source.measure is None
+    if is_paid and purpose.role == "projection" and says(dates, REPORT_DATE):
+        doubt = (
+            f"The amounts are dated by '{dates}', which looks like the date of a claim's report. "
+            "If so, they show claims being reported and not paid, and the reserve leaves out what "
+            f"is still to pay on known claims. Say what they are with {setting('measure')}."
+        )
+        notes.append(Flagged(doubt, "measure"))
     return "incremental", tuple(notes)
 
 

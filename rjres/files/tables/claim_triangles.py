@@ -18,6 +18,7 @@ from rjres.files.tables.placed import PlacedTable
 from rjres.triangle.periods import PERIOD_NAMES, day_before, month_of
 from rjres.triangle.rounding import accumulated, tidied
 
+# No book goes two years from its first loss with nothing paid, so the records begin later.
 _SILENT_MONTHS = 24
 
 

@@ -32,6 +32,7 @@ class LongTriangles:
 
 
 def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> LongTriangles:
+    """The raw triangle of each segment that `where` and `split_by` pick out."""
     entries, timeline = placed.entries, placed.timeline
     selected = selection(placed.column, len(entries.rows), source)
     groups = segments(placed.column, selected, source.split_by, entries.records.place)

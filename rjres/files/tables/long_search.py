@@ -11,13 +11,23 @@ from rjres.files.formats.amounts import is_amount, is_blank
 from rjres.files.formats.grid import Area, Cell, Grid, column_letters, text_of
 from rjres.files.labels.axis import any_period
 from rjres.files.labels.runs import as_run, kind_of, run_across
-from rjres.files.labels.vocabulary import DEVELOPMENT, ORIGIN, find_name, pick_name, says
+from rjres.files.labels.vocabulary import (
+    DEVELOPMENT,
+    ORIGIN,
+    REPORT_DATE,
+    find_name,
+    pick_name,
+    says,
+)
 from rjres.files.source import TriangleSource
 from rjres.files.tables.split_periods import with_periods_joined
 
+# These bound the time that a search takes on a sheet with no table, and are far more than any
+# preamble, any sample needed to tell labels from amounts, or any extract's width.
 _HEADER_ROWS = 200
 _SAMPLE_ROWS = 300
 _MOST_COLUMNS = 1000
+# A title, a unit, a date and a source.
 _MOST_TITLE_CELLS = 4
 
 
@@ -76,6 +86,8 @@ def key_columns(table: LongTable, source: TriangleSource) -> tuple[int, int]:
         origin = _choose(table, "origin", [c for c in table.origins if c != development], None)
     if development is None:
         options = [column for column in table.developments if column != origin]
+        # The date of a claim's report is not that of its payments or valuations.
+        options = [c for c in options if not says(table.headings[c], REPORT_DATE)] or options
         development = _choose(table, "development", options, origin)
     return origin, development
 
@@ -163,17 +175,18 @@ def _tables_at(
         grid, area, first_row, tuple(headings), tuple(origins), tuple(developments), is_guess, years
     )
     is_plain = {"origin", "development"} <= {heading.lower() for heading in headings}
+    # Among a workbook's other sheets, a single diagonal is a summary.
+    is_chosen = grid.sheet is None or source.sheet or source.value
     is_directed = is_plain or source.origin or source.input_layout
-    if is_directed or _has_many_rows_an_origin(table) or _is_whole_sheet(table):
+    if is_directed or _has_many_rows_an_origin(table) or (is_chosen and _is_whole_sheet(table)):
         yield table
 
 
 def _is_whole_sheet(table: LongTable) -> bool:
-    """With both headings and nothing else on the sheet, a few rows an origin are the triangle."""
+    """A table with both headings and one row an origin is a diagonal, if it is all there is."""
     filled = table.grid.codes > 0
     outside = int(filled.sum() - filled[table.area.slices].sum())
-    has_dates = any_period(table.sample(table.developments[0])[0]) is not None
-    return not table.is_guess and has_dates and outside <= _MOST_TITLE_CELLS
+    return not table.is_guess and outside <= _MOST_TITLE_CELLS
 
 
 def _has_first_record(grid: Grid, row: int, left: int, right: int) -> bool:

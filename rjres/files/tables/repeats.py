@@ -17,7 +17,9 @@ from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.long_columns import Entries, distinct_cells
 from rjres.text import listing
 
+# A column of transaction types has a handful of values; one with more lists something else.
 _MOST_KINDS = 12
+# Every subset of the columns may be tried: 255 at most.
 _MOST_COLUMNS = 8
 
 

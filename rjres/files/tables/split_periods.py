@@ -12,6 +12,7 @@ from rjres.files.labels.vocabulary import DEVELOPMENT, ORIGIN, find_name, says, 
 from rjres.files.source import TriangleSource
 from rjres.triangle.periods import parse_period, period_label
 
+# Enough to tell a column of years, without a pass over a million rows for each column.
 _SAMPLE_ROWS = 300
 _PART = re.compile(r"([qthsm])?\D{0,8}0?(\d{1,2})\D{0,3}", re.IGNORECASE)
 _LETTERS = {"q": 3, "t": 3, "h": 6, "s": 6, "m": 1}

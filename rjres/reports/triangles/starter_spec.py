@@ -13,11 +13,14 @@ from rjres.text import printable
 
 SAMPLE_NAME = "taylor_ashe_incremental.csv"
 
+# The depth of the triangle's keys in samples/spec.yaml.
 _INDENT = " " * 6
+# More would push the rest of the spec off the screen.
 _MOST_ALTERNATIVES = 12
 
 
 def sample_triangle() -> bytes:
+    """The file that `rjres init` writes when it is given none."""
     return (files("rjres") / "samples" / SAMPLE_NAME).read_bytes()
 
 
@@ -54,6 +57,7 @@ def spec_text(
 
 
 def choice_text(keys: Mapping[str, object]) -> str:
+    """Keys as a spec would have them, on one line."""
     return ", ".join(f"{key}: {_inline(value)}" for key, value in keys.items())
 
 

@@ -11,6 +11,7 @@ from rjres.text import amount, listing, named
 from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.periods import PERIOD_NAMES
 
+# As many cells as fit on a line of the terminal.
 _MOST_NAMED = 5
 
 
@@ -51,6 +52,7 @@ def facts_beside(data: SegmentData) -> Iterator[tuple[str, str]]:
 
 
 def shape_of(triangle: Triangle) -> str:
+    """`10 origins × 10 development periods`."""
     origins, developments = triangle.shape
     return f"{origins} origins × {developments} development periods"
 
