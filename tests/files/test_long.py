@@ -177,6 +177,15 @@ def test_an_absent_cumulative_row_is_a_gap(tmp_path):
     assert read(tmp_path, long(values), gaps="zero").triangle.used[0].all()
 
 
+def test_units_under_the_header_and_a_summary_under_the_table(tmp_path):
+    header, *body = long()
+    summary = [[], ["Year", "Periods", "Latest"], [2020, 4, 3100], [2021, 3, 3300.75]]
+    reading = read(tmp_path, {"S": [header, ["-", "years", "EUR"], *body, *summary]})
+    assert_amounts(reading)
+    assert warned(reading, "Row 2 is taken as units")
+    assert warned(reading, "Row 14 starts another table")
+
+
 def test_totals_remarks_and_repeated_headers(tmp_path):
     rows = long()
     rows[5:5] = [[], rows[0]]

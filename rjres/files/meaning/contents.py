@@ -98,6 +98,7 @@ def wording_of(
         (Clue(origin, "heading"), *picked, *marks, *around),
         premium_among(table.headings, value),
         are_percents(table.sample(columns[2])),
+        by_balance_sheet_year=found.by_balance_sheet_year,
         value=value,
         bulk_reserves=bulk_reserves_in(value, table.headings),
     )

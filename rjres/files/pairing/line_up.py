@@ -190,7 +190,7 @@ def _with_later_ages(levels: Floats, paid: Reading, purpose: Purpose) -> tuple[s
     triangle, is_listed = paid.triangle, paid.contents.is_claim_list
     width = triangle.shape[1]
     later = ~np.isnan(levels[:, width:])
-    is_moved = later.any(axis=1) & (is_listed or purpose.are_balances)
+    is_moved = np.asarray(later.any(axis=1)) & (is_listed or purpose.are_balances)
     notes: tuple[str, ...] = ()
     if is_moved.any():
         last = width + (later * np.arange(later.shape[1])).argmax(axis=1)

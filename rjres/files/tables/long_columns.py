@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.ambiguity import column_choice
 from rjres.files.formats.amounts import are_percents, is_amount, is_blank, parse_amounts
@@ -175,11 +176,20 @@ def _record_rows(
     is_other = ~is_record & (table.codes(columns[2]) > 0)
     if wanted is not None:
         is_record, is_other = is_record & wanted, is_other & wanted
-    totals = []
+    totals, notes = [], []
     for row in np.flatnonzero(is_other).tolist():
         cells = [table.grid.cells[table.codes(c)[row]] for c in range(len(table.headings))]
         if is_blank(cells[columns[2]]) or cells[columns[2]] == table.headings[columns[2]]:
             continue
+        is_words = not any(is_amount(cell) and any(map(str.isdigit, str(cell))) for cell in cells)
+        if is_words and row == 0:
+            notes.append(f"Row {table.first_row + 1} is taken as units, and left out.")
+            continue
+        if is_words and _follows_a_gap(table, row, is_record):
+            is_record[row:] = False
+            text = f"Row {table.first_row + row + 1} starts another table, which is left out."
+            notes.append(Flagged(text, "range"))
+            break
         if not any(says(cell, TOTAL) for cell in cells):
             column = columns[1] if labelled[0][row] else columns[0]
             raise InputError(
@@ -189,5 +199,15 @@ def _record_rows(
         totals.append(str(table.first_row + row + 1))
     if not is_record.any():
         raise InputError("The table has no row with both an origin and a development period.")
-    note = f"Rows of totals are left out: {listing(totals)}."
-    return np.flatnonzero(is_record), (note,) if totals else ()
+    if totals:
+        notes.append(f"Rows of totals are left out: {listing(totals)}.")
+    return np.flatnonzero(is_record), tuple(notes)
+
+
+def _follows_a_gap(table: LongTable, row: int, is_record: Mask) -> bool:
+    """Whether an empty row of a sheet lies between the last record and this row."""
+    earlier, area = np.flatnonzero(is_record[:row]), table.area
+    if table.grid.sheet is None or not len(earlier):
+        return False
+    between = slice(table.first_row + int(earlier[-1]), table.first_row + row)
+    return not table.grid.codes[between, area.left : area.right + 1].any(axis=1).all()
