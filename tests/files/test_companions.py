@@ -113,6 +113,11 @@ def test_a_claim_list_of_running_incurred_amounts(tmp_path):
     same(check(tmp_path, rows, PAYMENTS, reported={"value": "Incurred"}).reported, REPORTED)
 
 
+def test_a_grain_of_its_own_is_not_ignored(tmp_path):
+    own = {"value": "Reserve change", "grain": "half_year"}
+    assert "it has origin half-years" in refusal(tmp_path, LEDGER, PAYMENTS, case_reserves=own)
+
+
 def test_a_claim_that_leaves_the_list_of_open_claims_has_no_reserve(tmp_path):
     rows = [[*row[:3], row[4]] for row in claims(on_year_ends=True) if row[4]]
     save(tmp_path, [["Claim", "Loss date", "As at", "Outstanding"], *rows], "open.csv")

@@ -110,11 +110,12 @@ def _on_the_same_calendar(
     paid: Sequence[Reading],
     readings: tuple[Reading, ...],
 ) -> tuple[TriangleSource, tuple[Reading, ...]]:
-    """A claim list or a finer triangle is added up to the periods of the paid claims."""
+    """A claim list or a finer triangle is added up to the paid periods, unless a key names others."""
     wanted, found = paid[0].triangle.calendar, readings[0].triangle.calendar
     keys: dict[str, Any] = {}
     months = wanted.origin_months, wanted.development_months
-    if months != (found.origin_months, found.development_months):
+    is_stated = source.grain or source.development_grain
+    if months != (found.origin_months, found.development_months) and not is_stated:
         keys = {"grain": _GRAINS[months[0]], "development_grain": _GRAINS[months[1]]}
     if wanted.start and months[0] == 12 and wanted.start.month > 1 and source.year_end is None:
         keys["year_end"] = wanted.start.month - 1

@@ -89,8 +89,8 @@ def _require_same_periods(paid: Calendar, other: Calendar) -> None:
 
     if periods(paid) != periods(other):
         raise InputError(
-            f"it has {periods(other)}, and the paid claims have {periods(paid)}. Under triangle, "
-            f"set {setting('grain')} to the longest of them."
+            f"it has {periods(other)}, and the paid claims have {periods(paid)}. Set "
+            f"{setting('grain')} to the longest of them, under triangle alone."
         )
 
 
