@@ -110,7 +110,7 @@ def _on_the_same_calendar(
     paid: Sequence[Reading],
     readings: tuple[Reading, ...],
 ) -> tuple[TriangleSource, tuple[Reading, ...]]:
-    """A claim list or a finer triangle is added up to the paid periods, unless a key names others."""
+    """A claim list or a finer triangle is added up to the paid periods, unless `grain` is set."""
     wanted, found = paid[0].triangle.calendar, readings[0].triangle.calendar
     keys: dict[str, Any] = {}
     months = wanted.origin_months, wanted.development_months
