@@ -102,7 +102,7 @@ def origin_weights(data: SegmentData) -> Floats | None:
 
 
 def whole_means(payments: Payments) -> Floats:
-    """The mean cells of whole origins, before any adjustment has changed them."""
+    """The mean cells of whole origins, until `keep_earned` has cut them down."""
     return payments.means / payments.cells.origin_weights[:, None]
 
 

@@ -1,35 +1,68 @@
-"""Puts the actuary's tail factor in place of the model's."""
+"""Puts the actuary's tail factor in place of the model's.
+
+Each origin's tail becomes (factor − 1) × its amount at the last column, on average, and the fitted
+curve spreads it over time. An origin already past the last column has only the part beyond its age.
+"""
 
 import numpy as np
 
+from rjres.adjustments.exposure import whole_means
 from rjres.adjustments.payments import Payments
+from rjres.arrays import Floats
 from rjres.results.adjustments import Adjustment
 from rjres.triangle import Triangle
 
+_MOST_SCALE = 5.0
+"""A tail that the model all but rules out is a few rare draws, which must not be blown up."""
+
+
+def tail_scale(payments: Payments, triangle: Triangle, factor: float) -> float:
+    """What to multiply the model's tail by in every draw, so that its spread follows the factor."""
+    columns = triangle.shape[1]
+    own = whole_means(payments)[:, columns:].sum()
+    if own <= 0:
+        return 1.0
+    return float(
+        np.clip(_wanted(payments, triangle, factor)[:, columns:].sum() / own, 0, _MOST_SCALE)
+    )
+
 
 def apply_tail_factor(
-    payments: Payments, triangle: Triangle, factor: float, reason: str
+    payments: Payments, triangle: Triangle, factor: float, reason: str, before: float
 ) -> Adjustment:
-    """Each origin's tail becomes (factor − 1) × its amount at the last column, on average.
-
-    The fitted curve spreads it over time, and the spread of the draws stays as it is. An origin
-    already past the last column has only the part beyond its own age.
-    """
+    """Move each origin's scaled tail to its mean. `before` is the mean reserve with the model's."""
     columns = triangle.shape[1]
     if len(payments.pattern) == columns:
         payments.widen()
-    means, curve = payments.means, payments.pattern[columns:]
-    shares = curve / curve.sum() if curve.any() else np.arange(len(curve)) == 0
-    at_last_column = triangle.latest + means[:, :columns].sum(axis=1)
-    wanted = means.copy()
-    wanted[:, columns:] = (factor - 1) * np.outer(at_last_column, shares)
-    for row, change in enumerate(wanted - means):
+    changes = _wanted(payments, triangle, factor) - whole_means(payments)
+    for row, change in enumerate(changes * payments.cells.origin_weights[:, None]):
         payments.add(row, change)
+    within = payments.pattern[:columns].sum() or 1.0
+    payments.pattern = (
+        np.concatenate(
+            [payments.pattern[:columns] / within, (factor - 1) * _curve(payments, columns)]
+        )
+        / factor
+    )
     return Adjustment(
         kind="tail_factor",
         reason=reason,
         description=(
-            f"The tail factor is {factor:g}, in place of the model's {1 / (1 - curve.sum()):.4f}."
+            f"The tail factor is {factor:g}, in place of the model's {1 / within:.4f}. The tail's "
+            "spread, and its part of the capital, change with it."
         ),
-        effect=float(payments.means.sum() - means.sum()),
+        effect=float(whole_means(payments).sum() - before),
     )
+
+
+def _curve(payments: Payments, columns: int) -> Floats:
+    curve = payments.pattern[columns:]
+    return curve / curve.sum() if curve.any() else (np.arange(len(curve)) == 0).astype(float)
+
+
+def _wanted(payments: Payments, triangle: Triangle, factor: float) -> Floats:
+    """The mean cells of whole origins, with the factor's tail."""
+    means, columns = whole_means(payments), triangle.shape[1]
+    at_last_column = triangle.latest + means[:, :columns].sum(axis=1)
+    means[:, columns:] = (factor - 1) * np.outer(at_last_column, _curve(payments, columns))
+    return means * (np.arange(means.shape[1]) >= payments.cells.elapsed[:, None])

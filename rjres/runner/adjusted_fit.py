@@ -9,7 +9,7 @@ from rjres.adjustments.large_losses import add_large_losses, large_loss_reserves
 from rjres.adjustments.payments import Payments
 from rjres.adjustments.preparation import Prepared
 from rjres.adjustments.selections import apply_selections, selected_rows
-from rjres.adjustments.tail_factor import apply_tail_factor
+from rjres.adjustments.tail_factor import apply_tail_factor, tail_scale
 from rjres.adjustments.unpaid_origins import reserve_unpaid
 from rjres.arrays import Floats
 from rjres.fitting.fit import Fitted, fit_model
@@ -43,10 +43,8 @@ def adjusted_fit(
     terms, triangle, task = job.terms, job.triangle, job.task(run)
     a_priori = a_priori_ultimates(prepared.whole.triangle, run.settings.priors)
     earlier = _earlier_means(task, prepared, mapper) if effects else []
-    fitted = fit_model(fit_task(job, run, prepared), mapper)
-    pooled = fitted.sample.pooled
-    assert pooled.cells is not None
-    payments = Payments(pooled.cells, pooled.fitted)
+    task = fit_task(job, run, prepared)
+    fitted, payments = _simulate(task, mapper)
     stages = [*earlier, whole_means(payments).sum(axis=1)]
 
     steps = []
@@ -60,18 +58,23 @@ def adjusted_fit(
                 effect=float(stages[-1].sum() - attritional.sum()),
             )
         )
+    if (tail := run.settings.tail).factor is not None:
+        usual = prepared.attritional.triangle
+        tally = replace(task.tally, tail_weight=tail_scale(payments, usual, tail.factor))
+        del fitted, payments  # the same chains are run again, and need the room
+        fitted, payments = _simulate(replace(task, tally=tally), mapper)
+        before = float(stages[-1].sum())
+        steps.append(apply_tail_factor(payments, usual, tail.factor, tail.reason or "", before))
     cut, unearned = keep_earned(payments, prepared.attritional)
     selected = selected_rows(triangle, terms.selected)
     unpaid = reserve_unpaid(payments, prepared.attritional, a_priori, selected)
     steps += [*cut, *unpaid.steps]
-    if (tail := run.settings.tail).factor is not None:
-        usual = prepared.attritional.triangle
-        steps.append(apply_tail_factor(payments, usual, tail.factor, tail.reason or ""))
     on_top = payments.means[:, triangle.shape[1] :].sum(axis=1)
     on_top += large_loss_reserves(triangle, terms.large_losses)
     steps += add_large_losses(payments, triangle, terms.large_losses, attritional - stages[0])
     steps += apply_selections(payments, triangle, terms.selected, prepared.expected, on_top)
 
+    pooled = fitted.sample.pooled
     if steps:
         pooled = replace(pooled, reserve=payments.cells.by_origin.sum(axis=1), cells=payments.cells)
     return AdjustedFit(
@@ -82,6 +85,13 @@ def adjusted_fit(
         unearned=unearned + unpaid.unearned,
         unreserved=tuple(triangle.origins[row] for row in np.flatnonzero(unpaid.unreserved)),
     )
+
+
+def _simulate(task: FitTask, mapper: Mapper) -> tuple[Fitted, Payments]:
+    fitted = fit_model(task, mapper)
+    pooled = fitted.sample.pooled
+    assert pooled.cells is not None
+    return fitted, Payments(pooled.cells, pooled.fitted)
 
 
 def fit_task(job: SegmentJob, run: ModelRun, prepared: Prepared) -> FitTask:

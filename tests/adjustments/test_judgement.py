@@ -145,3 +145,12 @@ def test_one_segments_amount_is_not_spread_over_a_split(tmp_path):
     path = str(ROOT / "sample_triangles/schedule_p_1538.csv")
     split = {"path": path, "basis": "cumulative", "value": "paid", "split_by": "line"}
     assert "each of 4" in run(tmp_path, {"triangle": split, "booked": 1}, status=2)
+
+
+def test_a_tail_factor_of_one_leaves_no_tail_in_any_draw(tmp_path, book):
+    found = one(
+        tmp_path, book | {"earned": {1997: 0.8}}, tail=TAIL | {"factor": 1, "reason": "shut"}
+    )
+    assert found["by_origin"][0]["sd"] == found["tail_reserve"] == 0
+    effects = sum(step["effect"] for step in found["adjustments"])
+    assert found["model_mean"] + effects == approx(found["reserve"]["mean"])

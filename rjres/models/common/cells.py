@@ -45,9 +45,13 @@ class CellTotals(NamedTuple):
     retained: Floats
     origin_weights: Floats
     period_weights: Floats
+    tail_weight: float
+    weighed: Floats
+    """Room for one draw's weighted cells. It has no rows when every weight is 1."""
     elapsed: Ints
     """Each origin's first future column."""
     scored: Mask
+    """It has no rows when nothing is held out."""
     observed_columns: int
     periods_per_year: int
 
@@ -79,8 +83,10 @@ def new_totals(
         retained=_or_ones(retained, origins),
         origin_weights=_or_ones(tally.origin_weights, origins),
         period_weights=_or_ones(tally.period_weights, periods),
+        tail_weight=float(tally.tail_weight),
+        weighed=np.zeros((origins * tally.has_weights, width)),
         elapsed=elapsed,
-        scored=np.zeros((origins, width), dtype=bool) if held_out is None else held_out.copy(),
+        scored=np.zeros((0, width), dtype=bool) if held_out is None else held_out.copy(),
         observed_columns=columns,
         periods_per_year=periods_per_year,
     )
@@ -93,33 +99,61 @@ def _or_ones(weights: Floats | None, size: int) -> Floats:
 @step
 def add_draw(totals: CellTotals, draw: int, cells: Floats) -> None:
     """Add one draw, from a kernel. `cells` is origins × columns; only the future is read."""
-    origins, width = cells.shape
-    for i in range(origins):
-        first, weight = totals.elapsed[i], totals.origin_weights[i]
-        row = 0.0
-        for j in range(first, width):
-            cell = cells[i, j] * weight * totals.period_weights[j - first]
-            row += cell
-            totals.by_period[draw, j - first] += cell
-            totals.cell_sums[i, j] += cell
+    if len(totals.weighed):
+        _weigh(totals, cells)
+        _add_sums(totals, draw, totals.weighed)
+    else:
+        _add_sums(totals, draw, cells)
+
+
+@step
+def _weigh(totals: CellTotals, cells: Floats) -> None:
+    for i in range(len(cells)):
+        first = totals.elapsed[i]
+        for j in range(first, cells.shape[1]):
+            weight = totals.origin_weights[i] * totals.period_weights[j - first]
             if j >= totals.observed_columns:
-                totals.tail[draw] += cell
-            if totals.scored[i, j]:
-                totals.held_out[draw, 0] += cell
+                weight *= totals.tail_weight
+            totals.weighed[i, j] = cells[i, j] * weight
+
+
+@step
+def _add_sums(totals: CellTotals, draw: int, cells: Floats) -> None:
+    origins, width = cells.shape
+    by_period, tail = totals.by_period[draw], 0.0
+    for i in range(origins):
+        first = totals.elapsed[i]
+        future, sums = cells[i, first:], totals.cell_sums[i, first:]
+        row = 0.0
+        for t in range(len(future)):
+            row += future[t]
+            by_period[t] += future[t]
+            sums[t] += future[t]
         totals.by_origin[draw, i] = row
+        for j in range(max(first, totals.observed_columns), width):
+            tail += cells[i, j]
         for j in range(first, min(width, first + totals.periods_per_year)):
-            cell = cells[i, j] * weight * totals.period_weights[j - first]
-            totals.next_by_origin[draw, i] += cell
-            if totals.periods_per_year > 1 and j < totals.next_by_development.shape[1]:
-                totals.next_by_development[draw, j] += cell
-            if totals.scored[i, j]:
-                totals.held_out[draw, 1] += cell
+            totals.next_by_origin[draw, i] += cells[i, j]
+            if j < totals.next_by_development.shape[1]:
+                totals.next_by_development[draw, j] += cells[i, j]
         if totals.retained_by_period.shape[1]:
-            share = weight * totals.retained[i]
-            for t in range(width - first):
-                cell = cells[i, first + t] * share * totals.period_weights[t]
-                totals.retained_by_period[draw, t] += cell
+            for t in range(len(future)):
+                totals.retained_by_period[draw, t] += future[t] * totals.retained[i]
+    totals.tail[draw] = tail
+    if totals.scored.shape[0]:
+        _add_held_out(totals, draw, cells)
     _add_path(totals, draw, cells)
+
+
+@step
+def _add_held_out(totals: CellTotals, draw: int, cells: Floats) -> None:
+    for i in range(len(cells)):
+        first = totals.elapsed[i]
+        for j in range(first, cells.shape[1]):
+            if totals.scored[i, j]:
+                totals.held_out[draw, 0] += cells[i, j]
+                if j < first + totals.periods_per_year:
+                    totals.held_out[draw, 1] += cells[i, j]
 
 
 @step
@@ -130,8 +164,7 @@ def _add_path(totals: CellTotals, draw: int, cells: Floats) -> None:
         for n in range(youngest):
             i = len(cells) - youngest + n
             for j in range(totals.elapsed[i], width):
-                weight = totals.origin_weights[i] * totals.period_weights[j - totals.elapsed[i]]
-                totals.paths[draw // stride, n, j] = cells[i, j] * weight
+                totals.paths[draw // stride, n, j] = cells[i, j]
 
 
 @kernel

@@ -17,3 +17,10 @@ class Tally:
     """The same by payment period, for at least as many periods as are projected."""
     retained: Floats | None = None
     """A share of each origin, whose payments are also to be summed by period."""
+    tail_weight: float = 1.0
+    """The cells past the last column are multiplied by this too."""
+
+    @property
+    def has_weights(self) -> bool:
+        given = (self.origin_weights, self.period_weights)
+        return self.tail_weight != 1 or any(weights is not None for weights in given)
