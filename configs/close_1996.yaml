@@ -2,8 +2,9 @@
 # The data are real, in thousands of dollars: see sample_triangles/README.md.
 # The judgements, treaties and booked figures are made up.
 name: Year end 1996
-valuation_date: 1996-12-31
+valuation_date: "1996-12-31"
 currency: USD
+units: thousands
 output: ../results/close/1996
 model: dynamic
 challengers: [odp]

@@ -2,8 +2,9 @@
 # The data are real, in thousands of dollars: see sample_triangles/README.md.
 # The judgements, treaties and booked figures are made up.
 name: Year end 1997
-valuation_date: 1997-12-31
+valuation_date: "1997-12-31"
 currency: USD
+units: thousands
 output: ../results/close/1997
 model: dynamic
 challengers: [odp]

@@ -17,5 +17,5 @@ segments:
     triangle: {path: ../sample_triangles/merz_wuthrich_cumulative.csv, basis: cumulative}
   - name: property
     line_of_business: 7
-    triangle: {path: ../sample_triangles/de_alba_incremental.csv, basis: incremental}
+    triangle: {path: ../sample_triangles/de_alba_incremental.csv, basis: incremental, measure: paid}
     tail: {curve: exponential, extra_periods: 0}

@@ -72,16 +72,21 @@ def add_large_losses(
         if loss.reserve:
             payments.add(row, loss.reserve * payments.timing(row))
         moved = size and size * (refitted[row] / by_row[row] + elsewhere / sizes.sum())
+        if abs(moved) < 1e-9 * size:  # the same fit, added up in another order
+            moved = 0.0
         steps.append(
             Adjustment(
                 kind="large_loss",
                 origin=triangle.origins[row],
                 reason=loss.reason,
-                description=(
-                    f"Taking it out of the fit, with {amount(loss.paid)} paid, moves the mean by "
-                    f"{amount(moved)}. Its own reserve is {amount(loss.reserve)}."
-                ),
+                description=_in_words(loss, moved),
                 effect=float(moved + loss.reserve),
             )
         )
     return steps
+
+
+def _in_words(loss: LargeLoss, moved: float) -> str:
+    taken = f"Taking {amount(loss.paid)} paid" if loss.paid else "Taking it"
+    refit = f"{taken} out of the fit moves the mean by {amount(moved)}. " * bool(loss.paid or moved)
+    return f"{refit}Its own reserve is {amount(loss.reserve)}."

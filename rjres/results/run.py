@@ -26,6 +26,7 @@ from rjres.triangle.segment_data import Measure, OriginBasis
 FORMAT = 1
 RESULTS = "results.json"
 
+Units = Literal["units", "thousands", "millions"]
 Status = Literal["ok", "not_converged", "failed"]
 Row = tuple[str | int | float | None, ...]
 Grid = tuple[tuple[float | None, ...], ...]
@@ -255,6 +256,7 @@ class RunResult:
     name: str | None = None
     valuation_date: date | None = None
     currency: str | None = None
+    units: Units | None = None
     seed: int = 0
     segments: tuple[SegmentResult, ...]
     portfolio: Portfolio | None = None

@@ -20,6 +20,8 @@ _FAR_ABOVE, _FAR_ABOVE_SDS = 1.25, 4.0
 """A cell must pass both its peers' share times the first, and their sd times the second."""
 _MATERIAL = 0.01
 """Of an origin's premium, or of what it has paid."""
+_LOW_CAPITAL = 0.5
+"""Of the standard formula's, which is set for an average insurer. A steady book can be less."""
 _REMEDY = "If a large loss is the cause, name it in large_losses; if an error, mend or exclude it."
 
 
@@ -90,12 +92,37 @@ def reserve_warnings(result: ModelResult) -> Iterator[str]:
         )
     case, mean = result.case_reserves, result.reserve.mean
     if case is not None and case > 0 and mean < _WELL_BELOW * case:
+        remedies = ["project the tail"] * (not result.extra_periods)
+        remedies += ["use the dynamic model, which reads them"] * (result.model != "dynamic")
+        remedy = ", or ".join([*remedies, "select ultimates"])
         yield Flagged(
             f"The mean reserve, {amount(mean)}, is well below the case reserves of {amount(case)}. "
-            "Unless those are known to be redundant, the reserve is too low: project the tail, use "
-            "the dynamic model, which reads them, or select ultimates.",
+            f"Unless those are known to be redundant, the reserve is too low: {remedy}.",
             "below_case_reserves",
             case - mean,
+        )
+
+
+def signing_warnings(result: ModelResult) -> Iterator[str]:
+    """For the main model: a booked reserve below its mean, or its capital far below the formula."""
+    if result.booked and result.booked.surplus < 0:
+        yield Flagged(
+            f"The booked reserve, {amount(result.booked.amount)}, is below the mean, and covers "
+            f"only {result.booked.percentile:.0%} of the outcomes.",
+            "booked_below_mean",
+            -result.booked.surplus,
+        )
+    provision = result.net.solvency if result.net else result.solvency
+    if provision is None or provision.capital_method != "model" or provision.scr is None:
+        return
+    formula = next(each.scr for each in provision.capital if each.method == "standard_formula")
+    if formula and provision.scr < _LOW_CAPITAL * formula:
+        yield Flagged(
+            f"The {result.model} model's capital, {amount(provision.scr)}, is under half of the "
+            f"standard formula's {amount(formula)}, and it sets the risk margin. Check the model's "
+            "track record, or set solvency.capital: standard_formula.",
+            "low_capital",
+            formula - provision.scr,
         )
 
 

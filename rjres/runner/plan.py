@@ -51,8 +51,11 @@ class Plan:
         return self.base / folder
 
 
-def plan_run(spec_path: Path) -> Plan:
-    """Read the spec and all that it names. Raises InputError."""
+def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
+    """Read the spec and all that it names. Raises InputError.
+
+    In a `backtest` the book is cut, so a tail benchmark need not be longer than all of it.
+    """
     document = read_document(spec_path)
     spec = parse_spec(document)
     segments = [_resolved(document, spec, index) for index in range(len(spec.segments))]
@@ -126,6 +129,11 @@ def _since_previous(
     signed = open_previous(
         path, {job.name for job in jobs}, dates.pop() if len(dates) == 1 else None
     )
+    if spec.units and signed.results.units not in (None, spec.units):
+        raise InputError(
+            f"{signed.folder} is in {signed.results.units}, and this run in {spec.units}. Give "
+            "both closes' amounts in the same units."
+        )
     return *with_openings(jobs, signed, spec.currency), signed
 
 

@@ -97,6 +97,7 @@ def run_result(
         name=spec.name,
         valuation_date=dates.pop() if len(dates) == 1 else None,
         currency=currencies.pop() if len(currencies) == 1 else None,
+        units=spec.units,
         seed=spec.seed,
         segments=tuple(segments),
         portfolio=total,

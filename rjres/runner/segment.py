@@ -14,7 +14,7 @@ from rjres.fitting.task import ModelRun
 from rjres.results.outcome import SegmentOutcome
 from rjres.results.run import ModelResult, SegmentResult
 from rjres.runner import cautions
-from rjres.runner.close_warnings import data_warnings
+from rjres.runner.close_warnings import data_warnings, signing_warnings
 from rjres.runner.fit_record import fit_record
 from rjres.runner.model_result import Groundwork, groundwork, reserve_with
 from rjres.runner.movement import movement_since
@@ -62,7 +62,12 @@ def _run_main_model(job: SegmentJob, mapper: Mapper, ground: Groundwork) -> Segm
         ground.prepared.real.triangle, sample, result.dispersion, reserved.figures.fans
     )
     movement, moved = movement_since(job, reserved, mapper)
-    warnings = (*moved, *data_warnings(ground.prepared), *result.warnings)
+    warnings = (
+        *moved,
+        *data_warnings(ground.prepared),
+        *result.warnings,
+        *signing_warnings(result),
+    )
     posterior, predictive = _dumped(job, sample)
     return SegmentOutcome(
         result=replace(
@@ -124,7 +129,7 @@ def segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
         currency=job.currency,
         valuation_date=job.valuation_date,
         triangle=triangle_record(job.triangle, job.source),
-        reported=None if reported is None else triangle_record(reported, job.source),
+        reported=None if reported is None else triangle_record(reported, ""),
         measure=job.data.measure,
         origin_basis=job.data.origin_basis,
         meaning=job.meaning,

@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from rjres.arrays import Floats
+from rjres.cautions import Flagged, as_note
 from rjres.mcmc.seeding import Stream
 from rjres.results.figures import Distribution, Module, Portfolio, PortfolioSegment, Solvency
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
@@ -174,17 +175,27 @@ def _warnings(
     warnings = []
     if missing:
         warnings.append(
-            f"The portfolio total is incomplete: it leaves out {listing(missing)}, which could "
-            "not be fitted."
+            Flagged(
+                f"The portfolio total is incomplete: it leaves out {listing(missing)}, which could "
+                "not be fitted.",
+                "incomplete",
+            )
         )
     if not_paid:
         warnings.append(
-            f"The portfolio total leaves out {listing(not_paid)}: only paid claims by accident or "
-            "underwriting period give a provision."
+            Flagged(
+                f"The portfolio total leaves out {listing(not_paid)}: only paid claims by "
+                "accident or underwriting period give a provision.",
+                "incomplete",
+            )
         )
     if unsettled:
         warnings.append(
-            f"The portfolio total includes {listing(unsettled)}, whose chains did not converge."
+            Flagged(
+                f"The portfolio total includes {listing(unsettled)}, whose chains did not "
+                "converge.",
+                "not_converged",
+            )
         )
     no_line = [m.name for m in fitted if m.line_of_business is None]
     if no_line and len(fitted) > 1 and settings.correlation is None:
@@ -198,7 +209,9 @@ def _warnings(
     ):
         if 0 < len(unknown) < len(fitted):
             warnings.append(
-                f"The {kind} of {listing(unknown)} is not known. The portfolio total takes it "
-                "to be that of the other segments."
+                as_note(
+                    f"The {kind} of {listing(unknown)} is not known. The portfolio total takes it "
+                    "to be that of the other segments."
+                )
             )
     return warnings

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from rjres.arrays import Floats
+from rjres.cautions import Flagged
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import Sensitivity
 from rjres.results.figures import Net, Portfolio
@@ -126,13 +127,19 @@ def _warnings(total: Portfolio, gaps: Sequence[str], segments: int) -> list[str]
     warnings, movement = [], total.movement
     if gaps and segments > 1:
         warnings.append(
-            f"The portfolio total is incomplete: an origin of {listing(gaps)} has no reserve."
+            Flagged(
+                f"The portfolio total is incomplete: an origin of {listing(gaps)} has no reserve.",
+                "incomplete",
+            )
         )
     if movement and movement.breach and segments > 1:
         warnings.append(
-            f"The portfolio has lost {amount(-(movement.claims_development_result or 0))} on "
-            "earlier claims, beyond the last close's one-year 99.5% point of "
-            f"{amount(movement.opening_var_995 or 0)}."
+            Flagged(
+                f"The portfolio has lost {amount(-(movement.claims_development_result or 0))} on "
+                "earlier claims, beyond the last close's one-year 99.5% point of "
+                f"{amount(movement.opening_var_995 or 0)}.",
+                "beyond_last_995",
+            )
         )
     if total.closed:
         warnings.append(

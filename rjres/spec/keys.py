@@ -17,6 +17,7 @@ from rjres.adjustments.settings import (
 from rjres.files.source import Basis, CompanionSource, TriangleSource
 from rjres.models.registry import MODELS
 from rjres.models.settings import Negatives, Priors, Sampler, Tail
+from rjres.results.run import Units
 from rjres.schema import NUMERIC, Label, NonNegative, Positive, Share, SpecBlock
 from rjres.solvency.settings import Line, PortfolioSettings, SolvencySettings
 from rjres.spec.merging import completed, merged
@@ -135,6 +136,8 @@ class Spec(Shared):
     """The folder to write, relative to the spec. {date} and {time} are those of the run."""
     seed: Annotated[int, Field(ge=0, lt=2**63), NUMERIC] = 0
     portfolio: PortfolioSettings = Field(default_factory=PortfolioSettings)
+    units: Units | None = None
+    """What the files' amounts are in. It labels the reports, and changes no figure."""
     fx: dict[Name, Positive] = Field(default_factory=dict)
     """Closing rates: what a unit of each other currency is worth in `currency`."""
     previous: Name | None = None

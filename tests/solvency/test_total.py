@@ -136,3 +136,13 @@ def test_a_segments_keys_are_merged_at_every_depth(tmp_path):
     found = one(tmp_path, triangle(tmp_path, PAID) | {"solvency": own}, solvency=top)
     assert found["solvency"]["regime"] == "uk"
     assert found["cash_flows"][0]["discount_factor"] == approx(1.07**-0.5)
+
+
+def test_low_capital_and_a_low_booked_reserve_are_flagged(tmp_path):
+    terms = {"standard_formula": {"sigmas": {4: 0.5}}}
+    found = one(tmp_path, triangle(tmp_path, PAID) | {"booked": 15_000}, solvency=terms)
+    provision, flagged = found["solvency"], cautions(found)
+    assert flagged["low_capital"]["amount"] == approx(
+        1.5 * provision["best_estimate"] - provision["scr"]
+    )
+    assert flagged["booked_below_mean"]["amount"] == approx(found["reserve"]["mean"] - 15_000)

@@ -50,7 +50,7 @@ def plan(tmp_path, text):
         ("model: lognormal\ntail: {curve: weibull}\n", "has no weibull curve"),
         ("model: shifted_lognormal\ntail: {extra_periods: 3}\n", "odp"),
         ("tail: {curve: power, criterion: predictive}\n", "criterion would be ignored"),
-        ("model: dynamic\ntail: {curve: average}\n", "no choice of curves"),
+        ("model: piecewise\ntail: {curve: average}\n", "tail.curve"),
         ("sampler: {max_draws: 50000}\n", "ignored without sampler.precision"),
         ("sampler: {steps: [0.1, 0.01]}\n", "belongs to the published sampler"),
         ("model_options: {lognormal: {k: 3}}\n", "lognormal is not run"),

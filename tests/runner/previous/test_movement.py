@@ -38,7 +38,7 @@ TAIL = {"curve": "exponential", "extra_periods": 3}
 @pytest.fixture(scope="module")
 def signed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("signed")
-    run(folder, triangle(folder, known(PAID, 9)), tail=TAIL)
+    run(folder, triangle(folder, known(PAID, 9)), tail=TAIL, units="thousands")
     return folder / "out"
 
 
@@ -270,6 +270,7 @@ def test_a_previous_that_cannot_be_trusted_is_refused(tmp_path, signed):
     assert "none of these segments" in run(
         tmp_path, book | {"name": "fire"}, previous="closes/1996", status=2
     )
+    assert "same units" in run(tmp_path, book, previous="closes", units="millions", status=2)
     assert "is not a folder" in run(tmp_path, book, previous="nowhere", status=2)
     earlier = triangle(tmp_path, known(PAID, 8), name="earlier.csv")
     assert "12 months later" in run(tmp_path, earlier, previous="closes/1996", status=2)
