@@ -6,6 +6,7 @@ from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
 from rjres.files.labels.first_age import with_first_age_named
+from rjres.files.labels.runs import kind_of, run_across
 from rjres.files.labels.split_periods import with_periods_joined
 from rjres.files.labels.vocabulary import ORIGIN, find_name, says
 from rjres.files.source import TriangleSource, setting
@@ -19,6 +20,8 @@ from rjres.files.tables.wide_table import WideTable
 
 __all__ = ["Table", "describe", "locate", "titles"]
 
+_HEADER_ROWS = 3
+"""How far under its headings a wide table's ages may be, with units or remarks between."""
 _MOST_LISTED = 30
 """Tables in one message, which should fit a screen."""
 _TITLE_SHOWN = 70
@@ -67,6 +70,8 @@ def _tables_on(grid: Grid, source: TriangleSource) -> list[Table]:
     long_tables: list[LongTable] = []
     if source.input_layout not in ("wide", "transposed"):
         long_tables = find_long_tables(grid.within(limits) if limits else grid, source)
+    if not (source.input_layout or source.origin or source.development or source.value):
+        long_tables = [table for table in long_tables if not _heads_wide_table(table)]
     is_whole_file = long_tables and (limits or grid.sheet is None)
     if is_whole_file and not limits and all(t.area.top and is_summary(t) for t in long_tables):
         is_whole_file = False  # results under a triangle
@@ -76,6 +81,18 @@ def _tables_on(grid: Grid, source: TriangleSource) -> list[Table]:
     if limits:
         return list(wide_tables_in(grid, limits))
     return [*long_tables, *find_wide_tables(grid, [table.area for table in long_tables])]
+
+
+def _heads_wide_table(table: LongTable) -> bool:
+    """The upper row of a wide table's header is all words too, but has a row of ages under it."""
+    grid, area = table.grid, table.area
+    for row in range(area.top + 1, area.top + 1 + _HEADER_ROWS):
+        if kind_of(grid.at(row, area.left + table.origins[0])):
+            break
+        runs = (run_across(grid, row, column) for column in range(area.left, area.right + 1))
+        if any(run and run.is_exact and len(run.lines) > 2 for run in runs):
+            return True
+    return False
 
 
 def _with_named_columns(
