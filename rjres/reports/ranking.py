@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rjres.cautions import Caution, Rank, cautions_of
-from rjres.reports.totals import Close
+from rjres.reports.totals import Close, size_of
 from rjres.results.run import ModelResult, SegmentResult
 from rjres.text import listing
 
@@ -45,7 +45,7 @@ class Wording:
     def where(self) -> str:
         """`motor and fire`, `motor (dynamic)` or `motor (also dynamic)`; empty for the total."""
         models = f" ({'also ' * self.main}{listing(self.challengers)})" if self.challengers else ""
-        return listing(self.segments, 4) + models + f", in {self.currency}" * bool(self.currency)
+        return listing(self.segments, 3) + models + f", in {self.currency}" * bool(self.currency)
 
     @property
     def in_full(self) -> str:
@@ -55,7 +55,7 @@ class Wording:
 
 @dataclass(frozen=True)
 class Concern:
-    """Warnings of one kind, the largest amount first."""
+    """Warnings of one kind, the largest amount first, and then the largest segment."""
 
     rank: Rank
     topic: str
@@ -149,7 +149,10 @@ def _merged(close: Close, rank: Rank, topic: str, group: Sequence[Raised]) -> Co
                 segment.currency if segment and foreign else None,
             )
         )
-    wordings.sort(key=lambda wording: (not wording.main, -(wording.amount or 0.0)))
+    sizes = {r.segment.name: close.rate(r.segment) * size_of(r.segment) for r in group if r.segment}
+    wordings.sort(
+        key=lambda w: (not w.main, -(w.amount or 0.0), -sum(sizes[name] for name in w.segments))
+    )
     leading = [wording.amount for wording in wordings if wording.main == wordings[0].main]
     return Concern(rank, topic, tuple(wordings), _sum(leading))
 

@@ -5,7 +5,13 @@ from collections.abc import Iterator
 from rjres.reports.assurance import APPROVAL, breaches
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
 from rjres.reports.workbook.reserves import SEGMENT, with_net
-from rjres.results.run import RunResult, SegmentResult
+from rjres.results.figures import Net, Portfolio
+from rjres.results.run import ModelResult, RunResult, SegmentResult
+
+
+def _is_reported(result: ModelResult | Portfolio | Net) -> bool:
+    """Gross capital gives way to net capital."""
+    return isinstance(result, Net) or result.net is None
 
 
 def one_year_sheet(book: Book, run: RunResult) -> None:
@@ -50,7 +56,9 @@ def capital_sheet(book: Book, run: RunResult) -> None:
             for c in result.solvency.capital if result.solvency else ():
                 used = (
                     "yes"
-                    if result.solvency and c.method == result.solvency.capital_method
+                    if _is_reported(result)
+                    and result.solvency
+                    and c.method == result.solvency.capital_method
                     else None
                 )
                 notes = " ".join(filter(None, (c.reason, *c.notes)))
@@ -88,6 +96,7 @@ def capital_sheet(book: Book, run: RunResult) -> None:
 
 def margin_sheets(book: Book, run: RunResult) -> None:
     found = [(name, result.solvency) for name, result in with_net(run) if result.solvency]
+    reported = {name for name, result in with_net(run) if _is_reported(result)}
     sheet = book.sheet("Risk margin", "Cost-of-capital risk margin")
     sheet.note("It covers reserve risk only. Capital at time t has the weight max(decay^t, floor).")
     heads = [
@@ -102,7 +111,7 @@ def margin_sheets(book: Book, run: RunResult) -> None:
         (
             name,
             m.title,
-            "yes" if m.regime == s.regime else None,
+            "yes" if m.regime == s.regime and name in reported else None,
             "yes" if m.overridden else None,
             m.cost_of_capital,
             m.decay,

@@ -8,8 +8,11 @@ from rjres.results.run import SegmentResult
 
 _POINTS = 140
 """About one for each two points of a chart's width, so that the shading is solid."""
-_NARROWEST = 0.7
-"""In bins. A narrower kernel would show each bin as a bump."""
+_KERNEL_BINS = (0.7, 1.6)
+"""A narrower kernel shows each bin as a bump. Poisson amounts, which some bins catch more of than
+others, need the wider one."""
+_QUARTILES_APART = 1.349
+"""In a normal distribution, in standard deviations."""
 
 
 def density(name: str, histogram: Histogram, draws: int, style: str = "line") -> Series:
@@ -19,11 +22,17 @@ def density(name: str, histogram: Histogram, draws: int, style: str = "line") ->
         return Series(name, (), ())
     centres = (edges[:-1] + edges[1:]) / 2
     low, high = np.interp([0.25, 0.75], np.cumsum([histogram.below, *shares]), edges)
-    # The normal reference rule (Silverman 1986, equation 3.29), from the interquartile range.
-    bandwidth = max(0.79 * (high - low) * max(draws, 1) ** -0.2, _NARROWEST * bin_width)
+    spread = (high - low) / _QUARTILES_APART
+    # The normal reference rule for a bandwidth, or more to hide the bins.
+    floor = np.clip(spread / 4, *(bins * bin_width for bins in _KERNEL_BINS))
+    bandwidth = max(1.06 * spread * max(draws, 1) ** -0.2, floor)
+    # The kernel adds its own variance, so the bins are drawn in by as much.
+    mean = np.average(centres, weights=shares)
+    variance = np.average((centres - mean) ** 2, weights=shares)
+    centres = mean + (centres - mean) * np.sqrt(max(1 - bandwidth**2 / (variance or 1), 0))
     x = np.linspace(edges[0], edges[-1], _POINTS)
-    weights = np.exp(-0.5 * ((x[:, None] - centres) / bandwidth) ** 2)
-    y = weights @ shares / weights.sum(axis=1) / bin_width
+    kernel = np.exp(-0.5 * ((x[:, None] - centres) / bandwidth) ** 2)
+    y = kernel @ shares / (bandwidth * np.sqrt(2 * np.pi))
     return Series(name, x.tolist(), y.tolist(), style)
 
 

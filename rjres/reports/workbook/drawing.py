@@ -25,8 +25,10 @@ Store = Callable[[str, Sequence[float | str | None]], list[str | int]]
 
 _NONE = {"none": True}
 _MARKERS = ("circle", "diamond", "square", "triangle", "circle", "diamond")
-_AXIS_LENGTH = 50
-"""The characters that fit under a chart of half a page's width."""
+_LONGEST_FIGURE = 9
+"""LibreOffice breaks a longer label of a bar in two, so such figures go on the axis."""
+_AXIS_LENGTH = 375
+"""The characters that fit under a chart, times their size in points."""
 
 
 def draw(workbook: Any, plot: Chart, store: Store, size: float) -> Any:
@@ -145,7 +147,10 @@ def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, An
 
 
 def _against_labels(workbook: Any, plot: Labelled, store: Store, font: dict[str, Any]) -> Any:
-    every = -(-len(plot.labels) // max(2, _AXIS_LENGTH // (max(map(len, plot.labels)) + 1)))
+    every = -(
+        -len(plot.labels)
+        // max(2, int(_AXIS_LENGTH / font["size"]) // (max(map(len, plot.labels)) + 1))
+    )
     # LibreOffice ignores the interval between labels, and would slant them all.
     labels = store(plot.x_title, [x if n % every == 0 else " " for n, x in enumerate(plot.labels)])
     values = [y for series in plot.lines for y in series.y if y is not None]
@@ -202,7 +207,8 @@ def _waterfall(workbook: Any, plot: Waterfall, store: Store, font: dict[str, Any
     """Stacked bars: a clear one out to each bar, its parts either side of zero, and its figure."""
     spans = [sorted((bar.start or 0.0, bar.end)) for bar in plot.bars]
     least, most = min(0.0, *(low for low, _ in spans)), max(0.0, *(high for _, high in spans))
-    room = 0.36 * (most - least) or 1.0
+    beside = all(len(bar.figure) <= _LONGEST_FIGURE for bar in plot.bars)
+    room = (0.36 if beside else 0.02) * (most - least) or 1.0
     paints = [
         {"fill": {"color": NAVY if start is None else ORANGE if end > start else BLUE}}
         for _, start, end, _ in plot.bars
@@ -217,10 +223,10 @@ def _waterfall(workbook: Any, plot: Waterfall, store: Store, font: dict[str, Any
         "Clear": ([max(low, 0) + min(high, 0) for low, high in spans], {"fill": _NONE}),
         "Above zero": ([max(high, 0) - max(low, 0) for low, high in spans], {"points": paints}),
         "Below zero": ([min(low, 0) - min(high, 0) for low, high in spans], {"points": paints}),
-        "Room": ([room] * len(spans), {"fill": _NONE, "data_labels": figures}),
+        "Room": ([room] * len(spans), {"fill": _NONE, "data_labels": figures if beside else None}),
     }
     chart = workbook.add_chart({"type": "bar", "subtype": "stacked"})
-    labels = store("Step", [bar.label for bar in plot.bars])
+    labels = store("Step", [bar.label + f"   {bar.figure}" * (not beside) for bar in plot.bars])
     for name, (values, look) in parts.items():
         chart.add_series(
             {"name": name, "categories": labels, "values": store(name, values)}

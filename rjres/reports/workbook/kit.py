@@ -257,7 +257,9 @@ class Sheet:
         for row, height in heights.items():
             self.page.set_row(row, height or None, None, {"hidden": not height})
         for row, left, chart in self.charts:
-            self.page.insert_chart(row, 0, chart, {"x_offset": left, "object_position": 1})
+            self.page.insert_chart(
+                row, 0, chart, {"x_offset": left, "y_offset": 3, "object_position": 1}
+            )
         self.pages = printing.paginate(
             self.page,
             pixels,
@@ -279,6 +281,20 @@ class Sheet:
             pixels.append(_pixels(8.43))
             span += 1
         lines = {}
+        repeated = sum(pixels[: self.labels])
+        if (
+            not (self.apart or printing.fits_across(sum(pixels)))
+            and self.labels > 1
+            and repeated > _pixels(len(self.title))
+        ):
+            # Each page repeats the labels' columns, and would cut off a note that ran past them.
+            span = self.labels
+            self.page.write_string(
+                0,
+                0,
+                printable(self.title),
+                self.book.style(bold=True, font_size=11, font_color=NAVY),
+            )
         for row, text, style, bold in self._notes:
             self.page.merge_range(row, 0, row, span - 1, "", style)
             self.page.write_string(row, 0, text, style)

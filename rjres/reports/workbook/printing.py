@@ -29,6 +29,11 @@ def set_up(worksheet: Any, title: str) -> None:
     worksheet.set_footer(f"&L{font} {footer}&C{font}&A&R{font}Page &P", {"margin": 0.35})
 
 
+def fits_across(pixels: float) -> bool:
+    """Whether that width prints legibly on one page."""
+    return pixels * _EXCEL_POINTS_PER_PIXEL * _SMALLEST <= _SIDEWAYS[0]
+
+
 def paginate(
     worksheet: Any,
     widths: Sequence[float],

@@ -10,8 +10,10 @@ from itertools import groupby
 from rjres.reports.templates import Template, templates
 from rjres.reports.terminal import decimals_for
 from rjres.reports.totals import Close, size_of
-from rjres.reports.workbook.kit import GREY, NAVY, RED, Book, Sheet, amount_format
+from rjres.reports.workbook.kit import GREY, NAVY, RED, Book, Sheet
+from rjres.reports.workbook.printing import fits_across
 from rjres.reports.workbook.text_width import POINTS_PER_PIXEL, lines_of, width_of
+from rjres.reports.workbook.units import Unit
 
 _NOTICE = (
     "A working sheet, not an XBRL filing. It takes the triangles to be gross paid claims. A "
@@ -34,14 +36,19 @@ That width prints at about 85%, where a line's three blocks share a page."""
 def template_sheets(book: Book, close: Close) -> list[Sheet]:
     """A sheet for each template that the run can fill."""
     found, sheets = templates(close.run), []
+    size = max((close.rate(segment) * size_of(segment) for segment in close.paid), default=0)
     for code, title in _TITLES.items():
         if not (tables := [template for template in found if template.code == code]):
             continue
-        decimals = decimals_for(max((close.rate(s) * size_of(s) for s in close.paid), default=0))
-        widths = _widths(tables, decimals)
+        unit = Unit(0, decimals_for(size), None)
+        # Sixteen years of large amounts would not print across one page.
+        while code == "S.19.01" and unit.thousands < 3 and _is_too_wide(_widths(tables, unit)):
+            unit = Unit(unit.thousands + 1, 0, "each table's currency")
+        widths = _widths(tables, unit)
         sheet = book.sheet(code, f"{code}  {title}", widths)
         sheet.labels = 2
-        sheet.note(_NOTICE, font_color="#595959")
+        scaled = [f"Amounts are shown in {unit.words}."] * bool(unit.thousands)
+        sheet.note(_NOTICE, *scaled, font_color="#595959")
         if not close.discounted and code != "S.18.01":
             sheet.note(
                 "Where the spec gives no discount curve, the figures headed discounted are "
@@ -54,14 +61,18 @@ def template_sheets(book: Book, close: Close) -> list[Sheet]:
             together = list(group)
             sheet.groups.add(sheet.row)
             for template in together:
-                _draw(sheet, template, _rows_in_use(together), decimals)
+                _draw(sheet, template, _rows_in_use(together), unit)
         if code == "S.19.01":
             sheet.page.freeze_panes(0, 2)
         sheets.append(sheet)
     return sheets
 
 
-def _widths(tables: Sequence[Template], decimals: int) -> list[float]:
+def _is_too_wide(widths: Sequence[float]) -> bool:
+    return not fits_across(sum(7 * width + 5 for width in widths if width))
+
+
+def _widths(tables: Sequence[Template], unit: Unit) -> list[float]:
     """In characters: just enough for the labels, the codes and each column's figures."""
     points: dict[int, float] = {}
     used = {0, 1}
@@ -74,10 +85,7 @@ def _widths(tables: Sequence[Template], decimals: int) -> list[float]:
             for code, label in table.columns.items()
             for word in label.split()
         ]
-        needs += [
-            (places[c], width_of(f"{value:,.{decimals}f}", 9))
-            for (_, c), value in table.values.items()
-        ]
+        needs += [(places[c], width_of(unit(value), 9)) for (_, c), value in table.values.items()]
         for place, need in needs:
             points[place] = max(points.get(place, 0), need)
         used |= {places[code] for _, code in table.values}
@@ -87,7 +95,7 @@ def _widths(tables: Sequence[Template], decimals: int) -> list[float]:
         ((need + 4) / POINTS_PER_PIXEL - 5) / 7 * (place in used)
         for place, need in sorted(points.items())
     ]
-    if not widths:
+    if len(used) == 2:
         return [40.0, 70.0]
     spare = max(_FULL_WIDTH - sum(7 * width + 5 for width in widths if width), 0) / 7
     share = min(spare / (len(used) - 2), _MOST_ADDED)
@@ -105,7 +113,7 @@ def _rows_in_use(tables: Sequence[Template]) -> set[str]:
     return set(rows[min(filled, default=0) :])
 
 
-def _draw(sheet: Sheet, template: Template, in_use: set[str], decimals: int) -> None:
+def _draw(sheet: Sheet, template: Template, in_use: set[str], unit: Unit) -> None:
     sheet.blocks.add(sheet.row)
     heading = f"{template.title}. {template.scope}" if template.scope else template.title
     sheet.note(heading, bold=True, font_color=NAVY)
@@ -115,11 +123,11 @@ def _draw(sheet: Sheet, template: Template, in_use: set[str], decimals: int) -> 
     for gap in template.gaps:
         sheet.note(gap, bold=True, font_color=RED)
     if template.rows:
-        _table(sheet, template, in_use if template.values else set(), decimals)
+        _table(sheet, template, in_use if template.values else set(), unit)
     sheet.note(*notes, *(f"Caution: {caution}" for caution in template.cautions), "")
 
 
-def _table(sheet: Sheet, template: Template, in_use: set[str], decimals: int) -> None:
+def _table(sheet: Sheet, template: Template, in_use: set[str], unit: Unit) -> None:
     book, top = sheet.book, sheet.row
     head = book.style(
         bold=True, font_color="white", bg_color=NAVY, text_wrap=True, valign="top", align="center"
@@ -145,7 +153,7 @@ def _table(sheet: Sheet, template: Template, in_use: set[str], decimals: int) ->
     closed, unknown = (book.style(bg_color=colour, **_BORDER) for colour in (GREY, "#FFF9E5"))
     for row, label in template.rows.items():
         figure = book.style(
-            num_format="0" if row == "R0360" else amount_format(decimals), shrink=True, **_BORDER
+            num_format="0" if row == "R0360" else unit.number_format, shrink=True, **_BORDER
         )
         sheet.heights[sheet.row] = _ROW_HEIGHT if row in in_use else 0
         sheet.write(0, label, book.style(**_BORDER))

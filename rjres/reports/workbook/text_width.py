@@ -1,6 +1,6 @@
 """How much room text takes in Arial. A spreadsheet does not fit a merged cell's height itself."""
 
-import math
+import re
 from functools import lru_cache
 
 POINTS_PER_PIXEL = 0.714
@@ -29,6 +29,8 @@ _BOLD = 1.09
 """Bold over regular, for English text."""
 _SPARE = 1.02
 """Printers round each glyph's width."""
+_PIECES = re.compile(r"[^ …]*?(?:-(?=[^\d ])|…| +|$) *")
+"""What stays on one line. A hyphen before a digit may be a minus sign, and is not broken at."""
 
 
 @lru_cache(maxsize=4096)
@@ -46,12 +48,13 @@ def width_of(text: str, size: float, bold: bool = False) -> float:
 def lines_of(text: str, pixels: float, size: float, bold: bool = False) -> int:
     """The lines that the text wraps to in a cell of that width."""
     room = max((pixels * POINTS_PER_PIXEL - 2.5) / (size * (_BOLD if bold else 1)), 1)
-    lines, space = 0, _ems(" ")
+    lines = 0
     for paragraph in text.split("\n"):
-        lines, used = lines + 1, -space
-        for width in map(_ems, paragraph.split(" ")):
-            used += space + width
-            if used > room:
-                lines += math.ceil(width / room) - (used <= width)
-                used = width % room
+        lines, used = lines + 1, 0.0
+        for piece in filter(None, _PIECES.findall(paragraph)):
+            width = _ems(piece.rstrip())
+            if used and used + width > room:
+                lines, used = lines + 1, 0.0
+            more, used = divmod(used + width, room)
+            lines, used = lines + int(more), used + _ems(piece) - width
     return lines

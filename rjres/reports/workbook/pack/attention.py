@@ -13,6 +13,8 @@ from rjres.triangle.periods import PERIOD_NAMES
 
 # Hundreds of segments then take two or three pages. The sheet Warnings is not cut.
 _MOST_WORDINGS, _MOST_CONCERNS = 4, 25
+_SHORT = 18
+"""Characters that fit the first column after a number."""
 
 
 def attention(pack: Pack) -> Part:
@@ -38,10 +40,13 @@ def attention(pack: Pack) -> Part:
 
 def _concerns(page: Page, found: Sequence[Concern], noun: str) -> None:
     staked = any(concern.amount is not None for concern in found)
+    long = any(
+        len(w.where) > _SHORT for concern in found for w in concern.wordings[:_MOST_WORDINGS]
+    )
     entries = []
     for number, concern in enumerate(found[:_MOST_CONCERNS], 1):
         shown = concern.wordings[:_MOST_WORDINGS]
-        rows = [(shortened(w.where) or "The total", w.text, w.amount) for w in shown]
+        rows = [(w.where or "The total", w.text, w.amount) for w in shown]
         if likewise := concern.likewise(_MOST_WORDINGS):
             amounts = [w.amount for w in concern.wordings[_MOST_WORDINGS:] if w.main and w.amount]
             rows.append(("", likewise, sum(amounts) if amounts else None))
@@ -51,7 +56,11 @@ def _concerns(page: Page, found: Sequence[Concern], noun: str) -> None:
             entries.append(
                 Entry((where if index else f"{number}.  {where}", text, amount), looks=looks)
             )
-    heads = [Head("Where", "text"), Head(noun, "text", stretch=True), *[Head("At stake")] * staked]
+    heads = [
+        Head("Where", "text", 1 + long),
+        Head(noun, "text", stretch=True),
+        *[Head("At stake")] * staked,
+    ]
     page.table(heads, entries)
     if more := len(found[_MOST_CONCERNS:]):
         page.notes(f"{more} more are on the sheet Warnings.")

@@ -8,8 +8,9 @@ from rjres.reports.totals import Close, label_of, retained, status_of
 from rjres.reports.workbook.models import method_rows
 from rjres.reports.workbook.pack import pictures
 from rjres.reports.workbook.pack.pack import Pack, Part, shortened, show
-from rjres.reports.workbook.pack.page import ALARM, LINK, Entry, Head, Kind, Page
+from rjres.reports.workbook.pack.page import ALARM, GRID, LINK, Entry, Head, Kind, Page
 from rjres.reports.workbook.plot_kinds import Chart
+from rjres.reports.workbook.text_width import lines_of
 from rjres.results.run import SegmentResult
 from rjres.text import listing
 
@@ -26,23 +27,28 @@ def overview(pack: Pack) -> Part:
     close = pack.close
     page = pack.page("Overview", pack.book.title)
     for alarm in assurance.alarms(close):
-        page.text(alarm, ALARM)
+        page.text(_cut(alarm), ALARM)
     if tiles := list(_tiles(close))[:5]:
         page.tiles(tiles)
+    wrapped = sum(
+        lines_of(shortened(s.name), GRID[0], 8) > 1
+        for s in close.largest(close.provided, _MOST_LINES)
+    )
+    most = _MOST_LINES - (wrapped > 2)
     if close.provided:
         page.heading(
             "The provision",
             "The best estimate is gross, and the margin rests on net capital" * close.reinsured,
         )
-        show(page, statements.provision(close, _MOST_LINES), status=True)
+        show(page, statements.provision(close, most), status=True)
     elif close.not_paid:
         _not_paid(page, close)
-    lines = min(len(close.run.segments), _MOST_LINES)
+    lines = min(len(close.run.segments) + wrapped, _MOST_LINES)
     least, greatest = _CHART_HEIGHTS
     page.charts(_charts(pack), greatest - (greatest - least) * (lines - 1) / (_MOST_LINES - 1))
     if close.provided:
         page.heading("Paid, reserved and booked", "Gross and undiscounted")
-        show(page, statements.reserves(close, _MOST_LINES))
+        show(page, statements.reserves(close, most))
         if unearned := close.whole.unearned if close.whole else 0:
             page.notes(
                 f"Claims that have yet to occur, with a mean of {pack.unit(unearned)}, are in "
@@ -54,7 +60,7 @@ def overview(pack: Pack) -> Part:
         _methods(page, close, close.run.segments[0])
     if close.provided:
         page.heading("Capital", "Reserve risk only" + ", net of reinsurance" * close.reinsured)
-        show(page, statements.capital(close, _MOST_LINES))
+        show(page, statements.capital(close, most))
         page.notes(assurance.capital_basis(close))
         page.notes(assurance.track_record(close))
     page.notes(assurance.convergence(close))
@@ -148,6 +154,12 @@ def _methods(page: Page, close: Close, segment: SegmentResult) -> None:
     )
 
 
+def _cut(text: str) -> str:
+    return (
+        text if len(text) <= _LONGEST_WARNING else text[:_LONGEST_WARNING].rpartition(" ")[0] + " …"
+    )
+
+
 def _attention(page: Page, pack: Pack) -> None:
     pressing = [concern for concern in pack.concerns if concern.rank == "decision"]
     staked = any(concern.amount is not None for concern in pressing)
@@ -156,10 +168,7 @@ def _attention(page: Page, pack: Pack) -> None:
     entries: list[Entry] = []
     room = page.room - 13.5
     for number, concern in enumerate(pressing, 1):
-        text = concern.in_brief
-        if len(text) > _LONGEST_WARNING:
-            text = text[:_LONGEST_WARNING].rpartition(" ")[0] + " …"
-        entry = Entry((f"{number}.  {text}", concern.amount))
+        entry = Entry((f"{number}.  {_cut(concern.in_brief)}", concern.amount))
         room -= page.height_of(heads, entry)
         if room < 0 and entries:
             break

@@ -8,9 +8,9 @@ from rjres.reports.ranking import concerns
 from rjres.reports.statements import paid_to_date
 from rjres.reports.totals import Close, Statement, size_of
 from rjres.reports.workbook.kit import Book
-from rjres.reports.workbook.pack.page import Entry, Head, Page
-from rjres.reports.workbook.pack.units import Unit
+from rjres.reports.workbook.pack.page import GRID, Entry, Head, Page
 from rjres.reports.workbook.plots import Plotter
+from rjres.reports.workbook.units import Unit
 from rjres.text import listing
 
 MOST_LINES = 20
@@ -18,8 +18,8 @@ MOST_LINES = 20
 
 _DIGITS = 9
 """The most that a column of the grid holds in bold."""
-_LONGEST_NAME = 60
-"""About three lines of the first column."""
+_LONGEST_NAME = 44
+"""About two lines of the first column."""
 _MOST_NOTES = 10
 """About a fifth of a page."""
 
@@ -75,7 +75,7 @@ class Pack:
 
 def shortened(name: str) -> str:
     """A segment's name, short enough to leave room for the figures."""
-    return name if len(name) <= _LONGEST_NAME else f"{name[:35]}…{name[-24:]}"
+    return name if len(name) <= _LONGEST_NAME else f"{name[:25]}…{name[-18:]}"
 
 
 def merged_notes(notes: Mapping[str, Sequence[str]]) -> list[str]:
@@ -94,9 +94,11 @@ def merged_notes(notes: Mapping[str, Sequence[str]]) -> list[str]:
 
 def show(page: Page, statement: Statement, status: bool = False) -> None:
     """A table of segments, with or without their status."""
+    unsettled = any(line.status == "not converged" for line in statement.lines)
+    wide = unsettled and len(statement.figures) + 3 <= len(GRID)
     heads = [
         Head("Segment", "text"),
-        *[Head("Status", "status")] * status,
+        *[Head("Status", "status", 1 + wide)] * status,
         *(Head(figure.heading, figure.kind) for figure in statement.figures),
     ]
     entries = [

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from rjres.reports.workbook import printing
 from rjres.reports.workbook.kit import GREY, NAVY, PALE, RED, Book
-from rjres.reports.workbook.pack.units import Unit
 from rjres.reports.workbook.plot_kinds import Chart
 from rjres.reports.workbook.plots import Plotter
 from rjres.reports.workbook.text_width import POINTS_PER_PIXEL, lines_of, width_of
+from rjres.reports.workbook.units import Unit
 from rjres.text import printable
 
 Look = Mapping[str, Any]
@@ -34,7 +34,7 @@ _HEADER_SIZE = 7.5
 """The smallest type. It stays above 7 points where Excel prints the page at 95%."""
 _HEADING_HEIGHT = 22.5
 """A line of 10 points, with as much clear above it."""
-_KEPT_WHOLE = 260
+_KEPT_WHOLE = 310
 """A table up to this height, in points, is not split between pages."""
 _LONGEST = 1500
 """Characters in a cell. No row can be taller than about this much text."""

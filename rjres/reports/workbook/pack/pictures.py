@@ -5,7 +5,6 @@ from rjres.reports.measures import RESERVE
 from rjres.reports.totals import Provided, retained
 from rjres.reports.workbook.densities import density, model_densities
 from rjres.reports.workbook.kit import NAVY, RED
-from rjres.reports.workbook.pack.units import Unit
 from rjres.reports.workbook.plot_kinds import (
     GREEN,
     SLATE,
@@ -16,6 +15,7 @@ from rjres.reports.workbook.plot_kinds import (
     Waterfall,
 )
 from rjres.reports.workbook.time_scales import future_years
+from rjres.reports.workbook.units import Unit
 from rjres.results.figures import Portfolio
 from rjres.results.movement import Movement
 from rjres.results.run import SegmentResult

@@ -16,7 +16,7 @@ from rjres.reports.workbook.pack.link_ratios import LinkRatios
 from rjres.reports.workbook.pack.pack import Pack, Part, shortened
 from rjres.reports.workbook.pack.page import ALARM, Entry, Head, Look, Page
 from rjres.reports.workbook.pack.ultimates import Ultimates
-from rjres.reports.workbook.pack.units import Unit
+from rjres.reports.workbook.units import Unit
 from rjres.results.movement import OriginPayments
 from rjres.results.run import SegmentResult, TriangleRecord
 from rjres.solvency.lines import LINE_NAMES
