@@ -5,7 +5,12 @@ import numpy as np
 from tests.runs import figures, rjres, write_spec
 
 LEVEL, DECAY = 1e6, 0.4
-SAMPLER = {"draws": 4_000, "burn_in": 200}
+SAMPLER = {"draws": 4_000, "burn_in": 500}
+
+
+def ignore_convergence(patch):
+    """For tests of what is done with `dynamic`'s draws, which take seconds a fit to converge."""
+    patch.setattr("rjres.fitting.convergence._fault", lambda quantity: None)
 
 
 def true_means(origins, columns):

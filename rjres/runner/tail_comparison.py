@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rjres.cautions import cautions_of
+from rjres.cautions import Flagged, cautions_of
 from rjres.errors import NotApplicableError
 from rjres.fitting.fit import compare_curves
 from rjres.fitting.sampling import Mapper, serial
@@ -18,8 +18,10 @@ from rjres.runner.adjusted_fit import fit_task
 from rjres.runner.model_result import Groundwork, groundwork, reserve_with
 from rjres.runner.segment import segment_result
 from rjres.spec.job import SegmentJob
+from rjres.text import listing
 
 _NO_TAIL = "no tail"
+_MISSING_EFFECT = "tail_effects"
 
 
 def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
@@ -35,14 +37,18 @@ def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
             tables=(*main.tables, *([record_table(records)] if records else [])),
             recommendation=" ".join(filter(None, sentences)),
         )
-    faults = (
-        f"The {other.model} model "
-        + (f"was not fitted. {other.error}" if other.error else "has not converged.")
-        for other in others
-        if other.status != "ok"
-    )
-    main = replace(main, warnings=(*main.warnings, *faults))
+    main = replace(main, warnings=(*main.warnings, *_faults(others)))
     return replace(segment_result(job, main), challengers=tuple(others))
+
+
+def _faults(others: list[ModelResult]) -> Iterator[str]:
+    """Only a segment's own warnings are printed, so they name the other models' faults."""
+    for other in others:
+        if other.status == "failed":
+            yield f"The {other.model} model was not fitted. {other.error}"
+        elif other.status == "not_converged":
+            yield f"The {other.model} model has not converged, so do not rely on its figures."
+        yield from (c.text for c in other.cautions if c.topic == _MISSING_EFFECT)
 
 
 def _compare(job: SegmentJob, run: ModelRun, ground: Groundwork, mapper: Mapper) -> ModelResult:
@@ -78,6 +84,11 @@ def _effects(
             results[name] = reserve_with(job, variant, ground, mapper).result
         except NotApplicableError as error:
             faults.append(f"The {run.name} model gives no figures with {name}. {error}")
+    if unsettled := [name for name, result in results.items() if result.status != "ok"]:
+        faults.append(
+            f"The {run.name} model's chains have not converged with {listing(unsettled)}, so do "
+            "not rely on those effects. Raise sampler.draws."
+        )
     table = Table(
         "tail_effects",
         "What each tail does to the reserve and the capital",
@@ -88,7 +99,7 @@ def _effects(
         tuple(_effect(name, result, results.get(_NO_TAIL)) for name, result in results.items()),
         ("text", "count", "amount", "percent", "amount", "amount", "percent", "amount", "text"),
     )
-    return table, faults
+    return table, [Flagged(text, _MISSING_EFFECT) for text in faults]
 
 
 def _variants(run: ModelRun, chosen: str) -> Iterator[tuple[str, ModelRun]]:

@@ -30,9 +30,16 @@ class BenchmarkReading:
 
 
 def read_benchmark(
-    reader: TriangleReader, source: BenchmarkSource | None, base: Path, book: Reading
+    reader: TriangleReader,
+    source: BenchmarkSource | None,
+    base: Path,
+    book: Reading,
+    longer: bool = True,
 ) -> BenchmarkReading:
-    """The benchmark for that book. Raises InputError if it cannot inform the book's tail."""
+    """The benchmark for that book. Raises InputError if it cannot inform the book's tail.
+
+    A backtest fits fewer columns than the book has, so its benchmark need not be `longer`.
+    """
     if source is None:
         return BenchmarkReading()
     try:
@@ -48,7 +55,8 @@ def read_benchmark(
         else:
             found = _from_triangle(reader, source, base, book)
         assert found.benchmark is not None
-        _require_longer(found.benchmark, book.triangle)
+        if longer:
+            _require_longer(found.benchmark, book.triangle)
     except InputError as error:
         raise InputError(f"tail.benchmark: {error}") from None
     return found
