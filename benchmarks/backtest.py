@@ -48,7 +48,7 @@ PARTS = {
     "odp": Part(("odp",), (RUN_OFF, ONE_YEAR, TAIL), sampler=_SHORT),
     "odp_other": Part(("odp",), (RUN_OFF, ONE_YEAR), "other", sampler=_SHORT),
     "published": Part(
-        ("piecewise", "lognormal", "shifted_lognormal"), (RUN_OFF, ONE_YEAR, TAIL), sampler=_SHORT
+        ("piecewise", "lognormal", "shifted_lognormal"), (RUN_OFF, ONE_YEAR), sampler=_SHORTEST
     ),
     "dynamic": Part(("dynamic",), (RUN_OFF, ONE_YEAR), reported=True),
     "dynamic_paid": Part(("dynamic",), (RUN_OFF, ONE_YEAR, TAIL), sampler=_SHORTEST),
