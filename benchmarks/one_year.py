@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 
+from validation.figures import store
 from validation.one_year import Study, sd_error
 
 CASES = (
@@ -20,14 +21,18 @@ CASES = (
     ("raa", 0, 1.0),
 )
 """Triangle, extra periods and row_cv."""
+HEADINGS = [
+    *("Triangle", "Extra periods", "row_cv", "One-year sd", "Refits' sd", "Paired sd"),
+    *("Gap by draw", "At the VaR", "Re-centred"),
+]
 
 
-def table_row(name: str, extra_periods: int, row_cv: float, refits: int) -> str:
+def table_row(name: str, extra_periods: int, row_cv: float, refits: int) -> list[str]:
     study = Study.of(name, extra_periods, row_cv)
     draws, worst = study.spaced(refits), study.around_var(50)
     held, recentred = study.refits(draws, held=True), study.refits(draws, held=False)
     sd = study.losses.std(ddof=1)
-    cells = (
+    return [
         name,
         str(extra_periods),
         f"{row_cv:g}",
@@ -37,17 +42,15 @@ def table_row(name: str, extra_periods: int, row_cv: float, refits: int) -> str:
         f"{np.sqrt(np.mean((held - study.losses[draws]) ** 2)) / sd:.1%}",
         f"{study.refits(worst, held=True).mean() / study.losses[worst].mean():.3f}",
         f"{recentred.std() / held.std():.2f}",
-    )
-    return f"| {' | '.join(cells)} |"
+    ]
 
 
-def main(refits: int = 500) -> None:
-    print(
-        "| Triangle | Extra periods | row_cv | One-year sd | Refits' sd | Paired sd | "
-        "Gap by draw | At the VaR | Re-centred |\n" + "|---" * 9 + "|"
-    )
+def main(refits: int = 300) -> None:
+    rows = [HEADINGS]
     for case in CASES:
-        print(table_row(*case, refits), flush=True)
+        rows.append(table_row(*case, refits))
+        print(" | ".join(rows[-1]), flush=True)
+    store("refits", {"odp": rows, "count": f"{refits:,}"})
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from rjres.models.common.apriori import priors_up_to
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.diagonals import diagonal_of
+from rjres.triangle.tail_benchmark import TailBenchmark
 
 REMEDY = "Choose a period inside the triangle, before its latest diagonal."
 
@@ -83,17 +84,26 @@ def known_at(data: SegmentData, diagonal: int) -> SegmentData:
     benchmark = data.tail_benchmark.as_known(
         periods * whole.calendar.development_months, known.triangle.calendar.valuation_date
     )
-    return replace(known, tail_benchmark=benchmark)
+    return _with_benchmark(known, benchmark)
+
+
+def _with_benchmark(data: SegmentData, benchmark: TailBenchmark | None) -> SegmentData:
+    """Without one that starts after the last column, as it can once columns have been cut off."""
+    calendar = data.triangle.calendar
+    next_age = calendar.first_age_months + calendar.development_months * data.triangle.shape[1]
+    joins = benchmark is not None and benchmark.ages[0] < next_age
+    return replace(data, tail_benchmark=benchmark if joins else None)
 
 
 def window(data: SegmentData, rows: slice, columns: int) -> SegmentData:
     """Only those origins, and only their first columns."""
     reported = None if data.reported is None else _window(data.reported, rows, columns)
-    return replace(
+    inside = replace(
         data,
         triangle=_window(data.triangle, rows, columns),
         reported=reported if reported is not None and reported.observed.any() else None,
     )
+    return _with_benchmark(inside, data.tail_benchmark)
 
 
 def _window(triangle: Triangle, rows: slice, columns: int) -> Triangle:
@@ -127,13 +137,16 @@ def _hindsight(job: SegmentJob) -> list[str]:
 def _benchmark_warnings(whole: SegmentData, known: SegmentData) -> list[str]:
     if (benchmark := whole.tail_benchmark) is None:
         return []
+    if known.tail_benchmark is None:
+        return [
+            "As at the cut, tail.benchmark has no factor from the triangle's last column or "
+            "earlier, so each model is scored without it."
+        ]
     if not benchmark.links:
         return [
             "tail.benchmark is a table of factors, which has no dates and is used as given. If it "
             "rests on anything after the cut, the scores have hindsight."
         ]
-    if known.tail_benchmark is None:
-        return ["No factor of tail.benchmark was known at the cut, so the fit there is without it."]
     if benchmark.valuation_date is None or whole.triangle.calendar.valuation_date is None:
         return [
             "tail.benchmark cannot be cut by date, since it or the triangle has none. It loses as "

@@ -48,6 +48,8 @@ def year_later(known: Cut) -> YearLater:
     if not earlier.future().any():
         raise NotApplicableError("Every origin had reached the last column at the cut.")
     data = window(known_at(known.whole, known.diagonal + year), slice(0, origins), columns)
+    if known.job.data.tail_benchmark is None:
+        data = replace(data, tail_benchmark=None)
     later = data.triangle
     after_gap = later.observed[:, 1:] & ~later.observed[:, :-1] & ~later.lumped[:, 1:]
     lacking = later.elapsed != np.minimum(earlier.elapsed + year, columns)
@@ -102,7 +104,7 @@ def merz_wuthrich_attempt(later: YearLater) -> OneYearAttempt:
 
 def standard_formula_attempts(job: SegmentJob, main: OneYearAttempt) -> list[OneYearAttempt]:
     """On the main model's reserve, as in a run. There is none without paid claims and a line."""
-    if job.data.measure != "paid" or job.line_of_business is None:
+    if not job.gives_provision or job.line_of_business is None:
         return []
     if main.opening is None:
         return [failed_attempt(STANDARD_FORMULA, f"It needs the reserves of {main.method}.")]
@@ -125,6 +127,6 @@ def _scored(
         opening=opening,
         closing=closing,
         loss=loss,
-        capital=max(foreseen.quantile_995, 0.0) if later.data.measure == "paid" else None,
+        capital=max(foreseen.quantile_995, 0.0) if later.opening.gives_provision else None,
         forecast=foreseen,
     )

@@ -80,6 +80,6 @@ def _notes(
             f"{unpaid} of the {len(jobs)} triangles hold reported claims or counts. Their "
             "outcomes are changes in those, not payments, and they have no capital."
         )
-    paid = [job for job, s in zip(jobs, segments, strict=True) if s.one_year]
-    if any(job.data.measure == "paid" and job.line_of_business is None for job in paid):
+    tested = [job for job, s in zip(jobs, segments, strict=True) if s.one_year]
+    if any(job.gives_provision and job.line_of_business is None for job in tested):
         yield "The standard formula is scored only in segments that have a line_of_business."

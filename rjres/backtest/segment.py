@@ -131,6 +131,7 @@ def _record(
         tail=trial.hidden.record(tails) if trial.hidden else None,
         warnings=(
             *job.warnings,
+            *(trial.hidden.job.warnings if trial.hidden else ()),
             *(run_off.unscored_warnings(known) if trial.run_off else ()),
             *(f"The {test} test is not made. {why}" for test, why in trial.obstacles.items()),
         ),

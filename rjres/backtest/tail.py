@@ -24,6 +24,10 @@ _FEWEST_YEARS = 4
 _FEWEST_DRAWS = 400
 """Of a jumping chain on one curve, for a mean good to about a twentieth of its sd."""
 _OWN, _AVERAGE = "own", "average"
+_NO_BENCHMARK = (
+    "tail.benchmark starts after the last column that the tail test fits, so that test scores "
+    "each model without it."
+)
 
 
 @dataclass(frozen=True)
@@ -83,11 +87,12 @@ def hide(known: Cut, years: int) -> HiddenTail:
         )
         return replace(run, settings=settings)
 
-    job = known.job
+    job, lost = known.job, known.job.data.tail_benchmark and not data.tail_benchmark
     return HiddenTail(
         job=replace(
             job,
             data=data,
+            warnings=(_NO_BENCHMARK,) if lost else (),
             model=projecting(job.model),
             challengers=tuple(map(projecting, job.challengers)),
         ),

@@ -1,7 +1,6 @@
 """Names the keys of a spec that a backtest does not apply."""
 
 from rjres.spec.keys import Shared, Spec
-from rjres.text import listing
 
 # These lists name what is safe, so that a key added to the spec is reported until it is put here.
 _APPLIED = {
@@ -21,7 +20,7 @@ def unapplied_warnings(spec: Spec) -> tuple[str, ...]:
     warnings = []
     if others := sorted(keys - {"tail.extra_periods"}):
         warnings.append(
-            f"A backtest cannot apply {listing(others)} as at the cut, so each model is scored "
+            f"A backtest cannot apply {', '.join(others)} as at the cut, so each model is scored "
             f"without {'them' if len(others) > 1 else 'it'}. The scores are not those of the "
             "figures that a run of this spec gives."
         )

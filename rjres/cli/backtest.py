@@ -63,7 +63,7 @@ def command(
     if hide_years and "tail" not in request.tests:
         raise InputError("--hide-years belongs to the tail test. Add --test tail, or remove it.")
     with watching(quiet) as progress:
-        plan = plan_run(spec)
+        plan = plan_run(spec, backtest=True)
         require_outcomes(plan.jobs, request)
         period = re.sub(r"\W", "-", as_of)
         path = output or Path(f"{plan.output(datetime.now())}-backtest-{period}")

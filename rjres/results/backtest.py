@@ -71,7 +71,7 @@ class OneYearAttempt:
     loss: float | None = None
     """The year's payments plus `closing`, less `opening`."""
     capital: float | None = None
-    """The 99.5% loss foreseen at the cut. None unless the triangle holds paid claims."""
+    """The 99.5% loss foreseen at the cut. None for a triangle that gives no provision."""
     forecast: Forecast | None = None
     """Of the loss. The standard formula has none."""
 

@@ -86,7 +86,9 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
                     raise InputError("another segment has that name. Give each its own name.")
                 job = make_job(name, reading, segment, spec.seed, base, spec.ifrs17)
                 if segment.tail.benchmark is not None:
-                    found = read_benchmark(reader, segment.tail.benchmark, base, reading)
+                    found = read_benchmark(
+                        reader, segment.tail.benchmark, base, reading, longer=not backtest
+                    )
                     data = replace(job.data, tail_benchmark=found.benchmark)
                     job = replace(job, data=data, warnings=(*job.warnings, *found.warnings))
                     inputs.update(found.files)

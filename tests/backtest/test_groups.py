@@ -89,7 +89,7 @@ def test_the_terminal_and_the_workbook_show_the_scores(panel):
     for name, heading, expected in (
         ("One-year scores", "Group", {"Breaches": year["breaches"], "Inside 50%": figures[0]}),
         ("One-year outcomes", "Segment", {"Loss": loss["loss"], "Capital": loss["capital"]}),
-        ("Tail scores", "Method", {"Predicted over actual": tail["ratio"]}),
+        ("Tail scores", "Group", {"Predicted over actual": tail["ratio"]}),
         ("Tail outcomes", "Segment", {"Mean": hidden["methods"][0]["tail"]["mean"]}),
     ):
         row = first_row(name, heading)

@@ -2,10 +2,15 @@ import numpy as np
 import pytest
 
 from rjres.backtest.cut import cut
-from rjres.backtest.tail import hide
+from rjres.backtest.tail import attempts, hide
+from rjres.fitting.fit import fit_model
+from rjres.fitting.sampling import serial
+from rjres.runner.plan import plan_run
 from rjres.spec.job import SegmentJob
 from rjres.triangle import Calendar, SegmentData, Triangle
+from rjres.triangle.tail_benchmark import TailBenchmark
 from tests.backtest.squares import BOOK, DIAGONALS, backtest, run, square_segment, squares
+from tests.runs import write_spec
 
 NEWEST_SEVEN = (DIAGONALS <= 9) & (np.arange(10) >= 3)[:, None]
 ONLY = "--test", "tail"
@@ -86,3 +91,39 @@ def test_years_of_quarterly_columns_are_hidden():
     assert hidden.job.triangle.shape == hidden.job.data.reported.shape == (5, 20)
     assert hidden.job.model.settings.tail.extra_periods == 12
     assert hidden.tail == pytest.approx(values[3:, 20:].sum())
+
+
+def test_a_curve_of_the_jumping_model_is_scored_on_the_draws_made_on_it(tmp_path):
+    def job(cells, **tail):
+        segment = square_segment(tmp_path, cells=cells)
+        keys = {"model": "dynamic", "sampler": {"chains": 1, "draws": 8_000, "burn_in": 300}}
+        return plan_run(write_spec(tmp_path, segment, tail=tail, **keys)).jobs[0]
+
+    hidden = hide(cut(job(DIAGONALS >= 0), "1997"), years=3)
+    by_choice = {attempt.choice: attempt for attempt in attempts(hidden, serial)}
+    short = job(NEWEST_SEVEN, extra_periods=3)
+    fitted = fit_model(short.task(short.model))
+    assert [choice for choice, attempt in by_choice.items() if attempt.specified] == ["average"]
+    assert by_choice["average"].tail.mean == pytest.approx(fitted.sample.pooled.cells.tail.mean())
+    often = [row for row in fitted.result.curves if row.probability >= 400 / 8_000]
+    assert len(often) > 1
+    for row in often:
+        assert by_choice[row.curve].total.mean == pytest.approx(row.mean)
+
+
+@pytest.mark.parametrize(
+    ("first_age", "at_the_cut", "in_the_tail"), [(84, 1, 1), (96, 1, 0), (132, 0, 0)]
+)
+def test_a_table_of_factors_is_used_only_where_it_joins_the_columns_fitted(
+    first_age, at_the_cut, in_the_tail
+):
+    benchmark = TailBenchmark((first_age, first_age + 12), (1.01,))
+    triangle = Triangle.from_increments(np.ones((10, 10)))
+    known = cut(SegmentJob("book", SegmentData(triangle, tail_benchmark=benchmark)), "10")
+    short = hide(known, years=3).job
+    assert [bool(job.data.tail_benchmark) for job in (known.job, short)] == [
+        at_the_cut,
+        in_the_tail,
+    ]
+    said = " ".join((*known.job.warnings, *short.warnings))
+    assert ("hindsight" in said, "without it" in said) == (at_the_cut, not in_the_tail)

@@ -2,6 +2,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from rjres.backtest.cut import cut
 from rjres.backtest.request import Request
 from rjres.backtest.segment import backtest_segment
 from rjres.models.registry import MODELS
@@ -104,16 +105,28 @@ def test_a_triangle_of_reported_claims_is_scored_without_capital(tmp_path):
     assert "they have no capital" in result.stdout
 
 
-def test_a_key_that_cannot_be_applied_is_named_and_changes_no_score(tmp_path):
-    tail = {"curve": "exponential", "factor": 1.5, "reason": "market", "extra_periods": 5}
+def test_keys_that_cannot_be_applied_are_named_and_change_no_score(tmp_path):
+    keys = {
+        "earned": {1997: 0.5},
+        "inflation": {"past": 0.05, "future": 0.02},
+        "large_losses": [{"origin": 1995, "development": 2, "paid": 100, "reason": "fire"}],
+        "reinsurance": {"quota_share": 0.3},
+        "selected": {1996: {"ultimate": 9_000, "reason": "judgement"}},
+        "tail": {
+            "curve": "exponential",
+            "factor": 1.5,
+            "reason": "market",
+            "extra_periods": "auto",
+        },
+    }
     plain, expected = backtest(tmp_path / "a", square_segment(tmp_path / "a"))
-    result, found = backtest(tmp_path / "b", square_segment(tmp_path / "b", tail=tail))
+    result, found = backtest(tmp_path / "b", square_segment(tmp_path / "b", **keys))
     assert "scored without" not in plain.stderr
-    assert (
-        "cannot apply tail.factor as at the cut, so each model is scored without" in result.stderr
-    )
+    assert "so each model is scored without them" in result.stderr
+    assert all(key in found["warnings"][0] for key in (*keys, "tail.factor"))
     assert "scored without tail.extra_periods" in found["warnings"][1]
-    assert found["segments"] == expected["segments"]
+    for test in ("methods", "one_year", "tail"):
+        assert found["segments"][0][test] == expected["segments"][0][test]
 
 
 def test_a_test_that_the_data_do_not_allow_is_left_out_unless_it_is_named(tmp_path):
@@ -136,3 +149,20 @@ def test_hide_years_is_refused_without_the_tail_test(tmp_path):
     options = "--test", "run-off", "--hide-years", 2
     result, _ = backtest(tmp_path, square_segment(tmp_path), options=options, status=2)
     assert "--hide-years belongs to the tail test" in result.stderr
+
+
+def test_the_tail_benchmark_is_cut_at_the_same_date(tmp_path):
+    def scored(name, benchmark_cells):
+        folder, other = tmp_path / name, squares()["other_liability-18163"]
+        source = square_segment(folder, "market", other, benchmark_cells)["triangle"]
+        del source["premium"]
+        segment = square_segment(folder, tail={"benchmark": source})
+        spec = write_spec(folder, segment, model="dynamic")
+        known = cut(plan_run(spec, backtest=True).jobs[0], "1997").job
+        assert not known.warnings
+        return known.data.tail_benchmark.factors
+
+    paid = squares()["other_liability-18163"]["paid"]
+    by_hand = [paid[: 9 - j, j + 1].sum() / paid[: 9 - j, j].sum() for j in range(9)]
+    assert scored("a", DIAGONALS <= 9) == pytest.approx(by_hand)
+    assert scored("b", DIAGONALS <= 12) == pytest.approx(by_hand)

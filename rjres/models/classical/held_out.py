@@ -34,6 +34,7 @@ def mack_draws(triangle: Triangle, held_out: Mask, stream: Stream, draws: int = 
 def bootstrap_draws(
     triangle: Triangle, held_out: Mask, stream: Stream, draws: int = DRAWS
 ) -> Floats:
+    """The over-dispersed Poisson bootstrap, with process error."""
     rng = stream.child("bootstrap").generator()
     replicates = resample(triangle, rng, draws)
     next_year, later = (

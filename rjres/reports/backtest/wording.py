@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rjres.results.backtest import (
+    STANDARD_FORMULA,
     Attempt,
     Backtest,
     OneYearAttempt,
@@ -46,7 +47,8 @@ def _failures(segment: SegmentBacktest) -> Iterator[str]:
         *(("tail", a) for a in (segment.tail.methods if segment.tail else ())),
     )
     for test, attempt in attempts:
-        if attempt.status != "ok":
+        # The standard formula only repeats the main model's status.
+        if attempt.status != "ok" and attempt.method != STANDARD_FORMULA:
             tests.setdefault((attempt.method, attempt.status, attempt.error), {})[test] = None
     for (method, status, error), names in tests.items():
         where = f"the {listing(list(names))} test{'s' if len(names) > 1 else ''}"

@@ -165,7 +165,7 @@ def _one_year_outcomes(book: Book, backtest: Backtest) -> None:
 
 def _tail_scores(book: Book, backtest: Backtest) -> None:
     title = f"The tail, as of {backtest.as_of}"
-    sheet = book.sheet("Tail scores", title, [18, 22, *[12] * 10])
+    sheet = book.sheet("Tail scores", title, [14, 18, 22, *[12] * 10])
     _introduce(
         sheet,
         backtest,
@@ -173,26 +173,23 @@ def _tail_scores(book: Book, backtest: Backtest) -> None:
         "cells of the origins fitted, where every one has been observed.",
     )
     heads = [
-        *columns("text", "Method", "Choice", "The spec's choice"),
+        *columns("text", "Group", "Method", "Choice", "The spec's choice"),
         *_COUNTS,
         Column("Predicted over actual", "ratio"),
         *columns("fine", "Mean absolute error", "CRPS"),
         *columns("percent", "Inside 90%", "Total: inside 90%"),
         Column("Total: above 99.5%", "count"),
     ]
-    for group in dict.fromkeys(score.group for score in backtest.tail):
-        sheet.heading(group.capitalize())
-        rows = (
-            (
-                *(s.method, choice_title(s), "yes" if s.specified else None),
-                *(s.segments, s.failed, s.not_converged, s.ratio, s.mean_absolute_error),
-                *(s.tail.crps, None if s.method == NO_TAIL else s.tail.inside_90),
-                *((s.total.inside_90, s.total.above_995) if s.total else ()),
-            )
-            for s in backtest.tail
-            if s.group == group
+    rows = (
+        (
+            *(s.group, s.method, choice_title(s), "yes" if s.specified else None),
+            *(s.segments, s.failed, s.not_converged, s.ratio, s.mean_absolute_error),
+            *(s.tail.crps, None if s.method == NO_TAIL else s.tail.inside_90),
+            *((s.total.inside_90, s.total.above_995) if s.total else ()),
         )
-        sheet.table(heads, rows)
+        for s in backtest.tail
+    )
+    sheet.listing(heads, rows, frozen=0)
 
 
 def _tail_outcomes(book: Book, backtest: Backtest) -> None:
