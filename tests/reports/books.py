@@ -20,12 +20,12 @@ def cumulative(name):
     return paid, paid + case, premium
 
 
-def write_book(folder, name, year, restated=0, newest=True):
+def write_book(folder, name, year, restated=0):
     paid, reported, premium = cumulative(name)
     paid[1, 1] += restated
     lines = ["accident year,development,paid,reported,premium"] + [
         f"{FIRST + i},{j + 1},{paid[i, j]:.0f},{reported[i, j]:.0f},{premium[i]:.0f}"
-        for i in range(year - FIRST + newest)
+        for i in range(year - FIRST + 1)
         for j in range(year - FIRST + 1 - i)
     ]
     (folder / f"{name}_{year}.csv").write_text("\n".join(lines))
@@ -69,7 +69,7 @@ def write_closes(folder):
     ]
     selected = {2025: {"ultimate": 1.9e6, "reason": "A storm in December."}}
     cover = {"adverse_development": {"attachment": 2.6e6, "limit": 5e5}}
-    counts = write_book(folder, "cyber", 2025) | {"value": "reported"}
+    reported_only = write_book(folder, "cyber", 2025) | {"value": "reported"}
     (folder / "empty.csv").write_text("origin,1,2\n2024,0,0\n2025,0,\n")
     later = [
         book(folder, "motor", 2025, 4, RESTATED, booked=1.2e6, reinsurance={"quota_share": QUOTA}),
@@ -85,7 +85,7 @@ def write_closes(folder):
             reinsurance=cover,
         ),
         book(folder, "marine", 2025, 6, booked=1e5, earned={2025: 0.5}),
-        {"name": "cyber", "triangle": counts},
+        {"name": "cyber", "triangle": reported_only},
         {
             "name": "empty",
             "triangle": {"path": "empty.csv", "basis": "cumulative"},
@@ -101,6 +101,6 @@ def write_closes(folder):
             fx={"PLN": RATE},
             previous="2024",
             ifrs17={"confidence": 0.75},
-            challengers=["shifted_lognormal"],
+            challengers=["piecewise"],
         ),
     )
