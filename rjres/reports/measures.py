@@ -1,4 +1,4 @@
-"""What a segment's figures are called, which depends on what its triangle measures."""
+"""What a segment's figures are called, by what its triangle measures and in which unit."""
 
 from rjres.triangle.segment_data import Measure
 
@@ -17,3 +17,10 @@ TRIANGLE: dict[Measure, str] = {
 NO_PROVISION = (
     "Only paid claims by accident or underwriting period give a provision, capital or a template."
 )
+
+SCALES = ("units", "thousands", "millions", "billions", "trillions", "quadrillions")
+
+
+def in_scale(currency: str | None, thousands: int) -> str | None:
+    """Such as `thousands of EUR`, for amounts that have been divided by 1,000 that many times."""
+    return " of ".join(filter(None, (SCALES[thousands] if thousands else None, currency))) or None

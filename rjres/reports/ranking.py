@@ -15,7 +15,7 @@ NOT_FITTED, INCOMPLETE = "not_fitted", "incomplete"
 
 _GRAVEST = (NOT_FITTED, INCOMPLETE, "not_converged", "beyond_last_995")
 """Topics that come first whatever the amount, since they put the whole figure in doubt."""
-_NUMBER = re.compile(r"-?\d[\d,.]*\d|\d")
+_NUMBER = re.compile(r"-?\d(?:[\d,.]*\d)?")
 
 
 class Raised(NamedTuple):

@@ -66,7 +66,7 @@ def print_run(run: RunResult) -> None:
     """The warnings on standard error, and then the figures of page one."""
     print_warnings(run)
     close = Close(run)
-    facts = {"": run.name, "Valued at ": close.valuation_date, "Amounts in ": close.currency}
+    facts = {"": run.name, "Valued at ": close.valuation_date, "Amounts in ": close.money}
     heading = " | ".join(f"{label}{fact}" for label, fact in facts.items() if fact)
     _paragraph(*filter(None, [heading]), *assurance.alarms(close))
     _print_reserves(close)
@@ -107,7 +107,7 @@ def _lines(concern: Concern, close: Close) -> Iterator[str]:
         # The amounts tell the other segments' stories, so one wording serves.
         wordings = tuple(takewhile(lambda wording: wording.segments == first.segments, wordings))
     lines = [f"{label}: {wording.in_full}" for wording in wordings]
-    stake = " ".join(filter(None, (close.currency, amount(concern.amount or 0))))
+    stake = amount(concern.amount or 0) + f" ({close.money})" * bool(close.money)
     ending = concern.likewise(len(wordings), amount), f"At stake: {stake}." * bool(concern.amount)
     yield from lines[:-1]
     yield " ".join(filter(None, (lines[-1], *ending)))

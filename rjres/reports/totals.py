@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from rjres.reports.measures import SCALES, in_scale
 from rjres.results.figures import Portfolio, Solvency
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
@@ -45,6 +46,10 @@ class Close:
         self.portfolio = run.portfolio if run.portfolio and run.portfolio.solvency else None
         self.currency = self.portfolio.currency if self.portfolio else run.currency
         self.valuation_date = (self.portfolio or run).valuation_date or run.valuation_date
+        self.thousands = SCALES.index(run.units or "units")
+        """How many times the data have been divided by 1,000."""
+        self.money = in_scale(self.currency, self.thousands)
+        """What an amount is in, in words, if the spec says."""
         self.reinsured = any(s.net for s in self.provided)
         self.discounted = all(s.solvency.discounted for s in self.provided if s.solvency)
         self.complete = all(s.solvency and not s.unreserved for s in run.segments)

@@ -73,7 +73,7 @@ def test_the_terminal_gives_the_same_order(capsys):
         )
     )
     assert capsys.readouterr().err.splitlines() == [
-        "Warning: b: The tail would add 20. Likewise a (10). At stake: EUR 30.",
+        "Warning: b: The tail would add 20. Likewise a (10). At stake: 30 (EUR).",
         "Warning: a (dynamic): Its own.",
         "Note: a: A note.",
     ]

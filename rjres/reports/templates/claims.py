@@ -100,11 +100,11 @@ def _blocks(
 
     def block(layout: Layout, values: dict[Cell, float], *notes: str) -> Template:
         return replace(
-            _frame(layout, layout is paid), scope=words, header=header, values=values, notes=notes
+            _frame(layout, layout is paid), scope=words, header=header, values=values, remarks=notes
         )
 
     blocks = [member.years.paid(share) for member in members]
-    notes = [*conversion_note(close)] if converted else []
+    notes = list(conversion_note(close))
     lacking = _lacking(members, blocks)
     gaps = (f"Left out, as not valued at a year end: {lacking}.",) if lacking else ()
     if share != "gross":

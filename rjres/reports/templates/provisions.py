@@ -86,7 +86,7 @@ def provisions_template(close: Close) -> Template:
         _PROVISION_ROWS,
         columns | {"C0180": "Total"},
         dict(values),
-        notes=tuple(notes),
+        remarks=tuple(notes),
         gaps=_gaps(close),
         cautions=cautions_on(close, close.paid, total=True),
     )
@@ -136,7 +136,7 @@ def cash_flows_template(close: Close) -> Template:
         rows,
         {f"C{10 * n:04}": label for n, label in enumerate([*labels, "Recoverable"], 1)},
         values,
-        notes=tuple(notes),
+        remarks=tuple(notes),
         gaps=_gaps(close),
         cautions=cautions_on(close, close.paid, total=True),
     )
@@ -148,7 +148,7 @@ def _flows(found: Solvency) -> Iterator[tuple[str, float, float]]:
 
 
 def _scope(close: Close) -> str:
-    facts = {"In": close.currency, "at": close.valuation_date}
+    facts = {"In": close.money, "at": close.valuation_date}
     words = " ".join(f"{word} {fact}" for word, fact in facts.items() if fact)
     return words[:1].upper() + words[1:]
 

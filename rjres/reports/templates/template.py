@@ -31,13 +31,19 @@ class Template:
     values: dict[Cell, float] = field(default_factory=dict)
     """An open cell with no value is one that a claims run cannot know."""
     closed: frozenset[Cell] = frozenset()
-    notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """How the figures were made."""
     gaps: tuple[str, ...] = ()
-    """What the figures leave out. In results.json they follow the notes."""
+    """What they leave out."""
     header: dict[str, int | str] = field(default_factory=dict)
     """The Z codes that are known."""
     cautions: tuple[str, ...] = ()
     """Warnings that bear on the figures."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The remarks, and then the gaps."""
+        return *self.remarks, *self.gaps
 
     def as_json(self) -> dict[str, Any]:
         """The entry of results.json."""
@@ -48,7 +54,7 @@ class Template:
             "scope": self.scope,
             "header": self.header,
             "cells": cells,
-            "notes": (*self.notes, *self.gaps),
+            "notes": self.notes,
             "cautions": self.cautions,
         }
 
@@ -73,7 +79,9 @@ def unearned_note(close: Close, segments: Sequence[SegmentResult]) -> Iterator[s
 
 
 def conversion_note(close: Close) -> Iterator[str]:
-    """The closing rates, if any amount is converted."""
+    """The units, if a filing would take others, and the closing rates, if any amount is turned."""
+    if close.thousands:
+        yield f"Amounts are in {close.run.units}, as the data are. A filing takes whole units."
     if close.rates:
         rates = [f"{currency} {rate:g}" for currency, rate in close.rates.items()]
         yield f"Amounts are turned into {close.currency} at the closing rates: {listing(rates)}."

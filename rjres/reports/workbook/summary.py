@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from rjres.reports import assurance
-from rjres.reports.measures import NO_PROVISION, RESERVE, TRIANGLE
+from rjres.reports.measures import NO_PROVISION, RESERVE, TRIANGLE, in_scale
 from rjres.reports.ranking import raised
 from rjres.reports.statements import capital_by
 from rjres.reports.terminal import amounts_like
@@ -23,7 +23,7 @@ def summary_sheet(book: Book, close: Close) -> None:
     run, wide = close.run, 14 if book.size < 1e9 else 19
     further = _further_columns(close)
     sheet = book.sheet("Summary", book.title, [26, 14, *[wide] * (6 + len(further))])
-    sheet.note(_facts(run))
+    sheet.note(_facts(close))
     for alarm in assurance.alarms(close):
         sheet.note(alarm, bold=True, font_color=RED)
     shown = close.largest([s for s in run.segments if s.status != "failed"], _MOST_SEGMENTS)
@@ -37,12 +37,15 @@ def summary_sheet(book: Book, close: Close) -> None:
     _warnings(sheet, close)
 
 
-def _facts(run: RunResult) -> str:
+def _facts(close: Close) -> str:
+    run = close.run
     solvencies = [segment.solvency for segment in run.segments if segment.solvency]
     curves = sorted({found.curve for found in solvencies})
     facts = {
         "Valuation date": run.valuation_date,
-        "Amounts in": run.currency,
+        "Amounts in": in_scale("each row's currency", close.thousands)
+        if close.rates
+        else close.money,
         "Discounting:": listing(curves, 3),
         "Seed": str(run.seed),
     }

@@ -43,7 +43,7 @@ def template_sheets(book: Book, close: Close) -> list[Sheet]:
         unit = Unit(0, decimals_for(size), None)
         # Sixteen years of large amounts would not print across one page.
         while code == "S.19.01" and unit.thousands < 3 and _is_too_wide(_widths(tables, unit)):
-            unit = Unit(unit.thousands + 1, 0, "each table's currency")
+            unit = Unit(unit.thousands + 1, 0, "each table's currency", close.thousands)
         widths = _widths(tables, unit)
         sheet = book.sheet(code, f"{code}  {title}", widths)
         sheet.labels = 2
@@ -117,7 +117,7 @@ def _draw(sheet: Sheet, template: Template, in_use: set[str], unit: Unit) -> Non
     sheet.blocks.add(sheet.row)
     heading = f"{template.title}. {template.scope}" if template.scope else template.title
     sheet.note(heading, bold=True, font_color=NAVY)
-    notes = list(template.notes)
+    notes = list(template.remarks)
     if template.code == "S.17.01" and notes:
         sheet.note(notes.pop(0))
     for gap in template.gaps:

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from rjres.reports.measures import in_scale
 from rjres.reports.terminal import decimals_for
 from rjres.reports.workbook.kit import amount_format
 
-_NAMES = ("", "thousands", "millions", "billions", "trillions")
+_MOST_THOUSANDS = 3
+"""With data in millions, this reaches the last of `SCALES`."""
 
 
 @dataclass(frozen=True)
@@ -16,18 +18,25 @@ class Unit:
     """How many times an amount is divided by 1,000."""
     decimals: int
     currency: str | None
+    given: int = 0
+    """How many times the data had been divided by 1,000 already."""
 
     @classmethod
     def fitting(
-        cls, amounts: Iterable[float | None], size: float, digits: int, currency: str | None
+        cls,
+        amounts: Iterable[float | None],
+        size: float,
+        digits: int,
+        currency: str | None,
+        given: int,
     ) -> Self:
         """The smallest in which no amount has more digits. `size` is that of the reserve."""
         largest = max((abs(amount) for amount in amounts if amount), default=0.0)
         thousands = 0
-        while largest >= 10**digits - 1 and thousands < len(_NAMES) - 1:
+        while largest >= 10**digits - 1 and thousands < _MOST_THOUSANDS:
             largest, size, thousands = largest / 1000, size / 1000, thousands + 1
         spare = digits - len(f"{largest:.0f}")
-        return cls(thousands, max(0, min(decimals_for(size), spare)), currency)
+        return cls(thousands, max(0, min(decimals_for(size), spare)), currency, given)
 
     @property
     def number_format(self) -> str:
@@ -36,9 +45,8 @@ class Unit:
     @property
     def words(self) -> str:
         """Such as `thousands of EUR`."""
-        name = _NAMES[self.thousands]
-        currency = self.currency or "the triangles' own units"
-        return f"{name} of {currency}" if name else currency
+        currency = self.currency or (None if self.given else "the triangles' own units")
+        return in_scale(currency, self.thousands + self.given) or ""
 
     def __call__(self, amount: float, sign: str = "") -> str:
         """The amount as text. With a `sign` of +, a rise is marked."""

@@ -32,7 +32,7 @@ def attention(pack: Pack) -> Part:
     if pack.concerns:
         page.notes(
             "Repeats are merged, and the sheet Warnings lists every one. An amount within a "
-            "message is in full, in its segment's own currency."
+            "message is as its segment's data are, in currency and in scale."
         )
     page.finish()
     return Part(page, "Warnings in order of weight, and what each triangle was understood to be")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rjres.reports.ranking import concerns
@@ -44,7 +45,7 @@ class Pack:
         ]
         size = max((rate * size_of(s) for rate, s in fitted), default=0.0)
         self.unit = Unit.fitting(
-            [sum(widest)] if close.total else widest, size, _DIGITS, close.currency
+            [sum(widest)] if close.total else widest, size, _DIGITS, close.currency, close.thousands
         )
 
     def page(self, name: str, title: str) -> Page:
@@ -62,7 +63,7 @@ class Pack:
             yield "Valued at several dates" if len(dates) > 1 else "No valuation date given"
         mixed = len({close.currency_of(s) for s in close.run.segments} - {None}) > 1
         if mixed and close.currency is None:
-            own = Unit(self.unit.thousands, 0, "each segment's own currency")
+            own = replace(self.unit, currency="each segment's own currency")
             yield f"Amounts in {own.words}"
         else:
             yield f"Amounts in {self.unit.words}"

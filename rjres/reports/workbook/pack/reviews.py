@@ -46,7 +46,7 @@ def reviews(pack: Pack) -> Part | None:
         page.new_page()
         places.append((segment.name, page.row, page.pages - 1))
         assert segment.triangle
-        _review(page, segment, segment.triangle, pack.concerns)
+        _review(page, segment, segment.triangle, pack)
     page.finish()
     about = "A page a segment: ultimates, link ratios, and actual against expected"
     if len(chosen) < (fitted := sum(1 for s in pack.close.run.segments if s.reserve)):
@@ -74,15 +74,15 @@ def reviewed(close: Close, concerns: Sequence[Concern]) -> list[SegmentResult]:
     return [segment for segment in fitted if segment.name in names]
 
 
-def _review(
-    page: Page, segment: SegmentResult, record: TriangleRecord, concerns: Sequence[Concern]
-) -> None:
+def _review(page: Page, segment: SegmentResult, record: TriangleRecord, pack: Pack) -> None:
     ultimates, ratios = Ultimates(segment, record), LinkRatios.of(record)
     heads, entries = ultimates.table(len(_GRID))
     # A minus sign takes the room of a digit.
     amounts = (x * (10 if x < 0 else 1) for e in entries for x in e.cells if isinstance(x, float))
-    currency = "claims" if segment.measure == "count" else segment.currency
-    page.unit = Unit.fitting(amounts, size_of(segment), _DIGITS, currency)
+    money = (
+        ("claims", 0) if segment.measure == "count" else (segment.currency, pack.close.thousands)
+    )
+    page.unit = Unit.fitting(amounts, size_of(segment), _DIGITS, *money)
     page.title(shortened(segment.name), _facts(segment, page.unit), repeat=False)
     if segment.status != "ok":
         page.text("The chains have not converged, so do not rely on these figures.", ALARM)
@@ -93,7 +93,7 @@ def _review(
     page.notes(
         understood(segment, record),
         "" if trend is None else f"Payments per unit of premium trend by {trend:+z.1%} a year.",
-        _warnings(segment, concerns),
+        _warnings(segment, pack.concerns),
     )
 
     page.heading(
