@@ -1,12 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
-SPEC ?= configs/liability.yaml
+SPEC ?= configs/close_1996.yaml configs/close_1997.yaml
 BIN := $(VENV)/bin
 
 .PHONY: run test lint bench bench-peer docs mutants lowest schema
 
 run: $(VENV)/.installed
-	$(BIN)/rjres run $(SPEC) --overwrite
+	for spec in $(SPEC); do $(BIN)/rjres run $$spec --overwrite || exit; done
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --dist loadfile

@@ -35,7 +35,7 @@ def test_a_sample_spec_runs_and_every_model_converges(checkout, name):
 
 
 def test_the_python_example_runs_the_remaining_sample_spec(checkout, capsys):
-    assert len(list(Path("configs").iterdir())) == 3
+    assert len(list(Path("configs").iterdir())) == 5
     ((_, code),) = blocks(ROOT / "docs/spec.md", "python")
     exec(code, {})
     assert "configs/liability.yaml" in code
@@ -43,15 +43,24 @@ def test_the_python_example_runs_the_remaining_sample_spec(checkout, capsys):
 
 
 def test_the_worked_close(checkout):
+    for path in Path("configs").glob("close_*.yaml"):
+        spec = yaml.safe_load(path.read_bytes()) | {"sampler": {"draws": 4_000}}
+        path.write_text(yaml.safe_dump(spec), encoding="utf-8")
     printed = ""
-    for language, text in blocks(ROOT / "docs/quarter-close.md", "sh", "yaml"):
-        if language == "yaml":
-            Path("close.yaml").write_text(text, encoding="utf-8")
-            continue
+    for _, text in blocks(ROOT / "docs/quarter-close.md", "sh"):
         for line in text.splitlines():
-            printed += rjres(*shlex.split(line)[1:]).stdout
-    for words in ("160,987", "too close to call", "The rerun gives the same figures"):
-        assert words in printed
+            words = shlex.split(line, comments=True)
+            assert words[0] == "rjres"
+            printed += rjres(*words[1:]).stdout
+    assert "The rerun gives the same figures" in printed
+    close = figures(Path("results/close/1997"))
+    assert {each["status"] for s in close["segments"] for each in (s, *s["challengers"])} == {"ok"}
+    total = close["portfolio"]
+    moved = total["movement"]
+    opening = figures(Path("results/close/1996"))["portfolio"]["solvency"]["best_estimate"]
+    steps = ("unwind", "experience", "assumptions", "new_origins", "discount_curve")
+    closing = opening - moved["expected_payments"] + sum(moved[step] for step in steps)
+    assert closing == pytest.approx(total["solvency"]["best_estimate"])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -59,9 +68,10 @@ def test_yaml_examples_use_real_keys_and_links_lead_somewhere(page):
     segment = {"triangle": {"path": "t.csv", "basis": "cumulative"}}
     for _, text in blocks(page, "yaml"):
         data = yaml.safe_load(text)
-        Spec.model_validate(
-            {"segments": [segment | data]} if "exclude" in data else {"segments": [segment]} | data
-        )
+        if data.keys() <= Spec.model_fields.keys():
+            Spec.model_validate({"segments": [segment]} | data)
+        else:
+            Spec.model_validate({"segments": [segment | data]})
     for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path

@@ -1,6 +1,7 @@
 """Whole commands, from start-up to the finished folder."""
 
 import json
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,6 @@ from benchmarks.speed.inputs import segment, write_spec, write_table
 from benchmarks.speed.measuring import TREES, command, compile_kernels
 from validation import ROOT
 from validation.triangles import sample_path
-
-WORKED_CLOSE = ROOT / "configs/close.yaml"
 
 
 def _segments(output: Path) -> list[dict[str, Any]]:
@@ -51,7 +50,10 @@ def everyday(folder: Path) -> dict[str, Any]:
     compile_kernels(folder)
     table = write_table(folder, 22)
     plain = write_spec(folder, [segment(table)])
-    close = "run", WORKED_CLOSE, "--output", folder / "close", "--overwrite"
+    for name in ("configs", "sample_triangles"):
+        shutil.copytree(ROOT / name, folder / name)
+    command("run", folder / "configs/close_1996.yaml")
+    close = "run", folder / "configs/close_1997.yaml", "--overwrite"
     return {
         "help": _middle("--help"),
         "check": _middle("check", plain),

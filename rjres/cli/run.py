@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from rjres.cli.running import exit_by, overwrite_option, running_options, watching
-from rjres.reports.terminal import print_run, say
+from rjres.reports.terminal import clean_path, print_run, say
 from rjres.runner.plan import plan_run
 from rjres.runner.run import RunOptions, run_plan
 
@@ -35,9 +35,9 @@ def command(
     with watching(quiet, "Finished segments are kept for --resume.") as progress:
         plan = plan_run(spec)
         folder = output or plan.output(datetime.now(), resume)
-        progress.note(f"Writing to {folder}")
+        progress.note(f"Writing to {clean_path(folder)}")
         options = RunOptions(workers, scheduler, overwrite, resume, progress)
         run = run_plan(plan, folder, options)
     print_run(run)
-    say(f"Results are in {folder}")
+    say(f"Results are in {clean_path(folder)}")
     exit_by(segment.status for segment in run.segments)

@@ -8,9 +8,9 @@ from rjres.cli.running import running_options, watching
 from rjres.errors import InputError
 from rjres.reports.terminal import say
 from rjres.results.reading import read_results
-from rjres.results.run import RunResult
+from rjres.results.run import RESULTS, RunResult
 from rjres.runner.differences import differences
-from rjres.runner.run import RESULTS, RunOptions
+from rjres.runner.run import RunOptions
 from rjres.runner.store.manifest import Manifest, read_manifest
 from rjres.runner.verify import check_files, rerun
 from rjres.runner.versions import all_versions
@@ -18,6 +18,7 @@ from rjres.text import amount
 from rjres.version import __version__
 
 _MOST_SHOWN = 10
+"""Differences. One changed chain moves thousands of entries, and the first show where."""
 
 
 @click.command("verify")

@@ -230,6 +230,14 @@ def test_a_segment_with_nothing_to_pay_changes_no_total():
     assert found.capital[1].volume == 24
 
 
+def test_segments_that_move_together_are_added_draw_by_draw():
+    for line in (7, None):
+        whole = total(member("a", line), member("b", line, loss=EVEN**3))
+        assert whole.solvency.scr == approx(0.99 + 0.99**3)
+    given = {"capital": "given", "opening_capital": 2}
+    assert total(member("a", None, **given), member("b", None, **given)).solvency.scr == approx(4)
+
+
 def test_opposite_capitals_cancel():
     given = {"capital": "given", "opening_capital": 0.5}
     pair = member("a", **given), member("b", **given)
@@ -239,10 +247,10 @@ def test_opposite_capitals_cancel():
 
 def test_a_short_simulation_is_stretched_evenly():
     three = np.array([-1.0, 0.0, 4.0])
-    found = total(member("a", loss=np.zeros(5)), member("b", loss=three)).reserve
+    found = total(member("a", loss=np.arange(5.0)), member("b", loss=three)).reserve
     # The middles of five equal slices fall on draws 1, 1, 2, 3 and 3.
-    stretched = 5 * three[[0, 0, 1, 2, 2]]
-    assert (found.mean, found.sd) == approx((205, stretched.std(ddof=1)))
+    stretched = 5 * (three[[0, 0, 1, 2, 2]] + np.arange(5))
+    assert (found.mean, found.sd) == approx((215, stretched.std(ddof=1)))
 
 
 def test_a_total_says_what_it_assumed():
@@ -254,6 +262,7 @@ def test_a_total_says_what_it_assumed():
         "The valuation date of b",
         "The segments differ in ",
     ]
+    assert total(member("a", fields=dated), member("b", fields=dated)).warnings == ()
     assert total(member("a", None)).warnings == ()
     assert total(member("a", None), member("b"), correlation=0).warnings == ()
     assert "No diversification" in total(member("a", None), member("b")).warnings[0]

@@ -18,6 +18,7 @@ _SMALL_RUN = 15_000_000
 def open_executor(
     jobs: Sequence[SegmentJob], workers: int | None = None, scheduler: str | None = None
 ) -> Executor:
+    """Dask if a scheduler is named; otherwise whatever on this machine suits the run's size."""
     if scheduler is not None:
         if workers is not None:
             raise InputError("The scheduler has its own workers. Give --workers or --scheduler.")

@@ -18,6 +18,7 @@ from rjres.mcmc.cache import cache_root
 from rjres.runner.executors.base import Executor, Function, WorkerDiedError
 
 _ATTEMPTS = 3
+"""As Dask's allowed-failures: a worker may be killed by chance, but hardly three in a row."""
 
 
 class Processes(Executor):

@@ -76,6 +76,7 @@ def load(folder: Path, stem: str) -> Finished | None:
 
 
 def is_intact(finished: Finished, folder: Path, stem: str, fingerprint: str) -> bool:
+    """Whether it is of this very job, and its files in `folder` are as they were written."""
     return (
         finished.entry.fingerprint == fingerprint
         and finished.entry.files == files_of(stem)
@@ -84,6 +85,7 @@ def is_intact(finished: Finished, folder: Path, stem: str, fingerprint: str) -> 
 
 
 def stage(finished: Finished, source: Path, staging: Path) -> None:
+    """Put its files among those to be published, by a link where the disk allows."""
     for name in finished.entry.files:
         (staging / name).parent.mkdir(exist_ok=True)
         try:
@@ -93,5 +95,6 @@ def stage(finished: Finished, source: Path, staging: Path) -> None:
 
 
 def load_draws(folder: Path, entry: SegmentEntry) -> dict[str, Floats]:
+    """What `save_draws` wrote."""
     with np.load(folder / entry.files[1]) as stored:
         return dict(stored)

@@ -61,6 +61,7 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """Raises InputError if there is none, or it is damaged or names a file outside the folder."""
     path = folder / MANIFEST
     try:
         data = json.loads(path.read_bytes())

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _MOST_CHARACTERS = 60
+"""Leaves room for the output folder within the 260 characters of a Windows path."""
 
 
 def file_stems(names: Sequence[str]) -> dict[str, str]:

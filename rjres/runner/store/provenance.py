@@ -53,6 +53,7 @@ class RunLog:
 
 @contextmanager
 def writing_to(folder: Path, remedy: str = "run again") -> Iterator[None]:
+    """Turn a fault of the disk into a RunError that ends with the remedy."""
     try:
         yield
     except OSError as error:

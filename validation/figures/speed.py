@@ -1,0 +1,179 @@
+"""The manual's figures of speed, from what `python -m benchmarks.speed` stored."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from validation.figures import Entry, stored
+
+_Entries = Iterator[tuple[str, Entry]]
+_CASES = {
+    "odp": "`odp`, choosing among four curves (the default)",
+    "odp, one curve": "`odp`, one curve",
+    "dynamic": "`dynamic`, paid claims",
+    "dynamic, reported": "`dynamic`, paid and reported claims",
+    "piecewise": "`piecewise`",
+    "lognormal": "`lognormal`, one curve",
+    "shifted_lognormal": "`shifted_lognormal`",
+}
+
+
+def entries() -> dict[str, Entry]:
+    """A part that has not been measured gives none."""
+    found = stored("speed")
+    parts = {
+        "machine": lambda words: [("machine", words)],
+        "samplers": _samplers,
+        "capital": _capital,
+        "segments": _segments,
+        "monthly": _monthly,
+        "commands": _commands,
+        "workers": _workers,
+        "published": _published,
+        "peer": _peer,
+        "reading": _reading,
+    }
+    return dict(entry for part in found for entry in parts[part](found[part]))
+
+
+def _times(ratio: float) -> str:
+    return f"{ratio:,.{0 if ratio >= 9.95 else 1 if ratio >= 1.95 else 2}f}"
+
+
+def _span(ratios: Iterable[float]) -> str:
+    ordered = sorted(ratios)
+    return " to ".join(dict.fromkeys(map(_times, (ordered[0], ordered[-1]))))
+
+
+def _samplers(found: dict[str, Any]) -> _Entries:
+    sizes = list(found["chainladder"])
+    shapes = [f"{size} × {size}" for size in sizes]
+
+    def rates(case: str, tree: str = "ours") -> dict[str, float]:
+        return {size: each["rate"] for size, each in found[tree][case].items()}
+
+    def ratios(case: str, others: dict[str, float]) -> list[float]:
+        return [rates(case)[size] / others[size] for size in sizes]
+
+    def cell(each: dict[str, Any]) -> str:
+        return f"{each['rate']:,}" + ("" if each["converged"] else " (not converged)")
+
+    rows = [[_CASES[case], *map(cell, by_size.values())] for case, by_size in found["ours"].items()]
+    for name, title in (
+        ("chainladder", "chainladder-python's bootstrap"),
+        ("bootstrap", "rjres's own bootstrap, totals by origin only"),
+    ):
+        rows.append([title, *(f"{found[name][size]:,}" for size in sizes)])
+    yield "rates", [["Effective draws a CPU second", *shapes], *rows]
+
+    compared = {
+        "odp_to_chainladder": ("odp", found["chainladder"], "chainladder-python's bootstrap"),
+        "one_curve_to_chainladder": (
+            "odp, one curve", found["chainladder"], "chainladder-python's bootstrap",
+        ),
+        "dynamic_to_chainladder": (
+            "dynamic", found["chainladder"], "chainladder-python's bootstrap",
+        ),
+        "odp_to_bootstrap": ("odp", found["bootstrap"], "rjres's own bootstrap"),
+        "reported_to_paid": ("dynamic, reported", rates("dynamic"), "Paid claims alone"),
+        "odp_to_release": ("odp", rates("odp", "release"), "Release 0.1.0"),
+        "dynamic_to_release": ("dynamic", rates("dynamic", "release"), "Release 0.1.0"),
+    }  # fmt: skip
+    rows = []
+    for name, (case, others, title) in compared.items():
+        rows.append([_CASES[case], title, *map(_times, ratios(case, others))])
+        yield name, _span(ratios(case, others))
+    yield "ratios", [["The rate of", "Over that of", *shapes], *rows]
+
+
+def _capital(found: dict[str, Any]) -> _Entries:
+    rows = [
+        [
+            _CASES[case] + (", release 0.1.0" if tree == "release" else ""),
+            f"{each['seconds']:.1f}",
+            f"{each['error']:.2%}",
+            f"{each['seconds'] * (each['error'] / 0.01) ** 2:.1f}",
+        ]
+        for tree in ("ours", "release")
+        for case, each in found[tree].items()
+    ]
+    yield "capital", [["Model", "CPU seconds", "Error of the SCR", "CPU seconds for 1%"], *rows]
+
+
+_COSTS = ["Seconds", "CPU seconds", "Peak MB"]
+
+
+def _costs(run: dict[str, Any]) -> list[str]:
+    return [f"{run['seconds']:.1f}", f"{run['cpu_seconds']:.1f}", f"{run['megabytes']:,}"]
+
+
+def _segments(found: dict[str, Any]) -> _Entries:
+    rates = {tree: run["effective_draws"] / run["cpu_seconds"] for tree, run in found.items()}
+    rows = [
+        [title, *_costs(found[tree]), f"{found[tree]['effective_draws']:,}", f"{rates[tree]:,.0f}"]
+        for tree, title in (("ours", "This release"), ("release", "Release 0.1.0"))
+    ]
+    yield "segments", [["Four segments", *_COSTS, "Effective draws", "A CPU second"], *rows]
+    yield "segments_to_release", _times(rates["ours"] / rates["release"])
+
+
+def _monthly(run: dict[str, Any]) -> _Entries:
+    data = "paid and reported" if run["reported"] else "paid alone"
+    statuses = ", ".join(f"`{model}` {status}" for model, status in run["models"].items())
+    yield (
+        "monthly",
+        [["Triangle", *_COSTS, "Status"], [f"120 × 120, {data}", *_costs(run), statuses]],
+    )
+
+
+def _commands(found: dict[str, Any]) -> _Entries:
+    runs = {
+        "The worked close": found["close"],
+        "The same as a first run, which compiles the models": found["first_close"],
+        "`odp` with default settings, 22 × 22": found["odp"]["ours"],
+        "The same in release 0.1.0": found["odp"]["release"],
+        "`rjres check`, 22 × 22": found["check"],
+        "`rjres --help`": found["help"],
+    }
+    yield (
+        "commands",
+        [["Command", *_COSTS], *([title, *_costs(run)] for title, run in runs.items())],
+    )
+    yield "close_seconds", f"{found['close']['seconds']:.0f}"
+    yield "first_close_seconds", f"{found['first_close']['seconds']:.0f}"
+
+
+def _workers(found: dict[str, Any]) -> _Entries:
+    yield "workers", [["Workers", *_COSTS], *([n, *_costs(run)] for n, run in found.items())]
+    yield "two_workers", f"{found['1']['seconds'] / found['2']['seconds']:.2f}"
+
+
+def _published(found: dict[str, Any]) -> _Entries:
+    rows = [
+        [f"`{c}`", f"{r['joint']:,}", f"{r['published']:,}", _times(r["joint"] / r["published"])]
+        for c, r in found.items()
+    ]
+    yield "published", [["Curve", "Joint jump", "The paper's sampler", "Ratio"], *rows]
+    yield "joint_to_published", _span(r["joint"] / r["published"] for r in found.values())
+
+
+def _peer(found: dict[str, Any]) -> _Entries:
+    rows = [
+        [f"Changing settlement rate, NumPyro {found['numpyro']}", f"{found['rate']:,}"],
+        [_CASES["dynamic"], f"{found['dynamic']:,}"],
+    ]
+    yield "peer", [["Model", "Effective draws a CPU second"], *rows]
+    yield "dynamic_to_peer", _times(found["dynamic"] / found["rate"])
+
+
+def _reading(found: dict[str, Any]) -> _Entries:
+    rows = [
+        [
+            name,
+            run["file_megabytes"],
+            f"{run['cpu_seconds']:.1f}",
+            _times(run["cpu_seconds"] / run["plain_seconds"]),
+            run["megabytes"],
+        ]
+        for name, run in found.items()
+    ]
+    yield "reading", [["CSV", "MB", "CPU seconds", "Times a `csv.reader` pass", "Peak MB"], *rows]
