@@ -29,11 +29,11 @@ MODULES = (
     *(
         f"rjres.solvency.{name}"
         for name in (
-            "discounting", "capital", "margin", "provision", "dependence", "portfolio",
-            "portfolio_provision",
+            "discounting", "capital", "margin", "provision", "own_sigma", "dependence",
+            "portfolio", "portfolio_provision",
         )
     ),
-    "rjres.reports.templates",
+    *(f"rjres.reports.templates.{name}" for name in ("years", "claims", "provisions")),
 )  # fmt: skip
 TESTS = (
     "tests/solvency/test_money.py",
@@ -58,14 +58,14 @@ OPERATORS = (
 )  # fmt: skip
 # One quantity taken for another, which no change of an operator imitates.
 SLIPS = (
-    ("rjres.solvency.figures", "of(losses.present_value)", "of(losses.total)"),
+    ("rjres.solvency.figures", "(schedule, losses.present_value)", "(schedule, losses.total)"),
     ("rjres.solvency.figures", '"capital": losses.present_value', '"capital": losses.total'),
     ("rjres.solvency.margin", "assumptions.margin_curve or assumptions.curve", "assumptions.curve"),
     ("rjres.solvency.margin", "=payments * assumptions.expense_loading", "=0.0"),
     ("rjres.solvency.capital", "max(provision, 0.0)", "provision"),
-    ("rjres.reports.templates", "+= year.expenses", "+= year.payments"),
-    ("rjres.reports.templates", '"R0410": found.discounted_claims', '"R0410": found.undiscounted'),
-    ("rjres.backtest.segment", "forecast(draws[:, 1]", "forecast(2 * draws[:, 1]"),
+    ("rjres.reports.templates.provisions", '"C0060"] += expenses', '"C0060"] += claims'),
+    ("rjres.reports.templates.provisions", "gross.discounted_claims", "gross.undiscounted"),
+    ("rjres.backtest.run_off", "forecast(draws[:, 1]", "forecast(2 * draws[:, 1]"),
 )
 _MOST_SECONDS = 300
 

@@ -7,6 +7,8 @@ import pytest
 
 from rjres import load_results
 from rjres.reports.templates import templates
+from rjres.results.adjustments import ExchangeRate
+from rjres.results.figures import Net, NetOrigin
 from tests.support import ROOT
 
 RUN = load_results(ROOT / "tests/data/format_1/out")
@@ -88,7 +90,7 @@ def test_each_line_currency_and_date_has_its_own_tables():
     found = tables(
         "S.19.01",
         segment(line_of_business=None, currency=None, valuation_date=None),
-        replace(FAILED, line_of_business=25, triangle=None),
+        replace(FAILED, line_of_business=25),
         *(segment(line_of_business=line) for line in (25, 24, 13, 12, 1)),
     )
     paid = [table for table in found if table.title == found[0].title]
@@ -143,3 +145,163 @@ def test_payments_after_thirty_years_share_the_last_row():
 def test_with_no_total_a_template_gives_the_reason(code):
     (table,) = tables(code, MOTOR, reason="Two currencies.", solvency=None)
     assert (cells(table), table.notes) == ({}, ("Two currencies.",))
+
+
+def notes(table):
+    return " ".join(table.notes)
+
+
+def treaty(**fields):
+    """Two origins, in a currency worth 2, of which 75% and 50% are retained."""
+    gross = segment([[100, 40], [120]])
+    provision = replace(
+        MOTOR.solvency, best_estimate=30, discounted_claims=24, discounted_expenses=6
+    )
+    net = Net(
+        reserve=MOTOR.reserve,
+        solvency=replace(provision, best_estimate=18),
+        ceded_reserve=0,
+        ceded_best_estimate=12,
+        by_origin=(
+            NetOrigin(origin="0", retained=0.75, mean=7, discounted=3),
+            NetOrigin(origin="1", retained=0.5, mean=4, discounted=2),
+        ),
+    )
+    own = {
+        "currency": "GBP",
+        "fx": ExchangeRate("EUR", 2.0),
+        "solvency": provision,
+        "net": net,
+        "reported": segment([[160, -10], [200]]).triangle,
+        "by_origin": tuple(
+            replace(origin, case_reserves=held)
+            for origin, held in zip(gross.by_origin, (10, 80), strict=True)
+        ),
+        "cash_flows": tuple(replace(MOTOR.cash_flows[0], discount_factor=f) for f in (0.75, 0.25)),
+    }
+    return replace(gross, **own | fields)
+
+
+def test_case_reserves_and_the_ceded_and_net_tables_in_the_runs_currency():
+    found = tables("S.19.01", treaty())
+    # The origins' reserves are discounted to 5/10 and 6/11 of themselves.
+    held = (20 * 5 / 10, 160 * 6 / 11)
+    for n, (row, column, older, newer) in enumerate(
+        [(250, 0, 1, 1), (450, 590, 0.25, 0.5), (650, 1190, 0.75, 0.5)]
+    ):
+
+        def placed(first, entries, row=row, column=column):
+            first += column + (10 if column and first > 10 else 0)
+            return pytest.approx(
+                {
+                    f"R{row - 10 * age:04}/C{first + 10 * at:04}": x
+                    for (age, at), x in entries.items()
+                }
+            )
+
+        assert cells(found[3 * n]) == placed(
+            10,
+            {
+                (1, 0): 200 * older, (1, 1): 80 * older, (1, 16): 80 * older, (1, 17): 280 * older,
+                (0, 0): 240 * newer, (0, 16): 240 * newer, (0, 17): 240 * newer,
+                (-1, 16): 80 * older + 240 * newer, (-1, 17): 280 * older + 240 * newer,
+            },
+        )  # fmt: skip
+        a, b, c, d = [(20, 10, 22, 12), (6, 4, 14, 8), (14, 6, 8, 4)][n]
+        assert cells(found[3 * n + 1]) == placed(
+            200, {(1, 1): a, (1, 16): b, (0, 0): c, (0, 16): d, (-1, 16): b + d}
+        )
+        assert cells(found[3 * n + 2]) == placed(
+            400,
+            {
+                (1, 0): 120 * older, (1, 1): 20 * older, (1, 16): held[0] * older,
+                (0, 0): 160 * newer, (0, 16): held[1] * newer,
+                (-1, 16): held[0] * older + held[1] * newer,
+            },
+        )  # fmt: skip
+    assert [("quota share alone" in notes(t), "default" in notes(t)) for t in found] == [
+        *[(False, False)] * 3,
+        *[(True, False), (False, True), (True, False)] * 2,
+    ]
+    assert found[0].header == {"Z0010": 4, "Z0020": 1, "Z0030": "Total", "Z0040": 2}
+    assert "closing rates: GBP 2" in notes(found[0])
+
+
+@pytest.mark.parametrize(
+    ("mean", "discounted", "factor"),
+    [(0.5, 0.25, 0.5), (4, 1, 0.25), (4, 0.5, 0.75), (4, 4, 0.75), (0, 0, 0.75), (-4, -2, 0.75)],
+)
+def test_case_reserves_with_no_pattern_are_paid_in_the_next_period(mean, discounted, factor):
+    older, newer = treaty().by_origin
+    odd = treaty(by_origin=(older, replace(newer, mean=mean, discounted=discounted)))
+    assert cells(tables("S.19.01", odd)[2])["R0250/C0560"] == pytest.approx(160 * factor)
+
+
+def test_a_segment_with_no_reinsurance_is_net_in_full_and_one_with_no_case_reserves_empties():
+    found = tables("S.19.01", treaty(), segment([[1, 2], [4]], name="plain"))
+    assert [cells(found[n])[cell] for n, cell in ((3, "R0450/C0600"), (6, "R0650/C1200"))] == [
+        120,
+        124,
+    ]
+    assert [cells(found[n])[cell] for n, cell in ((4, "R0450/C0800"), (7, "R0650/C1400"))] == [
+        14,
+        19,
+    ]
+    assert cells(found[2]) == {}
+    assert "no case reserves for plain" in notes(found[2])
+    assert "needs reported claims" in notes(tables("S.19.01", segment())[2])
+    assert len(tables("S.19.01", segment())) == 3
+
+
+def test_an_amount_that_is_not_known_leaves_its_cell_empty():
+    unknown = treaty(reported=segment([[None, 150], [200]]).triangle)
+    assert "R0240/C0400" not in cells(tables("S.19.01", unknown)[2])
+
+
+def test_annual_origins_valued_in_march():
+    quarters = segment([[1, 2, 4, 8, 16], [32]], (12, 3, 3))
+    paid, provided, _ = tables("S.19.01", quarters)
+    assert [cells(paid)[c] for c in ("R0240/C0010", "R0240/C0020", "R0250/C0010")] == [15, 16, 32]
+    assert "year N has run 3 months, to 2023-12-31" in paid.scope
+    paid, provided, _ = tables("S.19.01", segment([[1, 2], [4]], (12, 12, 3)))
+    assert (cells(paid), cells(provided)["R0240/C0210"]) == ({}, 10)
+    assert "not valued at a year end: motor" in notes(paid)
+
+
+def test_case_reserves_are_those_held_at_each_year_end():
+    halves = segment([[1, 2, 4, 8], [16, 32]], (12, 6, 6))
+    reported = segment([[10, 20, 40, 80], [160, 320]], (12, 6, 6)).triangle
+    found = cells(tables("S.19.01", treaty(triangle=halves.triangle, reported=reported))[2])
+    assert (found["R0240/C0400"], found["R0240/C0410"], found["R0250/C0400"]) == (54, 20, 160)
+
+
+def test_the_provisions_and_cash_flows_net_of_reinsurance():
+    gross = RUN.portfolio.solvency
+    year = replace(gross.years[0], payments=100, expenses=10)
+    net = replace(
+        treaty().net,
+        solvency=replace(gross, years=(replace(year, payments=60, expenses=6),)),
+        segments=(replace(RUN.portfolio.segments[0], risk_margin=7),),
+    )
+    total = {"solvency": replace(gross, years=(year,)), "net": net}
+    segments = treaty(unearned=5), segment(name="plain", line_of_business=8)
+    (provisions,) = tables("S.17.01", *segments, **total)
+    column = {row: x for (row, code), x in provisions.values.items() if code == "C0050"}
+    assert column == {
+        "R0160": 60, "R0170": 60, "R0240": 24, "R0250": 36, "R0280": 7, "R0360": 1, "R0410": 48,
+        "R0420": 12,
+    }  # fmt: skip
+    plain = [provisions.values[row, "C0090"] for row in ("R0240", "R0250")]
+    assert plain == [0, MOTOR.solvency.best_estimate]
+    for words in ("net of reinsurance", "a model's capital", "with a mean of 10"):
+        assert words in notes(provisions)
+    assert provisions.scope == "In EUR at 2023-12-31"
+    (flows,) = tables("S.18.01", *segments, **total)
+    assert (flows.values["R0010", "C0090"], flows.values["R0020", "C0090"]) == (44, 0)
+    assert flows.scope == "In EUR at 2023-12-31; lines 4 and 8"
+    assert tables("S.18.01", MOTOR)[0].scope == "In EUR at 2023-12-31"
+
+
+def test_underwriting_years_are_headed_so():
+    (paid, *_) = tables("S.19.01", segment(origin_basis="underwriting"))
+    assert paid.header == {"Z0010": 4, "Z0020": 2, "Z0030": "EUR"}

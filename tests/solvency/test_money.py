@@ -10,13 +10,15 @@ import numpy as np
 import pytest
 
 from rjres.mcmc.seeding import Stream
+from rjres.models.classical.mack import mack
 from rjres.results.figures import Mack
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule, discount_factors
+from rjres.solvency.own_sigma import shared_sigma
 from rjres.solvency.portfolio import Member, portfolio
 from rjres.solvency.provision import capital_figures, solvency
-from rjres.solvency.settings import PortfolioSettings, SolvencyAssumptions, SpotCurve
-from rjres.triangle import Calendar, Triangle
+from rjres.solvency.settings import OwnSigma, PortfolioSettings, SolvencyAssumptions, SpotCurve
+from rjres.triangle import Calendar, SegmentData, Triangle
 
 approx = pytest.approx
 # Paid at each year end and halved each year, so a present value is a sum of halves.
@@ -276,3 +278,42 @@ def test_the_words_for_the_correlations():
     assert "joined at 0.25" in both.correlation
     assert "without a line" in both.correlation
     assert total(member("a")).correlation.endswith("1 within a line.")
+
+
+def test_a_total_in_one_currency_with_its_booked_reserve_and_risk_adjustment():
+    def closed(name, rate, booked):
+        plain = member(name, fields={"rate": rate, "booked": booked, "confidence": 0.75})
+        return replace(plain, load=lambda: plain.load() | {"run_off": 50 + 4 * EVEN})
+
+    whole = total(closed("a", 1, 101), closed("b", 2, 103))
+    assert (whole.solvency.best_estimate, whole.solvency.scr) == approx((72, 2.97))
+    assert (whole.reserve.mean, whole.undiversified_995) == approx((300, 3 * 104.95))
+    assert whole.reserve.mcse == approx(0.3 * 5**0.5)
+    assert (whole.booked.amount, whole.booked.surplus) == approx((307, 7))
+    assert whole.risk_adjustment.amount == approx(3 * 4 * 0.5)
+    assert total(closed("a", 1, 101), closed("b", 2, None)).booked is None
+
+
+def test_claims_that_are_not_paid_claims_stay_out_of_the_total():
+    counted = replace(member("b"), solvency=None)
+    whole = total(member("a"), counted)
+    assert (whole.complete, whole.not_paid, whole.reserve.mean) == (False, ("b",), approx(100))
+    assert "leaves out b" in whole.warnings[0]
+    assert "no triangle of paid claims" in total(counted).reason
+    assert total(member("a")).complete
+
+
+def test_one_own_sigma_from_the_triangles_added_up():
+    noise = np.random.default_rng(0).uniform(1, 2, (2, 6, 6))
+    older, younger = np.where(square(6, 6).observed, noise, np.nan)
+    younger[0], younger[1:, 5] = 0, np.nan
+    books = Triangle.from_increments(older), Triangle.from_increments(younger[1:, :5])
+    books = books[0], replace(books[1], origins=books[0].origins[1:])
+    found = shared_sigma(dict(zip("ba", map(SegmentData, books), strict=True)), [1, 3])
+    errors = mack(Triangle.from_increments(older + 3 * younger))
+    assert found == OwnSigma(approx(errors.one_year_sd / errors.mean), 6, pooled=("a", "b"))
+    assert shared_sigma({"a": SegmentData(books[0])}, [1]) is None
+    apart = {"a": SegmentData(books[0]), "b": SegmentData(square())}
+    assert "origins or valuation dates differ" in shared_sigma(apart, [1, 1]).reason
+    written = {"a": SegmentData(books[0], origin_basis="underwriting")}
+    assert "underwriting years" in shared_sigma(written, [1]).reason
