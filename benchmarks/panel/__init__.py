@@ -47,7 +47,7 @@ def segments(panel: str, folder: Path, reported: bool, benchmark: bool) -> list[
     found = []
     for book, rows in books(panel).items():
         _write(folder / f"{book}.csv", [list(rows[0]), *(row.values() for row in rows)])
-        source = {"basis": "cumulative", "value": "paid"}
+        source = {"basis": "cumulative", "value": "paid", "development_period": "year"}
         segment = {
             "name": book,
             "line_of_business": SOLVENCY_LINES[line_of(book)],

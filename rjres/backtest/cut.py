@@ -62,7 +62,12 @@ def cut(job: SegmentJob, as_of: str) -> Cut:
         data=data,
         model=then(job.model),
         challengers=tuple(map(then, job.challengers)),
-        warnings=(*read, *_hindsight(job), *_benchmark_warnings(job.data, data)),
+        warnings=(
+            *read,
+            *_hindsight(job),
+            *_reported_warnings(job.data, data),
+            *_benchmark_warnings(job.data, data),
+        ),
         dump=frozenset(),
     )
     return Cut(
@@ -131,6 +136,15 @@ def _hindsight(job: SegmentJob) -> list[str]:
     return [
         "The spec's a priori ultimates or dispersion are used as given. If they were set "
         "after the cut, the scores have hindsight."
+    ]
+
+
+def _reported_warnings(whole: SegmentData, known: SegmentData) -> list[str]:
+    if whole.reported is None or known.reported is not None:
+        return []
+    return [
+        "No reported claims or case reserves are given for the cut or earlier, so each model is "
+        "scored on paid claims alone."
     ]
 
 

@@ -48,6 +48,9 @@ def year_later(known: Cut) -> YearLater:
     if not earlier.future().any():
         raise NotApplicableError("Every origin had reached the last column at the cut.")
     data = window(known_at(known.whole, known.diagonal + year), slice(0, origins), columns)
+    # A source that the opening fit lacked would move the reserve by more than the year's news.
+    if known.job.data.reported is None:
+        data = replace(data, reported=None)
     if known.job.data.tail_benchmark is None:
         data = replace(data, tail_benchmark=None)
     later = data.triangle

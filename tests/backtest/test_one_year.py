@@ -116,3 +116,11 @@ def test_a_new_origin_and_a_new_column_are_left_out():
     later = year_later(cut(job_of(np.where(DIAGONALS <= 9, values, np.nan)), "8"))
     assert later.data.triangle.shape == (8, 8)
     assert later.payments == sum(values[i, 8 - i] for i in range(1, 8))
+
+
+def test_reported_claims_that_start_after_the_cut_reach_neither_fit():
+    values = np.diff(squares()[BOOK]["paid"], prepend=0)
+    reported = Triangle.from_increments(np.where(DIAGONALS > 9, values, np.nan))
+    known = cut(SegmentJob("book", SegmentData(Triangle.from_increments(values), reported)), "10")
+    assert year_later(known).data.reported is None
+    assert "paid claims alone" in known.job.warnings[0]
