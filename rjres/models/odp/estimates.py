@@ -129,7 +129,7 @@ def _unpaid_newest(triangle: Triangle) -> Mask:
     Their zeros say that payment has not begun. As Poisson counts they would say that there are
     no claims, and would mark an a priori ultimate down to a fraction of itself.
     """
-    return np.logical_and.accumulate(~triangle.increments.any(axis=1)[::-1])[::-1]
+    return np.count_nonzero(triangle.increments, axis=1)[::-1].cumsum()[::-1] == 0
 
 
 def _dispersion(ladder: ChainLadderFit, settings: Settings, total: float) -> float:
