@@ -11,10 +11,13 @@ from rjres.reports.totals import Close, size_of
 from rjres.results.run import ModelResult, SegmentResult
 from rjres.text import listing
 
-NOT_FITTED, INCOMPLETE = "not_fitted", "incomplete"
+NOT_FITTED, INCOMPLETE, CHALLENGER = "not_fitted", "incomplete", "challenger"
 
-_GRAVEST = (NOT_FITTED, INCOMPLETE, "not_converged", "beyond_last_995")
+_GRAVEST = (NOT_FITTED, INCOMPLETE, "basis", "measure", "not_converged", "beyond_last_995")
 """Topics that come first whatever the amount, since they put the whole figure in doubt."""
+_MATERIAL = 0.01
+"""A warning whose amount is unknown ranks with one that puts this share of the reserve at stake."""
+_TOTAL = ("the total",)
 _NUMBER = re.compile(r"-?\d(?:[\d,.]*\d)?")
 
 
@@ -74,7 +77,7 @@ class Concern:
         With a `style` for amounts, it gives each segment's.
         """
         rest = self.wordings[shown:]
-        told = {name for wording in self.wordings[:shown] for name in wording.segments}
+        told = {name for wording in self.wordings[:shown] for name in wording.segments or _TOTAL}
         names: dict[str, str] = {}
         for each in rest:
             stake = (
@@ -82,7 +85,7 @@ class Concern:
                 if style and each.amount and len(each.segments) == 1
                 else ""
             )
-            for name in each.segments:
+            for name in each.segments or _TOTAL:
                 if name not in told:
                     names.setdefault(name, name + stake)
         if names:
@@ -108,12 +111,23 @@ def raised(close: Close) -> Iterator[Raised]:
 
 def concerns(close: Close, warnings: Sequence[Raised] | None = None) -> list[Concern]:
     """Those that bear on the decision come first, and within each rank the largest amounts."""
-    kinds: dict[tuple[Rank, str], list[Raised]] = defaultdict(list)
+    kinds: dict[tuple[Rank, str, str], list[Raised]] = defaultdict(list)
     for each in raised(close) if warnings is None else warnings:
-        # Without a topic, texts are of one kind if they differ only in their numbers.
-        topic = each.caution.topic or _NUMBER.sub("#", each.caution.text)
-        kinds[each.caution.rank, topic].append(each)
-    return sorted((_merged(close, *key, group) for key, group in kinds.items()), key=_urgency)
+        kinds[each.caution.rank, each.caution.topic or "", _form(each.caution)].append(each)
+    merged = (_merged(close, rank, topic, group) for (rank, topic, _), group in kinds.items())
+    unknown = _MATERIAL * sum(close.rate(s) * size_of(s) for s in close.provided or close.not_paid)
+    return sorted(merged, key=lambda concern: _urgency(concern, unknown))
+
+
+def _form(caution: Caution) -> str:
+    """What warnings of one kind share: the text without its numbers or, with a topic, its start.
+
+    One topic may cover different faults, which must not be passed off as repeats.
+    """
+    if caution.topic in (NOT_FITTED, "not_converged", "beyond_last_995"):
+        return ""
+    words = _NUMBER.sub("#", caution.text).split()
+    return " ".join(words[:3] if caution.topic else words)
 
 
 def _cautions(result: ModelResult) -> Iterator[Caution]:
@@ -172,12 +186,10 @@ def _sum(amounts: Sequence[float | None]) -> float | None:
     return sum(known) if known else None
 
 
-def _urgency(concern: Concern) -> tuple[bool, bool, int, bool, float]:
-    first = concern.wordings[0]
+def _urgency(concern: Concern, unknown: float) -> tuple[bool, bool, int, float]:
     return (
         concern.rank != "decision",
-        not first.main,
+        concern.topic == CHALLENGER or not concern.wordings[0].main,
         (*_GRAVEST, concern.topic).index(concern.topic),
-        concern.amount is None,
-        -(concern.amount or 0.0),
+        -(unknown if concern.amount is None else concern.amount),
     )

@@ -55,6 +55,12 @@ def test_texts_that_differ_only_in_numbers_are_of_one_kind():
     assert found.in_brief == "a: 3 cells, 1,200.5. Likewise b."
 
 
+def test_different_faults_under_one_topic_are_not_called_repeats():
+    texts = "The case reserves are negative.", "The two triangles do not line up."
+    run = run_of(*(segment(text[4:7], Flagged(text, "reported", 5)) for text in texts))
+    assert tuple(concern.wordings[0].text for concern in concerns(Close(run))) == texts
+
+
 def test_a_challengers_repeat_is_not_added_and_other_currencies_are_converted():
     run = run_of(
         segment("a", tail(100), rival=(tail(70),)),

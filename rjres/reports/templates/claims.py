@@ -67,7 +67,7 @@ class Scope(NamedTuple):
 
 class Member(NamedTuple):
     segment: SegmentResult
-    years: Years
+    years: Years | None
     rate: float
 
 
@@ -75,12 +75,10 @@ def claims_templates(close: Close) -> Iterator[Template]:
     """Each line's gross blocks, and then the ceded and net ones of the reinsured lines."""
     groups: dict[Scope, list[Member]] = defaultdict(list)
     for s in close.paid:
-        if s.triangle:
-            years = Years(s, s.triangle)
-            scope = Scope(
-                line_of(s), s.origin_basis, close.currency_of(s), s.valuation_date, years.months_run
-            )
-            groups[scope].append(Member(s, years, close.rate(s)))
+        years = Years(s, s.triangle) if s.triangle else None
+        months = years.months_run if years else 0
+        scope = Scope(line_of(s), s.origin_basis, close.currency_of(s), s.valuation_date, months)
+        groups[scope].append(Member(s, years, close.rate(s)))
     ordered = sorted(groups.items(), key=lambda group: group[0].line or 99)
     for scope, members in ordered:
         yield from _blocks(close, scope, members, "gross")
@@ -96,6 +94,8 @@ def _blocks(
     paid, provided, reported = _LAYOUTS[share]
     segments = [member.segment for member in members]
     converted = bool(close.rates) and scope.currency == close.currency
+    members = [member for member in members if member.years]
+    scales = [member.years for member in members if member.years]
     header, words = _heading(scope, converted)
 
     def block(layout: Layout, values: dict[Cell, float], *notes: str) -> Template:
@@ -103,7 +103,7 @@ def _blocks(
             _frame(layout, layout is paid), scope=words, header=header, values=values, remarks=notes
         )
 
-    blocks = [member.years.paid(share) for member in members]
+    blocks = [years.paid(share) for years in scales]
     notes = list(conversion_note(close))
     lacking = _lacking(members, blocks)
     gaps = (f"Left out, as not valued at a year end: {lacking}.",) if lacking else ()
@@ -111,7 +111,7 @@ def _blocks(
         notes.append("Past payments are shared by the quota share alone.")
     yield replace(block(paid, _cells(paid, members, blocks), *notes), gaps=gaps)
 
-    values = _cells(provided, members, [member.years.best_estimate(share) for member in members])
+    values = _cells(provided, members, [years.best_estimate(share) for years in scales])
     yield replace(
         block(
             provided, values, *unearned_note(close, segments), *[NO_DEFAULT] * (share != "gross")
@@ -120,7 +120,7 @@ def _blocks(
         cautions=cautions_on(close, segments, total=False) if share != "ceded" else (),
     )
 
-    blocks = [member.years.case_reserves(share) for member in members]
+    blocks = [years.case_reserves(share) for years in scales]
     if not any(blocks):
         yield block(reported, {}, "Left empty: it needs reported claims or case reserves.")
     elif lacking := _lacking(members, blocks):
@@ -177,7 +177,7 @@ def _cells(
         places[-1, place] += amount
 
     for member, block in zip(members, blocks, strict=True):
-        if block is None:
+        if block is None or member.years is None:
             continue
         ages, amounts = member.years.ages.tolist(), (member.rate * block.amounts).tolist()
         cells = np.argwhere(block.filled).tolist()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rjres.reports.assurance import incomplete
-from rjres.reports.ranking import INCOMPLETE, NOT_FITTED, concerns, raised
+from rjres.reports.ranking import CHALLENGER, INCOMPLETE, NOT_FITTED, concerns, raised
 from rjres.reports.totals import Close
 from rjres.results.run import SegmentResult
 from rjres.text import amount, listing
@@ -16,6 +16,8 @@ Cell = tuple[str, str]
 NO_LINE = "No line given"
 NO_DEFAULT = "No allowance is made for a reinsurer's default."
 
+_ELSEWHERE = (NOT_FITTED, INCOMPLETE, CHALLENGER, "booked_below_mean")
+"""Topics that a template states as gaps, or that do not bear on its figures."""
 _MOST_CAUTIONS = 5
 """More would push a table off its page. The workbook lists them all elsewhere."""
 
@@ -96,7 +98,7 @@ def cautions_on(close: Close, segments: Sequence[SegmentResult], total: bool) ->
             each
             for each in raised(close)
             if each.caution.rank == "decision"
-            and each.caution.topic not in (NOT_FITTED, INCOMPLETE)
+            and each.caution.topic not in _ELSEWHERE
             and each.challenger is None
             and (each.segment.name in names if each.segment else total)
         ],

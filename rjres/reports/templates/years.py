@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from rjres.arrays import Floats
+from rjres.arrays import Floats, Mask
 from rjres.results.figures import OriginReserve
 from rjres.results.run import SegmentResult, TriangleRecord
 
@@ -23,7 +23,7 @@ class Block:
 
     amounts: Floats
     """NaN where the amount exists and is not known."""
-    filled: np.ndarray
+    filled: Mask
     discounted: Floats | None = None
     """By origin, of what is held at the valuation date."""
 
@@ -39,10 +39,10 @@ class Years:
     def __init__(self, segment: SegmentResult, record: TriangleRecord) -> None:
         self._segment, self._record = segment, record
         self._paid = np.array(record.increments, dtype=float)
-        rows, columns = np.indices(self._paid.shape)
+        rows, columns = np.arange(len(self._paid))[:, None], np.arange(self._paid.shape[1])
         self._observed = ~np.isnan(self._paid)
         # When each cell ends, in months from the start of the first origin.
-        self._ends: np.ndarray = (
+        self._ends = (
             rows * record.origin_months
             + record.first_age_months
             + columns * record.development_months
@@ -107,11 +107,11 @@ class Years:
             kept = np.array([shares.get(origin, math.nan) for origin in self._record.origins])
         return {"gross": np.ones(len(kept)), "net": kept, "ceded": 1 - kept}[share]
 
-    def _empty(self) -> tuple[Floats, np.ndarray]:
+    def _empty(self) -> tuple[Floats, Mask]:
         shape = len(self.ages), int(self.ages.max()) + 1
         return np.zeros(shape), np.zeros(shape, dtype=bool)
 
-    def _by_year(self, values: Floats, chosen: np.ndarray) -> Block:
+    def _by_year(self, values: Floats, chosen: Mask) -> Block:
         amounts, filled = self._empty()
         places = np.nonzero(chosen)[0], (self._year_end - self._ends[chosen]) // 12
         np.add.at(amounts, places, values[chosen])

@@ -27,7 +27,7 @@ def scale(values: Sequence[float], ticks: int = 6, whole: bool = False) -> dict[
 def amount_labels(values: Sequence[float]) -> str:
     """A number format that marks thousands, millions and billions as k, m and bn."""
     size, spread = max(map(abs, values)), max(values) - min(values)
-    for unit, mark in ((1e9, ',,,"bn"'), (1e6, ',,"m"'), (1e3, ',"k"')):
+    for unit, mark in ((1e12, ',,,,"tn"'), (1e9, ',,,"bn"'), (1e6, ',,"m"'), (1e3, ',"k"')):
         if size >= 10 * unit or (unit > 1e3 and size >= unit):
             decimals = decimals_for(scale(values, 8).get("major_unit", spread) / unit) - 3
             shown = amount_format(max(decimals, 0)) + mark

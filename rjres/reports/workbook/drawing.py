@@ -54,7 +54,7 @@ def _axis(title: str, font: dict[str, Any]) -> dict[str, Any]:
     return {
         "name": title or None,
         "name_font": font,
-        "num_font": font | {"rotation": 360},
+        "num_font": font,
         "label_position": "low",
         "line": {"color": "#A6A6A6"},
     }
@@ -65,7 +65,6 @@ def _y_axis(plot: Plot | Labelled, values: Sequence[float], font: dict[str, Any]
     return {
         **_axis(plot.y_title, font),
         **scale(reach, 5),
-        "num_font": font,
         "num_format": share_labels(reach) if plot.shares else amount_labels(reach),
         "major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}},
         "line": _NONE,
@@ -131,7 +130,9 @@ def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, An
     if plot.top is not None:
         across, down = across | {"max": plot.top}, down | scale([0, plot.top])
     elif not plot.bars:
-        across |= scale(xs, 8, whole=plot.years)
+        across |= scale(
+            xs, 8 if max(map(abs, xs)) < 4 * (max(xs) - min(xs)) else 6, whole=plot.years
+        )
     if not plot.y_title:
         down = {
             "visible": False,
@@ -152,7 +153,7 @@ def _against_labels(workbook: Any, plot: Labelled, store: Store, font: dict[str,
         // max(2, int(_AXIS_LENGTH / font["size"]) // (max(map(len, plot.labels)) + 1))
     )
     # LibreOffice ignores the interval between labels, and would slant them all.
-    labels = store(plot.x_title, [x if n % every == 0 else " " for n, x in enumerate(plot.labels)])
+    labels = store(plot.x_title, [x if n % every == 0 else None for n, x in enumerate(plot.labels)])
     values = [y for series in plot.lines for y in series.y if y is not None]
     layers: list[tuple[str, Sequence[float | None], dict[str, Any]]] = []
     unnamed = []

@@ -281,20 +281,6 @@ class Sheet:
             pixels.append(_pixels(8.43))
             span += 1
         lines = {}
-        repeated = sum(pixels[: self.labels])
-        if (
-            not (self.apart or printing.fits_across(sum(pixels)))
-            and self.labels > 1
-            and repeated > _pixels(len(self.title))
-        ):
-            # Each page repeats the labels' columns, and would cut off a note that ran past them.
-            span = self.labels
-            self.page.write_string(
-                0,
-                0,
-                printable(self.title),
-                self.book.style(bold=True, font_size=11, font_color=NAVY),
-            )
         for row, text, style, bold in self._notes:
             self.page.merge_range(row, 0, row, span - 1, "", style)
             self.page.write_string(row, 0, text, style)

@@ -24,7 +24,8 @@ def set_up(worksheet: Any, title: str) -> None:
     worksheet.hide_gridlines(2)
     worksheet.set_paper(9)
     worksheet.set_margins(0.5, 0.5, 0.5, 0.7)
-    footer = printable(title)[:45].replace("&", "&&").replace("[", "(").replace("]", ")")
+    short = title if len(title) <= 45 else f"{title[:44]}…"
+    footer = printable(short).replace("&", "&&").replace("[", "(").replace("]", ")")
     font = '&"Arial,Regular"&9&K595959'
     worksheet.set_footer(f"&L{font} {footer}&C{font}&A&R{font}Page &P", {"margin": 0.35})
 

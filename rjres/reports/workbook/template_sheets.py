@@ -5,8 +5,10 @@ keeps its cell from run to run.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
+from rjres.reports.measures import SCALES
 from rjres.reports.templates import Template, templates
 from rjres.reports.terminal import decimals_for
 from rjres.reports.totals import Close, size_of
@@ -26,8 +28,8 @@ _TITLES = {
     "S.19.01": "Non-life insurance claims",
 }
 _BORDER = {"border": 1, "border_color": "#BFBFBF"}
-_ROW_HEIGHT = 12
-"""In points: the least for type of 9."""
+_ROW_HEIGHT, _TURNED_HEIGHT = 12, 105
+"""In points: the least for type of 9, and enough for the longest line's name on end."""
 _FULL_WIDTH, _MOST_ADDED = 830, 8
 """Narrow columns are widened to this many pixels in all, by at most this many characters each.
 That width prints at about 85%, where a line's three blocks share a page."""
@@ -40,15 +42,11 @@ def template_sheets(book: Book, close: Close) -> list[Sheet]:
     for code, title in _TITLES.items():
         if not (tables := [template for template in found if template.code == code]):
             continue
-        unit = Unit(0, decimals_for(size), None)
-        # Sixteen years of large amounts would not print across one page.
-        while code == "S.19.01" and unit.thousands < 3 and _is_too_wide(_widths(tables, unit)):
-            unit = Unit(unit.thousands + 1, 0, "each table's currency", close.thousands)
-        widths = _widths(tables, unit)
+        unit, turned = _fitted(tables, Unit(0, decimals_for(size), None, close.thousands))
+        widths = _widths(tables, unit, turned)
         sheet = book.sheet(code, f"{code}  {title}", widths)
         sheet.labels = 2
-        scaled = [f"Amounts are shown in {unit.words}."] * bool(unit.thousands)
-        sheet.note(_NOTICE, *scaled, font_color="#595959")
+        sheet.note(_NOTICE, font_color="#595959")
         if not close.discounted and code != "S.18.01":
             sheet.note(
                 "Where the spec gives no discount curve, the figures headed discounted are "
@@ -61,18 +59,24 @@ def template_sheets(book: Book, close: Close) -> list[Sheet]:
             together = list(group)
             sheet.groups.add(sheet.row)
             for template in together:
-                _draw(sheet, template, _rows_in_use(together), unit)
+                _draw(sheet, template, _rows_in_use(together), unit, turned)
         if code == "S.19.01":
             sheet.page.freeze_panes(0, 2)
         sheets.append(sheet)
     return sheets
 
 
-def _is_too_wide(widths: Sequence[float]) -> bool:
-    return not fits_across(sum(7 * width + 5 for width in widths if width))
+def _fitted(tables: Sequence[Template], unit: Unit) -> tuple[Unit, bool]:
+    """The unit in which the sheet prints across one page, and whether its headings are turned."""
+    for thousands in range(4):
+        scaled = replace(unit, thousands=thousands, decimals=0) if thousands else unit
+        for turned in (False, True) if tables[0].code == "S.17.01" else (False,):
+            if fits_across(sum(7 * w + 5 for w in _widths(tables, scaled, turned) if w)):
+                return scaled, turned
+    return scaled, turned
 
 
-def _widths(tables: Sequence[Template], unit: Unit) -> list[float]:
+def _widths(tables: Sequence[Template], unit: Unit, turned: bool) -> list[float]:
     """In characters: just enough for the labels, the codes and each column's figures."""
     points: dict[int, float] = {}
     used = {0, 1}
@@ -84,6 +88,7 @@ def _widths(tables: Sequence[Template], unit: Unit) -> list[float]:
             (places[code], width_of(word, 9, bold=True))
             for code, label in table.columns.items()
             for word in label.split()
+            if not turned
         ]
         needs += [(places[c], width_of(unit(value), 9)) for (_, c), value in table.values.items()]
         for place, need in needs:
@@ -113,9 +118,12 @@ def _rows_in_use(tables: Sequence[Template]) -> set[str]:
     return set(rows[min(filled, default=0) :])
 
 
-def _draw(sheet: Sheet, template: Template, in_use: set[str], unit: Unit) -> None:
-    sheet.blocks.add(sheet.row)
+def _draw(sheet: Sheet, template: Template, in_use: set[str], unit: Unit, turned: bool) -> None:
+    if template.values:
+        sheet.blocks.add(sheet.row)
     heading = f"{template.title}. {template.scope}" if template.scope else template.title
+    if unit.thousands:
+        heading += f". Shown in {SCALES[unit.thousands + unit.given]}"
     sheet.note(heading, bold=True, font_color=NAVY)
     notes = list(template.remarks)
     if template.code == "S.17.01" and notes:
@@ -123,14 +131,20 @@ def _draw(sheet: Sheet, template: Template, in_use: set[str], unit: Unit) -> Non
     for gap in template.gaps:
         sheet.note(gap, bold=True, font_color=RED)
     if template.rows:
-        _table(sheet, template, in_use if template.values else set(), unit)
+        _table(sheet, template, in_use if template.values else set(), unit, turned)
     sheet.note(*notes, *(f"Caution: {caution}" for caution in template.cautions), "")
 
 
-def _table(sheet: Sheet, template: Template, in_use: set[str], unit: Unit) -> None:
+def _table(sheet: Sheet, template: Template, in_use: set[str], unit: Unit, turned: bool) -> None:
     book, top = sheet.book, sheet.row
     head = book.style(
-        bold=True, font_color="white", bg_color=NAVY, text_wrap=True, valign="top", align="center"
+        bold=True,
+        font_color="white",
+        bg_color=NAVY,
+        text_wrap=True,
+        valign="top",
+        align="center",
+        rotation=90 * turned,
     )
     labels = ["", "", *template.columns.values()]
     for place, label in enumerate(labels):
@@ -140,9 +154,8 @@ def _table(sheet: Sheet, template: Template, in_use: set[str], unit: Unit) -> No
         for place, label in enumerate(labels)
         if sheet.widths[place]
     )
-    sheet.heights |= (
-        {top: 11.25 * max(lines) + 1.5, top + 1: _ROW_HEIGHT} if in_use else {top: 0, top + 1: 0}
-    )
+    height = _TURNED_HEIGHT if turned else 11.25 * max(lines) + 1.5
+    sheet.heights |= {top: height * bool(in_use), top + 1: _ROW_HEIGHT * bool(in_use)}
     sheet.row += 1
     code = book.style(font_color="#595959", align="center", **_BORDER)
     for place, column in enumerate(template.columns, 2):

@@ -7,7 +7,7 @@ from rjres.reports.measures import NO_PROVISION, RESERVE, TRIANGLE
 from rjres.reports.totals import Close, label_of, retained, status_of
 from rjres.reports.workbook.models import method_rows
 from rjres.reports.workbook.pack import pictures
-from rjres.reports.workbook.pack.pack import Pack, Part, shortened, show
+from rjres.reports.workbook.pack.pack import BRIEF_NAME, Pack, Part, shortened, show
 from rjres.reports.workbook.pack.page import ALARM, GRID, LINK, Entry, Head, Kind, Page
 from rjres.reports.workbook.plot_kinds import Chart
 from rjres.reports.workbook.text_width import lines_of
@@ -40,7 +40,7 @@ def overview(pack: Pack) -> Part:
             "The provision",
             "The best estimate is gross, and the margin rests on net capital" * close.reinsured,
         )
-        show(page, statements.provision(close, most), status=True)
+        show(page, statements.provision(close, most), status=True, longest=BRIEF_NAME)
     elif close.not_paid:
         _not_paid(page, close)
     lines = min(len(close.run.segments) + wrapped, _MOST_LINES)
@@ -48,7 +48,7 @@ def overview(pack: Pack) -> Part:
     page.charts(_charts(pack), greatest - (greatest - least) * (lines - 1) / (_MOST_LINES - 1))
     if close.provided:
         page.heading("Paid, reserved and booked", "Gross and undiscounted")
-        show(page, statements.reserves(close, most))
+        show(page, statements.reserves(close, most), longest=BRIEF_NAME)
         if unearned := close.whole.unearned if close.whole else 0:
             page.notes(
                 f"Claims that have yet to occur, with a mean of {pack.unit(unearned)}, are in "
@@ -60,7 +60,7 @@ def overview(pack: Pack) -> Part:
         _methods(page, close, close.run.segments[0])
     if close.provided:
         page.heading("Capital", "Reserve risk only" + ", net of reinsurance" * close.reinsured)
-        show(page, statements.capital(close, most))
+        show(page, statements.capital(close, most), longest=BRIEF_NAME)
         page.notes(assurance.capital_basis(close))
         page.notes(assurance.track_record(close))
     page.notes(assurance.convergence(close))

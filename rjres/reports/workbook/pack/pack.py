@@ -19,8 +19,8 @@ MOST_LINES = 20
 
 _DIGITS = 9
 """The most that a column of the grid holds in bold."""
-_LONGEST_NAME = 44
-"""About two lines of the first column."""
+_LONGEST_NAME, BRIEF_NAME = 90, 44
+"""About four lines of the first column, and the two that page one can spare."""
 _MOST_NOTES = 10
 """About a fifth of a page."""
 
@@ -39,6 +39,7 @@ class Pack:
         self.book, self.plotter, self.close = book, plotter, close
         self.concerns = concerns(close)
         fitted = [(close.rate(s), s) for s in close.run.segments if s.reserve]
+        fitted = [each for each in fitted if each[1].measure != "count"] or fitted
         # A change can be as large as the reserve, and its sign takes the room of a digit.
         widest = [
             rate * max(abs(paid_to_date(s)) + size_of(s), 10 * size_of(s)) for rate, s in fitted
@@ -74,9 +75,9 @@ class Pack:
             yield f"Discounting: {listing(curves, 3)}"
 
 
-def shortened(name: str) -> str:
-    """A segment's name, short enough to leave room for the figures."""
-    return name if len(name) <= _LONGEST_NAME else f"{name[:25]}…{name[-18:]}"
+def shortened(name: str, most: int = _LONGEST_NAME) -> str:
+    """A segment's name, without its middle if it would leave no room for the figures."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
 def merged_notes(notes: Mapping[str, Sequence[str]]) -> list[str]:
@@ -93,7 +94,9 @@ def merged_notes(notes: Mapping[str, Sequence[str]]) -> list[str]:
     return merged[:_MOST_NOTES] + [f"{more} more notes are in results.json."] * bool(more)
 
 
-def show(page: Page, statement: Statement, status: bool = False) -> None:
+def show(
+    page: Page, statement: Statement, status: bool = False, longest: int = _LONGEST_NAME
+) -> None:
     """A table of segments, with or without their status."""
     unsettled = any(line.status == "not converged" for line in statement.lines)
     wide = unsettled and len(statement.figures) + 3 <= len(GRID)
@@ -103,7 +106,7 @@ def show(page: Page, statement: Statement, status: bool = False) -> None:
         *(Head(figure.heading, figure.kind) for figure in statement.figures),
     ]
     entries = [
-        Entry((shortened(line.label), *[line.status] * status, *line.values), line.role)
+        Entry((shortened(line.label, longest), *[line.status] * status, *line.values), line.role)
         for line in (statement.lines if status else statement.without_status())
     ]
     page.table(heads, entries)

@@ -169,7 +169,7 @@ def _link_ratios(
     rows, ratios, departures = having[-max(room, 4) :], found.ratios, found.departures
 
     def cells(values: Floats) -> list[float | None]:
-        return [None if math.isnan(x) else x for x in values[: len(steps)].tolist()]
+        return [x if math.isfinite(x) else None for x in values[: len(steps)].tolist()]
 
     def entry(label: str, values: Floats, role: str, looks: dict[int, Look]) -> Entry:
         # A ratio of 1,000 or more needs the room of its decimals.
