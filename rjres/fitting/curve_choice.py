@@ -10,6 +10,8 @@ from rjres.models.settings import Settings
 from rjres.results.run import CurveResult
 from rjres.text import amount, listing
 
+CONSIDER_AVERAGE = ", so consider tail.curve: average"
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -104,7 +106,7 @@ def choose(rows: Sequence[CurveResult], criterion: str) -> Choice:
         sentence += (
             f", but the curves are too close to call: {listing([row.curve for row in rivals])} "
             f"{'is' if len(rivals) == 1 else 'are'} {rule.margin}, with reserves "
-            f"{_range([best, *rivals])}, so consider tail.curve: average"
+            f"{_range([best, *rivals])}{CONSIDER_AVERAGE}"
         )
     return Choice({best.curve: 1.0}, criterion, sentence + ".", tuple(warnings))
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rjres.cautions import Flagged, cautions_of
 from rjres.errors import NotApplicableError
+from rjres.fitting.curve_choice import CONSIDER_AVERAGE
 from rjres.fitting.fit import compare_curves
 from rjres.fitting.sampling import Mapper, serial
 from rjres.fitting.task import ModelRun
@@ -146,7 +147,8 @@ def _finding(result: ModelResult) -> str:
     sentence = result.recommendation or ""
     if result.curve == "average":
         return sentence
-    sentence = f"In {result.model}, auto takes {sentence.removeprefix('Use ')}"
+    sentence = sentence.removeprefix("Use ").replace(CONSIDER_AVERAGE, "")
+    sentence = f"In {result.model}, auto takes {sentence}"
     if record := tail_record(result.model, result.criterion or ""):
         sentence += f" On real tails that rule {outcome(record)}."
     return sentence
