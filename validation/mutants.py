@@ -14,8 +14,10 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import find_spec, module_from_spec
+from importlib.machinery import ModuleSpec
+from types import ModuleType
 
 import grimp
 import pytest
@@ -99,6 +101,23 @@ def _behaviour(source: str) -> str:
     return ast.dump(tree)
 
 
+@dataclass(frozen=True)
+class _Planter:
+    """Gives the import system this source for one module."""
+
+    module: str
+    source: str
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name == self.module else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        exec(self.source, vars(module))
+
+
 def passes(module: str, source: str) -> bool:
     """Whether the tests pass with this source in the module's place."""
     if child := os.fork():
@@ -108,8 +127,7 @@ def passes(module: str, source: str) -> bool:
         signal.alarm(_MOST_SECONDS)
         for stream in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-        sys.modules[module] = loaded = module_from_spec(find_spec(module))
-        exec(compile(source, loaded.__file__, "exec"), vars(loaded))
+        sys.meta_path.insert(0, _Planter(module, source))
         options = ["-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
         status = any(pytest.main([*options, str(ROOT / path)]) for path in TESTS)
     finally:
@@ -141,8 +159,9 @@ def _change(before: str, after: str) -> str:
 def main(chosen: list[str]) -> None:
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     _load_the_rest()
-    if not passes(MODULES[0], source_of(MODULES[0])):
-        sys.exit("The tests fail with no fault planted.")
+    for module in (MODULES[0], MODULES[-1]):
+        if not passes(module, source_of(module)):
+            sys.exit("The tests fail with no fault planted.")
     for module, right, wrong in SLIPS if not chosen or "slips" in chosen else ():
         if right not in source_of(module):
             sys.exit(f"{module} no longer has {right}. Bring SLIPS up to date.")
