@@ -19,11 +19,14 @@ from tests.runs import figures
 
 
 @cache
-def run(folder, text):
+def run(folder, text, with_workbook):
     """The results, with where they went and what was dumped; or the words of a refusal."""
     (folder / "spec.yaml").write_text(text, encoding="utf-8")
     arguments = ["run", str(folder / "spec.yaml"), "--workers", "1", "--overwrite", "--quiet"]
-    result = CliRunner().invoke(main, arguments, env={"RJRES_TRACEBACK": "1"})
+    with pytest.MonkeyPatch.context() as patch:
+        if not with_workbook:  # It takes half the time, and one for each key is enough.
+            patch.setattr("rjres.runner.run.write_workbook", lambda *_: None)
+        result = CliRunner().invoke(main, arguments, env={"RJRES_TRACEBACK": "1"})
     assert result.exit_code in (0, 2, 3), (result.output, result.exception)
     if result.exit_code == 2:
         return result.stderr
@@ -37,7 +40,9 @@ def run(folder, text):
 
 
 def outcome(folder, example, *value):
-    found = run(folder, yaml.safe_dump(spec_of(example.keys(*value))))
+    found = run(
+        folder, yaml.safe_dump(spec_of(example.keys(*value))), [*value] == example.values[:1]
+    )
     if isinstance(found, str):
         assert not value, found
         return "refused"

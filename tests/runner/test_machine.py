@@ -103,6 +103,26 @@ def test_a_fault_of_the_machine_is_not_a_segments(tmp_path, monkeypatch, fault):
     assert contents(tmp_path / "out") == earlier
 
 
+@pytest.mark.parametrize("command", [["run"], ["compare-tails"], ["backtest", "--as-of", 2024]])
+def test_a_run_in_which_nothing_was_fitted_replaces_nothing(tmp_path, command):
+    rjres("run", write_spec(tmp_path), "--workers", 1)
+    earlier = contents(tmp_path / "out")
+    rows = ["origin,1,2,3,4", "2022,0,0,0,0", "2023,0,0,0,", "2024,0,0,,", "2025,0,,,"]
+    (tmp_path / "zeros.csv").write_text("\n".join(rows))
+    empty = {"triangle": {"path": "zeros.csv", "basis": "incremental"}}
+    words = (
+        *command,
+        write_spec(tmp_path, empty, tail={}),
+        "--workers",
+        1,
+        "--overwrite",
+        "--output",
+    )
+    assert "are kept" in rjres(*words, tmp_path / "out", status=1).stderr
+    assert contents(tmp_path / "out") == earlier
+    rjres(*words, tmp_path / "new", status=3)
+
+
 @pytest.mark.parametrize("workers", [["--workers", 1], []], ids=["inline", "threads"])
 def test_the_manifest_has_the_segments_whole_cpu_time(tmp_path, workers):
     spec = write_spec(tmp_path, tail={"curve": "auto"}, sampler={"draws": 10_000})
