@@ -134,10 +134,11 @@ def horizon_sheet(book: Book, run: RunResult) -> None:
     ]
     periods = sorted({extra for *_, means in horizons for extra in means})
     sheet = book.sheet("Horizon", "The mean reserve by the number of extra periods")
-    sheet.note("These are the model's own means, before any adjustment.")
     rows = (
         (name, model, curve, *map(means.get, periods)) for name, model, curve, means in horizons
     )
     sheet.listing(
         [*_NAMES, *columns("amount", *(f"+{extra}" for extra in periods))], rows, frozen=3
     )
+    sheet.row += 1
+    sheet.note("These are the model's own means, before any adjustment.")
