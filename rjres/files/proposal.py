@@ -14,6 +14,9 @@ from rjres.files.meaning.premium import EXPOSURE, NET
 from rjres.files.reader import Reading, TriangleReader
 from rjres.files.source import CompanionSource, TriangleSource
 
+# 'Reported' may head counts beside 'Incurred' amounts. Each try reads the table once more.
+_MOST_TRIED = 3
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -41,15 +44,17 @@ def propose(source: TriangleSource) -> Proposal:
         except InputError as error:
             left_out.append(f"The spec leaves out the premium. {error}")
     readings = read_segment(reader, source, Path(), None)
+    faults: dict[str, str] = {}
     for key, keys in _companions(reader, found) if first.measure == "paid" else ():
         companion = {key: CompanionSource.model_validate(keys)}
         try:
             paired = read_segment(reader, source, Path(), None, **companion)
         except InputError as error:
-            left_out.append(f"The spec leaves out {error}")
+            faults.setdefault(key, f"The spec leaves out {error}")
         else:
+            left_out += [fault for other, fault in faults.items() if other != key]
             return Proposal(source, paired, found.choices, {key: keys}, tuple(left_out))
-    return Proposal(source, readings, found.choices, {}, tuple(left_out))
+    return Proposal(source, readings, found.choices, {}, (*left_out, *faults.values()))
 
 
 def _read_somehow(reader: TriangleReader, source: TriangleSource) -> Proposal:
@@ -85,8 +90,8 @@ def _companions(reader: TriangleReader, found: Proposal) -> Iterator[tuple[str, 
                 if kind_of_choice(other) == kind
                 and (distance := _distance(taken, other)) is not None
             ]
-            if distances:
-                keys = dict(others[min(distances)[1]].keys)
+            for _, n in sorted(distances)[:_MOST_TRIED]:
+                keys = dict(others[n].keys)
                 if found.source.range and "sheet" in keys:
                     keys.setdefault("range", None)
                 yield kind, keys

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.assembly.assemble import assemble
 from rjres.files.assembly.raw_triangle import RawTriangle
@@ -14,8 +13,15 @@ from rjres.files.formats.input_file import InputFile
 from rjres.files.labels.vocabulary import says
 from rjres.files.meaning.basis import companion_basis, settle_basis
 from rjres.files.meaning.contents import Wording, contents_of, wording_of
+from rjres.files.meaning.financial_years import FinancialYears, financial_years
 from rjres.files.meaning.premium import EXPOSURE
-from rjres.files.meaning.ratios import Ratios, doubt_about_ratios, may_be_ratios, settle_ratios
+from rjres.files.meaning.ratios import (
+    Ratios,
+    doubt_about_percentages,
+    doubt_about_ratios,
+    may_be_ratios,
+    settle_ratios,
+)
 from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.reading import Reading
 from rjres.files.source import Basis, TriangleSource, listed, setting
@@ -27,7 +33,6 @@ from rjres.files.tables.placed import PlacedTable, place_table
 from rjres.files.tables.stacks import pick_from_stack
 from rjres.files.tables.wide import read_wide
 from rjres.files.tables.wide_table import WideTable
-from rjres.triangle.periods import closing_month
 
 __all__ = ["Reading", "TriangleReader"]
 
@@ -73,8 +78,13 @@ class TriangleReader:
         for (raw, table), wording in zip(found.raws, found.wordings, strict=True):
             with _at(_location(str(path), table, raw.name, source)):
                 built = assemble(raw, found.basis, source, valuation_date, purpose, ratios)
-            if built.holds_whole_years and valuation_date and len(found.raws) == 1:
-                return self._by_financial_year(source, base, valuation_date, purpose)
+            if not (readings or found.is_claims or source.year_end):
+                is_large = built.holds_whole_years and len(found.raws) == 1
+                sign = financial_years(built.triangle, wording.origins, is_large=is_large)
+                if sign and (
+                    whole := self._by_financial_year(source, base, valuation_date, purpose, sign)
+                ):
+                    return whole
             contents = replace(
                 contents_of(wording, raw, found.basis, source),
                 place=(describe(table), wording.value, repr(sorted(source.where.items()))),
@@ -154,7 +164,9 @@ class TriangleReader:
             return found, None
         is_marked = source.unit or wording.has_percent_signs
         if not (is_marked or may_be_ratios(raws, found.basis, wording.amounts)):
-            return found, None
+            is_judged = purpose.role == "projection" and source.premium
+            doubts = doubt_about_percentages(raws, found.basis) if is_judged else ()
+            return replace(found, notes=(*found.notes, *doubts)), None
         priced = found
         if source.premium is None and wording.premium and not says(wording.premium, EXPOSURE):
             with suppress(*(() if is_marked else (InputError,))):
@@ -182,18 +194,22 @@ class TriangleReader:
         return priced, ratios
 
     def _by_financial_year(
-        self, source: TriangleSource, base: Path, valuation_date: date, purpose: Purpose
+        self,
+        source: TriangleSource,
+        base: Path,
+        valuation_date: date | None,
+        purpose: Purpose,
+        sign: FinancialYears,
     ) -> tuple[Reading, ...]:
-        month = (closing_month(valuation_date) - 1) % 12 + 1
-        note = Flagged(
-            f"The origins are taken as whole years that end in month {month}, as the valuation "
-            "does, because the first column is too large for a part of a year. Confirm that with "
-            f"{setting('year_end', month)}, or set year_end to 12.",
-            "valuation_date",
-        )
-        shifted = source.model_copy(update={"year_end": month})
-        readings = self.read(shifted, base, valuation_date, purpose)
-        return tuple(replace(each, warnings=(note, *each.warnings)) for each in readings)
+        """The same table with years that end at its valuation, if they are then whole."""
+        shifted = source.model_copy(update={"year_end": sign.month})
+        try:
+            readings = self.read(shifted, base, valuation_date, purpose)
+        except InputError:
+            return ()
+        if readings[0].triangle.calendar.first_age_months != 12:
+            return ()
+        return tuple(replace(each, warnings=(sign.note, *each.warnings)) for each in readings)
 
     def _place(
         self, table: LongTable, source: TriangleSource, valuation_date: date | None, key: object

@@ -11,7 +11,11 @@ from rjres.files.assembly.balances import as_balances
 from rjres.files.assembly.future import without_future
 from rjres.files.assembly.gaps import lumped_cells, with_gaps_settled
 from rjres.files.assembly.newest_origins import with_newest_origins
-from rjres.files.assembly.part_period import about_last_diagonal, holds_whole_years
+from rjres.files.assembly.part_period import (
+    about_first_column,
+    about_last_diagonal,
+    holds_whole_years,
+)
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.meaning.ratios import Ratios, times_premium
 from rjres.files.meaning.seasonality import share_from_finer_origins
@@ -73,6 +77,7 @@ def assemble(
     notes = [*raw.notes, *gap_notes, *doubts, *plausibility.about_as_of(triangle, source.as_of)]
     if not is_claim_list:
         notes += about_last_diagonal(fine, valuation_date)
+        notes += about_first_column(fine) if source.year_end is None else ()
     notes += [*grain_notes, *plausibility.about_calendar(coarse, valuation_date)]
     share, months = raw.earned_share, coarse.calendar.origin_months
     if months > fine.calendar.origin_months:

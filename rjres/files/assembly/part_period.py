@@ -55,8 +55,25 @@ def holds_whole_years(triangle: Triangle) -> bool:
 
     Even if claims are paid at once, an origin 3 months old has a quarter of its amount at 15.
     """
+    return _is_counted_to_mid_period(triangle) and _starts_too_large(triangle)
+
+
+def about_first_column(triangle: Triangle) -> tuple[str, ...]:
+    """Where dates or ages make the first column a part of a year, and its size does not."""
+    if not _starts_too_large(triangle):
+        return ()
+    text = (
+        f"The first column is taken to be {triangle.calendar.first_age_months} months old, and the "
+        "newest origin is reserved for those months alone, but the column is large enough for a "
+        f"whole year. If the origins are financial years, set {setting('year_end')}. If they are "
+        "calendar years, set it to 12."
+    )
+    return (Flagged(text, "valuation_date"),)
+
+
+def _starts_too_large(triangle: Triangle) -> bool:
     calendar, both = triangle.calendar, triangle.observed[:, :2].all(axis=1)
-    if not _is_counted_to_mid_period(triangle) or calendar.development_months != 12:
+    if calendar.development_months != 12 or calendar.first_age_months >= 12:
         return False
     totals = triangle.cumulative[both, :2].sum(axis=0)
     limit = _MOST_SEASONAL * calendar.first_age_months / 12

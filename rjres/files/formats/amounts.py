@@ -15,7 +15,7 @@ from rjres.files.source import setting
 
 _BLANKS = frozenset(
     {"", ".", "..", "...", "…", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nd", "n/d"}
-    | {"n.d.", "k.a.", "<na>", "\\n", "#n/a", "#na", "#nv", "#n/d", "#n/b", "#n/v"}
+    | {"n.d.", "k.a.", "<na>", "\\n", "#n/a", "#na", "#nv", "#n/d", "#n/b", "#n/v", "xxx"}
 )
 _CODES = (
     "EUR|USD|GBP|CHF|JPY|CNY|RMB|CAD|AUD|NZD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|TRY|ZAR|BRL|MXN|"

@@ -10,7 +10,7 @@ from rjres.errors import InputError
 from rjres.files.formats.grid import Cell, quoted, text_of
 from rjres.files.labels.elapsed import elapsed
 from rjres.files.labels.template_codes import code_position, is_code
-from rjres.files.labels.vocabulary import PRIOR, TOTAL, says
+from rjres.files.labels.vocabulary import TOTAL, names_prior_years, says
 from rjres.files.source import setting
 from rjres.triangle.periods import Period, is_month_end, parse_period, straddling_year
 
@@ -154,7 +154,7 @@ def _are_boundaries(periods: Iterable[Period | None]) -> bool:
 
 def _is_no_single_period(cell: Cell) -> bool:
     has_words = isinstance(cell, str) and any(letter.isalpha() for letter in cell)
-    return has_words and (says(cell, PRIOR) or says(cell, TOTAL))
+    return has_words and (names_prior_years(str(cell)) or says(cell, TOTAL))
 
 
 def _of_one_length(axis: Axis, periods: list[Period]) -> list[Period]:

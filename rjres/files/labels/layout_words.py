@@ -21,6 +21,12 @@ BEST_ESTIMATES = re.compile(
     r"|meilleure estimation (?:\w+ ){0,3}provision|mejor estimacion (?:\w+ ){0,5}provision"
     r"|migliore? stima (?:\w+ ){0,5}riserv|melhor estimativa (?:\w+ ){0,5}provis"
 )
+INCURRED_WITH_IBNR = re.compile(
+    r"(?<!case )incurred (?:claims|loss(?:es)?) and allocated (?:\w+ )?adjustment expenses? net of"
+    r"|incurred net losses and defense|(?:incurred|aufwand|charges?) (?:\w+ ){0,2}"
+    r"(?:incl\w*|inkl\w*|with|plus|y compris) ibn"
+)
+"""The titles of ASC 944's table and of Schedule P's Part 2, whose incurred claims hold IBNR."""
 CURRENT_ESTIMATE = re.compile(
     r"(?:current|latest) estimate|aktuelle schatzung|estimation (?:actuelle|courante)"
     r"|estimacion actual|stima (?:attuale|corrente)|estimativa (?:atual|corrente)"
@@ -47,3 +53,10 @@ LOSS_RATIOS = re.compile(
     r"(?:loss|claims?) ratio|schadenquote|\bs (?:sur )?p\b|sinistralit|siniestralidad"
     r"|sinistralidade|sinistri (?:a |su )?premi|of (?:\w+ )?premium"
 )
+BOTH_BASES = re.compile(
+    r"(?:accident|schaden|anfall|survenance|accadimento|acidente).{0,25}?(?:/|\bor\b|\bo[ud]?\b|oder)"
+    r".{0,25}?(?:underwriting|zeichnung|souscription|suscripci|sottoscrizione|subscri)\w*"
+    r"(?: year)?",
+    re.IGNORECASE,
+)
+"""A choice such as "Accident year / Underwriting year". It is matched against the text itself."""

@@ -68,11 +68,18 @@ def run_down(grid: Grid, row: int, column: int) -> Run | None:
 
 def as_run(cells: Sequence[Cell], lines: Sequence[int]) -> Run | None:
     """These labels as a run, if they are distinct and spaced as periods are."""
+    run = _as_run(tuple(cells)) if len(cells) > 1 else None
+    return run and run._replace(lines=tuple(lines))
+
+
+@lru_cache(maxsize=1 << 8)
+def _as_run(cells: tuple[Cell, ...]) -> Run | None:
+    """The tables of a stack have the same labels, and each is asked about many times."""
     kinds = {kind_of(cell) for cell in cells}
-    if len(cells) < 2 or len(kinds) > 1 or None in kinds:
+    if len(kinds) > 1 or None in kinds:
         return None
     is_dated = kinds == {_PERIOD}
-    readings = (_run_of(places, lines, is_dated) for places in _readings(cells, is_dated))
+    readings = (_run_of(places, is_dated) for places in _readings(cells, is_dated))
     return max(filter(None, readings), key=lambda run: run.is_exact, default=None)
 
 
@@ -123,7 +130,7 @@ def _readings(cells: Sequence[Cell], is_dated: bool) -> list[list[float]]:
     return [numbers]
 
 
-def _run_of(places: Sequence[float], lines: Sequence[int], is_dated: bool) -> Run | None:
+def _run_of(places: Sequence[float], is_dated: bool) -> Run | None:
     quarters = np.diff(np.sort(4 * np.array(places))).astype(np.int64)
     step = int(np.gcd.reduce(quarters)) / 4
     if not quarters.all() or (step not in _STEPS and not (is_dated and step == 24)):
@@ -134,4 +141,4 @@ def _run_of(places: Sequence[float], lines: Sequence[int], is_dated: bool) -> Ru
     is_widening = step > 1 and len(places) > 3 and all(rises) and quarters.max() <= 48
     if coverage < 1 and not (coverage >= _LEAST_COVERAGE or is_widening):
         return None
-    return Run(tuple(lines), is_dated, coverage == 1, min(places), step)
+    return Run((), is_dated, coverage == 1, min(places), step)

@@ -68,7 +68,7 @@ def lay_out(records: Records, source: TriangleSource, valuation_date: date | Non
     rows = origins.rows[records.origins]
     _require_after_origin(records, ages.months)
     start = origins.start if is_dated else None
-    ages = _at_mid_period(ages, rows, records.nonzero, start, valuation_date)
+    ages = _at_mid_period(ages, rows, records.nonzero, start, valuation_date, source)
     ends = rows * ages.origin_months + ages.months
     kept = (ages.months > 0) & (ends <= _last_month(source, origins, ages, start))
     if not kept.any():
@@ -211,7 +211,12 @@ def _require_after_origin(records: Records, ages: Ints) -> None:
 
 
 def _at_mid_period(
-    ages: Ages, rows: Ints, nonzero: Mask, start: int | None, valuation_date: date | None
+    ages: Ages,
+    rows: Ints,
+    nonzero: Mask,
+    start: int | None,
+    valuation_date: date | None,
+    source: TriangleSource,
 ) -> Ages:
     """Periods that are only counted end at the valuation date, which gives ages 9, 21, 33."""
     if not (ages.counted and ages.step and start and valuation_date and nonzero.any()):
@@ -229,6 +234,12 @@ def _at_mid_period(
         f"latest diagonal is short, remove the valuation date and set {setting('as_of')} to the "
         "last full period."
     )
+    if ages.origin_months == 12 and source.year_end is None:
+        note = Flagged(
+            f"{note} The newest origin is reserved only for the months that have run. Confirm "
+            f"that with {setting('year_end', 12)}.",
+            "valuation_date",
+        )
     return replace(ages, months=ages.months - early, notes=(*ages.notes, note))
 
 

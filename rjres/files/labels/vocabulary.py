@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 
 from rjres.errors import InputError
 from rjres.files.formats.grid import Cell, text_of
@@ -46,7 +47,11 @@ SUMMARY = vocabulary(
     "|moyenne|ratio|selected|diagonal|endschaden|sigma",
 )
 TOTAL = vocabulary("sum|summe|somme|suma|somma|soma|all", "total|gesamt")
-PRIOR = vocabulary("pre|vor|avant|older|ante|prec", "prior|before|earlier|vorjahr|anteri|preced")
+_PRIOR = vocabulary(
+    "pre|vor|avant|older|alter|ante|antes|prec|previ[oa]s",
+    "prior|before|earlier|vorjahr|fruher|anteri|preced",
+)
+_UP_TO = re.compile(r"(?i)(?:≤|<=?|up to|bis|jusqu'(?:à|en)|hasta|fino al|até) ?(?:19|20)\d\d")
 IDENTIFIER = vocabulary("id|no|nr|number|code|index|key|ref|unnamed|grcode", "nummer|numero")
 PAID = vocabulary("paid|pagos?|pagad[oa]s?|pagat[io]", "payment|zahlung|paiement|payes|regle")
 INCREMENTAL = vocabulary(
@@ -65,6 +70,11 @@ _UNITS = (
 def says(cell: Cell, words: re.Pattern[str]) -> bool:
     """Whether a cell is text that holds one of the words."""
     return isinstance(cell, str) and words.search(spaced(cell)) is not None
+
+
+def names_prior_years(text: str) -> bool:
+    """Whether a label is like 'Prior' or '≤ 2014'."""
+    return says(text, _PRIOR) or _UP_TO.fullmatch(text) is not None
 
 
 def unit_months(cell: Cell) -> int | None:
@@ -103,6 +113,7 @@ def _key(text: str) -> str:
     return folded(text.replace("_", " "))
 
 
+@lru_cache(maxsize=1 << 12)
 def spaced(text: str) -> str:
     """AccidentYear and accident_year both as `accident year`."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text[:200])

@@ -16,6 +16,7 @@ from rjres.files.source import Basis, TriangleSource, listed
 from rjres.files.tables.captions import captions
 from rjres.files.tables.locate import Table
 from rjres.files.tables.long_search import LongTable
+from rjres.files.tables.titles import remarks
 from rjres.triangle.periods import PERIOD_NAMES
 from rjres.triangle.segment_data import OriginBasis
 
@@ -37,6 +38,8 @@ class Wording:
     """The heading of a long table's amounts."""
     bulk_reserves: str | None = None
     """The heading of the bulk reserves that the amounts include."""
+    remarks: tuple[str, ...] = ()
+    """The other texts on a sheet that holds this table alone."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,7 @@ def wording_of(
             found.is_percent,
             found.holds_estimates,
             found.by_balance_sheet_year,
+            remarks=remarks(table),
         )
     origin, _, value = (table.headings[column] for column in columns[:3])
     origin = next(
@@ -112,7 +116,7 @@ def contents_of(
     own = [] if raw.name is None else [Clue(raw.name, "value")]
     after_heading = int(clues[0].place == "heading")
     clues[after_heading:after_heading] = own
-    finding = settle_measure(clues, raw, basis, source.measure)
+    finding = settle_measure(clues, wording.remarks, raw, basis, source.measure)
     if wording.holds_estimates and not source.measure:
         finding = Finding("other", next((clue for clue in clues if clue.place == "title"), None))
     origin_basis, evidence = settle_origin_basis(

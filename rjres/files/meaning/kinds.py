@@ -1,8 +1,10 @@
 """What a heading or a title says that its amounts are, in the reader's six languages."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
+from rjres.files.labels.layout_words import INCURRED_WITH_IBNR
 from rjres.files.labels.vocabulary import PREMIUM, spaced, vocabulary
 
 Kind = Literal[
@@ -23,18 +25,29 @@ KIND_NAMES: dict[Kind, str] = {
 
 _UNIT = "(?:year|yr|period|quarter|qtr|month|date|dt|lag|delay)(?! end| to date)"
 _OF_UNIT = r"(?:annees?|exercices?|date|delai|mois|trimestre|anos?|fecha|mes|ann[oi]|data|mese)"
+_MONEY = "(?:[kmt]?(?:eur|usd|gbp|chf)\\w*|thousands|millions|dollars|pounds|sterling)"
+_HOW_OFTEN = "(?:annual|yearly|quarterly|monthly)"
 # "Payment year", "as reported to" and "net of salvage" use the words, and name no kind.
 _ASIDES = re.compile(
     rf"\b(?:(?<!claims )(?<!losses )(?<!cumulative )(?:paid|payment|incurred|reported) {_UNIT}"
     rf"|(?:^|by ){_UNIT}(?: of)? (?:paid|payment|reported|incurred)$|as reported (?:at|to|in|by|on)"
     r"|(?:for|on) (?:claims|losses) (?:incurred|reported)|in which \w+ \w+ (?:\w+ )?incurred"
+    rf"|(?:figures|data|results) (?:as )?reported|frequency {_HOW_OFTEN}|incurral"
+    rf"|(?<!claims )(?<!losses )reported (?:under|to the|in {_MONEY})"
     rf"|{_OF_UNIT} (?:d[eiou]|del) (?:paie|regle|pag)\w*|zahlungs?(?:jahr|datum|quartal|monat)"
     r"|(?:net of|excl\w*|ex|less|minus|without|before|after|ohne|nach|vor|hors|nets? de|netos? de"
     r"|sin|sem|al netto d\w+) (?:\w+ )?(?:ibn\w+|bulk|salvage|subro\w+|recover\w+|[au]?lae"
     r"|expenses?|\w*kosten|regress\w*|frais|recours|gastos|recobros|spese|recuperi|despesas)"
-    r"(?: and subro\w+)?|(?:medical|legal) expenses?|frais (?:medicaux|de soins)"
-    r"|gastos medicos|spese mediche|despesas medicas|krankheitskosten)\b"
+    r"(?: and subro\w+)?|(?:medical|legal) expenses?|frais (?:medicaux|de s(?:oins|ante))"
+    r"|gastos medicos|spese mediche|despesas medicas|(?:krankheits|heil)kosten)\b"
 )
+# Beside a word for payments, these say which payments, or when they were reported.
+_ASIDES_OF_PAID = re.compile(
+    r"\bas reported\b|\breported (?:at|as at|as of)\b|\b(?:on|for) reported (?:claims|losses)"
+    r"|^reported (?:paid (?:claims|loss\w*)|payments)$|\bcantidad\w*(?= pagad)"
+)
+_COMMENT_SIGN = re.compile(r"(?i)^\s*#+(?!\s*of\b)")
+"""It opens a title line of a text file, while in a heading it stands for "number"."""
 _NOT_REPORTED = re.compile(r"incurred but not (?:\w+ )?reported|non? (?:de)?clar\w+|nao avisad\w+")
 _NOT_SETTLED = re.compile(r"reported but not (?:\w+ )?(?:settled|paid)")
 
@@ -45,6 +58,7 @@ _PAID = vocabulary(
 )
 _REPORTED = vocabulary(
     "rpt|rptd|incd|incur|charges?|onere|oneri|incors[io]|cout des sinistres"
+    "|rep (?:claims?|loss(?:es)?)|notified (?:claims|losses)|p plus o ?s|costo sinistri"
     "|costo? de(?:i| los)? sinie?str\\w+|coste de (?:los )?siniestros|custos? com sinistros",
     "(?<!un)reported|incurr|incur ?loss|incorrid|(?<!regulierungs)aufw[ae]+nd|gemeldet|declares"
     "|reportad|avisad|declarad|denunciat",
@@ -61,13 +75,16 @@ _RESERVE = vocabulary(
     "reserve|ruckstellung|rueckstellung",
 )
 _COUNT = vocabulary(
+    r"n(?:um|b)?claims|claims?nb|zahl der schaden|"
     r"counts?|cnts?|qtde?|freq|frequenc[ey]|claims? numbers|numbers? (?:reported|settled|closed)"
     r"|(?:numbers?|num|no|nr|nb|n)(?: of)? (?:\w+ ){0,2}(?:claims|losses|payments|notifications)"
     r"|(?:nombres?|nbr?e?|numero|num|n|cantidad|quantidade)(?: d\w{0,2})?"
     r" (?:sinie?str\w+|dossiers|casos|denunce|reclam\w+)",
     r"claims?count|anzahl(?! (?:der )?(?:jahre|monate))|stuckzahl|schadenzahl\b|haufigkeit",
 )
-_BARE_COUNT = re.compile(r"\b(?:numbers?|num|nbr?|nombre|numero|cantidad|quantidade|stuck)\b")
+_BARE_COUNT = re.compile(r"\b(?:numbers?|num|nbr?e?|nombre|numero|cantidad|quantidade|stuck)\b")
+_AMOUNT = r"(?:amounts?|costs?|montants?|betra\w+|import[eio]s?|valor(?:es)?)"
+_WITH_AMOUNTS = re.compile(rf"\b(?:and|und|et|y|e) {_AMOUNT}\b|\b{_AMOUNT} (?:and|und|et|y|e)\b")
 _EXPENSES = vocabulary(
     "[au]?lae|dcce?|aoe|exp|expenses?|fees|frais|honoraires|gastos|spese|despesas",
     "(?:handling|adjust\\w+|defen[cs]e|legal) costs?|kosten|regulierungsaufw",
@@ -75,7 +92,10 @@ _EXPENSES = vocabulary(
 _RECOVERIES = vocabulary(
     "recours|recobros?|recuperi|ressarcimentos?|salvados", "salvage|subro|recover|regress"
 )
-_CLAIMS = r"(?:loss(?:es)?|claims?|indemnity|sinie?str\w+|scha\w+|\w*zahlung\w*|paid|incurred)"
+_CLAIMS = (
+    r"(?:loss(?:es)?|claims?|indemnity|sinie?str\w+|scha\w+|\w*zahlung\w*|paid|incurred"
+    r"|payments?|reglements?|paiements?|pagos|pagament\w+|prestations)"
+)
 _WITH = r"(?:and|plus|incl\w*|inc|with|und|inkl\w*|mit|et|y|e|con|com|avec|compris)"
 _CLAIMS_WITH = re.compile(rf"{_CLAIMS}(?: \w+){{0,3}} {_WITH}\b|\b{_WITH} {_CLAIMS}")
 _LOSS_AND_EXPENSE = re.compile(r"\b(?:loss(?:es)?|indemnity) (?:[au]?lae|dcce?)\b")
@@ -95,6 +115,11 @@ RATIO = vocabulary(
     "|rapporto sinistri|(?:taux|indice|tasa|taxa|racio) d. sinie?stralid?[a-z]+",
 )
 CASE_BY_CASE = vocabulary("rbns|case|oslr|psap", "but not (?:yet )?settled|einzel|dossier")
+STUDY = vocabulary(
+    "review|study|analysis|analyse|etude|estudio|studio|estudo|analisis?|input",
+    "calcul|calcol|berechnung|estimat|evaluat|valutaz|bewertung|ermittlung",
+)
+"""A title with one of these names the work, such as a review of outstanding claims."""
 STATUS = vocabulary("state|etat|estado|stato", "status|statut|situa[czt]")
 """A column of these holds words such as 'paid' and 'outstanding' for the state of a claim."""
 MOVEMENT = vocabulary(
@@ -108,18 +133,19 @@ TO_DATE = vocabulary(
 _ALL_KINDS = (_PAID, _REPORTED, _CASE, _RESERVE, _COUNT, _EXPENSES, _RECOVERIES, MOVEMENT)
 
 
+@lru_cache(maxsize=1 << 12)
 def kind_named(text: str, *, is_heading: bool = False) -> Kind | None:
     """The kind that a text names, if any.
 
     A heading stands over the amounts themselves. A title or a name may be about the whole study,
     as "IBNR" and "Reserves 2024" are, so such words count only in a heading or on their own.
     """
-    words = _words(text)
+    words = _words(text if is_heading else _COMMENT_SIGN.sub("", text))
     is_direct = is_heading or is_plain(text)
-    if _AVERAGE.search(words):
+    if _AVERAGE.search(words) or (is_heading and INCURRED_WITH_IBNR.search(words)):
         return "other"
     if _COUNT.search(words) or (is_heading and _BARE_COUNT.search(words)):
-        return "count"
+        return "mixed" if _WITH_AMOUNTS.search(words) else "count"
     claims = _claims_named(words, is_heading=is_heading)
     if claims is None and is_heading and (_OTHER.search(words) or PREMIUM.search(words)):
         return None if RATIO.search(words) else "other"
@@ -135,6 +161,11 @@ def kind_named(text: str, *, is_heading: bool = False) -> Kind | None:
     return claims
 
 
+def is_loose_count(text: str) -> bool:
+    """Whether a heading says no more than 'Number' or 'Cantidad', which may head amounts too."""
+    return _COUNT.search(_words(text)) is None
+
+
 def names_reserves(text: str) -> bool:
     """Whether a text speaks of reserves, which may be case reserves or the study's subject."""
     return _RESERVE.search(_words(text)) is not None
@@ -145,6 +176,7 @@ def is_plain(text: str) -> bool:
     return not subject_of(text)
 
 
+@lru_cache(maxsize=1 << 12)
 def subject_of(text: str) -> frozenset[str]:
     """The words that are left without those of the kind: 'motor' in 'Motor paid claims'."""
     words = _words(text)
@@ -156,6 +188,8 @@ def subject_of(text: str) -> frozenset[str]:
 def _words(text: str) -> str:
     words = spaced(text.replace("+", " plus ").replace("&", " and ").replace("#", " number "))
     words = _NOT_SETTLED.sub("rbns", _NOT_REPORTED.sub("ibnr", words))
+    if _PAID.search(_ASIDES.sub(" ", words)):
+        words = _ASIDES_OF_PAID.sub(" paid ", words)
     return _ASIDES.sub(" ", words)
 
 
@@ -167,7 +201,8 @@ def _claims_named(words: str, *, is_heading: bool) -> Kind | None:
             return "reported"
     if reported and case and not paid:
         # "Outstanding on reported claims" is a reserve; "incurred, with case reserves" is not.
-        return "reported" if re.search(rf"\b{_WITH}\b", words) else "case_reserves"
+        is_total = re.search(rf"\b(?:{_WITH}|charges?|couts?)\b", words)
+        return "reported" if is_total else "case_reserves"
     if paid + reported + case > 1:
         return "mixed"
     if reported and is_heading and re.search(r"reserv|provis|riserv|stellung", words):

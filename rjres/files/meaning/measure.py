@@ -8,13 +8,16 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.files.assembly.raw_triangle import RawTriangle
-from rjres.files.labels.vocabulary import says
+from rjres.files.formats.grid import quoted
+from rjres.files.labels.vocabulary import says, vocabulary
 from rjres.files.meaning.basis import apparent_basis
 from rjres.files.meaning.clues import Clue
 from rjres.files.meaning.kinds import (
     CASE_BY_CASE,
     KIND_NAMES,
+    STUDY,
     Kind,
+    is_loose_count,
     is_plain,
     kind_named,
     names_reserves,
@@ -26,6 +29,8 @@ from rjres.triangle.segment_data import Measure
 # Of the CAS triangles known in 1997, 1% of the paid ones fall this often, and most reported ones.
 _FALLING_SHARE = 0.3
 _FEWEST_MOVEMENTS = 15
+# Over cumulative amounts, "inc" cannot be short for incremental.
+_INC = vocabulary("inc(?: ?(?:loss|losses|claims?))?$", "totinc$")
 
 
 @dataclass(frozen=True)
@@ -54,9 +59,16 @@ class Finding:
 
 
 def settle_measure(
-    clues: Sequence[Clue], raw: RawTriangle, basis: Basis, stated: Measure | None
+    clues: Sequence[Clue],
+    remarks: Sequence[str],
+    raw: RawTriangle,
+    basis: Basis,
+    stated: Measure | None,
 ) -> Finding:
-    """The nearest clue that the amounts allow. With none, they are paid claims."""
+    """The nearest clue that the amounts allow. With none, they are paid claims.
+
+    `remarks` are the sheet's other texts, which can raise a doubt and decide nothing.
+    """
     if stated:
         return Finding(stated, is_stated=True)
     doubt = None
@@ -70,9 +82,11 @@ def settle_measure(
         elif kind == "mixed":
             doubt = doubt or f"{clue} names {KIND_NAMES[kind]}"
         elif kind and _is_belied(kind, clue, raw, basis):
-            doubt = doubt or f"{clue} speaks of {KIND_NAMES[kind]}"
+            if not (basis == "cumulative" and says(clue.text, STUDY)):
+                doubt = doubt or f"{clue} speaks of {KIND_NAMES[kind]}"
         elif kind:
             return Finding(kind, clue)
+    doubt = doubt or _hint(clues, remarks, basis)
     if doubt is None and _often_fall(raw, basis):
         doubt = "their totals often fall, as those of reported claims do"
     if doubt is None:
@@ -94,22 +108,35 @@ def kind_of_clue(clue: Clue) -> Kind | None:
     return kind if kind in ("paid", "reported", "case_reserves") else None
 
 
+def _hint(clues: Sequence[Clue], remarks: Sequence[str], basis: Basis) -> str | None:
+    for clue in clues:
+        if basis == "cumulative" and clue.place != "file" and says(clue.text, _INC):
+            return f"{clue} may mean incurred claims"
+    kinds = {kind_named(remark): remark for remark in reversed(remarks)}
+    for kind in () if "paid" in kinds else ("reported", "count"):
+        if kind in kinds:
+            return f"the text {quoted(kinds[kind])} speaks of {KIND_NAMES[kind]}"
+    return None
+
+
 def _is_bare_reserve(clue: Clue) -> bool:
     return names_reserves(clue.text) and is_plain(clue.text)
 
 
 def _is_belied(kind: Kind, clue: Clue, raw: RawTriangle, basis: Basis) -> bool:
     """A study of "outstanding claims" may well show payments, and counts are whole numbers."""
-    if clue.place not in ("title", "sheet", "file"):
-        return False
-    if kind == "count":
+    is_distant = clue.place in ("title", "sheet", "file")
+    if kind == "count" and (is_distant or is_loose_count(clue.text)):
         return bool((raw.values[raw.filled] % 1).any())
-    if kind != "case_reserves" or (says(clue.text, CASE_BY_CASE) and clue.place != "file"):
+    if kind != "case_reserves" or not is_distant:
+        return False
+    is_study, is_explicit = says(clue.text, STUDY), says(clue.text, CASE_BY_CASE)
+    if is_explicit and not is_study and clue.place != "file":
         return False
     if basis == "incremental":
         # Payments and reserves both fall along a row, so only the words can tell.
         is_vague = clue.place == "file" or len(subject_of(clue.text)) > 2
-        return is_vague and not says(clue.text, CASE_BY_CASE)
+        return is_study or (is_vague and not is_explicit)
     moves = _movements(raw, basis)
     return len(moves) >= 3 and bool((moves < 0).mean() < 0.1)
 

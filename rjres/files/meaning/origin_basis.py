@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rjres.files.labels.layout_words import BOTH_BASES
 from rjres.files.labels.vocabulary import says, vocabulary
 from rjres.files.meaning.clues import Clue
 from rjres.triangle.segment_data import OriginBasis
@@ -36,6 +37,7 @@ _IN_HEADINGS = {
         "|accadimento|avvenimento",
     ),
 }
+_LINES_OF_BUSINESS = vocabulary("personal accident|accident (?:and )?health", "schadenvers")
 _BASES: tuple[OriginBasis, ...] = ("accident", "underwriting")
 
 
@@ -49,6 +51,11 @@ def settle_origin_basis(
         named = [basis for basis in _BASES if says(clue.text, _IN_TITLES[basis])]
         if not named and clue.place in ("heading", "segment"):
             named = [basis for basis in _BASES if says(clue.text, _IN_HEADINGS[basis])]
-        if len(named) == 1:
+        if len(named) == 1 and not _offers_both(clue.text):
             return named[0], f"from {clue}"
     return "accident", "assumed"
+
+
+def _offers_both(text: str) -> bool:
+    """'Accident/underwriting year' does, and 'Personal accident / Underwriting year' does not."""
+    return BOTH_BASES.search(text) is not None and not says(text, _LINES_OF_BUSINESS)

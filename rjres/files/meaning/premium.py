@@ -36,6 +36,8 @@ def is_schedule_p(headings: Sequence[str]) -> bool:
 
 def bulk_reserves_in(amounts: str, headings: Sequence[str]) -> str | None:
     """In Schedule P, IncurLoss_B includes the bulk and IBNR reserves of the column BulkLoss_B."""
+    if amounts == "CumulativeIncurred" and {"IBNR", "DirectEP", "NetEP"} <= set(headings):
+        return "IBNR"  # the same data, as R's package `raw` names them
     match = re.fullmatch(r"incur(?:red)? ?loss(?:es)?( \w{1,2})?", spaced(amounts))
     pattern = f"bulk ?loss(?:es)?{match[1] or ''}" if match else None
     return next((h for h in headings if pattern and re.fullmatch(pattern, spaced(h))), None)

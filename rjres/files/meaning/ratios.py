@@ -55,9 +55,8 @@ def settle_ratios(
         return None
     level, clue = _level(raws, basis), _clue(clues)
     unit: Unit = "fraction" if level <= _LARGEST_FRACTION else "percent"
-    premiums = [raw.premium[raw.premium > 0] for raw in raws if raw.premium is not None]
-    known = np.concatenate(premiums) if premiums else np.empty(0)
-    as_money = level / float(np.median(known)) if len(known) else None
+    premium = _typical_premium(raws)
+    as_money = level / premium if premium else None
     is_dwarfed = as_money is not None and as_money < _SMALLEST_LOSS_RATIO
     if clue is None:
         return Ratios(unit, "from their size beside the premium", False) if is_dwarfed else None
@@ -104,6 +103,24 @@ def doubt_about_ratios(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, 
         f"{setting('unit')}."
     )
     return (Flagged(text, "ratios"),)
+
+
+def doubt_about_percentages(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, ...]:
+    """For cells that no word calls ratios, which would be ordinary ones and are tiny as money."""
+    level, premium = _level(raws, basis), _typical_premium(raws)
+    if not (premium and 30 < level < min(120, _SMALLEST_LOSS_RATIO * premium)):
+        return ()
+    text = (
+        "The cells are taken as amounts, though they are tiny beside the premium, and the size of "
+        f"loss ratios in percent. Say which with {setting('unit')}."
+    )
+    return (Flagged(text, "ratios"),)
+
+
+def _typical_premium(raws: Sequence[RawTriangle]) -> float | None:
+    premiums = [raw.premium[raw.premium > 0] for raw in raws if raw.premium is not None]
+    known = np.concatenate(premiums) if premiums else np.empty(0)
+    return float(np.median(known)) if len(known) else None
 
 
 def _clue(clues: Sequence[Clue]) -> Clue | None:

@@ -14,7 +14,7 @@ from rjres.files.labels.elapsed import elapsed
 from rjres.files.labels.layout_words import RESERVES
 from rjres.files.labels.runs import ELAPSED_KIND, as_run, kind_of
 from rjres.files.labels.template_codes import is_code, is_prior_code
-from rjres.files.labels.vocabulary import says
+from rjres.files.labels.vocabulary import TOTAL, says
 from rjres.files.source import setting
 from rjres.files.tables.wide_table import WideTable, is_prior, names_no_period
 from rjres.text import listing
@@ -77,9 +77,8 @@ def _both_ways(table: WideTable) -> tuple[_Lines, _Lines]:
     def heading(column: int) -> Cell:
         """In a header of two rows, it may stand in the upper one."""
         own = full.at(label_row, column - table.header_shift)
-        upper = full.at(label_row - 1, column)
-        is_other = header is not None and own == "" and column not in table.columns
-        return upper if is_other and isinstance(upper, str) else own
+        is_other = own == "" and column not in table.columns
+        return table.upper_heading(column) if is_other else own
 
     rows = _Lines(
         table.rows,
@@ -182,6 +181,8 @@ def _is_lost_after(lines: _Lines, line: int) -> bool:
     label, last = lines.label_at(line), lines.own[-1]
     if names_no_period(label) or (is_code(label) and not kind_of(label)):
         return False
+    if label == "" and any(says(lines.at(line, other), TOTAL) for other in lines.crossing):
+        return False  # a total may have its word beside it
     if label == UNCALCULATED or any(map(str.isdigit, text_of(label))):
         return True
     is_step = lines.moving(line) < lines.moving(last) < len(lines.crossing)

@@ -12,6 +12,7 @@ from rjres.files.labels.layout_words import (
     BEST_ESTIMATES,
     CURRENT_ESTIMATE,
     ESTIMATE,
+    INCURRED_WITH_IBNR,
     RESERVE_RUN_OFF,
     RESERVES,
     ULTIMATES,
@@ -81,6 +82,8 @@ def holds_estimates(table: WideTable, *, transposed: bool) -> bool:
             return True
         if says(title, PAID):
             return False
+        if says(title, INCURRED_WITH_IBNR):
+            return True
         if says(title, ULTIMATES):
             is_plain = is_disclosure and says(title, ESTIMATE)
             return is_plain or _is_level(table, transposed=transposed)

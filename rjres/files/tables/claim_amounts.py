@@ -7,7 +7,7 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.cautions import Flagged
 from rjres.errors import InputError
-from rjres.files.labels.vocabulary import REPORT_DATE, says, vocabulary
+from rjres.files.labels.vocabulary import PAID, REPORT_DATE, says, vocabulary
 from rjres.files.meaning.kinds import MOVEMENT, TO_DATE, kind_named
 from rjres.files.purpose import Purpose
 from rjres.files.source import Basis, TriangleSource, setting
@@ -78,7 +78,10 @@ def claim_basis(
     is_moving = says(heading, MOVEMENT)
     is_named = says(heading, TO_DATE) and not is_moving and are_totals is not False
     is_shown = bool(are_totals) and not is_moving
-    is_clear = is_named or (is_shown and (histories.are_snapshots or says(dates, _VALUATION)))
+    # Indexed annuities are paid at each year end, and never fall.
+    is_stated = source.basis == "incremental" and says(dates, PAID)
+    are_snapshots = histories.are_snapshots and not is_stated
+    is_clear = is_named or (is_shown and (are_snapshots or says(dates, _VALUATION)))
     reason = f"the heading '{heading}' says so" if is_named else "they hardly ever fall"
     if source.basis == "cumulative":
         before, after = histories.pairs()

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
 from rjres.files.labels.first_age import with_first_age_named
-from rjres.files.labels.runs import kind_of, run_across
+from rjres.files.labels.runs import kind_of, run_across, run_down
 from rjres.files.labels.split_periods import with_periods_joined
 from rjres.files.labels.vocabulary import ORIGIN, find_name, says
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.candidates import Table, is_possible, is_summary, shortlist
 from rjres.files.tables.in_range import wide_tables_in
 from rjres.files.tables.long_search import LongTable, find_long_tables
+from rjres.files.tables.stacks import stack_choices
 from rjres.files.tables.titles import titles
 from rjres.files.tables.wide import read_wide
 from rjres.files.tables.wide_search import find_wide_tables
@@ -41,11 +44,23 @@ def locate(grids: Sequence[Grid], source: TriangleSource) -> tuple[list[Table], 
     best, passed = shortlist(tables)
     is_directed = source.range is not None or source.input_layout is not None
     best = best or [table for table in tables if is_directed or is_possible(table)]
+    if not best and source.sheet is None:
+        best = _diagonals(grids, source)
     if not best:
         raise _nothing_found(grids, source)
     if len(best) > 1:
         raise _several_found(best, tables, source)
     return best, tuple(f"The table at {describe(t)} is passed over: {why}." for t, why in passed)
+
+
+def _diagonals(grids: Sequence[Grid], source: TriangleSource) -> list[Table]:
+    """A single diagonal counts as a summary until a workbook proves to hold nothing else."""
+    return [
+        table
+        for grid in grids
+        if grid.sheet is not None and source.input_layout is None and source.range is None
+        for table in find_long_tables(grid, source.model_copy(update={"sheet": grid.sheet}))
+    ]
 
 
 def describe(table: Table) -> str:
@@ -121,6 +136,11 @@ def _nothing_found(grids: Sequence[Grid], source: TriangleSource) -> InputError:
         )
     if not any(grid.codes.any() for grid in grids):
         return InputError("The file is empty." if source.sheet is None else "The sheet is empty.")
+    if len(grids) == 1 and not source.range and _is_one_column(grids[0]):
+        return InputError(
+            "Each origin has one amount. With only one valuation date, no origin is seen to "
+            "develop. Give each origin's amounts at two or more valuation dates."
+        )
     where = f" in the range {source.range}" if source.range else ""
     separator = f" Check {setting('separator')} too." if grids[0].sheet is None else ""
     return InputError(
@@ -128,6 +148,13 @@ def _nothing_found(grids: Sequence[Grid], source: TriangleSource) -> InputError:
         f"For a long table, name its columns with {setting('origin')} and "
         f"{setting('development')}.{separator}"
     )
+
+
+def _is_one_column(grid: Grid) -> bool:
+    """Whether the sheet is a column of origins and one of amounts."""
+    used = np.flatnonzero(grid.codes.any(axis=0)).tolist()
+    runs = (run_down(grid, row, used[0]) for row in range(_HEADER_ROWS + 1))
+    return len(used) == 2 and any(run and run.is_dated for run in runs)
 
 
 def _fault(table: Table, source: TriangleSource) -> str | None:
@@ -169,6 +196,7 @@ def _several_found(
         remedy = f"{setting('sheet')} and {remedy}"
     if _are_one_stack(tables):
         remedy += f", or by a column with {setting('where')} or {setting('split_by')}"
+        choices = stack_choices([t for t in tables if isinstance(t, WideTable)], source) or choices
     message = (
         f"There are {len(tables)} tables that could be the triangle. Choose one with {remedy}:"
     )

@@ -13,7 +13,7 @@ from rjres.files.labels.elapsed import elapsed
 from rjres.files.labels.runs import Run, as_run
 from rjres.files.labels.vocabulary import DEVELOPMENT, ORIGIN, says
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide_table import WideTable, once_a_table
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class Sides:
         return self.down or _numbered(rows, "row"), self.across or _numbered(columns, "column")
 
 
+@once_a_table
 def sides_of(table: WideTable) -> Sides:
     """The table's labels and headings, before it is known which side has the origins."""
     return Sides(_side_axis(table), _top_axis(table), _headings(table), table.rough_values)
@@ -74,6 +75,7 @@ def _side_axis(table: WideTable) -> Axis | None:
     return Axis(table.side_labels, lambda n: grid.place(table.rows[n], column), _headings(table)[0])
 
 
+@once_a_table
 def _headings(table: WideTable) -> tuple[str, str]:
     """The text that may name the rows, and the text that may name the columns."""
     grid = table.grid
@@ -91,6 +93,8 @@ def _headings(table: WideTable) -> tuple[str, str]:
     elif corner and (any(above) or (not corner[0] and says(grid.at(top - 1, left), ORIGIN))):
         # In a header of two rows, the origins' heading may be in either, or split between them.
         corner.insert(0, grid.at(top - 1, left))
+    if corner and not any(corner) and says(upper := table.upper_heading(left), ORIGIN):
+        corner = [upper]
     if (
         corner
         and top + 1 < table.rows[0]

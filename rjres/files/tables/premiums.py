@@ -51,6 +51,7 @@ def premium_heading(table: WideTable, *, transposed: bool) -> str | None:
     found = list(filter(are_premiums, _lines_beside(table, transposed=transposed)))
     if not found:
         found = list(filter(are_premiums, _columns_elsewhere(table, None, transposed=transposed)))
+        found = [line for line in found if not _is_not_earned(line.names[0])] or found
         if len({_amounts(table, line) for line in found}) > 1:
             return None
     return min((line.names[0] for line in found), key=_is_not_earned, default=None)
@@ -83,6 +84,7 @@ def _lines_beside(table: WideTable, *, transposed: bool) -> Iterator[_Line]:
     rows = range(header - 1 - has_third, header + 1 + (header + 1 < table.rows[0]))
     for column in range(max(side - _LINES_BEFORE, 0), min(area.right + _LINES_AFTER, grid.width)):
         names = _names([grid.at(row, column - table.header_shift) for row in rows])
+        names = names or _names([table.upper_heading(column)])
         if names and column not in table.columns and column != table.label_column:
             yield _Line(names, [(row, column) for row in table.rows])
 

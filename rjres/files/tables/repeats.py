@@ -45,12 +45,25 @@ def require_one_row_a_cell(
     values = listing(_values(entries, sets[0][0], records))
     by_kind = _choices_of_kind(entries, records, source)
     splits = [(*source.split_columns, *(table.headings[c] for c in chosen)) for chosen in sets]
+    choices = by_kind or [Choice({"split_by": by if len(by) > 1 else by[0]}) for by in splits]
+    if not by_kind and (claim := _claims_among(entries, records, sets)):
+        choices = [Choice({"claim": claim}), *choices]
     raise ChoiceError(
         f"{problem} The rows differ in {listing(list(map(repr, names)))}, where '{names[0]}' has "
         f"the values {values}. Pick rows with {setting('where')}, where a list of values is added "
         f"up, or make a segment of each value with {setting('split_by')}. {sums}",
-        by_kind or [Choice({"split_by": by if len(by) > 1 else by[0]}) for by in splits],
+        choices,
     )
+
+
+def _claims_among(entries: Entries, records: Ints, sets: list[tuple[int, ...]]) -> str | None:
+    """A column whose every value has a single origin lists claims, and no lines of business."""
+    origins = entries.records.origins[records]
+    for (column,) in (chosen for chosen in sets if len(chosen) == 1):
+        values, index = np.unique(entries.codes(column)[records], return_inverse=True)
+        if len(np.unique(origins * len(values) + index)) == len(values):
+            return entries.table.headings[column]
+    return None
 
 
 def require_one_kind(entries: Entries, records: Ints, source: TriangleSource) -> None:

@@ -8,26 +8,22 @@ import numpy as np
 
 from rjres.files.formats.amounts import is_amount, is_blank, is_percent
 from rjres.files.formats.grid import Cell, Grid, text_of
-from rjres.files.labels.layout_words import BEST_ESTIMATES
+from rjres.files.labels.layout_words import BEST_ESTIMATES, BOTH_BASES
 from rjres.files.labels.runs import as_run, kind_of
 from rjres.files.labels.template_codes import block_name, is_code
 from rjres.files.labels.vocabulary import PREMIUM, TOTAL, says
 from rjres.files.limits import SEARCHED_CELLS
 from rjres.files.tables.long_search import LongTable
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide_table import WideTable, once_a_table
 
 _TITLE_ROWS = 5
 """Room for a title, a subtitle, the currency, a blank line and the upper row of a header."""
 _LONGEST_TITLE = 200
 """Characters, which is as far as `says` reads."""
+_MOST_REMARKS = 25
+"""Cells: some titles, a footnote and a row of totals. More than these make another table."""
 _BASIS_CODE = re.compile(r"\bZ00[12]0\b", re.IGNORECASE)
 """The basis is Z0020, and was Z0010 in the first published form."""
-_BOTH_BASES = re.compile(
-    r"(?:accident|schaden|anfall|survenance|accadimento|acidente).{0,25}?(?:/|\bor\b|\bo[ud]?\b|oder)"
-    r".{0,25}?(?:underwriting|zeichnung|souscription|suscripci|sottoscrizione|subscri)\w*"
-    r"(?: year)?",
-    re.IGNORECASE,
-)
 _NUMBERED_BASES = {"1": "Accident year", "2": "Underwriting year"}
 _BASIS_ROWS = 80
 """The basis is stated once, above as many as three blocks of 20 rows."""
@@ -39,14 +35,32 @@ def titles(table: LongTable | WideTable) -> list[str]:
         area = table.area
         lines = list(_lines_above(table, area.top, range(area.left - 1, area.right + 1)))
     else:
-        lines = [*_captions(table), *_over_header(table)]
-        name = template_block(table)
-        # Some publishers give every block the first block's codes.
-        if name and not any(says(line, BEST_ESTIMATES) for line in lines[:3]):
-            lines.insert(0, name)
-        if basis := template_basis(table):
-            lines = [line for line in lines if not _states_basis(line)] + [basis]
+        lines = _lines_of(table)
     return [line[:_LONGEST_TITLE] for line in dict.fromkeys(lines) if line]
+
+
+@once_a_table
+def _lines_of(table: WideTable) -> list[str]:
+    lines = [*_captions(table), *_over_header(table)]
+    name = template_block(table)
+    # Some publishers give every block the first block's codes.
+    if name and not any(says(line, BEST_ESTIMATES) for line in lines[:3]):
+        lines.insert(0, name)
+    if basis := template_basis(table):
+        lines = [line for line in lines if not _states_basis(line)] + [basis]
+    return lines
+
+
+def remarks(table: WideTable) -> tuple[str, ...]:
+    """The texts above and below a table that is alone on its sheet, however far away."""
+    codes, area = table.grid.codes, table.area
+    if len(codes) - len(table.rows) > _MOST_REMARKS * 4:
+        return ()
+    outside = np.concatenate([codes[: area.top], codes[area.bottom + 1 :]])
+    if np.count_nonzero(outside) > _MOST_REMARKS:
+        return ()
+    cells = (table.grid.cells[code] for code in outside[outside > 0].tolist())
+    return tuple(text_of(cell) for cell in cells if is_text(cell))
 
 
 def template_block(table: WideTable) -> str | None:
@@ -63,12 +77,13 @@ def template_basis(table: WideTable) -> str | None:
         cells = [text_of(grid.at(row, c)) for c in range(table.columns[-1] + 1)]
         if asked := [n for n, cell in enumerate(cells) if _states_basis(cell)]:
             for texts in (cells[asked[0] :], [text_of(grid.at(row + 1, asked[-1]))]):
-                parts = (_BOTH_BASES.split(_BASIS_CODE.sub("", text))[-1] for text in texts)
+                parts = (BOTH_BASES.split(_BASIS_CODE.sub("", text))[-1] for text in texts)
                 if answer := text_of(" ".join(parts)).strip(" :-–"):
                     return _NUMBERED_BASES.get(answer, answer)
     return None
 
 
+@lru_cache(maxsize=1 << 12)
 def is_text(cell: Cell) -> bool:
     """Whether a cell holds words, and no amount or code."""
     return isinstance(cell, str) and not (
@@ -86,7 +101,7 @@ def _basis_rows(grid: Grid) -> list[int]:
 
 
 def _states_basis(text: str) -> bool:
-    return "z0020" in text.lower() or _BOTH_BASES.search(text) is not None
+    return "z0020" in text.lower() or BOTH_BASES.search(text) is not None
 
 
 def _span(table: WideTable) -> range:

@@ -84,7 +84,15 @@ def _header(grid: Grid, row: int, column: int) -> Run | None:
     run = run_across(grid, row, column)
     if run and is_code(grid.at(row, column)) and _header(grid, row + 1, column):
         return None  # the ages under a template's codes make better labels
+    if run and not run.is_dated and _numbers_years(grid, row, run):
+        return None
     return run if run and (run.is_dated or run.may_be_ages) else None
+
+
+def _numbers_years(grid: Grid, row: int, run: Run) -> bool:
+    """A printed form numbers its columns, over the years that head them."""
+    under = run_across(grid, row + 1, run.lines[0])
+    return bool(under and under.is_dated and under.is_exact and len(under.lines) > 3)
 
 
 def _side_labels(grid: Grid, row: int, header: Run) -> tuple[int, Run] | None:

@@ -1,7 +1,9 @@
 """Where a wide table's labels and amounts stand on a sheet."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -9,7 +11,11 @@ from rjres.arrays import Floats
 from rjres.files.formats.amounts import are_percents, is_amount, is_percent, parse_amounts
 from rjres.files.formats.grid import Area, Cell, Grid
 from rjres.files.labels.template_codes import is_prior_code
-from rjres.files.labels.vocabulary import PREMIUM, PRIOR, SUMMARY, says
+from rjres.files.labels.vocabulary import PREMIUM, SUMMARY, names_prior_years, says
+
+_UPPER_ROWS = 4
+"""Room for a title, the currency and a comment between the two rows of a header."""
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True)
@@ -68,14 +74,42 @@ class WideTable:
         by_point, by_comma = (parse_amounts(cells, m, None, percents=True).values for m in ".,")
         return np.where(np.isnan(by_point), by_comma, by_point)[index.reshape(codes.shape)]
 
+    @cached_property
+    def findings(self) -> dict[object, Any]:
+        """The store of `once_a_table`."""
+        return {}
+
+    def upper_heading(self, column: int) -> Cell:
+        """The nearest text over a column that the header's own row leaves empty.
+
+        Lines of titles over the ages may lie between the two, but no amounts.
+        """
+        if self.header_row is None or self.grid.at(self.header_row, column) != "":
+            return ""
+        rows = range(self.header_row - 1, self.header_row - 1 - _UPPER_ROWS, -1)
+        cell = next((cell for row in rows if (cell := self.grid.at(row, column)) != ""), "")
+        return cell if isinstance(cell, str) and not is_amount(cell) else ""
+
     def is_amount(self, cell: Cell) -> bool:
         """Whether a cell could be one of this table's amounts."""
         return is_amount(cell) or (is_percent(cell) and self.is_percent)
 
 
+def once_a_table(find: Callable[[WideTable], _Found]) -> Callable[[WideTable], _Found]:
+    """Keep a finding with its table, which several steps ask for, for as long as that lives."""
+
+    @wraps(find)
+    def kept(table: WideTable) -> _Found:
+        if find not in table.findings:
+            table.findings[find] = find(table)
+        return cast(_Found, table.findings[find])
+
+    return kept
+
+
 def is_prior(label: object) -> bool:
     """Whether a label stands for all the earlier origins together."""
-    return isinstance(label, str) and (says(label, PRIOR) or is_prior_code(label))
+    return isinstance(label, str) and (names_prior_years(label) or is_prior_code(label))
 
 
 def names_no_period(label: object) -> bool:

@@ -9,17 +9,19 @@ from tests.runs import rjres
 HEADINGS = {
     "paid": "Paid|CumPaidLoss_B|Paid loss and ALAE|Paid Loss & DCC|paid_loss_alae|Paid incl. "
     "expenses|Paid net of salvage and subrogation|Paid (excl. ALAE)|Paid medical expenses|"
+    "Cantidad pagada|Paid as reported|"
     "paid_to_date|Zahlungen|Schadenzahlungen inkl. Kosten|Règlements|Pagos|Pagato|Sinistros pagos",
     "reported": "Incurred|IncurLoss_B|Comp Incurred|Paid + Outstanding|Incurred (paid + case)|"
     "Accident year incurred|Schadenaufwand|Charge|Incurrido|Pagato + riservato|"
-    "Sinistros incorridos",
+    "Sinistros incorridos|rep_loss|Notified claims|P+OS|Charge dossier/dossier",
     "case_reserves": "Case reserves|O/S|Reserve|RBNS|Reported but not settled|Unpaid|"
     "Einzelreserve|Schadenrückstellung|PSAP|Reserva|Riservato|Sinistros pendentes",
     "count": "closedPaidCount|Number of claims|Reported Claim Counts|# claims|Schadenanzahl|"
-    "Nombre de sinistres|Número de siniestros|Numero sinistri|Quantidade",
+    "Nombre de sinistres|Número de siniestros|Numero sinistri|Quantidade|nclaims|Nbre",
     "expenses": "Paid ALAE|ALAEPaid|DCC|Regulierungskosten|Frais payés|Gastos pagados|Spese",
     "recoveries": "Salvage received|Paid subrogation|Recours",
-    "other": "IBNR|Incurred but not reported|BulkLoss_B|EarnedPremNet_B|Ultimate|Average paid",
+    "other": "IBNR|Incurred but not reported|BulkLoss_B|EarnedPremNet_B|Ultimate|Average paid|"
+    "Incurred incl. IBNR",
     None: "Amount|Valor|value|Discount|Loss ratio|Betrag",
 }
 TITLES = {
@@ -27,7 +29,7 @@ TITLES = {
     "Reserve review: paid claims|Os sinistros pagos|Legal expenses paid",
     "reported": "Claims incurred in thousands|rpt|Case Reported Loss Development|"
     "Charges cumulées (paiements + provisions dossier à dossier)",
-    "mixed": "Paid and incurred triangles",
+    "mixed": "Paid and incurred triangles|claim_counts_and_amounts",
     None: "Reserve triangles|IBNR calculation|Number of years since accident|Payment year|"
     "Incurred month|Medical expense|County Mutual|Annual report 2023|Year of account",
 }
@@ -164,3 +166,56 @@ def test_two_valuation_dates_are_read(tmp_path):
     recent = np.where(np.add.outer(range(6), range(6)) >= 4, PAID, np.nan)
     found = check(tmp_path, columns({"Paid": recent}))
     np.testing.assert_array_equal(found.paid, recent)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "# cumulative paid losses",
+        "Reported in EUR thousands",
+        "Figures reported under Solvency II",
+        "Claims paid on reported claims",
+        "Cumulative paid losses reported at year end",
+        "Frequency: annual",
+        "Règlements y compris frais",
+        "Calcul des PSAP",
+        "Outstanding claims review",
+        "Incurral year",
+    ],
+)
+def test_ordinary_titles_leave_paid_claims_alone(tmp_path, title):
+    found = check(tmp_path, table(title=title))
+    assert "Cumulative paid claims" in found.said
+    assert "Warning" not in found.said
+
+
+def test_a_loose_word_for_a_count_does_not_head_fractions(tmp_path):
+    assert check(tmp_path, columns({"Cantidad": PAID})).data.measure == "count"
+    found = check(tmp_path, columns({"Cantidad": PAID + 0.25}))
+    assert found.data.measure == "paid"
+    assert found.flagged("speaks of claim counts")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ([["Incurred claims"], *[[]] * 7, *table()], "the text 'Incurred claims'"),
+        ([*table(), [], ["Table 1: incurred claims"]], "the text 'Table 1: incurred claims'"),
+        (columns({"Gross Inc": PAID}), "may mean incurred claims"),
+    ],
+)
+def test_a_distant_or_short_word_raises_a_doubt(tmp_path, content, words):
+    found = check(tmp_path, content)
+    assert found.data.measure == "paid"
+    assert found.flagged(words)
+
+
+@pytest.mark.parametrize(
+    ("corner", "basis"),
+    [
+        ("Accident/underwriting year", "accident"),
+        ("Personal accident / Underwriting year", "underwriting"),
+    ],
+)
+def test_a_heading_that_offers_both_bases_states_neither(tmp_path, corner, basis):
+    assert check(tmp_path, table(corner=corner)).data.origin_basis == basis
