@@ -7,7 +7,7 @@ import numpy as np
 
 from rjres.adjustments.inflation import carried_rate
 from rjres.arrays import Draws
-from rjres.cautions import cautions_of
+from rjres.cautions import Flagged, cautions_of
 from rjres.errors import NotApplicableError
 from rjres.fitting.sampling import Mapper, PooledChains, serial
 from rjres.fitting.task import ModelRun
@@ -113,9 +113,14 @@ def _failed(run: ModelRun, reason: str) -> ModelResult:
 
 def _challenger_warning(result: ModelResult) -> str | None:
     if result.status == "failed":
-        return f"The challenger {result.model} was not fitted. {result.error}"
+        return Flagged(
+            f"The challenger {result.model} was not fitted. {result.error}", "challenger"
+        )
     if result.status == "not_converged":
-        return f"The challenger {result.model} has not converged, so do not rely on its figures."
+        return Flagged(
+            f"The challenger {result.model} has not converged, so do not rely on its figures.",
+            "challenger",
+        )
     return None
 
 
