@@ -1,12 +1,15 @@
-"""Redraws the README's picture from a real run. It needs LibreOffice, Poppler and ImageMagick.
+"""Redraws the README's picture from the worked close. It needs LibreOffice, Poppler and Pillow.
 
 python -m benchmarks.picture
 """
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from PIL import Image
 
 ROOT = Path(__file__).parents[1]
 
@@ -19,35 +22,23 @@ if __name__ == "__main__":
                 words, cwd=scratch, check=True, capture_output=True, text=True
             ).stdout
 
-        call(
-            sys.executable, "-m", "rjres", "run", ROOT / "configs/liability.yaml", "--output", "out"
-        )
+        for folder in ("configs", "sample_triangles"):
+            shutil.copytree(ROOT / folder, Path(scratch, folder))
+        for year in (1996, 1997):
+            call(sys.executable, "-m", "rjres", "run", f"configs/close_{year}.yaml", *sys.argv[1:])
         profile = f"-env:UserInstallation={Path(scratch, 'profile').as_uri()}"
-        call("soffice", profile, "--headless", "--convert-to", "pdf", "out/summary.xlsx")
-        pages = call("pdftotext", "summary.pdf", "-").split("\f")
-        charts = next(n for n, page in enumerate(pages, 1) if "Development pattern" in page)
-        for name, page in (("a", 1), ("b", charts)):
-            call("pdftoppm", "-r", 100, "-f", page, "-png", "-singlefile", "summary.pdf", name)
-            call(
-                "mogrify",
-                "-gravity",
-                "south",
-                "-chop",
-                "0x70",
-                "-trim",
-                "-bordercolor",
-                "white",
-                "-border",
-                12,
-                f"{name}.png",
-            )
-        call(
-            "convert",
-            "a.png",
-            "b.png",
-            "+append",
-            "-colors",
-            128,
-            "-strip",
-            ROOT / "docs/images/summary.png",
-        )
+        workbook = "results/close/1997/summary.xlsx"
+        call("soffice", profile, "--headless", "--convert-to", "pdf", workbook)
+        texts = call("pdftotext", "summary.pdf", "-").split("\f")
+        review = next(n for n, text in enumerate(texts, 1) if "Ultimates by origin" in text)
+        pages = []
+        for page in (1, review):
+            call("pdftoppm", "-r", 110, "-f", page, "-png", "-singlefile", "summary.pdf", page)
+            with Image.open(Path(scratch, f"{page}.png")) as image:
+                # Without most of the margins, and without the footer.
+                pages.append(image.crop((35, 35, image.width - 35, image.height - 75)))
+        width, height = pages[0].size
+        picture = Image.new("RGB", (2 * width, height))
+        for place, page_image in enumerate(pages):
+            picture.paste(page_image, (place * width, 0))
+        picture.quantize(128).save(ROOT / "docs/images/summary.png", optimize=True)

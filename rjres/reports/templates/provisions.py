@@ -88,7 +88,7 @@ def provisions_template(close: Close) -> Template:
         dict(values),
         remarks=tuple(notes),
         gaps=_gaps(close),
-        cautions=cautions_on(close, close.paid, total=True),
+        cautions=cautions_on(close, close.paid, total=True, margin=True),
     )
 
 

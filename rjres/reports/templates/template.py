@@ -89,8 +89,13 @@ def conversion_note(close: Close) -> Iterator[str]:
         yield f"Amounts are turned into {close.currency} at the closing rates: {listing(rates)}."
 
 
-def cautions_on(close: Close, segments: Sequence[SegmentResult], total: bool) -> tuple[str, ...]:
-    """The main models' warnings that bear on the decision, and with `total` the portfolio's."""
+def cautions_on(
+    close: Close, segments: Sequence[SegmentResult], total: bool, margin: bool = False
+) -> tuple[str, ...]:
+    """The main models' warnings that bear on the decision, and with `total` the portfolio's.
+
+    One on the capital bears only on a table that has the `margin`.
+    """
     names = {segment.name for segment in segments}
     found = concerns(
         close,
@@ -99,6 +104,7 @@ def cautions_on(close: Close, segments: Sequence[SegmentResult], total: bool) ->
             for each in raised(close)
             if each.caution.rank == "decision"
             and each.caution.topic not in _ELSEWHERE
+            and (margin or each.caution.topic != "low_capital")
             and each.challenger is None
             and (each.segment.name in names if each.segment else total)
         ],

@@ -67,8 +67,6 @@ class Years:
             return None
         gross = np.array([(origin.mean, origin.discounted) for origin in origins], dtype=float)
         net = self._segment.net
-        if net and share != "gross" and len(net.by_origin) != len(origins):
-            return self._latest(np.full(len(origins), math.nan), np.full(len(origins), math.nan))
         kept = np.array([(o.mean, o.discounted) for o in net.by_origin]) if net else gross
         return self._latest(*{"gross": gross, "net": kept, "ceded": gross - kept}[share].T)
 

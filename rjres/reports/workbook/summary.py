@@ -202,9 +202,10 @@ def _track_record(sheet: Sheet, run: RunResult) -> None:
             *columns("count", "Above the 99.5% point", "Below the 0.5% point"),
         ],
         (
-            (r.model, r.triangles, r.inside_90, r.above_995, r.below_005)
-            for name in dict.fromkeys([*used, "dynamic", "mack", "bootstrap"])
+            (name, r.triangles, r.inside_90, r.above_995, r.below_005)
             if (r := records.get(name))
+            else (name,)
+            for name in dict.fromkeys([*used, "dynamic", "mack", "bootstrap"])
         ),
     )
 

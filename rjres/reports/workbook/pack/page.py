@@ -212,8 +212,9 @@ class Page:
                 spans[place], spare = spans[place] + 1, spare - 1
         stretched = next((place for place, head in enumerate(heads) if head.stretch), 0)
         narrow = [place for place in range(1, len(heads)) if spans[place] == 1]
-        if len(heads) > 2 and not heads[stretched].stretch and len(narrow) <= spare:
-            for place in narrow:
+        if len(heads) > 2 and not heads[stretched].stretch and len(narrow) <= spare + 1:
+            # Figures are set right, so the first can stay narrow and still be evenly spaced.
+            for place in narrow[len(narrow) > spare :]:
                 spans[place], spare = 2, spare - 1
         spans[stretched] += spare
         return spans

@@ -134,7 +134,7 @@ def _headline(segment: SegmentResult, unit: Unit) -> str:
     text = "; ".join(f"{name} {unit(x)}" for name, x in figures.items() if x is not None) + "."
     if kept and kept.capital_method == "model":
         breaches = assurance.breaches(segment.model, segment.reported is not None)
-        text += f" Real losses passed this model's capital in {breaches} books." * bool(breaches)
+        text += f" The model's breach rate: {breaches}." * bool(breaches)
     return text
 
 
@@ -201,7 +201,7 @@ def _link_ratios(
     ages = [record.first_age_months + n * record.development_months for n in range(len(steps) + 1)]
     page.heading("Link ratios", "By age in months")
     page.table(
-        [Head("Origin", "text"), *(Head(f"{ages[n]}–{ages[n + 1]}", "ratio") for n in steps)],
+        [Head("Origin", "text", 2), *(Head(f"{ages[n]}–{ages[n + 1]}", "ratio") for n in steps)],
         entries,
     )
     cut = len(rows) < int(found.known.any(axis=1).sum()) or len(steps) < ratios.shape[1]

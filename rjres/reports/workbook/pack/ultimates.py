@@ -21,8 +21,8 @@ from rjres.results.run import SegmentResult, TriangleRecord
 
 Values = Sequence[float | None]
 
-_MOST_ROWS = 22
-"""More would leave no room on the page for the link ratios."""
+_MOST_ROWS = 18
+"""More would leave too little room on the page for the link ratios."""
 _METHOD_COLOURS = (ORANGE, GREEN, PLUM, SLATE, "#BF9000")
 _RANGE = ("0.05", "0.95")
 
