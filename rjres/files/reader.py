@@ -74,7 +74,7 @@ class TriangleReader:
             source = with_sheet_from_range(source)
         found = self._find(source, path, valuation_date, purpose)
         found, ratios = self._with_ratios(found, source, path, valuation_date, purpose)
-        readings = []
+        readings: list[Reading] = []
         for (raw, table), wording in zip(found.raws, found.wordings, strict=True):
             with _at(_location(str(path), table, raw.name, source)):
                 built = assemble(raw, found.basis, source, valuation_date, purpose, ratios)

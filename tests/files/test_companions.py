@@ -261,3 +261,11 @@ def test_case_reserves_from_before_the_valuation_date_are_not_passed_off(tmp_pat
     assert short.flagged("origins 2018 and 2019, 550 in all, are those of the last column")
     whole = check(tmp_path, sheets, {"sheet": "Paid"}, case_reserves={"sheet": "Whole"})
     assert reserves_of(whole) == RESERVES
+
+
+def test_a_full_square_has_no_stale_case_reserves(tmp_path):
+    square = np.outer(np.arange(11.0, 17), np.arange(1, 7)) + np.eye(6)
+    rows = {"Paid": table(square), "Incurred": table(square + 5)}
+    found = check(tmp_path, rows, {"sheet": "Paid"}, reported={"sheet": "Incurred"})
+    assert "Every origin is observed up to the last column" in found.said
+    assert "those of the last column" not in found.said

@@ -40,6 +40,8 @@ class Positions:
     """Indexes into the development axis."""
     known: Mask
     """The records that are surely observed: no blanks, and no zeros that may pad the future."""
+    is_padded: bool = False
+    """Whether every origin has as many cells as any other, so that only zeros show the shape."""
 
 
 def calendar_ages(periods: Sequence[Period], origins: Origins, at: Positions) -> Ages:
@@ -158,4 +160,6 @@ def _slope(at: Positions, columns: Ints, ratios: Sequence[int]) -> int:
     best = min(sorted(ratios), key=cells_under_staircase)
     is_clear = cells_under_staircase(best) <= _CLEARLY_TIGHTER * cells_under_staircase(min(ratios))
     is_exact = cells_under_staircase(best) == (reach[rows] + 1).sum()
+    # In a full square, the newest origin alone may end in zeros that are data.
+    is_exact &= not at.is_padded or (reach[rows] < reach.max()).sum() > 1
     return best if is_clear or is_exact else min(ratios)

@@ -175,7 +175,8 @@ def _positions(records: Records, origins: Origins) -> Positions:
     # Zeros may pad the future when every origin has as many cells as any other.
     counts = np.bincount(rows[records.filled])
     is_padded = len(np.unique(counts[counts > 0])) <= 1
-    return Positions(rows, records.developments, records.nonzero if is_padded else records.filled)
+    known = records.nonzero if is_padded else records.filled
+    return Positions(rows, records.developments, known, is_padded)
 
 
 def _runs_newest_first(records: Records, origins: Origins, numbers: Ints) -> bool:

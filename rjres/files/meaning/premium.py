@@ -8,15 +8,19 @@ from rjres.files.meaning.kinds import RATIO
 
 EXPOSURE = vocabulary("policies", "exposure")
 _EARNED = vocabulary(
-    "ep|gep|nep", "(?<!un)earned|verdient|acquis|devengad|competenza|ganh|adquirid"
+    "ep|gep|nep", "(?<!un)earned|verdient|acquis|devengad|competenza|ganh|adquirid|imputad"
 )
+_WRITTEN = vocabulary("gwp|nwp|emises?|emessi", "written|signed|gebucht|emitid|contabilizzat")
+_ULTIMATE = vocabulary("ult", "ultim")
 _NOT_FOR_CLAIMS = vocabulary("upr|upp|ri", "ceded|unearned|cedid|cedee|cedut|reserve|ubertr")
 NET = vocabulary("net|nets|nettes?|nett[oi]|net[oa]s?|nep|nwp|liquidos?", "netto")
 
 
 def premium_among(headings: Sequence[str], amounts: str) -> str | None:
-    """Earned before written, and net only for net claims. `amounts` heads the claims."""
+    """Net only for net claims; then the kind that `amounts`, which heads them, names, or earned."""
     is_net = says(amounts, NET) or is_schedule_p(headings)
+    kind = next((kind for kind in (_WRITTEN, _ULTIMATE) if says(amounts, kind)), _EARNED)
+    kind = kind if says(amounts, PREMIUM) else _EARNED
     premiums = [
         heading
         for heading in headings
@@ -24,7 +28,12 @@ def premium_among(headings: Sequence[str], amounts: str) -> str | None:
     ]
     return min(
         (heading for heading in premiums if not says(heading, _NOT_FOR_CLAIMS)),
-        key=lambda text: (says(text, EXPOSURE), says(text, NET) != is_net, not says(text, _EARNED)),
+        key=lambda text: (
+            says(text, EXPOSURE),
+            says(text, NET) != is_net,
+            not says(text, kind),
+            not says(text, _EARNED),
+        ),
         default=None,
     )
 

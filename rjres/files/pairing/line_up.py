@@ -202,7 +202,8 @@ def _with_later_ages(levels: Floats, paid: Reading, purpose: Purpose) -> tuple[s
     reserves = levels[:, width - 1] - (0 if purpose.are_balances else paid_levels(triangle)[:, -1])
     is_old = triangle.diagonals[:, -1] < triangle.diagonals[triangle.observed].max()
     is_stale = is_old & ~is_moved & (np.abs(reserves) > 1e-9 * np.abs(triangle.latest))
-    if not is_stale.any():
+    # A full square is hindsight, and has its own warning.
+    if not is_stale.any() or (triangle.observed[:, -1].all() and width > 1 and not is_listed):
         return notes
     total = float(reserves[is_stale].sum())
     text = (

@@ -11,8 +11,9 @@ from rjres.files.formats.amounts import is_amount
 from rjres.files.formats.grid import Cell, Grid, text_of
 from rjres.files.labels.vocabulary import PREMIUM, alternatives, find_name, says
 from rjres.files.limits import SEARCHED_CELLS
+from rjres.files.meaning.premium import premium_among
 from rjres.files.tables.neighbours import MOST_LINES_BETWEEN
-from rjres.files.tables.titles import is_text
+from rjres.files.tables.titles import is_text, titles
 from rjres.files.tables.wide_table import WideTable
 
 _LINES_BEFORE, _LINES_AFTER = 3, 6
@@ -42,24 +43,31 @@ def premium_cells(table: WideTable, name: str, *, transposed: bool) -> list[tupl
 
 
 def premium_heading(table: WideTable, *, transposed: bool) -> str | None:
-    """The heading of the table's premiums, if it has any: earned ones, where it has both kinds."""
+    """The heading of the table's premiums, if any: those its titles name, or earned ones."""
 
     def are_premiums(line: _Line) -> bool:
         amounts = sum(map(is_amount, _amounts(table, line)))
         return says(line.names[0], PREMIUM) and 2 * amounts > len(line.cells)
 
-    found = list(filter(are_premiums, _lines_beside(table, transposed=transposed)))
+    beside = list(filter(are_premiums, _lines_beside(table, transposed=transposed)))
+    found = beside or list(
+        filter(are_premiums, _columns_elsewhere(table, None, transposed=transposed))
+    )
     if not found:
-        found = list(filter(are_premiums, _columns_elsewhere(table, None, transposed=transposed)))
-        found = [line for line in found if not _is_not_earned(line.names[0])] or found
-        if len({_amounts(table, line) for line in found}) > 1:
-            return None
-    return min((line.names[0] for line in found), key=_is_not_earned, default=None)
+        return None
+    headings = [line.names[0] for line in found]
+    heading = premium_among(headings, " / ".join(titles(table))) or headings[0]
+    rivals = {
+        _amounts(table, line)
+        for line in found
+        if line.names[0] == heading or _are_alike(line.names[0], heading)
+    }
+    return heading if beside or len(rivals) == 1 else None
 
 
-def _is_not_earned(heading: str) -> bool:
-    words = ("earned", "verdient", "acquis", "deveng", "imputad", "competenza", "adquirid", "ganho")
-    return "unearned" in heading.lower() or not any(word in heading.lower() for word in words)
+def _are_alike(heading: str, other: str) -> bool:
+    """'Motor premium' and 'Fire premium' are, since the order of the two decides between them."""
+    return premium_among([heading, other], "") != premium_among([other, heading], "")
 
 
 def _amounts(table: WideTable, line: _Line) -> tuple[Cell, ...]:

@@ -45,7 +45,8 @@ def pick_from_stack(
 
 def stack_choices(tables: Sequence[WideTable], source: TriangleSource) -> list[Choice]:
     """A `where` for each kind of amount or, among one kind, the `split_by` that parts them."""
-    first, columns = tables[0], {}
+    first = tables[0]
+    columns: dict[str, list[str]] = {}
     if first.header_row is None or first.label_column is None or source.range:
         return []
     for column in range(first.label_column):

@@ -176,3 +176,12 @@ def test_a_basis_in_doubt_is_asked_for(tmp_path):
 def test_differences_carry_no_binary_noise(tmp_path):
     triangle = read(tmp_path, "o,1,2,3\n2022,0.1,0.3,0.3\n2023,0.7,1.1\n").triangle
     assert triangle.increments.tolist() == [[0.1, 0.2, 0], [0.7, 0.4, 0]]
+
+
+@pytest.mark.parametrize("paying", [2, 4])
+def test_zeros_that_end_the_newest_origin_of_a_square_leave_it_annual(tmp_path, paying):
+    square = np.outer(np.arange(11.0, 17), np.arange(1, 7)) + np.eye(6)
+    square[-1, paying:] = 0
+    triangle = read(tmp_path, wide(square, range(2018, 2024), range(1, 7))).triangle
+    assert triangle.calendar.development_months == 12
+    assert triangle.observed.all()

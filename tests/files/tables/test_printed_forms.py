@@ -119,3 +119,18 @@ def test_unnamed_percentages_beside_a_premium_are_doubted(tmp_path):
 )
 def test_a_single_diagonal_is_refused_as_one(tmp_path, content):
     assert "only one valuation date" in refused(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("title", "other", "own"),
+    [
+        ("Paid losses as % of ultimate premium", "Earned premium", "Ultimate premium"),
+        ("Paid loss ratio (of written premium)", "Earned premium", "Written premium"),
+        ("Net paid loss ratio", "Gross earned premium", "Net earned premium"),
+        ("Paid loss ratio", "Net earned premium", "Gross earned premium"),
+        ("Paid loss ratio", "Written premium", "Earned premium"),
+    ],
+)
+def test_ratios_take_the_premium_that_their_title_names(tmp_path, title, other, own):
+    rows = [[row[0], 1.5 * row[1], *row[1:]] for row in priced(PAID / np.array(PREMIUMS)[:, None])]
+    Converted(tmp_path, [[title], ["Year", other, own, *AGES], *rows]).holds()
