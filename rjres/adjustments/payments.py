@@ -11,13 +11,16 @@ from rjres.arrays import Floats
 if TYPE_CHECKING:
     from rjres.models.common.cells import CellTotals
 
+_COMPARABLE = 0.25
+"""Of an amount. A smaller reserve varies too much, for its size, to stand in for that amount."""
+
 
 class Payments:
     """A model's simulated payments, as the adjustments change them in place."""
 
-    def __init__(self, cells: CellTotals, fitted: Floats) -> None:
+    def __init__(self, cells: CellTotals, fitted: Floats, is_reinsured: bool = False) -> None:
         """`fitted` is the model's mean of every cell, past and future."""
-        self.cells = cells
+        self.cells, self._is_reinsured = cells, is_reinsured
         columns = np.maximum(fitted.sum(axis=0), 0)
         self.pattern: Floats = columns / (columns.sum() or 1.0)
         """Each column's share of a whole origin, extra periods included."""
@@ -51,11 +54,17 @@ class Payments:
                 return sizes * open_ / total
         return (columns == first).astype(np.float64)
 
+    def tail_on(self, row: int, amount: float) -> Floats:
+        """By column: the pattern's tail on an origin that has this amount at the last column."""
+        columns = self.cells.observed_columns
+        in_tail = np.arange(len(self.pattern)) >= max(columns, self.first(row))
+        return amount * self.pattern * in_tail / (self.pattern[:columns].sum() or 1.0)
+
     def widen(self) -> None:
         """Make room for one more column."""
         cells = self.cells
         names = ["cell_sums", "paths", "scored", "by_period"]
-        names += ["retained_by_period"] * bool(cells.retained_by_period.shape[1])
+        names += ["retained_by_period"] * self._is_reinsured
         wider: dict[str, Any] = {name: _wider(getattr(cells, name)) for name in names}
         self.cells = cells._replace(**wider)
         self.pattern = _wider(self.pattern)
@@ -65,9 +74,11 @@ class Payments:
         self._add(row, amounts, np.ones(self.draws))
 
     def add_uncertain(self, row: int, amounts: Floats) -> None:
-        """Add these mean amounts, varying in proportion to the nearest origin with a reserve."""
+        """Add these mean amounts, varying as the nearest origin with a comparable reserve does."""
         reserves = self.means.sum(axis=1)
-        others = np.flatnonzero((reserves > 0) & (np.arange(len(reserves)) != row))
+        reserves[row] = 0
+        least = min(_COMPARABLE * amounts.sum(), reserves.max())
+        others = np.flatnonzero((reserves > 0) & (reserves >= least))
         if not others.size:
             self.add(row, amounts)
             return
@@ -89,7 +100,7 @@ class Payments:
         cells.cell_sums[row, first:] += self.draws * future
         for period in np.flatnonzero(future):
             cells.by_period[:, period] += scale * future[period]
-            if cells.retained_by_period.shape[1]:
+            if self._is_reinsured:
                 cells.retained_by_period[:, period] += scale * future[period] * cells.retained[row]
             if period < len(year) and first + period < cells.next_by_development.shape[1]:
                 cells.next_by_development[:, first + period] += scale * future[period]

@@ -32,11 +32,16 @@ class Prepared:
     tally: Tally
 
 
+def whole_periods(data: SegmentData, terms: CloseTerms) -> SegmentData:
+    """The data with the premium of whole periods."""
+    if data.earned is None:
+        return data
+    return replace(data, triangle=replace(data.triangle, premium=whole_premium(data)))
+
+
 def prepare(data: SegmentData, terms: CloseTerms) -> Prepared:
     """Raises InputError for terms that name what the data lack."""
-    whole = data
-    if data.earned is not None:
-        whole = replace(data, triangle=replace(data.triangle, premium=whole_premium(data)))
+    whole = whole_periods(data, terms)
     attritional = without_large_losses(whole, terms.large_losses) if terms.large_losses else whole
     real, prices, turned = attritional, None, None
     if terms.inflation is not None:
@@ -51,8 +56,14 @@ def prepare(data: SegmentData, terms: CloseTerms) -> Prepared:
     return Prepared(whole, attritional, real, prices, turned, expected, tally)
 
 
-def check_terms(data: SegmentData, terms: CloseTerms) -> None:
-    """Raise InputError, before any sampling, for terms that cannot be applied."""
+def check_terms(data: SegmentData, terms: CloseTerms, no_provision: str | None = None) -> None:
+    """Raise InputError, before any sampling, for terms that cannot be applied.
+
+    `no_provision` says why these claims give no provision even if they are paid ones.
+    """
+    for key in ("booked", "reinsurance"):
+        if no_provision and getattr(terms, key) is not None:
+            raise InputError(f"{key} needs a provision, so remove it. {no_provision}")
     if data.measure != "paid":
         keys = ("booked", "reinsurance", "inflation")
         for key in (key for key in keys if getattr(terms, key) is not None):

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rjres.adjustments.exposure import whole_premium
 from rjres.adjustments.payments import Payments
 from rjres.adjustments.places import row_of
 from rjres.adjustments.settings import Selection
@@ -38,7 +37,10 @@ def check_selections(triangle: Triangle, selected: Mapping[str, Selection]) -> N
 def bornhuetter_ferguson_reserves(
     data: SegmentData, selected: Mapping[str, Selection]
 ) -> dict[str, float]:
-    """Up to the last column, for the origins that select the method. Raises InputError."""
+    """Up to the last column, for the origins that select the method. Raises InputError.
+
+    The premium must be that of whole periods.
+    """
     ratios = {o: each.loss_ratio for o, each in selected.items() if each.loss_ratio is not None}
     if not ratios:
         return {}
@@ -49,7 +51,7 @@ def bornhuetter_ferguson_reserves(
             f"{_KEY}: Bornhuetter-Ferguson needs the chain ladder's factors. {error} "
             "Select an ultimate instead."
         ) from None
-    premium, reserves = whole_premium(data), {}
+    premium, reserves = data.triangle.premium, {}
     for origin, ratio in ratios.items():
         row = row_of(data.triangle, origin, _KEY)
         if premium is None or not premium[row] > 0:
@@ -67,29 +69,31 @@ def apply_selections(
     selected: Mapping[str, Selection],
     expected: Mapping[str, float],
     on_top: Floats,
+    unseen: Mask,
 ) -> list[Adjustment]:
     """`triangle` holds all that is paid, and `expected` the Bornhuetter-Ferguson reserves.
 
-    Those get `on_top`, by origin: the model's tail and the reserves of large losses.
+    Those get `on_top`, by origin: the model's tail and the reserves of large losses. The model
+    gave the `unseen` origins nothing, so their tail comes from its pattern.
     """
     steps = []
     for origin, selection in selected.items():
         row = row_of(triangle, origin, _KEY)
         paid, before = triangle.latest[row], payments.means[row].sum()
         if selection.ultimate is not None:
-            reserve, end = max(selection.ultimate - paid, 0.0), None
+            reserve, end, tailed = max(selection.ultimate - paid, 0.0), None, 0.0
             words = f"The ultimate is {amount(paid + reserve)}"
         else:
-            reserve, end = expected[origin] + on_top[row], triangle.shape[1]
+            end, tailed = triangle.shape[1], expected[origin] * unseen[row]
+            reserve = expected[origin] + on_top[row] + payments.tail_on(row, tailed).sum()
             words = (
                 f"Bornhuetter-Ferguson at {selection.loss_ratio:.1%} gives an ultimate of "
                 f"{amount(paid + reserve)}"
             )
         if reserve != before:
-            change = (reserve - before) * payments.timing(row, end)
-            is_certain = np.ptp(payments.cells.by_origin[:, row]) == 0
-            is_unseen = is_certain and not triangle.increments[row].any()
-            (payments.add_uncertain if is_unseen else payments.add)(row, change)
+            timing, tail = payments.timing(row, end), payments.tail_on(row, tailed)
+            change = (reserve - before - tail.sum()) * timing + tail
+            (payments.add_uncertain if unseen[row] else payments.add)(row, change)
         steps.append(
             Adjustment(
                 kind="selected",

@@ -65,4 +65,4 @@ def _wanted(payments: Payments, triangle: Triangle, factor: float) -> Floats:
     means, columns = whole_means(payments), triangle.shape[1]
     at_last_column = triangle.latest + means[:, :columns].sum(axis=1)
     means[:, columns:] = (factor - 1) * np.outer(at_last_column, _curve(payments, columns))
-    return means * (np.arange(means.shape[1]) >= payments.cells.elapsed[:, None])
+    return means * (np.arange(means.shape[1]) >= triangle.first_future[:, None])

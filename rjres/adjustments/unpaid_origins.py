@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rjres.adjustments.exposure import whole_premium
 from rjres.adjustments.payments import Payments
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
@@ -24,6 +23,8 @@ class UnpaidOrigins:
     """By origin."""
     unreserved: Mask
     """Young origins that nothing could be reserved from."""
+    unseen: Mask
+    """Origins that have paid nothing, and that the model gave nothing."""
 
 
 def reserve_unpaid(
@@ -31,17 +32,17 @@ def reserve_unpaid(
 ) -> UnpaidOrigins:
     """From an a priori ultimate or else the premium, and never below the reported claims.
 
-    The `selected` origins are left to their selections.
+    The premium must be that of whole periods. The `selected` origins are left to their selections.
     """
     triangle, reserves = data.triangle, payments.means.sum(axis=1)
     rows = triangle.shape[0]
     earned = np.ones(rows) if data.earned is None else data.earned
     paying = np.count_nonzero(triangle.increments, axis=1) > 0
-    premium = whole_premium(data)
-    priced = np.full(rows, np.nan) if premium is None else premium
+    priced = np.full(rows, np.nan) if triangle.premium is None else triangle.premium
     ratio = _loss_ratio(triangle.latest + reserves, priced * earned, paying)
     steps, unearned, unreserved = [], np.zeros(rows), np.zeros(rows, dtype=bool)
-    for row in np.flatnonzero(~paying & ~payments.means.any(axis=1) & ~selected).tolist():
+    unseen = ~paying & ~payments.means.any(axis=1)
+    for row in np.flatnonzero(unseen & ~selected).tolist():
         due = float(payments.pattern[: payments.first(row)].sum())
         stated = not np.isnan(a_priori[row])
         ultimate = np.nan_to_num(a_priori[row] if stated else ratio * max(priced[row], 0))
@@ -65,7 +66,7 @@ def reserve_unpaid(
                 effect=reserve,
             )
         )
-    return UnpaidOrigins(steps, unearned, unreserved)
+    return UnpaidOrigins(steps, unearned, unreserved, unseen)
 
 
 def _loss_ratio(ultimates: Floats, premium: Floats, paying: Mask) -> float:

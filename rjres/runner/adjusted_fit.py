@@ -72,7 +72,9 @@ def adjusted_fit(
     on_top = payments.means[:, triangle.shape[1] :].sum(axis=1)
     on_top += large_loss_reserves(triangle, terms.large_losses)
     steps += add_large_losses(payments, triangle, terms.large_losses, attritional - stages[0])
-    steps += apply_selections(payments, triangle, terms.selected, prepared.expected, on_top)
+    steps += apply_selections(
+        payments, triangle, terms.selected, prepared.expected, on_top, unpaid.unseen
+    )
 
     pooled = fitted.sample.pooled
     if steps:
@@ -91,7 +93,7 @@ def _simulate(task: FitTask, mapper: Mapper) -> tuple[Fitted, Payments]:
     fitted = fit_model(task, mapper)
     pooled = fitted.sample.pooled
     assert pooled.cells is not None
-    return fitted, Payments(pooled.cells, pooled.fitted)
+    return fitted, Payments(pooled.cells, pooled.fitted, task.tally.retained is not None)
 
 
 def fit_task(job: SegmentJob, run: ModelRun, prepared: Prepared) -> FitTask:

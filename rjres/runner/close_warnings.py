@@ -22,6 +22,8 @@ _MATERIAL = 0.01
 """Of an origin's premium, or of what it has paid."""
 _LOW_CAPITAL = 0.5
 """Of the standard formula's, which is set for an average insurer. A steady book can be less."""
+_ROUNDING = 1e-9
+"""Relative: what is left of a reserve that has been taken to zero."""
 _REMEDY = "If a large loss is the cause, name it in large_losses; if an error, mend or exclude it."
 
 
@@ -89,6 +91,19 @@ def reserve_warnings(result: ModelResult) -> Iterator[str]:
             f"{listing(result.unreserved)}. Give its premium, its reported claims, or an ultimate "
             "in priors.ultimates or selected. If no business was written, select an ultimate of 0.",
             "incomplete",
+        )
+    spent = [
+        origin
+        for origin in result.by_origin
+        if origin.latest > 0 and abs(origin.mean) < _ROUNDING * origin.unearned
+    ]
+    if spent:
+        yield Flagged(
+            f"Nothing is reserved for origin {listing([each.origin for each in spent])}, which has "
+            "already paid more than its earned share of the projected ultimate. Check that share "
+            "and set it in earned, or select an ultimate.",
+            "paid_beyond_earned",
+            sum(each.unearned for each in spent),
         )
     case, mean = result.case_reserves, result.reserve.mean
     if case is not None and case > 0 and mean < _WELL_BELOW * case:

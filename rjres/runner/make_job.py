@@ -36,7 +36,7 @@ def make_job(
     ).excluding(triangle.excluded)
     data, remarks = with_earned(data, segment.earned, reading.earned_share)
     terms = segment.terms(ifrs17)
-    check_terms(data, terms)
+    check_terms(data, terms, reading.no_provision)
     valuation_date = segment.valuation_date or triangle.calendar.valuation_date
     solvency = resolve_solvency(segment.solvency, base, valuation_date, segment.currency)
     check_segment(solvency, segment.line_of_business, triangle)

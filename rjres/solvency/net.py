@@ -16,6 +16,8 @@ from rjres.solvency.provision import GROSS, solvency
 
 # Closest where the capital is read, as the cover bends the net loss there.
 _KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.999, 1)
+# Fewer for the cover's share of the later risk, which only steadies the fit.
+_COARSE_KNOTS = (0, 0.15, 0.5, 0.85, 1)
 
 
 @dataclass(frozen=True)
@@ -45,9 +47,10 @@ def net_figures(
     """`origins` holds their labels, and their gross means by payment period."""
     payments, loss, value = reinsured.retained, losses["retained"], losses["retained_value"]
     if (recovered := reinsured.recovered) is not None:
+        weights = schedule.weights
+        loss = loss - _expected_change(recovered.sum(axis=1), payments.sum(axis=1), loss)
+        value = value - _expected_change(recovered @ weights, payments @ weights, value)
         payments = payments - recovered
-        loss = loss - _expected_change(recovered.sum(axis=1), loss)
-        value = value - _expected_change(recovered @ schedule.weights, value)
     reserve = payments.sum(axis=1)
     total, net = SortedDraws.of(reserve), replace(schedule, claims=payments.mean(axis=0))
     provision = solvency(net, capital(net, value))
@@ -66,19 +69,30 @@ def net_figures(
     )
 
 
-def _expected_change(recoveries: Floats, loss: Floats) -> Floats:
+def _expected_change(recoveries: Floats, retained: Floats, loss: Floats) -> Floats:
     """The mean of the recoveries given the retained one-year loss, less their overall mean.
 
     It is a least-squares fit by straight lines between quantiles of that loss, kept from going
     below zero or falling, as a few extreme draws could otherwise make it do.
+
+    What the `retained` run-off loses after the first year has a mean of zero, so it is fitted too
+    and then left out. That takes its noise out of the lines, and a cover of every payment leaves
+    no risk at all.
     """
-    knots = np.unique(np.quantile(loss, _KNOTS))
-    if len(knots) < 2:
+    hats = _hats(loss, _KNOTS)
+    if len(hats) < 2:
         return np.zeros_like(loss)
-    hats = np.stack([np.interp(loss, knots, unit) for unit in np.eye(len(knots))])
-    heights = np.linalg.lstsq(hats @ hats.T, hats @ recoveries)[0]
+    later = (retained - retained.mean() - loss) / (retained.std() or 1.0)
+    terms = np.concatenate([hats, _hats(loss, _COARSE_KNOTS) * later])
+    heights = np.linalg.lstsq(terms @ terms.T, terms @ recoveries)[0][: len(hats)]
     fitted = np.maximum.accumulate(np.maximum(heights, 0)) @ hats
     return fitted - fitted.mean()
+
+
+def _hats(loss: Floats, levels: Sequence[float]) -> Floats:
+    """Knots × draws: the weights of a straight line between these quantiles of the loss."""
+    knots = np.unique(np.quantile(loss, levels))
+    return np.stack([np.interp(loss, knots, unit) for unit in np.eye(len(knots))])
 
 
 def _by_origin(

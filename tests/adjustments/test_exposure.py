@@ -134,3 +134,38 @@ def test_with_nothing_to_reserve_it_from_the_reserve_is_incomplete(tmp_path):
     found = one(tmp_path, book | {"selected": {2025: {"ultimate": 900, "reason": "plan"}}})
     assert (found["by_origin"][7]["mean"], found["unreserved"]) == (approx(900), [])
     assert found["by_origin"][7]["sd"] > 0
+
+
+def test_bornhuetter_ferguson_on_an_origin_with_no_payment_has_a_tail(tmp_path):
+    book, _ = nothing_paid(tmp_path, premium=[2000] * 8)
+    selected = {2025: {"method": "bornhuetter_ferguson", "loss_ratio": 0.5, "reason": "plan"}}
+    tail = {"curve": "exponential", "factor": 1.2, "reason": "market"}
+    newest = one(tmp_path, book | {"selected": selected}, tail=tail)["by_origin"][7]
+    assert newest["mean"] == approx(1.2 * 1000 * 0.65, rel=0.01)
+    assert newest["tail"] == approx(newest["mean"] * 0.2 / 1.2)
+
+
+def test_a_large_selection_does_not_vary_as_a_tiny_neighbour_does(tmp_path):
+    paid = PAID.copy()
+    paid[1] *= 0
+    selected = {1989: {"ultimate": 3000, "reason": "late notice"}}
+    origins = one(tmp_path, triangle(tmp_path, paid) | {"selected": selected})["by_origin"]
+    nearest = next(origin for origin in origins[2:] if origin["mean"] > 750)
+    assert origins[1]["cov"] < 2 * nearest["cov"] < origins[2]["cov"]
+
+
+def test_an_origin_that_has_paid_beyond_its_earned_share_is_flagged(tmp_path):
+    book = triangle(tmp_path, PAID, premium=PREMIUM) | {"earned": {1996: 0.4}}
+    selected = {1996: {"method": "bornhuetter_ferguson", "loss_ratio": 0.8, "reason": "plan"}}
+    found = one(tmp_path, book | {"selected": selected})
+    assert "1996" in cautions(found)["paid_beyond_earned"]["text"]
+    methods = ("chain_ladder", "mack", "odp", "bornhuetter_ferguson", "cape_cod")
+    for method in (found, *(found["benchmarks"][name] for name in methods)):
+        assert method["by_origin"][8]["mean"] == approx(0, abs=1e-6)
+
+
+def test_the_premium_of_a_shrinking_book_is_scaled_up_once(tmp_path):
+    book, due, _ = in_march(tmp_path, premium=[10_000] * 6 + [1000])
+    selected = {2026: {"method": "bornhuetter_ferguson", "loss_ratio": 0.8, "reason": "plan"}}
+    found = one(tmp_path, book | {"selected": selected})
+    assert found["by_origin"][-1]["mean"] == approx(0.4 * due.sum(), rel=0.005)

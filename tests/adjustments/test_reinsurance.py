@@ -5,7 +5,7 @@ from pytest import approx
 from scipy.stats import norm
 
 from rjres.solvency.net import _expected_change
-from tests.closes import commercial_auto, draws, one, present_value, reruns, run, triangle
+from tests.closes import SHARES, commercial_auto, draws, one, present_value, reruns, run, triangle
 
 PAID, REPORTED, PREMIUM = commercial_auto()
 
@@ -80,6 +80,22 @@ def test_the_covers_one_year_relief_matches_its_formula_for_normal_losses():
 
     sd, at = np.hypot(1, rest), norm.ppf(0.995)
     exact = above(1, at, rest) - above(3, at, rest) - (above(1, 0, sd) - above(3, 0, sd))
-    found = _expected_change(recoveries, loss)[np.abs(loss - at).argmin()]
+    found = _expected_change(recoveries, loss + rest * later, loss)[np.abs(loss - at).argmin()]
     # About a thousand draws lie between the knots on either side.
     assert abs(found - exact) < 3 * rest / np.sqrt(1000)
+
+
+def test_a_cover_of_every_payment_leaves_no_capital(tmp_path, book):
+    treaty = {"adverse_development": {"attachment": 0, "limit": 1e9}}
+    found = one(tmp_path, book | {"reinsurance": treaty})
+    assert found["net"]["solvency"]["scr"] == approx(0, abs=1e-6 * found["solvency"]["scr"])
+
+
+def test_a_reserve_held_on_a_book_that_has_run_off_is_ceded(tmp_path):
+    paid = (np.random.default_rng(0).normal(1000, 50, (6, 8)) * SHARES).cumsum(axis=1)
+    own = {
+        "large_losses": [{"origin": 1990, "reserve": 500, "reason": "reopened"}],
+        "reinsurance": {"quota_share": 0.3},
+    }
+    found = one(tmp_path, triangle(tmp_path, paid) | own)
+    assert found["net"]["solvency"]["best_estimate"] == approx(present_value([350]))

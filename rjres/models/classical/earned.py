@@ -12,7 +12,12 @@ def shares_of(triangle: Triangle, earned: Floats | None) -> Floats:
 
 
 def earned_reserves(triangle: Triangle, reserves: Floats, earned: Floats | None) -> Floats:
-    """share × (paid + reserve) − paid. The last axis of `reserves` is the origins."""
+    """share × (paid + reserve) − paid, whose mean the cut never takes below zero.
+
+    The last axis of `reserves` is the origins, and any other holds draws.
+    """
     if earned is None:
         return reserves
-    return earned * reserves - (1 - earned) * triangle.latest
+    means = np.atleast_2d(reserves).mean(axis=0)
+    cut = np.minimum((1 - earned) * triangle.latest, np.maximum(earned * means, 0))
+    return earned * reserves - cut

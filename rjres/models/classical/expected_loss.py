@@ -5,14 +5,19 @@ import numpy as np
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.classical.chain_ladder import fit_ladder
+from rjres.models.classical.earned import shares_of
 from rjres.results.figures import ExpectedLoss, OriginBenchmark
 from rjres.text import named
 from rjres.triangle import Triangle
 
 
 def unpaid_shares(triangle: Triangle, earned: Floats | None = None) -> Floats:
-    """The share of a whole origin that has occurred and is unpaid: earned − 1 / its factor."""
-    return (1.0 if earned is None else earned) - _paid_shares(triangle)
+    """The share of a whole origin that has occurred and is unpaid: earned − 1 / its factor.
+
+    Only expected recoveries make it negative, never a low earned share.
+    """
+    paid, shares = _paid_shares(triangle), shares_of(triangle, earned)
+    return np.maximum(shares - paid, np.minimum(shares * (1 - paid), 0))
 
 
 def _paid_shares(triangle: Triangle) -> Floats:
