@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.results.adjustments import ExchangeRate
 from rjres.solvency.lines import SEGMENT_OF_LINE
@@ -31,7 +32,25 @@ def with_rates(jobs: Sequence[SegmentJob], spec: Spec) -> tuple[list[SegmentJob]
             f"no segment is in {listing(unused)}. Set currency under the segments that are, or "
             "remove fx."
         )
-    return rated, (f"No segment is in {listing(unused)}, for which fx has a rate.",) * bool(unused)
+    spare = (f"No segment is in {listing(unused)}, for which fx has a rate.",) * bool(unused)
+    return [_with_curve_doubt(job, rated, spec) for job in rated], spare
+
+
+def _with_curve_doubt(job: SegmentJob, jobs: Sequence[SegmentJob], spec: Spec) -> SegmentJob:
+    """A flat rate or a plain table names no currency, so only its use elsewhere gives it away."""
+    curve = job.solvency.curve
+    if curve is None or same_currency(job.currency, spec.currency) or not job.gives_provision:
+        return job
+    for other in jobs:
+        if other.solvency.curve == curve and not same_currency(other.currency, job.currency):
+            doubt = Flagged(
+                f"It is in {job.currency}, and is discounted at the same rates as {other.name}, "
+                f"which is in {other.currency}. Set solvency.discount under each segment to the "
+                "curve of its own currency.",
+                "curve_of_another_currency",
+            )
+            return replace(job, warnings=(*job.warnings, doubt))
+    return job
 
 
 def _rate(job: SegmentJob, spec: Spec) -> float:

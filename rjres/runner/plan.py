@@ -100,6 +100,11 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
         check_portfolio(spec.portfolio, list(jobs))
     with _at(document.at(("solvency", "opening_capital"))):
         _require_own_capital(spec, segments, len(jobs))
+    if spec.ifrs17 and not any(job.gives_provision for job in jobs.values()):
+        raise InputError(
+            f"{document.at(('ifrs17',))}: ifrs17 needs a provision, and no segment gives one. Give "
+            "paid claims by accident or underwriting period, or remove it."
+        )
     with _at(document.at(("fx",))):
         planned, warnings = with_rates(list(jobs.values()), spec)
     planned, previous, folder = with_shared_sigmas(planned), None, None
@@ -136,7 +141,7 @@ def _since_previous(
             f"{signed.folder} is in {signed.results.units}, and this run in {spec.units}. Give "
             "both closes' amounts in the same units."
         )
-    return *with_openings(jobs, signed, spec.currency), signed
+    return *with_openings(jobs, signed), signed
 
 
 def _require_own_amounts(segment: Segment, parts: int) -> None:

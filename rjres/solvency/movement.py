@@ -7,12 +7,13 @@ from statistics import NormalDist
 import numpy as np
 
 from rjres.arrays import Floats
+from rjres.models.classical.earned import shares_of
 from rjres.results.figures import Quantiles
 from rjres.results.movement import Movement, OriginPayments, PreviousClose
 from rjres.solvency.discounting import Schedule
 from rjres.solvency.opening import Opening
 from rjres.solvency.settings import SolvencyAssumptions
-from rjres.text import named
+from rjres.text import amount, named
 from rjres.triangle import SegmentData
 
 _STEPS = (
@@ -59,7 +60,8 @@ def segment_movement(
     refitted = float(earlier @ values(as_before, opening.assumptions))
     reviewed, whole = (float(w @ values(today, assumptions)) for w in (earlier, earlier * 0 + 1))
     held = sum(origin.expected + origin.remaining for origin in opening.origins)
-    result = held - paid - float(earlier @ today.sum(axis=1))
+    unearned, remarks = _no_longer_held(opening, data, today.sum(axis=1))
+    result = held - paid - float(earlier @ today.sum(axis=1)) - unearned
     return Movement(
         opening_date=opening.valuation_date,
         opening=opening.best_estimate,
@@ -72,12 +74,12 @@ def segment_movement(
         opening_rate=opening.rate,
         closing=closing,
         actual_payments=sum(origin.actual for origin in opening.origins),
-        expected_claims=sum(origin.expected for origin in opening.origins),
+        expected_claims=sum(origin.expected - origin.unseen for origin in opening.origins),
         actual_percentile=percentile(paid, opening.quantiles),
         by_origin=tuple(
             OriginPayments(
                 origin=data.triangle.origins[origin.row],
-                expected=origin.expected,
+                expected=origin.expected - origin.unseen,
                 actual=origin.actual,
                 percentile=percentile(origin.actual, origin.quantiles),
             )
@@ -87,7 +89,7 @@ def segment_movement(
         opening_var_995=opening.var_995,
         breach=_is_breach(result, opening.var_995, held),
         restated=opening.restated,
-        notes=(*opening.notes, *notes),
+        notes=(*opening.notes, *notes, *remarks),
     )
 
 
@@ -110,7 +112,7 @@ def _earlier_claims(
         earned = 1.0 if data.earned is None else data.earned[row]
         mixed[row] = earned > origin.earned
         if not mixed[row]:
-            shares[row], paid = 1.0, paid + origin.actual
+            shares[row], paid = 1.0, paid + origin.actual + origin.unseen
         elif origin.ultimate and reserves[row]:
             ultimate = (data.triangle.latest[row] + reserves[row]) * origin.earned / earned
             shares[row] = min(origin.remaining * ultimate / origin.ultimate / reserves[row], 1)
@@ -119,7 +121,33 @@ def _earlier_claims(
         f"More of {named('origin', data.triangle.origins, mixed)} has been earned since. Those "
         "claims count with the new origins, but what was paid on them is in the actual payments."
     )
-    return shares, float(paid), (note,) * bool(mixed.any())
+    notes = (note,) * bool(mixed.any())
+    if unseen := sum(origin.unseen for origin in opening.origins):
+        notes += (
+            f"Of the expected payments, {amount(unseen)} fell past the triangle's last column. "
+            "They are left out of actual against expected, and taken as paid in the development "
+            "result.",
+        )
+    return shares, float(paid), notes
+
+
+def _no_longer_held(
+    opening: Opening, data: SegmentData, reserves: Floats
+) -> tuple[float, tuple[str, ...]]:
+    """Today's value of claims that the last close reserved, and that have still not occurred."""
+    earned = shares_of(data.triangle, data.earned)
+    then = earned.copy()
+    for origin in opening.origins:
+        then[origin.row] = origin.earned
+    fallen = (then > earned) & (earned > 0)
+    ultimates = (data.triangle.latest + reserves)[fallen]
+    unearned = float(ultimates @ (then[fallen] / earned[fallen] - 1))
+    note = (
+        f"The last close counted more of {named('origin', data.triangle.origins, fallen)} as "
+        f"earned than this one does. The experience releases about {amount(unearned)} for that "
+        "reason, which is left out of the claims development result."
+    )
+    return unearned, (note,) * bool(fallen.any())
 
 
 def percentile(outcome: float, quantiles: Quantiles | None) -> float | None:

@@ -26,6 +26,8 @@ class EarlierOrigin:
     remaining: float
     """The reserve expected to be left today."""
     actual: float
+    unseen: float = 0.0
+    """The part of `expected` that falls past today's last column, so is not in `actual`."""
     quantiles: Quantiles | None = None
     """Of the payments between the closes."""
 

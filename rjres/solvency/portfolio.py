@@ -114,7 +114,8 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
     reserve, loss, present_value, *run_off = (
         SortedDraws.of(row) for row in adder.total(structure.total)
     )
-    provision = total_provision(provisions, structure.total, present_value)
+    currencies = len({member.rate for member in fitted})
+    provision = total_provision(provisions, structure.total, present_value, currencies)
     share = provision.share_kept
     return Portfolio(
         complete=True,

@@ -7,6 +7,7 @@ same share of the segments' margins, and each one's part is its lifetime contrib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from rjres.cautions import as_note
 from rjres.results.figures import Capital, CapitalMethod, Margin, RunOffYear, Solvency
 from rjres.results.summaries import SortedDraws
 from rjres.solvency.capital import TITLES, model_capital
@@ -26,9 +27,9 @@ class TotalProvision:
 
 
 def total_provision(
-    provisions: Mapping[str, Solvency], group: Group, loss: SortedDraws
+    provisions: Mapping[str, Solvency], group: Group, loss: SortedDraws, currencies: int = 1
 ) -> TotalProvision:
-    """`loss` is the present value of the portfolio's one-year loss."""
+    """`loss` is the present value of the one-year loss. Each currency may have its own curve."""
     parts = list(provisions.values())
     undiversified, scr = diversified(provisions, group, max(loss.value_at_risk, 0.0))
     share = None if scr is None else scr / undiversified if undiversified else 1.0
@@ -68,7 +69,7 @@ def total_provision(
         diversification=None if scr is None or undiversified is None else undiversified - scr,
         undiversified_risk_margin=_scaled(1.0, margins),
         share_kept=share,
-        warnings=_warnings(provisions),
+        warnings=_warnings(provisions, currencies),
     )
 
 
@@ -160,7 +161,7 @@ def _years(parts: Sequence[Solvency], share: float | None) -> tuple[RunOffYear, 
     return tuple(years)
 
 
-def _warnings(provisions: Mapping[str, Solvency]) -> tuple[str, ...]:
+def _warnings(provisions: Mapping[str, Solvency], currencies: int) -> tuple[str, ...]:
     warnings = []
     if lacking := [name for name, p in provisions.items() if p.scr is None]:
         warnings.append(
@@ -171,8 +172,10 @@ def _warnings(provisions: Mapping[str, Solvency]) -> tuple[str, ...]:
         for p in provisions.values()
     }
     if len(bases) > 1:
-        warnings.append(
+        words = (
             "The segments differ in their discounting or risk-margin rule. The portfolio adds "
             f"each on its own basis, and shows the parameters of {next(iter(provisions))}."
         )
+        is_by_currency = len(bases) <= currencies and len({basis[1:] for basis in bases}) == 1
+        warnings.append(as_note(words) if is_by_currency else words)
     return tuple(warnings)

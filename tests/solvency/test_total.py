@@ -97,6 +97,7 @@ def test_a_second_currency_keeps_its_own_curve_and_is_added_at_the_closing_rate(
         for key in ("best_estimate", "scr"):
             assert own[key] == approx(parts[0][key] + 0.23 * parts[1][key])
     assert total["paid"] == approx(1.23 * LATEST.sum())
+    assert "curve_of_another_currency" not in cautions(zloty)
     assert reruns(tmp_path)
     assert "fx has no rate" in run(
         tmp_path, home, abroad, currency="EUR", fx={"USD": 0.9}, status=2
@@ -146,3 +147,23 @@ def test_low_capital_and_a_low_booked_reserve_are_flagged(tmp_path):
         1.5 * provision["best_estimate"] - provision["scr"]
     )
     assert flagged["booked_below_mean"]["amount"] == approx(found["reserve"]["mean"] - 15_000)
+
+
+def test_one_flat_rate_for_two_currencies_is_flagged(tmp_path):
+    home = triangle(tmp_path, PAID)
+    abroad = home | {"name": "Poland", "currency": "PLN"}
+    results = run(tmp_path, home, abroad, currency="EUR", fx={"PLN": 0.23})
+    flagged = ["curve_of_another_currency" in cautions(each) for each in results["segments"]]
+    assert flagged == [False, True]
+
+
+def test_keys_that_need_a_provision_are_refused_without_one(tmp_path):
+    book = triangle(tmp_path, REPORTED)
+    book["triangle"]["measure"] = "reported"
+    assert "ifrs17 needs a provision" in run(tmp_path, book, ifrs17={"confidence": 0.8}, status=2)
+    rows = [["", *range(2020, 2026)], ["Unpaid claims", *[900] * 6]]
+    for age, words in enumerate(("One year", "Two years", "Three years", "Four years"), 1):
+        rows.append([f"{words} later", *[700 - 400 // age] * (6 - age)])
+    (tmp_path / "table.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
+    table = {"triangle": {"path": "table.csv", "basis": "cumulative"}, "booked": 900}
+    assert "booked needs a provision" in run(tmp_path, table, status=2)

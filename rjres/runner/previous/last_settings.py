@@ -9,12 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from rjres.adjustments.settings import CloseTerms, Inflation
+from rjres.adjustments.places import column_of, row_of
+from rjres.adjustments.preparation import whole_periods
+from rjres.adjustments.settings import CloseTerms, Inflation, LargeLoss, Selection
 from rjres.arrays import Floats
 from rjres.fitting.task import ModelRun
+from rjres.models.classical.earned import shares_of
 from rjres.models.common.apriori import a_priori_ultimates, with_ultimates
 from rjres.runner.triangle_record import places
 from rjres.spec.job import LastSettings, SegmentJob
+from rjres.triangle.diagonals import cell_ends
 from rjres.triangle.periods import folded
 
 
@@ -22,14 +26,17 @@ def last_settings(
     then: SegmentJob, job: SegmentJob, rows: Mapping[int, int], same_ages: bool
 ) -> LastSettings | None:
     """None if they are today's. `rows` maps the last close's origins to today's."""
-    earlier = np.isin(np.arange(job.triangle.shape[0]), list(rows.values()))
+    model, terms = _model(then, job, rows), _terms(then, job, rows, same_ages)
+    needs_premium = model.settings.priors.loss_ratio is not None or any(
+        selection.method for selection in terms.selected.values()
+    )
     last = LastSettings(
-        model=_model(then, job, rows),
-        terms=_terms(then, job, {folded(job.triangle.origins[row]) for row in rows.values()}),
+        model=model,
+        terms=terms,
         excluded=_excluded(then, job, rows) if same_ages else places(job.triangle.excluded),
         has_reported=then.data.reported is not None and job.data.reported is not None,
         has_premium=job.triangle.premium is not None
-        and (then.triangle.premium is not None or _priced_selection(job, earlier)),
+        and (then.triangle.premium is not None or needs_premium),
         tail_benchmark=then.data.tail_benchmark,
     )
     today = LastSettings(
@@ -43,14 +50,24 @@ def last_settings(
     return None if last == today else last
 
 
-def _priced_selection(job: SegmentJob, earlier: np.ndarray) -> bool:
-    new = {folded(o) for o, old in zip(job.triangle.origins, earlier, strict=True) if not old}
-    return any(s.method and folded(origin) in new for origin, s in job.terms.selected.items())
+def ultimates_by_row(job: SegmentJob) -> dict[int, float]:
+    """The selected ultimates."""
+    return {
+        row_of(job.triangle, origin, "selected"): selection.ultimate
+        for origin, selection in job.terms.selected.items()
+        if selection.ultimate is not None
+    }
+
+
+def earned_growth(then: SegmentJob, job: SegmentJob, rows: Mapping[int, int]) -> dict[int, float]:
+    """By the last close's row: today's earned share over the one it had then."""
+    old, new = (shares_of(each.triangle, each.data.earned) for each in (then, job))
+    return {was: float(new[row] / old[was]) if old[was] else 1.0 for was, row in rows.items()}
 
 
 def _model(then: SegmentJob, job: SegmentJob, rows: Mapping[int, int]) -> ModelRun:
     before, now = then.model.settings, job.model.settings
-    today = a_priori_ultimates(job.triangle, now.priors)
+    today = a_priori_ultimates(whole_periods(job.data, job.terms).triangle, now.priors)
     stated = _a_priori(then, job, rows, today)
     own = {key: getattr(now.priors, key) for key in ("ultimates", "loss_ratio", "premium")}
     priors = before.priors.model_copy(update=own)
@@ -69,9 +86,10 @@ def _model(then: SegmentJob, job: SegmentJob, rows: Mapping[int, int]) -> ModelR
 def _a_priori(then: SegmentJob, job: SegmentJob, rows: Mapping[int, int], today: Floats) -> Floats:
     """A loss ratio follows its origin's premium, which is data."""
     priors, stated = then.model.settings.priors, today.copy()
-    before = a_priori_ultimates(then.triangle, priors)
-    given = a_priori_ultimates(then.triangle, priors.model_copy(update={"loss_ratio": None}))
-    old, new = then.triangle.premium, job.triangle.premium
+    last, latest = (whole_periods(each.data, each.terms).triangle for each in (then, job))
+    before = a_priori_ultimates(last, priors)
+    given = a_priori_ultimates(last, priors.model_copy(update={"loss_ratio": None}))
+    old, new = last.premium, latest.premium
     for was, row in rows.items():
         stated[row] = before[was]
         if np.isnan(given[was]) and old is not None and new is not None and old[was] > 0:
@@ -79,19 +97,49 @@ def _a_priori(then: SegmentJob, job: SegmentJob, rows: Mapping[int, int], today:
     return stated
 
 
-def _terms(then: SegmentJob, job: SegmentJob, earlier: set[str]) -> CloseTerms:
+def _terms(
+    then: SegmentJob, job: SegmentJob, rows: Mapping[int, int], same_ages: bool
+) -> CloseTerms:
     before, now = then.terms, job.terms
+    earlier = {folded(job.triangle.origins[row]) for row in rows.values()}
+    losses = [loss for loss in before.large_losses if folded(loss.origin) in earlier]
     return _reserving_terms(
         CloseTerms(
             inflation=_inflation(before.inflation, now.inflation),
             large_losses=(
-                *(loss for loss in before.large_losses if folded(loss.origin) in earlier),
+                *(loss if same_ages else _at_new_ages(loss, then, job) for loss in losses),
                 *(loss for loss in now.large_losses if folded(loss.origin) not in earlier),
             ),
-            selected={o: each for o, each in before.selected.items() if folded(o) in earlier}
+            selected=_selections(then, job, rows)
             | {o: each for o, each in now.selected.items() if folded(o) not in earlier},
         )
     )
+
+
+def _at_new_ages(loss: LargeLoss, then: SegmentJob, job: SegmentJob) -> LargeLoss:
+    """In the cell that today's spec names for that payment, or else where its old cell ended."""
+    if loss.development is None:
+        return loss
+    for own in job.terms.large_losses:
+        if (folded(own.origin), own.paid) == (folded(loss.origin), loss.paid):
+            return loss.model_copy(update={"development": own.development})
+    old, new = then.triangle, job.triangle
+    column = column_of(old, row_of(old, loss.origin, "previous"), loss.development, "previous")
+    column = int(np.searchsorted(cell_ends(new)[0, :-1], cell_ends(old)[0, column]))
+    return loss.model_copy(update={"development": new.developments[column]})
+
+
+def _selections(then: SegmentJob, job: SegmentJob, rows: Mapping[int, int]) -> dict[str, Selection]:
+    """An ultimate covers the earned claims, so one that has been revised first grows with them."""
+    growth, today, carried = earned_growth(then, job, rows), ultimates_by_row(job), {}
+    for origin, selection in then.terms.selected.items():
+        if (was := row_of(then.triangle, origin, "selected")) not in rows:
+            continue
+        carried[origin] = selection
+        if selection.ultimate not in (None, today.get(rows[was])):
+            ultimate = (selection.ultimate or 0.0) * growth[was]
+            carried[origin] = selection.model_copy(update={"ultimate": ultimate})
+    return carried
 
 
 def _reserving_terms(terms: CloseTerms) -> CloseTerms:

@@ -12,7 +12,7 @@ from rjres.errors import InputError
 from rjres.results.figures import Quantiles
 from rjres.results.movement import ClosedSegment, Movement, PreviousClose, Restatement
 from rjres.results.run import SegmentResult
-from rjres.runner.previous.last_settings import last_settings
+from rjres.runner.previous.last_settings import earned_growth, last_settings, ultimates_by_row
 from rjres.runner.previous.signed_run import SignedRun
 from rjres.solvency.opening import EarlierOrigin, Opening, shares_elapsed
 from rjres.spec.job import SegmentJob
@@ -27,10 +27,11 @@ _ROUNDING = 1e-9
 
 
 def with_openings(
-    jobs: Sequence[SegmentJob], signed: SignedRun, currency: str | None
+    jobs: Sequence[SegmentJob], signed: SignedRun
 ) -> tuple[list[SegmentJob], PreviousClose]:
     """Each job with its opening figures, and the last close as a whole. Raises InputError."""
     results, total = signed.results, signed.results.portfolio
+    currency = _total_currency(jobs)
     before = {segment.name: segment for segment in results.segments if segment.solvency}
     if not any(job.name in before for job in jobs):
         raise InputError(
@@ -57,6 +58,13 @@ def with_openings(
         var_995=total.one_year.var_995 if total and total.one_year else None,
         closed=tuple(_closed(last, currency) for name, last in before.items() if name not in names),
     )
+
+
+def _total_currency(jobs: Sequence[SegmentJob]) -> str | None:
+    """None if no segment names one, or if they differ and so have no total."""
+    named = [j.fx.currency if j.fx else j.currency for j in jobs if j.gives_provision]
+    first = next(filter(None, named), None)
+    return first if all(same_currency(first, name) for name in named) else None
 
 
 def _closed(last: SegmentResult, currency: str | None) -> ClosedSegment:
@@ -119,7 +127,7 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
         job,
         opening=opening,
         last_settings=last_settings(then, job, rows, _same_ages(old, new)),
-        warnings=(*job.warnings, *_dropped(last, rows)),
+        warnings=(*job.warnings, *_dropped(last, rows), *_stale_ultimates(then, job, rows)),
     )
 
 
@@ -152,10 +160,15 @@ def _earlier_origin(
 ) -> EarlierOrigin:
     assert last.fit is not None and last.one_year is not None
     future = np.array([cell for cell in last.fit.future[was] if cell is not None])
-    expected = float(future @ shares_elapsed(len(future), old.calendar.periods_per_year, months))
-    actual = new.latest[row] - old.latest[was]
+    age = int(cell_ends(old)[old.observed].max()) - was * old.calendar.origin_months
+    seen = int(np.clip(cell_ends(new)[0, -1] - age, 0, months))
+    expected, in_view = (
+        float(future @ shares_elapsed(len(future), old.calendar.periods_per_year, span))
+        for span in (months, seen)
+    )
+    actual = new.latest[row] - old.latest[was] if seen or not months else 0.0
     if _same_ages(old, new):  # so that a restated cell does not pass for a payment
-        actual = new.increments[row, old.elapsed[was] :].sum()
+        actual = new.increments[row, old.first_future[was] :].sum()
     origin, forecast = last.by_origin[was], last.one_year.by_origin[was].payment_quantiles
     return EarlierOrigin(
         row=row,
@@ -164,7 +177,8 @@ def _earlier_origin(
         expected=expected,
         remaining=float(future.sum()) - expected,
         actual=float(actual),
-        quantiles=forecast if months == 12 and origin.earned == 1 else None,
+        unseen=expected - in_view,
+        quantiles=forecast if seen == months == 12 and origin.earned == 1 else None,
     )
 
 
@@ -203,11 +217,27 @@ def _notes(
         yield "The last close kept no distribution of the payments over so many periods."
     if not _same_ages(old, new):
         yield "The two triangles have different ages, so past cells cannot be compared."
+    if last.status == "not_converged":
+        yield "The last close's chains had not converged, so its figures may hold sampling error."
     if release != __version__:
         yield (
             f"The last close was run with rjres {release}. Whatever this release does differently "
             "with the same settings is in the experience."
         )
+
+
+def _stale_ultimates(then: SegmentJob, job: SegmentJob, rows: dict[int, int]) -> Iterator[str]:
+    before, now = ultimates_by_row(then), ultimates_by_row(job)
+    growth = earned_growth(then, job, rows)
+    for was, row in rows.items():
+        if before.get(was) and before[was] == now.get(row) and growth[was] > 1:
+            yield Flagged(
+                f"Origin {job.triangle.origins[row]} has earned more since the last close, but its "
+                f"selected ultimate is still {amount(before[was])}. It must cover all the claims "
+                "that have occurred by today, and no others.",
+                "stale_selection",
+                before[was] * (growth[was] - 1),
+            )
 
 
 def _dropped(last: SegmentResult, rows: dict[int, int]) -> Iterator[str]:
