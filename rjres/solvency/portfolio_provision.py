@@ -40,6 +40,7 @@ def total_provision(
     claims, expenses = sum(p.undiscounted for p in parts), sum(p.expenses for p in parts)
     loadings = {p.expense_loading for p in parts}
     term = sum(p.best_estimate * (p.duration or 0.0) for p in parts)
+    has_term = all(p.duration is not None or not p.best_estimate for p in parts)
     solvency = replace(
         parts[0],
         best_estimate=best_estimate,
@@ -51,7 +52,7 @@ def total_provision(
         discount=sum(p.discount for p in parts),
         discounted_claims=sum(p.discounted_claims for p in parts),
         discounted_expenses=sum(p.discounted_expenses for p in parts),
-        duration=term / best_estimate if best_estimate > 0 else None,
+        duration=term / best_estimate if best_estimate > 0 and has_term else None,
         discounted=any(p.discounted for p in parts),
         curve="; ".join(dict.fromkeys(p.curve for p in parts)),
         expense_loading=expenses / claims if len(loadings) > 1 and claims else min(loadings),

@@ -156,3 +156,8 @@ def test_draws_are_loaded_once_and_let_go():
 
     total([watched(member(f"{n}", n + 1, draws=500)) for n in range(20)])
     assert len(held) == 20
+
+
+def test_the_total_has_no_duration_if_a_segment_has_none():
+    assert total([member("a", 4), member("b", 7, 0.0)]).solvency.duration == pytest.approx(0.8)
+    assert total([member("a", 4), member("b", 7, -20.0)]).solvency.duration is None
