@@ -12,8 +12,9 @@ import numpy as np
 
 from rjres.adjustments.payments import Payments
 from rjres.adjustments.places import by_origin
+from rjres.adjustments.settings import PremiumBasis
 from rjres.arrays import Floats
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.results.adjustments import Adjustment
 from rjres.text import amount, named
@@ -22,6 +23,8 @@ from rjres.triangle.diagonals import cell_ends
 
 _LEAST_WEIGHT = 1e-9
 """Stands in for a share of nothing, so that the whole origin's mean can still be read back."""
+_DOUBTFUL = 0.25
+"""A premium in the middle half of the way between its two readings could be either."""
 _FASTEST = 4.0
 """A force of payment, by origin period, past which the series in `_timing` is too rough."""
 
@@ -65,35 +68,50 @@ def _remarks(data: SegmentData, stated: bool) -> Iterator[str]:
             f"share of each that has been earned, as in earned: {{{triangle.origins[-1]}: 0.5}}.",
             "underwriting_years",
         )
-    if (to_date := _premium_is_to_date(data)).any():
-        yield as_note(
-            f"The premium of {named('origin', triangle.origins, to_date)} is taken as earned to "
-            "date, as it is nearer that share of the origin before than the whole. It is scaled up "
-            "to a whole period wherever a whole period is projected.",
-            "premium_to_date",
-        )
 
 
-def whole_premium(data: SegmentData) -> Floats | None:
-    """Each origin's premium for its whole period."""
-    premium = data.triangle.premium
-    if premium is None or data.earned is None:
-        return premium
-    return premium / np.where(_premium_is_to_date(data), data.earned, 1.0)
-
-
-def _premium_is_to_date(data: SegmentData) -> np.ndarray:
+def whole_premium(data: SegmentData, basis: PremiumBasis | None) -> Floats | None:
+    """Each origin's premium for its whole period. With no `basis`, its size tells which it is."""
     premium, earned = data.triangle.premium, data.earned
-    to_date = np.zeros(data.triangle.shape[0], dtype=bool)
+    if premium is None or earned is None or basis == "whole":
+        return premium
+    to_date = earned > 0 if basis else _premium_positions(data) > 0.5
+    return premium / np.where(to_date, earned, 1.0)
+
+
+def premium_remarks(data: SegmentData) -> Iterator[str]:
+    """How each partly earned origin's premium is taken, where the spec does not say."""
+    positions, origins = _premium_positions(data), data.triangle.origins
+    for taken, words, topic in (
+        (positions > 0.5, "earned to date, and scaled up to a whole period", "premium_to_date"),
+        (positions <= 0.5, "that of a whole period", "premium_whole"),
+    ):
+        if taken.any():
+            yield Flagged(
+                f"The premium of {named('origin', origins, taken)} is taken as {words}, from its "
+                "size beside the origin before. Set premium_basis to whole or to_date to say which "
+                "it is.",
+                topic,
+                rank="decision" if (np.abs(positions[taken] - 0.5) < _DOUBTFUL).any() else "note",
+            )
+
+
+def _premium_positions(data: SegmentData) -> Floats:
+    """On a logarithmic scale: 0 at the whole premium before it, and 1 at the earned share of that.
+
+    NaN for an origin that is earned in full, or that has no premium.
+    """
+    premium, earned = data.triangle.premium, data.earned
+    positions = np.full(data.triangle.shape[0], np.nan)
     if premium is None or earned is None:
-        return to_date
-    whole = math.nan
-    for row, (own, share) in enumerate(zip(premium, earned, strict=True)):
-        # The square root is half way between the share and the whole, as a ratio.
-        to_date[row] = 0 < share < 1 and 0 < own < whole * math.sqrt(share)
-        if own > 0:
-            whole = own / share if to_date[row] else own
-    return to_date
+        return positions
+    whole = None
+    for row in np.flatnonzero(premium > 0):
+        own, share = premium[row], earned[row]
+        if 0 < share < 1:
+            positions[row] = math.log(own / (whole or own)) / math.log(share)
+        whole = own / share if positions[row] > 0.5 else own
+    return positions
 
 
 def origin_weights(data: SegmentData) -> Floats | None:

@@ -36,7 +36,8 @@ def whole_periods(data: SegmentData, terms: CloseTerms) -> SegmentData:
     """The data with the premium of whole periods."""
     if data.earned is None:
         return data
-    return replace(data, triangle=replace(data.triangle, premium=whole_premium(data)))
+    premium = whole_premium(data, terms.premium_basis)
+    return replace(data, triangle=replace(data.triangle, premium=premium))
 
 
 def prepare(data: SegmentData, terms: CloseTerms) -> Prepared:
@@ -71,5 +72,9 @@ def check_terms(data: SegmentData, terms: CloseTerms, no_provision: str | None =
                 f"{key} needs paid claims, and the triangle's measure is {data.measure}. Give the "
                 f"paid claims as the triangle, or remove {key}."
             )
+    if terms.premium_basis and data.triangle.premium is None:
+        raise InputError(
+            "premium_basis needs a premium. Name its column in triangle.premium, or remove it."
+        )
     check_selections(data.triangle, terms.selected)
     prepare(data, terms)

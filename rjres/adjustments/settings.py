@@ -17,6 +17,7 @@ def _given(reason: str) -> str:
 Reason = Annotated[Label, AfterValidator(_given)]
 # Bounded so that a percentage written as 8, and not 0.08, is refused.
 Rate = Annotated[float, Field(gt=-0.5, lt=1), NUMERIC]
+PremiumBasis = Literal["whole", "to_date"]
 Rates = Rate | Annotated[dict[Label, Rate], Field(min_length=1)]
 
 
@@ -120,3 +121,4 @@ class CloseTerms:
     booked: float | None = None
     reinsurance: Reinsurance | None = None
     ifrs17: Ifrs17 | None = None
+    premium_basis: PremiumBasis | None = None

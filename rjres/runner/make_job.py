@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rjres.adjustments.exposure import with_earned
+from rjres.adjustments.exposure import premium_remarks, with_earned
 from rjres.adjustments.preparation import check_terms
 from rjres.adjustments.settings import Ifrs17
 from rjres.cautions import as_note
@@ -37,6 +37,8 @@ def make_job(
     data, remarks = with_earned(data, segment.earned, reading.earned_share)
     terms = segment.terms(ifrs17)
     check_terms(data, terms, reading.no_provision)
+    if terms.premium_basis is None:
+        remarks += tuple(premium_remarks(data))
     valuation_date = segment.valuation_date or triangle.calendar.valuation_date
     solvency = resolve_solvency(segment.solvency, base, valuation_date, segment.currency)
     check_segment(solvency, segment.line_of_business, triangle)

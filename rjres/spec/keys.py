@@ -11,6 +11,7 @@ from rjres.adjustments.settings import (
     Ifrs17,
     Inflation,
     LargeLoss,
+    PremiumBasis,
     Reinsurance,
     Selection,
 )
@@ -107,6 +108,8 @@ class Segment(Shared):
     """Cells to keep out of every estimate."""
     earned: dict[Label, Share] = Field(default_factory=dict)
     """By origin: the share of its exposure that has run."""
+    premium_basis: PremiumBasis | None = None
+    """Whether a partly earned origin's premium is that of its whole period, or earned to date."""
     large_losses: tuple[LargeLoss, ...] = ()
     selected: dict[Label, Selection] = Field(default_factory=dict)
     """By origin: the actuary's own ultimate or method."""
@@ -123,6 +126,7 @@ class Segment(Shared):
             booked=self.booked,
             reinsurance=self.reinsurance,
             ifrs17=ifrs17,
+            premium_basis=self.premium_basis,
         )
 
 

@@ -169,3 +169,20 @@ def test_the_premium_of_a_shrinking_book_is_scaled_up_once(tmp_path):
     selected = {2026: {"method": "bornhuetter_ferguson", "loss_ratio": 0.8, "reason": "plan"}}
     found = one(tmp_path, book | {"selected": selected})
     assert found["by_origin"][-1]["mean"] == approx(0.4 * due.sum(), rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("basis", "newest", "growth", "guess"),
+    [("whole", 4500, 0.45, "premium_to_date"), ("to_date", 5500, 2.2, "premium_whole")],
+)
+def test_a_premium_that_could_be_either_is_flagged_until_its_basis_is_given(
+    tmp_path, basis, newest, growth, guess
+):
+    book, due, _ = in_march(tmp_path, premium=[10_000] * 6 + [newest])
+    book["selected"] = {2026: {"method": "bornhuetter_ferguson", "loss_ratio": 0.8, "reason": "x"}}
+    assert cautions(one(tmp_path, book))[guess]["rank"] == "decision"
+    found = one(tmp_path, book | {"premium_basis": basis})
+    assert found["by_origin"][-1]["mean"] == approx(growth * due.sum(), rel=0.005)
+    assert guess not in cautions(found)
+    unpriced = in_march(tmp_path)[0] | {"premium_basis": basis}
+    assert "premium_basis needs a premium" in run(tmp_path, unpriced, status=2)

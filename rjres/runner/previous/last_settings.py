@@ -105,6 +105,7 @@ def _terms(
     losses = [loss for loss in before.large_losses if folded(loss.origin) in earlier]
     return _reserving_terms(
         CloseTerms(
+            premium_basis=now.premium_basis,
             inflation=_inflation(before.inflation, now.inflation),
             large_losses=(
                 *(loss if same_ages else _at_new_ages(loss, then, job) for loss in losses),
@@ -144,9 +145,7 @@ def _selections(then: SegmentJob, job: SegmentJob, rows: Mapping[int, int]) -> d
 
 def _reserving_terms(terms: CloseTerms) -> CloseTerms:
     """Those that move the gross best estimate."""
-    return CloseTerms(
-        inflation=terms.inflation, large_losses=terms.large_losses, selected=terms.selected
-    )
+    return replace(terms, booked=None, reinsurance=None, ifrs17=None)
 
 
 def _inflation(before: Inflation | None, now: Inflation | None) -> Inflation | None:
