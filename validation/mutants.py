@@ -3,7 +3,7 @@
     python -m validation.mutants [MODULE ...]
 
 The faults are Cosmic Ray's mutations, and the slips in `SLIPS`. Each is loaded into a forked
-process, so no file is changed, and it is not for Windows. The tests that draw no sample go first.
+process, so no file is changed, and it is not for Windows.
 """
 
 import ast
@@ -11,7 +11,6 @@ import difflib
 import os
 import signal
 import sys
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -37,13 +36,11 @@ MODULES = (
     ),
     *(f"rjres.reports.templates.{name}" for name in ("years", "claims", "provisions")),
 )  # fmt: skip
-TESTS = (
-    "tests/solvency/test_money.py",
-    "tests/reports/test_template_cells.py",
-    "tests/solvency/test_margin.py",
-    "tests/solvency/test_portfolio.py",
-    "tests/test_hand_case.py",
-)
+TESTS = {
+    "solvency": [f"tests/solvency/test_{name}.py" for name in ("money", "margin", "portfolio")],
+    "reports": ["tests/reports/test_template_cells.py"],
+}
+"""By the module's folder. They draw no sample. A fault that passes them meets the worked case."""
 # One replacement for each operator: the slip that a programmer would make. Cosmic Ray's others,
 # such as + to <<, raise a TypeError and would flatter the count.
 OPERATORS = (
@@ -129,7 +126,8 @@ def passes(module: str, source: str) -> bool:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         sys.meta_path.insert(0, _Planter(module, source))
         options = ["-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
-        status = any(pytest.main([*options, str(ROOT / path)]) for path in TESTS)
+        paths = [*TESTS.get(module.split(".")[1], ()), "tests/test_hand_case.py"]
+        status = any(pytest.main([*options, str(ROOT / path)]) for path in paths)
     finally:
         os._exit(int(status))
 
@@ -168,19 +166,16 @@ def main(chosen: list[str]) -> None:
         if passes(module, source_of(module).replace(right, wrong)):
             sys.exit(f"No test notices {wrong} for {right} in {module}.")
         print(f"Caught: {wrong} for {right} in {module}", flush=True)
-    planted, caught = Counter[str](), Counter[str]()
     for module in (m for m in MODULES if not chosen or m.rpartition(".")[2] in chosen):
+        planted = caught = 0
         for mutant in mutants(module):
-            planted[module] += 1
+            planted += 1
             if passes(module, mutant):
                 print(f"Survived in {module}: {_change(source_of(module), mutant)}", flush=True)
             else:
-                caught[module] += 1
-        print(f"{module}: {caught[module]} of {planted[module]} caught", flush=True)
-    if not chosen:
-        rows = [[f"`{m.removeprefix('rjres.')}`", planted[m], caught[m]] for m in planted]
-        total = ["All", planted.total(), caught.total()]
-        store("mutants", {"table": [["Module", "Mutants", "Caught"], *rows, total]})
+                caught += 1
+        print(f"{module}: {caught} of {planted} caught", flush=True)
+        store("mutants", {module: {"planted": planted, "caught": caught}})
 
 
 if __name__ == "__main__":
