@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from rjres.adjustments.preparation import prepare
 from rjres.cli.reading import warn
 from rjres.reports.triangles.summary import facts_beside, facts_of
 from rjres.runner.plan import plan_run
@@ -34,10 +35,13 @@ def command(spec: Path) -> None:
 def _show(job: SegmentJob) -> None:
     models = ", ".join(run.name for run in (job.model, *job.challengers))
     click.echo(printable(job.name))
+    attritional = (
+        prepare(job.data, job.terms).attritional.triangle if job.terms.large_losses else None
+    )
     facts = (
         ("Found in", job.source),
         ("Taken as", job.meaning),
-        *facts_of(job.triangle),
+        *facts_of(job.triangle, attritional),
         *facts_beside(job.data),
         ("Models", models),
     )

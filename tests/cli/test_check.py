@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numpy as np
 from click.testing import CliRunner
 
 from rjres.cli.main import main
@@ -56,3 +57,14 @@ def test_the_earned_share_and_the_doubts_about_the_curve_are_shown(tmp_path):
     said = check(tmp_path, rows, solvency={"discount": {"rate": 0.3}}).said
     assert "25.0% of 2023" in said
     assert "Warning: t: The discount rate is 30% a year" in said
+
+
+def test_a_named_large_loss_is_no_outlying_cell(tmp_path):
+    payments = np.outer(np.linspace(1000, 1400, 10), 0.7 ** np.arange(10))
+    payments *= 1 + 0.05 * np.sin(np.arange(100)).reshape(10, 10)
+    payments[np.add.outer(range(10), range(10)) > 9] = NAN
+    payments[2, 4] += 3000
+    rows, keys = wide(payments, range(2015, 2025), range(1, 11)), {"basis": "incremental"}
+    assert "2017 at 5" in check(tmp_path, rows, keys).said
+    loss = {"origin": 2017, "development": 5, "paid": 3000, "reserve": 0, "reason": "settled"}
+    assert "Outlying cells   none" in check(tmp_path, rows, keys, large_losses=[loss]).said

@@ -20,7 +20,7 @@ def with_gaps_settled(
     """
     if not raw.filled.any():
         past = raw.diagonals <= max(raw.table_diagonal, int(raw.diagonals[-1, 0]))
-        note = "The segment has no amounts, so every cell is taken as zero."
+        note: str = Flagged("The segment has no amounts, so every cell is taken as zero.", "gaps")
         return _trimmed(_zeroed(raw, past, basis, note))
     raw = _trimmed(raw, names_newest=names_newest)
     inside = ~raw.filled & (raw.diagonals <= raw.last_diagonal(raw.filled))

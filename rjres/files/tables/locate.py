@@ -23,8 +23,8 @@ from rjres.files.tables.wide_table import WideTable
 
 __all__ = ["Table", "describe", "locate", "titles"]
 
-_HEADER_ROWS = 3
-"""How far under its headings a wide table's ages may be, with units or remarks between."""
+_HEADER_ROWS = 5
+"""Room for titles and comments between the upper row of a header and its ages."""
 _MOST_LISTED = 30
 """Tables in one message, which should fit a screen."""
 _TITLE_SHOWN = 70
@@ -102,7 +102,8 @@ def _heads_wide_table(table: LongTable) -> bool:
     """The upper row of a wide table's header is all words too, but has a row of ages under it."""
     grid, area = table.grid, table.area
     for row in range(area.top + 1, area.top + 1 + _HEADER_ROWS):
-        if kind_of(grid.at(row, area.left + table.origins[0])):
+        is_remark = np.count_nonzero(grid.codes[row : row + 1]) == 1
+        if kind_of(grid.at(row, area.left + table.origins[0])) and not is_remark:
             break
         runs = (run_across(grid, row, column) for column in range(area.left, area.right + 1))
         if any(run and run.is_exact and len(run.lines) > 2 for run in runs):

@@ -71,8 +71,12 @@ class WideTable:
         codes = self.grid.codes[np.ix_(self.rows, self.columns)]
         distinct, index = np.unique(codes, return_inverse=True)
         cells = [self.grid.cells[code] for code in distinct]
-        by_point, by_comma = (parse_amounts(cells, m, None, percents=True).values for m in ".,")
-        return np.where(np.isnan(by_point), by_comma, by_point)[index.reshape(codes.shape)]
+        by_point = parse_amounts(cells, ".", None, percents=True)
+        values = by_point.values
+        if by_point.unreadable.any():
+            by_comma = parse_amounts(cells, ",", None, percents=True).values
+            values = np.where(np.isnan(values), by_comma, values)
+        return values[index.reshape(codes.shape)]
 
     @cached_property
     def findings(self) -> dict[object, Any]:

@@ -15,8 +15,8 @@ from rjres.triangle.periods import PERIOD_NAMES
 _MOST_NAMED = 5
 
 
-def facts_of(triangle: Triangle) -> Iterator[tuple[str, str]]:
-    """Headings and their facts."""
+def facts_of(triangle: Triangle, attritional: Triangle | None = None) -> Iterator[tuple[str, str]]:
+    """Headings and their facts. `attritional` is the triangle less its named large losses."""
     origins, developments = triangle.origins, triangle.developments
     observed, increments = triangle.observed, triangle.increments
     yield "Shape", f"{shape_of(triangle)}, {int(observed.sum()):,} observed cells"
@@ -32,7 +32,8 @@ def facts_of(triangle: Triangle) -> Iterator[tuple[str, str]]:
     yield "Exclusions", _cells(triangle, triangle.excluded)
     if triangle.lumped.any():
         yield "After a gap", _cells(triangle, triangle.lumped)
-    yield "Outlying cells", _outlying(triangle, outliers(triangle))
+    judged = attritional or triangle
+    yield "Outlying cells", _outlying(judged, outliers(judged))
 
 
 def facts_beside(data: SegmentData) -> Iterator[tuple[str, str]]:

@@ -30,8 +30,12 @@ def priced(values):
 
 
 def test_titles_may_lie_between_the_rows_of_a_header(tmp_path):
-    header = [["Treaty year", "Earned premium", "Paid"], ["In EUR"], ["Unaudited"]]
-    rows = [*header, [None, None, *AGES], *priced(PAID)]
+    header = [
+        ["Treaty year", "Earned premium", "Paid by development year"],
+        ["# EUR"],
+        ["# Exported: 2025-01-19"],
+    ]
+    rows = {"S": [*header, [None, None, *AGES], *priced(PAID)]}
     assert initialised(tmp_path, rows)["triangle"]["premium"] == "Earned premium"
     found = Converted(tmp_path, rows, "--premium", "Earned premium").holds()
     assert found.premiums == list(PREMIUMS)
