@@ -25,14 +25,14 @@ from rjres.files.meaning.ratios import (
 from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.reading import Reading
 from rjres.files.source import Basis, TriangleSource, listed, setting
-from rjres.files.tables.in_range import range_notes
 from rjres.files.tables.locate import Table, describe, locate
-from rjres.files.tables.long import read_long
-from rjres.files.tables.long_search import LongTable
-from rjres.files.tables.placed import PlacedTable, place_table
-from rjres.files.tables.stacks import pick_from_stack
-from rjres.files.tables.wide import read_wide
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.long.placed import PlacedTable, place_table
+from rjres.files.tables.long.read import read_long
+from rjres.files.tables.long.search import LongTable
+from rjres.files.tables.wide.in_range import range_notes
+from rjres.files.tables.wide.read import read_wide
+from rjres.files.tables.wide.stacks import pick_from_stack
+from rjres.files.tables.wide.table import WideTable
 
 __all__ = ["Reading", "TriangleReader"]
 

@@ -15,7 +15,7 @@ from rjres.files.meaning.ratios import Ratios
 from rjres.files.source import Basis, TriangleSource, listed
 from rjres.files.tables.captions import captions
 from rjres.files.tables.locate import Table
-from rjres.files.tables.long_search import LongTable
+from rjres.files.tables.long.search import LongTable
 from rjres.files.tables.titles import remarks
 from rjres.triangle.periods import PERIOD_NAMES
 from rjres.triangle.segment_data import OriginBasis

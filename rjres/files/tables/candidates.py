@@ -10,10 +10,10 @@ from rjres.files.labels.runs import as_run, kind_of
 from rjres.files.labels.template_codes import is_code
 from rjres.files.labels.vocabulary import says
 from rjres.files.tables.captions import holds_estimates
-from rjres.files.tables.long_search import LongTable
-from rjres.files.tables.premiums import premium_heading
+from rjres.files.tables.long.search import LongTable
 from rjres.files.tables.titles import is_text, template_block, titles
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide.premiums import premium_heading
+from rjres.files.tables.wide.table import WideTable
 
 Table = LongTable | WideTable
 

@@ -20,11 +20,11 @@ from rjres.files.labels.layout_words import (
 from rjres.files.labels.runs import as_run
 from rjres.files.labels.vocabulary import ORIGIN, PAID, PREMIUM, says
 from rjres.files.source import TriangleSource
-from rjres.files.tables.long_search import LongTable
-from rjres.files.tables.orientation import is_transposed, sides_of
-from rjres.files.tables.premiums import premium_heading
+from rjres.files.tables.long.search import LongTable
 from rjres.files.tables.titles import is_text, template_basis, titles
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide.orientation import is_transposed, sides_of
+from rjres.files.tables.wide.premiums import premium_heading
+from rjres.files.tables.wide.table import WideTable
 
 _FOOTER_LINES = 4
 """Room for a blank line, the current estimate, the payments and the liability."""

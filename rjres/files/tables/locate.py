@@ -13,13 +13,13 @@ from rjres.files.labels.split_periods import with_periods_joined
 from rjres.files.labels.vocabulary import ORIGIN, find_name, says
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.candidates import Table, is_possible, is_summary, shortlist
-from rjres.files.tables.in_range import wide_tables_in
-from rjres.files.tables.long_search import LongTable, find_long_tables
-from rjres.files.tables.stacks import stack_choices
+from rjres.files.tables.long.search import LongTable, find_long_tables
 from rjres.files.tables.titles import titles
-from rjres.files.tables.wide import read_wide
-from rjres.files.tables.wide_search import find_wide_tables
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide.in_range import wide_tables_in
+from rjres.files.tables.wide.read import read_wide
+from rjres.files.tables.wide.search import find_wide_tables
+from rjres.files.tables.wide.stacks import stack_choices
+from rjres.files.tables.wide.table import WideTable
 
 __all__ = ["Table", "describe", "locate", "titles"]
 

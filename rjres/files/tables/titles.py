@@ -13,8 +13,8 @@ from rjres.files.labels.runs import as_run, kind_of
 from rjres.files.labels.template_codes import block_name, is_code
 from rjres.files.labels.vocabulary import PREMIUM, TOTAL, says
 from rjres.files.limits import SEARCHED_CELLS
-from rjres.files.tables.long_search import LongTable
-from rjres.files.tables.wide_table import WideTable, once_a_table
+from rjres.files.tables.long.search import LongTable
+from rjres.files.tables.wide.table import WideTable, once_a_table
 
 _TITLE_ROWS = 5
 """Room for a title, a subtitle, the currency, a blank line and the upper row of a header."""

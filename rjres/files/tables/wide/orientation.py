@@ -13,7 +13,7 @@ from rjres.files.labels.elapsed import elapsed
 from rjres.files.labels.runs import Run, as_run
 from rjres.files.labels.vocabulary import DEVELOPMENT, ORIGIN, says
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.wide_table import WideTable, once_a_table
+from rjres.files.tables.wide.table import WideTable, once_a_table
 
 
 @dataclass(frozen=True)

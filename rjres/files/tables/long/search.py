@@ -20,7 +20,7 @@ from rjres.files.labels.vocabulary import (
     says,
 )
 from rjres.files.source import TriangleSource
-from rjres.files.tables.split_periods import with_periods_joined
+from rjres.files.tables.long.split_periods import with_periods_joined
 
 # These bound the time that a search takes on a sheet with no table, and are far more than any
 # preamble, any sample needed to tell labels from amounts, or any extract's width.

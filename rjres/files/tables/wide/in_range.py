@@ -10,8 +10,8 @@ from rjres.files.labels.runs import as_run
 from rjres.files.labels.template_codes import is_code
 from rjres.files.source import setting
 from rjres.files.tables.titles import is_text
-from rjres.files.tables.wide_search import find_wide_tables
-from rjres.files.tables.wide_table import WideTable, names_no_period
+from rjres.files.tables.wide.search import find_wide_tables
+from rjres.files.tables.wide.table import WideTable, names_no_period
 
 
 def wide_tables_in(grid: Grid, limits: Area) -> list[WideTable]:

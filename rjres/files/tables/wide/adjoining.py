@@ -16,7 +16,7 @@ from rjres.files.labels.runs import ELAPSED_KIND, as_run, kind_of
 from rjres.files.labels.template_codes import is_code, is_prior_code
 from rjres.files.labels.vocabulary import TOTAL, says
 from rjres.files.source import setting
-from rjres.files.tables.wide_table import WideTable, is_prior, names_no_period
+from rjres.files.tables.wide.table import WideTable, is_prior, names_no_period
 from rjres.text import listing
 
 _MOST_TOUCHING = 8

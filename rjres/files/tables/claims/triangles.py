@@ -12,9 +12,9 @@ from rjres.files.limits import require_triangle_size
 from rjres.files.meaning.seasonality import seasonal_share
 from rjres.files.purpose import Purpose
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.claim_amounts import Histories, histories_of, movements
-from rjres.files.tables.claims import claim_column
-from rjres.files.tables.placed import PlacedTable
+from rjres.files.tables.claims.amounts import Histories, histories_of, movements
+from rjres.files.tables.claims.lists import claim_column
+from rjres.files.tables.long.placed import PlacedTable
 from rjres.triangle.periods import PERIOD_NAMES, day_before, month_of
 from rjres.triangle.rounding import accumulated, tidied
 

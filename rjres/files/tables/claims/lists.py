@@ -17,8 +17,8 @@ from rjres.files.labels.timeline import Records, Timeline, are_periods
 from rjres.files.labels.vocabulary import spaced
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.long_columns import Entries
-from rjres.files.tables.long_search import LongTable
+from rjres.files.tables.long.columns import Entries
+from rjres.files.tables.long.search import LongTable
 from rjres.triangle import Calendar
 from rjres.triangle.diagonals import span_of
 from rjres.triangle.periods import (

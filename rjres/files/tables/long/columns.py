@@ -16,7 +16,7 @@ from rjres.files.labels.timeline import Records
 from rjres.files.labels.vocabulary import DEVELOPMENT, IDENTIFIER, ORIGIN, PREMIUM, TOTAL, says
 from rjres.files.meaning.kinds import RATIO, kind_named
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.long_search import LongTable, key_columns
+from rjres.files.tables.long.search import LongTable, key_columns
 from rjres.files.tables.titles import titles
 from rjres.text import listing
 

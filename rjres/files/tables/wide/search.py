@@ -12,9 +12,9 @@ from rjres.files.labels.runs import ELAPSED_KIND, Run, as_run, kind_of, run_acro
 from rjres.files.labels.template_codes import is_code
 from rjres.files.labels.vocabulary import PREMIUM, SUMMARY, says
 from rjres.files.limits import MAX_PERIODS, SEARCHED_CELLS
-from rjres.files.tables.neighbours import MOST_LINES_BETWEEN, with_neighbours
 from rjres.files.tables.titles import is_text
-from rjres.files.tables.wide_table import WideTable, names_no_period
+from rjres.files.tables.wide.neighbours import MOST_LINES_BETWEEN, with_neighbours
+from rjres.files.tables.wide.table import WideTable, names_no_period
 
 _MOST_ROWS_UNDER_HEADER = 4
 """Room for units, codes and a row of prior years before the first origin."""

@@ -15,12 +15,12 @@ from rjres.files.labels.axis import Axis
 from rjres.files.labels.timeline import Records, lay_out
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.adjoining import check_adjoining
 from rjres.files.tables.captions import is_by_balance_sheet_year, shows_outflows
-from rjres.files.tables.orientation import is_transposed, orientation_notes, sides_of
-from rjres.files.tables.premiums import premium_cells
 from rjres.files.tables.titles import titles
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide.adjoining import check_adjoining
+from rjres.files.tables.wide.orientation import is_transposed, orientation_notes, sides_of
+from rjres.files.tables.wide.premiums import premium_cells
+from rjres.files.tables.wide.table import WideTable
 
 _BALANCE_SHEET_YEARS = Flagged(
     "The table is by balance-sheet year, and is not an accident-year triangle. Each year runs off "

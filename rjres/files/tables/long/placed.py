@@ -9,9 +9,9 @@ from rjres.files.formats.grid import Cell
 from rjres.files.labels.axis import any_period
 from rjres.files.labels.timeline import Timeline, lay_out
 from rjres.files.source import TriangleSource
-from rjres.files.tables.claims import ClaimDates, group_claims, is_claim_list
-from rjres.files.tables.long_columns import Entries, distinct_cells, read_entries
-from rjres.files.tables.long_search import LongTable
+from rjres.files.tables.claims.lists import ClaimDates, group_claims, is_claim_list
+from rjres.files.tables.long.columns import Entries, distinct_cells, read_entries
+from rjres.files.tables.long.search import LongTable
 from rjres.files.tables.selection import selection
 
 

@@ -11,10 +11,10 @@ from rjres.files.labels.timeline import Timeline
 from rjres.files.limits import MAX_SEGMENT_CELLS
 from rjres.files.purpose import Purpose
 from rjres.files.source import Basis, TriangleSource, setting
-from rjres.files.tables.claim_amounts import claim_basis
-from rjres.files.tables.claim_triangles import claim_histories, from_payments, from_totals
-from rjres.files.tables.placed import PlacedTable
-from rjres.files.tables.repeats import require_one_kind, require_one_row_a_cell
+from rjres.files.tables.claims.amounts import claim_basis
+from rjres.files.tables.claims.triangles import claim_histories, from_payments, from_totals
+from rjres.files.tables.long.placed import PlacedTable
+from rjres.files.tables.long.repeats import require_one_kind, require_one_row_a_cell
 from rjres.files.tables.selection import segments, selection
 from rjres.text import listing
 from rjres.triangle.rounding import tidied

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.files.labels.runs import ELAPSED_KIND, as_run, kind_of, run_across, run_down
-from rjres.files.tables.wide_table import WideTable, names_no_period
+from rjres.files.tables.wide.table import WideTable, names_no_period
 
 MOST_LINES_BETWEEN = 14
 """An annual report may put this many rows of reserves, totals and captions between two blocks."""

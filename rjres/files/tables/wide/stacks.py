@@ -14,7 +14,7 @@ from rjres.files.meaning.measure import kind_of_clue
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.selection import segments, selection
 from rjres.files.tables.titles import is_text
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide.table import WideTable
 
 
 def pick_from_stack(

@@ -12,9 +12,9 @@ from rjres.files.formats.grid import Cell, Grid, text_of
 from rjres.files.labels.vocabulary import PREMIUM, alternatives, find_name, says
 from rjres.files.limits import SEARCHED_CELLS
 from rjres.files.meaning.premium import premium_among
-from rjres.files.tables.neighbours import MOST_LINES_BETWEEN
 from rjres.files.tables.titles import is_text, titles
-from rjres.files.tables.wide_table import WideTable
+from rjres.files.tables.wide.neighbours import MOST_LINES_BETWEEN
+from rjres.files.tables.wide.table import WideTable
 
 _LINES_BEFORE, _LINES_AFTER = 3, 6
 """How far from the table a line of premiums may be and still be known by its position."""

@@ -1,0 +1,1 @@
+"""Claim lists, whose payments or totals to date are added up into a triangle."""

@@ -1,0 +1,1 @@
+"""Tables with origins down one side and development along the other."""
