@@ -173,7 +173,7 @@ def _warnings(
     fitted: Sequence[Member],
     settings: PortfolioSettings,
 ) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     if missing:
         warnings.append(
             Flagged(

@@ -124,7 +124,8 @@ def _sensitivities(total: Portfolio, fitted: Sequence[SegmentResult]) -> tuple[S
 
 
 def _warnings(total: Portfolio, gaps: Sequence[str], segments: int) -> list[str]:
-    warnings, movement = [], total.movement
+    warnings: list[str] = []
+    movement = total.movement
     if gaps and segments > 1:
         warnings.append(
             Flagged(
