@@ -14,7 +14,9 @@ from scipy.special import betaincinv, ndtri
 from rjres.arrays import Floats
 
 _DIRECT_LAGS = 24
+"""About as many lags as cost the same as a Fourier transform."""
 _ONE_SIGMA = (0.1586553, 0.8413447)
+"""The normal distribution function at −1 and 1."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ def ess_tail(draws: Floats) -> float:
 
 
 def mcse_mean(draws: Floats) -> float:
+    """The Monte Carlo standard error of the mean of chains × draws."""
     return float(np.std(draws, ddof=1)) / math.sqrt(_ess(_split(draws)))
 
 

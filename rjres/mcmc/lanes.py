@@ -15,9 +15,12 @@ from rjres.mcmc.jit import inlined, step
 from rjres.mcmc.variates import binomial
 
 LANES = 40
+"""Five vectors of eight doubles."""
 
 _MOST_MEAN = 100.0
+"""Inversion climbs through every count, so above this mean the scalar sampler is the faster."""
 _MOST_CHANCE = 0.25
+"""The range in which the series of `_log_complement` is exact to rounding."""
 _MOST_COUNT = 240  # fourteen sd above the largest mean
 
 
@@ -33,6 +36,7 @@ class Lanes(NamedTuple):
 
 
 def new_lanes(rng: Generator) -> Lanes:
+    """Empty lanes, with their generators seeded from `rng`."""
     trials, chances, counts, uniforms, masses, odds = np.zeros((6, LANES))
     states = rng.integers(0, 2**64, (4, LANES), dtype=np.uint64)
     return Lanes(trials, chances, counts, states, uniforms, masses, odds)

@@ -9,6 +9,7 @@ from rjres.arrays import Floats
 from rjres.mcmc.jit import inlined, step
 
 _HEAVY = 0.04
+"""The share of Student's t in `heavy_normal`: enough to reach a long tail, at little cost."""
 
 
 @inlined
@@ -29,6 +30,7 @@ def heavy_normal(rng: Generator) -> float:
 
 @inlined
 def heavy_normal_density(z: float) -> float:
+    """The density of `heavy_normal`."""
     base = 2 + z * z
     normal = math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
     return (1 - _HEAVY) * normal + _HEAVY / (base * math.sqrt(base))

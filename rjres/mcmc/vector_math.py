@@ -19,7 +19,7 @@ Streams = NDArray[np.uint64]
 _LARGEST_EXPONENT = 200.0
 """So that a product of three exponentials neither overflows nor underflows."""
 _LOG_2 = math.log(2)
-_ONE = 1023 << 52
+_ONE = int(np.float64(1).view(np.int64))
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 """The bits of 1 and of √½ as doubles."""
 

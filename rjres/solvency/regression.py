@@ -16,11 +16,17 @@ DrawSource = Callable[[slice], Floats]
 """Gives quantities × draws, for a slice of the draws."""
 
 _BLOCK_DRAWS = 2048
+"""A block's terms then stay in the processor's cache."""
 _KNOT_DRAWS = 4000
+"""Enough to leave forty draws beyond each outer knot."""
 _MOST_CURVED = 24
+"""Every origin of a usual annual triangle. The cost grows with the square of the terms."""
 _TERMS_A_CURVE = 4
+"""The number of `bends` in `_Terms`."""
 _DRAWS_A_TERM = 50
+"""Bends are added only while chance would fit under 2% of the unexplained variance."""
 _FEWEST_DRAWS_A_TERM = 4
+"""With fewer, chance would fit over a quarter of it, which is too much to take out again."""
 
 
 @dataclass(frozen=True)

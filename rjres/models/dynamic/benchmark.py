@@ -18,9 +18,9 @@ from rjres.results.run import Row
 from rjres.triangle import Triangle
 from rjres.triangle.tail_benchmark import TailBenchmark
 
-_SMALLEST_RATIO = 0.01
-"""A ratio needs a logarithm, so a band that pays nothing counts as this share of the one before."""
-_SMALLEST_FIRST_RATIO = 0.0005
+_SMALLEST_FIRST_RATIO, _SMALLEST_RATIO = 0.0005, 0.01
+"""A ratio needs a logarithm, so a band that pays nothing counts as this share of the one before.
+The early band holds nearly all payments, so its share is the smaller."""
 _MOST_READABLE_WEIGHT = 0.9
 """Above this weight, taking the benchmark back out of the posterior leaves only noise."""
 

@@ -18,6 +18,9 @@ _FEWEST_PAYMENTS = 6
 _YOUNG_MONTHS = 24
 """An origin of up to this age may have business and no claim yet."""
 _FEWEST_DEGREES = 5
+"""Keeps the rough dispersion of a tiny triangle finite."""
+_FEWEST_IDLE_CELLS = 3
+"""One or two nil cells may be a slip in the data, and must not cancel a tail."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Book:
     """The used increments; 0 elsewhere."""
     used: Mask
     cases: Cases | None
+    idle_from: int
+    """The column from which payments may have ceased; the number of columns if they have not."""
     live: Mask
     """The origins that are fitted and projected."""
     unit: float
@@ -62,7 +67,7 @@ def read_book(data: SegmentData, stated: Priors) -> Book:
     rows, shares = _rough_fit(np.abs(amounts), used)
     origin_years = triangle.calendar.origin_months / 12
     unit = float(rows[used.any(axis=1)].mean()) / origin_years
-    exposure = read_exposure(premium, live, np.abs(amounts).sum(axis=1), used @ shares)
+    exposure = read_exposure(premium, live, np.abs(amounts), used @ shares)
     if cases is not None:
         cases = replace(cases, amounts=cases.amounts / unit, used=cases.used & live[:, None])
     warnings = _warnings(triangle, live, exposure, sized, a_priori > 0)
@@ -76,6 +81,7 @@ def read_book(data: SegmentData, stated: Priors) -> Book:
         amounts=amounts / unit,
         used=used,
         cases=cases,
+        idle_from=_idle_from(amounts, used, cases, triangle.calendar.periods_per_year),
         live=live,
         unit=unit,
         exposure=exposure.relative * origin_years,
@@ -107,6 +113,16 @@ def _require_development(amounts: Floats) -> None:
             "recoveries to be the smaller part. If claims are shown as negative amounts, "
             "reverse their sign."
         )
+
+
+def _idle_from(amounts: Floats, used: Mask, cases: Cases | None, periods_per_year: int) -> int:
+    """The first of the last columns that are all nil, with nothing open, for over a year."""
+    columns = amounts.shape[1]
+    first = int(np.flatnonzero(amounts.any(axis=0))[-1]) + 1
+    if cases is not None:
+        first = max(first, int(np.flatnonzero(cases.amounts.any(axis=0))[-1]) + 2)
+    shown = used[:, first:].sum() >= _FEWEST_IDLE_CELLS and columns - first > periods_per_year
+    return first if shown else columns
 
 
 def _live_origins(triangle: Triangle, known: Mask, premium: Floats) -> Mask:
@@ -153,8 +169,8 @@ def _warnings(
         )
     if (wild := exposure.wild & ~stated).any():
         found.append(
-            f"The premium of origin {labels(wild)} is out of all proportion to the claims, beside "
-            "the other origins', so the dynamic model does not use it. Check it."
+            f"The premium of origin {labels(wild)} is far too small for the claims, beside the "
+            "other origins', so the dynamic model does not use it. Check it."
         )
     if triangle.premium is not None and not priced.any() and not stated.all():
         found.append(

@@ -30,6 +30,7 @@ from rjres.models.dynamic.target import Cells, Likelihood, Prior, Room, new_room
 _FIRST_WINDOWS = (16, 24, 40, 70)
 """States that tune the moves, on top of the burn-in. The approximation is renewed after each."""
 _STARTING_STEPS = 4
+"""Enough to bring the cells' sizes within the reach of the first trajectories."""
 _NUDGE = 1e-6
 """The step of the finite differences that shape the approximation."""
 _TEMPER, _FLOOR = 0.7, 0.02
@@ -52,7 +53,7 @@ class Walker:
             chances=np.zeros(curves * (grid - 1) + 1),
             positions=np.zeros(curves),
         )
-        sizes = np.abs(likelihood.cells.amounts) * (likelihood.cells.spans > 0)
+        sizes = np.abs(likelihood.cells.amounts) * (likelihood.cells.spans >= 1)
         typical = [np.exp(np.log(row[row > 0]).mean()) if row.any() else 1.0 for row in sizes]
         self._tuning = Tuning(
             schedule=_schedule(likelihood.cells.measures, prior.group),
@@ -73,7 +74,7 @@ class Walker:
         here, free = np.zeros(len(prior.sd)), prior.shared + k
         here[free:] = prior.tails[curve, position, k:-1]
         sd = (prior.sd * np.where(prior.group == FIXED, 1, np.exp(centres[prior.group])))[:free]
-        seen, used = np.abs(cells.amounts), cells.spans > 0
+        seen, used = np.abs(cells.amounts), cells.spans >= 1
         # Least squares on the logs of the cells' sizes, made linear afresh at each step.
         for _ in range(_STARTING_STEPS):
             slopes, sizes = self._linearise(here, log_scales)
@@ -165,17 +166,26 @@ class Walker:
 
 
 def _schedule(measures: int, group: Ints) -> Ints:
-    """Sweeps that keep four states each. The scales that matter least take turns."""
+    """Sweeps that keep two states each. The jumps, and the scales that matter least, take turns.
+
+    The groups' sds move just before the factor is renewed, as it must depend on no past value.
+    """
     groups = [index for index in range(FIRST_GROUP, indices.SCALES) if index in group]
+    turns = {
+        FAR_JUMP: (CELL_CV, indices.RECOVERY_ODDS, indices.RECOVERY_REACH),
+        NEAR_JUMP: (DISPERSION, indices.RECOVERY_SIZE, indices.RECOVERY_REACH),
+    }
     moves = []
-    for turn in (indices.RECOVERY_ODDS, indices.RECOVERY_REACH, indices.RECOVERY_SIZE):
-        moves += [*groups, FACTORISE]
-        for jump, others in ((FAR_JUMP, (indices.NIL_SIZE, CELL_CV)), (NEAR_JUMP, (turn,))):
-            moves += [jump, HMC, KEEP, REFRESH]
-            for measure in range(measures):
-                first = measure * NOISE_SCALES
-                moves += [TRADE + measure, *(first + n for n in (DISPERSION, *others))]
-            moves += [HMC, KEEP]
+    for jump, turn in turns.items():
+        moves += [*groups, FACTORISE, jump, HMC, KEEP, REFRESH]
+        for measure in range(measures):
+            own = [measure * NOISE_SCALES + n for n in (DISPERSION, indices.NIL_SIZE, *turn)]
+            moves += [TRADE + measure, *own, TRADE + measure]
+        if measures > 1:
+            # Two measures pin the effects closer, so these scales need more moves to keep up.
+            moves += [n for n in groups if n in (indices.LEVEL_SD, indices.STRENGTH_SD)]
+            moves += [FACTORISE]
+        moves += [HMC, KEEP]
     return np.array(moves, np.int64)
 
 
@@ -187,7 +197,7 @@ def _information(log_scales: Floats, sizes: Floats, cells: Cells) -> Floats:
     claims = np.minimum(sizes / (dispersion * scales[:, indices.NIL_SIZE]), 100)
     moves = -np.expm1(-claims)
     variance = np.log1p(np.maximum(spans, 1) * (dispersion * moves / sizes + cv**2))
-    return (spans > 0) * (moves**2 / variance + moves / 2 + claims**2 * (1 - moves) / moves)
+    return (spans >= 1) * (moves**2 / variance + moves / 2 + claims**2 * (1 - moves) / moves)
 
 
 @kernel

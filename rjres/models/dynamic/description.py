@@ -10,6 +10,7 @@ from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.expected import expected_cells
 from rjres.models.dynamic.indices import CASE, PAID
 from rjres.models.dynamic.posterior import Posterior
+from rjres.models.dynamic.projection import ceased_chances
 from rjres.models.dynamic.sweep import States
 from rjres.models.protocol import Chain, Description
 from rjres.results.run import Table
@@ -23,6 +24,8 @@ _MOVEMENTS = {
 }
 _LARGEST_DRAWS, _LARGEST_SHARE = 0.001, 0.1
 """A mean of which this share of the draws make up that share is not to be relied on."""
+_NOTABLE_CHANCE = 0.25
+"""A smaller chance that payments have ceased moves the reserve too little to mention."""
 
 
 def describe(posterior: Posterior, pooled: Chain) -> Description:
@@ -34,7 +37,7 @@ def describe(posterior: Posterior, pooled: Chain) -> Description:
         tables.append(_benchmark(posterior, effects))
     return Description(
         tables=tuple(tables),
-        warnings=_dominated(pooled.reserve),
+        warnings=(*_dominated(pooled.reserve), *_ceased(posterior, states, effects)),
         horizon=_horizon(posterior, states, pooled),
     )
 
@@ -116,6 +119,18 @@ def _dominated(reserve: Floats) -> tuple[str, ...]:
         f"The largest {_LARGEST_DRAWS:.1%} of the dynamic model's draws make up "
         f"{sizes[-largest:].sum() / sizes.sum():.0%} of its reserve, so the mean rests on rare "
         "outcomes and says little. Look at the quantiles, or merge the segment with another.",
+    )
+
+
+def _ceased(posterior: Posterior, states: States, effects: Effects) -> tuple[str, ...]:
+    chance = ceased_chances(posterior, effects, states.log_scales).mean()
+    if chance < _NOTABLE_CHANCE:
+        return ()
+    return (
+        "Nothing was paid from development "
+        f"{posterior.triangle.developments[posterior.book.idle_from]} on, so the dynamic model "
+        f"gives a chance of {chance:.0%} that payments cease there for good. If those cells are "
+        "unknown and not nil, leave them empty or exclude them.",
     )
 
 

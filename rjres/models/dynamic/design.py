@@ -23,6 +23,7 @@ from rjres.models.dynamic.layout import Layout, whole_vectors
 from rjres.models.dynamic.target import Loadings
 
 _MOST_KNOTS = 40
+"""A walk is straight between so many knots, as a sweep's cost grows with their cube."""
 
 
 class _Term(NamedTuple):
@@ -55,7 +56,7 @@ def build_design(layout: Layout, book: Book, row_cv: float) -> Design:
         *shared,
         _Term(PATTERN, np.tri(layout.columns - 1, layout.columns), indices.PATTERN_SD, steps),
         _Term(SINGLES, singles[indices.BEYOND :]),
-        _Term(PATTERN, -columns[None] * layout.period_years),
+        _Term(PATTERN, -columns[None].astype(float) * layout.period_years),
     ]
     width = whole_vectors(max(layout.origins, layout.diagonals, layout.columns))
     offsets = np.zeros((indices.KINDS, width))
@@ -84,7 +85,10 @@ def build_design(layout: Layout, book: Book, row_cv: float) -> Design:
 
 def _level_terms(layout: Layout, book: Book, row_cv: float) -> list[_Term]:
     """An origin with an a priori ultimate strays from it alone. The others follow one another."""
-    times, own = np.arange(layout.origins) * layout.origin_years, np.eye(layout.origins)
+    times, own = (
+        np.arange(layout.origins, dtype=float) * layout.origin_years,
+        np.eye(layout.origins),
+    )
     stated = book.a_priori > 0
     terms = [_Term(LEVEL, own[stated], indices.A_PRIORI_SD)]
     if stated.all():
@@ -103,7 +107,7 @@ def _level_terms(layout: Layout, book: Book, row_cv: float) -> list[_Term]:
 
 
 def _drift_terms(layout: Layout) -> list[_Term]:
-    times = np.arange(layout.origins) * layout.origin_years
+    times = np.arange(layout.origins, dtype=float) * layout.origin_years
     return [
         _Term(SPEED, _centred(_walk(times, 1.0)), indices.SPEED_SD),
         _Term(SPEED, _centred(times[None]), FIXED, priors.SPEED_TREND_SD),
@@ -128,7 +132,7 @@ def _case_terms(layout: Layout) -> list[_Term]:
 
 def _calendar_walk(layout: Layout) -> Floats:
     """A walk back from the latest diagonal, at which it is 0."""
-    return _walk(np.arange(layout.diagonals) * layout.period_years, 1.0)[:, ::-1]
+    return _walk(np.arange(layout.diagonals, dtype=float) * layout.period_years, 1.0)[:, ::-1]
 
 
 def _walk(times: Floats, spacing: float) -> Floats:

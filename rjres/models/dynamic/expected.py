@@ -6,12 +6,13 @@ from rjres.arrays import Floats
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.indices import CASE, PAID
 from rjres.models.dynamic.posterior import Posterior
-from rjres.models.dynamic.projection import noises_of
+from rjres.models.dynamic.projection import ceased_chances, noises_of
 from rjres.models.dynamic.sweep import States
 
 _MOST_VALUES = 1_500_000
 """States × cells: about a twentieth of a second."""
 _FEWEST_STATES = 30
+"""Only a very large triangle comes down to this, and its parameters are well known."""
 
 
 def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> Floats:
@@ -23,11 +24,12 @@ def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> 
     layout, book, cases = posterior.layout, posterior.book, posterior.book.cases
     width, origins = layout.columns + extra_periods, np.arange(layout.origins)
     wanted = max(_MOST_VALUES // (layout.origins * width), _FEWEST_STATES)
-    states = States(*(values[:: -(-len(states.k) // wanted)] for values in states))
+    states = States._make(values[:: -(-len(states.k) // wanted)] for values in states)
     effects, noises = posterior.effects(states, extra_periods), noises_of(states.log_scales)
     tilts, slacks = layout.tilts(np.arange(width)), layout.slacks(np.arange(width))
     factors, release = np.exp(effects.singles[: indices.RELEASE]), effects.singles[indices.RELEASE]
     means, ratios = np.zeros((layout.origins, width)), np.ones_like(effects.level)
+    going_on = 1 - ceased_chances(posterior, effects, states.log_scales)
 
     def sizes(m: int, j: int) -> tuple[Floats, Floats]:
         """Before the opening case reserve is known, and after."""
@@ -40,7 +42,8 @@ def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> 
     for j in range(width):
         paid = sizes(PAID, j)[1]
         moves, recovers = _chances(noises[PAID], paid)
-        means[:, j] = (paid * (1 - recovers * (1 + noises[PAID, -1]))).mean(axis=1)
+        net = paid * (1 - recovers * (1 + noises[PAID, -1]))
+        means[:, j] = (net * going_on if j >= book.idle_from else net).mean(axis=1)
         if cases is None:
             continue
         usual, case = sizes(CASE, j)

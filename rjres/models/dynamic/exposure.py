@@ -6,12 +6,12 @@ import numpy as np
 
 from rjres.arrays import Floats, Mask
 
+_SMALL_PREMIUM = 0.05
+"""As a share of the largest. Among more even premiums, a high loss ratio is a large claim."""
 _WILD_FACTOR = 10.0
-"""No change of rates, and no ordinary year, moves a loss ratio this far from the usual one."""
+"""No change of rates moves a loss ratio this far from that of the larger origins."""
 _MATERIAL = 0.1
-"""In average origins' claims. A smaller gap may be one claim more or less in a small origin."""
-_MATURE = 0.5
-"""The share of its claims that an origin should show before too few can count against it."""
+"""In average origins' claims. Less than this may be one ordinary claim on a tiny premium."""
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,13 @@ class Exposure:
     priced: Mask
     """The origins whose exposure is their own premium."""
     wild: Mask
-    """Those whose premium is positive, but out of all proportion to their claims."""
+    """Those whose premium is positive, but far too small for their claims."""
 
 
-def read_exposure(premium: Floats, live: Mask, claims: Floats, developed: Floats) -> Exposure:
-    """`claims` are the amounts to date, and `developed` the rough share that they stand for."""
+def read_exposure(premium: Floats, live: Mask, sizes: Floats, developed: Floats) -> Exposure:
+    """`sizes` are those of the used cells, and `developed` each origin's rough share in them."""
     positive = live & (premium > 0)
-    wild = _wild(np.where(positive, premium, np.nan), claims, developed)
+    wild = positive & _too_small(np.where(positive, premium, 0), sizes, developed)
     priced = positive & ~wild
     if 2 * priced.sum() < live.sum():
         return Exposure(np.ones(len(premium)), np.zeros_like(live), wild)
@@ -36,14 +36,10 @@ def read_exposure(premium: Floats, live: Mask, claims: Floats, developed: Floats
     return Exposure(relative, priced, wild)
 
 
-def _wild(premium: Floats, claims: Floats, developed: Floats) -> Mask:
-    compared = (premium > 0) & (claims > 0) & (developed > 0)
-    if not compared.any():
-        return compared
-    usual = np.median(claims[compared] / (premium * developed)[compared])
-    expected = usual * premium * developed
-    material = np.abs(claims - expected) > _MATERIAL * claims[compared].mean()
-    # Against the whole premium, so that one early claim does not count against a young origin.
-    too_many = claims > _WILD_FACTOR * usual * premium
-    too_few = (developed > _MATURE) & (claims > 0) & (claims * _WILD_FACTOR**2 < expected)
-    return material & (too_many | too_few)
+def _too_small(premium: Floats, sizes: Floats, developed: Floats) -> Mask:
+    claims, large = sizes.sum(axis=1), premium >= _SMALL_PREMIUM * premium.max()
+    used_premium = (premium * developed)[large].sum()
+    # One more typical payment keeps the ratio above 0 where the large origins are all young.
+    large_claims = claims[large].sum() + sizes[sizes > 0].mean()
+    too_many = claims * used_premium > _WILD_FACTOR * large_claims * premium
+    return ~large & too_many & (claims > _MATERIAL * claims[claims > 0].mean())

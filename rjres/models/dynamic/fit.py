@@ -53,7 +53,7 @@ class DynamicFit:
         curve = None if request.curve is None else curves.NAMES.index(request.curve)
         walker = Walker(request.stream.generator(), posterior.likelihood, posterior.prior(curve))
         walker.burn_in(request.burn_in // DRAWS_A_STATE)
-        projector = Projector(request.stream.child("cells").generator(), posterior)
+        projector = Projector(request.stream.child("cells").generator(), posterior, draws)
         signals = 0 if posterior.book.cases is None else posterior.layout.origins
         recorded = draws if request.cells else 0
         totals = new_totals(

@@ -25,9 +25,10 @@ from rjres.models.dynamic.state import (
 )
 from rjres.models.dynamic.target import Likelihood, Prior, Room
 
-_PATH_LENGTH = 1.6
-"""About the time in which a normal target's Hamiltonian flow forgets where it began."""
+_PATH_LENGTH = 2.0
+"""A little over the quarter turn in which a normal target's flow forgets where it began."""
 _MOST_LEAPS = 16
+"""Bounds a trajectory's cost while tuning still takes tiny steps."""
 _PRIOR_MASS = 0.005
 """About the prior's precision for a position on the grid of durations."""
 

@@ -5,14 +5,14 @@ PAID, CASE = range(2)
 
 LEVEL, SPEED, CALENDAR, PATTERN, STRENGTH, ADEQUACY, SINGLES = range(7)
 """The kinds of effect: two by origin, then by diagonal and by column for each measure."""
-KINDS = 7
+KINDS = SINGLES + 1
 PAID_SLACK, CASE_SLACK, RELEASE, BEYOND, BENCHMARKED = range(5)
 """The effects of kind SINGLES. The last two are logs of what the curve pays past the last column,
 in all and within the benchmark's ages, over the last column's share."""
 
 DISPERSION, CELL_CV, NIL_SIZE, RECOVERY_ODDS, RECOVERY_REACH, RECOVERY_SIZE = range(6)
 """The scales that shape one cell's distribution. Those of case reserves follow those of paid."""
-NOISE_SCALES = 6
+NOISE_SCALES = RECOVERY_SIZE + 1
 FIRST_GROUP, SCALES = 2 * NOISE_SCALES, 2 * NOISE_SCALES + 7
 LEVEL_SD, SPEED_SD, CALENDAR_SD, PATTERN_SD, STRENGTH_SD, ADEQUACY_SD, A_PRIORI_SD = range(
     FIRST_GROUP, SCALES

@@ -1,6 +1,7 @@
 """Where a triangle's cells lie in time, and the cells as the kernels see them."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -13,8 +14,11 @@ from rjres.triangle import Triangle
 _VECTOR = 8
 """Doubles in the widest vector register. Arrays are padded to whole ones."""
 _YOUNGEST_AGE = 0.15
+"""About the middle of a first column of three months. An age must be above 0."""
 _UNLINKED = 1e30
 """The slack of a cell whose opening case reserve is not known."""
+_IDLE_SPAN = 1e-300
+"""An idle cell is known to the case reserve after it, but its density is counted apart."""
 _MEMORY_YEARS = 2.0
 """Without its opening reserve, a case reserve has the noise of up to so many years."""
 
@@ -79,8 +83,10 @@ def fitted_cells(layout: Layout, book: Book) -> Cells:
         built_up = np.minimum(np.arange(layout.columns) + 1, _MEMORY_YEARS / layout.period_years)
         amounts[1], spans[1] = cases.amounts, cases.used * np.where(linked, 1, built_up)
     rows, columns = np.nonzero(listed)
+    idle = book.used & (np.arange(layout.columns) >= book.idle_from)
+    spans[0, idle] = _IDLE_SPAN
 
-    def padded(values: np.ndarray, mode: str = "edge") -> np.ndarray:
+    def padded(values: np.ndarray, mode: Literal["edge", "constant"] = "edge") -> np.ndarray:
         widths = [(0, 0)] * (values.ndim - 1) + [(0, whole_vectors(len(rows)) - len(rows))]
         return np.ascontiguousarray(np.pad(values, widths, mode))
 
@@ -89,6 +95,7 @@ def fitted_cells(layout: Layout, book: Book) -> Cells:
         places=padded(places),
         amounts=padded(amounts[:, listed], "constant"),
         spans=padded(spans[:, listed], "constant"),
+        idle=np.flatnonzero(idle[listed]).astype(np.int64),
         tilts=padded(layout.tilts(columns)),
         slacks=padded(np.where(linked[listed], layout.slacks(columns), _UNLINKED)),
         opening=padded(opening[listed], "constant"),

@@ -3,7 +3,7 @@
 import math
 
 from rjres.arrays import Floats
-from rjres.mcmc.jit import step, vectorised, vectorised_inline
+from rjres.mcmc.jit import inlined, step, vectorised, vectorised_inline
 from rjres.mcmc.vector_math import exp, log
 from rjres.models.dynamic.indices import (
     ADEQUACY,
@@ -36,12 +36,16 @@ def evaluate(likelihood: Likelihood, room: Room, coefficients: Floats, log_scale
     _fill_sizes(cells, room.effects[SINGLES], room.lines, room.sizes, room.links)
     total = _compare_bands(bands, room.shares[0], room.bands)
     for m in range(cells.measures):
-        scales = log_scales[m * NOISE_SCALES :]
-        room.parts[m] = log_density(
-            scales, cells.amounts[m], cells.spans[m], room.sizes[m], room.pulls[m]
-        )
+        room.parts[m] = measure_density(cells, room, m, log_scales)
         total += room.parts[m]
     return total
+
+
+@inlined
+def measure_density(cells: Cells, room: Room, m: int, log_scales: Floats) -> float:
+    """The log likelihood of measure `m`, at the sizes in `room`."""
+    scales, idle = log_scales[m * NOISE_SCALES :], cells.idle[: len(cells.idle) * (m == PAID)]
+    return log_density(scales, cells.amounts[m], cells.spans[m], idle, room.sizes[m], room.pulls[m])
 
 
 @step

@@ -8,7 +8,7 @@ Where m is small beside φ it may be a recovery, which has a size of its own.
 import math
 from typing import NamedTuple
 
-from rjres.arrays import Floats
+from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import vectorised, vectorised_inline
 from rjres.mcmc.vector_math import exp, log
 from rjres.models.dynamic.indices import (
@@ -22,6 +22,8 @@ from rjres.models.dynamic.indices import (
 
 RECOVERY_VARIANCE = 0.3
 """What a recovery has in squared coefficient of variation beyond a payment."""
+CEASED = 0.02
+"""The prior chance that a book pays nothing at all from a given age on."""
 _SERIES_BELOW = 1e-4
 """Expected claims below which 1 − e^−claims loses more to rounding than its series does."""
 
@@ -60,11 +62,12 @@ def _moves(claims: float) -> float:
 
 @vectorised
 def log_density(
-    log_scales: Floats, amounts: Floats, spans: Floats, sizes: Floats, pulls: Floats
+    log_scales: Floats, amounts: Floats, spans: Floats, idle: Ints, sizes: Floats, pulls: Floats
 ) -> float:
     """The cells' log density up to a constant. `pulls` gets its derivatives in each log μ.
 
-    A cell's variance is `spans` times the usual one, and a span of 0 leaves the cell out.
+    A cell's variance is `spans` times the usual one, and a span near 0 leaves it out. The
+    cells listed in `idle` are nil either by chance, or all because payments have ceased.
     """
     noise, total = noise_of(log_scales), 0.0
     for c in range(len(amounts)):
@@ -93,6 +96,14 @@ def log_density(
         slope = moves_slope + (1 - moves_slope) * slope
         total += used * (-claims if amount == 0 else value)
         pulls[c] = used * (-claims if amount == 0 else slope)
+    if len(idle):
+        claims = 0.0
+        for c in idle:
+            claims += sizes[c] * noise.claim_rate
+        by_chance = (1 - CEASED) * exp(-claims)
+        total += log(CEASED + by_chance)
+        for c in idle:
+            pulls[c] = -sizes[c] * noise.claim_rate * by_chance / (CEASED + by_chance)
     return total
 
 

@@ -20,6 +20,7 @@ class Future(NamedTuple):
     tilts: Floats
     slacks: Floats
     """Measures × columns, as the tilts are."""
+    idle_from: int
     measures: int
     periods_per_year: int
     unit: float
@@ -38,6 +39,8 @@ class Block(NamedTuple):
     slack_factors: Floats
     """By measure."""
     release: Floats
+    going_on: Floats
+    """0 where payments cease at `idle_from`, and 1 elsewhere."""
     ratios: Floats
     """By origin: the opening case reserve over its usual size. The simulation moves them on."""
 
@@ -51,7 +54,7 @@ class Simulated(NamedTuple):
     cell_sums: Floats
     """Origins × columns, summed over every block so far."""
     lanes: Floats
-    """7 × draws of room to work in."""
+    """6 × draws of room to work in."""
 
 
 @vectorised
@@ -97,6 +100,9 @@ def simulate(streams: Streams, future: Future, block: Block, draws: int, out: Si
                 fill_variates(streams, uniforms, lanes[4 + m])
                 draw_amounts(block.noises[m], lanes[1 + m], uniforms, lanes[4 + m])
             total = 0.0
+            for n in range(draws if j >= future.idle_from else 0):
+                payments[n] *= block.going_on[n]
+                reserves[n] *= block.going_on[n]
             for n in range(draws):
                 amount = payments[n] * future.unit
                 out.cells[n, i, j] = amount

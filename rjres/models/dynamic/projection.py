@@ -9,22 +9,25 @@ from rjres.arrays import Floats
 from rjres.mcmc.vector_math import new_streams
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.effects import Effects
-from rjres.models.dynamic.indices import CASE, FIRST_GROUP, NOISE_SCALES
+from rjres.models.dynamic.indices import CASE, FIRST_GROUP, NOISE_SCALES, PAID
+from rjres.models.dynamic.layout import whole_vectors
+from rjres.models.dynamic.noise import CEASED
 from rjres.models.dynamic.posterior import Posterior
 from rjres.models.dynamic.process import Block, Future, Simulated, simulate
 
 DRAWS_A_STATE = 4
 """Neighbouring draws share their parameters but not their futures, as a state costs more."""
-_BLOCK_CELLS, _FEWEST_LANES, _MOST_LANES = 500_000, 64, 1024
+_BLOCK_CELLS, _FEWEST_LANES, _MOST_LANES = 400_000, 64, 2048
+"""A block's cells should stay in the processor's cache, and its draws should fill the vectors."""
 
 
 class Projector:
-    def __init__(self, rng: Generator, posterior: Posterior) -> None:
+    def __init__(self, rng: Generator, posterior: Posterior, draws: int) -> None:
         self._rng, self._posterior = rng, posterior
         self._future = future_of(posterior, posterior.extra_periods)
         origins, width = self._future.ahead.shape
         lanes = _BLOCK_CELLS // (origins * width * _FEWEST_LANES) * _FEWEST_LANES
-        self.lanes = min(max(lanes, _FEWEST_LANES), _MOST_LANES)
+        self.lanes = min(max(lanes, _FEWEST_LANES), _MOST_LANES, whole_vectors(draws))
         self._streams = new_streams(rng, self.lanes)
         self.simulated = Simulated(
             cells=np.zeros((self.lanes, origins, width)),
@@ -41,6 +44,7 @@ class Projector:
         def by_draw(values: Floats) -> Floats:
             return values.take(states, axis=-1)
 
+        ceased = ceased_chances(self._posterior, effects, log_scales)
         block = Block(
             level=by_draw(effects.level),
             speed=by_draw(effects.speed),
@@ -49,6 +53,7 @@ class Projector:
             noises=by_draw(noises_of(log_scales)),
             slack_factors=by_draw(np.exp(effects.singles[: indices.RELEASE])),
             release=by_draw(effects.singles[indices.RELEASE]),
+            going_on=(self._rng.random(self.lanes) >= by_draw(ceased)).astype(float),
             ratios=by_draw(opening_ratios(self._posterior, effects)),
         )
         simulate(self._streams, self._future, block, draws, self.simulated)
@@ -75,6 +80,7 @@ def future_of(posterior: Posterior, extra_periods: int) -> Future:
         ahead=np.maximum(rows * layout.periods_per_origin + columns - layout.diagonals + 1, 0),
         tilts=layout.tilts(columns[0]),
         slacks=layout.slacks(columns[0]),
+        idle_from=posterior.book.idle_from,
         measures=posterior.likelihood.cells.measures,
         periods_per_year=triangle.calendar.periods_per_year,
         unit=posterior.book.unit,
@@ -87,6 +93,22 @@ def noises_of(log_scales: Floats) -> Floats:
     dispersion, cv, nil_size, odds, reach, size = scales.swapaxes(0, 1)
     fields = (dispersion, cv**2, 1 / (dispersion * nil_size), odds / (1 + odds))
     return np.stack([*fields, 1 / (dispersion * reach), size], axis=1)
+
+
+def ceased_chances(posterior: Posterior, effects: Effects, log_scales: Floats) -> Floats:
+    """For each state: the chance that the idle columns are nil because payments have ceased."""
+    cells = posterior.likelihood.cells
+    if not len(cells.idle):
+        return np.zeros(len(log_scales))
+    rows, columns, diagonals = cells.places[:, cells.idle]
+    lines = effects.level[rows] + effects.speed[rows] * cells.tilts[PAID, cells.idle, None]
+    sizes = np.exp(lines + effects.patterns[PAID, columns] + effects.calendars[PAID, diagonals])
+    if cells.measures > 1:
+        # Every opening case reserve that is known there is nil.
+        slack = cells.slacks[PAID, cells.idle, None] * np.exp(effects.singles[indices.PAID_SLACK])
+        sizes *= slack / (slack + 1)
+    nil_size = np.exp(log_scales[:, indices.DISPERSION] + log_scales[:, indices.NIL_SIZE])
+    return CEASED / (CEASED + (1 - CEASED) * np.exp(-sizes.sum(axis=0) / nil_size))
 
 
 def opening_ratios(posterior: Posterior, effects: Effects) -> Floats:

@@ -14,8 +14,7 @@ from rjres.models.dynamic.indices import (
     NOISE_SCALES,
     RECOVERY_REACH,
 )
-from rjres.models.dynamic.likelihood import evaluate
-from rjres.models.dynamic.noise import log_density
+from rjres.models.dynamic.likelihood import evaluate, measure_density
 from rjres.models.dynamic.state import LIKELIHOOD, K, Scratch, State, copy
 from rjres.models.dynamic.target import Cells, Likelihood, Prior, Room
 
@@ -50,7 +49,7 @@ def move_noise(
 ) -> bool:
     """A random-walk step of one scale of the noise. `room` must hold the current sizes.
 
-    A step of φ holds the chances of nil cells and recoveries, whose scales are shares of it.
+    Half the steps of φ hold the chances of nil cells and recoveries, whose scales are shares of it.
     With a `trade_at` above 0, it moves variance between φ and the cv, which the data barely tell
     apart, and holds the variance of a cell of about that size. The log odds of the two parts
     take a symmetric step, and the Jacobian is 1.
@@ -66,7 +65,7 @@ def move_noise(
         own[CELL_CV] -= excess / 2
         change -= excess
     trial[index] += change
-    if index - first == DISPERSION:
+    if index - first == DISPERSION and rng.random() < 0.5:
         own[NIL_SIZE] -= change
         own[RECOVERY_REACH] -= change
     ratio = 0.0
@@ -74,9 +73,7 @@ def move_noise(
         ratio += _prior_gain(scales[n], state.log_scales[n], trial[n])
     if ratio == -math.inf:
         return False
-    value = log_density(
-        own, cells.amounts[measure], cells.spans[measure], room.sizes[measure], room.pulls[measure]
-    )
+    value = measure_density(cells, room, measure, trial)
     if not accept(rng, ratio + value - room.parts[measure]):
         return False
     copy(trial, state.log_scales)

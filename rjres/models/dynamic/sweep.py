@@ -31,7 +31,10 @@ TRADE, HMC, NEAR_JUMP, FAR_JUMP, REFRESH, FACTORISE, KEEP = SCALES, *range(SCALE
 MOVES = FAR_JUMP + 1
 _HMC_RATE, _SCALE_RATE = 0.8, 0.35
 """The shares of proposals that tuning aims to accept."""
+_GAIN, _DELAY = 4.0, 10
+"""Robbins and Monro's (1951) gains: enough to find a step's size in a window, and then settle."""
 _LONGEST_STEP, _LONGEST_LEAP = 5.0, 1.2
+"""A scale that the data say nothing of would tune its step without end. A leap of 2 is unstable."""
 
 
 class Tuning(NamedTuple):
@@ -123,7 +126,7 @@ def advance(
         tuning.tried[move] += 1
         tuning.accepted[move] += moved
         if tune:
-            size *= math.exp((moved - aim) / math.sqrt(tuning.tried[move] + 10))
+            size *= math.exp((moved - aim) * _GAIN / (tuning.tried[move] + _DELAY))
             tuning.step_sizes[move] = min(size, _LONGEST_LEAP if move == HMC else _LONGEST_STEP)
     for curve in range(len(densities)):
         for n in range(densities.shape[1]):

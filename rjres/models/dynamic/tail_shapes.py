@@ -20,10 +20,13 @@ HORIZON_YEARS = 100
 _ANCHOR_YEARS = 5.0
 """Most books are on their curve by this age, and still have payments to show it."""
 _ANCHOR_SHARES = (0.002, 0.2)
+"""A rough yearly share at the anchor is held in this range, as a sparse book's may be nil."""
 _SLOPES = np.geomspace(1e-3, 300, 200)
 _DELAYS = np.concatenate([[0], np.geomspace(2e-3, HORIZON_YEARS, 120)])
 _LINES = np.sinh(np.linspace(-7, 2.3, 800))
+"""The grids on which a curve is inverted: fine enough for three figures of a duration."""
 _LOWEST_LOG_SHARE = -1e4
+"""Keeps the differences of a steep curve's logs finite."""
 _LARGEST_ALPHA = 1e50
 """A steep curve, carried back to the first column, can overflow."""
 
@@ -48,7 +51,7 @@ class TailShapes:
 
     def log_shares(self, curve: int, positions: Floats, columns: Ints) -> Floats:
         """Positions × columns, up to a constant for each position. No column may be the first."""
-        years, line = columns * self.period_years, self.anchor_lines[curve]
+        years, line = columns.astype(float) * self.period_years, self.anchor_lines[curve]
         return _log_shares(curve, line, self.anchor_years, self.slope(curve, positions), years)
 
     def log_remaining(self, curve: int, last: int, parts: Floats | None = None) -> Floats:
@@ -68,8 +71,7 @@ class TailShapes:
         logs = self.log_shares(curve, np.arange(GRID, dtype=float), np.arange(1, self.columns))
         decay = 1 / self.durations
         steps = -np.diff(logs, axis=1) - decay[:, None] * self.period_years
-        scores = np.log(self.durations / priors.DURATION.median)
-        scores /= np.where(scores > 0, priors.DURATION.log_sd, priors.SHORT_DURATION_LOG_SD)
+        scores = np.log(self.durations / priors.DURATION.median) / priors.DURATION.log_sd
         beyond = (self.log_remaining(curve, self.columns - 1, p) for p in (None, benchmarked))
         return np.column_stack([np.zeros(GRID), steps, *beyond, decay, -(scores**2) / 2])
 

@@ -17,6 +17,8 @@ class Cells(NamedTuple):
     amounts: Floats
     spans: Floats
     """The periods of noise in each amount; 0 for one that is not used."""
+    idle: Ints
+    """The paid cells of the last columns, if those are all nil. Their spans are next to 0."""
     tilts: Floats
     """What the origin's speed is multiplied by."""
     slacks: Floats

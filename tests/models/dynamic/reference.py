@@ -12,7 +12,7 @@ from scipy.stats import norm
 from rjres.models.dynamic import indices as at
 from rjres.models.dynamic.posterior import set_up
 from rjres.models.dynamic.sweep import States
-from rjres.models.settings import Settings, Tail
+from rjres.models.settings import Settings
 from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.tail_benchmark import TailBenchmark
 
@@ -21,32 +21,36 @@ ROWS, COLUMNS = np.indices((SIZE, SIZE))
 KNOWN = ROWS + COLUMNS < SIZE
 
 
-def small_posterior(extra_periods=0):
+def small_posterior(idle=False, excluded=()):
     """Paid and reported claims with a nil cell and a recovery in each, and a benchmark.
 
     The priors make the data noisy, so that draws from the prior can stand for the posterior.
     """
-    paid = 100 * 0.6**COLUMNS * np.exp(np.sin(3 * ROWS + 2 * COLUMNS))
-    cases = 120 * 0.6**COLUMNS * np.exp(np.cos(2 * ROWS + 3 * COLUMNS))
+    paid = 100 * 0.6**COLUMNS * np.exp(1.2 * np.sin(3 * ROWS + 2 * COLUMNS))
+    cases = 120 * 0.6**COLUMNS * np.exp(1.2 * np.cos(2 * ROWS + 3 * COLUMNS))
     paid[0, 3], paid[1, 3], cases[1, 3], cases[0, 4] = 0, -6, 0, -4
+    if idle:
+        paid[:, 3:], cases[:, 2:] = 0, 0
     reported = paid + np.diff(cases, prepend=0)
     paid, reported = (
         Triangle.from_increments(np.where(KNOWN, v, np.nan)) for v in (paid, reported)
     )
     benchmark = TailBenchmark((12, 24, 36, 48, 60, 72, 84), (1.6, 1.2, 1.1, 1.05, 1.04, 1.03), 0.2)
-    data = SegmentData(paid, reported, tail_benchmark=benchmark)
-    posterior = set_up(data, Settings(tail=Tail(extra_periods=extra_periods)))
+    data = SegmentData(
+        replace(paid, excluded=KNOWN & np.isin(ROWS, excluded)), reported, tail_benchmark=benchmark
+    )
+    posterior = set_up(data, Settings())
     scales, sd = posterior.design.scales.copy(), posterior.design.sd.copy()
     for first in (0, at.NOISE_SCALES):
-        scales[first + at.DISPERSION] = math.log(0.08), 0.4, math.log(0.03), 0
-        scales[first + at.CELL_CV] = math.log(0.6), 0.3, math.log(0.35), 1
-        scales[first + at.RECOVERY_ODDS, :2] = math.log(0.5), 0.7
-        scales[first + at.RECOVERY_REACH, :2] = math.log(2), 0.7
-        scales[first + at.NIL_SIZE, :2] = math.log(0.4), 0.5
+        scales[first + at.DISPERSION] = math.log(0.08), 0.25, math.log(0.03), 0
+        scales[first + at.CELL_CV] = math.log(1.2), 0.15, math.log(0.7), 1
+        scales[first + at.RECOVERY_ODDS, :2] = math.log(0.3), 0.4
+        scales[first + at.RECOVERY_REACH, :2] = math.log(1.5), 0.4
+        scales[first + at.NIL_SIZE, :2] = math.log(0.4), 0.3
     scales[[at.PATTERN_SD, at.ADEQUACY_SD], 0] = math.log(0.3)
     sd[0] = 0.2
     tails = posterior.tails.copy()
-    tails[..., -1] -= np.maximum(60 - np.arange(tails.shape[1]), 0) ** 2 / 4  # none too steep
+    tails[..., -1] -= (np.arange(tails.shape[1]) - 76) ** 2 / 72  # durations near 2 years
     design = replace(posterior.design, scales=scales, sd=sd)
     return replace(posterior, design=design, tails=tails)
 
@@ -137,7 +141,7 @@ class Reference:
             paid, usual = paid * self.shares[j], usual * remaining * np.exp(adequacy[j])
             case = usual
             if j > 0:
-                weights = 1 / (1 + np.exp(singles[:2]) / age)
+                weights = 1 / (1 + 0.8 * np.exp(singles[:2]) / age)
                 paid, case = np.array([paid, usual]) * (1 - weights + weights * ratio)
             payment = np.maximum(visit(0, i, j, scales[:, :6], paid), 0)
             case = case * np.exp(-singles[at.RELEASE] * (payment - paid) / (payment + paid + case))
@@ -146,14 +150,16 @@ class Reference:
     def log_likelihood(self, amounts, ratios):
         """`amounts` is measures × origins × columns, and perhaps × draws."""
         gaps, precisions = self.band_ratios() - ratios, self.posterior.likelihood.bands.precisions
-        terms = [-(gaps**2) @ precisions / 2]
+        terms, idle = [-(gaps**2) @ precisions / 2], []
 
         def visit(measure, i, j, log_scales, size):
-            terms.append(cell_density(log_scales, size, amounts[measure, i, j]))
+            into = idle if measure == 0 and j >= self.posterior.book.idle_from else terms
+            if self.posterior.book.used[i, j]:
+                into.append(cell_density(log_scales, size, amounts[measure, i, j]))
             return amounts[measure, i, j]
 
         self.walk(visit)
-        return np.sum(terms, axis=0)
+        return np.sum(terms, axis=0) + np.log(0.02 + 0.98 * np.exp(np.sum(idle, axis=0)))
 
     def data(self, rng):
         """A triangle of each measure and a benchmark, for each draw."""

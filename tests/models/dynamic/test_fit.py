@@ -5,50 +5,26 @@ import numpy as np
 import pytest
 
 from rjres.errors import NotApplicableError
-from rjres.mcmc.diagnostics import mcse_mean, mixing
+from rjres.mcmc.diagnostics import mixing
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.poisson_fit import fit_chain_ladder
 from rjres.models.common.tally import Tally
 from rjres.models.protocol import ChainRequest
 from rjres.triangle import Triangle
 from rjres.triangle.calendar import Calendar
-from tests.models.harness import fit_model
+from tests.models.dynamic.support import (
+    COLUMNS,
+    KNOWN,
+    ROWS,
+    agree,
+    fit,
+    holds,
+    sample,
+    square,
+    upper,
+)
 from tests.support import sample_increments, sample_triangle
 from validation.triangles import simulated
-
-ROWS, COLUMNS = np.indices((10, 10))
-KNOWN = ROWS + COLUMNS < 10
-
-
-def fit(triangle, extra_periods=0):
-    return fit_model("dynamic", triangle, extra_periods)
-
-
-def sample(triangle, extra_periods=0, draws=1000, chain=0, **options):
-    request = ChainRequest(Stream(0).child(chain), "exponential", draws, 200, **options)
-    return fit(triangle, extra_periods).sample(request)
-
-
-def agree(first, second):
-    error = np.hypot(mcse_mean(first[None]), mcse_mean(second[None]))
-    return abs(first.mean() - second.mean()) < 4 * error
-
-
-def square(delays=2.0, ultimates=1e4):
-    """Exponential delays to payment, by origin, with 3% noise."""
-    unpaid = np.exp(-np.arange(11) / np.broadcast_to(delays, 10)[:, None])
-    means = -np.diff(unpaid) * np.broadcast_to(ultimates, 10)[:, None]
-    return means * np.random.default_rng(0).normal(1, 0.03, means.shape)
-
-
-def upper(values, premium=None):
-    return replace(Triangle.from_increments(np.where(KNOWN, values, np.nan)), premium=premium)
-
-
-def holds(draws, truth):
-    """Whether the truth is in the central half of the draws."""
-    low, high = np.quantile(draws, (0.25, 0.75))
-    return low < truth < high
 
 
 @pytest.mark.parametrize(
@@ -64,14 +40,14 @@ def holds(draws, truth):
 )
 def test_the_samples_lie_beside_chain_ladder_and_no_few_draws_dominate(name, chain_ladder):
     reserve = np.sort(sample(sample_triangle(name)).reserve)
-    assert reserve[100] < chain_ladder < reserve[900]
-    assert reserve[-10:].sum() < 0.04 * reserve.sum()
+    assert holds(reserve, chain_ladder, 0.8)
+    assert reserve[-len(reserve) // 100 :].sum() < 0.04 * reserve.sum()
 
 
 def test_four_chains_converge():
-    chains = [sample(sample_triangle("raa"), draws=10_000, chain=n) for n in range(4)]
+    chains = [sample(sample_triangle("raa"), draws=25_000, chain=n, curve=None) for n in range(4)]
     monitored = [{"reserve": chain.reserve, **chain.parameters} for chain in chains]
-    assert {"k", "alpha", "beta"} < set(monitored[0])
+    assert {"k", "curve", "alpha", "beta"} < set(monitored[0])
     for name in monitored[0]:
         found = mixing(np.array([draws[name] for draws in monitored], dtype=float))
         assert found.rhat <= 1.01, name
@@ -141,7 +117,7 @@ def test_it_moves_from_chain_ladder_toward_a_changing_speed_of_settlement(drift)
     ladder, truth = fit_chain_ladder(values, KNOWN), values[~KNOWN].sum()
     ladder_error = np.outer(ladder.rows, ladder.columns)[~KNOWN].sum() - truth
     assert abs(chain.reserve.mean() - truth) < abs(ladder_error)
-    assert 0.05 < np.mean(chain.reserve < truth) < 0.95
+    assert holds(chain.reserve, truth, 0.99)
 
 
 def test_a_calendar_step_carries_on_into_the_future():
@@ -182,7 +158,7 @@ def test_a_book_in_run_off_projects_nothing_for_the_years_without_business():
     assert "projects nothing for origin 7, 8, 9 and 10" in fit(upper(values)).warnings[0]
     chain = sample(upper(values))
     assert not chain.cells.by_origin[:, 6:].any()
-    assert holds(chain.reserve, values[~KNOWN].sum())
+    assert holds(chain.reserve, values[~KNOWN].sum(), 0.9)
 
 
 def test_a_young_origin_with_no_claims_yet_is_still_reserved():

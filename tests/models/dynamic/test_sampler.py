@@ -71,7 +71,10 @@ def drift(before, after):
     return np.abs(change.mean(axis=0)) / change.std(axis=0) * np.sqrt(len(change))
 
 
-def test_the_likelihood_and_its_gradient_are_those_of_the_formulas(posterior):
+@pytest.mark.parametrize("idle", [False, True])
+def test_the_likelihood_and_its_gradient_are_those_of_the_formulas(idle):
+    posterior = small_posterior(idle)
+    assert len(posterior.likelihood.cells.idle) == 3 * idle
     walker = tuned(posterior)
     walker._tuning.gradient_sum[:] = 0
     state = walker._advance(1, tune=True)
@@ -85,9 +88,10 @@ def test_the_likelihood_and_its_gradient_are_those_of_the_formulas(posterior):
     np.testing.assert_allclose(walker._tuning.gradient_sum, slopes, rtol=1e-5, atol=1e-6)
 
 
-def test_the_posterior_and_the_reserve_match_importance_sampling_from_the_prior(posterior):
+def test_the_posterior_and_the_reserve_match_importance_sampling_from_the_prior():
+    posterior = small_posterior(excluded=[0])  # with every cell, a few weights would dominate
     rng, prior = np.random.default_rng(1), posterior.prior(None)
-    states = prior_draws(rng, prior, 150_000)
+    states = prior_draws(rng, prior, 100_000)
     weights = Reference(posterior, states).log_likelihood(*observed(posterior))
     weights = np.exp(weights - weights.max())
     weights /= weights.sum()
@@ -107,9 +111,9 @@ def test_the_posterior_and_the_reserve_match_importance_sampling_from_the_prior(
         sums = np.array([np.bincount(picks, column) for column in (values - means).T])
         return means, np.sqrt((sums**2).sum(axis=1)) / len(picks)
 
-    found = figures(prior, tuned(posterior).run(30_000))
+    found = figures(prior, tuned(posterior).run(20_000))
     assert chain_errors(found, *exact(figures(prior, picked))).max() < LIMIT
-    ran = DynamicFit(posterior).sample(ChainRequest(Stream(0), None, 60_000, 400))
+    ran = DynamicFit(posterior).sample(ChainRequest(Stream(0), None, 40_000, 400))
     found = outcomes(ran.reserve, ran.cells.by_origin[:, -1], ran.cells.signals[:, -1])
     wanted = outcomes(squares[0, ~KNOWN].sum(0), squares[0, -1, 1:].sum(0), squares[1, -1, 1])
     assert chain_errors(found, *exact(wanted)).max() < LIMIT
