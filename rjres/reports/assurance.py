@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rjres.reports.measures import NO_PROVISION
 from rjres.reports.totals import Close
-from rjres.reports.track_record import one_year_record, run_off_record
+from rjres.reports.track_record import one_year_record
 from rjres.results.run import SegmentResult
 from rjres.text import listing
 
@@ -97,18 +97,12 @@ def breaches(model: str, reported: bool = False) -> str | None:
 
 
 def track_record(close: Close) -> str:
-    """One line on how often real losses passed each model's 99.5% point."""
-    used = models_used(close)
-    found = {name: breaches(name, reported) for name, reported in used.items()}
-    subject = "one-year losses passed the capital"
-    if any(found.values()):
-        found["the standard formula"] = breaches("standard_formula")
-    else:
-        subject = "run-offs passed the 99.5% point"
-        records = {name: run_off_record(name, reported) for name, reported in used.items()}
-        found = {name: f"{r.above_995} of {r.triangles}" for name, r in records.items() if r}
-    if not (cases := [f"of {name} in {count}" for name, count in found.items() if count]):
-        return "Track record: none has been measured."
-    untested = [name for name in used if not found.get(name)]
-    rest = f" It has not been measured for {listing(untested)}." * bool(untested)
-    return f"Track record: real {subject} {listing(cases)}. A sound rate is 0.5%.{rest}"
+    """One line on how often real losses passed each model's capital, and the standard formula's."""
+    rates = []
+    for name, reported in (models_used(close) | {"standard_formula": False}).items():
+        record = one_year_record(name, reported)
+        rate = f"{record.breach_rate:.1%}" if record else "not measured"
+        rates.append(f"{name.replace('standard_formula', 'standard formula')} {rate}")
+    return (
+        f"Track record, as the SCR's breach rate on real books (0.5% is sound): {'; '.join(rates)}."
+    )

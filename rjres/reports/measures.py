@@ -1,5 +1,6 @@
 """What a segment's figures are called, by what its triangle measures and in which unit."""
 
+from rjres.results.run import SegmentResult
 from rjres.triangle.segment_data import Measure
 
 RESERVE: dict[Measure, str] = {"paid": "Reserve", "reported": "IBNR", "count": "Claims yet to come"}
@@ -19,6 +20,16 @@ NO_PROVISION = (
 )
 
 SCALES = ("units", "thousands", "millions", "billions", "trillions", "quadrillions")
+
+
+def overlaps(segment: SegmentResult) -> bool:
+    """Whether it is a table by balance-sheet year: paid claims, which yet give no provision."""
+    return segment.measure == "paid" and segment.reserve is not None and segment.solvency is None
+
+
+def figure_of(segment: SegmentResult) -> str:
+    """The name of its projected amount."""
+    return "Projection" if overlaps(segment) else RESERVE[segment.measure]
 
 
 def in_scale(currency: str | None, thousands: int) -> str | None:

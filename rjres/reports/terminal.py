@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rjres.reports import assurance, changes, statements
-from rjres.reports.measures import NO_PROVISION, RESERVE
+from rjres.reports.measures import NO_PROVISION, figure_of, overlaps
 from rjres.reports.ranking import NOT_FITTED, Concern, concerns
 from rjres.reports.totals import Close, Provided, Statement, label_of, size_of, status_of
 from rjres.results.run import ModelResult, RunResult
@@ -121,7 +121,9 @@ def _paragraph(*lines: str) -> None:
 def _print_reserves(close: Close) -> None:
     rows = []
     for s in close.run.segments:
-        name = label_of(close, s) + ("" if s.measure == "paid" else f" ({RESERVE[s.measure]})")
+        name = label_of(close, s) + (
+            "" if s.measure == "paid" and not overlaps(s) else f" ({figure_of(s)})"
+        )
         rate = close.rate(s)
         rows.append(
             (name, _model(s), s.status if s.status != "ok" else status_of(s), *_reserve(s, rate))

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 import rjres as package
+from rjres.reports.track_record import one_year_record
 from tests.reports.books import EARLIER_RATE, RATE, RESTATED, book, cumulative, write_close
 from tests.reports.sheets import table, tables, words, written
 from tests.runs import figures, rjres
@@ -108,7 +109,8 @@ def test_capital_stands_beside_the_standard_formula_and_the_challenger(pack, res
         motor["challengers"][0]["net"]["solvency"]["scr"]
     )
     assert "supervisor's approval" in words(pack["Overview"])
-    assert re.search(r"Track record: .* odp in \d+ of \d+", words(pack["Overview"]))
+    for name, method in {"odp": "odp", "standard formula": "standard_formula"}.items():
+        assert f"{name} {one_year_record(method).breach_rate:.1%}" in words(pack["Overview"])
 
 
 def test_the_movement_foots_across_from_the_signed_figure(closed, pack):

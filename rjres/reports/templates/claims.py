@@ -97,6 +97,7 @@ def _blocks(
     members = [member for member in members if member.years]
     scales = [member.years for member in members if member.years]
     header, words = _heading(scope, converted)
+    words += f"; in {close.run.units}" * bool(close.thousands)
 
     def block(layout: Layout, values: dict[Cell, float], *notes: str) -> Template:
         return replace(

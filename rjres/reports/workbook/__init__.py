@@ -37,7 +37,7 @@ def write_workbook(path: Path, run: RunResult, provenance: Provenance) -> None:
             sheet.finish()
             sheet.page.set_tab_color(NAVY)
         # Selected sheets print together. They are locked, as typing in one would change them all.
-        for worksheet in book.workbook.worksheets():
+        for worksheet in [*(part.page.sheet for part in parts), *(s.page for s in templates)]:
             worksheet.select()
             worksheet.protect("", _ALLOWED)
 

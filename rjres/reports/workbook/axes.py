@@ -7,6 +7,8 @@ from typing import Any
 from rjres.reports.terminal import decimals_for
 from rjres.reports.workbook.kit import amount_format
 
+_MARKS = ("k", "m", "bn", "tn")
+
 
 def scale(values: Sequence[float], ticks: int = 6, whole: bool = False) -> dict[str, Any]:
     """Round ends just outside the values, and the step between marks. Empty if all are equal."""
@@ -24,15 +26,23 @@ def scale(values: Sequence[float], ticks: int = 6, whole: bool = False) -> dict[
     }
 
 
-def amount_labels(values: Sequence[float]) -> str:
-    """A number format that marks thousands, millions and billions as k, m and bn."""
+def amount_labels(values: Sequence[float], thousands: int | None = None) -> str:
+    """A number format in the page's `thousands`, or else one that marks them as k, m and so on."""
+    size, mark = max(map(abs, values)), ""
+    if thousands is None:
+        thousands = min(int(math.log10(size)) // 3, len(_MARKS)) if size >= 1e4 else 0
+        mark = f'"{_MARKS[thousands - 1]}"' if thousands else ""
+    step = scale(values, 8).get("major_unit", size) / 1000**thousands
+    shown = amount_format(max(decimals_for(step) - 3, 0)) + "," * thousands + mark
+    return f"{shown};-{shown};0"
+
+
+def marks_across(values: Sequence[float], thousands: int | None) -> int:
+    """How many marks to aim for on a horizontal axis, so that their labels do not touch."""
     size, spread = max(map(abs, values)), max(values) - min(values)
-    for unit, mark in ((1e12, ',,,,"tn"'), (1e9, ',,,"bn"'), (1e6, ',,"m"'), (1e3, ',"k"')):
-        if size >= 10 * unit or (unit > 1e3 and size >= unit):
-            decimals = decimals_for(scale(values, 8).get("major_unit", spread) / unit) - 3
-            shown = amount_format(max(decimals, 0)) + mark
-            return f"{shown};-{shown};0"
-    return "#,##0" if spread >= 100 else "General"
+    if thousands is None:
+        return 8 if size < 4 * spread else 6
+    return 8 if size < 1e3 * 1000**thousands else 6 if size < 1e6 * 1000**thousands else 4
 
 
 def share_labels(values: Sequence[float]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from rjres.reports.workbook.axes import amount_labels, scale, share_labels
+from rjres.reports.workbook.axes import amount_labels, marks_across, scale, share_labels
 from rjres.reports.workbook.kit import NAVY
 from rjres.reports.workbook.plot_kinds import (
     BLUE,
@@ -31,13 +31,13 @@ _AXIS_LENGTH = 375
 """The characters that fit under a chart, times their size in points."""
 
 
-def draw(workbook: Any, plot: Chart, store: Store, size: float) -> Any:
-    """`size` is that of the labels, in points."""
+def draw(workbook: Any, plot: Chart, store: Store, size: float, thousands: int | None) -> Any:
+    """`size` is that of the labels, in points, and `thousands` the page's unit if it has one."""
     font = {"name": "Arial", "size": size, "bold": False, "color": "#404040"}
     if isinstance(plot, Plot):
-        chart = _against_a_scale(workbook, plot, store, font)
+        chart = _against_a_scale(workbook, plot, store, font, thousands)
     elif isinstance(plot, Labelled):
-        chart = _against_labels(workbook, plot, store, font)
+        chart = _against_labels(workbook, plot, store, font, thousands)
     else:
         chart = _waterfall(workbook, plot, store, font)
     title = font | {"size": size + 1, "bold": True, "color": NAVY}
@@ -60,12 +60,15 @@ def _axis(title: str, font: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _y_axis(plot: Plot | Labelled, values: Sequence[float], font: dict[str, Any]) -> dict[str, Any]:
-    reach = values if plot.zoomed else [0, *values]
+def _y_axis(
+    plot: Plot | Labelled, values: Sequence[float], font: dict[str, Any], thousands: int | None
+) -> dict[str, Any]:
+    # A value below zero that is too small to see does not extend the axis.
+    reach = values if plot.zoomed else [0, *(y for y in values if y > 0 or -y > max(values) / 200)]
     return {
         **_axis(plot.y_title, font),
         **scale(reach, 5),
-        "num_format": share_labels(reach) if plot.shares else amount_labels(reach),
+        "num_format": share_labels(reach) if plot.shares else amount_labels(reach, thousands),
         "major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}},
         "line": _NONE,
     }
@@ -105,7 +108,9 @@ def _name_at_end(series: Series, font: dict[str, Any]) -> dict[str, Any]:
     return {"data_labels": {"value": True, "position": "above", "font": font, "custom": custom}}
 
 
-def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, Any]) -> Any:
+def _against_a_scale(
+    workbook: Any, plot: Plot, store: Store, font: dict[str, Any], thousands: int | None
+) -> Any:
     kind = {"type": "column"} if plot.bars else {"type": "scatter", "subtype": "straight"}
     chart = workbook.add_chart(kind)
     xs = [x for series in plot.series for x in series.x if x is not None]
@@ -125,14 +130,18 @@ def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, An
             }
         )
     ys = [y for series in plot.series for y in series.y if y is not None]
-    across = _axis(plot.x_title, font) | {"num_format": "0" if plot.years else amount_labels(xs)}
-    down = _y_axis(plot, ys, font)
+    across = _axis(plot.x_title, font) | {
+        "num_format": "0"
+        if plot.years
+        else "General"
+        if plot.bars
+        else amount_labels(xs, thousands)
+    }
+    down = _y_axis(plot, ys, font, thousands)
     if plot.top is not None:
         across, down = across | {"max": plot.top}, down | scale([0, plot.top])
     elif not plot.bars:
-        across |= scale(
-            xs, 8 if max(map(abs, xs)) < 4 * (max(xs) - min(xs)) else 6, whole=plot.years
-        )
+        across |= scale(xs, marks_across(xs, thousands), whole=plot.years)
     if not plot.y_title:
         down = {
             "visible": False,
@@ -147,7 +156,9 @@ def _against_a_scale(workbook: Any, plot: Plot, store: Store, font: dict[str, An
     return chart
 
 
-def _against_labels(workbook: Any, plot: Labelled, store: Store, font: dict[str, Any]) -> Any:
+def _against_labels(
+    workbook: Any, plot: Labelled, store: Store, font: dict[str, Any], thousands: int | None
+) -> Any:
     every = -(
         -len(plot.labels)
         // max(2, int(_AXIS_LENGTH / font["size"]) // (max(map(len, plot.labels)) + 1))
@@ -199,7 +210,7 @@ def _against_labels(workbook: Any, plot: Labelled, store: Store, font: dict[str,
         | {"interval_unit": every, "major_tick_mark": "none", "text_axis": True}
         | {"position_axis": "between"}
     )
-    chart.set_y_axis(_y_axis(plot, values, font))
+    chart.set_y_axis(_y_axis(plot, values, font, thousands))
     _legend(chart, len(layers) + len(plot.lines), unnamed, font)
     return chart
 

@@ -30,18 +30,27 @@ class Plotter:
                 sheet.blocks.add(sheet.row)
             for place, plot in enumerate(drawn[first : first + 3]):
                 left = place * (_WIDTH + _GAP)
-                chart = self.chart(plot, _WIDTH, _HEIGHT, font=9, framed=True)
+                chart = self.chart(plot, _WIDTH, _HEIGHT, font=9)
                 sheet.charts.append((sheet.row, left, chart))
                 sheet.reach = max(sheet.reach, left + _WIDTH + _GAP)
             height = 0.75 * -(-(_HEIGHT + _GAP) // rows)
             sheet.heights |= dict.fromkeys(range(sheet.row, sheet.row + rows), height)
             sheet.row += rows
 
-    def chart(self, plot: Chart, width: int, height: int, font: float, framed: bool = False) -> Any:
-        """XlsxWriter's chart, of that size in pixels and with labels of that size in points."""
-        chart = draw(self._book.workbook, plot, lambda *column: self._range(plot, *column), font)
+    def chart(
+        self, plot: Chart, width: int, height: int, font: float, thousands: int | None = None
+    ) -> Any:
+        """XlsxWriter's chart, of that size in pixels and with labels of that size in points.
+
+        One for a page with a unit has its axes in those `thousands`, and no frame.
+        """
+        chart = draw(
+            self._book.workbook, plot, lambda *column: self._range(plot, *column), font, thousands
+        )
         chart.set_size({"width": width, "height": height})
-        chart.set_chartarea({"border": {"color": "#D9D9D9"} if framed else {"none": True}})
+        chart.set_chartarea(
+            {"border": {"color": "#D9D9D9"} if thousands is None else {"none": True}}
+        )
         return chart
 
     def close(self) -> None:

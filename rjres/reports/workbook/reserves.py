@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rjres.reports.measures import RESERVE
+from rjres.reports.measures import figure_of
 from rjres.reports.totals import Close, Either, status_of
 from rjres.reports.workbook.fields import (
     ORIGIN_COLUMNS,
@@ -79,7 +79,7 @@ def origins_sheet(book: Book, run: RunResult) -> None:
     def rows() -> Iterator[Row]:
         for s, extras in fitted:
             assert s.reserve
-            named, r = RESERVE[s.measure], s.reserve
+            named, r = figure_of(s), s.reserve
             more = extras[: len(further)]
             for o in s.by_origin:
                 yield (

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from rjres.reports import assurance
-from rjres.reports.measures import NO_PROVISION, RESERVE, TRIANGLE, in_scale
+from rjres.reports.measures import NO_PROVISION, TRIANGLE, figure_of, in_scale
 from rjres.reports.ranking import raised
 from rjres.reports.statements import capital_by
 from rjres.reports.terminal import amounts_like
@@ -98,8 +98,7 @@ def _provisions(sheet: Sheet, close: Close, shown: Sequence[SegmentResult]) -> N
         if s.reserve and not s.solvency:
             mean = amounts_like(s.reserve.mean)(s.reserve.mean)
             sheet.note(
-                f"{s.name} holds {TRIANGLE[s.measure]}. {RESERVE[s.measure]}: {mean}. "
-                + NO_PROVISION
+                f"{s.name} holds {TRIANGLE[s.measure]}. {figure_of(s)}: {mean}. " + NO_PROVISION
             )
     if len(shown) < len(run.segments):
         sheet.note(

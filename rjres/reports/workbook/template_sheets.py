@@ -27,6 +27,8 @@ _TITLES = {
     "S.18.01": "Projection of future cash flows",
     "S.19.01": "Non-life insurance claims",
 }
+_COUNT = ("S.17.01", "R0360")
+"""The one row that holds no amounts."""
 _BORDER = {"border": 1, "border_color": "#BFBFBF"}
 _ROW_HEIGHT, _TURNED_HEIGHT = 12, 105
 """In points: the least for type of 9, and enough for the longest line's name on end."""
@@ -36,7 +38,7 @@ That width prints at about 85%, where a line's three blocks share a page."""
 
 
 def template_sheets(book: Book, close: Close) -> list[Sheet]:
-    """A sheet for each template that the run can fill."""
+    """Write a sheet for each template, and give those that hold a table and so are printed."""
     found, sheets = templates(close.run), []
     size = max((close.rate(segment) * size_of(segment) for segment in close.paid), default=0)
     for code, title in _TITLES.items():
@@ -45,7 +47,7 @@ def template_sheets(book: Book, close: Close) -> list[Sheet]:
         unit, turned = _fitted(tables, Unit(0, decimals_for(size), None, close.thousands))
         widths = _widths(tables, unit, turned)
         sheet = book.sheet(code, f"{code}  {title}", widths)
-        sheet.labels = 2
+        sheet.labels, sheet.apart = 2, not tables[0].rows
         sheet.note(_NOTICE, font_color="#595959")
         if not close.discounted and code != "S.18.01":
             sheet.note(
@@ -62,7 +64,7 @@ def template_sheets(book: Book, close: Close) -> list[Sheet]:
                 _draw(sheet, template, _rows_in_use(together), unit, turned)
         if code == "S.19.01":
             sheet.page.freeze_panes(0, 2)
-        sheets.append(sheet)
+        sheets += [] if sheet.apart else [sheet]
     return sheets
 
 
@@ -166,7 +168,9 @@ def _table(sheet: Sheet, template: Template, in_use: set[str], unit: Unit, turne
     closed, unknown = (book.style(bg_color=colour, **_BORDER) for colour in (GREY, "#FFF9E5"))
     for row, label in template.rows.items():
         figure = book.style(
-            num_format="0" if row == "R0360" else unit.number_format, shrink=True, **_BORDER
+            num_format="0" if (template.code, row) == _COUNT else unit.number_format,
+            shrink=True,
+            **_BORDER,
         )
         sheet.heights[sheet.row] = _ROW_HEIGHT if row in in_use else 0
         sheet.write(0, label, book.style(**_BORDER))

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from rjres.reports.measures import TRIANGLE
+from rjres.reports.measures import TRIANGLE, overlaps
 from rjres.reports.ranking import Concern
+from rjres.reports.totals import Close
 from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, shortened
 from rjres.reports.workbook.pack.page import QUIET, Entry, Head, Page
 from rjres.results.run import SegmentResult, TriangleRecord
@@ -83,9 +84,10 @@ def understood(segment: SegmentResult, record: TriangleRecord) -> str:
     """The measure, the periods, and what stands beside the triangle."""
     origins, period = record.origins, PERIOD_NAMES[record.origin_months]
     last_age = record.first_age_months + (len(record.developments) - 1) * record.development_months
-    currency = f" in {segment.currency}" if segment.currency and segment.measure != "count" else ""
+    currency = f" in {segment.currency}" if Close.rate(segment) != 1 else ""
+    basis = "balance-sheet" if overlaps(segment) else segment.origin_basis
     sentences = [
-        f"{TRIANGLE[segment.measure].capitalize()}{currency} by {segment.origin_basis} {period}, "
+        f"{TRIANGLE[segment.measure].capitalize()}{currency} by {basis} {period}, "
         f"{origins[0]} to {origins[-1]}, developed by the "
         f"{PERIOD_NAMES[record.development_months]} from {record.first_age_months} to "
         f"{last_age} months."

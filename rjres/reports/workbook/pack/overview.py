@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rjres.reports import assurance, statements
-from rjres.reports.measures import NO_PROVISION, RESERVE, TRIANGLE
+from rjres.reports.measures import NO_PROVISION, TRIANGLE, figure_of
 from rjres.reports.totals import Close, label_of, retained, status_of
 from rjres.reports.workbook.models import method_rows
 from rjres.reports.workbook.pack import pictures
@@ -114,7 +114,7 @@ def _in_words(pack: Pack, segment: SegmentResult) -> str:
     assert segment.reserve
     mean = pack.close.rate(segment) * segment.reserve.mean
     figure = f"{mean:,.0f}" if segment.measure == "count" else pack.unit(mean)
-    return f"{shortened(segment.name)} ({RESERVE[segment.measure]}: {figure})"
+    return f"{shortened(segment.name)} ({figure_of(segment)}: {figure})"
 
 
 def _not_paid(page: Page, close: Close) -> None:
@@ -125,7 +125,7 @@ def _not_paid(page: Page, close: Close) -> None:
         rate, latest = close.rate(s), statements.paid_to_date(s)
         figures = (latest, s.reserve.mean, latest + s.reserve.mean, s.reserve.var_995)
         looks = dict.fromkeys(range(3, 7), {"num_format": "#,##0"} if s.measure == "count" else {})
-        what = f"{RESERVE[s.measure]}, from {TRIANGLE[s.measure]}"
+        what = f"{figure_of(s)}, from {TRIANGLE[s.measure]}"
         labels = shortened(label_of(close, s)), status_of(s), what
         entries.append(Entry([*labels, *(rate * x for x in figures)], looks=looks))
     page.table(

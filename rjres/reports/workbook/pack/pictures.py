@@ -1,7 +1,7 @@
 """The pack's charts of the whole run."""
 
 from rjres.reports.changes import step, steps_of
-from rjres.reports.measures import RESERVE
+from rjres.reports.measures import figure_of
 from rjres.reports.totals import Provided, retained
 from rjres.reports.workbook.densities import density, model_densities
 from rjres.reports.workbook.kit import NAVY, RED
@@ -56,7 +56,7 @@ def reserve_distribution(result: SegmentResult | Portfolio, unit: Unit, of: str 
     if isinstance(result, Portfolio):
         figure, curves = "Reserve", [density("Total", reserve.histogram, reserve.draws, "filled")]
     else:
-        figure, curves = RESERVE[result.measure], model_densities(result)[:2]
+        figure, curves = figure_of(result), model_densities(result)[:2]
     marks = [("99.5%", reserve.var_995, "dashed", RED), ("Mean", reserve.mean, "dashed", SLATE)]
     if result.booked:
         marks.append(("Booked", result.booked.amount, "line", GREEN))
@@ -94,13 +94,15 @@ def by_future_year(result: SegmentResult | Portfolio, capital: bool = False) -> 
     """Gross payments in each future year or, with `capital`, the SCR at its start."""
     found = retained(result) if capital else result.solvency
     years = found.years if found and not (capital and found.scr is None) else ()
-    axis, labels = future_years(result.valuation_date, len(years))
-    values = [year.scr if capital else year.payments + year.expenses for year in years]
+    values = [(year.scr or 0.0) if capital else year.payments + year.expenses for year in years]
+    # The last years of a long tail are too small to see, and would squeeze the others.
+    seen = max(
+        (n for n, x in enumerate(values, 1) if 500 * abs(x) > max(map(abs, values))), default=0
+    )
+    axis, labels = future_years(result.valuation_date, seen)
     title = "Capital held in each year" if capital else "Future claims and expenses, undiscounted"
+    if seen < len(values):
+        axis += f", the first {seen} of {len(values)}"
     return Labelled(
-        title,
-        "" if result.valuation_date and result.valuation_date.month == 12 else axis,
-        "",
-        labels,
-        columns=[Series("Mean", (), values, colour=NAVY)],
+        title, axis, "", labels, columns=[Series("Mean", (), values[:seen], colour=NAVY)]
     )

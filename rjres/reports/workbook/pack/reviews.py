@@ -7,7 +7,7 @@ import numpy as np
 
 from rjres.arrays import Floats
 from rjres.reports import assurance
-from rjres.reports.measures import RESERVE
+from rjres.reports.measures import figure_of
 from rjres.reports.ranking import Concern
 from rjres.reports.statements import capital_by
 from rjres.reports.totals import Close, retained, size_of
@@ -123,7 +123,7 @@ def _headline(segment: SegmentResult, unit: Unit) -> str:
     assert segment.reserve
     reserve, kept, net = segment.reserve, retained(segment), "net " * bool(segment.net)
     figures = {
-        f"{RESERVE[segment.measure]}: mean": reserve.mean,
+        f"{figure_of(segment)}: mean": reserve.mean,
         "sd": reserve.sd,
         "best estimate": segment.solvency.best_estimate if segment.solvency else None,
         "booked": segment.booked.amount if segment.booked else None,

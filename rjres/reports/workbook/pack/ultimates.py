@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from rjres.reports.measures import LATEST, RESERVE
+from rjres.reports.measures import LATEST, RESERVE, figure_of
 from rjres.reports.statements import challenger_of, rated
 from rjres.reports.workbook.kit import NAVY, TOTAL
 from rjres.reports.workbook.pack.page import ALARM, Entry, Head
 from rjres.reports.workbook.plot_kinds import (
+    BLUE,
     GREEN,
     MEDIUM,
     ORANGE,
@@ -23,7 +24,7 @@ Values = Sequence[float | None]
 
 _MOST_ROWS = 18
 """More would leave too little room on the page for the link ratios."""
-_METHOD_COLOURS = (ORANGE, GREEN, PLUM, SLATE, "#BF9000")
+_METHOD_COLOURS = (ORANGE, GREEN, PLUM, SLATE, BLUE)
 _RANGE = ("0.05", "0.95")
 
 
@@ -61,7 +62,7 @@ class Ultimates:
             Amounts(LATEST[segment.measure], latest),
             *[Amounts("Reported", self._reported()), Amounts("IBNR", [o.ibnr for o in origins])]
             * cases,
-            Amounts(RESERVE[segment.measure], [origin.mean for origin in origins]),
+            Amounts(figure_of(segment), [origin.mean for origin in origins]),
             Amounts("Ultimate", [origin.ultimate for origin in origins]),
             *(
                 Amounts(
@@ -113,7 +114,9 @@ class Ultimates:
         measure, origins = self._segment.measure, self._origins
         columns = [
             Series(LATEST[measure], (), [origin.latest for origin in origins], colour=NAVY),
-            Series(RESERVE[measure], (), [origin.mean for origin in origins], colour=MEDIUM),
+            Series(
+                figure_of(self._segment), (), [origin.mean for origin in origins], colour=MEDIUM
+            ),
         ]
         reported = [Series("Reported", (), self._reported(), "points", ORANGE)]
         lines = reported if self._segment.reported else []
@@ -136,7 +139,7 @@ class Ultimates:
         for (name, means), colour in zip(self._methods.items(), _METHOD_COLOURS, strict=False):
             values = [None if (mean := means[row]) is None else shown(row, mean) for row in rows]
             lines.append(Series(name, (), values, style, colour))
-        figure = "Loss ratio" if ratios else RESERVE[self._segment.measure]
+        figure = "Loss ratio" if ratios else figure_of(self._segment)
         return Labelled(
             f"{figure}, beside the other methods",
             "",
