@@ -22,7 +22,7 @@ def attention(pack: Pack) -> Part:
     """Warnings that bear on the decision, then the data, then the notes."""
     page = pack.page("Attention", "Warnings, and how the data were read")
     if pressing := [concern for concern in pack.concerns if concern.rank == "decision"]:
-        page.heading("Warnings that bear on the decision", "The largest amount at stake first")
+        page.heading("Warnings that bear on the decision", "The gravest first, and then by amount")
         _concerns(page, pressing, "Warning")
     page.heading("What each triangle was understood to be")
     heads = [Head("Segment", "text"), Head("Understood as", "text", 3), Head("From", "text", 6)]
