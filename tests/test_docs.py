@@ -43,9 +43,6 @@ def test_the_python_example_runs_the_remaining_sample_spec(checkout, capsys):
 
 
 def test_the_worked_close(checkout):
-    for path in Path("configs").glob("close_*.yaml"):
-        spec = yaml.safe_load(path.read_bytes()) | {"sampler": {"draws": 4_000}}
-        path.write_text(yaml.safe_dump(spec), encoding="utf-8")
     printed = ""
     for _, text in blocks(ROOT / "docs/quarter-close.md", "sh"):
         for line in text.splitlines():

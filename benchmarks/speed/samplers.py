@@ -8,8 +8,8 @@ from benchmarks.speed.bootstraps import chainladder_rate, own_rate
 from benchmarks.speed.inputs import SIZES, segment, triangle_of, write_spec, write_table
 from benchmarks.speed.measuring import TREES, compile_kernels, effective_draws, probe
 
-DRAWS = 10_000
-"""For each of four chains. The default 25,000 would take release 0.1.0 minutes."""
+SHORT = {"draws": 10_000}
+"""For the published models, whose set-up is slight and whose rates hardly depend on the length."""
 ONE_CURVE = {"tail": {"curve": "exponential"}}
 # A case's keys, whether the release has it too, and the seeds that its median is over.
 CASES = {
@@ -26,10 +26,11 @@ CASES = {
 def case_rates(folder: Path, tree: str, case: str, sizes: tuple[int, ...]) -> dict[int, Any]:
     """By size: the rate, and whether the chains converged."""
     keys, _, seeds = CASES[case]
+    length = {} if case.startswith("dynamic") else SHORT
 
     def spec(size: int, seed: int, **sampler: int) -> Path:
         entry = segment(write_table(folder, size), reported=case.endswith("reported"))
-        return write_spec(folder, [entry], seed=seed, sampler={"draws": DRAWS} | sampler, **keys)
+        return write_spec(folder, [entry], seed=seed, sampler=length | sampler, **keys)
 
     loading = spec(10, 0, draws=50, burn_in=50)
     _, *found = probe(tree, "fit", [loading, *(spec(s, n) for s in sizes for n in range(seeds))])

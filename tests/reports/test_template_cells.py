@@ -268,6 +268,15 @@ def test_annual_origins_valued_in_march():
     assert "not valued at a year end: motor" in notes(paid)
 
 
+def test_a_first_period_that_is_short_moves_the_year_ends():
+    # Ages of 9, 15 and 21 months: each step after the first lies across a year end.
+    assert cells(tables("S.19.01", segment([[1, 2, 4], [8]], (12, 6, 9)))[0]) == {}
+    quarters = segment([[1, 2, 4, 8, 16], [32]], (12, 3, 3)).triangle
+    reported = segment([[2, 4, 8, 16, 32], [64]], (12, 3, 3)).triangle
+    found = cells(tables("S.19.01", treaty(triangle=quarters, reported=reported))[2])
+    assert found["R0240/C0400"] == 2 * 15
+
+
 def test_case_reserves_are_those_held_at_each_year_end():
     halves = segment([[1, 2, 4, 8], [16, 32]], (12, 6, 6))
     reported = segment([[10, 20, 40, 80], [160, 320]], (12, 6, 6)).triangle

@@ -313,6 +313,10 @@ def test_one_own_sigma_from_the_triangles_added_up():
     errors = mack(Triangle.from_increments(older + 3 * younger))
     assert found == OwnSigma(approx(errors.one_year_sd / errors.mean), 6, pooled=("a", "b"))
     assert shared_sigma({"a": SegmentData(books[0])}, [1]) is None
+    # The book with more origins leads, though it has fewer columns.
+    tall = Triangle.from_increments(np.where(square(7, 5).observed, 2, np.nan))
+    wide = replace(books[0], origins=tall.origins[1:])
+    assert shared_sigma({"a": SegmentData(wide), "b": SegmentData(tall)}, [1, 1]).years == 7
     apart = {"a": SegmentData(books[0]), "b": SegmentData(square())}
     assert "origins or valuation dates differ" in shared_sigma(apart, [1, 1]).reason
     written = {"a": SegmentData(books[0], origin_basis="underwriting")}
