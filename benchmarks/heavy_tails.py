@@ -104,7 +104,7 @@ def main():
     }
     for table in result.values():
         print(*table, sep="\n")
-    store("heavy_tails", result)
+    store("dynamic", result)
 
 
 if __name__ == "__main__":

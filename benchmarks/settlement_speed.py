@@ -17,6 +17,7 @@ from rjres.models.protocol import ChainRequest
 from rjres.models.registry import MODELS
 from rjres.models.settings import Settings
 from rjres.triangle import SegmentData, Triangle
+from validation.figures import store
 
 SIZE, TRIANGLES, DRAWS, BURN_IN = 10, 100, 2000, 200
 ORIGINS, COLUMNS = np.indices((SIZE, SIZE))
@@ -47,7 +48,8 @@ def simulate(rng, pace):
 def predict(name, square, premium, stream):
     triangle = Triangle.from_increments(np.where(FUTURE, np.nan, square))
     fit = MODELS[name].fit(SegmentData(replace(triangle, premium=premium)), Settings())
-    return fit.sample(ChainRequest(stream, "exponential", DRAWS, BURN_IN, cells=False)).reserve
+    curve = None if MODELS[name].jumps_curves else "exponential"
+    return fit.sample(ChainRequest(stream, curve, DRAWS, BURN_IN, cells=False)).reserve
 
 
 def score(name, pace):
@@ -74,13 +76,12 @@ def score(name, pace):
 
 
 def main():
-    print(
-        "| Settlement | Model | Median error of the mean | Inside central 90% | Above 99.5% "
-        "| Below 0.5% | Refused |\n|---|---|---|---|---|---|---|"
-    )
+    scores = ["Median error of the mean", "Inside central 90%", "Above 99.5%", "Below 0.5%"]
+    table = [["Settlement", "Model", *scores, "Refused"]]
     for title, pace in PACES.items():
-        for name in ("dynamic", "odp"):
-            print("|", " | ".join((title, f"`{name}`", *score(name, pace))), "|", flush=True)
+        table += [[title, f"`{name}`", *score(name, pace)] for name in ("dynamic", "odp")]
+    print(*table, sep="\n")
+    store("dynamic", {"settlement": table})
 
 
 if __name__ == "__main__":
