@@ -42,6 +42,7 @@ class Part:
     sampler: dict[str, int] = field(default_factory=dict)
 
 
+_MIDDLING = {"chains": 2, "draws": 10_000, "burn_in": 500}
 _SHORT = {"draws": 2_500}
 _SHORTEST = {"chains": 2, "draws": 2_500, "burn_in": 500}
 PARTS = {
@@ -51,9 +52,13 @@ PARTS = {
         ("piecewise", "lognormal", "shifted_lognormal"), (RUN_OFF, ONE_YEAR), sampler=_SHORTEST
     ),
     "dynamic": Part(("dynamic",), (RUN_OFF, ONE_YEAR), reported=True),
-    "dynamic_paid": Part(("dynamic",), (RUN_OFF, ONE_YEAR, TAIL)),
-    "dynamic_benchmark": Part(("dynamic",), (TAIL,), reported=True, benchmark=True),
-    "dynamic_other": Part(("dynamic",), (RUN_OFF, ONE_YEAR), "other", reported=True),
+    "dynamic_paid": Part(("dynamic",), (RUN_OFF, ONE_YEAR, TAIL), sampler=_MIDDLING),
+    "dynamic_benchmark": Part(
+        ("dynamic",), (TAIL,), reported=True, benchmark=True, sampler=_MIDDLING
+    ),
+    "dynamic_other": Part(
+        ("dynamic",), (RUN_OFF, ONE_YEAR), "other", reported=True, sampler=_MIDDLING
+    ),
 }
 
 
