@@ -15,6 +15,8 @@ from rjres.arrays import Floats
 
 _DIRECT_LAGS = 24
 """About as many lags as cost the same as a Fourier transform."""
+_FEWEST_RUNS = 100
+"""A sticky chain will not by chance make so many moves at multiples of one number."""
 _ONE_SIGMA = (0.1586553, 0.8413447)
 """The normal distribution function at −1 and 1."""
 
@@ -28,6 +30,7 @@ class Mixing:
 
 def mixing(draws: Floats) -> Mixing:
     """The three rank-based diagnostics at once, sharing their sorts."""
+    draws = _without_repeats(draws)
     scores = _normal_scores(_split(draws))
     return Mixing(_rank_rhat(draws, scores), _ess(scores), ess_tail(draws))
 
@@ -92,6 +95,14 @@ def multivariate_psrf(draws: Floats) -> float:
     ratio = np.linalg.pinv(correlation, rcond=1e-10, hermitian=True) @ between
     largest = float(np.linalg.eigvals(ratio).real.max())
     return math.sqrt((length - 1) / length + (chains + 1) / chains * largest)
+
+
+def _without_repeats(draws: Floats) -> Floats:
+    """One of each run, where every value is repeated equally often. The repeats add nothing."""
+    changes = np.flatnonzero((draws[:, 1:] != draws[:, :-1]).any(axis=0)) + 1
+    if len(changes) < _FEWEST_RUNS or changes[0] == 1:
+        return draws
+    return draws[:, :: np.gcd.reduce(changes)]
 
 
 def _split(draws: np.ndarray) -> Floats:

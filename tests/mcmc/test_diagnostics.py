@@ -54,3 +54,12 @@ def test_multivariate_psrf_is_the_largest_generalised_eigenvalue():
 
 def test_chains_stuck_apart_do_not_pass():
     assert diagnostics.rhat(np.repeat([[1.0], [2.0]], 100, axis=1)) > 1.01
+
+
+def test_repeating_every_draw_changes_no_diagnostic():
+    draws = np.random.default_rng(0).standard_normal((4, 400)).cumsum(axis=1) % 5
+    repeated = diagnostics.mixing(draws.repeat(4, axis=1))
+    assert repeated == diagnostics.mixing(draws)
+    assert repeated.ess_bulk == pytest.approx(
+        diagnostics.ess_bulk(draws.repeat(4, axis=1)), rel=0.05
+    )

@@ -7,6 +7,7 @@ the book's own ratio. So the book's data outweigh it as they grow.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _SMALLEST_FIRST_RATIO, _SMALLEST_RATIO = 0.0005, 0.01
 The early band holds nearly all payments, so its share is the smaller."""
 _MOST_READABLE_WEIGHT = 0.9
 """Above this weight, taking the benchmark back out of the posterior leaves only noise."""
+_CONFLICT = 2.0
+"""In the benchmark's own sds: a gap that its credibility makes unlikely."""
 
 
 @dataclass(frozen=True)
@@ -92,8 +95,7 @@ def contributions(benchmarked: Benchmarked, shares: Floats) -> tuple[Row, ...]:
     `shares` is (columns + 1) × states. The benchmark's weight is its share of the posterior
     precision of the log ratio, as in normal credibility theory.
     """
-    bands, edges = benchmarked.bands, (0, *benchmarked.edges)
-    labels = [f"{edges[b]:g} to {edges[b + 1]:g}" for b in range(len(benchmarked.edges))]
+    bands, labels = benchmarked.bands, _labels(benchmarked)
     rows: list[Row] = []
     for b, draws in enumerate(np.diff(np.log(bands.members @ shares), axis=0)):
         used, stated = float(draws.mean()), float(bands.log_ratios[b])
@@ -103,3 +105,19 @@ def contributions(benchmarked: Benchmarked, shares: Floats) -> tuple[Row, ...]:
         ratios = (alone, math.exp(stated), math.exp(used))
         rows.append((labels[b + 1], labels[b], *ratios, 1 - weight, weight))
     return tuple(rows)
+
+
+def conflicts(benchmarked: Benchmarked, shares: Floats) -> tuple[str, ...]:
+    """A warning for each ratio at which the fit stays far from the benchmark."""
+    bands, labels = benchmarked.bands, _labels(benchmarked)
+    gaps = np.diff(np.log(bands.members @ shares), axis=0).mean(axis=1) - bands.log_ratios
+    return tuple(
+        f"At {labels[b + 1]} months the dynamic model pays {math.exp(gaps[b]):.0%} of what "
+        "tail.benchmark would, beside the ages before: the book's own data, or the curves, do not "
+        "allow its pattern. Check that it suits the book, or impose it as tail.factor."
+        for b in np.flatnonzero(np.abs(gaps) * np.sqrt(bands.precisions) > _CONFLICT)
+    )
+
+
+def _labels(benchmarked: Benchmarked) -> list[str]:
+    return [f"{start:g} to {end:g}" for start, end in pairwise((0, *benchmarked.edges))]

@@ -5,7 +5,7 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.models.common.horizon import horizons
 from rjres.models.dynamic import indices
-from rjres.models.dynamic.benchmark import contributions
+from rjres.models.dynamic.benchmark import Benchmarked, conflicts, contributions
 from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.expected import expected_cells
 from rjres.models.dynamic.indices import CASE, PAID
@@ -33,11 +33,15 @@ def describe(posterior: Posterior, pooled: Chain) -> Description:
     states = States(**pooled.workings)
     effects = posterior.effects(states, 0)
     tables = [_parameters(posterior, states, effects), _settlement(posterior, effects)]
+    warnings = [*_dominated(pooled.reserve), *_ceased(posterior, states, effects)]
     if posterior.benchmarked.edges:
-        tables.append(_benchmark(posterior, effects))
+        shares = np.exp(effects.patterns[PAID])
+        shares = np.vstack([shares, shares[-1] * np.exp(effects.singles[indices.BENCHMARKED])])
+        tables.append(_benchmark(posterior.benchmarked, shares))
+        warnings += conflicts(posterior.benchmarked, shares)
     return Description(
         tables=tuple(tables),
-        warnings=(*_dominated(pooled.reserve), *_ceased(posterior, states, effects)),
+        warnings=tuple(warnings),
         horizon=_horizon(posterior, states, pooled),
     )
 
@@ -91,10 +95,7 @@ def _settlement(posterior: Posterior, effects: Effects) -> Table:
     )
 
 
-def _benchmark(posterior: Posterior, effects: Effects) -> Table:
-    shares = np.exp(effects.patterns[PAID])
-    beyond = shares[-1] * np.exp(effects.singles[indices.BENCHMARKED])
-    benchmarked = posterior.benchmarked
+def _benchmark(benchmarked: Benchmarked, shares: Floats) -> Table:
     return Table(
         name="benchmark",
         title=(
@@ -105,7 +106,7 @@ def _benchmark(posterior: Posterior, effects: Effects) -> Table:
             *("Later months", "Earlier months", "Without the benchmark", "Benchmark", "Used"),
             *("Weight of the book", "Weight of the benchmark"),
         ),
-        rows=contributions(benchmarked, np.vstack([shares, beyond])),
+        rows=contributions(benchmarked, shares),
         formats=("text", "text", *["percent"] * 5),
     )
 

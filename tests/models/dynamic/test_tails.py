@@ -142,3 +142,10 @@ def test_the_horizon_past_the_run_is_close_to_a_simulated_tail_with_case_reserve
     short, long = (sample(data, extra, draws=8000, curve=None) for extra in (0, 10))
     horizon = dict(fit(data).describe(None, short).horizon)
     assert horizon[10] - horizon[0] == pytest.approx(long.cells.tail.mean(), rel=0.1)
+
+
+@pytest.mark.parametrize(("decay", "warned"), [(0.5, False), (0.0, True)])
+def test_a_benchmark_that_the_book_cannot_follow_gets_a_warning(decay, warned):
+    data = SegmentData(upper(square()), tail_benchmark=benchmark(np.exp(-decay * np.arange(20))))
+    warnings = fit(data).describe(None, sample(data, curve=None)).warnings
+    assert any("At 120 to 240 months" in warning for warning in warnings) == warned

@@ -1,0 +1,64 @@
+"""The model's keys, through the real command."""
+
+import json
+
+import numpy as np
+import pytest
+import xarray
+
+from tests.models.dynamic.support import KNOWN, square, unpaid
+from tests.runs import rjres, write_spec
+
+BENCHMARK = {"factors": {108: 1.019, 120: 1.014, 132: 1.01, 144: 1.007}, "credibility": 0.95}
+
+
+def run(folder, reported=False, **keys):
+    """The segment's results. Its chains are too short to pass as converged."""
+    values = square(noise=0.3)
+    paid, cases = values.cumsum(axis=1), unpaid(values, 700.0)
+    rows = [
+        f"{2016 + i},{j + 1},{paid[i, j]:.0f},{paid[i, j] + cases[i, j]:.0f},14000"
+        for i, j in zip(*np.nonzero(KNOWN), strict=True)
+    ]
+    folder.mkdir(exist_ok=True)
+    header = "origin,development,paid,incurred,premium"
+    (folder / "book.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
+    source = {"path": "book.csv", "basis": "cumulative", "value": "paid", "premium": "premium"}
+    segment = {"name": "book", "triangle": source}
+    if reported:
+        segment["reported"] = {"value": "incurred"}
+    sampler = {"chains": 2, "draws": 1000, "burn_in": 200}
+    keys = {"model": "dynamic", "sampler": sampler, "tail": {"extra_periods": 3}, **keys}
+    rjres("run", write_spec(folder, segment, **keys), "--workers", 1, status=3)
+    return json.loads((folder / "out/results.json").read_bytes())["segments"][0]
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plain")
+    return folder, run(folder)
+
+
+def test_the_curves_are_averaged_and_dumped(plain):
+    folder, found = plain
+    assert found["curve"] == "average"
+    with xarray.open_dataset(folder / "out/chains/book.nc", group="posterior") as dump:
+        assert {"k", "alpha", "beta", "curve"} <= set(dump)
+        assert set(np.unique(dump["curve"])) == {0, 1, 2, 3}
+
+
+def test_open_case_reserves_reach_the_tail(plain, tmp_path):
+    assert run(tmp_path, reported=True)["tail_reserve"] > 1.3 * plain[1]["tail_reserve"]
+
+
+def test_a_trusted_benchmark_sets_the_tail_and_shows_its_weight(tmp_path):
+    found = run(tmp_path, tail={"extra_periods": 3, "benchmark": BENCHMARK})
+    (table,) = (table for table in found["tables"] if table["name"] == "benchmark")
+    assert [row[0] for row in table["rows"]] == ["108 to 120", "120 to 156"]
+    assert table["rows"][0][-1] > 0.8
+    assert found["tail_reserve"] == pytest.approx(1e5 * (1.014 * 1.01 * 1.007 - 1), rel=0.25)
+
+
+def test_a_loss_ratio_moves_the_youngest_origin(plain, tmp_path):
+    found = run(tmp_path, priors={"loss_ratio": {2025: 2.0}, "row_cv": 0.02})
+    assert found["by_origin"][-1]["mean"] > 2 * plain[1]["by_origin"][-1]["mean"]
