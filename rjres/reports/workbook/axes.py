@@ -42,7 +42,7 @@ def marks_across(values: Sequence[float], thousands: int | None) -> int:
     size, spread = max(map(abs, values)), max(values) - min(values)
     if thousands is None:
         return 8 if size < 4 * spread else 6
-    return 8 if size < 1e3 * 1000**thousands else 6 if size < 1e6 * 1000**thousands else 4
+    return 8 if size < 1e3 * 1000**thousands else 6 if size < 1e6 * 1000**thousands else 3
 
 
 def share_labels(values: Sequence[float]) -> str:

@@ -14,6 +14,7 @@ import xlsxwriter
 
 from rjres.reports.terminal import decimals_for
 from rjres.reports.workbook import printing
+from rjres.reports.workbook.quick_sheet import QuickWorksheet
 from rjres.reports.workbook.text_width import lines_of
 from rjres.text import printable
 
@@ -116,7 +117,11 @@ def new_book(path: Path, title: str, sizes: dict[str, float]) -> Iterator[Book]:
 
 class Sheet:
     def __init__(self, book: Book, name: str, title: str, widths: Sequence[float]) -> None:
-        self.book, self.name, self.page = book, name, book.workbook.add_worksheet(name)
+        self.book, self.name, self.page = (
+            book,
+            name,
+            book.workbook.add_worksheet(name, QuickWorksheet),
+        )
         self.title, self.apart = title, book.apart
         self.widths, self._fixed = dict(enumerate(widths)), bool(widths)
         """In characters. A column of width 0 is hidden."""
@@ -172,7 +177,7 @@ class Sheet:
         """A row with a `Total` among its first two cells is set in bold."""
         self.header(heads)
         kinds = tuple(head.kind for head in heads)
-        write_number, widths = self.page.write_number, self.widths
+        write_number, write_blank = self.page.write_number, self.page.write_blank
         for row in rows:
             if self.row >= _LAST_ROW:
                 self.note(
@@ -183,10 +188,12 @@ class Sheet:
             if (styles := self._row_styles.get((kinds, key))) is None:
                 styles = self._row_styles[kinds, key] = [self._style(kind, *key) for kind in kinds]
             for index, (value, style) in enumerate(zip_longest(row[: len(kinds)], styles)):
-                # Most cells are figures that fit any column, and a large run has very many.
-                if type(value) is float and -1e5 < value < 1e5 and index in widths:
+                # Most cells are empty or fit any column, and a large run has very many.
+                if type(value) is float and -1e5 < value < 1e5:
                     write_number(self.row, index, value, style)
-                elif kinds[index] == "status" and value not in (None, "ok", "yes", "complete"):
+                elif value is None:
+                    write_blank(self.row, index, None, style)
+                elif kinds[index] == "status" and value not in ("ok", "yes", "complete"):
                     self.write(index, value, self._alarm(), "status")
                 else:
                     self.write(index, value, style, kinds[index])

@@ -6,6 +6,7 @@ from typing import Any
 from rjres.reports.workbook.drawing import draw
 from rjres.reports.workbook.kit import Book, Sheet
 from rjres.reports.workbook.plot_kinds import Chart, Plot, Series
+from rjres.reports.workbook.units import Unit
 from rjres.text import printable
 
 __all__ = ["Plot", "Plotter", "Series"]
@@ -38,19 +39,19 @@ class Plotter:
             sheet.row += rows
 
     def chart(
-        self, plot: Chart, width: int, height: int, font: float, thousands: int | None = None
+        self, plot: Chart, width: int, height: int, font: float, unit: Unit | None = None
     ) -> Any:
         """XlsxWriter's chart, of that size in pixels and with labels of that size in points.
 
-        One for a page with a unit has its axes in those `thousands`, and no frame.
+        One for a page with a `unit` has no frame. If that unit is scaled, a k or an m on an axis
+        would be ambiguous, so the axes are in the unit.
         """
+        thousands = unit.thousands if unit and unit.thousands + unit.given else None
         chart = draw(
             self._book.workbook, plot, lambda *column: self._range(plot, *column), font, thousands
         )
         chart.set_size({"width": width, "height": height})
-        chart.set_chartarea(
-            {"border": {"color": "#D9D9D9"} if thousands is None else {"none": True}}
-        )
+        chart.set_chartarea({"border": {"color": "#D9D9D9"} if unit is None else {"none": True}})
         return chart
 
     def close(self) -> None:

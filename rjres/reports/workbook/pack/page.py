@@ -174,7 +174,7 @@ class Page:
         width = sum(self._grid) // len(drawn)
         for place, plot in enumerate(drawn):
             chart = self._plotter.chart(
-                plot, width - 2, int(height / 0.75) - 4, _HEADER_SIZE, self.unit.thousands
+                plot, width - 2, int(height / 0.75) - 4, _HEADER_SIZE, self.unit
             )
             options = {"x_offset": place * width, "y_offset": 3, "description": _plain(plot.title)}
             self.sheet.insert_chart(self.row, 0, chart, options)
