@@ -9,7 +9,7 @@ import xarray
 from tests.models.dynamic.support import KNOWN, square, unpaid
 from tests.runs import rjres, write_spec
 
-BENCHMARK = {"factors": {108: 1.019, 120: 1.014, 132: 1.01, 144: 1.007}, "credibility": 0.95}
+BENCHMARK = {"factors": {108: 1.019, 120: 1.014, 132: 1.01, 144: 1.007}, "credibility": 1.0}
 
 
 def run(folder, reported=False, **keys):
