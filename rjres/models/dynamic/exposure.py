@@ -11,7 +11,7 @@ _SMALL_PREMIUM = 0.05
 _WILD_FACTOR = 10.0
 """No change of rates moves a loss ratio this far from that of the larger origins."""
 _MATERIAL = 0.1
-"""In average origins' claims. Less than this may be one ordinary claim on a tiny premium."""
+"""In average origins' claims. Less may be one ordinary claim, so needs the factor squared."""
 
 
 @dataclass(frozen=True)
@@ -41,5 +41,5 @@ def _too_small(premium: Floats, sizes: Floats, developed: Floats) -> Mask:
     used_premium = (premium * developed)[large].sum()
     # One more typical payment keeps the ratio above 0 where the large origins are all young.
     large_claims = claims[large].sum() + sizes[sizes > 0].mean()
-    too_many = claims * used_premium > _WILD_FACTOR * large_claims * premium
-    return ~large & too_many & (claims > _MATERIAL * claims[claims > 0].mean())
+    factor = np.where(claims > _MATERIAL * claims[claims > 0].mean(), _WILD_FACTOR, _WILD_FACTOR**2)
+    return ~large & (claims * used_premium > factor * large_claims * premium)

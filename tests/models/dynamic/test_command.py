@@ -9,7 +9,7 @@ import xarray
 from tests.models.dynamic.support import KNOWN, square, unpaid
 from tests.runs import rjres, write_spec
 
-BENCHMARK = {"factors": {108: 1.019, 120: 1.014, 132: 1.01, 144: 1.007}, "credibility": 1.0}
+BENCHMARK = {"factors": {120: 1.005, 132: 1.003, 144: 1.002}, "credibility": 1.0}
 
 
 def run(folder, reported=False, **keys):
@@ -51,12 +51,13 @@ def test_open_case_reserves_reach_the_tail(plain, tmp_path):
     assert run(tmp_path, reported=True)["tail_reserve"] > 1.3 * plain[1]["tail_reserve"]
 
 
-def test_a_trusted_benchmark_sets_the_tail_and_shows_its_weight(tmp_path):
+def test_a_trusted_benchmark_sets_the_tail_and_shows_its_weight(plain, tmp_path):
     found = run(tmp_path, tail={"extra_periods": 3, "benchmark": BENCHMARK})
     (table,) = (table for table in found["tables"] if table["name"] == "benchmark")
-    assert [row[0] for row in table["rows"]] == ["108 to 120", "120 to 156"]
+    assert [row[0] for row in table["rows"]] == ["120 to 156"]
     assert table["rows"][0][-1] > 0.8
-    assert found["tail_reserve"] == pytest.approx(1e5 * (1.014 * 1.01 * 1.007 - 1), rel=0.25)
+    assert found["tail_reserve"] > 1.3 * plain[1]["tail_reserve"]
+    assert table["rows"][0][4] == pytest.approx(1.005 * 1.003 * 1.002 - 1, rel=0.02)
 
 
 def test_a_loss_ratio_moves_the_youngest_origin(plain, tmp_path):
