@@ -41,4 +41,6 @@ if __name__ == "__main__":
         picture = Image.new("RGB", (2 * width, height))
         for place, page_image in enumerate(pages):
             picture.paste(page_image, (place * width, 0))
-        picture.quantize(128).save(ROOT / "docs/images/summary.png", optimize=True)
+        # The default method gives no colour of their own to the thin red and green lines.
+        palette = picture.quantize(256, Image.Quantize.FASTOCTREE)
+        palette.save(ROOT / "docs/images/summary.png", optimize=True)
