@@ -25,7 +25,7 @@ segments:
       premium: premium
       as_of: 1997
     reported: {value: reported}
-    booked: 47000
+    booked: 44000
     reinsurance: {quota_share: 0.2}
   - name: commercial motor
     line_of_business: 4
@@ -37,7 +37,7 @@ segments:
       premium: premium
       as_of: 1997
     reported: {value: reported}
-    booked: 20000
+    booked: 17000
     selected:
       1997:
         method: bornhuetter_ferguson
@@ -53,9 +53,9 @@ segments:
       premium: premium
       as_of: 1997
     reported: {value: reported}
-    booked: 3500
+    booked: 4000
     large_losses:
-      - {origin: 1996, reserve: 400, reason: A product claim was notified after the data were cut.}
+      - {origin: 1996, reserve: 400, reason: An open product claim is reserved on counsel's advice.}
   - name: workers' compensation
     line_of_business: 3
     triangle:
@@ -66,6 +66,6 @@ segments:
       premium: premium
       as_of: 1997
     reported: {value: reported}
-    booked: 33000
+    booked: 19000
     reinsurance:
-      adverse_development: {attachment: 33000, limit: 5000}
+      adverse_development: {attachment: 19000, limit: 3000}

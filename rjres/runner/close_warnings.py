@@ -123,7 +123,7 @@ def signing_warnings(result: ModelResult) -> Iterator[str]:
     if result.booked and result.booked.surplus < 0:
         yield Flagged(
             f"The booked reserve, {amount(result.booked.amount)}, is below the mean, and covers "
-            f"only {result.booked.percentile:.0%} of the outcomes.",
+            f"{result.booked.percentile:.0%} of the outcomes.",
             "booked_below_mean",
             -result.booked.surplus,
         )
