@@ -1,5 +1,6 @@
 """Template cells for shapes that the worked case lacks, on results made up for the purpose."""
 
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -81,6 +82,7 @@ def test_the_layout_of_the_claims_tables():
         codes = [f"C{first + 10 * n:04}" for n in range(16 + len(sides))]
         assert table.columns == dict(zip(codes, years + sides, strict=True))
         opened = {r: [c for c in codes[:16] if (r, c) not in table.closed] for r in table.rows}
+        assert not {code for _, code in table.closed} & set(codes[16:])
         assert opened.pop("R0100") == [codes[15]]
         assert list(opened.values()) == [codes[:count] for count in range(15, -1, -1)]
     assert cells(reported) == {}
@@ -304,11 +306,28 @@ def test_the_provisions_and_cash_flows_net_of_reinsurance():
     assert plain == [0, MOTOR.solvency.best_estimate]
     for words in ("net of reinsurance", "a model's capital", "with a mean of 10"):
         assert words in notes(provisions)
+    formula = replace(MOTOR, solvency=replace(MOTOR.solvency, capital_method="standard_formula"))
+    assert "a model's capital" not in notes(tables("S.17.01", formula)[0])
     assert provisions.scope == "In EUR at 2023-12-31"
     (flows,) = tables("S.18.01", *segments, **total)
     assert (flows.values["R0010", "C0090"], flows.values["R0020", "C0090"]) == (44, 0)
     assert flows.scope == "In EUR at 2023-12-31; lines 4 and 8"
     assert tables("S.18.01", MOTOR)[0].scope == "In EUR at 2023-12-31"
+
+
+def test_a_failed_segment_costs_the_others_of_its_line_nothing():
+    assert cells(tables("S.19.01", FAILED, segment())[1])["R0250/C0200"] == 10
+
+
+def test_a_provision_carries_its_segments_warnings_and_only_a_total_the_portfolios():
+    warned = treaty(warnings=("Look at motor.",)), segment(name="plain", warnings=())
+    for code, expected in {
+        "S.19.01": [[], ["motor"], [], [], [], [], [], ["motor"], []],
+        "S.17.01": [["motor", "the total"]],
+        "S.18.01": [["motor", "the total"]],
+    }.items():
+        found = tables(code, *warned, warnings=("Look at the total.",))
+        assert [sorted(re.findall(r"Look at (.*?)\.", str(t.cautions))) for t in found] == expected
 
 
 def test_underwriting_years_are_headed_so():

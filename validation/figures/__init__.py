@@ -20,7 +20,8 @@ from typing import Any
 
 from validation import ROOT
 
-Entry = str | Sequence[Sequence[object]]
+Entry = str | Sequence[Sequence[object]] | None
+"""None for one that has not been measured."""
 
 FOLDER = ROOT / "docs/figures"
 _OPENING = r"<!-- (\w+)\.(\w+) -->"
@@ -68,9 +69,12 @@ def rewritten(text: str, only: str | None = None) -> str:
         if name not in _entries(topic):
             raise LookupError(f"No stored result has {topic}.{name}. Run its benchmark.")
         entry = _entries(topic)[name]
-        if not isinstance(entry, str):
+        starts_line = not text[: match.start()].rpartition("\n")[2].strip(" -")
+        if entry is None:
+            entry = "\nNot measured.\n" if starts_line else "(not measured)"
+        elif not isinstance(entry, str):
             entry = f"\n{_table(entry)}\n"
-        elif not text[: match.start()].rpartition("\n")[2].strip(" -"):
+        elif starts_line:
             raise ValueError(f"{topic}.{name} starts a line, which ends a Markdown paragraph.")
         return f"<!-- {topic}.{name} -->{entry}<!-- end -->"
 

@@ -15,10 +15,17 @@ _CASES = {
     "lognormal": "`lognormal`, one curve",
     "shifted_lognormal": "`shifted_lognormal`",
 }
+_NAMES = (
+    "machine", "rates", "ratios", "odp_to_chainladder", "one_curve_to_chainladder",
+    "dynamic_to_chainladder", "odp_to_bootstrap", "reported_to_paid", "odp_to_release",
+    "dynamic_to_release", "capital", "segments", "segments_to_release", "monthly", "commands",
+    "close_seconds", "first_close_seconds", "workers", "two_workers", "published",
+    "joint_to_published", "peer", "dynamic_to_peer", "reading",
+)  # fmt: skip
 
 
 def entries() -> dict[str, Entry]:
-    """A part that has not been measured gives none."""
+    """The tables, and the figures that sentences quote."""
     found = stored("speed")
     parts = {
         "machine": lambda words: [("machine", words)],
@@ -32,7 +39,7 @@ def entries() -> dict[str, Entry]:
         "peer": _peer,
         "reading": _reading,
     }
-    return dict(entry for part in found for entry in parts[part](found[part]))
+    return dict.fromkeys(_NAMES) | dict(e for part in found for e in parts[part](found[part]))
 
 
 def _times(ratio: float) -> str:
