@@ -279,6 +279,18 @@ def test_a_first_period_that_is_short_moves_the_year_ends():
     assert found["R0240/C0400"] == 2 * 15
 
 
+def test_half_years_valued_two_months_into_the_third():
+    # The valuation is at month 14, so year N-1 ended at month 2.
+    halves = segment([[1, 2, 4], [8, 16], [32]], (6, 6, 2))
+    held = segment([[3, 2, 4], [8, 16], [32]], (6, 6, 2)).triangle
+    origins = tuple(replace(origin, case_reserves=0) for origin in halves.by_origin)
+    paid, _, reported = map(
+        cells, tables("S.19.01", replace(halves, reported=held, by_origin=origins))
+    )
+    assert (paid["R0240/C0010"], paid["R0240/C0020"], paid["R0250/C0010"]) == (1, 6, 56)
+    assert reported["R0240/C0400"] == 2
+
+
 def test_case_reserves_are_those_held_at_each_year_end():
     halves = segment([[1, 2, 4, 8], [16, 32]], (12, 6, 6))
     reported = segment([[10, 20, 40, 80], [160, 320]], (12, 6, 6)).triangle
