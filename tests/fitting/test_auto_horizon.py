@@ -21,7 +21,9 @@ def test_auto_stops_where_the_true_remainder_is_immaterial_and_equals_a_run_with
     assert [each["extra_periods"] for each in (found, *found["challengers"])] == [15, 15, 0]
     assert found["reserve"]["mean"] == pytest.approx(reserve, abs=3 * found["reserve"]["sd"])
     rjres("verify", tmp_path / "out", "--rerun", "--workers", 1)
-    assert run_book(tmp_path, BOOK, tail=tail | {"extra_periods": 15})["reserve"] == found["reserve"]
+    assert (
+        run_book(tmp_path, BOOK, tail=tail | {"extra_periods": 15})["reserve"] == found["reserve"]
+    )
 
 
 def test_a_heavy_tail_stops_at_the_cap_and_says_what_is_left(tmp_path):

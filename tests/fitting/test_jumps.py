@@ -1,6 +1,6 @@
 """A model whose chains move among its curves is averaged in one pass."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pytest
@@ -14,7 +14,11 @@ from rjres.models.settings import Sampler, Settings, Tail
 from rjres.triangle import SegmentData
 from tests.support import sample_triangle
 
-CURVES, CHANCES, MEANS = ("exponential", "power", "weibull"), (0.7, 0.3, 0), np.array([100, 200, 900])
+CURVES, CHANCES, MEANS = (
+    ("exponential", "power", "weibull"),
+    (0.7, 0.3, 0),
+    np.array([100, 200, 900]),
+)
 
 
 @dataclass
@@ -53,7 +57,9 @@ def test_every_curve_gets_its_row_from_one_set_of_chains(monkeypatch, curve):
     assert (result.curve, result.criterion) == ("average", "probability")
     assert [row.weight for row in result.curves] == [row.probability for row in result.curves]
     assert [row.weight for row in result.curves] == pytest.approx(CHANCES, abs=4.5 * 0.5 / 100)
-    assert [row.mean for row in result.curves] == pytest.approx(MEANS, abs=4.5 * 10 / np.sqrt(2_000))
+    assert [row.mean for row in result.curves] == pytest.approx(
+        MEANS, abs=4.5 * 10 / np.sqrt(2_000)
+    )
     # Only the curve that was never visited needs chains of its own, and short ones.
     assert [(r.curve, r.draws) for r in requests] == 4 * [(None, 2_500)] + 4 * [("weibull", 500)]
 
