@@ -52,10 +52,8 @@ PARTS = {
         ("piecewise", "lognormal", "shifted_lognormal"), (RUN_OFF, ONE_YEAR), sampler=_SHORTEST
     ),
     "dynamic": Part(("dynamic",), (RUN_OFF, ONE_YEAR), reported=True),
-    "dynamic_paid": Part(("dynamic",), (RUN_OFF, ONE_YEAR, TAIL), sampler=_MIDDLING),
-    "dynamic_benchmark": Part(
-        ("dynamic",), (TAIL,), reported=True, benchmark=True, sampler=_MIDDLING
-    ),
+    "dynamic_paid": Part(("dynamic",), (RUN_OFF, ONE_YEAR, TAIL)),
+    "dynamic_benchmark": Part(("dynamic",), (TAIL,), reported=True, benchmark=True),
     "dynamic_other": Part(
         ("dynamic",), (RUN_OFF, ONE_YEAR), "other", reported=True, sampler=_MIDDLING
     ),
