@@ -14,7 +14,7 @@ tail:
   extra_periods: auto          # development periods projected past the last column, or a number
 # priors: {row_cv: 0.1, column_cv: 1.0, curve_sd: 10}
 # negatives: sign_flip         # sign_flip | net
-# sampler: {chains: 4, draws: 25000, burn_in: 1000}
+$sampler
 # solvency:
 #   discount: {rate: 0.03}     # or {path: EIOPA_RFR_Term_Structures.xlsx, curve: Euro}
 

@@ -171,3 +171,15 @@ def test_schedule_p_as_the_cas_publishes_it(tmp_path):
     same(last.triangle.premium, 3 * PREMIUM)
     same(last.reported.cumulative, 3 * REPORTED)
     assert "reserves in 'BulkLoss_B' are taken out" in found.said
+
+
+@pytest.mark.parametrize(("size", "sampler"), [(60, None), (61, {"draws": 10_000})])
+def test_a_large_triangle_gets_shorter_chains(tmp_path, size, sampler):
+    rows = [
+        f"{2000 + i // 12}-{i % 12 + 1:02},{j + 1},{100 - j}"
+        for i in range(size)
+        for j in range(size - i)
+    ]
+    (tmp_path / "paid.csv").write_text("\n".join(["origin,development,paid", *rows]))
+    init(tmp_path / "paid.csv", "--basis", "incremental", "--output", tmp_path / "spec.yaml")
+    assert yaml.safe_load((tmp_path / "spec.yaml").read_text()).get("sampler") == sampler

@@ -17,6 +17,11 @@ SAMPLE_NAME = "taylor_ashe_incremental.csv"
 _INDENT = " " * 6
 # More would push the rest of the spec off the screen.
 _MOST_ALTERNATIVES = 12
+# Time and memory grow with cells times draws, and a triangle with more cells than this has the data
+# for its chains to converge on fewer draws.
+_LARGE = 60 * 60
+_USUAL_SAMPLER = "# sampler: {chains: 4, draws: 25000, burn_in: 1000}"
+_SHORT_SAMPLER = "sampler: {draws: 10000}        # for a large triangle; 25000 gives a steadier SCR"
 
 
 def sample_triangle() -> bytes:
@@ -51,6 +56,7 @@ def spec_text(
         valuation_date=day or "2025-12-31",
         segment=_inline(printable(first.path.stem)[:60]),
         triangle="\n".join(_INDENT + line for line in lines) + "".join(beside),
+        sampler=_SHORT_SAMPLER if first.triangle.increments.size > _LARGE else _USUAL_SAMPLER,
         origin=_inline(first.triangle.origins[0]),
         development=_inline(first.triangle.developments[0]),
     )
