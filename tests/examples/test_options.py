@@ -30,7 +30,7 @@ EXAMPLES = [
     (TAILS, "--output there", "there/tails.json"),
     (f"{TAILS} --output last_close", "--overwrite", "saved in"),
     (TAILS, "--extra-periods 7", "7 extra periods"),
-    (TAILS, "--criterion predictive", "best predictive|by predictive|predictive score"),
+    (TAILS, "--criterion predictive", "has the best predictive score"),
     (TAILS, "--quiet", "!Started"),
     ("compare-tails spec.yaml", "--workers 1", "1 at a time"),
     ("compare-tails spec.yaml", NOWHERE, "No Dask scheduler"),

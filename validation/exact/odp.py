@@ -77,6 +77,8 @@ class Target:
         if problem.ultimates is not None:
             self.m = np.where(np.isnan(problem.ultimates), self.m, problem.ultimates)
         self.live = np.append(self.c > 0, np.ones(problem.extra, dtype=bool))
+        # With a tail, a column of zeros after the peak has its share wherever it is on the curve.
+        self.late = (np.arange(len(self.live)) > self.c.argmax()) & (problem.extra > 0)
         self.negative = (self.amounts != amounts)[self.m > 0]
 
     def shares(self, k, x):
@@ -105,7 +107,8 @@ class Target:
         shares[:, free] = np.exp(x[:, 2:])
         scaled = shares[:, free] * v / self.c[free]
         priors = v * np.log(scaled) - scaled - special.gammaln(v)
-        return shares * self.live, log_prior + priors.sum(axis=1)
+        on_curve = self.late & (np.arange(len(self.live)) >= k)
+        return shares * (self.live | on_curve), log_prior + priors.sum(axis=1)
 
     def rows(self, shares):
         """The shape and rate of each fitted row's gamma posterior."""

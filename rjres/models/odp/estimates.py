@@ -93,6 +93,8 @@ def estimate(triangle: Triangle, settings: Settings, keep_zeros: bool | None = N
             "Only the first development period has any amount, so there is no development to "
             "project and the chain-ladder reserve is nil. Reserve it by other means."
         )
+    if keep_zeros and settings.sampler.method == "published":
+        _require_no_barrier(triangle, ladder.columns, last_k)
     columns, column_warnings = _column_centres(triangle, ladder, keep_zeros)
     a_priori = a_priori_ultimates(triangle, settings.priors)
     rows, row_warnings = _row_centres(triangle, ladder.rows * columns.sum(), a_priori)
@@ -121,6 +123,17 @@ def estimate(triangle: Triangle, settings: Settings, keep_zeros: bool | None = N
         warnings=tuple(warnings),
         keeps_zeros=keep_zeros,
     )
+
+
+def _require_no_barrier(triangle: Triangle, shares: Floats, last_k: int) -> None:
+    """A one-step move of k cannot take a column of zeros off the curve, so its chains stick."""
+    barriers = late_zeros(triangle, shares) & (np.arange(len(shares)) < last_k)
+    if barriers.any():
+        raise NotApplicableError(
+            f"There are only zeros in {named('development', triangle.developments, barriers)}, "
+            "with payments later. With a tail, the published sampler cannot move its truncation "
+            "index past such a column. Remove sampler.method, or exclude the column."
+        )
 
 
 def _unpaid_newest(triangle: Triangle) -> Mask:

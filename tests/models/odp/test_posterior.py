@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rjres.errors import NotApplicableError
 from rjres.mcmc.diagnostics import ess_bulk, mcse_mean, rhat
 from rjres.mcmc.seeding import Stream
 from rjres.models.odp.fit import fit
@@ -89,7 +90,8 @@ UNSTATED = [np.nan] * 4
 PROBLEMS = {
     "thin data": problem(np.abs(corner("raa", 6)), curve="inverse_power", extra=3),
     "exclusions": problem(corner("taylor_ashe", 6), [(1, 1), (0, 3), (2, 0)], curve="weibull"),
-    "zero rows and columns": problem(with_zeros(), extra=2),
+    "zero rows and columns": problem(with_zeros()),
+    "zero columns under a tail": problem(with_zeros(), extra=2),
     "sign flip": problem(with_negatives(), curve="power", extra=3),
     "net": problem(with_negatives(), flip=False),
     "trapezoid": problem(sample_increments("ghana")[:, :5], curve="power"),
@@ -142,6 +144,11 @@ def test_the_published_sampler_has_the_same_posterior(name):
     chains = run(fitted(case, "published"), case.curve, 400_000, 50_000)
     assert ess_bulk(stacked(chains, "k")) > 100
     assert_posterior(chains, exact_posterior(case))
+
+
+def test_the_published_sampler_refuses_a_zero_column_that_it_cannot_cross():
+    with pytest.raises(NotApplicableError, match=r"development 4.*sampler.method"):
+        fitted(PROBLEMS["zero columns under a tail"], "published")
 
 
 def test_curve_probabilities_are_ratios_of_the_exact_evidence():

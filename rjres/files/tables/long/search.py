@@ -60,6 +60,7 @@ class LongTable:
 
 
 def find_long_tables(grid: Grid, source: TriangleSource) -> list[LongTable]:
+    """The long tables and claim lists on a sheet, each with its columns."""
     tables: list[LongTable] = []
     rows = np.flatnonzero(grid.codes[:10_000].any(axis=1))[:_HEADER_ROWS].tolist()
     for row in rows:
