@@ -15,7 +15,8 @@ from rjres.reports.totals import (
     recorded,
     retained,
 )
-from rjres.results.figures import CapitalMethod, Portfolio, Solvency
+from rjres.results.figures import CapitalMethod, Solvency
+from rjres.results.portfolio import Portfolio
 from rjres.results.run import ModelResult, SegmentResult
 
 

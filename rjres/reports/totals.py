@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Literal
 
 from rjres.reports.measures import SCALES, in_scale
-from rjres.results.figures import Portfolio, Solvency
+from rjres.results.figures import Solvency
+from rjres.results.portfolio import Portfolio
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
 Provided = ModelResult | Portfolio

@@ -9,18 +9,10 @@ from typing import Literal
 
 from rjres.cautions import Caution
 from rjres.results.adjustments import Adjustment, Booked, ExchangeRate, RiskAdjustment, Sensitivity
-from rjres.results.figures import (
-    Benchmarks,
-    CashFlow,
-    Distribution,
-    Fan,
-    Net,
-    OneYear,
-    OriginReserve,
-    Portfolio,
-    Solvency,
-)
+from rjres.results.classical import Benchmarks
+from rjres.results.figures import CashFlow, Distribution, Fan, OneYear, OriginReserve, Solvency
 from rjres.results.movement import Movement, PreviousClose
+from rjres.results.portfolio import Net, Portfolio
 from rjres.triangle.segment_data import Measure, OriginBasis
 
 FORMAT = 1

@@ -14,6 +14,7 @@ LEVEL = 0.995
 PROBABILITIES = (
     0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999,
 )  # fmt: skip
+"""The levels that results.json gives for a total."""
 RANGE = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
 """The shorter list, for origins and periods."""
 

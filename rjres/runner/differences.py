@@ -39,7 +39,8 @@ def differences(stored: Path, found: RunResult) -> list[Difference]:
     """Every stored entry that the rerun does not repeat, but for the time taken."""
     with TemporaryDirectory(prefix="rjres-") as scratch:
         write_results(path := Path(scratch, stored.name), found)
-        return list(_differences(*(json.loads(p.read_bytes()) for p in (stored, path)), ""))
+        before, after = (json.loads(file.read_bytes()) for file in (stored, path))
+    return list(_differences(before, after, ""))
 
 
 def _differences(stored: Any, found: Any, key: str) -> Iterator[Difference]:

@@ -13,7 +13,8 @@ from rjres.fitting.task import ModelRun
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.methods import classical_methods
 from rjres.models.common.apriori import a_priori_ultimates
-from rjres.results.figures import Benchmarks, OriginReserve
+from rjres.results.classical import Benchmarks
+from rjres.results.figures import OriginReserve
 from rjres.results.run import ModelResult
 from rjres.runner import cautions
 from rjres.runner.adjusted_fit import AdjustedFit, adjusted_fit

@@ -10,8 +10,8 @@ from rjres.errors import InputError
 from rjres.mcmc.seeding import Stream
 from rjres.reports.results_json import write_results
 from rjres.reports.workbook import write_workbook
-from rjres.results.figures import Portfolio
 from rjres.results.movement import PreviousClose
+from rjres.results.portfolio import Portfolio
 from rjres.results.reading import read_results
 from rjres.results.run import RESULTS, RunResult, SegmentResult
 from rjres.runner.executors import Executor, open_executor

@@ -9,17 +9,17 @@ from rjres.adjustments.settings import CloseTerms
 from rjres.arrays import Floats
 from rjres.models.common.cells import CellTotals
 from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity, Shock
+from rjres.results.classical import Benchmarks
 from rjres.results.figures import (
-    Benchmarks,
     Capital,
     CashFlow,
     Distribution,
     Fan,
-    Net,
     OneYear,
     OriginReserve,
     Solvency,
 )
+from rjres.results.portfolio import Net
 from rjres.results.summaries import RANGE, SortedDraws, columns
 from rjres.solvency import accounts
 from rjres.solvency.discounting import Schedule

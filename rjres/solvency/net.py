@@ -8,7 +8,8 @@ import numpy as np
 from rjres.adjustments.reinsurance import Reinsured
 from rjres.arrays import Floats
 from rjres.mcmc.diagnostics import mcse_mean
-from rjres.results.figures import Capital, Net, NetOrigin, Solvency
+from rjres.results.figures import Capital, Solvency
+from rjres.results.portfolio import Net, NetOrigin
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency.discounting import Schedule
 from rjres.solvency.one_year import Valued

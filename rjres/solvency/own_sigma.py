@@ -7,7 +7,7 @@ import numpy as np
 
 from rjres.errors import NotApplicableError
 from rjres.models.classical.mack import mack
-from rjres.results.figures import Mack
+from rjres.results.classical import Mack
 from rjres.solvency.lines import FEWEST_YEARS
 from rjres.solvency.settings import OwnSigma
 from rjres.text import listing

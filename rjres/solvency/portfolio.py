@@ -11,7 +11,8 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.cautions import Flagged, as_note
 from rjres.mcmc.seeding import Stream
-from rjres.results.figures import Distribution, Module, Portfolio, PortfolioSegment, Solvency
+from rjres.results.figures import Distribution, Solvency
+from rjres.results.portfolio import Module, Portfolio, PortfolioSegment
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency import accounts
 from rjres.solvency.currency import converted

@@ -1,6 +1,7 @@
 """One segment's claims provision: best estimate, capital and risk margin."""
 
-from rjres.results.figures import Capital, Mack, Solvency
+from rjres.results.classical import Mack
+from rjres.results.figures import Capital, Solvency
 from rjres.results.summaries import SortedDraws
 from rjres.solvency.capital import TITLES, model_capital, standard_formula, undertaking_specific
 from rjres.solvency.discounting import Schedule

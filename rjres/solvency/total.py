@@ -8,8 +8,8 @@ from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import Sensitivity
-from rjres.results.figures import Net, Portfolio
 from rjres.results.movement import PreviousClose
+from rjres.results.portfolio import Net, Portfolio
 from rjres.results.run import SegmentResult
 from rjres.solvency.movement import total_movement
 from rjres.solvency.portfolio import Member, portfolio

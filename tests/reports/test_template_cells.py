@@ -9,7 +9,7 @@ import pytest
 from rjres import load_results
 from rjres.reports.templates import templates
 from rjres.results.adjustments import ExchangeRate
-from rjres.results.figures import Net, NetOrigin
+from rjres.results.portfolio import Net, NetOrigin
 from tests.support import ROOT
 
 RUN = load_results(ROOT / "tests/data/format_1/out")

@@ -11,7 +11,7 @@ import pytest
 
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.mack import mack
-from rjres.results.figures import Mack
+from rjres.results.classical import Mack
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule, discount_factors
 from rjres.solvency.own_sigma import shared_sigma

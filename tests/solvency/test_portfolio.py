@@ -7,7 +7,8 @@ import pytest
 from pydantic import TypeAdapter
 
 from rjres.mcmc.seeding import Stream
-from rjres.results.figures import Mack, Portfolio
+from rjres.results.classical import Mack
+from rjres.results.portfolio import Portfolio
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule
 from rjres.solvency.portfolio import Member, portfolio

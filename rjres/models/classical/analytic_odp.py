@@ -8,7 +8,7 @@ from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.classical.earned import earned_reserves, shares_of
 from rjres.models.classical.poisson_fit import fit_chain_ladder
-from rjres.results.figures import AnalyticOdp, OriginBenchmark
+from rjres.results.classical import AnalyticOdp, OriginBenchmark
 from rjres.text import listing
 from rjres.triangle import Triangle
 

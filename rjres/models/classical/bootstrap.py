@@ -15,7 +15,7 @@ from rjres.mcmc.seeding import Stream
 from rjres.models.classical.analytic_odp import NO_FREEDOM, exclusion_notes, require_data
 from rjres.models.classical.earned import earned_reserves
 from rjres.models.classical.poisson_fit import fit_chain_ladder
-from rjres.results.figures import Bootstrap, OriginBenchmark
+from rjres.results.classical import Bootstrap, OriginBenchmark
 from rjres.results.summaries import SortedDraws
 from rjres.triangle import Triangle
 

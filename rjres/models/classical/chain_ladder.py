@@ -7,7 +7,7 @@ import numpy as np
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.classical.earned import earned_reserves
-from rjres.results.figures import ChainLadder, OriginBenchmark
+from rjres.results.classical import ChainLadder, OriginBenchmark
 from rjres.text import listing
 from rjres.triangle import Triangle
 

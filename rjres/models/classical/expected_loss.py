@@ -6,7 +6,7 @@ from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.classical.chain_ladder import fit_ladder
 from rjres.models.classical.earned import shares_of
-from rjres.results.figures import ExpectedLoss, OriginBenchmark
+from rjres.results.classical import ExpectedLoss, OriginBenchmark
 from rjres.text import named
 from rjres.triangle import Triangle
 

@@ -13,7 +13,7 @@ from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.classical.chain_ladder import Ladder, fit_ladder
 from rjres.models.classical.earned import earned_reserves, shares_of
-from rjres.results.figures import Mack, OriginBenchmark
+from rjres.results.classical import Mack, OriginBenchmark
 from rjres.triangle import Triangle
 
 

@@ -14,7 +14,7 @@ from rjres.models.classical.bootstrap import bootstrap
 from rjres.models.classical.chain_ladder import chain_ladder, reported_chain_ladder
 from rjres.models.classical.expected_loss import bornhuetter_ferguson, cape_cod
 from rjres.models.classical.mack import mack
-from rjres.results.figures import (
+from rjres.results.classical import (
     AnalyticOdp,
     Benchmark,
     Benchmarks,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rjres.reports.assurance import APPROVAL, breaches
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
 from rjres.reports.workbook.reserves import SEGMENT, with_net
-from rjres.results.figures import Net, Portfolio
+from rjres.results.portfolio import Net, Portfolio
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
 

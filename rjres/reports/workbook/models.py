@@ -8,7 +8,7 @@ from rjres.reports.workbook.densities import distributions
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
 from rjres.reports.workbook.plots import Plotter
 from rjres.reports.workbook.reserves import SEGMENT
-from rjres.results.figures import Benchmark, Benchmarks
+from rjres.results.classical import Benchmark, Benchmarks
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
 

@@ -12,7 +12,7 @@ from rjres.reports.workbook.fields import (
     origin_extras,
 )
 from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, Total, columns
-from rjres.results.figures import Net, Portfolio
+from rjres.results.portfolio import Net, Portfolio
 from rjres.results.run import ModelResult, RunResult
 
 SEGMENT = Column("Segment", "text")

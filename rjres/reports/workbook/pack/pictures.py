@@ -16,8 +16,8 @@ from rjres.reports.workbook.plot_kinds import (
 )
 from rjres.reports.workbook.time_scales import future_years
 from rjres.reports.workbook.units import Unit
-from rjres.results.figures import Portfolio
 from rjres.results.movement import Movement
+from rjres.results.portfolio import Portfolio
 from rjres.results.run import SegmentResult
 
 
