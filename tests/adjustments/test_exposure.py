@@ -186,3 +186,18 @@ def test_a_premium_that_could_be_either_is_flagged_until_its_basis_is_given(
     assert guess not in cautions(found)
     unpriced = in_march(tmp_path)[0] | {"premium_basis": basis}
     assert "premium_basis needs a premium" in run(tmp_path, unpriced, status=2)
+
+
+def test_an_absent_newest_year_does_not_disturb_the_dynamic_model(tmp_path):
+    paid = PAID.copy()
+    paid[9, 0] = 0
+    book = triangle(tmp_path, paid)
+    keys = {"model": "dynamic", "tail": {}, "sampler": {"draws": 4000}}
+    bare = one(tmp_path, book, **keys)
+    assert (bare["unreserved"], bare["by_origin"][9]["mean"]) == (["1997"], 0)
+    found = one(tmp_path, book | {"priors": {"ultimates": {1997: 10_000}}}, **keys)
+    earlier = sum(origin["mean"] for origin in found["by_origin"][:9])
+    error = np.hypot(bare["reserve"]["mcse"], found["reserve"]["mcse"])
+    assert abs(earlier - bare["reserve"]["mean"]) < 4 * error
+    # About a third of an origin is paid in its first year.
+    assert found["by_origin"][9]["mean"] == approx(10_000 * 2 / 3, rel=0.1)

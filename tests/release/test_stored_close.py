@@ -6,7 +6,7 @@ import pytest
 
 import rjres as package
 from rjres.runner.store.jobs import read_jobs
-from rjres.runner.versions import all_versions
+from tests.release.snapshot import machine
 from tests.runs import rjres
 from tests.support import ROOT
 
@@ -31,7 +31,6 @@ def test_it_opens_whole():
 
 
 def test_it_reruns_from_the_folder_alone():
-    then, now = json.loads((FOLDER / "manifest.json").read_bytes())["versions"], all_versions()
-    if then | {"rjres": None} != now | {"rjres": None}:
+    if machine() != json.loads((FOLDER / "machine.json").read_bytes()):
         pytest.skip("A rerun is exact only with the same libraries and processor.")
     assert "gives the same figures" in rjres("verify", FOLDER, "--rerun", "--workers", 1).stdout

@@ -15,8 +15,6 @@ from rjres.triangle import SegmentData, Triangle
 
 _FEWEST_PAYMENTS = 6
 """With fewer, the priors alone would set the reserve."""
-_YOUNG_MONTHS = 24
-"""An origin of up to this age may have business and no claim yet."""
 _FEWEST_DEGREES = 5
 """Keeps the rough dispersion of a tiny triangle finite."""
 _FEWEST_IDLE_CELLS = 3
@@ -59,18 +57,19 @@ def read_book(data: SegmentData, stated: Priors) -> Book:
     premium = np.full(len(amounts), np.nan) if triangle.premium is None else triangle.premium
     a_priori = a_priori_ultimates(triangle, stated)
     cases = None if data.reported is None else case_reserves(triangle, data.reported)
-    sized = triangle.increments.any(axis=1) | (a_priori > 0)
+    claimed = np.count_nonzero(triangle.increments, axis=1) > 0
     if cases is not None:
-        sized |= cases.amounts.any(axis=1)
-    live = _live_origins(triangle, sized, premium)
-    used = triangle.used & live[:, None]
+        claimed |= cases.amounts.any(axis=1)
+    live = claimed | (a_priori > 0) | (premium > 0)
+    fitted = live & ~_not_begun(triangle, claimed)
+    used = triangle.used & fitted[:, None]
     rows, shares = _rough_fit(np.abs(amounts), used)
     origin_years = triangle.calendar.origin_months / 12
     unit = float(rows[used.any(axis=1)].mean()) / origin_years
     exposure = read_exposure(premium, live, np.abs(amounts), used @ shares)
     if cases is not None:
-        cases = replace(cases, amounts=cases.amounts / unit, used=cases.used & live[:, None])
-    warnings = _warnings(triangle, live, exposure, sized, a_priori > 0)
+        cases = replace(cases, amounts=cases.amounts / unit, used=cases.used & fitted[:, None])
+    warnings = _warnings(triangle, live, exposure, a_priori > 0)
     if data.reported is not None and cases is None:
         warnings.append(
             "Reported less paid claims add up to nothing or less where both are known, so the "
@@ -125,13 +124,16 @@ def _idle_from(amounts: Floats, used: Mask, cases: Cases | None, periods_per_yea
     return first if shown else columns
 
 
-def _live_origins(triangle: Triangle, known: Mask, premium: Floats) -> Mask:
-    """Origins with claims or premium, and young ones whose claims may be still to come."""
-    live = known | (premium > 0)
-    young = triangle.elapsed * triangle.calendar.development_months <= _YOUNG_MONTHS
-    for i in range(1, len(live)):
-        live[i] |= live[i - 1] and young[i] and np.isnan(premium[i])
-    return live
+def _not_begun(triangle: Triangle, claimed: Mask) -> Mask:
+    """The newest origins with no claim, at an age by which every earlier origin had paid.
+
+    Their zeros say that nothing is recorded yet. Fitted as amounts, they would pass for wild noise
+    or a collapse in the latest diagonal, and move every origin's reserve.
+    """
+    newest = claimed[::-1].cumsum()[::-1] == 0
+    paying = triangle.increments != 0
+    slowest = paying.argmax(axis=1)[paying.sum(axis=1) > 0].max()
+    return newest & (triangle.elapsed > slowest)
 
 
 def _rough_fit(sizes: Floats, used: Mask) -> tuple[Floats, Floats]:
@@ -153,10 +155,8 @@ def _pearson(amounts: Floats, means: Floats, used: Mask) -> float:
     return float(_ratio((amounts - means) ** 2, means)[used].sum() / max(degrees, _FEWEST_DEGREES))
 
 
-def _warnings(
-    triangle: Triangle, live: Mask, exposure: Exposure, sized: Mask, stated: Mask
-) -> list[str]:
-    """`sized` origins have claims or an a priori ultimate, and `stated` ones the latter."""
+def _warnings(triangle: Triangle, live: Mask, exposure: Exposure, stated: Mask) -> list[str]:
+    """`stated` origins have an a priori ultimate."""
 
     def labels(chosen: Mask) -> str:
         return listing([triangle.origins[i] for i in np.flatnonzero(chosen)])
@@ -181,10 +181,5 @@ def _warnings(
         found.append(
             f"The dynamic model has no positive premium for origin {labels(unpriced)}, "
             "and takes the size from the claims and, loosely, from the neighbouring origins."
-        )
-    if not priced.any() and (assumed := live & ~sized).any():
-        found.append(
-            f"The dynamic model assumes that business went on in origin {labels(assumed)}, "
-            "with no claims yet. If none was written, give a premium of 0 there."
         )
     return found

@@ -26,7 +26,7 @@ class Future(NamedTuple):
     unit: float
 
 
-class Block(NamedTuple):
+class DrawnParameters(NamedTuple):
     """The parameters of some draws. The last axis is the draw."""
 
     level: Floats
@@ -58,7 +58,9 @@ class Simulated(NamedTuple):
 
 
 @vectorised
-def _fill_sizes(future: Future, block: Block, m: int, i: int, j: int, lanes: Floats) -> None:
+def _fill_sizes(
+    future: Future, block: DrawnParameters, m: int, i: int, j: int, lanes: Floats
+) -> None:
     usual, sizes = lanes[0], lanes[1 + m]
     level, speed, ratios, factors = (
         block.level[i],
@@ -81,7 +83,9 @@ def _release(release: Floats, payments: Floats, paid_sizes: Floats, case_sizes: 
 
 
 @kernel
-def simulate(streams: Streams, future: Future, block: Block, draws: int, out: Simulated) -> None:
+def simulate(
+    streams: Streams, future: Future, block: DrawnParameters, draws: int, out: Simulated
+) -> None:
     """Project each origin column by column, its case reserve beside its payments.
 
     Only the first `draws` of the block count.

@@ -13,7 +13,7 @@ from rjres.models.dynamic.indices import CASE, FIRST_GROUP, NOISE_SCALES, PAID
 from rjres.models.dynamic.layout import whole_vectors
 from rjres.models.dynamic.noise import CEASED
 from rjres.models.dynamic.posterior import Posterior
-from rjres.models.dynamic.process import Block, Future, Simulated, simulate
+from rjres.models.dynamic.process import DrawnParameters, Future, Simulated, simulate
 
 DRAWS_A_STATE = 4
 """Neighbouring draws share their parameters but not their futures, as a state costs more."""
@@ -45,7 +45,7 @@ class Projector:
             return values.take(states, axis=-1)
 
         ceased = ceased_chances(self._posterior, effects, log_scales)
-        block = Block(
+        block = DrawnParameters(
             level=by_draw(effects.level),
             speed=by_draw(effects.speed),
             patterns=by_draw(effects.patterns),

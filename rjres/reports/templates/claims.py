@@ -20,7 +20,7 @@ from rjres.reports.templates.template import (
     provision_gaps,
     unearned_note,
 )
-from rjres.reports.templates.years import YEARS, Block, Share, Years
+from rjres.reports.templates.years import YEARS, Share, YearlyAmounts, Years
 from rjres.reports.totals import Close
 from rjres.results.run import SegmentResult
 from rjres.solvency.lines import LINE_NAMES
@@ -28,28 +28,30 @@ from rjres.text import listing
 from rjres.triangle.segment_data import OriginBasis
 
 
-class Layout(NamedTuple):
+class TemplateForm(NamedTuple):
     title: str
     last_row: int
     """The code of year N."""
     first_column: int
 
 
-_LAYOUTS: dict[Share, tuple[Layout, Layout, Layout]] = {
+_LAYOUTS: dict[Share, tuple[TemplateForm, TemplateForm, TemplateForm]] = {
     "gross": (
-        Layout("Gross claims paid (non-cumulative)", 250, 10),
-        Layout("Gross undiscounted best estimate claims provisions", 250, 200),
-        Layout("Gross reported but not settled claims (RBNS)", 250, 400),
+        TemplateForm("Gross claims paid (non-cumulative)", 250, 10),
+        TemplateForm("Gross undiscounted best estimate claims provisions", 250, 200),
+        TemplateForm("Gross reported but not settled claims (RBNS)", 250, 400),
     ),
     "ceded": (
-        Layout("Reinsurance recoveries (non-cumulative)", 450, 600),
-        Layout("Undiscounted best estimate claims provisions: reinsurance recoverable", 450, 800),
-        Layout("Reinsurance RBNS claims", 450, 1000),
+        TemplateForm("Reinsurance recoveries (non-cumulative)", 450, 600),
+        TemplateForm(
+            "Undiscounted best estimate claims provisions: reinsurance recoverable", 450, 800
+        ),
+        TemplateForm("Reinsurance RBNS claims", 450, 1000),
     ),
     "net": (
-        Layout("Net claims paid (non-cumulative)", 650, 1200),
-        Layout("Net undiscounted best estimate claims provisions", 650, 1400),
-        Layout("Net RBNS claims", 650, 1600),
+        TemplateForm("Net claims paid (non-cumulative)", 650, 1200),
+        TemplateForm("Net undiscounted best estimate claims provisions", 650, 1400),
+        TemplateForm("Net RBNS claims", 650, 1600),
     ),
 }
 _BASES: dict[OriginBasis, int] = {"accident": 1, "underwriting": 2}
@@ -99,7 +101,7 @@ def _blocks(
     header, words = _heading(scope, converted)
     words += f"; in {close.run.units}" * bool(close.thousands)
 
-    def block(layout: Layout, values: dict[Cell, float], *notes: str) -> Template:
+    def block(layout: TemplateForm, values: dict[Cell, float], *notes: str) -> Template:
         return replace(
             _frame(layout, layout is paid), scope=words, header=header, values=values, remarks=notes
         )
@@ -133,7 +135,7 @@ def _blocks(
         yield block(reported, _cells(reported, members, blocks), how)
 
 
-def _lacking(members: Sequence[Member], blocks: Sequence[Block | None]) -> str:
+def _lacking(members: Sequence[Member], blocks: Sequence[YearlyAmounts | None]) -> str:
     return listing([m.segment.name for m, block in zip(members, blocks, strict=True) if not block])
 
 
@@ -158,17 +160,17 @@ def _heading(scope: Scope, converted: bool) -> tuple[dict[str, int | str], str]:
     return header, "; ".join(words)
 
 
-def _row(layout: Layout, age: int) -> str:
+def _row(layout: TemplateForm, age: int) -> str:
     return f"R{layout.last_row - 10 * min(age, YEARS):04}"
 
 
-def _column(layout: Layout, place: int) -> str:
+def _column(layout: TemplateForm, place: int) -> str:
     """The development years are places 0 to 15, and the side columns follow."""
     return f"C{layout.first_column + 10 * place:04}"
 
 
 def _cells(
-    layout: Layout, members: Sequence[Member], blocks: Sequence[Block | None]
+    layout: TemplateForm, members: Sequence[Member], blocks: Sequence[YearlyAmounts | None]
 ) -> dict[Cell, float]:
     """A cell is left empty if any segment's part of it is unknown."""
     places: dict[tuple[int, int], float] = defaultdict(float)
@@ -201,7 +203,7 @@ def _cells(
     }
 
 
-def _frame(layout: Layout, payments: bool) -> Template:
+def _frame(layout: TemplateForm, payments: bool) -> Template:
     ages, total = range(YEARS, -1, -1), _row(layout, -1)
     years = {_column(layout, n): str(n) if n < YEARS else "15 & +" for n in range(YEARS + 1)}
     sides = ("In current year", "Sum of years") if payments else ("Year end (discounted)",)

@@ -18,7 +18,7 @@ Share = Literal["gross", "ceded", "net"]
 
 
 @dataclass(frozen=True)
-class Block:
+class YearlyAmounts:
     """Amounts by origin, then by how many years ago they were paid or held."""
 
     amounts: Floats
@@ -27,10 +27,10 @@ class Block:
     discounted: Floats | None = None
     """By origin, of what is held at the valuation date."""
 
-    def scaled(self, factors: Floats) -> "Block":
+    def scaled(self, factors: Floats) -> "YearlyAmounts":
         """Each origin's amounts times its factor."""
         discounted = None if self.discounted is None else self.discounted * factors
-        return Block(self.amounts * factors[:, None], self.filled, discounted)
+        return YearlyAmounts(self.amounts * factors[:, None], self.filled, discounted)
 
 
 class Years:
@@ -54,14 +54,14 @@ class Years:
         self.ages = np.maximum((self._year_end - 1 - rows[:, 0] * record.origin_months) // 12, 0)
         """Each origin's k, of year N-k."""
 
-    def paid(self, share: Share) -> Block | None:
+    def paid(self, share: Share) -> YearlyAmounts | None:
         """None if a development period lies in two years."""
         record = self._record
         if (self._year_end - record.first_age_months) % record.development_months:
             return None
         return self._by_year(self._paid, self._observed).scaled(self._quota(share))
 
-    def best_estimate(self, share: Share) -> Block | None:
+    def best_estimate(self, share: Share) -> YearlyAmounts | None:
         """The latest diagonal alone: a run does not know what earlier closes held."""
         if not (origins := self._segment.by_origin):
             return None
@@ -70,7 +70,7 @@ class Years:
         kept = np.array([(o.mean, o.discounted) for o in net.by_origin]) if net else gross
         return self._latest(*{"gross": gross, "net": kept, "ceded": gross - kept}[share].T)
 
-    def case_reserves(self, share: Share) -> Block | None:
+    def case_reserves(self, share: Share) -> YearlyAmounts | None:
         """Reported less paid at each year end, and discounted as each origin's reserve is."""
         segment = self._segment
         if segment.reported is None or not segment.by_origin:
@@ -84,7 +84,9 @@ class Years:
         past = self._by_year(balances, ended)
         held = np.array([origin.case_reserves for origin in segment.by_origin], dtype=float)
         latest = self._latest(held, held * np.array(list(self._discounts())))
-        block = Block(past.amounts + latest.amounts, past.filled | latest.filled, latest.discounted)
+        block = YearlyAmounts(
+            past.amounts + latest.amounts, past.filled | latest.filled, latest.discounted
+        )
         return block.scaled(self._quota(share))
 
     def _discounts(self) -> Iterator[float]:
@@ -109,14 +111,14 @@ class Years:
         shape = len(self.ages), int(self.ages.max()) + 1
         return np.zeros(shape), np.zeros(shape, dtype=bool)
 
-    def _by_year(self, values: Floats, chosen: Mask) -> Block:
+    def _by_year(self, values: Floats, chosen: Mask) -> YearlyAmounts:
         amounts, filled = self._empty()
         places = np.nonzero(chosen)[0], (self._year_end - self._ends[chosen]) // 12
         np.add.at(amounts, places, values[chosen])
         filled[places] = True
-        return Block(amounts, filled)
+        return YearlyAmounts(amounts, filled)
 
-    def _latest(self, held: Floats, discounted: Floats) -> Block:
+    def _latest(self, held: Floats, discounted: Floats) -> YearlyAmounts:
         amounts, filled = self._empty()
         amounts[:, 0], filled[:, 0] = held, True
-        return Block(amounts, filled, discounted)
+        return YearlyAmounts(amounts, filled, discounted)

@@ -64,5 +64,5 @@ def test_row_cv_sets_how_far_the_claims_may_pull_an_origin_from_its_a_priori_ult
 
 def test_an_origin_with_no_cell_and_nothing_to_size_it_is_named():
     triangle = upper(np.where(ROWS == 9, np.nan, square()))
-    assert "assumes that business went on in origin 10" in fit(triangle).warnings[0]
-    assert holds(sample(triangle).cells.by_origin[:, 9], 1e4)
+    assert "projects nothing for origin 10" in fit(triangle).warnings[0]
+    assert not sample(triangle).cells.by_origin[:, 9].any()

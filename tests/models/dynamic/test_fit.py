@@ -161,10 +161,10 @@ def test_a_book_in_run_off_projects_nothing_for_the_years_without_business():
     assert holds(chain.reserve, values[~KNOWN].sum(), 0.9)
 
 
-def test_a_young_origin_with_no_claims_yet_is_still_reserved():
+def test_a_young_origin_with_no_claims_and_nothing_to_size_it_is_not_guessed():
     triangle = upper(np.where(ROWS < 9, square(), 0.0))
-    assert "assumes that business went on in origin 10" in fit(triangle).warnings[0]
-    assert sample(triangle).cells.by_origin[:, 9].mean() > 0
+    assert "projects nothing for origin 10" in fit(triangle).warnings[0]
+    assert not sample(triangle).cells.by_origin[:, 9].any()
 
 
 def test_steady_recoveries_give_a_negative_reserve_for_old_origins():
