@@ -31,9 +31,6 @@ Positive = Annotated[float, Field(gt=0), NUMERIC]
 NonNegative = Annotated[float, Field(ge=0), NUMERIC]
 Share = Annotated[float, Field(ge=0, le=1), NUMERIC]
 
-MOST_EXTRA_PERIODS = 2400
-"""Two centuries of months."""
-
 
 def _as_text(value: object) -> object:
     return value if isinstance(value, bool | list | dict | None) else str(value)

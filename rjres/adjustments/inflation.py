@@ -12,7 +12,7 @@ from rjres.adjustments.settings import Inflation
 from rjres.arrays import Floats, Ints
 from rjres.errors import InputError, NotApplicableError
 from rjres.models.classical.chain_ladder import fit_ladder
-from rjres.schema import MOST_EXTRA_PERIODS
+from rjres.models.settings import MOST_EXTRA_PERIODS
 from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.cumulative import with_cumulative
 from rjres.triangle.diagonals import span_of

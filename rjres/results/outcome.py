@@ -1,9 +1,13 @@
 """What a worker hands back for one segment."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from rjres.arrays import Draws, Floats
 from rjres.results.run import SegmentResult
+
+Loader = Callable[[], Mapping[str, Floats]]
+"""Gives one segment's `portfolio_draws`, which are kept on disk until they are added up."""
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,16 @@
 """A whole run: from a plan to a finished output folder."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from rjres.arrays import Floats
 from rjres.errors import InputError
 from rjres.mcmc.seeding import Stream
 from rjres.reports.results_json import write_results
 from rjres.reports.workbook import write_workbook
 from rjres.results.movement import PreviousClose
+from rjres.results.outcome import Loader
 from rjres.results.portfolio import Portfolio
 from rjres.results.reading import read_results
 from rjres.results.run import RESULTS, RunResult, SegmentResult
@@ -31,8 +31,6 @@ from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Spec
 
 WORKBOOK = "summary.xlsx"
-
-Loader = Callable[[], Mapping[str, Floats]]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from rjres.cautions import Flagged
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import Sensitivity
 from rjres.results.movement import PreviousClose
+from rjres.results.outcome import Loader
 from rjres.results.portfolio import Net, Portfolio
 from rjres.results.run import SegmentResult
 from rjres.solvency.movement import total_movement
@@ -17,8 +18,6 @@ from rjres.solvency.provision import GROSS
 from rjres.solvency.sensitivities import sensitivity
 from rjres.solvency.settings import PortfolioSettings
 from rjres.text import amount, listing
-
-Loader = Callable[[], Mapping[str, Floats]]
 
 
 def run_total(
