@@ -2,11 +2,13 @@
 
 import difflib
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from rjres.errors import InputError
+from rjres.files.labels.units import named_unit
 from rjres.text import listing, printable
 
 Rows = Sequence[Sequence[object]]
@@ -15,6 +17,8 @@ _LONGEST_MATURITY = 200
 """Years. EIOPA's curves run to 150, and a larger number is a calendar year or a count of months."""
 _LARGEST_PLAIN_RATE = 0.25
 """Above this, a rate with no percent sign is likelier to be a percentage than a fraction."""
+_USUAL_RATES = (-0.015, 0.15)
+"""A curve that lies between these as fractions is likelier than one a hundredth of its size."""
 _TIME_WORDS = ("maturit", "term", "year", "tenor", "time")
 _NOT_SPOT = ("factor", "forward", "continuous")
 _FORM = "Give maturities in years in the first column and spot rates in the second."
@@ -46,12 +50,12 @@ def table_curve(rows: Rows, file: str, name: str | None) -> CurveReading:
         raise InputError(f"{file} holds no discount curve. {_FORM}")
     labels = {n: cell_at(header, n) for n in filled}
     time, rate = _columns(labels, file, name)
-    unit = 12 if "month" in labels[time].lower() else 1
+    per_year = _periods_per_year(labels[time])
     percent = any(mark in labels[rate].lower() for mark in ("%", "percent"))
     points: dict[float, float] = {}
     for n, row in lines:
         place = f"{file}, row {n}"
-        maturity = _maturity(cell_at(row, time), unit, place)
+        maturity = _maturity(cell_at(row, time), per_year, place)
         if maturity in points:
             raise InputError(f"{place} repeats the maturity {maturity:g}. Give each once.")
         points[maturity] = _rate(cell_at(row, rate), percent, place)
@@ -61,6 +65,8 @@ def table_curve(rows: Rows, file: str, name: str | None) -> CurveReading:
         raise InputError(f"{file} has no maturity above zero. {_FORM}")
     title = file if name is None else f"{file}, {labels[rate]}"
     rates = tuple(points[maturity] for maturity in maturities)
+    if percent and not any("%" in cell_at(row, rate) for _, row in lines):
+        _require_one_scale(rates, labels[rate], file)
     return CurveReading(title, maturities, rates, warnings=_doubts(file, maturities))
 
 
@@ -114,14 +120,34 @@ def _columns(labels: dict[int, str], file: str, name: str | None) -> tuple[int, 
     return time, rate
 
 
-def _maturity(cell: str, unit: int, place: str) -> float:
+def _periods_per_year(heading: str) -> int:
+    """Maturities are in years, unless their heading names months or quarters."""
+    if "month" in heading.lower():
+        return 12
+    # "Quarterly" and "semi-annual" tell the spacing or the compounding, and not the unit.
+    unit = named_unit("development", "", re.sub(r"(?i)\w+ly\b", "", heading), ())
+    return 12 // unit.months if unit and unit.months in (1, 3) else 1
+
+
+def _require_one_scale(rates: Sequence[float], heading: str, file: str) -> None:
+    """A spreadsheet stores 2.5% as 0.025, under a heading that may still say percent."""
+    lowest, highest = 100 * min(rates), 100 * max(rates)
+    if lowest >= _USUAL_RATES[0] and 0 < highest <= _USUAL_RATES[1]:
+        raise InputError(
+            f"{file}: the column {printable(heading)} is headed as percentages, but its highest "
+            f"figure, {highest:g}, could be {highest:g}% or {100 * highest:g}%. If the rates are "
+            "fractions, head the column rate. If not, write each as text with a percent sign."
+        )
+
+
+def _maturity(cell: str, per_year: int, place: str) -> float:
     value = number(cell.lower().removesuffix("y"))
-    if value is None or "%" in cell or not 0 <= value / unit <= _LONGEST_MATURITY:
+    if value is None or "%" in cell or not 0 <= value / per_year <= _LONGEST_MATURITY:
         raise InputError(
             f"{place}: “{printable(cell)}” is not a maturity of up to {_LONGEST_MATURITY} years. "
             f"{_FORM}"
         )
-    return value / unit
+    return value / per_year
 
 
 def _rate(cell: str, percent: bool, place: str) -> float:

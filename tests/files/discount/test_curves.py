@@ -7,7 +7,8 @@ from rjres.errors import InputError
 from rjres.files.discount.reader import read_curve
 from rjres.solvency.assumptions import resolve_solvency
 from rjres.solvency.settings import SolvencySettings
-from tests.runs import rjres, write_spec
+from tests.files.files import save
+from tests.runs import figures, rjres, write_spec
 
 
 @pytest.fixture
@@ -56,6 +57,10 @@ def test_the_margin_keeps_the_basic_curve_and_mismatches_are_warned_of(workbook)
         "2,0.025\n1,0.02\n",
         "Laufzeit;Zins\r\n1;2,0%\r\n2;2,5%\r\n",
         "months,rate (%)\n0,0\n12,2\n24,2.5\n",
+        "Laufzeit (Monate);Zins\n12;0,02\n24;0,025\n",
+        "quarter,rate\n4,0.02\n8,0.025\n",
+        "Maturity (quarterly),rate\n1,0.02\n2,0.025\n",
+        "Maturity Q4 2025,rate\n1,0.02\n2,0.025\n",
     ],
 )
 def test_a_table_in_several_styles(tmp_path, text):
@@ -80,6 +85,25 @@ def test_a_doubtful_table_is_refused(tmp_path, text, words):
     (tmp_path / "curve.csv").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=words):
         read_curve(tmp_path / "curve.csv", None, adjusted=False)
+
+
+def test_a_run_discounts_by_the_quarters_that_the_heading_names(tmp_path):
+    (tmp_path / "curve.csv").write_text("quarter,rate\n2,0.01\n6,0.05\n", encoding="utf-8")
+    rjres("run", write_spec(tmp_path, solvency={"discount": {"path": "curve.csv"}}), "--workers", 1)
+    (segment,) = figures(tmp_path / "out")["segments"]
+    first, *later = (flow["mean"] for flow in segment["cash_flows"])
+    expected = first / 1.01**0.5 + sum(x / 1.05 ** (t + 1.5) for t, x in enumerate(later))
+    assert segment["solvency"]["best_estimate"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("rates", "status"), [((0.02, 0.025), 2), (("0.02%", "0.025%"), 0), ((-0.3, 0.025), 0)]
+)
+def test_fractions_under_a_heading_in_percent_are_refused(tmp_path, rates, status):
+    path = save(tmp_path, {"S": [["Maturity", "Spot rate (%)"], *enumerate(rates, 1)]})
+    spec = write_spec(tmp_path, solvency={"discount": {"path": path.name}})
+    said = rjres("check", spec, status=status).output
+    assert ("could be 0.025% or 2.5%" in said) == bool(status)
 
 
 def one_curve(folder, identifier):
