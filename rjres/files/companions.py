@@ -182,8 +182,7 @@ def _from_column(
             triangle = triangles[name]
             is_latest = np.arange(triangle.shape[1]) == triangle.elapsed[:, None] - 1
             cells = np.where(is_latest, amounts[:, None], np.nan)
-            note = "The column is taken as the amounts at the valuation date."
-            levels[name] = as_reported(cells, triangle, purpose, (note,))
+            levels[name] = as_reported(cells, triangle, purpose, found.notes)
         return _Companion(purpose, path, location, levels, tuple(strangers))
     return None
 

@@ -36,6 +36,10 @@ LEDGER = [
 ]
 PAYMENTS = {"value": "Payment", "basis": "incremental"}
 BY_ORIGIN = [["Accident year", "RBNS"], *zip(YEARS, RESERVES, strict=True), ["Total", 5140]]
+OPEN_CLAIMS = [
+    ["Claim", "Date of loss", "Case reserve"],
+    *([*row[:2], row[4]] for row in claims() if row[2] > "2023" and row[4]),
+]
 
 
 def reserves_of(found):
@@ -138,10 +142,7 @@ def test_an_open_claim_older_than_the_longest_delay_in_payment(tmp_path):
     [
         BY_ORIGIN,
         columns({"RBNS": np.where(np.add.outer(range(6), range(6)) == 5, CASE, NAN)}),
-        [
-            ["Claim", "Date of loss", "Case reserve"],
-            *([*row[:2], row[4]] for row in claims() if row[2] > "2023" and row[4]),
-        ],
+        OPEN_CLAIMS,
     ],
 )
 def test_the_latest_diagonal_alone(tmp_path, content):
@@ -149,6 +150,34 @@ def test_the_latest_diagonal_alone(tmp_path, content):
     found = check(tmp_path, table(), case_reserves={"path": "open.csv"})
     assert reserves_of(found) == RESERVES
     assert found.data.reported.observed.sum() == 6
+
+
+def beside_open_claims(folder, rows, status=0):
+    sheets = {"Paid": table(), "Open": rows}
+    return check(folder, sheets, {"sheet": "Paid"}, status=status, case_reserves={"sheet": "Open"})
+
+
+@pytest.mark.parametrize("gap", [[[]], [["Subtotal", None, 280.0], []], [["Large claims"]]])
+def test_a_gap_does_not_end_a_list_of_open_claims(tmp_path, gap):
+    rows = [*OPEN_CLAIMS[:5], *gap, *OPEN_CLAIMS[5:], [None, None, 5140.0]]
+    assert reserves_of(beside_open_claims(tmp_path, rows)) == RESERVES
+
+
+def test_a_table_under_the_open_claims_is_left_out_and_flagged(tmp_path):
+    found = beside_open_claims(
+        tmp_path, [*OPEN_CLAIMS, [], [None, "Year", "Ceded"], [None, 2023, 900.0]]
+    )
+    assert reserves_of(found) == RESERVES
+    assert found.flagged("Row 13 starts another table")
+
+
+@pytest.mark.parametrize("row", [5, 10])
+def test_an_open_claim_with_no_loss_date_is_never_dropped(tmp_path, row):
+    rows = [list(each) for each in OPEN_CLAIMS]
+    rows[row][1] = None
+    assert f"C{row + 1} has no origin or loss date" in beside_open_claims(tmp_path, rows, 2).said
+    save(tmp_path, rows, "open.csv")
+    assert "has no origin" in refusal(tmp_path, table(), case_reserves={"path": "open.csv"})
 
 
 def test_a_column_beside_a_wide_triangle(tmp_path):

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats, Ints
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.formats.amounts import is_amount, parse_amounts
 from rjres.files.formats.grid import Area, Cell, Grid, quoted, text_of
 from rjres.files.labels.axis import any_period, is_day_first, numbered, periods_of
+from rjres.files.labels.runs import run_across
 from rjres.files.labels.vocabulary import (
     DEVELOPMENT,
     ORIGIN,
@@ -23,6 +25,7 @@ from rjres.files.meaning.kinds import MOVEMENT, kind_named
 from rjres.files.purpose import Purpose
 from rjres.files.source import TriangleSource
 from rjres.files.tables.selection import segments, selection
+from rjres.files.tables.titles import is_text
 from rjres.triangle import Triangle
 from rjres.triangle.periods import folded, month_of
 from rjres.triangle.rounding import tidied
@@ -41,6 +44,19 @@ class OriginColumn:
     column: int
     labels: int
     rows: Ints
+    another_table: int | None
+    """The row from which further amounts in the column are left out."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        taken = "The column is taken as the amounts at the valuation date."
+        if self.another_table is None:
+            return (taken,)
+        text = (
+            f"Row {self.another_table + 1} starts another table, which is left out. If the list "
+            "goes on there, remove the lines that part it."
+        )
+        return taken, Flagged(text, "range")
 
     def describe(self) -> str:
         sheet = "" if self.grid.sheet is None else f"sheet '{self.grid.sheet}', "
@@ -79,7 +95,8 @@ def latest_by_origin(
     selected = selection(column, len(found.rows), source)
     for record in np.flatnonzero(parsed.unreadable[index] & selected).tolist():
         raise InputError(
-            f"The {place(record)} holds {quoted(cells[index[record]])}, which is no amount."
+            f"The {place(record)} holds {quoted(cells[index[record]])}, which is no amount. "
+            "Correct it, or empty it if it is unknown."
         )
     labels, label_index = found.cells(found.labels)
     for name, records in segments(column, selected, source.split_by, place):
@@ -90,6 +107,11 @@ def latest_by_origin(
         rows, are_finer = _rows(labels, triangle, source)
         rows, amounts = rows[label_index[records]], parsed.values[index[records]]
         for record in records[(rows < 0) & (np.abs(amounts) > 0)]:
+            if labels[label_index[record]] == "":
+                raise InputError(
+                    f"The amount in {place(record)} has no origin or loss date. Fill that in or, "
+                    "if the amount is a total, label it so."
+                )
             raise InputError(
                 f"The amount in {place(record)} is for {quoted(labels[label_index[record]])}, and "
                 f"the paid claims run from {triangle.origins[0]} to {triangle.origins[-1]}. "
@@ -134,7 +156,7 @@ def _columns(grid: Grid, source: TriangleSource, purpose: Purpose) -> Iterator[O
                 and is_amounts
                 and not (is_title or says(cells[column], MOVEMENT))
             ):
-                yield OriginColumn(grid, row, column, labels, _body(grid, row, labels))
+                yield OriginColumn(grid, row, column, labels, *_body(grid, row, labels, column))
 
 
 def _names_valuations(text: str) -> bool:
@@ -152,21 +174,47 @@ def _label_column(
     while first and grid.at(row + 1, first - 1) != "":
         first -= 1
     for candidate in (*named, *sorted(headed, key=lambda n: (n > column, abs(n - column))), first):
-        label = grid.at(row + 1, candidate)
-        if candidate != column and (any_period(label) or numbered(label)):
+        if candidate != column and _is_label(grid.at(row + 1, candidate)):
             return candidate
     return None
 
 
-def _body(grid: Grid, header: int, labels: int) -> Ints:
-    """The rows up to the first empty one on a sheet, less totals."""
-    filled = grid.codes[header + 1 :, labels] > 0
-    if grid.sheet is not None:
-        filled = np.minimum.accumulate(filled)
-    rows = header + 1 + np.flatnonzero(filled)
+def _body(grid: Grid, header: int, labels: int, column: int) -> tuple[Ints, int | None]:
+    """The table's rows, less totals, and the row at which any further amounts are left out.
+
+    Blank rows and subtotals do not end it. A row that lacks only its label is kept, so that it is
+    refused and not lost.
+    """
+    rows = header + 1 + np.flatnonzero(grid.codes[header + 1 :, labels])
     codes = grid.codes[rows, labels]
     totals = [code for code in np.unique(codes) if says(grid.cells[code], TOTAL)]
-    return rows[~np.isin(codes, totals)]
+    rows, rest = rows[~np.isin(codes, totals)], rows[:0]
+    for n in (np.flatnonzero(np.diff(rows) > 1) + 1).tolist() if grid.sheet is not None else ():
+        if _starts_another_table(grid, range(rows[n - 1] + 1, rows[n]), labels, column):
+            rows, rest = rows[:n], rows[n:]
+            break
+    last = int(rows.max(initial=header))
+    # Under the last row, an amount with nothing before it is a total.
+    end = last + 1 + (grid.at(last + 1, labels - 1) != "")
+    unlabelled = [
+        row
+        for row in np.setdiff1d(np.arange(header + 1, end), rows).tolist()
+        if is_amount(grid.at(row, column))
+        and not any(says(grid.at(row, other), TOTAL) for other in range(max(labels, column) + 1))
+    ]
+    has_more = any(_is_label(grid.at(r, labels)) and is_amount(grid.at(r, column)) for r in rest)
+    return np.union1d(rows, np.array(unlabelled, np.int64)), int(rest[0]) if has_more else None
+
+
+def _starts_another_table(grid: Grid, gap: range, labels: int, column: int) -> bool:
+    """Whether these rows, which have no label, hold a header or are followed by a title."""
+    return not _is_label(grid.at(gap.stop, labels)) or any(
+        is_text(grid.at(row, column)) or run_across(grid, row, labels + 1) for row in gap
+    )
+
+
+def _is_label(cell: Cell) -> bool:
+    return bool(any_period(cell) or numbered(cell))
 
 
 def _rows(labels: Sequence[Cell], paid: Triangle, source: TriangleSource) -> tuple[Ints, bool]:
