@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.adjustments.payments import Payments
-from rjres.adjustments.places import by_origin
 from rjres.adjustments.settings import PremiumBasis
+from rjres.adjustments.spec_labels import by_origin
 from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.errors import InputError

@@ -137,15 +137,15 @@ def at_latest_prices(data: SegmentData, prices: Prices) -> tuple[SegmentData, Fl
     triangle = data.triangle
     levels = np.concatenate([prices.past, prices.future])[triangle.diagonals]
     real = replace(triangle, increments=triangle.increments / levels)
-    turned = 1 / (levels @ _pattern(real))
+    deflators = 1 / (levels @ _pattern(real))
     if triangle.premium is not None:
-        real = replace(real, premium=triangle.premium * turned)
+        real = replace(real, premium=triangle.premium * deflators)
     reported = data.reported
     if reported is not None:
         # Case reserves are balances, so each is at the prices of its own diagonal.
         balances = (reported.cumulative - triangle.increments.cumsum(axis=1)) / levels
         reported = with_cumulative(reported, real.increments.cumsum(axis=1) + balances)
-    return replace(data, triangle=real, reported=reported), turned
+    return replace(data, triangle=real, reported=reported), deflators
 
 
 def _pattern(triangle: Triangle) -> Floats:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.adjustments.payments import Payments
-from rjres.adjustments.places import column_of, row_of
 from rjres.adjustments.settings import LargeLoss
+from rjres.adjustments.spec_labels import column_of, row_of
 from rjres.arrays import Floats
 from rjres.errors import InputError
 from rjres.results.adjustments import Adjustment

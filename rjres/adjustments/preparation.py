@@ -25,7 +25,7 @@ class Prepared:
     real: SegmentData
     """Also at the latest prices. The reported draws come from this."""
     prices: Prices | None
-    ultimates_turned: Floats | None
+    ultimate_deflators: Floats | None
     """By origin: what turns an a priori ultimate to the latest prices."""
     expected: dict[str, float]
     """The selected Bornhuetter-Ferguson reserves."""
@@ -44,17 +44,17 @@ def prepare(data: SegmentData, terms: CloseTerms) -> Prepared:
     """Raises InputError for terms that name what the data lack."""
     whole = whole_periods(data, terms)
     attritional = without_large_losses(whole, terms.large_losses) if terms.large_losses else whole
-    real, prices, turned = attritional, None, None
+    real, prices, deflators = attritional, None, None
     if terms.inflation is not None:
         prices = prices_of(attritional.triangle, terms.inflation)
-        real, turned = at_latest_prices(attritional, prices)
+        real, deflators = at_latest_prices(attritional, prices)
     tally = Tally(
         origin_weights=origin_weights(data),
         period_weights=prices.future if prices else None,
         retained=retained_shares(data.triangle, terms.reinsurance) if terms.reinsurance else None,
     )
     expected = bornhuetter_ferguson_reserves(attritional, terms.selected)
-    return Prepared(whole, attritional, real, prices, turned, expected, tally)
+    return Prepared(whole, attritional, real, prices, deflators, expected, tally)
 
 
 def check_terms(data: SegmentData, terms: CloseTerms, no_provision: str | None = None) -> None:

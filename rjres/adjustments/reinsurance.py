@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rjres.adjustments.places import by_origin
 from rjres.adjustments.settings import Reinsurance
+from rjres.adjustments.spec_labels import by_origin
 from rjres.arrays import Floats
 from rjres.text import amount
 from rjres.triangle import Triangle

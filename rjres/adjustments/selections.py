@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from rjres.adjustments.payments import Payments
-from rjres.adjustments.places import row_of
 from rjres.adjustments.settings import Selection
+from rjres.adjustments.spec_labels import row_of
 from rjres.arrays import Floats, Mask
 from rjres.errors import InputError, NotApplicableError
 from rjres.models.classical.expected_loss import unpaid_shares

@@ -6,7 +6,7 @@ from functools import partial
 from rjres.backtest.cut import REMEDY, cut
 from rjres.backtest.groups import groups, method_scores, one_year_scores, tail_scores, volume
 from rjres.backtest.request import Request
-from rjres.backtest.unapplied import unapplied_warnings
+from rjres.backtest.unapplied_keys import unapplied_warnings
 from rjres.errors import InputError
 from rjres.results.backtest import Backtest, SegmentBacktest
 from rjres.runner.executors import Executor
@@ -21,13 +21,13 @@ _FEW = 20
 
 def require_outcomes(jobs: Sequence[SegmentJob], request: Request) -> None:
     """Refuse a date, or a named test, that leaves nothing to score in any segment."""
-    from rjres.backtest.segment import prepare
+    from rjres.backtest.segment import prepare_tests
 
     as_of = request.as_of
     scored = [cut(job, as_of).held_out.any() for job in jobs]
     if "run-off" in request.tests and not any(scored):
         raise InputError(f"--as-of {as_of} leaves no later cell to score. {REMEDY}")
-    obstacles = [prepare(request, job).obstacles for job in jobs]
+    obstacles = [prepare_tests(request, job).obstacles for job in jobs]
     for test in request.named:
         if all(test in found for found in obstacles):
             options = "--as-of or --hide-years" if test == "tail" else "--as-of"

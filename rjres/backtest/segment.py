@@ -29,7 +29,7 @@ _Data = TypeVar("_Data")
 
 
 @dataclass(frozen=True)
-class Trial:
+class SegmentTests:
     """A segment's data, made ready for the tests that were asked for and that they allow."""
 
     known: Cut
@@ -44,7 +44,7 @@ class Trial:
         return self.known.job.model, *self.known.job.challengers
 
 
-def prepare(request: Request, job: SegmentJob) -> Trial:
+def prepare_tests(request: Request, job: SegmentJob) -> SegmentTests:
     known, obstacles = cut(job, request.as_of), {}
 
     def ready(test: Test, data: Callable[[Cut], _Data]) -> _Data | None:
@@ -56,41 +56,41 @@ def prepare(request: Request, job: SegmentJob) -> Trial:
 
     later = ready("one-year", one_year.year_later)
     hidden = ready("tail", partial(tail.hide, years=request.hidden_years))
-    return Trial(known, "run-off" in request.tests, later, hidden, obstacles)
+    return SegmentTests(known, "run-off" in request.tests, later, hidden, obstacles)
 
 
 def backtest_segment(request: Request, job: SegmentJob, mapper: Mapper = serial) -> SegmentBacktest:
     """The run-off and one-year tests share each model's fit at the cut."""
-    trial = prepare(request, job)
-    pairs = [_at_the_cut(trial, run, mapper) for run in trial.runs]
+    tests = prepare_tests(request, job)
+    pairs = [_at_the_cut(tests, run, mapper) for run in tests.runs]
     attempts = [attempt for attempt, _ in pairs if attempt]
     losses = [loss for _, loss in pairs if loss]
-    if trial.run_off and trial.known.held_out.any():
-        attempts += [run_off.classical_attempt(trial.known, name) for name in run_off.CLASSICAL]
-    elif trial.run_off:
-        attempts = _failed_run_off(trial, _NO_CELL)
-    if trial.later:
-        losses.append(one_year.merz_wuthrich_attempt(trial.later))
-    tails = tail.attempts(trial.hidden, mapper) if trial.hidden else []
-    return _record(trial, attempts, losses, tails)
+    if tests.run_off and tests.known.held_out.any():
+        attempts += [run_off.classical_attempt(tests.known, name) for name in run_off.CLASSICAL]
+    elif tests.run_off:
+        attempts = _failed_run_off(tests, _NO_CELL)
+    if tests.later:
+        losses.append(one_year.merz_wuthrich_attempt(tests.later))
+    tails = tail.attempts(tests.hidden, mapper) if tests.hidden else []
+    return _record(tests, attempts, losses, tails)
 
 
 def failed_backtest(request: Request, job: SegmentJob, reason: str) -> SegmentBacktest:
-    trial = prepare(request, job)
-    names = [*(run.name for run in trial.runs), MERZ_WUTHRICH]
+    tests = prepare_tests(request, job)
+    names = [*(run.name for run in tests.runs), MERZ_WUTHRICH]
     return _record(
-        trial,
-        _failed_run_off(trial, reason) if trial.run_off else [],
+        tests,
+        _failed_run_off(tests, reason) if tests.run_off else [],
         [one_year.failed_attempt(name, reason) for name in names],
-        tail.failed_attempts(trial.hidden, reason) if trial.hidden else [],
+        tail.failed_attempts(tests.hidden, reason) if tests.hidden else [],
     )
 
 
 def _at_the_cut(
-    trial: Trial, run: ModelRun, mapper: Mapper
+    tests: SegmentTests, run: ModelRun, mapper: Mapper
 ) -> tuple[Attempt | None, OneYearAttempt | None]:
-    known, later = trial.known, trial.later
-    scored = trial.run_off and known.held_out.any()
+    known, later = tests.known, tests.later
+    scored = tests.run_off and known.held_out.any()
     if not (scored or later):
         return None, None
     try:
@@ -106,18 +106,21 @@ def _at_the_cut(
     )
 
 
-def _failed_run_off(trial: Trial, reason: str) -> list[Attempt]:
-    names = [*(run.name for run in trial.runs), *run_off.CLASSICAL]
+def _failed_run_off(tests: SegmentTests, reason: str) -> list[Attempt]:
+    names = [*(run.name for run in tests.runs), *run_off.CLASSICAL]
     return [Attempt(name, "failed", reason) for name in names]
 
 
 def _record(
-    trial: Trial, attempts: list[Attempt], losses: list[OneYearAttempt], tails: list[TailAttempt]
+    tests: SegmentTests,
+    attempts: list[Attempt],
+    losses: list[OneYearAttempt],
+    tails: list[TailAttempt],
 ) -> SegmentBacktest:
-    known, job, year = trial.known, trial.known.job, None
-    if trial.later:
+    known, job, year = tests.known, tests.known.job, None
+    if tests.later:
         methods = (*losses, *one_year.standard_formula_attempts(job, losses[0]))
-        year = SegmentOneYear(payments=trial.later.payments, methods=methods)
+        year = SegmentOneYear(payments=tests.later.payments, methods=methods)
     return SegmentBacktest(
         name=job.name,
         line_of_business=job.line_of_business,
@@ -128,11 +131,11 @@ def _record(
         premium=premium_of(job.triangle),
         methods=tuple(attempts),
         one_year=year,
-        tail=trial.hidden.record(tails) if trial.hidden else None,
+        tail=tests.hidden.record(tails) if tests.hidden else None,
         warnings=(
             *job.warnings,
-            *(trial.hidden.job.warnings if trial.hidden else ()),
-            *(run_off.unscored_warnings(known) if trial.run_off else ()),
-            *(f"The {test} test is not made. {why}" for test, why in trial.obstacles.items()),
+            *(tests.hidden.job.warnings if tests.hidden else ()),
+            *(run_off.unscored_warnings(known) if tests.run_off else ()),
+            *(f"The {test} test is not made. {why}" for test, why in tests.obstacles.items()),
         ),
     )

@@ -10,9 +10,9 @@ import click
 
 from rjres.cli.reading import reading_options, source_from_options, warn
 from rjres.errors import InputError
-from rjres.files.proposal import propose
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
+from rjres.files.starter_keys import starter_keys
 from rjres.reports.triangles.starter_spec import (
     SAMPLE_NAME,
     choice_text,
@@ -66,7 +66,7 @@ def _sample_files(spec: Path) -> dict[Path, bytes]:
 
 
 def _spec_for(source: TriangleSource, spec: Path) -> str:
-    found = propose(source)
+    found = starter_keys(source)
     chosen = [
         f"The file offers {len(options)} choices, and the spec takes "
         f"{choice_text(options[0].keys)}. Check that it is the one you mean."

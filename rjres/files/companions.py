@@ -10,17 +10,17 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.errors import InputError
-from rjres.files.meaning.fitness import fit_for_a_run
 from rjres.files.meaning.kinds import KIND_NAMES
-from rjres.files.pairing.by_origin import find_column, latest_by_origin
-from rjres.files.pairing.inherited import read_companion, sources_for
-from rjres.files.pairing.judgement import about_title, doubts, require_believable
+from rjres.files.meaning.run_checks import checked_for_a_run
+from rjres.files.pairing.inherited_keys import read_companion, sources_for
+from rjres.files.pairing.latest_column import find_column, latest_by_origin
 from rjres.files.pairing.line_up import (
-    Levels,
+    ReportedAmounts,
     as_reported,
     lined_up,
     reported_triangle,
 )
+from rjres.files.pairing.plausibility import about_amounts, about_title, require_believable
 from rjres.files.purpose import Purpose, Role
 from rjres.files.reader import Reading, TriangleReader
 from rjres.files.source import CompanionSource, TriangleSource
@@ -35,7 +35,7 @@ class _Companion:
     purpose: Purpose
     path: Path
     location: str
-    levels: dict[str | None, Levels] = field(default_factory=dict)
+    levels: dict[str | None, ReportedAmounts] = field(default_factory=dict)
     strangers: tuple[str, ...] = ()
     """Its segments for which there are no paid claims."""
 
@@ -52,7 +52,7 @@ def read_segment(
 
     Origins run to the valuation date, and a table that can give no reserve is refused.
     """
-    readings = fit_for_a_run(reader.read(source, base, valuation_date, Purpose("projection")))
+    readings = checked_for_a_run(reader.read(source, base, valuation_date, Purpose("projection")))
     keys: dict[Role, CompanionSource | None] = {
         "reported": reported,
         "case_reserves": case_reserves,
@@ -131,7 +131,7 @@ def _companion(
 
 def _levels(
     others: Sequence[Reading], paid: dict[str | None, Reading], purpose: Purpose
-) -> dict[str | None, Levels]:
+) -> dict[str | None, ReportedAmounts]:
     levels = {}
     for other in others:
         if other.name in paid:
@@ -142,13 +142,15 @@ def _levels(
 
 
 def _less(
-    incurred: dict[str | None, Levels], bulk: dict[str | None, Levels], heading: str
-) -> dict[str | None, Levels]:
+    incurred: dict[str | None, ReportedAmounts],
+    bulk: dict[str | None, ReportedAmounts],
+    heading: str,
+) -> dict[str | None, ReportedAmounts]:
     note = f"The bulk and IBNR reserves in '{heading}' are taken out, as Schedule P includes them."
     levels = {}
     for name, own in incurred.items():
         both = np.stack([own.reported, bulk[name].reported])
-        levels[name] = Levels(tidied(both[0] - both[1], both), (*own.notes, note))
+        levels[name] = ReportedAmounts(tidied(both[0] - both[1], both), (*own.notes, note))
     return levels
 
 
@@ -206,7 +208,7 @@ def _with_reported(paid: Reading, companions: Sequence[_Companion], *, is_first:
     levels = found[0].levels[paid.name].reported
     if len(found) > 1:
         levels = _agreed(paid, levels, found[1].levels[paid.name].reported)
-    notes += doubts(paid.triangle, levels, found[0].purpose)
+    notes += about_amounts(paid.triangle, levels, found[0].purpose)
     sources = " ".join(f"{each.purpose.title} from {each.location}." for each in found)
     return replace(
         paid,

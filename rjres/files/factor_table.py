@@ -15,7 +15,7 @@ _AGE = re.compile(r"([0-9]{1,4})(?:\s*(?:[-–:/]|to)\s*([0-9]{1,4}))?")
 _TO_ULTIMATE = re.compile(r"\bult|cumul|cdf", re.IGNORECASE)
 _FORM = "Give two columns or two rows: ages in months, such as 60 or 60-72, and their factors."
 
-Place = tuple[int, int]
+_CellIndex = tuple[int, int]
 
 
 def read_factor_table(
@@ -54,14 +54,16 @@ def _one_grid(file: InputFile, source: TriangleSource) -> Grid:
     return grids[0]
 
 
-def _ages_lie_across(grid: Grid, across: list[tuple[Place, Place]]) -> bool:
+def _ages_lie_across(grid: Grid, across: list[tuple[_CellIndex, _CellIndex]]) -> bool:
     """In a 2 × 2 table, whether the cell at the top right is an age."""
     return _AGE.fullmatch(text_of(grid.at(*across[1][0]))) is not None and (
         _AGE.fullmatch(text_of(grid.at(*across[0][1]))) is None
     )
 
 
-def _without_headings(grid: Grid, pairs: list[tuple[Place, Place]]) -> list[tuple[Place, Place]]:
+def _without_headings(
+    grid: Grid, pairs: list[tuple[_CellIndex, _CellIndex]]
+) -> list[tuple[_CellIndex, _CellIndex]]:
     label, heading = (text_of(grid.at(*place)) for place in pairs[0])
     if label[:1].isdigit() or len(pairs) == 1:
         return pairs
@@ -73,7 +75,9 @@ def _without_headings(grid: Grid, pairs: list[tuple[Place, Place]]) -> list[tupl
     return pairs[1:]
 
 
-def _entry(grid: Grid, age: Place, value: Place, factor: float) -> tuple[int, int | None, float]:
+def _entry(
+    grid: Grid, age: _CellIndex, value: _CellIndex, factor: float
+) -> tuple[int, int | None, float]:
     label = grid.at(*age)
     if not (match := _AGE.fullmatch(text_of(label))):
         remedy = _FORM

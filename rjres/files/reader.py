@@ -14,18 +14,18 @@ from rjres.files.labels.vocabulary import says
 from rjres.files.meaning.basis import companion_basis, settle_basis
 from rjres.files.meaning.contents import Wording, contents_of, wording_of
 from rjres.files.meaning.financial_years import FinancialYears, financial_years
-from rjres.files.meaning.premium import EXPOSURE
-from rjres.files.meaning.ratios import (
-    Ratios,
+from rjres.files.meaning.loss_ratios import (
+    LossRatios,
     doubt_about_percentages,
     doubt_about_ratios,
     may_be_ratios,
     settle_ratios,
 )
+from rjres.files.meaning.premium import EXPOSURE
 from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.reading import Reading
 from rjres.files.source import Basis, TriangleSource, listed, setting
-from rjres.files.tables.locate import Table, describe, locate
+from rjres.files.tables.locate import FoundTable, describe, locate
 from rjres.files.tables.long.placed import PlacedTable, place_table
 from rjres.files.tables.long.read import read_long
 from rjres.files.tables.long.search import LongTable
@@ -46,7 +46,7 @@ _BALANCE_SHEET_YEARS = (
 class _Found:
     """A table's raw triangles, with what it says about all of them."""
 
-    raws: list[tuple[RawTriangle, Table]]
+    raws: list[tuple[RawTriangle, FoundTable]]
     wordings: list[Wording]
     basis: Basis
     notes: tuple[str, ...]
@@ -58,7 +58,7 @@ class TriangleReader:
 
     def __init__(self) -> None:
         self._files: dict[Path, InputFile] = {}
-        self._located: dict[object, tuple[list[Table], tuple[str, ...]]] = {}
+        self._located: dict[object, tuple[list[FoundTable], tuple[str, ...]]] = {}
         self._placed: dict[object, PlacedTable] = {}
 
     def read(
@@ -136,7 +136,7 @@ class TriangleReader:
             if isinstance(table, LongTable):
                 placed = self._place(table, source, valuation_date, key)
                 long = read_long(placed, source, purpose)
-                raws: list[tuple[RawTriangle, Table]] = [(raw, table) for raw in long.raws]
+                raws: list[tuple[RawTriangle, FoundTable]] = [(raw, table) for raw in long.raws]
                 columns = placed.entries.used_columns
                 wordings = [wording_of(table, source, path.name, columns)] * len(raws)
                 basis, basis_notes = long.basis, long.basis_notes
@@ -157,7 +157,7 @@ class TriangleReader:
         path: Path,
         valuation_date: date | None,
         purpose: Purpose,
-    ) -> tuple[_Found, Ratios | None]:
+    ) -> tuple[_Found, LossRatios | None]:
         """Loss ratios need the premium, which is read though no key names it."""
         wording, raws = found.wordings[0], [raw for raw, _ in found.raws]
         if source.unit == "amount" or (found.is_claims and source.unit is None):
@@ -249,11 +249,11 @@ def with_sheet_from_range(source: TriangleSource) -> TriangleSource:
 
 
 def _wide_triangles(
-    tables: list[Table], source: TriangleSource, valuation_date: date | None
-) -> list[tuple[RawTriangle, Table]]:
+    tables: list[FoundTable], source: TriangleSource, valuation_date: date | None
+) -> list[tuple[RawTriangle, FoundTable]]:
     if source.claim:
         raise InputError(f"{setting('claim')} applies to a claim list only. Remove it.")
-    raws: list[tuple[RawTriangle, Table]] = []
+    raws: list[tuple[RawTriangle, FoundTable]] = []
     stack = [table for table in tables if isinstance(table, WideTable)]
     for name, member in pick_from_stack(stack, source):
         raw = read_wide(member, source, valuation_date)
@@ -272,7 +272,7 @@ def _basis(
     return settle_basis(raws, source.basis, titles)
 
 
-def _location(file: str, table: Table, name: str | None, source: TriangleSource) -> str:
+def _location(file: str, table: FoundTable, name: str | None, source: TriangleSource) -> str:
     parts = [file, describe(table)]
     if source.value:
         parts.append(f"column '{source.value}'")

@@ -99,12 +99,12 @@ def _simulate(task: FitTask, mapper: Mapper) -> tuple[Fitted, Payments]:
 def fit_task(job: SegmentJob, run: ModelRun, prepared: Prepared) -> FitTask:
     """The fit that the reported draws come from."""
     task = replace(job.task(run), data=prepared.real, tally=prepared.tally)
-    if prepared.ultimates_turned is None:
+    if prepared.ultimate_deflators is None:
         return task
     settings = run.settings
     a_priori = a_priori_ultimates(prepared.whole.triangle, settings.priors)
     priors = with_ultimates(
-        settings.priors, task.data.triangle, a_priori * prepared.ultimates_turned
+        settings.priors, task.data.triangle, a_priori * prepared.ultimate_deflators
     )
     return replace(task, run=replace(task.run, settings=replace(settings, priors=priors)))
 

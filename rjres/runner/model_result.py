@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rjres.adjustments.places import row_of
 from rjres.adjustments.preparation import Prepared, prepare
+from rjres.adjustments.spec_labels import row_of
 from rjres.cautions import cautions_of
 from rjres.fitting.sampling import Mapper
 from rjres.fitting.task import ModelRun

@@ -17,7 +17,7 @@ from rjres.files.assembly.part_period import (
     holds_whole_years,
 )
 from rjres.files.assembly.raw_triangle import RawTriangle
-from rjres.files.meaning.ratios import Ratios, times_premium
+from rjres.files.meaning.loss_ratios import LossRatios, times_premium
 from rjres.files.meaning.seasonality import share_from_finer_origins
 from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.source import GRAIN_MONTHS, Basis, TriangleSource, setting
@@ -43,7 +43,7 @@ def assemble(
     source: TriangleSource,
     valuation_date: date | None,
     purpose: Purpose = AS_IT_IS,
-    ratios: Ratios | None = None,
+    ratios: LossRatios | None = None,
 ) -> Assembled:
     """Settle the future, the gaps and the newest origins, then date the cells and add them up."""
     is_claim_list, gaps = raw.is_settled, source.gaps

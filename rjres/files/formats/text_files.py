@@ -13,7 +13,7 @@ import numpy as np
 from rjres.errors import InputError
 from rjres.files.formats.amounts import is_amount, is_blank, is_percent
 from rjres.files.formats.grid import Grid, build_grid, require_table_size
-from rjres.files.labels.runs import run_across
+from rjres.files.labels.label_runs import run_across
 from rjres.files.source import setting
 from rjres.triangle.periods import parse_period
 

@@ -8,7 +8,7 @@ import numpy as np
 from rjres.arrays import Ints, Mask
 from rjres.errors import InputError
 from rjres.files.labels.axis import Axis
-from rjres.files.labels.origins import Origins, common_step
+from rjres.files.labels.origins import OriginRows, common_step
 from rjres.files.source import GRAIN_MONTHS, TriangleSource, setting
 from rjres.triangle.periods import PERIOD_NAMES, Period
 
@@ -44,7 +44,7 @@ class Positions:
     """Whether every origin has as many cells as any other, so that only zeros show the shape."""
 
 
-def calendar_ages(periods: Sequence[Period], origins: Origins, at: Positions) -> Ages:
+def calendar_ages(periods: Sequence[Period], origins: OriginRows, at: Positions) -> Ages:
     """Ages from labels that are calendar periods or dates."""
     if origins.start is None or origins.months is None:
         raise InputError(
@@ -75,7 +75,7 @@ def _months_from_label(starts: Ints, example: Period, first_origin: int, ages: I
 def numbered_ages(
     axis: Axis,
     numbers: Sequence[float],
-    origins: Origins,
+    origins: OriginRows,
     at: Positions,
     source: TriangleSource,
     unit: int | None,
@@ -106,7 +106,12 @@ def numbered_ages(
 
 
 def _counted_ages(
-    axis: Axis, numbers: Ints, origins: Origins, at: Positions, stated: int | None, unit: int | None
+    axis: Axis,
+    numbers: Ints,
+    origins: OriginRows,
+    at: Positions,
+    stated: int | None,
+    unit: int | None,
 ) -> Ages:
     is_worded = not all(isinstance(cell, float) or str(cell).isdigit() for cell in axis.cells)
     # V2, V3, V4 and the like number a table's columns, not its periods.
@@ -130,7 +135,7 @@ def _counted_ages(
 
 
 def _counting_notes(
-    months: int, step: int, unit: int | None, origins: Origins, stated: int | None
+    months: int, step: int, unit: int | None, origins: OriginRows, stated: int | None
 ) -> tuple[str, ...]:
     agreed = months == step and (unit or step) == step and (origins.months or months == 12)
     if agreed or (stated and origins.months):

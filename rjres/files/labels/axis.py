@@ -8,13 +8,13 @@ from functools import lru_cache
 
 from rjres.errors import InputError
 from rjres.files.formats.grid import Cell, quoted, text_of
-from rjres.files.labels.elapsed import elapsed
 from rjres.files.labels.template_codes import code_position, is_code
 from rjres.files.labels.vocabulary import TOTAL, names_prior_years, says
+from rjres.files.labels.worded_ages import worded_age
 from rjres.files.source import setting
 from rjres.triangle.periods import Period, is_month_end, parse_period, straddling_year
 
-ELAPSED = "later"
+WORDED_AGE = "later"
 """The wording that `numbered` gives to "At end of year", "One year later" and their like."""
 
 _LARGEST_NUMBER = 7200
@@ -60,8 +60,8 @@ def numbered(cell: Cell) -> tuple[str, float] | None:
         wording, number = "n", float(match[2] or 0)
     elif match := _OPEN_ENDED.fullmatch(text_of(cell)):
         wording, number = "", float(match[1])
-    elif age := elapsed(cell):
-        return ELAPSED, float(age.number)
+    elif age := worded_age(cell):
+        return WORDED_AGE, float(age.number)
     elif match := _NUMBERED.fullmatch(text_of(cell)):
         wording = re.sub(
             r"[\W_]|(st|nd|rd|th|er|e|s)\b", "", f"{match[1] or ''} {match[3]}".lower()

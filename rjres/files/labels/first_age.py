@@ -6,10 +6,10 @@ import numpy as np
 
 from rjres.files.formats.amounts import is_amount
 from rjres.files.formats.grid import Grid
-from rjres.files.labels.elapsed import elapsed
+from rjres.files.labels.label_runs import run_across, run_down
 from rjres.files.labels.layout_words import OWN_YEAR, RESERVES
-from rjres.files.labels.runs import run_across, run_down
 from rjres.files.labels.vocabulary import ORIGIN, PREMIUM, says
+from rjres.files.labels.worded_ages import worded_age
 from rjres.files.limits import SEARCHED_CELLS
 
 _LABEL = "At end of year"
@@ -22,7 +22,7 @@ _CELLS_LOOKED_AT = 6
 def with_first_age_named(grid: Grid) -> Grid:
     """The grid with a label such as "Accident year", on a line of amounts, made a plain age."""
     searched = grid.codes[: SEARCHED_CELLS // max(grid.width, 1)]
-    ages = ((code, elapsed(grid.cells[code])) for code in np.unique(searched).tolist())
+    ages = ((code, worded_age(grid.cells[code])) for code in np.unique(searched).tolist())
     firsts = [code for code, age in ages if age and age.number in _FIRST_AGES]
     places = [
         (row - down, column - across)
@@ -40,7 +40,7 @@ def with_first_age_named(grid: Grid) -> Grid:
 
 def _is_own_year(grid: Grid, row: int, column: int, *, is_row: bool) -> bool:
     label = grid.at(row, column)
-    if elapsed(label) or says(label, RESERVES) or says(label, PREMIUM):
+    if worded_age(label) or says(label, RESERVES) or says(label, PREMIUM):
         return False
     steps = range(1, 1 + _CELLS_LOOKED_AT)
     line = [(row, column + n) if is_row else (row + n, column) for n in steps]

@@ -15,7 +15,7 @@ from rjres.triangle.periods import PERIOD_NAMES, Period, is_month_end, period_la
 
 
 @dataclass(frozen=True)
-class Origins:
+class OriginRows:
     labels: tuple[str, ...]
     """One a row."""
     rows: Ints
@@ -31,7 +31,7 @@ def common_step(months: Iterable[int]) -> int | None:
     return next(length for length in PERIOD_NAMES if step % length == 0) if step else None
 
 
-def numbered_origins(axis: Axis, numbers: Sequence[float], months: int | None) -> Origins:
+def numbered_origins(axis: Axis, numbers: Sequence[float], months: int | None) -> OriginRows:
     """Origins that are only counted. `months` is their length, where that is known."""
     for n, number in enumerate(numbers):
         if not number.is_integer():
@@ -49,10 +49,10 @@ def numbered_origins(axis: Axis, numbers: Sequence[float], months: int | None) -
     given = dict(zip(rows.tolist(), map(text_of, axis.cells), strict=True))
     stem = "N" if counts.min() < 0 else ""
     labels = tuple(given.get(row, f"{stem}{row + counts.min()}") for row in range(rows.max() + 1))
-    return Origins(labels, rows, months)
+    return OriginRows(labels, rows, months)
 
 
-def dated_origins(axis: Axis, periods: Sequence[Period], source: TriangleSource) -> Origins:
+def dated_origins(axis: Axis, periods: Sequence[Period], source: TriangleSource) -> OriginRows:
     """Origins labelled by periods or dates, whose spacing gives their length."""
     months = _length(periods, source)
     starts = np.array([period.start for period in periods], dtype=np.int64)
@@ -71,7 +71,7 @@ def dated_origins(axis: Axis, periods: Sequence[Period], source: TriangleSource)
         given.get(row) or _label_like(periods[0], start + row * months, months)
         for row in range(rows.max() + 1)
     )
-    return Origins(labels, rows, months, start)
+    return OriginRows(labels, rows, months, start)
 
 
 def _label(cell: Cell) -> str:

@@ -7,10 +7,10 @@ from rjres.cautions import Flagged
 from rjres.files.formats.grid import quoted
 from rjres.files.labels.ages import Ages, Positions
 from rjres.files.labels.axis import Axis, any_period
-from rjres.files.labels.elapsed import elapsed
 from rjres.files.labels.layout_words import BALANCE_SHEET
-from rjres.files.labels.origins import Origins
+from rjres.files.labels.origins import OriginRows
 from rjres.files.labels.vocabulary import says
+from rjres.files.labels.worded_ages import worded_age
 from rjres.files.source import setting
 from rjres.triangle.periods import closing_month, day_before, first_day
 
@@ -18,7 +18,7 @@ from rjres.triangle.periods import closing_month, day_before, first_day
 def from_origin_end(
     ages: Ages,
     axes: tuple[Axis, Axis],
-    origins: Origins,
+    origins: OriginRows,
     at: Positions,
     valuation_date: date | None,
 ) -> Ages:
@@ -26,7 +26,7 @@ def from_origin_end(
 
     An empty newest origin, the heading or the valuation date shows that. Otherwise it is at 12.
     """
-    labels = [elapsed(cell) for cell in axes[1].cells]
+    labels = [worded_age(cell) for cell in axes[1].cells]
     if not (all(age and age.is_from_end for age in labels) and at.known.any() and ages.step):
         return ages
     is_later = at.rows[at.known].max() < at.rows.max() or says(axes[0].heading, BALANCE_SHEET)
@@ -36,8 +36,8 @@ def from_origin_end(
 
 
 def with_months_settled(
-    axis: Axis, origins: Origins, ages: Ages, at: Positions, valuation_date: date | None
-) -> tuple[Origins, Ages]:
+    axis: Axis, origins: OriginRows, ages: Ages, at: Positions, valuation_date: date | None
+) -> tuple[OriginRows, Ages]:
     """A month such as 202510 may open a longer period or close it. The ages are the same.
 
     The valuation date decides. Without one, a valuation month is taken to its end unless it opens
@@ -68,7 +68,7 @@ def with_months_settled(
     return replace(origins, start=start), ages
 
 
-def _end(origins: Origins, ages: Ages, at: Positions) -> int:
+def _end(origins: OriginRows, ages: Ages, at: Positions) -> int:
     """The month number at which the latest diagonal ends."""
     ends = at.rows * ages.origin_months + ages.months
     return (origins.start or 0) + int(ends[at.known].max())

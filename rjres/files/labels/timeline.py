@@ -13,9 +13,9 @@ from rjres.errors import InputError
 from rjres.files.formats.grid import quoted, text_of
 from rjres.files.labels.ages import Ages, Positions, calendar_ages, numbered_ages
 from rjres.files.labels.axis import Axis, is_day_first, periods_of, read_axis
-from rjres.files.labels.origins import Origins, common_step, dated_origins, numbered_origins
+from rjres.files.labels.origins import OriginRows, common_step, dated_origins, numbered_origins
 from rjres.files.labels.period_ends import from_origin_end, with_months_settled
-from rjres.files.labels.units import Side, Unit, mentions_short_periods, named_unit
+from rjres.files.labels.units import PeriodUnit, Side, mentions_short_periods, named_unit
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import GRAIN_MONTHS, TriangleSource, setting
 from rjres.triangle import Calendar
@@ -24,7 +24,7 @@ from rjres.triangle.periods import PERIOD_NAMES, Period, closing_month, day_befo
 
 
 @dataclass(frozen=True)
-class Records:
+class LabelledCells:
     """A table's cells, each with the indexes of its two labels."""
 
     origin_axis: Axis
@@ -62,7 +62,9 @@ def are_numbers(labels: list[Period] | list[float]) -> TypeGuard[list[float]]:
     return not are_periods(labels)
 
 
-def lay_out(records: Records, source: TriangleSource, valuation_date: date | None) -> Timeline:
+def timeline_of(
+    records: LabelledCells, source: TriangleSource, valuation_date: date | None
+) -> Timeline:
     """Each record's row and column, with the labels and the calendar that they amount to."""
     origins, ages, is_dated, notes = _read_labels(records, source, valuation_date)
     rows = origins.rows[records.origins]
@@ -87,8 +89,8 @@ def lay_out(records: Records, source: TriangleSource, valuation_date: date | Non
 
 
 def _read_labels(
-    records: Records, source: TriangleSource, valuation_date: date | None
-) -> tuple[Origins, Ages, bool, tuple[str, ...]]:
+    records: LabelledCells, source: TriangleSource, valuation_date: date | None
+) -> tuple[OriginRows, Ages, bool, tuple[str, ...]]:
     axes = records.origin_axis, records.development_axis
     day_first = is_day_first([*axes[0].cells, *axes[1].cells], source.date_order)
     straddles = any(p and p.straddles for p in periods_of(axes[0].cells, 12, day_first=day_first))
@@ -133,14 +135,14 @@ def _read_labels(
     return origins, ages, is_dated, tuple(notes)
 
 
-def _unit(records: Records, side: Side) -> Unit | None:
+def _unit(records: LabelledCells, side: Side) -> PeriodUnit | None:
     own, other = records.origin_axis, records.development_axis
     if side == "development":
         own, other = other, own
     return named_unit(side, own.cells[0], own.heading, (other.heading, *records.titles))
 
 
-def _origin_months(records: Records, source: TriangleSource) -> tuple[int | None, list[str]]:
+def _origin_months(records: LabelledCells, source: TriangleSource) -> tuple[int | None, list[str]]:
     """The length of numbered origins, where a key or a heading gives it."""
     if source.origin_period:
         return GRAIN_MONTHS[source.origin_period], []
@@ -155,7 +157,7 @@ def _origin_months(records: Records, source: TriangleSource) -> tuple[int | None
     ]
 
 
-def _about_titles(records: Records, ages: Ages, source: TriangleSource) -> list[Flagged]:
+def _about_titles(records: LabelledCells, ages: Ages, source: TriangleSource) -> list[Flagged]:
     if ages.step != 12 or not ages.counted or source.origin_period or source.development_period:
         return []
     texts = (records.origin_axis.heading, records.development_axis.heading, *records.titles)
@@ -170,7 +172,7 @@ def _about_titles(records: Records, ages: Ages, source: TriangleSource) -> list[
     ][:1]
 
 
-def _positions(records: Records, origins: Origins) -> Positions:
+def _positions(records: LabelledCells, origins: OriginRows) -> Positions:
     rows = origins.rows[records.origins]
     # Zeros may pad the future when every origin has as many cells as any other.
     counts = np.bincount(rows[records.filled])
@@ -179,7 +181,7 @@ def _positions(records: Records, origins: Origins) -> Positions:
     return Positions(rows, records.developments, known, is_padded)
 
 
-def _runs_newest_first(records: Records, origins: Origins, numbers: Ints) -> bool:
+def _runs_newest_first(records: LabelledCells, origins: OriginRows, numbers: Ints) -> bool:
     at = _positions(records, origins)
     ranks = np.argsort(np.argsort(numbers))[at.labels]
     reach = np.zeros(len(origins.labels), dtype=np.int64)
@@ -199,7 +201,7 @@ def _runs_newest_first(records: Records, origins: Origins, numbers: Ints) -> boo
     return False
 
 
-def _require_after_origin(records: Records, ages: Ints) -> None:
+def _require_after_origin(records: LabelledCells, ages: Ints) -> None:
     early = np.flatnonzero(records.nonzero & (ages <= 0))
     if len(early):
         first = int(early[0])
@@ -244,7 +246,9 @@ def _at_mid_period(
     return replace(ages, months=ages.months - early, notes=(*ages.notes, note))
 
 
-def _last_month(source: TriangleSource, origins: Origins, ages: Ages, start: int | None) -> float:
+def _last_month(
+    source: TriangleSource, origins: OriginRows, ages: Ages, start: int | None
+) -> float:
     if source.as_of is None:
         return np.inf
     calendar = Calendar(ages.origin_months, start=first_day(start) if start else None)
@@ -294,7 +298,7 @@ def _require_even_valuations(
 
 
 def _development_labels(
-    records: Records, ages: Ages, calendar: Calendar, columns: Ints, kept: Mask
+    records: LabelledCells, ages: Ages, calendar: Calendar, columns: Ints, kept: Mask
 ) -> tuple[str, ...]:
     """The file's own labels where they name ages, and otherwise the ages in months."""
     count, step = int(columns[kept].max()) + 1, calendar.development_months

@@ -34,14 +34,14 @@ _SHORT_HEADING = 3
 """Words. A longer heading may speak of a quarter for some other reason."""
 
 
-class Unit(NamedTuple):
+class PeriodUnit(NamedTuple):
     months: int
     heading: str
     is_bare: bool = False
     """Whether the heading is just "Quarter", which in a table's corner may mean either side."""
 
 
-def named_unit(side: Side, label: Cell, heading: str, others: Sequence[str]) -> Unit | None:
+def named_unit(side: Side, label: Cell, heading: str, others: Sequence[str]) -> PeriodUnit | None:
     """The period, if under a year, that one side's labels count.
 
     The side's first `label` and own `heading` may name a bare unit. In the `others`, which are the
@@ -57,7 +57,7 @@ def named_unit(side: Side, label: Cell, heading: str, others: Sequence[str]) -> 
             named += [months for months, owner in found if owner is None]
         if named:
             is_bare = n == 1 and (named[0], side) not in found
-            unit = Unit(named[0], str(label) if n == 0 else text, is_bare)
+            unit = PeriodUnit(named[0], str(label) if n == 0 else text, is_bare)
             return unit if unit.months < 12 else None
     return None
 

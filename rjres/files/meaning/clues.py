@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Place = Literal["heading", "value", "segment", "title", "sheet", "file"]
+CluePlace = Literal["heading", "value", "segment", "title", "sheet", "file"]
 
-_PLACE_NAMES: dict[Place, str] = {
+_PLACE_NAMES: dict[CluePlace, str] = {
     "heading": "the heading",
     "value": "the rows marked",
     "segment": "the rows marked",
@@ -20,7 +20,7 @@ class Clue:
     """Clues are kept in order, the nearest to the amounts first."""
 
     text: str
-    place: Place
+    place: CluePlace
 
     def __str__(self) -> str:
         return f"{_PLACE_NAMES[self.place]} '{self.text[:80]}'"

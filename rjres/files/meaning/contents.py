@@ -8,13 +8,13 @@ from rjres.files.formats.amounts import are_percents
 from rjres.files.labels.vocabulary import says, vocabulary
 from rjres.files.meaning.clues import Clue
 from rjres.files.meaning.kinds import KIND_NAMES, STATUS, is_plain, kind_named, subject_of
-from rjres.files.meaning.measure import Finding, kind_of_clue, settle_measure
+from rjres.files.meaning.loss_ratios import LossRatios
+from rjres.files.meaning.measure import MeasureFinding, kind_of_clue, settle_measure
 from rjres.files.meaning.origin_basis import settle_origin_basis
 from rjres.files.meaning.premium import bulk_reserves_in, premium_among
-from rjres.files.meaning.ratios import Ratios
 from rjres.files.source import Basis, TriangleSource, listed
 from rjres.files.tables.captions import captions
-from rjres.files.tables.locate import Table
+from rjres.files.tables.locate import FoundTable
 from rjres.files.tables.long.search import LongTable
 from rjres.files.tables.titles import remarks
 from rjres.triangle.periods import PERIOD_NAMES
@@ -46,7 +46,7 @@ class Wording:
 class Contents:
     """What one segment's table is taken to hold."""
 
-    finding: Finding = field(default_factory=Finding)
+    finding: MeasureFinding = field(default_factory=MeasureFinding)
     origin_basis: OriginBasis = "accident"
     origin_evidence: str = "assumed"
     subject: frozenset[str] = frozenset()
@@ -58,7 +58,7 @@ class Contents:
     place: tuple[str, str, str] = ("", "", "")
     """The table, the column and the rows, to tell whether two readings are of the same cells."""
     is_claim_list: bool = False
-    unpriced: Ratios | None = None
+    unpriced: LossRatios | None = None
     """The loss ratios that the cells still are, for want of a premium."""
 
     def in_words(self, basis: Basis, origin_months: int) -> str:
@@ -71,7 +71,7 @@ class Contents:
 
 
 def wording_of(
-    table: Table, source: TriangleSource, file: str, columns: Sequence[int] = ()
+    table: FoundTable, source: TriangleSource, file: str, columns: Sequence[int] = ()
 ) -> Wording:
     """`columns` are a long table's origin, development and value columns."""
     found = captions(table, source)
@@ -118,7 +118,9 @@ def contents_of(
     clues[after_heading:after_heading] = own
     finding = settle_measure(clues, wording.remarks, raw, basis, source.measure)
     if wording.holds_estimates and not source.measure:
-        finding = Finding("other", next((clue for clue in clues if clue.place == "title"), None))
+        finding = MeasureFinding(
+            "other", next((clue for clue in clues if clue.place == "title"), None)
+        )
     origin_basis, evidence = settle_origin_basis(
         [*wording.origins[:1], *own, *wording.origins[1:]], source.origin_basis
     )

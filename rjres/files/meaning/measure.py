@@ -34,7 +34,7 @@ _INC = vocabulary("inc(?: ?(?:loss|losses|claims?))?$", "totinc$")
 
 
 @dataclass(frozen=True)
-class Finding:
+class MeasureFinding:
     """What the amounts are, and why."""
 
     kind: Kind = "paid"
@@ -64,19 +64,19 @@ def settle_measure(
     raw: RawTriangle,
     basis: Basis,
     stated: Measure | None,
-) -> Finding:
+) -> MeasureFinding:
     """The nearest clue that the amounts allow. With none, they are paid claims.
 
     `remarks` are the sheet's other texts, which can raise a doubt and decide nothing.
     """
     if stated:
-        return Finding(stated, is_stated=True)
+        return MeasureFinding(stated, is_stated=True)
     doubt = None
     for clue in clues:
         kind = kind_of_clue(clue)
         if kind is None and clue.place in ("title", "sheet") and _is_bare_reserve(clue):
             if basis == "cumulative" and apparent_basis([raw]) == "incremental":
-                return Finding("case_reserves", clue)
+                return MeasureFinding("case_reserves", clue)
             if basis == "incremental":
                 doubt = doubt or f"{clue} speaks of reserves"
         elif kind == "mixed":
@@ -85,17 +85,17 @@ def settle_measure(
             if not (basis == "cumulative" and says(clue.text, STUDY)):
                 doubt = doubt or f"{clue} speaks of {KIND_NAMES[kind]}"
         elif kind:
-            return Finding(kind, clue)
+            return MeasureFinding(kind, clue)
     doubt = doubt or _hint(clues, remarks, basis)
     if doubt is None and _often_fall(raw, basis):
         doubt = "their totals often fall, as those of reported claims do"
     if doubt is None:
-        return Finding()
+        return MeasureFinding()
     text = (
         f"The amounts are taken as paid claims, though {doubt}. Only paid claims give a "
         f"provision. Say what they are with {setting('measure')}."
     )
-    return Finding(doubt=Flagged(text, "measure"))
+    return MeasureFinding(doubt=Flagged(text, "measure"))
 
 
 def kind_of_clue(clue: Clue) -> Kind | None:

@@ -18,7 +18,7 @@ from rjres.triangle.rounding import accumulated, differenced, tidied
 
 
 @dataclass(frozen=True)
-class Levels:
+class ReportedAmounts:
     """Cumulative reported claims in the cells of the paid triangle; NaN where unknown."""
 
     reported: Floats
@@ -29,14 +29,14 @@ def paid_levels(paid: Triangle) -> Floats:
     return accumulated(np.where(paid.observed, paid.increments, np.nan))
 
 
-def lined_up(paid: Reading, other: Reading, purpose: Purpose) -> Levels:
+def lined_up(paid: Reading, other: Reading, purpose: Purpose) -> ReportedAmounts:
     """The companion's cells under the paid triangle's origins and ages."""
     own, triangle = paid.triangle, other.triangle
     try:
         _require_same_periods(own.calendar, triangle.calendar)
         rows = _rows(own, triangle)
         first = _first_column(own, triangle)
-        _require_same_valuation(own, triangle, int(rows[0]), is_listed=other.contents.is_claim_list)
+        _require_same_valuation(own, triangle, int(rows[0]))
         given = accumulated(np.where(triangle.observed, triangle.increments, np.nan))
         notes = _about_other_origins(paid, triangle, rows, given)
     except InputError as error:
@@ -60,12 +60,14 @@ def lined_up(paid: Reading, other: Reading, purpose: Purpose) -> Levels:
     return as_reported(levels[:, :width], own, purpose, notes)
 
 
-def as_reported(levels: Floats, paid: Triangle, purpose: Purpose, notes: tuple[str, ...]) -> Levels:
+def as_reported(
+    levels: Floats, paid: Triangle, purpose: Purpose, notes: tuple[str, ...]
+) -> ReportedAmounts:
     """`levels` are the companion's own amounts."""
     paid_to_date = paid_levels(paid)
     if purpose.are_balances:
         levels = tidied(levels + paid_to_date, np.append(levels, paid_to_date))
-    return Levels(np.where(paid.observed, levels, np.nan), notes)
+    return ReportedAmounts(np.where(paid.observed, levels, np.nan), notes)
 
 
 def reported_triangle(paid: Triangle, levels: Floats) -> Triangle:
@@ -139,9 +141,7 @@ def _start(other: Triangle, paid: Triangle, shift: int) -> int:
     return first + shift * paid.calendar.periods_per_origin if first else 0
 
 
-def _require_same_valuation(
-    paid: Triangle, other: Triangle, shift: int, *, is_listed: bool
-) -> None:
+def _require_same_valuation(paid: Triangle, other: Triangle, shift: int) -> None:
     own = int(cell_ends(paid)[paid.observed].max())
     later = shift * paid.calendar.origin_months + int(cell_ends(other)[other.observed].max()) - own
     if not later:

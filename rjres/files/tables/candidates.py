@@ -5,8 +5,8 @@ from itertools import compress, pairwise
 
 import numpy as np
 
+from rjres.files.labels.label_runs import as_run, label_kind
 from rjres.files.labels.layout_words import FITTED, LOSS_RATIOS, PROJECTED
-from rjres.files.labels.runs import as_run, kind_of
 from rjres.files.labels.template_codes import is_code
 from rjres.files.labels.vocabulary import says
 from rjres.files.tables.captions import holds_estimates
@@ -15,16 +15,18 @@ from rjres.files.tables.titles import is_text, template_block, titles
 from rjres.files.tables.wide.premiums import premium_heading
 from rjres.files.tables.wide.table import WideTable
 
-Table = LongTable | WideTable
+FoundTable = LongTable | WideTable
 
 _LONG_ENOUGH = 200
 """A long table with one origin in its first rows may still have others further down."""
 
 
-def shortlist(tables: Sequence[Table]) -> tuple[list[Table], list[tuple[Table, str]]]:
+def shortlist(
+    tables: Sequence[FoundTable],
+) -> tuple[list[FoundTable], list[tuple[FoundTable, str]]]:
     """The likeliest tables, and those passed over for them, each with the reason."""
     kept = [table for table in tables if _is_likely(table)]
-    passed: list[tuple[Table, str]] = []
+    passed: list[tuple[FoundTable, str]] = []
     wide = [table for table in kept if isinstance(table, WideTable)]
     triangles = [t for t in wide if _has_steps(t) and not t.grid.hidden and not _holds_factors(t)]
     has_template = any(map(template_block, wide))
@@ -43,7 +45,7 @@ def shortlist(tables: Sequence[Table]) -> tuple[list[Table], list[tuple[Table, s
     return kept, passed
 
 
-def is_possible(table: Table) -> bool:
+def is_possible(table: FoundTable) -> bool:
     """A full block under headings that are no ages is some other table."""
     if isinstance(table, LongTable):
         return True
@@ -56,12 +58,12 @@ def is_possible(table: Table) -> bool:
 
 def is_summary(table: LongTable) -> bool:
     """Whether it has one row an origin, as a table of results has."""
-    labels = [cell for cell in table.sample(table.origins[0]) if kind_of(cell)]
+    labels = [cell for cell in table.sample(table.origins[0]) if label_kind(cell)]
     run = as_run(labels, range(len(labels)))
     return run is not None and run.is_exact
 
 
-def _is_likely(table: Table) -> bool:
+def _is_likely(table: FoundTable) -> bool:
     """Whether it is labelled on both sides, or has the steps of a triangle."""
     if isinstance(table, LongTable):
         labels = {cell for cell in table.sample(table.origins[0]) if cell != ""}
@@ -95,7 +97,7 @@ def _ends_at_diagonal(table: WideTable) -> bool:
     return bool((rows + columns < len(table.rows)).all())
 
 
-def _holds_factors(table: Table) -> bool:
+def _holds_factors(table: FoundTable) -> bool:
     """Loss ratios may end near 1 too, but they have a title or premiums to show what they are."""
     if isinstance(table, LongTable):
         return False
@@ -110,7 +112,7 @@ def _holds_factors(table: Table) -> bool:
     return not any(says(title, LOSS_RATIOS) for title in titles(table))
 
 
-def _holds_estimates(table: Table) -> bool:
+def _holds_estimates(table: FoundTable) -> bool:
     if isinstance(table, LongTable):
         return False
     run = as_run(table.side_labels, table.rows)
@@ -119,7 +121,7 @@ def _holds_estimates(table: Table) -> bool:
     return holds_estimates(table, transposed=transposed)
 
 
-def _holds_results(table: Table, triangles: Sequence[WideTable]) -> bool:
+def _holds_results(table: FoundTable, triangles: Sequence[WideTable]) -> bool:
     """A summary by origin, a forecast, or a square completed from another of the tables."""
     if isinstance(table, LongTable):
         return is_summary(table)
@@ -144,7 +146,7 @@ def _holds_results(table: Table, triangles: Sequence[WideTable]) -> bool:
 def _has_worded_columns(table: WideTable) -> bool:
     """Headings such as "Paid", "Ultimate" and "Reserve", among which is no age."""
     above = [table.grid.at(table.rows[0] - 1, column) for column in table.columns]
-    worded = [cell for cell in above if is_text(cell) and not kind_of(cell)]
+    worded = [cell for cell in above if is_text(cell) and not label_kind(cell)]
     is_worded = table.header_row is None and 2 * len(worded) > len(above)
     return is_worded and len(set((np.abs(table.rough_values) > 0).sum(axis=1).tolist())) < 4
 
@@ -168,6 +170,6 @@ def _completes(square: WideTable, triangle: WideTable) -> bool:
     return bool(not given.all() and np.allclose(values[given], known[given], rtol=1e-3))
 
 
-def _is_vague(table: Table) -> bool:
+def _is_vague(table: FoundTable) -> bool:
     """A workbook of published templates has many blocks of amounts, with no periods for labels."""
     return table.is_guess if isinstance(table, LongTable) else not _is_labelled(table)

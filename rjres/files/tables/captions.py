@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.files.formats.grid import text_of
-from rjres.files.labels.elapsed import elapsed
+from rjres.files.labels.label_runs import as_run
 from rjres.files.labels.layout_words import (
     BALANCE_SHEET,
     BEST_ESTIMATES,
@@ -17,8 +17,8 @@ from rjres.files.labels.layout_words import (
     RESERVES,
     ULTIMATES,
 )
-from rjres.files.labels.runs import as_run
 from rjres.files.labels.vocabulary import ORIGIN, PAID, PREMIUM, says
+from rjres.files.labels.worded_ages import worded_age
 from rjres.files.source import TriangleSource
 from rjres.files.tables.long.search import LongTable
 from rjres.files.tables.titles import is_text, template_basis, titles
@@ -137,7 +137,7 @@ def _names_origins(text: str) -> bool:
 
 def _first_age(table: WideTable, *, transposed: bool) -> int | None:
     """Where the ages are "One year later" and so on, the number of the first."""
-    ages = [elapsed(cell) for cell in (table.side_labels if transposed else table.top_labels)]
+    ages = [worded_age(cell) for cell in (table.side_labels if transposed else table.top_labels)]
     return min(age.number for age in ages if age) if ages and all(ages) else None
 
 

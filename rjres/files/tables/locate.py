@@ -8,11 +8,11 @@ from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
 from rjres.files.labels.first_age import with_first_age_named
-from rjres.files.labels.runs import kind_of, run_across, run_down
+from rjres.files.labels.label_runs import label_kind, run_across, run_down
 from rjres.files.labels.split_periods import with_periods_joined
 from rjres.files.labels.vocabulary import ORIGIN, find_name, says
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.candidates import Table, is_possible, is_summary, shortlist
+from rjres.files.tables.candidates import FoundTable, is_possible, is_summary, shortlist
 from rjres.files.tables.long.search import LongTable, find_long_tables
 from rjres.files.tables.titles import titles
 from rjres.files.tables.wide.in_range import wide_tables_in
@@ -21,7 +21,7 @@ from rjres.files.tables.wide.search import find_wide_tables
 from rjres.files.tables.wide.stacks import stack_choices
 from rjres.files.tables.wide.table import WideTable
 
-__all__ = ["Table", "describe", "locate", "titles"]
+__all__ = ["FoundTable", "describe", "locate"]
 
 _HEADER_ROWS = 5
 """Room for titles and comments between the upper row of a header and its ages."""
@@ -31,10 +31,12 @@ _TITLE_SHOWN = 70
 """Characters, so that a title and its range fit a line."""
 
 
-def locate(grids: Sequence[Grid], source: TriangleSource) -> tuple[list[Table], tuple[str, ...]]:
+def locate(
+    grids: Sequence[Grid], source: TriangleSource
+) -> tuple[list[FoundTable], tuple[str, ...]]:
     """One table or, for `where` and `split_by`, the wide tables stacked under one header."""
     tables = [table for grid in grids for table in _tables_on(grid, source)]
-    long_tables: list[Table] = [table for table in tables if isinstance(table, LongTable)]
+    long_tables: list[FoundTable] = [table for table in tables if isinstance(table, LongTable)]
     if source.origin or source.development or source.value:
         tables = _with_named_columns(long_tables, tables, source)
     elif source.where or source.split_by:
@@ -53,7 +55,7 @@ def locate(grids: Sequence[Grid], source: TriangleSource) -> tuple[list[Table], 
     return best, tuple(f"The table at {describe(t)} is passed over: {why}." for t, why in passed)
 
 
-def _diagonals(grids: Sequence[Grid], source: TriangleSource) -> list[Table]:
+def _diagonals(grids: Sequence[Grid], source: TriangleSource) -> list[FoundTable]:
     """A single diagonal counts as a summary until a workbook proves to hold nothing else."""
     return [
         table
@@ -63,13 +65,13 @@ def _diagonals(grids: Sequence[Grid], source: TriangleSource) -> list[Table]:
     ]
 
 
-def describe(table: Table) -> str:
+def describe(table: FoundTable) -> str:
     """`sheet 'Paid', B4:L14`."""
     sheet = table.grid.sheet
     return str(table.area) if sheet is None else f"sheet '{sheet}', {table.area}"
 
 
-def _are_one_stack(tables: Sequence[Table]) -> bool:
+def _are_one_stack(tables: Sequence[FoundTable]) -> bool:
     """Whether they all stand under one header."""
     headers = {
         (id(table.grid), table.header_row, table.columns[0])
@@ -80,7 +82,7 @@ def _are_one_stack(tables: Sequence[Table]) -> bool:
     return len(headers) == 1
 
 
-def _tables_on(grid: Grid, source: TriangleSource) -> list[Table]:
+def _tables_on(grid: Grid, source: TriangleSource) -> list[FoundTable]:
     limits = Area.parse(source.range) if source.range else None
     long_tables: list[LongTable] = []
     if source.input_layout not in ("wide", "transposed"):
@@ -103,7 +105,7 @@ def _heads_wide_table(table: LongTable) -> bool:
     grid, area = table.grid, table.area
     for row in range(area.top + 1, area.top + 1 + _HEADER_ROWS):
         is_remark = np.count_nonzero(grid.codes[row : row + 1]) == 1
-        if kind_of(grid.at(row, area.left + table.origins[0])) and not is_remark:
+        if label_kind(grid.at(row, area.left + table.origins[0])) and not is_remark:
             break
         runs = (run_across(grid, row, column) for column in range(area.left, area.right + 1))
         if any(run and run.is_exact and len(run.lines) > 2 for run in runs):
@@ -112,8 +114,8 @@ def _heads_wide_table(table: LongTable) -> bool:
 
 
 def _with_named_columns(
-    long_tables: list[Table], tables: list[Table], source: TriangleSource
-) -> list[Table]:
+    long_tables: list[FoundTable], tables: list[FoundTable], source: TriangleSource
+) -> list[FoundTable]:
     if tables and not long_tables:
         key = next(key for key in ("value", "origin", "development") if getattr(source, key))
         raise InputError(
@@ -158,7 +160,7 @@ def _is_one_column(grid: Grid) -> bool:
     return len(used) == 2 and any(run and run.is_dated for run in runs)
 
 
-def _fault(table: Table, source: TriangleSource) -> str | None:
+def _fault(table: FoundTable, source: TriangleSource) -> str | None:
     """Why a table would be refused if it were the only one."""
     try:
         if isinstance(table, WideTable):
@@ -170,10 +172,10 @@ def _fault(table: Table, source: TriangleSource) -> str | None:
 
 
 def _several_found(
-    tables: Sequence[Table], found: Sequence[Table], source: TriangleSource
+    tables: Sequence[FoundTable], found: Sequence[FoundTable], source: TriangleSource
 ) -> ChoiceError:
     lines, choices = [], []
-    rivals: dict[str, list[Table]] = {}
+    rivals: dict[str, list[FoundTable]] = {}
     for table in tables:
         names = titles(table)[::-1]
         keys = {"range": str(table.area)}

@@ -8,8 +8,8 @@ import numpy as np
 
 from rjres.files.formats.amounts import is_amount, is_blank, is_percent
 from rjres.files.formats.grid import Cell, Grid, text_of
+from rjres.files.labels.label_runs import as_run, label_kind
 from rjres.files.labels.layout_words import BEST_ESTIMATES, BOTH_BASES
-from rjres.files.labels.runs import as_run, kind_of
 from rjres.files.labels.template_codes import block_name, is_code
 from rjres.files.labels.vocabulary import PREMIUM, TOTAL, says
 from rjres.files.limits import SEARCHED_CELLS
@@ -147,7 +147,7 @@ def _lines_above(table: LongTable | WideTable, top: int, span: range) -> Iterato
 
 
 def _is_row_label(cell: Cell) -> bool:
-    return kind_of(cell) is not None or says(cell, TOTAL)
+    return label_kind(cell) is not None or says(cell, TOTAL)
 
 
 def _line(table: LongTable | WideTable, row: int, span: range) -> str:

@@ -25,7 +25,7 @@ from rjres.results.classical import (
 )
 from rjres.triangle import SegmentData
 
-Record = TypeVar("Record", bound=Benchmark)
+_Figures = TypeVar("_Figures", bound=Benchmark)
 
 
 def classical_methods(
@@ -57,7 +57,7 @@ def classical_methods(
     )
 
 
-def _or_reason(kind: type[Record], method: Callable[[], Record]) -> Record:
+def _or_reason(kind: type[_Figures], method: Callable[[], _Figures]) -> _Figures:
     try:
         return method()
     except NotApplicableError as error:

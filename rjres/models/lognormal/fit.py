@@ -15,14 +15,14 @@ from rjres.models.common.reporting import LEAST_FALLING, no_falling_slope
 from rjres.models.lognormal import MODEL, ColumnPrior, CurvePrior, LognormalOptions
 from rjres.models.lognormal.description import describe
 from rjres.models.lognormal.posterior import (
+    NormalPriors,
     Posterior,
-    Priors,
     aic,
     empirical_bayes,
     maximum_likelihood,
 )
-from rjres.models.lognormal.predictive import Predictive, Simulator, clock
-from rjres.models.lognormal.ratios import Ratios, log_ratios
+from rjres.models.lognormal.predictive import IndependentDraws, Predictive, clock
+from rjres.models.lognormal.ratios import LogRatios, log_ratios
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
 from rjres.text import listing, named
@@ -72,7 +72,7 @@ class LognormalFit:
     asked: str
     """The value of `tail.curve`."""
     options: LognormalOptions
-    priors: Priors
+    priors: NormalPriors
     predictives: dict[str, Predictive]
     warnings: tuple[str, ...]
     dispersion: None = None
@@ -86,7 +86,7 @@ class LognormalFit:
             and self._reports(predictive)
         ):
             raise no_falling_slope()
-        simulator = Simulator(predictive, request.stream.generator())
+        simulator = IndependentDraws(predictive, request.stream.generator())
         run = run_chain(simulator, predictive.triangle, predictive.extra_periods, request)
         rows, columns = run.thinned["row"], run.thinned["column"]
         names = () if self.options.k == "individual" else ("k", "alpha", "beta")
@@ -136,7 +136,7 @@ class LognormalFit:
         return float(logsumexp(evidence[predictive.choice > 0] if fixed else evidence))
 
 
-def _indices(ratios: Ratios, options: LognormalOptions) -> Ints:
+def _indices(ratios: LogRatios, options: LognormalOptions) -> Ints:
     """The truncation indices that leave two columns with data on the decay."""
     seen = np.flatnonzero(ratios.seen)
     if options.k == "individual":
@@ -160,7 +160,9 @@ def _indices(ratios: Ratios, options: LognormalOptions) -> Ints:
     return np.arange(1, seen[-2] + 1)
 
 
-def _choice(ratios: Ratios, times: Floats, found: Posterior, options: LognormalOptions) -> Floats:
+def _choice(
+    ratios: LogRatios, times: Floats, found: Posterior, options: LognormalOptions
+) -> Floats:
     match options.k:
         case "average" | "individual":
             return softmax(found.log_evidence)
@@ -173,7 +175,7 @@ def _choice(ratios: Ratios, times: Floats, found: Posterior, options: LognormalO
     return (found.ks == k).astype(float)
 
 
-def _priors(triangle: Triangle, ratios: Ratios, options: LognormalOptions) -> Priors:
+def _priors(triangle: Triangle, ratios: LogRatios, options: LognormalOptions) -> NormalPriors:
     given, labels = options.columns.means, triangle.developments
     if unknown := [label for label in given if label not in labels[1:]]:
         raise NotApplicableError(
@@ -188,7 +190,7 @@ def _priors(triangle: Triangle, ratios: Ratios, options: LognormalOptions) -> Pr
     scatter = np.sqrt(ratios.squares / np.maximum(ratios.counts, 1))[ratios.variance_of]
     guessed = ~ratios.seen & ~np.isin(labels, list(given))
     curve = options.alpha, options.beta
-    return Priors(
+    return NormalPriors(
         means=means,
         sds=np.where(guessed, np.minimum(sds, scatter), sds),
         curve_means=np.array([prior.mean for prior in curve]),

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from rjres.arrays import Floats, Ints
-from rjres.models.lognormal.ratios import Ratios
+from rjres.models.lognormal.ratios import LogRatios
 
 _FLAT = 1e7
 """A prior sd whose precision is lost to rounding beside that of any data."""
@@ -19,7 +19,7 @@ _MOST_STEPS = 5000
 
 
 @dataclass(frozen=True)
-class Priors:
+class NormalPriors:
     """The normal priors of each free θ_j, and of α and β."""
 
     means: Floats
@@ -55,14 +55,14 @@ class Posterior:
         return log_ndtr(self.curve[:, 1] / np.sqrt(self.covariance[:, 1, 1]))
 
 
-def empirical_bayes(ratios: Ratios, clock: Floats, ks: Ints, priors: Priors) -> Posterior:
+def empirical_bayes(ratios: LogRatios, clock: Floats, ks: Ints, priors: NormalPriors) -> Posterior:
     """The paper's section 3.1: σ maximises the marginal likelihood."""
     return _maximise(ratios, clock, ks, priors, marginal=True)
 
 
-def maximum_likelihood(ratios: Ratios, clock: Floats, ks: Ints) -> Posterior:
+def maximum_likelihood(ratios: LogRatios, clock: Floats, ks: Ints) -> Posterior:
     """The paper's section 6.1: the h-likelihood with no prior knowledge."""
-    flat = Priors(ratios.means, np.full(len(clock), _FLAT), np.zeros(2), np.full(2, _FLAT))
+    flat = NormalPriors(ratios.means, np.full(len(clock), _FLAT), np.zeros(2), np.full(2, _FLAT))
     return _maximise(ratios, clock, ks, flat, marginal=False)
 
 
@@ -71,7 +71,9 @@ def aic(fitted: Posterior) -> Floats:
     return -2 * fitted.log_likelihood + 2 * (fitted.ks + 2) + 2 * fitted.means.shape[1]
 
 
-def _maximise(ratios: Ratios, clock: Floats, ks: Ints, priors: Priors, marginal: bool) -> Posterior:
+def _maximise(
+    ratios: LogRatios, clock: Floats, ks: Ints, priors: NormalPriors, marginal: bool
+) -> Posterior:
     """Expectation-maximisation for σ, from two starts.
 
     The likelihood can have two peaks: a column with little scatter either pins the decay, or is
@@ -98,7 +100,7 @@ def _maximise(ratios: Ratios, clock: Floats, ks: Ints, priors: Priors, marginal:
 
 
 def _given_variances(
-    ratios: Ratios, clock: Floats, ks: Ints, priors: Priors, variances: Floats
+    ratios: LogRatios, clock: Floats, ks: Ints, priors: NormalPriors, variances: Floats
 ) -> Posterior:
     weights, free = ratios.counts / variances, np.arange(len(clock)) < ks[:, None]
     own_spreads = 1 / (weights + priors.sds**-2)

@@ -11,7 +11,7 @@ from rjres.arrays import Draws, Floats, Ints
 from rjres.mcmc.jit import kernel
 from rjres.models.curve_forms import CURVES, NAMES
 from rjres.models.lognormal.posterior import Posterior
-from rjres.models.lognormal.ratios import Ratios
+from rjres.models.lognormal.ratios import LogRatios
 from rjres.triangle import Triangle
 
 
@@ -26,7 +26,7 @@ class Predictive:
     """One decay's posterior, with what is needed to project it."""
 
     triangle: Triangle
-    ratios: Ratios
+    ratios: LogRatios
     curve: str
     extra_periods: int
     posterior: Posterior
@@ -85,7 +85,7 @@ class Predictive:
             return (np.expm1(growth[:, -1:] - known) - np.expm1(today - known)) @ self.ratios.latest
 
 
-class Simulator:
+class IndependentDraws:
     """Independent draws of the parameters, and of the cells given them."""
 
     def __init__(self, predictive: Predictive, rng: Generator) -> None:

@@ -14,7 +14,7 @@ from rjres.triangle import Triangle
 
 
 @dataclass(frozen=True)
-class Ratios:
+class LogRatios:
     """By column. The first has no ratio: it says nothing about the future."""
 
     counts: Floats
@@ -34,7 +34,7 @@ class Ratios:
         return self.counts > 0
 
 
-def log_ratios(triangle: Triangle) -> Ratios:
+def log_ratios(triangle: Triangle) -> LogRatios:
     """Raises NotApplicableError for increments that have no logarithm."""
     require_amounts(triangle)
     amounts, warnings = _completed(triangle)
@@ -74,7 +74,7 @@ def log_ratios(triangle: Triangle) -> Ratios:
             "their variance is shared with a neighbouring period."
         )
         warnings.append(as_note(text, "shared_variance"))
-    return Ratios(counts, means, squares, variance_of, empty, cumulative[:, -1], tuple(warnings))
+    return LogRatios(counts, means, squares, variance_of, empty, cumulative[:, -1], tuple(warnings))
 
 
 def _completed(triangle: Triangle) -> tuple[Floats, list[str]]:

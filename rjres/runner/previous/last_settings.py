@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rjres.adjustments.places import column_of, row_of
 from rjres.adjustments.preparation import whole_periods
 from rjres.adjustments.settings import CloseTerms, Inflation, LargeLoss, Selection
+from rjres.adjustments.spec_labels import column_of, row_of
 from rjres.arrays import Floats
 from rjres.fitting.task import ModelRun
 from rjres.models.classical.earned import shares_of

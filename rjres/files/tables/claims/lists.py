@@ -13,11 +13,11 @@ from rjres.files.assembly.assemble import wanted_months
 from rjres.files.formats.amounts import is_amount
 from rjres.files.formats.grid import quoted
 from rjres.files.labels.axis import Axis, any_period, is_day_first, read_axis
-from rjres.files.labels.timeline import Records, Timeline, are_periods
+from rjres.files.labels.timeline import LabelledCells, Timeline, are_periods
 from rjres.files.labels.vocabulary import spaced
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.long.columns import Entries
+from rjres.files.tables.long.entries import Entries
 from rjres.files.tables.long.search import LongTable
 from rjres.triangle import Calendar
 from rjres.triangle.diagonals import span_of
@@ -101,7 +101,7 @@ def _has_claims(entries: Entries, source: TriangleSource) -> bool:
     return len(np.unique(entries.codes(column))) > len(records.origin_axis.cells)
 
 
-def _has_daily_dates(records: Records, source: TriangleSource) -> bool:
+def _has_daily_dates(records: LabelledCells, source: TriangleSource) -> bool:
     axes = records.origin_axis.cells, records.development_axis.cells
     if not all(any_period(cells[0]) for cells in axes):
         return False
@@ -116,7 +116,7 @@ def _has_daily_dates(records: Records, source: TriangleSource) -> bool:
 
 
 def group_claims(
-    records: Records, source: TriangleSource, valuation_date: date | None
+    records: LabelledCells, source: TriangleSource, valuation_date: date | None
 ) -> tuple[Timeline, int, ClaimDates]:
     """The cells, the latest diagonal (which may have no payment) and the dates.
 
@@ -212,7 +212,7 @@ def _about_last_month(
     )
 
 
-def _require_in_order(records: Records, losses: list[Period], payments: list[Period]) -> None:
+def _require_in_order(records: LabelledCells, losses: list[Period], payments: list[Period]) -> None:
     def days(periods: list[Period], index: Ints, *, last: bool) -> Ints:
         edges = (p.day or (day_before(p.end) if last else first_day(p.start)) for p in periods)
         return np.array([edge.toordinal() for edge in edges])[index]

@@ -12,7 +12,7 @@ from rjres.files.limits import require_triangle_size
 from rjres.files.meaning.seasonality import seasonal_share
 from rjres.files.purpose import Purpose
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.claims.amounts import Histories, histories_of, movements
+from rjres.files.tables.claims.histories import Histories, histories_of, movements
 from rjres.files.tables.claims.lists import claim_column
 from rjres.files.tables.long.placed import PlacedTable
 from rjres.triangle.periods import PERIOD_NAMES, day_before, month_of

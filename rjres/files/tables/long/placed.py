@@ -7,12 +7,12 @@ from functools import cached_property
 from rjres.arrays import Ints
 from rjres.files.formats.grid import Cell
 from rjres.files.labels.axis import any_period
-from rjres.files.labels.timeline import Timeline, lay_out
+from rjres.files.labels.timeline import Timeline, timeline_of
 from rjres.files.source import TriangleSource
 from rjres.files.tables.claims.lists import ClaimDates, group_claims, is_claim_list
-from rjres.files.tables.long.columns import Entries, distinct_cells, read_entries
+from rjres.files.tables.long.entries import Entries, distinct_cells, read_entries
 from rjres.files.tables.long.search import LongTable
-from rjres.files.tables.selection import selection
+from rjres.files.tables.where_and_split import kept_by_where
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,13 @@ def place_table(
     def column(name: str) -> tuple[list[Cell], Ints]:
         return distinct_cells(table, table.codes(table.column(name)))
 
-    wanted = None if whole else selection(column, len(table.codes(0)), source)
+    wanted = None if whole else kept_by_where(column, len(table.codes(0)), source)
     entries = read_entries(table, source, wanted)
     is_claims = is_claim_list(entries, source)
     if is_claims and any_period(entries.records.development_axis.cells[0]):
         timeline, latest, dates = group_claims(entries.records, source, valuation_date)
         return PlacedTable(entries, timeline, latest, is_claims, dates)
-    timeline = lay_out(entries.records, source, valuation_date)
+    timeline = timeline_of(entries.records, source, valuation_date)
     diagonals = timeline.rows * timeline.calendar.periods_per_origin + timeline.columns
     latest = int(diagonals[timeline.kept & entries.records.nonzero].max(initial=0))
     return PlacedTable(entries, timeline, latest, is_claims)

@@ -11,11 +11,11 @@ from rjres.files.labels.timeline import Timeline
 from rjres.files.limits import MAX_SEGMENT_CELLS
 from rjres.files.purpose import Purpose
 from rjres.files.source import Basis, TriangleSource, setting
-from rjres.files.tables.claims.amounts import claim_basis
+from rjres.files.tables.claims.histories import claim_basis
 from rjres.files.tables.claims.triangles import claim_histories, from_payments, from_totals
 from rjres.files.tables.long.placed import PlacedTable
 from rjres.files.tables.long.repeats import require_one_kind, require_one_row_a_cell
-from rjres.files.tables.selection import segments, selection
+from rjres.files.tables.where_and_split import kept_by_where, segments
 from rjres.text import listing
 from rjres.triangle.rounding import tidied
 
@@ -34,7 +34,7 @@ class LongTriangles:
 def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> LongTriangles:
     """The raw triangle of each segment that `where` and `split_by` pick out."""
     entries, timeline = placed.entries, placed.timeline
-    selected = selection(placed.column, len(entries.rows), source)
+    selected = kept_by_where(placed.column, len(entries.rows), source)
     groups = segments(placed.column, selected, source.split_by, entries.records.place)
     if len(groups) * len(timeline.origins) * len(timeline.developments) > MAX_SEGMENT_CELLS:
         raise InputError(

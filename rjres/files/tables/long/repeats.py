@@ -14,7 +14,7 @@ from rjres.files.meaning.clues import Clue
 from rjres.files.meaning.kinds import STATUS, kind_named
 from rjres.files.meaning.measure import kind_of_clue
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.long.columns import Entries, distinct_cells
+from rjres.files.tables.long.entries import Entries, distinct_cells
 from rjres.text import listing
 
 # A column of transaction types has a handful of values; one with more lists something else.

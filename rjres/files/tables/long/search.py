@@ -10,7 +10,7 @@ from rjres.files.ambiguity import column_choice
 from rjres.files.formats.amounts import is_amount, is_blank
 from rjres.files.formats.grid import Area, Cell, Grid, column_letters, text_of
 from rjres.files.labels.axis import any_period
-from rjres.files.labels.runs import as_run, kind_of, run_across
+from rjres.files.labels.label_runs import as_run, label_kind, run_across
 from rjres.files.labels.vocabulary import (
     DEVELOPMENT,
     ORIGIN,
@@ -20,7 +20,7 @@ from rjres.files.labels.vocabulary import (
     says,
 )
 from rjres.files.source import TriangleSource
-from rjres.files.tables.long.split_periods import with_periods_joined
+from rjres.files.tables.long.split_periods import with_period_columns_joined
 
 # These bound the time that a search takes on a sheet with no table, and are far more than any
 # preamble, any sample needed to tell labels from amounts, or any extract's width.
@@ -147,7 +147,7 @@ def _tables_at(
         return
     years: dict[int, int] = {}
     if top < first_row:
-        grid, years = with_periods_joined(grid, first_row, left, headings, source)
+        grid, years = with_period_columns_joined(grid, first_row, left, headings, source)
     samples = [_sample(grid, first_row, column) for column in range(left, right + 1)]
     usable = [column for column, cells in enumerate(samples) if _are_labels(cells)]
     developments = _named(headings, source.development) or [
@@ -194,12 +194,12 @@ def _has_first_record(grid: Grid, row: int, left: int, right: int) -> bool:
     """A header is followed by amounts. A title is followed by the header."""
     rows = np.flatnonzero(grid.codes[row : row + 5, left : right + 1].any(axis=1))[:1] + row
     cells = [grid.at(int(first), column) for first in rows for column in range(left, right + 1)]
-    return any(is_amount(cell) or kind_of(cell) for cell in cells)
+    return any(is_amount(cell) or label_kind(cell) for cell in cells)
 
 
 def _has_many_rows_an_origin(table: LongTable) -> bool:
     """Otherwise it is a summary by origin, unless the origins are the dates of claims."""
-    labels = [cell for cell in table.sample(table.origins[0]) if kind_of(cell)]
+    labels = [cell for cell in table.sample(table.origins[0]) if label_kind(cell)]
     periods = [
         any_period(table.sample(columns[0])[0]) for columns in (table.origins, table.developments)
     ]
@@ -219,7 +219,7 @@ def _sample(grid: Grid, first_row: int, column: int) -> list[Cell]:
 
 
 def _are_labels(cells: Sequence[Cell]) -> bool:
-    return sum(kind_of(cell) is not None for cell in cells) >= 0.6 * len(cells)
+    return sum(label_kind(cell) is not None for cell in cells) >= 0.6 * len(cells)
 
 
 def _plausible_pairs(
@@ -232,7 +232,7 @@ def _plausible_pairs(
         (o, d): [
             cells
             for row in rows
-            if all(map(kind_of, cells := (grid.at(row, left + o), grid.at(row, left + d))))
+            if all(map(label_kind, cells := (grid.at(row, left + o), grid.at(row, left + d))))
         ]
         for o, d in pairs
     }

@@ -18,7 +18,7 @@ _PART = re.compile(r"([qthsm])?\D{0,8}0?(\d{1,2})\D{0,3}", re.IGNORECASE)
 _LETTERS = {"q": 3, "t": 3, "h": 6, "s": 6, "m": 1}
 
 
-def with_periods_joined(
+def with_period_columns_joined(
     grid: Grid, first_row: int, left: int, headings: Sequence[str], source: TriangleSource
 ) -> tuple[Grid, dict[int, int]]:
     """The grid with each part's column relabelled as 2019Q3, and each such year's column of parts.

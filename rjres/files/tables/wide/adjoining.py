@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.formats.grid import UNCALCULATED, Cell, column_letters, quoted, text_of
-from rjres.files.labels.elapsed import elapsed
+from rjres.files.labels.label_runs import WORDED_AGE_KIND, as_run, label_kind
 from rjres.files.labels.layout_words import RESERVES
-from rjres.files.labels.runs import ELAPSED_KIND, as_run, kind_of
 from rjres.files.labels.template_codes import is_code, is_prior_code
 from rjres.files.labels.vocabulary import TOTAL, says
+from rjres.files.labels.worded_ages import worded_age
 from rjres.files.source import setting
 from rjres.files.tables.wide.table import WideTable, is_prior, names_no_period
 from rjres.text import listing
@@ -136,7 +136,7 @@ def _after(lines: _Lines) -> Iterator[int]:
 
 
 def _is_like_own(lines: _Lines, label: Cell) -> bool:
-    return lines.is_labelled and kind_of(label) == kind_of(lines.label_at(lines.own[0]))
+    return lines.is_labelled and label_kind(label) == label_kind(lines.label_at(lines.own[0]))
 
 
 def _is_another_table(lines: _Lines, line: int) -> bool:
@@ -157,10 +157,10 @@ def _is_lost_inside(lines: _Lines, line: int) -> bool:
     label = lines.label_at(line)
     if names_no_period(label) or 2 * len(lines.amounts(line)) < len(lines.amounts(lines.own[0])):
         return False
-    if kind_of(lines.label_at(lines.own[0])) == ELAPSED_KIND and line < lines.own[0]:
+    if label_kind(lines.label_at(lines.own[0])) == WORDED_AGE_KIND and line < lines.own[0]:
         # Reserves and premiums come first. Only the line next to the ages could be one of them.
         is_reserve = says(label, RESERVES) or says(lines.label_at(line - 1), RESERVES)
-        age = elapsed(lines.label_at(lines.own[0]))
+        age = worded_age(lines.label_at(lines.own[0]))
         return line == lines.own[0] - 1 and not is_reserve and age is not None and age.number > 0
     is_extra_column = line < lines.own[0] and lines.name(line).startswith("column")
     # The only amount of the newest origin must be in the first development period.
@@ -179,7 +179,7 @@ def _is_lost_inside(lines: _Lines, line: int) -> bool:
 
 def _is_lost_after(lines: _Lines, line: int) -> bool:
     label, last = lines.label_at(line), lines.own[-1]
-    if names_no_period(label) or (is_code(label) and not kind_of(label)):
+    if names_no_period(label) or (is_code(label) and not label_kind(label)):
         return False
     if label == "" and any(says(lines.at(line, other), TOTAL) for other in lines.crossing):
         return False  # a total may have its word beside it

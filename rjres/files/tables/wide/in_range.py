@@ -6,7 +6,7 @@ import numpy as np
 
 from rjres.files.formats.amounts import is_blank
 from rjres.files.formats.grid import Area, Cell, Grid
-from rjres.files.labels.runs import as_run
+from rjres.files.labels.label_runs import as_run
 from rjres.files.labels.template_codes import is_code
 from rjres.files.source import setting
 from rjres.files.tables.titles import is_text

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rjres.files.labels.runs import ELAPSED_KIND, as_run, kind_of, run_across, run_down
+from rjres.files.labels.label_runs import WORDED_AGE_KIND, as_run, label_kind, run_across, run_down
 from rjres.files.tables.wide.table import WideTable, names_no_period
 
 MOST_LINES_BETWEEN = 14
@@ -26,15 +26,15 @@ def with_neighbours(table: WideTable) -> Iterator[WideTable]:
 def _below(table: WideTable) -> WideTable | None:
     grid, side, last = table.grid, table.label_column, table.rows[-1]
     assert side is not None
-    kind = kind_of(table.side_labels[0])
+    kind = label_kind(table.side_labels[0])
     for row in range(last + 1, last + 2 + MOST_LINES_BETWEEN):
-        if kind_of(grid.at(row, side)) == kind and (run := run_down(grid, row, side)):
+        if label_kind(grid.at(row, side)) == kind and (run := run_down(grid, row, side)):
             block = replace(table, rows=run.lines, shares_header=True)
             follows_on = row <= last + 2 and not grid.codes[last + 1 : row].any()
             # What stands directly over the block may be a header that was not understood.
             is_headed = sum(grid.at(row - 1, column) != "" for column in table.columns) > 1
             is_total = names_no_period(grid.at(row - 1, side))
-            is_own = row > last + 1 and is_headed and not is_total and kind != ELAPSED_KIND
+            is_own = row > last + 1 and is_headed and not is_total and kind != WORDED_AGE_KIND
             return block if follows_on or (_has_steps(block) and not is_own) else None
         if _is_header(table, row):
             break
@@ -67,7 +67,7 @@ def _has_labels(table: WideTable, column: int) -> bool:
     """A block with its own origins is found by itself. Row codes alone are not enough for that."""
     cells = [cell for row in table.rows if (cell := table.grid.at(row, column)) != ""]
     run = as_run(cells, range(len(cells)))
-    is_like = run is not None and kind_of(cells[0]) == kind_of(table.side_labels[0])
+    is_like = run is not None and label_kind(cells[0]) == label_kind(table.side_labels[0])
     return run is not None and len(cells) > 2 and (is_like or run.is_dated)
 
 

@@ -9,9 +9,9 @@ from rjres.arrays import Floats
 from rjres.files.formats.amounts import is_amount
 from rjres.files.formats.grid import Cell, text_of
 from rjres.files.labels.axis import Axis, counts_back, is_day_first, periods_of
-from rjres.files.labels.elapsed import elapsed
-from rjres.files.labels.runs import Run, as_run
+from rjres.files.labels.label_runs import LabelRun, as_run
 from rjres.files.labels.vocabulary import DEVELOPMENT, ORIGIN, says
+from rjres.files.labels.worded_ages import worded_age
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.wide.table import WideTable, once_a_table
 
@@ -120,7 +120,7 @@ def _by_labels(sides: Sides, source: TriangleSource) -> bool | None:
     if across and across.is_dated:
         return True
     for axis, is_across in ((sides.down, False), (sides.across, True)):
-        if axis and (counts_back(axis.cells) or all(map(elapsed, axis.cells))):
+        if axis and (counts_back(axis.cells) or all(map(worded_age, axis.cells))):
             return is_across == counts_back(axis.cells)
     if (down is not None and down.step != 1) != (across is not None and across.step != 1):
         return down is not None and down.step != 1
@@ -129,7 +129,7 @@ def _by_labels(sides: Sides, source: TriangleSource) -> bool | None:
     return None if rows == columns else columns > rows
 
 
-def _run(axis: Axis | None) -> Run | None:
+def _run(axis: Axis | None) -> LabelRun | None:
     return as_run(axis.cells, range(len(axis.cells))) if axis else None
 
 

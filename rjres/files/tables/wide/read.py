@@ -12,7 +12,7 @@ from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.amounts import is_percent, parse_amounts
 from rjres.files.formats.grid import Grid, quoted
 from rjres.files.labels.axis import Axis
-from rjres.files.labels.timeline import Records, lay_out
+from rjres.files.labels.timeline import LabelledCells, timeline_of
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.captions import is_by_balance_sheet_year, shows_outflows
@@ -91,7 +91,7 @@ def _raw_triangle(
         unreadable |= (np.abs(amounts) > 0) & (is_marked != (np.arange(len(codes)) < count))
         amounts[unreadable] = np.nan
     origins, developments = np.divmod(np.arange(count), block.rows.shape[1])
-    records = Records(
+    records = LabelledCells(
         block.origins,
         block.developments,
         origins,
@@ -101,7 +101,7 @@ def _raw_triangle(
         place=lambda n: grid.place(rows[n], columns[n]),
         titles=tuple(titles(table)),
     )
-    timeline = lay_out(records, source, valuation_date)
+    timeline = timeline_of(records, source, valuation_date)
     kept = np.flatnonzero(timeline.kept)
     cells = timeline.rows[kept], timeline.columns[kept]
     shape = len(timeline.origins), len(timeline.developments)

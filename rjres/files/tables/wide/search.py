@@ -8,7 +8,14 @@ import numpy as np
 from rjres.files.formats.amounts import is_amount, is_blank, is_percent
 from rjres.files.formats.grid import Area, Grid
 from rjres.files.labels.axis import numbered
-from rjres.files.labels.runs import ELAPSED_KIND, Run, as_run, kind_of, run_across, run_down
+from rjres.files.labels.label_runs import (
+    WORDED_AGE_KIND,
+    LabelRun,
+    as_run,
+    label_kind,
+    run_across,
+    run_down,
+)
 from rjres.files.labels.template_codes import is_code
 from rjres.files.labels.vocabulary import PREMIUM, SUMMARY, says
 from rjres.files.limits import MAX_PERIODS, SEARCHED_CELLS
@@ -80,7 +87,7 @@ def _with_repeated_label(table: WideTable) -> WideTable:
     return table
 
 
-def _header(grid: Grid, row: int, column: int) -> Run | None:
+def _header(grid: Grid, row: int, column: int) -> LabelRun | None:
     run = run_across(grid, row, column)
     if run and is_code(grid.at(row, column)) and _header(grid, row + 1, column):
         return None  # the ages under a template's codes make better labels
@@ -89,13 +96,13 @@ def _header(grid: Grid, row: int, column: int) -> Run | None:
     return run if run and (run.is_dated or run.may_be_ages) else None
 
 
-def _numbers_years(grid: Grid, row: int, run: Run) -> bool:
+def _numbers_years(grid: Grid, row: int, run: LabelRun) -> bool:
     """A printed form numbers its columns, over the years that head them."""
     under = run_across(grid, row + 1, run.lines[0])
     return bool(under and under.is_dated and under.is_exact and len(under.lines) > 3)
 
 
-def _side_labels(grid: Grid, row: int, header: Run) -> tuple[int, Run] | None:
+def _side_labels(grid: Grid, row: int, header: LabelRun) -> tuple[int, LabelRun] | None:
     """The nearest run of labels under the header's left end. Dates come first, and codes last."""
     first = header.lines[0]
     found = []
@@ -103,14 +110,15 @@ def _side_labels(grid: Grid, row: int, header: Run) -> tuple[int, Run] | None:
         tops = [
             top
             for top in range(row + 1, row + 2 + MOST_LINES_BETWEEN)
-            if top <= row + _MOST_ROWS_UNDER_HEADER or kind_of(grid.at(top, column)) == ELAPSED_KIND
+            if top <= row + _MOST_ROWS_UNDER_HEADER
+            or label_kind(grid.at(top, column)) == WORDED_AGE_KIND
         ]
         run = next(filter(None, (run_down(grid, top, column) for top in tops)), None)
         if run and (column < first or _may_be_origins(run)):
             found.append((column, run))
     longest = max((len(run.lines) for _, run in found), default=0)
 
-    def rank(pair: tuple[int, Run]) -> tuple[bool, bool, bool]:
+    def rank(pair: tuple[int, LabelRun]) -> tuple[bool, bool, bool]:
         column, run = pair
         is_premium = says(grid.at(row, column) or grid.at(row - 1, column), PREMIUM)
         is_coded = is_code(grid.at(run.lines[0], column))
@@ -130,7 +138,7 @@ def _label_columns(grid: Grid, row: int, first: int) -> Iterator[int]:
         is_unbroken &= any(map(is_text, headings))
 
 
-def _may_be_origins(run: Run) -> bool:
+def _may_be_origins(run: LabelRun) -> bool:
     if run.is_dated:
         return run.is_exact or len(run.lines) > 3
     return run.is_exact and run.may_be_ages and len(run.lines) > 2
@@ -153,7 +161,7 @@ def _has_amounts(table: WideTable) -> bool:
     return any(is_amount(cell) or is_percent(cell) for cell in cells)
 
 
-def _is_row_of_amounts(table: WideTable, header: Run) -> bool:
+def _is_row_of_amounts(table: WideTable, header: LabelRun) -> bool:
     """Small amounts can look like a header, but then other amounts or labels run on beside them."""
     assert table.header_row is not None and table.label_column is not None
     lines = (table.header_row, *table.rows)
@@ -189,7 +197,7 @@ def _other_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
         yield table
 
 
-def _beside_labels(grid: Grid, side: Run, label_column: int) -> WideTable:
+def _beside_labels(grid: Grid, side: LabelRun, label_column: int) -> WideTable:
     last = label_column
     while last - label_column <= MAX_PERIODS + 1 and any(
         is_amount(grid.at(row, last + 1)) for row in side.lines

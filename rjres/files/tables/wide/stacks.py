@@ -12,8 +12,8 @@ from rjres.files.labels.vocabulary import pick_name
 from rjres.files.meaning.clues import Clue
 from rjres.files.meaning.measure import kind_of_clue
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.selection import segments, selection
 from rjres.files.tables.titles import is_text
+from rjres.files.tables.where_and_split import kept_by_where, segments
 from rjres.files.tables.wide.table import WideTable
 
 
@@ -32,7 +32,7 @@ def pick_from_stack(
     def place(table: int) -> str:
         return grid.place(tables[table].rows[0], first.columns[0])
 
-    groups = segments(column, selection(column, len(tables), source), source.split_by, place)
+    groups = segments(column, kept_by_where(column, len(tables), source), source.split_by, place)
     for _, members in groups:
         if len(members) > 1:
             raise ChoiceError(

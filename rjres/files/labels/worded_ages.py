@@ -63,14 +63,14 @@ _LONGEST = 100
 """Characters. Anything longer is a sentence."""
 
 
-class Elapsed(NamedTuple):
+class WordedAge(NamedTuple):
     number: int
     """Of years or months; 0 for the origin's own year."""
     is_from_end: bool
     """Whether it says "later", and so may count from the origin's end. "After one year" may not."""
 
 
-def elapsed(cell: Cell) -> Elapsed | None:
+def worded_age(cell: Cell) -> WordedAge | None:
     """The time that a label such as "Two years later" names, in any of the reader's languages."""
     if not isinstance(cell, str) or len(cell) > _LONGEST or not re.search(r"[^\W\d_]{4}| ", cell):
         return None
@@ -78,7 +78,7 @@ def elapsed(cell: Cell) -> Elapsed | None:
     text = " ".join(re.findall(r"[a-z]+|\d+", _FOOTNOTE.sub("", words)))
     if match := _LATER.fullmatch(text) or _AFTER.fullmatch(text):
         number = sum(_NUMBERS.get(word) or int(word) for word in (match[1] or match[2]).split())
-        return Elapsed(number, is_from_end=match.re is _LATER)
+        return WordedAge(number, is_from_end=match.re is _LATER)
     # "Reserve at end of year" is no age, but "Paid at end of accident year" is.
     is_start = _START.fullmatch(text) or (_WORDED_START.fullmatch(text) and says(cell, ORIGIN))
-    return Elapsed(0, is_from_end=False) if is_start and not _ORDINAL.search(text) else None
+    return WordedAge(0, is_from_end=False) if is_start and not _ORDINAL.search(text) else None

@@ -11,8 +11,8 @@ from rjres.files.ambiguity import column_choice
 from rjres.files.formats.amounts import are_percents, is_amount, is_blank, parse_amounts
 from rjres.files.formats.grid import Cell, quoted
 from rjres.files.labels.axis import Axis
-from rjres.files.labels.runs import kind_of
-from rjres.files.labels.timeline import Records
+from rjres.files.labels.label_runs import label_kind
+from rjres.files.labels.timeline import LabelledCells
 from rjres.files.labels.vocabulary import DEVELOPMENT, IDENTIFIER, ORIGIN, PREMIUM, TOTAL, says
 from rjres.files.meaning.kinds import RATIO, kind_named
 from rjres.files.source import TriangleSource, setting
@@ -30,7 +30,7 @@ class Entries:
     table: LongTable
     rows: Ints
     """Counted from the first row under the header."""
-    records: Records
+    records: LabelledCells
     amounts: Floats
     dashes: Mask
     unreadable: Mask
@@ -77,7 +77,7 @@ def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None =
         raise InputError(f"The {_holding(table, row, columns[3])}, which is not a premium.")
     origin_axis, origins = _axis(table, origin, rows)
     development_axis, developments = _axis(table, development, rows)
-    records = Records(
+    records = LabelledCells(
         origin_axis,
         development_axis,
         origins,
@@ -171,7 +171,7 @@ def _record_rows(
     labelled = []
     for column in columns[:2]:
         cells, index = distinct_cells(table, table.codes(column))
-        labelled.append(np.array([kind_of(cell) is not None for cell in cells])[index])
+        labelled.append(np.array([label_kind(cell) is not None for cell in cells])[index])
     is_record = labelled[0] & labelled[1]
     is_other = ~is_record & (table.codes(columns[2]) > 0)
     if wanted is not None:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rjres.files.formats.grid import Cell, Grid
-from rjres.files.labels.axis import ELAPSED, any_period, numbered, periods_of
+from rjres.files.labels.axis import WORDED_AGE, any_period, numbered, periods_of
 from rjres.files.limits import MAX_PERIODS
 
-ELAPSED_KIND = f"number {ELAPSED}"
+WORDED_AGE_KIND = f"number {WORDED_AGE}"
 
 _PERIOD = "period"
 _STEPS = (0.25, 0.5, 1, 3, 6, 12)
@@ -24,7 +24,7 @@ _MOST_SKIPPED = 3
 _LONG_DECIMAL = re.compile(r"-?\d+[.,]\d{5,}(?<!00000)")
 
 
-class Run(NamedTuple):
+class LabelRun(NamedTuple):
     """Labels of one kind, spaced as periods are."""
 
     lines: tuple[int, ...]
@@ -43,7 +43,7 @@ class Run(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 16)
-def kind_of(cell: Cell) -> str | None:
+def label_kind(cell: Cell) -> str | None:
     """What the labels of one run have in common; None for a cell that is no label."""
     if cell == "" or (isinstance(cell, float) and not (cell < 2200 or cell.is_integer())):
         return None
@@ -56,26 +56,26 @@ def kind_of(cell: Cell) -> str | None:
     return f"number {label[0]}" if label and label[1] < 1900 else None
 
 
-def run_across(grid: Grid, row: int, column: int) -> Run | None:
+def run_across(grid: Grid, row: int, column: int) -> LabelRun | None:
     """The labels that run to the right from this cell, if there are two or more."""
     return _run(grid, row, column, 0, 1)
 
 
-def run_down(grid: Grid, row: int, column: int) -> Run | None:
+def run_down(grid: Grid, row: int, column: int) -> LabelRun | None:
     """The labels that run down from this cell, if there are two or more."""
     return _run(grid, row, column, 1, 0)
 
 
-def as_run(cells: Sequence[Cell], lines: Sequence[int]) -> Run | None:
+def as_run(cells: Sequence[Cell], lines: Sequence[int]) -> LabelRun | None:
     """These labels as a run, if they are distinct and spaced as periods are."""
     run = _as_run(tuple(cells)) if len(cells) > 1 else None
     return run and run._replace(lines=tuple(lines))
 
 
 @lru_cache(maxsize=1 << 8)
-def _as_run(cells: tuple[Cell, ...]) -> Run | None:
+def _as_run(cells: tuple[Cell, ...]) -> LabelRun | None:
     """The tables of a stack have the same labels, and each is asked about many times."""
-    kinds = {kind_of(cell) for cell in cells}
+    kinds = {label_kind(cell) for cell in cells}
     if len(kinds) > 1 or None in kinds:
         return None
     is_dated = kinds == {_PERIOD}
@@ -83,8 +83,8 @@ def _as_run(cells: tuple[Cell, ...]) -> Run | None:
     return max(filter(None, readings), key=lambda run: run.is_exact, default=None)
 
 
-def _run(grid: Grid, row: int, column: int, down: int, across: int) -> Run | None:
-    kind = kind_of(grid.at(row, column))
+def _run(grid: Grid, row: int, column: int, down: int, across: int) -> LabelRun | None:
+    kind = label_kind(grid.at(row, column))
     if kind is None:
         return None
     cells: list[Cell] = []
@@ -92,9 +92,9 @@ def _run(grid: Grid, row: int, column: int, down: int, across: int) -> Run | Non
     skipped = 0
     while skipped <= _MOST_SKIPPED and len(cells) <= 2 * MAX_PERIODS:
         cell, line = grid.at(row, column), row if down else column
-        if kind_of(cell) != kind:
+        if label_kind(cell) != kind:
             # A caption after "At end of year" shows that row to be a reserve, and no payment.
-            if cell != "" and kind == ELAPSED_KIND:
+            if cell != "" and kind == WORDED_AGE_KIND:
                 break
             skipped += 1
         elif cell in cells or (skipped and not _is_next(cells, cell)):
@@ -130,7 +130,7 @@ def _readings(cells: Sequence[Cell], is_dated: bool) -> list[list[float]]:
     return [numbers]
 
 
-def _run_of(places: Sequence[float], is_dated: bool) -> Run | None:
+def _run_of(places: Sequence[float], is_dated: bool) -> LabelRun | None:
     quarters = np.diff(np.sort(4 * np.array(places))).astype(np.int64)
     step = int(np.gcd.reduce(quarters)) / 4
     if not quarters.all() or (step not in _STEPS and not (is_dated and step == 24)):
@@ -141,4 +141,4 @@ def _run_of(places: Sequence[float], is_dated: bool) -> Run | None:
     is_widening = step > 1 and len(places) > 3 and all(rises) and quarters.max() <= 48
     if coverage < 1 and not (coverage >= _LEAST_COVERAGE or is_widening):
         return None
-    return Run((), is_dated, coverage == 1, min(places), step)
+    return LabelRun((), is_dated, coverage == 1, min(places), step)

@@ -22,7 +22,7 @@ _PERCENT = vocabulary("pct|pc", "per ?cent|prozent|pour ?cent|por ?c[i]?ent")
 
 
 @dataclass(frozen=True)
-class Ratios:
+class LossRatios:
     unit: Unit
     evidence: str
     is_certain: bool = True
@@ -45,12 +45,12 @@ def settle_ratios(
     stated: Unit | None,
     *,
     has_percent_signs: bool,
-) -> Ratios | None:
+) -> LossRatios | None:
     """The words and the sizes must both allow it. With no words, the premium must dwarf them."""
     if has_percent_signs:
-        return Ratios("fraction", "from the percent signs")
+        return LossRatios("fraction", "from the percent signs")
     if stated:
-        return Ratios(stated, "as given")
+        return LossRatios(stated, "as given")
     if not may_be_ratios(raws, basis, clues):
         return None
     level, clue = _level(raws, basis), _clue(clues)
@@ -59,7 +59,7 @@ def settle_ratios(
     as_money = level / premium if premium else None
     is_dwarfed = as_money is not None and as_money < _SMALLEST_LOSS_RATIO
     if clue is None:
-        return Ratios(unit, "from their size beside the premium", False) if is_dwarfed else None
+        return LossRatios(unit, "from their size beside the premium", False) if is_dwarfed else None
     is_plausible_money = as_money is not None and as_money > 10 * _SMALLEST_LOSS_RATIO
     if clue.place == "title" and is_plausible_money and not _is_percent(clue):
         raise InputError(
@@ -67,13 +67,15 @@ def settle_ratios(
             f"premium. Set {setting('unit')} to {unit} or amount."
         )
     if clue.place in ("heading", "value", "title") or is_dwarfed:
-        return Ratios(unit, f"from {clue}", is_dwarfed or unit == "fraction" or _is_percent(clue))
+        return LossRatios(
+            unit, f"from {clue}", is_dwarfed or unit == "fraction" or _is_percent(clue)
+        )
     if is_plausible_money or (unit == "percent" and as_money is None and clue.place == "file"):
         return None
-    return Ratios(unit, f"from {clue}", is_certain=False)
+    return LossRatios(unit, f"from {clue}", is_certain=False)
 
 
-def times_premium(raw: RawTriangle, ratios: Ratios) -> RawTriangle:
+def times_premium(raw: RawTriangle, ratios: LossRatios) -> RawTriangle:
     """The amounts. With no premium the ratios are kept, and a run refuses them."""
     found = f"The cells are taken as loss ratios, {ratios.evidence}"
     remedy = f"If they are amounts, set {setting('unit', 'amount')}."

@@ -12,11 +12,11 @@ from rjres.files.limits import MAX_SEGMENTS
 from rjres.files.source import TriangleSource, listed, setting
 from rjres.text import listing
 
-Column = Callable[[str], tuple[Sequence[Cell], Ints]]
+ColumnLookup = Callable[[str], tuple[Sequence[Cell], Ints]]
 """For a column's name, its distinct cells and each record's index among them."""
 
 
-def selection(column: Column, count: int, source: TriangleSource) -> Mask:
+def kept_by_where(column: ColumnLookup, count: int, source: TriangleSource) -> Mask:
     """The records that `where` keeps. Every value that it names must occur."""
     selected = np.ones(count, dtype=bool)
     for name, wanted in source.where.items():
@@ -36,7 +36,7 @@ def selection(column: Column, count: int, source: TriangleSource) -> Mask:
 
 
 def segments(
-    column: Column,
+    column: ColumnLookup,
     selected: Mask,
     split_by: str | tuple[str, ...] | None,
     place: Callable[[int], str],
@@ -64,7 +64,7 @@ def segments(
 
 
 def _values(
-    column: Column, name: str, records: Ints, place: Callable[[int], str]
+    column: ColumnLookup, name: str, records: Ints, place: Callable[[int], str]
 ) -> tuple[list[str], Ints]:
     """A column's distinct texts, and the index of each record's."""
     cells, index = column(name)

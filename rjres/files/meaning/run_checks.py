@@ -12,7 +12,7 @@ from rjres.files.reading import Reading
 from rjres.files.source import setting
 
 
-def fit_for_a_run(readings: Sequence[Reading]) -> tuple[Reading, ...]:
+def checked_for_a_run(readings: Sequence[Reading]) -> tuple[Reading, ...]:
     """The readings with the warnings that only a run needs. What gives no reserve is refused."""
     for reading in readings:
         _require_claims(reading)

@@ -11,7 +11,7 @@ from rjres.errors import InputError
 from rjres.files.formats.amounts import is_amount, parse_amounts
 from rjres.files.formats.grid import Area, Cell, Grid, quoted, text_of
 from rjres.files.labels.axis import any_period, is_day_first, numbered, periods_of
-from rjres.files.labels.runs import run_across
+from rjres.files.labels.label_runs import run_across
 from rjres.files.labels.vocabulary import (
     DEVELOPMENT,
     ORIGIN,
@@ -24,8 +24,8 @@ from rjres.files.labels.vocabulary import (
 from rjres.files.meaning.kinds import MOVEMENT, kind_named
 from rjres.files.purpose import Purpose
 from rjres.files.source import TriangleSource
-from rjres.files.tables.selection import segments, selection
 from rjres.files.tables.titles import is_text
+from rjres.files.tables.where_and_split import kept_by_where, segments
 from rjres.triangle import Triangle
 from rjres.triangle.periods import folded, month_of
 from rjres.triangle.rounding import tidied
@@ -92,7 +92,7 @@ def latest_by_origin(
 
     cells, index = found.cells(found.column)
     parsed = parse_amounts(cells, source.decimal, grid.separator)
-    selected = selection(column, len(found.rows), source)
+    selected = kept_by_where(column, len(found.rows), source)
     for record in np.flatnonzero(parsed.unreadable[index] & selected).tolist():
         raise InputError(
             f"The {place(record)} holds {quoted(cells[index[record]])}, which is no amount. "

@@ -19,7 +19,7 @@ _MOST_TRIED = 3
 
 
 @dataclass(frozen=True)
-class Proposal:
+class StarterKeys:
     source: TriangleSource
     readings: tuple[Reading, ...]
     choices: tuple[Sequence[Choice], ...] = ()
@@ -30,10 +30,10 @@ class Proposal:
     """Why a premium or a companion that the file offers could not be taken."""
 
 
-def propose(source: TriangleSource) -> Proposal:
+def starter_keys(source: TriangleSource) -> StarterKeys:
     """The keys given are kept, and the rest are filled in as far as the file allows."""
     reader = TriangleReader()
-    found = _read_somehow(reader, source)
+    found = _read_first_choice(reader, source)
     first = found.readings[0]
     source, premium, left_out = found.source, first.contents.premium, []
     if premium and source.premium is None and not says(premium, EXPOSURE):
@@ -53,14 +53,14 @@ def propose(source: TriangleSource) -> Proposal:
             faults.setdefault(key, f"The spec leaves out {error}")
         else:
             left_out += [fault for other, fault in faults.items() if other != key]
-            return Proposal(source, paired, found.choices, {key: keys}, tuple(left_out))
-    return Proposal(source, readings, found.choices, {}, (*left_out, *faults.values()))
+            return StarterKeys(source, paired, found.choices, {key: keys}, tuple(left_out))
+    return StarterKeys(source, readings, found.choices, {}, (*left_out, *faults.values()))
 
 
-def _read_somehow(reader: TriangleReader, source: TriangleSource) -> Proposal:
+def _read_first_choice(reader: TriangleReader, source: TriangleSource) -> StarterKeys:
     """Where the file leaves a choice, take the first that can be read, paid claims first."""
     try:
-        return Proposal(source, reader.read(source, Path()))
+        return StarterKeys(source, reader.read(source, Path()))
     except ChoiceError as error:
         options = paid_first(error.choices)
         faults: list[InputError] = []
@@ -71,7 +71,7 @@ def _read_somehow(reader: TriangleReader, source: TriangleSource) -> Proposal:
             if faults and kind_of_choice(options[0]) == "paid" != kind_of_choice(choice):
                 raise faults[0] from None
             try:
-                found = _read_somehow(reader, source.model_copy(update=choice.keys))
+                found = _read_first_choice(reader, source.model_copy(update=choice.keys))
             except InputError as fault:
                 faults.append(fault)
                 continue
@@ -80,7 +80,9 @@ def _read_somehow(reader: TriangleReader, source: TriangleSource) -> Proposal:
         raise
 
 
-def _companions(reader: TriangleReader, found: Proposal) -> Iterator[tuple[str, dict[str, object]]]:
+def _companions(
+    reader: TriangleReader, found: StarterKeys
+) -> Iterator[tuple[str, dict[str, object]]]:
     """Reported claims and then case reserves, for the same business as the paid claims."""
     for taken, *others in (*found.choices, *_choices_made_by_keys(reader, found)):
         for kind in ("reported", "case_reserves"):
@@ -97,7 +99,7 @@ def _companions(reader: TriangleReader, found: Proposal) -> Iterator[tuple[str, 
                 yield kind, keys
 
 
-def _choices_made_by_keys(reader: TriangleReader, found: Proposal) -> Iterator[list[Choice]]:
+def _choices_made_by_keys(reader: TriangleReader, found: StarterKeys) -> Iterator[list[Choice]]:
     """What else the file would have offered, had the user not named a column or a table."""
     chosen = {key for made in found.choices for key in made[0].keys}
     for keys in (["value"], ["sheet", "range"]):

@@ -8,7 +8,7 @@ from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.meaning.kinds import KIND_NAMES
-from rjres.files.meaning.measure import Finding
+from rjres.files.meaning.measure import MeasureFinding
 from rjres.files.purpose import Purpose
 from rjres.text import amount, named
 from rjres.triangle import Triangle
@@ -44,7 +44,7 @@ def require_believable(pairs: Sequence[tuple[Triangle, Floats]], location: str) 
         )
 
 
-def about_title(finding: Finding, purpose: Purpose) -> Iterator[str]:
+def about_title(finding: MeasureFinding, purpose: Purpose) -> Iterator[str]:
     """A title may be about the whole sheet, so one that names another kind is only a doubt."""
     if finding.clue is None or finding.clue.place == "file":
         return
@@ -56,7 +56,7 @@ def about_title(finding: Finding, purpose: Purpose) -> Iterator[str]:
         )
 
 
-def doubts(paid: Triangle, levels: Floats, purpose: Purpose) -> Iterator[str]:
+def about_amounts(paid: Triangle, levels: Floats, purpose: Purpose) -> Iterator[str]:
     """What is odd about one segment's reported claims."""
     reported, to_date = latest_of(paid, levels), paid.latest
     reserves = reported - to_date
