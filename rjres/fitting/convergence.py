@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.fitting.sampling import PooledChains
 from rjres.mcmc import diagnostics
@@ -18,20 +19,20 @@ LEAST_ESS = 400
 def diagnose(sample: PooledChains, burn_in: int) -> Diagnostics:
     """R-hat and effective sizes of the reserve and of every monitored parameter."""
     monitored = {"reserve": sample.pooled.reserve, **sample.pooled.parameters}
-    draws = {name: sample.by_chain(values).astype(float) for name, values in monitored.items()}
-    quantities = tuple(_quantity(name, values) for name, values in draws.items())
-    total = quantities[0]
+    draws = np.stack([sample.by_chain(values) for values in monitored.values()], dtype=np.float64)
+    quantities = tuple(map(_quantity, monitored, draws))
+    total, reserve = quantities[0], draws[0]
     return Diagnostics(
         rhat=max((q.rhat for q in quantities if q.rhat is not None), default=None),
         ess=total.ess,
         ess_tail=total.ess_tail,
         psrf=max((q.psrf for q in quantities if q.psrf is not None), default=None),
-        multivariate_psrf=_finite(diagnostics.multivariate_psrf(np.stack([*draws.values()], -1))),
-        mcse_mean=diagnostics.mcse_mean(draws["reserve"]),
-        mcse_995=diagnostics.mcse_quantile(draws["reserve"], 0.995),
+        multivariate_psrf=_finite(diagnostics.multivariate_psrf(np.moveaxis(draws, 0, -1))),
+        mcse_mean=diagnostics.mcse_mean(reserve),
+        mcse_995=diagnostics.mcse_quantile(reserve, 0.995),
         converged=not any(map(_fault, quantities)),
         chains=sample.chains,
-        draws=draws["reserve"].shape[1],
+        draws=reserve.shape[1],
         burn_in=burn_in,
         sampling_seconds=sample.seconds,
         acceptance=dict(sample.pooled.acceptance),
@@ -49,7 +50,7 @@ def convergence_warning(found: Diagnostics) -> str:
     )
 
 
-def _quantity(name: str, draws: np.ndarray) -> QuantityDiagnostics:
+def _quantity(name: str, draws: Floats) -> QuantityDiagnostics:
     if draws.min() == draws.max():
         return QuantityDiagnostics(name, float(draws.flat[0]), 0.0, None, None, None, None)
     mixing = diagnostics.mixing(draws)

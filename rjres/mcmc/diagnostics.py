@@ -5,16 +5,21 @@ Carpenter and Bürkner (2021), and are tested against ArviZ, which is too slow t
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
-from rjres.arrays import Floats
+from rjres.arrays import Floats, Ints
+from rjres.mcmc.jit import kernel
+from rjres.mcmc.sorting import OrderStatistics, sort_with_order
 
-_DIRECT_LAGS = 24
-"""About as many lags as cost the same as a Fourier transform."""
+_DIRECT_LAGS = (5, 9, 17, 33, 65, 97)
+"""How many lags to try in turn. The last cost about as much as a Fourier transform."""
+_TAILS = (0.05, 0.95)
+"""The quantiles whose effective size is that of the tails."""
 _FEWEST_RUNS = 100
 """A sticky chain will not by chance make so many moves at multiples of one number."""
 _ONE_SIGMA = (0.1586553, 0.8413447)
@@ -23,30 +28,35 @@ _ONE_SIGMA = (0.1586553, 0.8413447)
 
 @dataclass(frozen=True)
 class Mixing:
+    """The rank-based diagnostics of one quantity."""
+
     rhat: float
     ess_bulk: float
     ess_tail: float
 
 
 def mixing(draws: Floats) -> Mixing:
-    """The three rank-based diagnostics at once, sharing their sorts."""
+    """The three rank-based diagnostics at once, sharing their sort."""
     draws = _without_repeats(draws)
-    scores = _normal_scores(_split(draws))
-    return Mixing(_rank_rhat(draws, scores), _ess(scores), ess_tail(draws))
+    scores, folded = _normal_scores(_split(draws))
+    return Mixing(_worse_psrf(scores, folded), _ess(scores), ess_tail(draws))
 
 
 def rhat(draws: Floats) -> float:
     """Rank-normalised split R-hat: the worse of the bulk and the folded."""
-    return _rank_rhat(draws, _normal_scores(_split(draws)))
+    return _worse_psrf(*_normal_scores(_split(draws)))
 
 
 def ess_bulk(draws: Floats) -> float:
-    return _ess(_normal_scores(_split(draws)))
+    """The effective size of the rank-normalised draws."""
+    scores, _ = _normal_scores(_split(draws))
+    return _ess(scores)
 
 
 def ess_tail(draws: Floats) -> float:
     """The smaller of the effective sizes of the 5% and 95% quantiles."""
-    return min(_ess(_split(draws <= point)) for point in np.quantile(draws, (0.05, 0.95)))
+    ordered = OrderStatistics(draws)
+    return min(_ess_quantile(draws, ordered, probability) for probability in _TAILS)
 
 
 def mcse_mean(draws: Floats) -> float:
@@ -56,12 +66,13 @@ def mcse_mean(draws: Floats) -> float:
 
 def mcse_quantile(draws: Floats, probability: float) -> float:
     """Half the gap between the order statistics one standard error either side."""
-    ordered = np.sort(draws, axis=None)
-    size = _ess(_split(draws <= np.quantile(ordered, probability)))
+    ordered = OrderStatistics(draws)
+    size = _ess_quantile(draws, ordered, probability)
     ranks = betaincinv(size * probability + 1, size * (1 - probability) + 1, _ONE_SIGMA)
-    low = math.floor(max(ranks[0] * ordered.size - 1, 0))
-    high = math.ceil(min(ranks[1] * ordered.size - 1, ordered.size - 1))
-    return float(ordered[high] - ordered[low]) / 2
+    low = math.floor(max(ranks[0] * draws.size - 1, 0))
+    high = math.ceil(min(ranks[1] * draws.size - 1, draws.size - 1))
+    spanned = ordered.between(low, high + 1)
+    return float(spanned[-1] - spanned[0]) / 2
 
 
 def psrf(draws: Floats) -> float:
@@ -72,8 +83,10 @@ def psrf(draws: Floats) -> float:
     chains, length = draws.shape
     if chains < 2:
         return math.nan
-    within = float(draws.var(axis=1, ddof=1).mean())
-    between = float(draws.mean(axis=1).var(ddof=1))
+    means = draws.mean(axis=1)
+    centred = (draws - means[:, None]).ravel()
+    within = float(centred @ centred) / (chains * (length - 1))
+    between = float(means.var(ddof=1))
     if within == 0:
         return math.inf if between > 0 else math.nan
     return math.sqrt((length - 1) / length + between / within)
@@ -83,8 +96,8 @@ def multivariate_psrf(draws: Floats) -> float:
     """Brooks and Gelman's (1998) factor on chains × draws × quantities, as a square root."""
     chains, length, _ = draws.shape
     means = draws.mean(axis=1)
-    centred = (draws - means[:, None, :]).reshape(chains * length, -1)
-    within = centred.T @ centred / (chains * (length - 1))
+    centred = np.moveaxis(draws - means[:, None, :], -1, 0).reshape(-1, chains * length)
+    within = centred @ centred.T / (chains * (length - 1))
     spread = np.sqrt(np.diag(within))
     moving = spread > 0
     if chains < 2 or not moving.any():
@@ -99,10 +112,12 @@ def multivariate_psrf(draws: Floats) -> float:
 
 def _without_repeats(draws: Floats) -> Floats:
     """One of each run, where every value is repeated equally often. The repeats add nothing."""
-    changes = np.flatnonzero((draws[:, 1:] != draws[:, :-1]).any(axis=0)) + 1
-    if len(changes) < _FEWEST_RUNS or changes[0] == 1:
+    if (draws[:, :1] != draws[:, 1:2]).any():
         return draws
-    return draws[:, :: np.gcd.reduce(changes)]
+    changes = np.flatnonzero((draws[:, 1:] != draws[:, :-1]).any(axis=0)) + 1
+    if len(changes) < _FEWEST_RUNS:
+        return draws
+    return np.ascontiguousarray(draws[:, :: np.gcd.reduce(changes)])
 
 
 def _split(draws: np.ndarray) -> Floats:
@@ -110,26 +125,59 @@ def _split(draws: np.ndarray) -> Floats:
     return np.concatenate([draws[:, :half], draws[:, -half:]], dtype=np.float64)
 
 
-def _rank_rhat(draws: Floats, scores: Floats) -> float:
-    halves = _split(draws)
-    folded = _normal_scores(np.abs(halves - np.median(halves)))
+def _worse_psrf(scores: Floats, folded: Floats) -> float:
     return float(np.fmax(psrf(scores), psrf(folded)))
 
 
-def _normal_scores(draws: Floats) -> Floats:
-    """Replace each draw by the normal quantile of its rank; ties share their mean rank."""
-    flat = draws.ravel()
-    order = np.argsort(flat)
-    edges = np.flatnonzero(np.diff(flat[order], prepend=-np.inf, append=np.inf))
-    scores = np.empty(flat.size)
-    scores[order] = np.repeat(_score_table(flat.size)[edges[:-1] + edges[1:] - 1], np.diff(edges))
-    return scores.reshape(draws.shape)
+def _normal_scores(draws: Floats) -> tuple[Floats, Floats]:
+    """The normal quantiles of the draws' ranks, and of the ranks of their distance from the median.
+
+    Ties share their mean rank. The draws are even in number, as `_split` leaves them.
+    """
+    ordered, order = sort_with_order(draws)
+    table, scores, folded = _score_table(draws.size), np.empty(draws.size), np.empty(draws.size)
+    _score_ranks(ordered, order, table, scores)
+    distances, nearest = np.empty_like(ordered), np.empty_like(order)
+    _fold(ordered, order, distances, nearest)
+    _score_ranks(distances, nearest, table, folded)
+    return scores.reshape(draws.shape), folded.reshape(draws.shape)
+
+
+@kernel
+def _score_ranks(ordered: Floats, order: Ints, table: Floats, scores: Floats) -> None:
+    """Give each run of equal values the score of its mean rank, at the positions in `order`."""
+    first = 0
+    for last in range(len(ordered)):
+        if last + 1 == len(ordered) or ordered[last + 1] != ordered[last]:
+            score = table[first + last]
+            for rank in range(first, last + 1):
+                scores[order[rank]] = score
+            first = last + 1
+
+
+@kernel
+def _fold(ordered: Floats, order: Ints, distances: Floats, nearest: Ints) -> None:
+    """Merge the two sides of the median from the outside in, into rising distances from it."""
+    size = len(ordered)
+    median = (ordered[size // 2 - 1] + ordered[size // 2]) / 2
+    low, high = 0, size - 1
+    for rank in range(size - 1, -1, -1):
+        is_low = median - ordered[low] > ordered[high] - median
+        farther = low if is_low else high
+        distances[rank], nearest[rank] = abs(ordered[farther] - median), order[farther]
+        low, high = low + is_low, high - 1 + is_low
 
 
 @lru_cache(maxsize=2)
 def _score_table(size: int) -> Floats:
     """Blom's scores for the ranks 1, 1.5, 2, …"""
     return ndtri((np.arange(2, 2 * size + 1) / 2 - 3 / 8) / (size + 1 / 4))
+
+
+def _ess_quantile(draws: Floats, ordered: OrderStatistics, probability: float) -> float:
+    """The effective size of whether a draw is at most that quantile."""
+    rank = int(probability * (draws.size - 1))
+    return _ess(_split(draws <= ordered.between(rank, rank + 1)[0]))
 
 
 def _ess(draws: Floats) -> float:
@@ -139,13 +187,12 @@ def _ess(draws: Floats) -> float:
     length = draws.shape[1]
     means = draws.mean(axis=1)
     centred = draws - means[:, None]
-    # Chains that mix well need only a few lags, which cost less than a transform.
-    for lags in (min(_DIRECT_LAGS, length), length):
-        covariance = _autocovariance(centred, lags)
+    between = means.var(ddof=1)
+    for covariance in _autocovariances(centred):
         within = covariance[0] * length / (length - 1)
-        correlation = 1 - (within - covariance) / (covariance[0] + means.var(ddof=1))
+        correlation = 1 - (within - covariance) / (covariance[0] + between)
         correlation[0] = 1
-        count = max((lags - 1) // 2, 1)
+        count = max((len(covariance) - 1) // 2, 1)
         pairs = correlation[: 2 * count].reshape(-1, 2).sum(axis=1)
         ended = np.flatnonzero(pairs <= 0)
         if ended.size:
@@ -158,14 +205,18 @@ def _ess(draws: Floats) -> float:
     return float(draws.size / max(time, 1 / math.log10(draws.size)))
 
 
-def _autocovariance(centred: Floats, lags: int) -> Floats:
-    """The mean over the chains, at lags 0 to `lags` − 1."""
+def _autocovariances(centred: Floats) -> Iterator[Floats]:
+    """The mean over the chains, at more and more lags from 0, and lastly at all of them.
+
+    Chains that mix well need only a few lags, which cost less than a transform.
+    """
     length = centred.shape[1]
-    if lags <= _DIRECT_LAGS:
-        padded = np.pad(centred, ((0, 0), (0, lags))).ravel()
-        sums = np.array([padded[: padded.size - lag] @ padded[lag:] for lag in range(lags)])
-    else:
-        size = 1 << (2 * length - 1).bit_length()
-        power = np.abs(np.fft.rfft(centred, size)) ** 2
-        sums = np.fft.irfft(power.sum(axis=0), size)[:lags]
-    return sums / centred.size
+    sums: list[float] = []
+    for lags in _DIRECT_LAGS:
+        for lag in range(len(sums), min(lags, length)):
+            sums.append(np.vecdot(centred[:, : length - lag], centred[:, lag:]).sum())
+        yield np.array(sums) / centred.size
+    size = 1 << (2 * length - 1).bit_length()
+    spectrum = np.fft.rfft(centred, size)
+    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=0)
+    yield np.fft.irfft(power, size)[:length] / centred.size

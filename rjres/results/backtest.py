@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from rjres.results.figures import LEVEL
 from rjres.results.run import Status
-from rjres.results.summaries import LEVEL
 
 FORMAT = 1
 

@@ -14,6 +14,9 @@ Regime = Literal["eu_2016", "eu_2027", "uk"]
 Quantiles = dict[str, float]
 """By probability, such as "0.995"."""
 
+LEVEL = 0.995
+"""Of the value at risk: Directive 2009/138/EC, Article 101."""
+
 
 @dataclass(frozen=True)
 class Histogram:

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.results.figures import Distribution, Histogram, OneYear, Quantiles
+from rjres.mcmc.sorting import OrderStatistics
+from rjres.results.figures import LEVEL, Distribution, Histogram, OneYear, Quantiles
 
-LEVEL = 0.995
-"""Directive 2009/138/EC, Article 101."""
 PROBABILITIES = (
     0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999,
 )  # fmt: skip
@@ -22,31 +21,40 @@ _BINS = 50
 """Enough to show a shape, with a few hundred draws in each at the default length."""
 _COLUMNS_AT_ONCE = 8
 """Eight floats fill a cache line."""
+_ROWS_AT_ONCE = 2048
+"""Their cache lines then stay in the cache while each column is copied."""
 _FEW_DRAWS = 10
 """A variance that rests on so few draws changes with the seed."""
 
 
 @dataclass(frozen=True)
 class SortedDraws:
-    """Draws in rising order."""
+    """Simulated amounts, to be read by rank."""
 
-    ordered: Floats
+    ordered: OrderStatistics
     mean: float
     sd: float
 
     @classmethod
     def of(cls, draws: Floats) -> "SortedDraws":
-        ordered = np.sort(draws, axis=None)
-        if ordered[0] == ordered[-1]:
-            return cls(ordered, float(ordered[0]), 0.0)
-        mean = float(ordered.mean())
-        centred = ordered - mean
-        return cls(ordered, mean, math.sqrt(centred @ centred / (len(ordered) - 1)))
+        """The draws may have any shape."""
+        flat = draws.ravel()
+        ordered = OrderStatistics(flat)
+        if flat[0] == flat[-1] and (flat == flat[0]).all():
+            return cls(ordered, float(flat[0]), 0.0)
+        mean = float(flat.mean())
+        centred = flat - mean
+        return cls(ordered, mean, math.sqrt(centred @ centred / (flat.size - 1)))
+
+    @property
+    def rising(self) -> Floats:
+        """Every draw, in rising order."""
+        return self.ordered.between(0, len(self.ordered))
 
     def quantile(self, probability: float) -> float:
         """By linear interpolation between order statistics, as Excel's PERCENTILE.INC."""
         below, share = divmod(probability * (len(self.ordered) - 1), 1)
-        pair = self.ordered[int(below) : int(below) + 2]
+        pair = self.ordered.between(int(below), int(below) + 2)
         return float(pair[0] + share * (pair[-1] - pair[0]))
 
     def quantiles(self, probabilities: Sequence[float] = PROBABILITIES) -> Quantiles:
@@ -61,7 +69,7 @@ class SortedDraws:
     def tail_value_at_risk(self) -> float:
         """The mean of the worst 0.5%, in the form that also suits draws with ties."""
         var, size = self.value_at_risk, len(self.ordered)
-        excess = self.ordered[int(LEVEL * (size - 1)) + 1 :] - var
+        excess = self.ordered.between(int(LEVEL * (size - 1)), size)[1:] - var
         return var + float(excess.sum()) / max((1 - LEVEL) * size, 1)
 
     @property
@@ -72,7 +80,7 @@ class SortedDraws:
     def skewness(self) -> float | None:
         if self.sd == 0:
             return None
-        scores = (self.ordered - self.mean) / self.sd
+        scores = (self.rising - self.mean) / self.sd
         return float((scores * scores) @ scores) / len(scores)
 
     @property
@@ -81,9 +89,9 @@ class SortedDraws:
         low, high = self.quantile(0.001), self.quantile(0.999)
         edges = np.linspace(low, high, _BINS + 1 if high > low else 2)
         # Poisson amounts can lie on an edge, where rounding must not decide their bin.
-        slack = 1e-9 * (high - low)
-        counts = np.searchsorted(self.ordered, edges - slack)
-        counts[-1] = np.searchsorted(self.ordered, high + slack, side="right")
+        slack, rising = 1e-9 * (high - low), self.rising
+        counts = np.searchsorted(rising, edges - slack)
+        counts[-1] = np.searchsorted(rising, high + slack, side="right")
         size = len(self.ordered)
         return Histogram(
             edges=tuple(edges.tolist()),
@@ -97,7 +105,9 @@ class SortedDraws:
         size = len(self.ordered)
         if size < 100 * _FEW_DRAWS or self.sd == 0:
             return ()
-        ends = np.concatenate([self.ordered[:_FEW_DRAWS], self.ordered[-_FEW_DRAWS:]])
+        ends = np.concatenate(
+            [self.ordered.between(n, n + _FEW_DRAWS) for n in (0, size - _FEW_DRAWS)]
+        )
         squares = np.sort(((ends - self.mean) / self.sd) ** 2)
         share = float(squares[-_FEW_DRAWS:].sum()) / (size - 1)
         if share < 0.25:
@@ -112,8 +122,11 @@ class SortedDraws:
 def columns(draws: Floats) -> Iterator[SortedDraws]:
     """Each column of draws × quantities, copying only a few at a time."""
     for first in range(0, draws.shape[1], _COLUMNS_AT_ONCE):
-        block = np.ascontiguousarray(draws[:, first : first + _COLUMNS_AT_ONCE])
-        yield from (SortedDraws.of(column) for column in block.T)
+        chosen = draws[:, first : first + _COLUMNS_AT_ONCE]
+        block = np.empty(chosen.shape[::-1])
+        for row in range(0, len(draws), _ROWS_AT_ONCE):
+            block[:, row : row + _ROWS_AT_ONCE] = chosen[row : row + _ROWS_AT_ONCE].T
+        yield from map(SortedDraws.of, block)
 
 
 def distribution(sample: SortedDraws, mcse: float | None) -> Distribution:

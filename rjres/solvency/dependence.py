@@ -8,6 +8,7 @@ import numpy as np
 
 from rjres.arrays import Floats
 from rjres.mcmc.seeding import Stream
+from rjres.mcmc.sorting import sort
 from rjres.solvency.lines import SEGMENT_OF_LINE, RiskSegment, correlation
 from rjres.solvency.settings import PortfolioSettings
 
@@ -106,7 +107,8 @@ class Reordering:
             if scores is not None:
                 amounts[:, np.argsort(scores(n))] = amounts.copy()
             total = total + amounts
-        total.sort(axis=1)
+        if scores is not None:
+            total = np.stack([sort(row) for row in total])
         self.seen(part, total)
         return total
 

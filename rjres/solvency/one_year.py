@@ -14,8 +14,8 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.mcmc.diagnostics import mcse_mean, mcse_quantile
 from rjres.models.common.cells import CellTotals
-from rjres.results.figures import OneYear, OriginOneYear
-from rjres.results.summaries import LEVEL, RANGE, SortedDraws, columns, one_year_summary
+from rjres.results.figures import LEVEL, OneYear, OriginOneYear
+from rjres.results.summaries import RANGE, SortedDraws, columns, one_year_summary
 from rjres.solvency.regression import project
 
 
