@@ -56,18 +56,14 @@ def with_earned(
             "Give the share of its exposure that has run."
         )
     data = replace(data, earned=shares if (shares < 1).any() else None)
-    return data, tuple(_remarks(data, bool(given)))
-
-
-def _remarks(data: SegmentData, stated: bool) -> Iterator[str]:
-    triangle = data.triangle
-    if data.origin_basis == "underwriting" and not stated:
-        yield Flagged(
-            "The origins are underwriting periods, so the reserve includes claims that have not "
-            "yet occurred on the youngest ones. They do not belong in a claims provision. Give the "
-            f"share of each that has been earned, as in earned: {{{triangle.origins[-1]}: 0.5}}.",
-            "underwriting_years",
-        )
+    if data.origin_basis != "underwriting" or given:
+        return data, ()
+    text = (
+        "The origins are underwriting periods, so the reserve includes claims that have not "
+        "yet occurred on the youngest ones. They do not belong in a claims provision. Give the "
+        f"share of each that has been earned, as in earned: {{{triangle.origins[-1]}: 0.5}}."
+    )
+    return data, (Flagged(text, "underwriting_years"),)
 
 
 def whole_premium(data: SegmentData, basis: PremiumBasis | None) -> Floats | None:
@@ -97,9 +93,10 @@ def premium_remarks(data: SegmentData) -> Iterator[str]:
 
 
 def _premium_positions(data: SegmentData) -> Floats:
-    """On a logarithmic scale: 0 at the whole premium before it, and 1 at the earned share of that.
+    """How near each partly earned origin's premium is to one earned to date: 1, or a whole one: 0.
 
-    NaN for an origin that is earned in full, or that has no premium.
+    It is log(P / W) / log(s), for a premium P, an earned share s, and the whole-period premium W of
+    the origin before. NaN for an origin that is earned in full, or that has no premium.
     """
     premium, earned = data.triangle.premium, data.earned
     positions = np.full(data.triangle.shape[0], np.nan)
@@ -127,7 +124,9 @@ def whole_means(payments: Payments) -> Floats:
 def keep_earned(payments: Payments, data: SegmentData) -> tuple[list[Adjustment], Floats]:
     """Cut each origin down to its earned part. Also gives the mean of the rest, by origin.
 
-    The cells must have been added up with `origin_weights`, which scales their spread.
+    With an earned share s, the mean reserve is s × (paid + future) − paid. It is floored at 0, or
+    at s × future where that is negative, so that the cut itself never makes a recovery. The cells
+    must have been added up with `origin_weights`, which multiplies their spread by s.
     """
     triangle, unearned = data.triangle, np.zeros(data.triangle.shape[0])
     if data.earned is None:
@@ -152,11 +151,20 @@ def keep_earned(payments: Payments, data: SegmentData) -> tuple[list[Adjustment]
 
 
 def _timing(payments: Payments, data: SegmentData, row: int, whole: Floats) -> Floats:
-    """Shares by column. Claims that have occurred are older than a whole period's, so pay sooner.
+    """When the earned part of an origin is paid, as shares by column.
 
-    At time t, in origin periods, a whole origin has e = min(t, 1) of its claims, aged t − e/2 on
-    average. That gives the share paid by claims of each age, and those that occurred in the
-    elapsed share s are aged t − s/2.
+    Claims that have occurred are older than a whole period's, so they are paid sooner. With time t
+    in origin periods, and claims that occur evenly:
+
+    1. By t, a whole origin has had e = min(t, 1) of its claims, aged t − e/2 on average. The share
+       of them that is unpaid is u(t) = 1 − paid(t) / (e × ultimate).
+    2. That share falls about exponentially with age, at a force μ = −d log u / d age. So over ages
+       spread across e, its mean exceeds its value at the mean age by about (μe)² / 24 in logs.
+       Taking μ² (e² − s²) / 24 off log u gives it for claims spread across the elapsed share s.
+    3. The claims that have occurred are aged t − s/2, where log u is interpolated. Each column's
+       share is its part of the fall in u.
+
+    An underwriting period, or one that has elapsed in full, keeps the model's timing.
     """
     triangle, first = data.triangle, payments.first(row)
     calendar, elapsed = triangle.calendar, elapsed_shares(triangle)[row]
@@ -169,8 +177,6 @@ def _timing(payments: Payments, data: SegmentData, row: int, whole: Floats) -> F
         if paid[-1] > 0 and unpaid[0] > 0:
             logs = np.log(np.maximum(unpaid, _LEAST_WEIGHT * unpaid[0]))
             ages = times - occurred / 2
-            # The unpaid share falls about exponentially with age, at this force. So over a spread
-            # e of ages its mean exceeds that at the mean age, by about (force × e)² / 24 in logs.
             force = np.minimum(-np.gradient(logs, ages), _FASTEST)
             logs = np.minimum.accumulate(logs - force**2 * (occurred**2 - elapsed**2) / 24)
             left = np.exp(np.interp(times - elapsed / 2, ages, logs))

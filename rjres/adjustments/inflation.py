@@ -41,7 +41,10 @@ class Prices:
 
 
 def prices_of(triangle: Triangle, inflation: Inflation) -> Prices:
-    """Raises InputError for a rate that is missing."""
+    """Each diagonal's prices are the last one's times (1 + rate)^(1 / periods a year).
+
+    Raises InputError for a rate that is missing.
+    """
     latest = int(triangle.diagonals[triangle.observed].max())
     past, estimated = inflation.past, None
     if past is None and (past := (estimated := carried_rate(triangle))) is None:
@@ -115,6 +118,7 @@ def carried_rate(triangle: Triangle) -> float | None:
     times -= times.mean()
 
     def score(force: float) -> float:
+        """The slope of the log-likelihood in log(1 + rate), with the columns profiled out."""
         weights = volumes * np.exp(force * times)[:, None]
         totals = weights.sum(axis=0)
         means = weights * amounts.sum(axis=0) / np.where(totals > 0, totals, 1.0)
@@ -130,9 +134,11 @@ def carried_rate(triangle: Triangle) -> float | None:
 
 
 def at_latest_prices(data: SegmentData, prices: Prices) -> tuple[SegmentData, Floats]:
-    """The data without past inflation, and what turns each origin's ultimate to those prices.
+    """The data without past inflation, and the deflator of each origin's ultimate.
 
-    Premium is turned like an ultimate, so that a loss ratio keeps its meaning.
+    Each increment is divided by the price level of its diagonal. An origin's deflator is
+    1 / Σ_j p_j L_j, where p_j is the share paid in column j and L_j the price level at which the
+    origin reaches that column. Premium is deflated likewise, so a loss ratio keeps its meaning.
     """
     triangle = data.triangle
     levels = np.concatenate([prices.past, prices.future])[triangle.diagonals]

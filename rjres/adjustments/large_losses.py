@@ -49,7 +49,7 @@ def without_large_losses(data: SegmentData, losses: Sequence[LargeLoss]) -> Segm
 
 
 def large_loss_reserves(triangle: Triangle, losses: Sequence[LargeLoss]) -> Floats:
-    """By origin."""
+    """The sum of the losses' own reserves, by origin."""
     rows = np.array([row_of(triangle, loss.origin, _KEY) for loss in losses], dtype=np.intp)
     return np.bincount(rows, [loss.reserve for loss in losses], triangle.shape[0]).astype(float)
 
@@ -59,8 +59,10 @@ def add_large_losses(
 ) -> list[Adjustment]:
     """Add each reserve to every draw, paid as its origin pays.
 
-    `refitted` is how far taking the losses out moved the model's mean, by origin. The losses of
-    one origin share its move, and all share that of the other origins, by what they paid.
+    `refitted` is how far taking the losses out moved the model's mean, by origin. The effect of a
+    loss that paid x is its reserve, plus x / (its origin's losses) of that origin's move, plus
+    x / (all the losses) of the move in the origins with no loss. If none has paid anything, x is
+    its reserve.
     """
     rows = [row_of(triangle, loss.origin, _KEY) for loss in losses]
     sizes = np.array([loss.paid for loss in losses])

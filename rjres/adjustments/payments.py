@@ -39,10 +39,11 @@ class Payments:
         return int(self.cells.elapsed[row])
 
     def timing(self, row: int, end: int | None = None) -> Floats:
-        """Shares by column for a further amount: as the origin pays, or else the whole book.
+        """Shares by column in which to pay a further amount.
 
-        Columns from `end` on get none, if there is an earlier one. With no pattern to follow, it
-        is all paid in the next period.
+        They are those of the origin's own mean payments or, if it has none, of the whole book's
+        pattern. With neither, it is all paid in the next period. Columns from `end` on get
+        nothing, unless the origin has no future column before `end`.
         """
         first = self.first(row)
         if first == len(self.pattern):
@@ -55,7 +56,10 @@ class Payments:
         return (columns == first).astype(np.float64)
 
     def tail_on(self, row: int, amount: float) -> Floats:
-        """By column: the pattern's tail on an origin that has this amount at the last column."""
+        """An origin's tail by column, if it reaches `amount` at the last observed column.
+
+        Each later column gets `amount` × its share of the pattern / the observed columns' share.
+        """
         columns = self.cells.observed_columns
         in_tail = np.arange(len(self.pattern)) >= max(columns, self.first(row))
         return amount * self.pattern * in_tail / (self.pattern[:columns].sum() or 1.0)
@@ -74,7 +78,12 @@ class Payments:
         self._add(row, amounts, np.ones(self.draws))
 
     def add_uncertain(self, row: int, amounts: Floats) -> None:
-        """Add these mean amounts, varying as the nearest origin with a comparable reserve does."""
+        """Add these mean amounts, varying as the nearest origin with a comparable reserve does.
+
+        In each draw, next year's amounts are multiplied by that origin's payments next year over
+        their mean, and the later amounts likewise by its later payments. With no such origin, the
+        amounts are the same in every draw.
+        """
         reserves = self.means.sum(axis=1)
         reserves[row] = 0
         least = min(_COMPARABLE * amounts.sum(), reserves.max())
@@ -91,6 +100,7 @@ class Payments:
         self._add(row, amounts * ~is_soon, _relative(later if later.mean() > 0 else soon))
 
     def _add(self, row: int, amounts: Floats, scale: Floats) -> None:
+        """Add `amounts`, by column, times `scale`, by draw, to each sum of the origin's cells."""
         cells, first = self.cells, self.first(row)
         future = amounts[first:]
         year = future[: cells.periods_per_year]

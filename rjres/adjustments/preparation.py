@@ -26,7 +26,7 @@ class Prepared:
     """Also at the latest prices. The reported draws come from this."""
     prices: Prices | None
     ultimate_deflators: Floats | None
-    """By origin: what turns an a priori ultimate to the latest prices."""
+    """By origin: what an a priori ultimate is multiplied by, to be at the latest prices."""
     expected: dict[str, float]
     """The selected Bornhuetter-Ferguson reserves."""
     tally: Tally
@@ -41,7 +41,10 @@ def whole_periods(data: SegmentData, terms: CloseTerms) -> SegmentData:
 
 
 def prepare(data: SegmentData, terms: CloseTerms) -> Prepared:
-    """Raises InputError for terms that name what the data lack."""
+    """Scale the premium to whole periods, take out large losses, then take out past inflation.
+
+    Raises InputError for terms that name what the data lack.
+    """
     whole = whole_periods(data, terms)
     attritional = without_large_losses(whole, terms.large_losses) if terms.large_losses else whole
     real, prices, deflators = attritional, None, None

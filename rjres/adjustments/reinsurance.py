@@ -31,7 +31,7 @@ class Reinsured:
 
 
 def retained_shares(triangle: Triangle, treaties: Reinsurance) -> Floats:
-    """By origin. Raises InputError for an origin that the triangle lacks."""
+    """1 − the share ceded, by origin. Raises InputError for an origin that the triangle lacks."""
     ceded, nothing = treaties.quota_share, np.zeros(triangle.shape[0])
     if isinstance(ceded, dict):
         return 1 - by_origin(triangle, ceded, "reinsurance.quota_share", nothing)
@@ -39,7 +39,11 @@ def retained_shares(triangle: Triangle, treaties: Reinsurance) -> Floats:
 
 
 def reinsure(cells: CellTotals, treaties: Reinsurance) -> Reinsured:
-    """The cells must have been added up with `retained_shares`."""
+    """By each period, the cover has paid min(max(R − attachment, 0), limit).
+
+    R is the sum of the retained payments since the valuation date. The cells must have been added
+    up with `retained_shares`.
+    """
     retained, cover, recovered = cells.retained_by_period, treaties.adverse_development, None
     notes = []
     if treaties.quota_share is not None:

@@ -37,9 +37,9 @@ def check_selections(triangle: Triangle, selected: Mapping[str, Selection]) -> N
 def bornhuetter_ferguson_reserves(
     data: SegmentData, selected: Mapping[str, Selection]
 ) -> dict[str, float]:
-    """Up to the last column, for the origins that select the method. Raises InputError.
+    """Premium × loss ratio × the unpaid share, for each origin that selects the method.
 
-    The premium must be that of whole periods.
+    It runs to the last column. The premium must be that of whole periods. Raises InputError.
     """
     ratios = {o: each.loss_ratio for o, each in selected.items() if each.loss_ratio is not None}
     if not ratios:
@@ -71,10 +71,14 @@ def apply_selections(
     on_top: Floats,
     unseen: Mask,
 ) -> list[Adjustment]:
-    """`triangle` holds all that is paid, and `expected` the Bornhuetter-Ferguson reserves.
+    """Add to every draw of a selected origin the selected reserve less its mean reserve.
 
-    Those get `on_top`, by origin: the model's tail and the reserves of large losses. The model
-    gave the `unseen` origins nothing, so their tail comes from its pattern.
+    For an ultimate, the selected reserve is that less what `triangle` shows as paid. For
+    Bornhuetter-Ferguson it is `expected`, which runs to the last column, plus `on_top`: by origin,
+    the model's tail and the reserves of large losses.
+
+    The model gave the `unseen` origins nothing. So their tail comes from its pattern, and their
+    spread from a neighbour, as `Payments.add_uncertain` describes.
     """
     steps = []
     for origin, selection in selected.items():

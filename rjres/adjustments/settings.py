@@ -63,8 +63,8 @@ class Selection(SpecBlock):
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        by_method = (self.method is not None, self.loss_ratio is not None)
-        if by_method != 2 * (self.ultimate is None,):
+        by_method = self.ultimate is None
+        if (self.method is not None) != by_method or (self.loss_ratio is not None) != by_method:
             raise ValueError(
                 "give either an ultimate, or method: bornhuetter_ferguson and a loss_ratio"
             )

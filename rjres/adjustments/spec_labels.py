@@ -29,7 +29,8 @@ def column_of(triangle: Triangle, row: int, development: str, key: str) -> int:
         last = triangle.developments[max(triangle.elapsed[row] - 1, 0)]
         raise InputError(
             f"{key} names development {development} of origin {triangle.origins[row]}, which is "
-            f"not observed. That origin runs from {triangle.developments[0]} to {last}."
+            f"not observed. That origin runs from {triangle.developments[0]} to {last}. "
+            "Name one of those periods."
         )
     return int(found[0])
 

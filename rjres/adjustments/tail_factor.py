@@ -17,30 +17,38 @@ _MOST_SCALE = 5.0
 
 
 def tail_scale(payments: Payments, triangle: Triangle, factor: float) -> float:
-    """What to multiply the model's tail by in every draw, so that its spread follows the factor."""
+    """What to multiply the model's tail by in every draw, so that its spread follows the factor.
+
+    It is the factor's mean tail over the model's, up to `_MOST_SCALE`.
+    """
     columns = triangle.shape[1]
     own = whole_means(payments)[:, columns:].sum()
     if own <= 0:
         return 1.0
     return float(
-        np.clip(_wanted(payments, triangle, factor)[:, columns:].sum() / own, 0, _MOST_SCALE)
+        np.clip(
+            _means_with_factor(payments, triangle, factor)[:, columns:].sum() / own, 0, _MOST_SCALE
+        )
     )
 
 
 def apply_tail_factor(
     payments: Payments, triangle: Triangle, factor: float, reason: str, before: float
 ) -> Adjustment:
-    """Move each origin's scaled tail to its mean. `before` is the mean reserve with the model's."""
+    """Shift each origin's tail, once scaled by `tail_scale`, so that its mean is the factor's.
+
+    `before` is the mean reserve with the model's own tail.
+    """
     columns = triangle.shape[1]
     if len(payments.pattern) == columns:
         payments.widen()
-    changes = _wanted(payments, triangle, factor) - whole_means(payments)
+    changes = _means_with_factor(payments, triangle, factor) - whole_means(payments)
     for row, change in enumerate(changes * payments.cells.origin_weights[:, None]):
         payments.add(row, change)
     within = payments.pattern[:columns].sum() or 1.0
     payments.pattern = (
         np.concatenate(
-            [payments.pattern[:columns] / within, (factor - 1) * _curve(payments, columns)]
+            [payments.pattern[:columns] / within, (factor - 1) * _tail_shares(payments, columns)]
         )
         / factor
     )
@@ -55,14 +63,15 @@ def apply_tail_factor(
     )
 
 
-def _curve(payments: Payments, columns: int) -> Floats:
+def _tail_shares(payments: Payments, columns: int) -> Floats:
+    """Each extra period's share of the tail. If the model has none, the first takes it all."""
     curve = payments.pattern[columns:]
     return curve / curve.sum() if curve.any() else (np.arange(len(curve)) == 0).astype(float)
 
 
-def _wanted(payments: Payments, triangle: Triangle, factor: float) -> Floats:
+def _means_with_factor(payments: Payments, triangle: Triangle, factor: float) -> Floats:
     """The mean cells of whole origins, with the factor's tail."""
     means, columns = whole_means(payments), triangle.shape[1]
     at_last_column = triangle.latest + means[:, :columns].sum(axis=1)
-    means[:, columns:] = (factor - 1) * np.outer(at_last_column, _curve(payments, columns))
+    means[:, columns:] = (factor - 1) * np.outer(at_last_column, _tail_shares(payments, columns))
     return means * (np.arange(means.shape[1]) >= triangle.first_future[:, None])

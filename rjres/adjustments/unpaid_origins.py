@@ -18,6 +18,8 @@ _YOUNG = 0.1
 
 @dataclass(frozen=True)
 class UnpaidOrigins:
+    """What `reserve_unpaid` added, and what it could not."""
+
     steps: list[Adjustment]
     unearned: Floats
     """By origin."""
@@ -30,8 +32,10 @@ class UnpaidOrigins:
 def reserve_unpaid(
     payments: Payments, data: SegmentData, a_priori: Floats, selected: Mask
 ) -> UnpaidOrigins:
-    """From an a priori ultimate or else the premium, and never below the reported claims.
+    """Reserve each such origin at U × (its earned share − the share that the pattern has due).
 
+    U is its a priori ultimate or, without one, its premium times the loss ratio of the origins that
+    have paid. If its reported claims develop to more than that reserve, they are taken instead.
     The premium must be that of whole periods. The `selected` origins are left to their selections.
     """
     triangle, reserves = data.triangle, payments.means.sum(axis=1)
@@ -46,10 +50,10 @@ def reserve_unpaid(
         due = float(payments.pattern[: payments.first(row)].sum())
         stated = not np.isnan(a_priori[row])
         ultimate = np.nan_to_num(a_priori[row] if stated else ratio * max(priced[row], 0))
-        basis = "its a priori ultimate" if stated else f"its premium at the others' {ratio:.1%}"
+        source = "its a priori ultimate" if stated else f"its premium at the others' {ratio:.1%}"
         reserve = float(ultimate * max(earned[row] - due, 0))
         if (reported := _reported_ultimate(data, row, earned[row])) > reserve:
-            reserve, basis = reported, "its reported claims"
+            reserve, source = reported, "its reported claims"
             ultimate = reported / (earned[row] or 1.0)
         if reserve <= 1e-9 * ultimate:
             is_live = paying[:row].any() and not priced[row] <= 0 and earned[row] > 0
@@ -62,7 +66,7 @@ def reserve_unpaid(
                 kind="unpaid_origin",
                 origin=triangle.origins[row],
                 reason="It has paid nothing yet, so the model gives it no reserve.",
-                description=f"{amount(reserve)} is reserved from {basis}.",
+                description=f"{amount(reserve)} is reserved from {source}.",
                 effect=reserve,
             )
         )

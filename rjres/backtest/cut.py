@@ -19,18 +19,27 @@ REMEDY = "Choose a period inside the triangle, before its latest diagonal."
 
 @dataclass(frozen=True)
 class Cut:
+    """A segment as it stood at the date, with the later payments that it is scored on."""
+
     job: SegmentJob
     """With nothing later than the date in it, and no tail."""
     whole: SegmentData
-    """With everything."""
+    """With the later cells too."""
     diagonal: int
+    """The last that was known."""
     held_out: Mask
+    """The later cells that are scored, in the shape of the earlier triangle."""
     total: float
+    """Their sum."""
     next_year: float
+    """The sum of those in the first year after the date."""
 
 
 def cut(job: SegmentJob, as_of: str) -> Cut:
-    """Every method is scored on the same cells: those in origins and columns that existed."""
+    """The segment at the end of `as_of`. Raises InputError if nothing was known by then.
+
+    Every method is scored on the same cells: the usable ones in origins and columns that existed.
+    """
     triangle = job.triangle
     try:
         diagonal = diagonal_of(triangle, as_of)
@@ -93,7 +102,10 @@ def known_at(data: SegmentData, diagonal: int) -> SegmentData:
 
 
 def _with_benchmark(data: SegmentData, benchmark: TailBenchmark | None) -> SegmentData:
-    """Without one that starts after the last column, as it can once columns have been cut off."""
+    """The data with this benchmark, unless it starts too late to join the triangle's columns.
+
+    That can happen once late columns have been cut off.
+    """
     calendar = data.triangle.calendar
     next_age = calendar.first_age_months + calendar.development_months * data.triangle.shape[1]
     joins = benchmark is not None and benchmark.ages[0] < next_age
@@ -126,6 +138,7 @@ def _window(triangle: Triangle, rows: slice, columns: int) -> Triangle:
 
 
 def premium_of(triangle: Triangle) -> float | None:
+    """The total over the origins that have one."""
     return None if triangle.premium is None else float(np.nansum(triangle.premium))
 
 

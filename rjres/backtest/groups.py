@@ -25,7 +25,7 @@ _FEWEST_FOR_THIRDS = 6
 
 
 def volume(sized: SegmentBacktest | SegmentTail, priced: bool) -> float:
-    """What a segment's errors are a share of."""
+    """What a segment's errors are a share of: its premium if `priced`, or its amount to date."""
     return (sized.premium or 0) if priced else abs(sized.latest)
 
 
@@ -42,7 +42,10 @@ def groups(segments: Segments, priced: bool) -> dict[str, Segments]:
 
 
 def method_scores(segments: Segments, volumes: Sequence[float]) -> Iterator[MethodScore]:
-    """The run-off test's."""
+    """Each method's scores in the run-off test.
+
+    The common CRPS is over the segments that every method fitted, so that methods compare fairly.
+    """
     for method in dict.fromkeys(attempt.method for s in segments for attempt in s.methods):
         rows = [
             (attempt, volume, all(each.total for each in segment.methods))
@@ -65,7 +68,10 @@ def method_scores(segments: Segments, volumes: Sequence[float]) -> Iterator[Meth
 
 
 def one_year_scores(group: str, segments: Segments, priced: bool) -> Iterator[OneYearScore]:
-    """Over the segments in which the test was made."""
+    """Each method's scores, over the segments in which the one-year test was made.
+
+    The capital share is the median of capital / opening reserve.
+    """
     by_method: dict[str, list[tuple[OneYearAttempt, float]]] = defaultdict(list)
     for segment in segments:
         for attempt in segment.one_year.methods if segment.one_year else ():
@@ -92,7 +98,11 @@ def one_year_scores(group: str, segments: Segments, priced: bool) -> Iterator[On
 
 
 def tail_scores(group: str, segments: Segments, priced: bool) -> Iterator[TailScore]:
-    """Over the segments in which the test was made."""
+    """The scores of each method and choice of curve, over the segments that had the tail test.
+
+    With p the mean predicted tail and a the actual one, each as a share of its segment's volume,
+    the ratio is Σp / Σa and the error is the mean of |p − a|.
+    """
     by_choice: dict[tuple[str, str], list[tuple[TailAttempt, SegmentTail]]] = defaultdict(list)
     for hidden in (segment.tail for segment in segments if segment.tail):
         for attempt in hidden.methods:

@@ -38,6 +38,7 @@ class YearLater:
 
     @property
     def run_off(self) -> bool:
+        """Whether no cell is left to project, so that the closing reserve is 0."""
         return not self.data.triangle.future().any()
 
 
@@ -68,7 +69,11 @@ def year_later(known: Cut) -> YearLater:
 def model_attempt(
     later: YearLater, run: ModelRun, opening: Fitted, mapper: Mapper
 ) -> OneYearAttempt:
-    """The refit estimates everything anew, the choice of curve included, as a run would."""
+    """The model's one-year forecast, against payments + closing reserve − opening reserve.
+
+    The closing reserve is from a refit that estimates everything anew, the choice of curve
+    included, as a run would. The capital is the forecast's 99.5% point. Nothing is discounted.
+    """
     pooled, status, closing = opening.sample.pooled, opening.result.status, 0.0
     assert pooled.cells is not None
     losses = one_year_losses(pooled.cells, np.ones(pooled.cells.by_period.shape[1]))
@@ -89,7 +94,11 @@ def model_attempt(
 
 
 def merz_wuthrich_attempt(later: YearLater) -> OneYearAttempt:
-    """The year's payments plus the closing chain-ladder reserve are taken as log-normal."""
+    """The year's payments plus the closing chain-ladder reserve are taken as log-normal.
+
+    Their mean is the opening reserve R and their sd is Merz and Wüthrich's s, so the logarithm has
+    the variance σ² = log(1 + s² / R²).
+    """
     try:
         opening = mack(later.opening.triangle)
         closing = float(fit_ladder(later.data.triangle).reserves.sum())
@@ -116,6 +125,7 @@ def standard_formula_attempts(job: SegmentJob, main: OneYearAttempt) -> list[One
 
 
 def failed_attempt(method: str, reason: str) -> OneYearAttempt:
+    """An attempt with no score, for this reason."""
     return OneYearAttempt(method=method, status="failed", error=reason)
 
 

@@ -16,6 +16,8 @@ _Attempt = Attempt | OneYearAttempt | TailAttempt
 
 @dataclass(frozen=True)
 class Request:
+    """The options of `rjres backtest`."""
+
     as_of: str
     named: tuple[Test, ...] = ()
     """With no test named, each is made where the data allow it."""
@@ -44,4 +46,5 @@ class Request:
 
 
 def worst(*statuses: Status) -> Status:
+    """`failed` before `not_converged`, and that before `ok`."""
     return max(statuses, key=("ok", "not_converged", "failed").index)

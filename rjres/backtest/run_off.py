@@ -20,12 +20,14 @@ CLASSICAL: dict[str, Callable[[Triangle, Mask, Stream], Floats]] = {
 
 
 def model_attempt(known: Cut, fitted: Fitted) -> Attempt:
+    """The score of a model whose fit has added up the held-out cells."""
     cells = fitted.sample.pooled.cells
     assert cells is not None
     return _scored(known, fitted.result.model, fitted.result.status, cells.held_out)
 
 
 def classical_attempt(known: Cut, name: str) -> Attempt:
+    """The score of one of the `CLASSICAL` methods."""
     stream = Stream(known.job.seed).child(known.job.name, name)
     try:
         draws = CLASSICAL[name](known.job.triangle, known.held_out, stream)
@@ -35,6 +37,7 @@ def classical_attempt(known: Cut, name: str) -> Attempt:
 
 
 def unscored_warnings(known: Cut) -> list[str]:
+    """How many later cells the test leaves out, if any."""
     triangle = known.whole.triangle
     later = int((triangle.observed & (triangle.diagonals > known.diagonal)).sum())
     if not (left_out := later - int(known.held_out.sum())):

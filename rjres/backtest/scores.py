@@ -13,7 +13,12 @@ _KS_5_PERCENT = 1.36
 
 
 def forecast(draws: Floats, outcome: float) -> Forecast:
-    """Where the outcome fell among the draws, and how far from them."""
+    """Where the outcome y fell among the n draws, and how far from them.
+
+    The percentile counts a tie as half. The continuous ranked probability score (CRPS) is
+    E|X − y| − E|X − X'| / 2. For sorted draws, its second term is Σ (2i − n + 1) x_i / n², with i
+    from 0.
+    """
     ordered, count = np.sort(draws), len(draws)
     # A tie must not hang on the rounding of a sum, which changes with the currency unit.
     slack = 1e-9 * abs(outcome)
@@ -31,7 +36,12 @@ def forecast(draws: Floats, outcome: float) -> Forecast:
 
 
 def calibration(forecasts: Sequence[Forecast | None], volumes: Sequence[float]) -> Calibration:
-    """None stands for a failed fit."""
+    """How near to uniform the outcomes' percentiles are, and the mean of CRPS / volume.
+
+    `ks` is their Kolmogorov-Smirnov distance from the uniform, and `ks_limit` its 5% critical
+    value, 1.36 / √n. None stands for a failed fit, which counts as outside the central ranges and
+    is left out of the other scores.
+    """
     percentiles = np.sort([each.percentile for each in forecasts if each])
     count = len(percentiles)
     gaps = percentiles - np.arange(count) / max(count, 1)

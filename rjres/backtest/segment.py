@@ -45,6 +45,7 @@ class SegmentTests:
 
 
 def prepare_tests(request: Request, job: SegmentJob) -> SegmentTests:
+    """Cut the segment, and note why any test that was asked for cannot be made."""
     known, obstacles = cut(job, request.as_of), {}
 
     def ready(test: Test, data: Callable[[Cut], _Data]) -> _Data | None:
@@ -76,6 +77,7 @@ def backtest_segment(request: Request, job: SegmentJob, mapper: Mapper = serial)
 
 
 def failed_backtest(request: Request, job: SegmentJob, reason: str) -> SegmentBacktest:
+    """The result of a segment that could not be run: every attempt has failed for this reason."""
     tests = prepare_tests(request, job)
     names = [*(run.name for run in tests.runs), MERZ_WUTHRICH]
     return _record(

@@ -32,12 +32,16 @@ _NO_BENCHMARK = (
 
 @dataclass(frozen=True)
 class HiddenTail:
+    """A triangle without its late columns, and what was paid in them."""
+
     job: SegmentJob
     """The newest origins as at the cut, with models that project the hidden columns."""
     held_out: Mask
     """The hidden cells that are scored, among the fitted and the hidden columns."""
     tail: float
+    """Their sum."""
     total: float | None
+    """The sum of every cell that is projected; None unless all have been observed."""
 
     def record(self, methods: Sequence[TailAttempt]) -> SegmentTail:
         triangle = self.job.triangle
@@ -112,12 +116,14 @@ def attempts(hidden: HiddenTail, mapper: Mapper) -> list[TailAttempt]:
 
 
 def failed_attempts(hidden: HiddenTail, reason: str) -> list[TailAttempt]:
+    """The same rows as `attempts`, each model having failed for this reason."""
     runs = hidden.job.model, *hidden.job.challengers
     failed = [_labelled(_failed(reason), run, choice) for run in runs for choice in _choices(run)]
     return [*failed, _no_tail(hidden)]
 
 
 def _choices(run: ModelRun) -> tuple[str, ...]:
+    """The ways to pick the model's tail: each criterion, the average, and each curve."""
     model = MODELS[run.name]
     if len(model.curves) < 2:
         return model.curves or (_OWN,)
@@ -125,6 +131,7 @@ def _choices(run: ModelRun) -> tuple[str, ...]:
 
 
 def _specified(run: ModelRun) -> str:
+    """The one of `_choices` that the spec asks for."""
     model, asked = MODELS[run.name], run.settings.tail.curve
     if len(model.curves) < 2:
         return _choices(run)[0]

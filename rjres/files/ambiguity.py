@@ -10,6 +10,8 @@ from rjres.text import listing
 
 @dataclass(frozen=True)
 class Choice:
+    """One of the tables, columns or sets of rows that a file offers."""
+
     keys: Mapping[str, object]
     """The `triangle` keys that select it."""
     title: str = ""

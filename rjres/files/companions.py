@@ -27,6 +27,11 @@ from rjres.files.source import CompanionSource, TriangleSource
 from rjres.text import amount, listing
 from rjres.triangle.rounding import tidied
 
+_ROUNDING_SLACK = 1.5
+"""Paid, reported and case reserves may each have been rounded by half a unit."""
+_RELATIVE_SLACK = 1e-3
+"""For amounts that were rounded to four significant digits."""
+
 
 @dataclass(frozen=True)
 class _Companion:
@@ -169,7 +174,7 @@ def _from_column(
             found = find_column(reader.file(path).grids(source), source, purpose)
         except InputError:
             continue
-        if found is None or (source.value and source.value == first.contents.place[1]):
+        if found is None or (source.value and source.value == first.contents.place.value):
             continue
         location, levels, strangers = f"{path.name}, {found.describe()}", {}, []
         triangles = {name: reading.triangle for name, reading in paid.items()}
@@ -228,7 +233,7 @@ def _titled(title: str, note: str) -> str:
 def _agreed(paid: Reading, reported: Floats, from_reserves: Floats) -> Floats:
     """With both keys, each fills the other's gaps. They may differ only by rounding."""
     is_whole = not (np.nan_to_num(reported) % 1).any()
-    slack = (1.5 if is_whole else 0.0) + 1e-3 * np.abs(reported)
+    slack = (_ROUNDING_SLACK if is_whole else 0.0) + _RELATIVE_SLACK * np.abs(reported)
     differ = np.argwhere(np.abs(reported - from_reserves) > slack)
     if len(differ):
         row, column = differ[0]

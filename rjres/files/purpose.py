@@ -10,6 +10,8 @@ Role = Literal["table", "projection", "reported", "case_reserves"]
 
 @dataclass(frozen=True)
 class Purpose:
+    """Why a table is read, which decides how its zeros, gaps and newest origins are taken."""
+
     role: Role = "table"
     """`table` is the triangle as the file has it, and `projection` the same with its origins run
     to the valuation date. The others go beside a triangle of paid claims."""

@@ -12,7 +12,7 @@ from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.input_file import InputFile
 from rjres.files.labels.vocabulary import says
 from rjres.files.meaning.basis import companion_basis, settle_basis
-from rjres.files.meaning.contents import Wording, contents_of, wording_of
+from rjres.files.meaning.contents import TablePlace, Wording, contents_of, wording_of
 from rjres.files.meaning.financial_years import FinancialYears, financial_years
 from rjres.files.meaning.loss_ratios import (
     LossRatios,
@@ -87,7 +87,9 @@ class TriangleReader:
                     return whole
             contents = replace(
                 contents_of(wording, raw, found.basis, source),
-                place=(describe(table), wording.value, repr(sorted(source.where.items()))),
+                place=TablePlace(
+                    describe(table), wording.value, repr(sorted(source.where.items()))
+                ),
                 is_claim_list=found.is_claims,
                 unpriced=ratios if raw.premium is None else None,
             )
@@ -243,7 +245,8 @@ def with_sheet_from_range(source: TriangleSource) -> TriangleSource:
     sheet = sheet.removeprefix("'").removesuffix("'").replace("''", "'")
     if source.sheet not in (None, sheet):
         raise InputError(
-            f"The range is on the sheet '{sheet}', against {setting('sheet', source.sheet)}."
+            f"The range is on the sheet '{sheet}', against {setting('sheet', source.sheet)}. "
+            "Name the sheet in one of them only."
         )
     return source.model_copy(update={"sheet": sheet, "range": cells})
 

@@ -20,6 +20,8 @@ _MOST_TRIED = 3
 
 @dataclass(frozen=True)
 class StarterKeys:
+    """The keys that `rjres init` writes for a file, and what reading it with them gives."""
+
     source: TriangleSource
     readings: tuple[Reading, ...]
     choices: tuple[Sequence[Choice], ...] = ()

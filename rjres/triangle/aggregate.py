@@ -85,6 +85,7 @@ def _totals_at(triangle: Triangle, ages: Ints) -> Floats:
 
 
 def _by_group(values: Floats, groups: Ints) -> Floats:
+    """The sum of each run of rows with the same group number."""
     return np.add.reduceat(values, np.flatnonzero(np.diff(groups, prepend=-1)), axis=0)
 
 

@@ -30,9 +30,12 @@ from rjres.triangle.rounding import differenced
 
 @dataclass(frozen=True)
 class Assembled:
+    """The finished triangle, with what was learnt in making it."""
+
     triangle: Triangle
     notes: tuple[str, ...]
     earned_share: float | None = None
+    """As in `Reading`."""
     holds_whole_years: bool = False
     """Whether the origins must be financial years that end at the valuation date."""
 

@@ -13,7 +13,10 @@ from rjres.triangle.periods import day_before, month_of
 
 
 def without_future(raw: RawTriangle, basis: Basis, *, is_cut: bool) -> RawTriangle:
-    """`is_cut` says that the user has named the latest diagonal."""
+    """The triangle without padding, projections or remarks after its latest diagonal.
+
+    `is_cut` says that the user has named the latest diagonal.
+    """
     raw = _without_stray_text(raw)
     if raw.is_settled or not raw.filled.any():
         return raw
@@ -78,6 +81,14 @@ def _without_stray_text(raw: RawTriangle) -> RawTriangle:
 
 
 def _without_padding(raw: RawTriangle, basis: Basis) -> RawTriangle:
+    """Drop the zeros that stand for future cells. The last diagonal kept is the first of these:
+
+    1. The last with an amount, if two or more cumulative amounts fall to zero straight after it.
+    2. The one on which the newest origin starts, if the table is padded and no amount follows it.
+    3. The last with an amount, if the table is padded and the amounts end sharply there.
+
+    A table is padded if its zeros fill the whole block, or stop short of a whole diagonal.
+    """
     diagonals, filled = raw.diagonals, raw.filled
     last, last_nonzero = raw.last_diagonal(filled), raw.last_diagonal(raw.nonzero)
     if last_nonzero == last:
@@ -104,7 +115,11 @@ def _without_padding(raw: RawTriangle, basis: Basis) -> RawTriangle:
 
 
 def _ends_sharply(raw: RawTriangle, last_nonzero: int, last: int) -> bool:
-    """A padded triangle stops at a well-filled diagonal, while a full square peters out."""
+    """A padded triangle stops at a well-filled diagonal, while a full square peters out.
+
+    So the last diagonal with an amount must lie in the newest origin's own period; or have three
+    amounts, in at least half of its cells; or have two, in the first half of the later diagonals.
+    """
     newest = raw.newest_diagonal
     edge = raw.nonzero[raw.diagonals == last_nonzero]
     is_first_period = last_nonzero < newest + raw.calendar.periods_per_origin
@@ -145,7 +160,12 @@ def _rounding(values: Floats) -> Floats:
 
 
 def _grow_alike(totals: Floats, rounding: Floats, cells: Mask) -> bool:
-    """Whether one factor a column gives these cells, and rounding cannot explain that."""
+    """Whether one factor a column gives these cells, within the rounding of their amounts.
+
+    In a column that agrees, each link ratio that differs from 1 by ten times its rounding error is
+    a coincidence, but for the first. Three coincidences are enough if every column agrees. If not,
+    there must be ten, and half as many as there are link ratios.
+    """
     before, after = totals[:, :-1], totals[:, 1:]
     pairs = cells[:, 1:] & (np.abs(before) > 0)
     bases = np.where(pairs, before, 1.0)

@@ -20,6 +20,7 @@ FULL_SQUARE = "Every origin is observed up to the last column."
 
 
 def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Iterator[str]:
+    """Warnings of a ragged latest diagonal, a full square, suspect zeros or missing premiums."""
     filled, (origins, columns) = raw.filled, raw.values.shape
     ends = np.where(filled, raw.diagonals, -1).max(axis=1)
     open_ends = ends[~filled[:, -1]]
@@ -85,6 +86,7 @@ def _about_cumulative_zeros(raw: RawTriangle) -> Iterator[str]:
 
 
 def about_as_of(triangle: Triangle, as_of: str | None) -> Iterator[str]:
+    """A warning if the data stop before `as_of`."""
     if as_of is None or (triangle.calendar.start is None and as_of not in triangle.origins):
         return
     _, end = span_of(as_of, triangle.origins, triangle.calendar)
@@ -94,6 +96,7 @@ def about_as_of(triangle: Triangle, as_of: str | None) -> Iterator[str]:
 
 
 def about_calendar(triangle: Triangle, valuation_date: date | None) -> Iterator[str]:
+    """Warnings of a long first column, or a latest diagonal that is not at the valuation date."""
     calendar = triangle.calendar
     first, step = calendar.first_age_months, calendar.development_months
     if first > step:

@@ -12,6 +12,8 @@ from rjres.triangle import Calendar
 
 @dataclass(frozen=True)
 class RawTriangle:
+    """One segment's cells on their calendar, with the reader's notes so far."""
+
     origins: tuple[str, ...]
     developments: tuple[str, ...]
     calendar: Calendar

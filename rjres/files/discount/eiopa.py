@@ -8,7 +8,14 @@ from datetime import date
 
 from rjres.errors import InputError
 from rjres.files.discount.currencies import curve_currency
-from rjres.files.discount.table import CurveReading, Rows, cell_at, named_column, number
+from rjres.files.discount.table import (
+    LOWEST_RATE,
+    CurveReading,
+    Rows,
+    cell_at,
+    named_column,
+    number,
+)
 
 BASIC_SHEET = "RFR_spot_no_VA"
 ADJUSTED_SHEET = "RFR_spot_with_VA"
@@ -72,7 +79,7 @@ def _rates(rows: Rows, first: int, side: int, column: int, place: str) -> tuple[
         maturity, rate = number(cell_at(row, side)), number(cell_at(row, column))
         if maturity is None:
             continue
-        if maturity != len(rates) + 1 or rate is None or not -0.2 < rate < 1:
+        if maturity != len(rates) + 1 or rate is None or not LOWEST_RATE < rate < 1:
             raise InputError(
                 f"{place}, row {n} does not hold the spot rate for year {len(rates) + 1}. "
                 "Use the workbook as EIOPA publishes it."

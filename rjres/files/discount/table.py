@@ -15,6 +15,8 @@ Rows = Sequence[Sequence[object]]
 
 _LONGEST_MATURITY = 200
 """Years. EIOPA's curves run to 150, and a larger number is a calendar year or a count of months."""
+LOWEST_RATE = -0.2
+"""No market has come near it, so a lower figure is a percentage or no rate at all."""
 _LARGEST_PLAIN_RATE = 0.25
 """Above this, a rate with no percent sign is likelier to be a percentage than a fraction."""
 _USUAL_RATES = (-0.015, 0.15)
@@ -40,6 +42,7 @@ class CurveReading:
 
 
 def table_curve(rows: Rows, file: str, name: str | None) -> CurveReading:
+    """The curve in the only column of rates, or in the one with this name. Raises InputError."""
     lines = [(n, row) for n, row in enumerate(rows, 1) if any(map(text, row))]
     if not lines:
         raise InputError(f"{file} is empty. {_FORM}")
@@ -71,10 +74,12 @@ def table_curve(rows: Rows, file: str, name: str | None) -> CurveReading:
 
 
 def text(cell: object) -> str:
+    """A cell as text, with no outer spaces."""
     return "" if cell is None else str(cell).strip()
 
 
 def cell_at(row: Sequence[object], column: int) -> str:
+    """A cell as text, which is empty past the row's end."""
     return text(row[column]) if column < len(row) else ""
 
 
@@ -156,7 +161,7 @@ def _rate(cell: str, percent: bool, place: str) -> float:
         raise InputError(f"{place}: “{printable(cell)}” is not a rate. Write 0.025 or 2.5%.")
     percent = percent or cell.endswith("%")
     rate = value / 100 if percent else value
-    if not -0.2 < rate <= (1 if percent else _LARGEST_PLAIN_RATE):
+    if not LOWEST_RATE < rate <= (1 if percent else _LARGEST_PLAIN_RATE):
         raise InputError(
             f"{place}: {cell} would be a rate of {100 * rate:g}% a year. Write rates as "
             "fractions, such as 0.025, or with a percent sign, such as 2.5%."

@@ -46,16 +46,17 @@ def _read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             is_small = path.stat().st_size <= MAX_BYTES
             # A pipe or a device has no size, and must not be read without end.
-            data = (
-                b"" if not is_small else file.read() if path.is_file() else file.read(MAX_BYTES + 1)
-            )
+            data = file.read(-1 if path.is_file() else MAX_BYTES + 1) if is_small else b""
     except FileNotFoundError:
         raise InputError(f"There is no such file.{_neighbours(path)}") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"The file cannot be opened: {reason}.") from None
     if not is_small or len(data) > MAX_BYTES:
-        raise InputError(f"The file is larger than the limit of {MAX_BYTES / 1e6:,.0f} MB.")
+        raise InputError(
+            f"The file is larger than the limit of {MAX_BYTES / 1e6:,.0f} MB. Split it, drop "
+            "unused columns, or add it up to periods first."
+        )
     return data
 
 

@@ -22,6 +22,8 @@ _ERROR_NAMES = {
 
 @dataclass
 class SheetScan:
+    """A sheet's used range, and the cells that the loader would show as empty. A scan fills it."""
+
     last_row: int = 0
     last_column: int = 0
     marks: dict[tuple[int, int], str] = field(default_factory=dict)

@@ -36,6 +36,8 @@ def is_workbook(data: bytes) -> bool:
 
 
 class Workbook:
+    """A workbook of any format. Raises InputError if it is damaged or has a password."""
+
     def __init__(self, data: bytes) -> None:
         self._grids: dict[str, Grid] = {}
         with _explained():

@@ -13,6 +13,7 @@ _ROW, _VALUES, _ERRORS, _SHEET_ENTRY = 0, range(2, 12), (3, 11), 156
 
 
 def scan_xlsb_sheet(archive: ZipFile, sheet: str) -> SheetScan:
+    """Walk through the sheet's records. Raises InputError if its used range is too large."""
     scan, row = SheetScan(), 0
     for kind, body in _records(archive.read(_sheet_part(archive, sheet))):
         if kind == _ROW:

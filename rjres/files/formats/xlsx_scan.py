@@ -20,6 +20,7 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 
 
 def scan_xlsx_sheet(archive: ZipFile, sheet: str) -> SheetScan:
+    """Search the sheet's XML in chunks. Raises InputError if its used range is too large."""
     scan = SheetScan()
     workbook = archive.read("xl/workbook.xml")
     zeros, calculated = [], False

@@ -18,6 +18,8 @@ _CLEARLY_TIGHTER = 0.85
 
 @dataclass(frozen=True)
 class Ages:
+    """The development labels, turned into months."""
+
     months: Ints
     """Each record's age at the end of its period."""
     origin_months: int

@@ -16,6 +16,8 @@ from rjres.triangle.periods import PERIOD_NAMES, Period, is_month_end, period_la
 
 @dataclass(frozen=True)
 class OriginRows:
+    """The triangle's rows, and the row that each of the file's origin labels names."""
+
     labels: tuple[str, ...]
     """One a row."""
     rows: Ints

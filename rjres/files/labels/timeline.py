@@ -74,7 +74,9 @@ def timeline_of(
     ends = rows * ages.origin_months + ages.months
     kept = (ages.months > 0) & (ends <= _last_month(source, origins, ages, start))
     if not kept.any():
-        raise InputError(f"No cell lies on or before {setting('as_of', source.as_of)}.")
+        raise InputError(
+            f"No cell lies on or before {setting('as_of', source.as_of)}. Name a later period."
+        )
     seen = kept & records.filled if (kept & records.filled).any() else kept
     step = _development_step(ages, seen, source)
     _require_even_valuations(np.unique(ends[seen]), step, start, source)
@@ -91,6 +93,10 @@ def timeline_of(
 def _read_labels(
     records: LabelledCells, source: TriangleSource, valuation_date: date | None
 ) -> tuple[OriginRows, Ages, bool, tuple[str, ...]]:
+    """The origins, the ages, whether the origins have known dates, and notes.
+
+    Years written as 2019/20 have none, unless `year_end` or the valuation date says when they end.
+    """
     axes = records.origin_axis, records.development_axis
     day_first = is_day_first([*axes[0].cells, *axes[1].cells], source.date_order)
     straddles = any(p and p.straddles for p in periods_of(axes[0].cells, 12, day_first=day_first))

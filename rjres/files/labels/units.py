@@ -35,6 +35,8 @@ _SHORT_HEADING = 3
 
 
 class PeriodUnit(NamedTuple):
+    """The length of a numbered period, and the heading that names it."""
+
     months: int
     heading: str
     is_bare: bool = False

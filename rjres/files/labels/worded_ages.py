@@ -64,6 +64,8 @@ _LONGEST = 100
 
 
 class WordedAge(NamedTuple):
+    """The age that a label gives in words."""
+
     number: int
     """Of years or months; 0 for the origin's own year."""
     is_from_end: bool

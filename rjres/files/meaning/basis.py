@@ -13,6 +13,8 @@ from rjres.files.meaning.kinds import MOVEMENT, TO_DATE
 from rjres.files.purpose import Purpose
 from rjres.files.source import Basis, setting
 
+_FEW_NEGATIVE, _MANY_NEGATIVE = 0.05, 0.25
+"""The share of negative reserves that shows movements: with a heading that says so, and without."""
 _EVIDENCE: dict[Basis, str] = {
     "cumulative": "the rows level off and hardly ever fall far",
     "incremental": "the rows often fall steeply",
@@ -57,7 +59,9 @@ def companion_basis(
     if purpose.are_balances:
         amounts = np.concatenate([raw.values[raw.nonzero] for raw in raws])
         # A balance is hardly ever negative, while a reserve mostly moves down.
-        if not len(amounts) or (amounts < 0).mean() < (0.05 if is_named else 0.25):
+        if not len(amounts) or (amounts < 0).mean() < (
+            _FEW_NEGATIVE if is_named else _MANY_NEGATIVE
+        ):
             return "cumulative", ()
         return "incremental", (
             "The amounts are taken as movements of the reserves, because many are negative. If "
@@ -89,6 +93,14 @@ def _contradiction(stated: Basis, shown: Basis, evidence: str) -> str:
 
 
 def apparent_basis(raws: Sequence[RawTriangle]) -> Basis | None:
+    """The basis that the amounts leave no doubt of, or None.
+
+    Each step along a row is measured as its change over the larger of its two amounts. `kept` is
+    the average row's last level over its highest. Cumulative amounts seldom fall, change little in
+    the later half of the steps, and end near their peak. Increments often fall by over a fifth, go
+    on changing, and end far below it. The limits leave a wide band between the two, in which the
+    user is asked.
+    """
     amounts = _stacked(raws)
     before, after = amounts[:, :-1], amounts[:, 1:]
     pairs = (np.abs(before) + np.abs(after)) > 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.amounts import are_percents
@@ -42,6 +43,15 @@ class Wording:
     """The other texts on a sheet that holds this table alone."""
 
 
+class TablePlace(NamedTuple):
+    """Where in its file a triangle was read, to tell whether two readings are of the same cells."""
+
+    table: str = ""
+    value: str = ""
+    """The heading of a long table's amounts."""
+    where: str = ""
+
+
 @dataclass(frozen=True)
 class Contents:
     """What one segment's table is taken to hold."""
@@ -55,8 +65,7 @@ class Contents:
     bulk_reserves: str | None = None
     premium: str | None = None
     """The heading of the table's premiums."""
-    place: tuple[str, str, str] = ("", "", "")
-    """The table, the column and the rows, to tell whether two readings are of the same cells."""
+    place: TablePlace = field(default_factory=TablePlace)
     is_claim_list: bool = False
     unpriced: LossRatios | None = None
     """The loss ratios that the cells still are, for want of a premium."""

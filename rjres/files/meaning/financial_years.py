@@ -16,6 +16,8 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 
 @dataclass(frozen=True)
 class FinancialYears:
+    """The month in which the years are taken to end, and why."""
+
     month: int
     reason: str
 

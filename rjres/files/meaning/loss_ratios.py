@@ -18,11 +18,15 @@ _LARGEST_FRACTION = 5.0
 _LARGEST_PERCENTAGE = 500.0
 # As money, claims this small a share of their premium would be no book at all.
 _SMALLEST_LOSS_RATIO = 0.02
+# Most books end between these, so unnamed cells of that size are doubted.
+_LOW_RATIO, _HIGH_RATIO = 0.3, 1.2
 _PERCENT = vocabulary("pct|pc", "per ?cent|prozent|pour ?cent|por ?c[i]?ent")
 
 
 @dataclass(frozen=True)
 class LossRatios:
+    """The scale on which the cells are loss ratios, and what shows it."""
+
     unit: Unit
     evidence: str
     is_certain: bool = True
@@ -46,7 +50,12 @@ def settle_ratios(
     *,
     has_percent_signs: bool,
 ) -> LossRatios | None:
-    """The words and the sizes must both allow it. With no words, the premium must dwarf them."""
+    """Whether the cells are loss ratios; None if they are amounts.
+
+    Percent signs or the key `unit` decide. Otherwise the cells must be of a size to be ratios, and
+    either a text calls them so or, as money, they would be under 2% of the premium. A title that
+    the premium contradicts raises InputError.
+    """
     if has_percent_signs:
         return LossRatios("fraction", "from the percent signs")
     if stated:
@@ -98,7 +107,10 @@ def times_premium(raw: RawTriangle, ratios: LossRatios) -> RawTriangle:
 
 def doubt_about_ratios(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, ...]:
     """For cells that are taken as amounts, with no premium to show it."""
-    if any(raw.premium is not None for raw in raws) or not 0.3 < _level(raws, basis) < 1.2:
+    if (
+        any(raw.premium is not None for raw in raws)
+        or not _LOW_RATIO < _level(raws, basis) < _HIGH_RATIO
+    ):
         return ()
     text = (
         "The cells are taken as amounts, though they are the size of loss ratios. Say which with "
@@ -110,7 +122,10 @@ def doubt_about_ratios(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, 
 def doubt_about_percentages(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, ...]:
     """For cells that no word calls ratios, which would be ordinary ones and are tiny as money."""
     level, premium = _level(raws, basis), _typical_premium(raws)
-    if not (premium and 30 < level < min(120, _SMALLEST_LOSS_RATIO * premium)):
+    if not (
+        premium
+        and 100 * _LOW_RATIO < level < min(100 * _HIGH_RATIO, _SMALLEST_LOSS_RATIO * premium)
+    ):
         return ()
     text = (
         "The cells are taken as amounts, though they are tiny beside the premium, and the size of "

@@ -26,6 +26,7 @@ class ReportedAmounts:
 
 
 def paid_levels(paid: Triangle) -> Floats:
+    """Cumulative paid claims, free of binary noise; NaN where unobserved."""
     return accumulated(np.where(paid.observed, paid.increments, np.nan))
 
 

@@ -31,7 +31,9 @@ def kept_by_where(column: ColumnLookup, count: int, source: TriangleSource) -> M
             matches[found] = True
         selected &= matches[index]
     if not selected.any():
-        raise InputError(f"No row has all of the values in {setting('where')}.")
+        raise InputError(
+            f"No row has all of the values in {setting('where')}. Correct one, or remove it."
+        )
     return selected
 
 

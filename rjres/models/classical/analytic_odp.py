@@ -16,7 +16,11 @@ NO_FREEDOM = "There are no more cells than parameters, so the dispersion cannot 
 
 
 def analytic_odp(triangle: Triangle, earned: Floats | None = None) -> AnalyticOdp:
-    """The reserve and its errors, for the earned share of each origin."""
+    """The reserve and its errors, for the earned share of each origin.
+
+    The process variance is φ Σ s_i² R_i, for whole reserves R_i and earned shares s_i. The
+    parameter variance is φ times the sum of `_estimation_covariance`.
+    """
     require_data(triangle)
     fit = fit_chain_ladder(triangle.increments, triangle.used)
     if fit.dispersion is None:
@@ -47,6 +51,7 @@ def require_data(triangle: Triangle) -> None:
 
 
 def exclusion_notes(triangle: Triangle) -> tuple[str, ...]:
+    """Why the mean may differ from the chain ladder's, if any past cell is not used."""
     if (triangle.used == ~triangle.future()).all():
         return ()
     return (
@@ -63,7 +68,11 @@ def _require(kind: str, labels: tuple[str, ...], future: Mask, used: Mask) -> No
 
 
 def _estimation_covariance(past: Floats, future: Floats) -> Floats:
-    """Of the reserves by origin, for φ = 1, by the delta method on the log effects."""
+    """G I⁻¹ G', the delta method's covariance of the reserves by origin, for φ = 1.
+
+    The arguments are the fitted means. I is Fisher's information for the log row and column
+    effects, with the largest column's held fixed, and G is the gradient of the reserves in them.
+    """
     rows, columns = past.sum(axis=1), past.sum(axis=0)
     information = np.block([[np.diag(rows), past], [past.T, np.diag(columns)]])
     gradients = np.hstack([np.diag(future.sum(axis=1)), future])

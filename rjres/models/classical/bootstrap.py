@@ -24,6 +24,11 @@ DRAWS = 10_000
 
 _MOST_ROUNDS = 400
 """Filling the holes settles in a few dozen rounds, or never."""
+_FIT_TOLERANCE, _REFIT_TOLERANCE = 1e-10, 1e-5
+"""The relative move of the ultimates at which filling stops. A refit needs only to be well within
+the Monte Carlo error."""
+_STILL_MOVING = 0.002
+"""The share of refits that need not settle: under half of those beyond the 99.5% point."""
 _UNSTABLE = (
     "The chain ladder has no stable solution on this triangle once its residuals are resampled, "
     "because cumulative amounts come too close to zero."
@@ -70,6 +75,11 @@ def bootstrap(triangle: Triangle, stream: Stream, earned: Floats | None = None) 
 
 
 def resample(triangle: Triangle, rng: np.random.Generator, draws: int) -> Replicates:
+    """The chain ladder refitted `draws` times. Raises NotApplicableError.
+
+    Each used cell with the fitted mean m becomes m + r √|m|, for a residual r drawn with
+    replacement.
+    """
     require_data(triangle)
     # Sizes always have a Poisson fit. It finds the empty rows and columns, and gives a start.
     sizes = fit_chain_ladder(np.abs(triangle.increments), triangle.used)
@@ -77,7 +87,9 @@ def resample(triangle: Triangle, rng: np.random.Generator, draws: int) -> Replic
     values = np.where(used, triangle.increments, 0.0)
     ladder = _Ladder.of(triangle, used)
     totals = _sums(values), _sums(values.T)
-    rows, columns = ladder.solve(*totals, sizes.rows[:, None], sizes.columns[:, None], 1e-10)
+    rows, columns = ladder.solve(
+        *totals, sizes.rows[:, None], sizes.columns[:, None], _FIT_TOLERANCE
+    )
     means = np.where(used, rows * columns.T, 0.0)
     means[np.abs(means) < 1e-12 * np.abs(values).max()] = 0
     residuals, dispersion = _residuals(values, means)
@@ -85,7 +97,7 @@ def resample(triangle: Triangle, rng: np.random.Generator, draws: int) -> Replic
     notes = exclusion_notes(triangle)
     if (means < 0).any():
         notes += ("Some fitted increments are negative. Their variance follows their size.",)
-    return Replicates(*ladder.solve(*pseudo, rows, columns, 1e-5), dispersion, notes)
+    return Replicates(*ladder.solve(*pseudo, rows, columns, _REFIT_TOLERANCE), dispersion, notes)
 
 
 def _sums(values: Floats) -> Floats:
@@ -95,7 +107,11 @@ def _sums(values: Floats) -> Floats:
 
 
 def _residuals(values: Floats, means: Floats) -> tuple[Floats, float]:
-    """Pearson residuals, centred and scaled up for the degrees of freedom, and φ."""
+    """The pool of residuals, and φ.
+
+    Pearson's residuals are r = (x − m) / √|m|. With n cells and d degrees of freedom, φ is Σr² / d,
+    and the pool is (r − their mean) × √(n / d).
+    """
     live = means != 0
     cells = int(live.sum())
     freedom = cells - int(live.any(axis=0).sum() + live.any(axis=1).sum() - 1)
@@ -148,7 +164,7 @@ class _Ladder:
                 largest = np.abs(rows).max() * np.abs(columns).max()
             if not largest < 1e12 * np.abs(row_sums).max():
                 break
-            if not self.holes.any() or moving.mean() < 0.002:
+            if not self.holes.any() or moving.mean() < _STILL_MOVING:
                 return rows, columns
         raise NotApplicableError(_UNSTABLE)
 

@@ -29,7 +29,10 @@ def _paid_shares(triangle: Triangle) -> Floats:
 
 
 def cape_cod(triangle: Triangle, earned: Floats | None = None) -> ExpectedLoss:
-    """One loss ratio for all origins: what is paid, over the premium that is used up."""
+    """Bornhuetter-Ferguson with one loss ratio for all origins: Σ paid / Σ (premium / F).
+
+    F is each origin's chain-ladder factor to the last column.
+    """
     premium, priced = _premium(triangle)
     ratio = triangle.latest[priced].sum() / (premium * _paid_shares(triangle)).sum()
     return _reserves(triangle, earned, premium * ratio, ())
@@ -38,7 +41,11 @@ def cape_cod(triangle: Triangle, earned: Floats | None = None) -> ExpectedLoss:
 def bornhuetter_ferguson(
     triangle: Triangle, a_priori: Floats, earned: Floats | None = None
 ) -> ExpectedLoss:
-    """`a_priori` is each origin's expected ultimate. Where it is NaN, the older origins' ratio."""
+    """Each origin's reserve is its `a_priori` ultimate times its unpaid share.
+
+    Where that is NaN, it is the premium times the chain ladder's loss ratio of the older half of
+    the origins.
+    """
     premium, priced = _premium(triangle)
     notes: tuple[str, ...] = ()
     if (lacking := np.isnan(a_priori) & priced).any():

@@ -19,6 +19,8 @@ from rjres.triangle import Triangle
 
 @dataclass(frozen=True)
 class MackFit:
+    """The chain ladder with Mack's variance parameters."""
+
     ladder: Ladder
     variances: Floats
     """σ² by step."""
@@ -56,7 +58,11 @@ def mack(triangle: Triangle, earned: Floats | None = None) -> Mack:
 
 
 def fit_mack(triangle: Triangle) -> MackFit:
-    """The factors and their variances. Raises NotApplicableError."""
+    """The factors f_j and their variances. Raises NotApplicableError.
+
+    Over a step's n link ratios, σ_j² = Σ (C_i,j+1 − f_j C_ij)² / C_ij / (n − 1). A step with one
+    link ratio takes Mack's rule: min(σ_j−2², σ_j−1², σ_j−1⁴ / σ_j−2²).
+    """
     ladder = fit_ladder(triangle)
     starts, ends = ladder.cumulative[:, :-1], ladder.cumulative[:, 1:]
     negative = np.argwhere((ladder.links | ladder.ahead) & (starts < 0))
@@ -96,9 +102,16 @@ def _minimum_rule(earlier: float, later: float) -> float:
 def _errors(fit: MackFit, revealed: Mask, shares: Floats) -> tuple[float, Floats]:
     """The sd of the change in the ultimates once these steps are known: in total, by origin.
 
-    A revealed amount moves its own ultimate, and through the new factor those of the origins
-    still waiting for that step. With every step revealed, this is Mack's error. Each ultimate
-    counts at its earned share.
+    With every future step revealed this is Mack's error, and with next year's it is Merz and
+    Wüthrich's. The variance is Σ_j σ_j² (Π_k>j f_k)² V_j, a sum over the steps.
+
+    In one step, let S be the factor's volume. Origin i starts the step from r_i if it is revealed,
+    and from w_i if it is still waiting; R is Σ r_i, and s_i the earned share. A revealed link ratio
+    moves its own ultimate and, through the new factor, the waiting ones. So it counts
+    a_i = s_i + Σ_k s_k w_k / (S + R) times. Process error comes first, then estimation error:
+
+        in total:   V = Σ a_i² r_i + (Σ a_i r_i)² / S
+        by origin:  V = s_i² [r_i + r_i² / S + w_i² R / (S (S + R))]
     """
     ladder, volumes = fit.ladder, fit.volumes
     to_ultimate = np.append(np.cumprod(ladder.factors[:0:-1])[::-1], 1.0)
@@ -106,7 +119,7 @@ def _errors(fit: MackFit, revealed: Mask, shares: Floats) -> tuple[float, Floats
     seen, waiting = ladder.exposure * revealed, ladder.exposure * ~revealed
     new = seen.sum(axis=0)
     by_origin = seen * (1 + seen / volumes) + waiting**2 * new / (volumes * (volumes + new))
-    # A revealed amount of a whole origin counts `reach` times, and of a part, `short` times less.
+    # The total is V multiplied out, with a_i = reach − short_i.
     reach = 1 + (waiting * shares[:, None]).sum(axis=0) / (volumes + new)
     short = 1 - shares
     lost = short @ seen

@@ -17,6 +17,8 @@ _LEAST_THRESHOLD = 3.5
 
 @dataclass(frozen=True)
 class Outlier:
+    """A cell, with its fitted size and its residual in standard errors."""
+
     row: int
     column: int
     fitted: float
@@ -24,10 +26,10 @@ class Outlier:
 
 
 def outliers(triangle: Triangle) -> list[Outlier] | None:
-    """The worst first; None if the triangle cannot be fitted.
+    """The cells that are far from the fit, the worst first; None if there is no fit to judge by.
 
-    Each Pearson residual is divided by its standard error, with the dispersion estimated from
-    the other cells, so that one gross error cannot hide itself.
+    A cell's residual is (|x| − m) / √(φ m (1 − h)), for its fitted mean m and leverage h. φ is
+    estimated from the other cells, so that one gross error cannot hide itself.
     """
     try:
         fit = fit_chain_ladder(np.abs(triangle.increments), triangle.used)

@@ -49,7 +49,7 @@ def _columns_table(predictive: Predictive) -> Table:
     """Formulas 6.1 and 6.2, averaged over the truncation indices in use."""
     found, ratios, weights = predictive.posterior, predictive.ratios, predictive.choice
     means = weights @ found.means
-    sds = np.sqrt(weights @ (found.spreads + (found.means - means) ** 2))
+    sds = np.sqrt(weights @ (found.theta_variances + (found.means - means) ** 2))
     observed = np.where(ratios.seen, ratios.means, np.nan)
     figures = np.column_stack([observed, means, sds, np.sqrt(weights @ found.variances)])
     return Table(

@@ -108,6 +108,7 @@ class LognormalFit:
         return describe(predictive, pooled, self._reports(predictive))
 
     def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
+        """Each decay's posterior probability, also with α's and β's prior sds ÷ 10 and × 10."""
         by_width = [
             softmax([self._log_evidence(each, width) for each in self.predictives.values()])
             for width in (1.0, 0.1, 10.0)
@@ -163,6 +164,7 @@ def _indices(ratios: LogRatios, options: LognormalOptions) -> Ints:
 def _choice(
     ratios: LogRatios, times: Floats, found: Posterior, options: LognormalOptions
 ) -> Floats:
+    """The weight of each truncation index: its posterior probability, or 1 for the one chosen."""
     match options.k:
         case "average" | "individual":
             return softmax(found.log_evidence)

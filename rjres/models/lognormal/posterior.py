@@ -14,6 +14,8 @@ from rjres.models.lognormal.ratios import LogRatios
 
 _FLAT = 1e7
 """A prior sd whose precision is lost to rounding beside that of any data."""
+_TOLERANCE = 1e-6
+"""The relative change in every σ² at which it has converged, far below σ²'s own uncertainty."""
 _MOST_STEPS = 5000
 """A stop for expectation-maximisation, which creeps where a σ tends to 0."""
 
@@ -38,7 +40,7 @@ class Posterior:
     """σ_j²."""
     means: Floats
     """Of θ_j."""
-    spreads: Floats
+    theta_variances: Floats
     """The posterior variance of θ_j."""
     curve: Floats
     """Indices × 2: the mean of α and β."""
@@ -87,9 +89,9 @@ def _maximise(
     moving = np.arange(len(both))
     for _ in range(_MOST_STEPS):
         found = _given_variances(ratios, clock, both[moving], priors, variances[moving])
-        misses = (ratios.means - found.means) ** 2 + marginal * found.spreads
+        misses = (ratios.means - found.means) ** 2 + marginal * found.theta_variances
         variances[moving] = updated = (ratios.squares + ratios.counts * misses) @ pooling
-        moving = moving[np.abs(updated / found.variances - 1).max(axis=1) > 1e-6]
+        moving = moving[np.abs(updated / found.variances - 1).max(axis=1) > _TOLERANCE]
         if not moving.size:
             break
     found = _given_variances(ratios, clock, both, priors, variances)
@@ -102,9 +104,18 @@ def _maximise(
 def _given_variances(
     ratios: LogRatios, clock: Floats, ks: Ints, priors: NormalPriors, variances: Floats
 ) -> Posterior:
+    """The normal posterior of every θ_j, and the evidence, for known σ_j².
+
+    Column j's mean log ratio y_j, of n_j ratios, has the precision w_j = n_j / σ_j².
+
+    - A free column, j < k, with the prior N(m_j, v_j) has the precision w_j + 1 / v_j and the mean
+      (w_j y_j + m_j / v_j) over that.
+    - For j ≥ k, with x_j = (1, −clock_j) and the prior N(m, V), (α, β) has the precision
+      P = V⁻¹ + Σ w_j x_j x_j' and the mean P⁻¹ (V⁻¹ m + Σ w_j y_j x_j).
+    """
     weights, free = ratios.counts / variances, np.arange(len(clock)) < ks[:, None]
-    own_spreads = 1 / (weights + priors.sds**-2)
-    own_means = own_spreads * (weights * ratios.means + priors.means / priors.sds**2)
+    own_variances = 1 / (weights + priors.sds**-2)
+    own_means = own_variances * (weights * ratios.means + priors.means / priors.sds**2)
 
     design, on_curve = np.stack([np.ones_like(clock), -clock]), weights * ~free
     products = (design[:, None] * design).reshape(4, -1)
@@ -114,15 +125,17 @@ def _given_variances(
     curve = np.einsum("kab,kb->ka", covariance, pull)
 
     means = np.where(free, own_means, curve @ design)
-    spreads = np.where(free, own_spreads, covariance.reshape(-1, 4) @ products)
+    theta_variances = np.where(free, own_variances, covariance.reshape(-1, 4) @ products)
     squares = ratios.squares + ratios.counts * (ratios.means - means) ** 2
     deviance = (ratios.counts * np.log(2 * np.pi * variances) + squares / variances).sum(axis=1)
     # Evidence = likelihood × prior ÷ posterior, at any point: here the posterior mean.
-    own = ((own_means - priors.means) / priors.sds) ** 2 + np.log(priors.sds**2 / own_spreads)
+    own = ((own_means - priors.means) / priors.sds) ** 2 + np.log(priors.sds**2 / own_variances)
     penalty = (
         (own * free).sum(axis=1)
         + (((curve - priors.curve_means) / priors.curve_sds) ** 2).sum(axis=1)
         + np.log(np.linalg.det(precision) * np.prod(priors.curve_sds**2))
     )
     evidence = -(deviance + penalty) / 2
-    return Posterior(ks, variances, means, spreads, curve, covariance, -deviance / 2, evidence)
+    return Posterior(
+        ks, variances, means, theta_variances, curve, covariance, -deviance / 2, evidence
+    )

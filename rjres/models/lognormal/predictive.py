@@ -41,10 +41,12 @@ class Predictive:
 
     @property
     def falling(self) -> float:
+        """The posterior probability that β > 0."""
         return float(self.choice @ np.exp(self.posterior.log_falling))
 
     @property
     def weights(self) -> Floats:
+        """Each truncation index's weight, given β > 0 if the decay is extrapolated."""
         if not self.extrapolates:
             return self.choice
         # In logarithms, as a slope that surely rises has a chance of falling that underflows.
@@ -77,7 +79,7 @@ class Predictive:
         if self.extrapolates:  # the mean of a log-normal, given β > 0
             logs += log_ndtr((beta + ab - t * bb) / np.sqrt(bb)) - found.log_falling[:, None]
         free = np.arange(columns) < found.ks[:, None]
-        logs[:, :columns][free] = (found.means + found.spreads / 2)[free]
+        logs[:, :columns][free] = (found.means + found.theta_variances / 2)[free]
         with np.errstate(over="ignore", invalid="ignore"):
             growth = _log_growth(logs + self.offsets + self.sds**2 / 2)
             known = growth[:, np.maximum(self.triangle.elapsed - 1, 0)]
@@ -99,7 +101,7 @@ class IndependentDraws:
         alpha, beta = self._curves(index)
         theta = alpha[:, None] - beta[:, None] * predictive.clock
         columns = predictive.triangle.shape[1]
-        noise = np.sqrt(found.spreads)[index] * self._rng.standard_normal((count, columns))
+        noise = np.sqrt(found.theta_variances)[index] * self._rng.standard_normal((count, columns))
         free = np.arange(columns) < found.ks[index, None]
         np.copyto(theta[:, :columns], found.means[index] + noise, where=free)
         theta += predictive.offsets

@@ -21,8 +21,8 @@ from rjres.models.piecewise.smoother import Columns
 from rjres.models.piecewise.sweep import MOST_TAU, TAU_PRIOR, Data
 from rjres.triangle import Triangle
 
-# Beyond this many multiples of φ, the evidence for a knot is lost to rounding.
 _MOST_COUNTS = 1e11
+"""Beyond this many multiples of φ, the evidence for a knot is lost to rounding."""
 
 
 @dataclass(frozen=True)

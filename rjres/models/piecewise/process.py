@@ -8,6 +8,9 @@ from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import inlined, kernel
 from rjres.mcmc.variates import gamma
 
+_NEGLIGIBLE = 37
+"""e^−37 is below the rounding error of a double, 2^−53."""
+
 
 @kernel
 def project(
@@ -42,4 +45,8 @@ def _small_gamma(rng: Generator, shape: float) -> float:
     if shape >= 1:
         return rng.standard_gamma(shape)
     drop = rng.standard_exponential()
-    return rng.standard_gamma(shape + 1) * math.exp(-drop / shape) if drop < 37 * shape else 0.0
+    return (
+        rng.standard_gamma(shape + 1) * math.exp(-drop / shape)
+        if drop < _NEGLIGIBLE * shape
+        else 0.0
+    )

@@ -1,9 +1,9 @@
 """The reversible-jump sampler. Amounts are counts, in multiples of φ.
 
-Given the rows, column j has the likelihood exp(C_j β_j − E_j exp β_j): C is its count and E its
-exposure. The jump proposes new knots and a new line under a Gaussian stand-in for that. The
-proposal is reversible for the stand-in's posterior, so Green's ratio, with its priors, proposal
-densities and Jacobian, reduces to the change in likelihood ÷ stand-in.
+Given the rows, column j has the likelihood L = exp(C_j β_j − E_j exp β_j): C is its count and E its
+exposure. The jump proposes new knots and a new line under a Gaussian approximation G to that. The
+proposal is reversible for G's posterior, so Green's ratio, with its priors, proposal densities and
+Jacobian, reduces to (L / G at the new line) ÷ (L / G at the old one).
 """
 
 import math
@@ -24,6 +24,8 @@ _LEAST_TAU = 1e-5
 """The prior density is e^−100 of its peak here."""
 _TINY = 1e-200
 """The floor on a gamma draw, which underflows to 0 at a tiny shape and would have no logarithm."""
+_UNTEMPERED = 0.6
+"""The share of jumps that use G as fitted. Any share is valid: it sets only how fast chains mix."""
 _STRETCHED = 10
 """Bends further than this many columns from the end are stretched less often, to save time."""
 
@@ -42,7 +44,7 @@ class Data(NamedTuple):
     """The rows are scaled so that their sum with these weights is 1."""
 
 
-class StandIn(NamedTuple):
+class Approximation(NamedTuple):
     """For each column on the line, exp β ≈ height + curvature × (β − centre)."""
 
     centre: Floats
@@ -90,7 +92,7 @@ class SweepDraws(NamedTuple):
 def fill_block(
     rng: Generator,
     data: Data,
-    stand_in: StandIn,
+    approximation: Approximation,
     state: State,
     space: Workspace,
     block: SweepDraws,
@@ -108,10 +110,10 @@ def fill_block(
             for _ in range(sweeps):
                 _draw_rows(rng, data, state, space)
                 _draw_levels(rng, data, state, space.exposure)
-                _jump(rng, data, stand_in, state, space)
+                _jump(rng, data, approximation, state, space)
                 _draw_tau(rng, state)
-                if stand_in.thin[-1]:
-                    _stretch(rng, data, stand_in.thin, state, space)
+                if approximation.thin[-1]:
+                    _stretch(rng, data, approximation.thin, state, space)
             if not most_skipped or line.levels[-1] < line.levels[-2]:
                 break
             block.skipped[n] += 1
@@ -124,13 +126,14 @@ def fill_block(
 
 @step
 def _draw_rows(rng: Generator, data: Data, state: State, space: Workspace) -> None:
+    """Gibbs draws: a row is Gamma(its count) over the sum of exp β in its used columns."""
     _weighted_sum(data.used_by_column, state.shares, space.row_exposure)
     scale = 0.0
     for i in range(len(state.rows)):
         count = max(rng.standard_gamma(data.row_counts[i]), _TINY)
         state.rows[i] = count / max(space.row_exposure[i], 1e-100)
         scale += state.rows[i] * data.row_weights[i]
-    # Only the products of rows and columns matter. A fixed scale keeps the stand-in in place.
+    # Only the products of rows and columns matter. A fixed scale keeps the approximation in place.
     for i in range(len(state.rows)):
         state.rows[i] /= scale
     _weighted_sum(data.used, state.rows, space.exposure)
@@ -163,16 +166,19 @@ def _draw_levels(rng: Generator, data: Data, state: State, exposure: Floats) -> 
 
 
 @step
-def _jump(rng: Generator, data: Data, stand_in: StandIn, state: State, space: Workspace) -> None:
+def _jump(
+    rng: Generator, data: Data, approximation: Approximation, state: State, space: Workspace
+) -> None:
+    """Propose every knot and the whole line at once, with thin columns' G to a random power."""
     old, new, evidence = state.line, space.line, space.evidence
-    # Thin columns have long left tails, which only a looser stand-in can reach and leave.
-    trust = 1.0 if rng.random() < 0.6 else math.exp(-2 * rng.standard_exponential())
+    # Thin columns have long left tails, which only a flatter G can reach and leave.
+    power = 1.0 if rng.random() < _UNTEMPERED else math.exp(-2 * rng.standard_exponential())
     for j in range(len(old.levels)):
-        weight = trust if stand_in.thin[j] else 1.0
+        weight = power if approximation.thin[j] else 1.0
         count, exposure = data.counts[data.free + j], space.exposure[data.free + j]
-        evidence.precision[j] = precision = weight * exposure * stand_in.curvature[j]
-        gradient = weight * (count - exposure * stand_in.height[j])
-        evidence.linear[j] = gradient + precision * stand_in.centre[j]
+        evidence.precision[j] = precision = weight * exposure * approximation.curvature[j]
+        gradient = weight * (count - exposure * approximation.height[j])
+        evidence.linear[j] = gradient + precision * approximation.centre[j]
         new.knots[j] = old.knots[j]
     redraw(rng, data.columns, evidence, state.tau[0], new)
     log_ratio = 0.0
@@ -239,6 +245,7 @@ def _bends(line: Line) -> tuple[int, float]:
 
 @step
 def _draw_tau(rng: Generator, state: State) -> None:
+    """With n bends b, 1/τ is Gamma(0.001 + n/2, 0.001 + Σb²/2), within the bound on τ."""
     count, squares = _bends(state.line)
     old = state.tau[0]
     if count:

@@ -8,14 +8,27 @@ from rjres.arrays import Floats
 from rjres.models.common.gaps import interpolation
 from rjres.models.common.reporting import LEAST_FALLING, no_falling_slope
 from rjres.models.piecewise.smoother import Evidence, Line
-from rjres.models.piecewise.sweep import Data, StandIn, State, SweepDraws, Workspace, fill_block
+from rjres.models.piecewise.sweep import (
+    Approximation,
+    Data,
+    State,
+    SweepDraws,
+    Workspace,
+    fill_block,
+)
 
 _WARM_UP = (100, 200, 400, 1000)
-"""Sweeps between refits of the stand-in. The windows grow, as each better stand-in mixes faster."""
+"""Sweeps between refits of the approximation. The windows grow, as each better one mixes faster."""
 _THIN_SD = 0.5
 """A log level this uncertain rests on about four counts, where a Gaussian is a poor likelihood."""
 _START_TAU = 0.1
 """A bend of about 0.3 a year, the order of the slopes themselves. It affects only the start."""
+_START_COUNT = 0.01
+"""Added to every column at the start, so that a run of zeros does not sink without end."""
+_NEWTON_STEPS = 60
+"""Each moves a log level by 1 at most, and no level lies that far from an even share."""
+_SKIP_ALLOWANCE = 200
+"""Draws added to a block's length when bounding its skips, so that a short one does not fail."""
 
 
 class Walker:
@@ -26,7 +39,9 @@ class Walker:
         rows, width = data.used.shape
         size, start = width - data.free, _smooth_start(data)
         centre = start[data.free :]
-        self._stand_in = StandIn(centre, np.exp(centre), np.exp(centre), np.ones(size, dtype=bool))
+        self._approximation = Approximation(
+            centre, np.exp(centre), np.exp(centre), np.ones(size, dtype=bool)
+        )
         knots = data.columns.odds > 0
         line = Line(centre.copy(), knots, np.pad(_bends(centre, data.columns.years), 1) * knots)
         tau = np.array([_START_TAU * np.exp(rng.standard_normal())])
@@ -52,7 +67,9 @@ class Walker:
 
     def draw(self, count: int, falling: bool = False) -> SweepDraws:
         """The next draws; with `falling`, only those whose last slope falls."""
-        return self._fill(count, self._sweeps, int((count + 200) / LEAST_FALLING) * falling)
+        return self._fill(
+            count, self._sweeps, int((count + _SKIP_ALLOWANCE) / LEAST_FALLING) * falling
+        )
 
     def _fill(self, count: int, sweeps: int, most_skipped: int) -> SweepDraws:
         rows, width = self._data.used.shape
@@ -63,40 +80,41 @@ class Walker:
             tau=np.empty(count),
             skipped=np.zeros(count, dtype=np.int64),
         )
-        arguments = self._rng, self._data, self._stand_in, self._state, self._space, block
+        arguments = self._rng, self._data, self._approximation, self._state, self._space, block
         if not fill_block(*arguments, sweeps, most_skipped):
             raise no_falling_slope()
         return block
 
     def _adapt(self, levels: Floats) -> None:
-        """Fit the stand-in to the draws so far, by regressing exp β on β."""
+        """Fit the approximation to the draws so far, by regressing exp β on β."""
         shares, centre = np.exp(levels), levels.mean(axis=0)
         height, variance = shares.mean(axis=0), levels.var(axis=0)
         covariance = ((shares - height) * (levels - centre)).mean(axis=0)
         curvature = (covariance + 1e-6 * height) / (variance + 1e-6)
-        self._stand_in = StandIn(centre, height, curvature, variance > _THIN_SD**2)
+        self._approximation = Approximation(centre, height, curvature, variance > _THIN_SD**2)
 
 
 def _smooth_start(data: Data) -> Floats:
     """Log levels near the posterior mode, with every knot in that may be: Newton's method.
 
-    With large counts the stand-in is good only there, and a chain begun far off could not move.
+    With large counts the approximation is good only there, so a chain begun far off would stick.
     """
     years, width = data.columns.years, len(data.counts)
     corners = np.concatenate([[True], data.columns.odds[1:-1] > 0, [True]])
-    basis = block_diag(np.eye(data.free), interpolation(years[corners], years))
-    bending = _bends(basis[:, data.free :], years)
+    design = block_diag(np.eye(data.free), interpolation(years[corners], years))
+    bending = _bends(design[:, data.free :], years)
     penalty = bending @ bending.T / _START_TAU
-    # A little on every column keeps a run of zeros from sinking without end.
-    counts = data.counts + 0.01
-    heights = np.full(len(basis), -np.log(width))
-    for _ in range(60):
-        shares = np.exp(heights @ basis)
-        expected = (data.row_counts / (data.used @ shares)) @ data.used * shares + 0.01 * shares
-        curvature = (basis * expected) @ basis.T + penalty
-        move = np.linalg.solve(curvature, basis @ (counts - expected) - penalty @ heights)
+    counts = data.counts + _START_COUNT
+    heights = np.full(len(design), -np.log(width))
+    for _ in range(_NEWTON_STEPS):
+        shares = np.exp(heights @ design)
+        expected = (
+            data.row_counts / (data.used @ shares)
+        ) @ data.used * shares + _START_COUNT * shares
+        curvature = (design * expected) @ design.T + penalty
+        move = np.linalg.solve(curvature, design @ (counts - expected) - penalty @ heights)
         heights += np.clip(move, -1, 1)
-    levels = heights @ basis
+    levels = heights @ design
     # The scale at which the sampler keeps the rows.
     return levels + np.log(data.row_weights @ (data.row_counts / (data.used @ np.exp(levels))))
 

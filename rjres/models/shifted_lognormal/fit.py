@@ -1,6 +1,7 @@
 """The model set up on one triangle."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -30,6 +31,17 @@ from rjres.triangle import Triangle
 
 _LEAST_FREEDOM = 3
 """With fewer residual degrees of freedom, σ² has no posterior mean under a flat prior."""
+
+
+class ShiftEstimates(NamedTuple):
+    """The shifts are in the triangle's own units."""
+
+    shift: float
+    """The maximum-likelihood δ."""
+    variance: float
+    """The residual variance of log(X + δ) there."""
+    least_shift: float
+    """Where δ's prior starts."""
 
 
 def fit(triangle: Triangle, settings: Settings) -> "ShiftedFit":
@@ -66,7 +78,7 @@ def fit(triangle: Triangle, settings: Settings) -> "ShiftedFit":
         )
     if isinstance(options.shift, str):
         warnings += _shift_warnings(cells, least, estimate, unit)
-    estimates = estimate * unit, variance, least * unit
+    estimates = ShiftEstimates(estimate * unit, variance, least * unit)
     return ShiftedFit(triangle, origins, paid, projected, unit, data, estimates, tuple(warnings))
 
 
@@ -82,8 +94,7 @@ class ShiftedFit:
     """Those, and the columns with no usable cell that lie among them."""
     unit: float
     data: Data
-    estimates: tuple[float, float, float]
-    """The maximum-likelihood δ, the residual variance there, and where δ's prior starts."""
+    estimates: ShiftEstimates
     warnings: tuple[str, ...]
     dispersion: None = None
 
@@ -137,7 +148,7 @@ class _Simulator:
     def __init__(self, fit: ShiftedFit, rng: Generator) -> None:
         self._fit, self._rng, self._elapsed = fit, rng, fit.triangle.elapsed
         self._extension = interpolation(np.flatnonzero(fit.paid), np.arange(len(fit.paid)))
-        self.walker = Walker(rng, fit.data, fit.estimates[0] / fit.unit)
+        self.walker = Walker(rng, fit.data, fit.estimates.shift / fit.unit)
 
     def draw(self, count: int) -> Draws:
         fit, middle = self._fit, 1 + self._fit.data.height
@@ -158,10 +169,11 @@ class _Simulator:
 
 
 def _least_shift(amounts: Floats) -> float:
-    """Where the Pareto prior starts.
+    """c, where the Pareto prior of δ starts.
 
     The paper starts it at minus the smallest increment, which needs a negative one and leaves no
-    proper posterior if two cells share it. So a margin is added, on the scale of the rounding.
+    proper posterior if two cells share it. So half the smallest non-zero size is added, which is
+    on the scale of the rounding. If every increment is positive, c is a hundredth of the smallest.
     """
     lowest, finest = float(amounts.min()), float(np.abs(amounts[amounts != 0]).min())
     return lowest / 100 if lowest > 0 else max(finest / 2, 1e-9) - lowest

@@ -9,6 +9,10 @@ from rjres.errors import NotApplicableError
 
 MOST_ESTIMATE = 10.0
 """In multiples of the largest amount. Past it the model is the additive normal one."""
+LEAST_EXCESS = 1e-4
+"""The smallest δ − c that is tabulated, as a share of c. Any less hardly changes δ."""
+_GRID_POINTS, _REFINEMENTS = 80, 7
+"""Of the search for δ. Each refinement quarters the step, which leaves δ − c good to about 1e-5."""
 
 
 class TwoWay:
@@ -51,7 +55,7 @@ class TwoWay:
         return effects, max(float(residuals @ residuals) / self.freedom, 1e-300)
 
     def profile(self, shift: float) -> float:
-        """The log-likelihood of δ, with everything else at its best."""
+        """The profile log-likelihood of δ, up to a constant: −(n/2) log σ² − Σ log(X + δ)."""
         jacobian = np.log(self.amounts + shift).sum()
         return -len(self.amounts) / 2 * math.log(self.fit(shift)[1]) - float(jacobian)
 
@@ -60,13 +64,13 @@ class TwoWay:
 
         The likelihood is unbounded as the smallest X + δ nears 0, so that end never beats a peak.
         """
-        gaps = np.geomspace(1e-4 * least, MOST_ESTIMATE, 80)
+        gaps = np.geomspace(LEAST_EXCESS * least, MOST_ESTIMATE, _GRID_POINTS)
         heights = np.array([self.profile(least + gap) for gap in gaps])
         peaks = 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
         if not peaks.size:
             return least + (MOST_ESTIMATE if heights[-1] > heights[0] else 0.0)
         best = peaks[heights[peaks].argmax()]
-        for _ in range(7):
+        for _ in range(_REFINEMENTS):
             gaps = np.geomspace(gaps[best - 1], gaps[best + 1], 9)
             best = 1 + np.argmax([self.profile(least + gap) for gap in gaps[1:-1]])
         return least + float(gaps[best])

@@ -52,7 +52,7 @@ class State(NamedTuple):
 
 @kernel
 def fill_block(
-    rng: Generator, data: Data, state: State, spare: State, stride: float, block: Floats
+    rng: Generator, data: Data, state: State, spare: State, step_size: float, block: Floats
 ) -> int:
     """Fill each row of the block with the scales, then the effects. Counts the δ accepted."""
     accepted, width = 0, len(state.effects)
@@ -63,7 +63,7 @@ def fill_block(
         squares = _residual_squares(data, state)
         _draw_noise(rng, data, state, squares)
         if data.hierarchical:
-            accepted += _move_shift(rng, data, state, spare, stride, squares)
+            accepted += _move_shift(rng, data, state, spare, step_size, squares)
         for m in range(4):
             block[n, m] = state.scales[m]
         for m in range(width):
@@ -109,9 +109,15 @@ def _draw_noise(rng: Generator, data: Data, state: State, squares: float) -> Non
 
 @step
 def _move_shift(
-    rng: Generator, data: Data, old: State, new: State, stride: float, squares: float
+    rng: Generator, data: Data, old: State, new: State, step_size: float, squares: float
 ) -> bool:
-    gap = old.scales[GAP] + stride * heavy_normal(rng)
+    """A random-walk Metropolis move of log(δ − c), which takes everything else with it.
+
+    Each other log scale moves as the path does between the old δ and the new. Each effect keeps its
+    offset from the path, multiplied by σ_new / σ_old. The Jacobian is that ratio to the power of
+    the number of free effects.
+    """
+    gap = old.scales[GAP] + step_size * heavy_normal(rng)
     if gap > data.path_scales[-1, GAP]:
         return False
     here, there = _locate(data, old.scales[GAP]), _locate(data, gap)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats
-from rjres.models.shifted_lognormal.least_squares import TwoWay
+from rjres.models.shifted_lognormal.least_squares import LEAST_EXCESS, TwoWay
 from rjres.models.shifted_lognormal.sweep import (
     GAP,
     LAMBDA_SHAPE,
@@ -18,7 +18,7 @@ from rjres.models.shifted_lognormal.sweep import (
 )
 
 MOST_SHIFT = 1000.0
-"""In multiples of the largest amount."""
+"""The bound on δ, in multiples of the largest amount. By then the model has long been additive."""
 _NODES = 96
 """Along log(δ − c). A coarser path would be as valid, but have fewer moves accepted."""
 _TUNING_ROUNDS, _TUNING_DRAWS = 10, 40
@@ -29,7 +29,7 @@ _ACCEPTANCE = 0.4
 
 def hierarchy(cells: TwoWay, least: float, variance: float) -> Data:
     """The full model. λ's rate makes E(λ) / E(ν) the given variance, as in the paper."""
-    gaps = np.linspace(math.log(1e-4 * least), math.log(MOST_SHIFT), _NODES)
+    gaps = np.linspace(math.log(LEAST_EXCESS * least), math.log(MOST_SHIFT), _NODES)
     nodes = [_typical(cells, least, gap) for gap in gaps]
     scales, effects = (np.array(part) for part in zip(*nodes, strict=True))
     lambda_rate = LAMBDA_SHAPE * VAGUE / (NU_SHAPE * variance)
@@ -75,7 +75,7 @@ class Walker:
 
     def __init__(self, rng: Generator, data: Data, shift: float) -> None:
         """It starts at a random δ within a few multiples of `shift`."""
-        self._rng, self._data, self._stride = rng, data, 0.5
+        self._rng, self._data, self._step_size = rng, data, 0.5
         gap = math.log(max(shift - data.least, data.least / 10) or 1) + rng.standard_normal()
         node = int(np.abs(data.path_scales[:, GAP] - gap).argmin())
         effects, scales = data.path_effects[node].copy(), data.path_scales[node].copy()
@@ -84,7 +84,7 @@ class Walker:
         self._accepted = self._proposed = 0
         for _ in range(_TUNING_ROUNDS):
             self.draw(_TUNING_DRAWS)
-            self._stride *= math.exp(2 * (self.acceptance - _ACCEPTANCE))
+            self._step_size *= math.exp(2 * (self.acceptance - _ACCEPTANCE))
             self._accepted = self._proposed = 0
 
     @property
@@ -98,7 +98,7 @@ class Walker:
     def draw(self, count: int) -> tuple[Floats, Floats]:
         """The scales and the effects of the next draws."""
         block = np.empty((count, 4 + len(self._state.effects)))
-        arguments = self._rng, self._data, self._state, self._spare, self._stride
+        arguments = self._rng, self._data, self._state, self._spare, self._step_size
         self._accepted += fill_block(*arguments, block)
         self._proposed += count
         return block[:, :4], block[:, 4:]

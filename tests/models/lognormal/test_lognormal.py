@@ -113,7 +113,9 @@ def test_evidence_matches_the_full_covariance_matrix(curve):
 
 def test_a_planted_wrong_ratio_fails():
     fit, predictive = taylor_ashe()
-    faulty = with_fault(posterior, " + np.log(priors.sds**2 / own_spreads)", "")["empirical_bayes"]
+    faulty = with_fault(posterior, " + np.log(priors.sds**2 / own_variances)", "")[
+        "empirical_bayes"
+    ]
     assert (
         evidence_error(faulty(predictive.ratios, predictive.clock, np.arange(1, 9), fit.priors)) > 1
     )
@@ -132,7 +134,7 @@ def test_the_prior_is_recovered_with_the_likelihood_off():
     found = posterior.empirical_bayes(deafened, predictive.clock, np.arange(1, 9), fit.priors)
     assert softmax(found.log_evidence) == pytest.approx(np.full(8, 1 / 8))
     assert found.covariance[2] == pytest.approx(100 * np.eye(2), abs=1e-4)
-    assert found.spreads[-1, 1:8] == pytest.approx(4)
+    assert found.theta_variances[-1, 1:8] == pytest.approx(4)
 
 
 @pytest.mark.parametrize(("curve", "extra"), [("exponential", 5), ("inverse_power", 0)])

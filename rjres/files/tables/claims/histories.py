@@ -20,6 +20,12 @@ _VALUATION = vocabulary(
 _FEWEST_PAIRS = 10
 # Payments fall from one to the next about half the time; totals to date hardly ever do.
 _MOST_FALLS = 0.1
+_FEWEST_RISES = 0.8
+# A fall is to below this share of the amount before. Small recoveries lower a total paid, and
+# reported claims may come down, but seldom by half.
+_PAID_FLOOR, _REPORTED_FLOOR = 0.98, 0.5
+# In snapshots, this share of a claim's rows are at the very next date. A few claims reopen.
+_LISTED_IN_TURN = 0.9
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class Histories:
     def are_snapshots(self) -> bool:
         """Whether claims are listed at every valuation, and not only when they move."""
         steps = np.diff(self.times, prepend=0)[self.follows]
-        is_complete = not len(steps) or (steps <= 1).mean() >= 0.9
+        is_complete = not len(steps) or (steps <= 1).mean() >= _LISTED_IN_TURN
         return self.is_regular and bool(is_complete or not self.has_numbers)
 
     def pairs(self) -> tuple[Floats, Floats]:
@@ -72,7 +78,12 @@ def histories_of(
 def claim_basis(
     histories: Histories, headings: tuple[str, str], source: TriangleSource, purpose: Purpose
 ) -> tuple[Basis, tuple[str, ...]]:
-    """`headings` are those of the amounts and of their dates."""
+    """Whether the rows are payments or totals to date, with notes. Raises InputError.
+
+    They are totals if their heading says so, or if they hardly ever fall and are dated at
+    valuations. Stating that such rows are incremental is refused. `headings` are those of the
+    amounts and of their dates.
+    """
     heading, dates = headings
     are_totals = _look_like_totals(histories, purpose)
     is_moving = says(heading, MOVEMENT)
@@ -135,16 +146,20 @@ def movements(histories: Histories, *, add_repeats: bool) -> Floats:
 
 
 def _look_like_totals(histories: Histories, purpose: Purpose) -> bool | None:
-    """None where the list has too few claims with several rows to tell."""
+    """Whether a claim's amounts rise from one date to the next, as totals to date do.
+
+    None where the list has too few claims with several rows to tell, or lies between the two.
+    """
     before, after = histories.pairs()
     moved = before != after
     if moved.sum() < _FEWEST_PAIRS or not (histories.has_numbers or histories.is_regular):
         return None
-    # Reported claims may come down, but seldom by half.
-    floor = 0.5 if purpose.is_companion else 0.98
+    floor = _REPORTED_FLOOR if purpose.is_companion else _PAID_FLOOR
     falls = float((after < floor * before)[moved].mean())
     if falls <= _MOST_FALLS and (before[moved] >= 0).all():
-        return True if purpose.is_companion or (after > before)[moved].mean() > 0.8 else None
+        return (
+            True if purpose.is_companion or (after > before)[moved].mean() > _FEWEST_RISES else None
+        )
     return False if falls >= 3 * _MOST_FALLS else None
 
 

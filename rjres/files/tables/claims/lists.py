@@ -127,7 +127,10 @@ def group_claims(
     losses, payments = (_periods(axis, source, day_first=day_first) for axis in axes)
     origin_months, step = wanted_months(source, 12, 12)
     if origin_months < losses[0].months or step < payments[0].months:
-        raise InputError(f"The list's periods are longer than {setting('grain')} asks for.")
+        raise InputError(
+            f"The list's periods are longer than {setting('grain')} asks for, and cannot be split. "
+            "Set a longer grain, or give the list with dates."
+        )
     _require_in_order(records, losses, payments)
     loss_months = np.array([period.start for period in losses])[records.origins]
     paid_by = np.array([period.end for period in payments])[records.developments]
@@ -136,7 +139,9 @@ def group_claims(
     valuation, notes = _valuation(int(paid_by.max()), start, origin_months, source, valuation_date)
     kept = paid_by <= valuation
     if not kept.any():
-        raise InputError(f"No payment lies on or before {setting('as_of', source.as_of)}.")
+        raise InputError(
+            f"No payment lies on or before {setting('as_of', source.as_of)}. Name a later period."
+        )
     first_age = (valuation - start - 1) % step + 1
     rows = (loss_months - start) // origin_months
     columns = -((start + rows * origin_months + first_age - paid_by) // step)
@@ -170,7 +175,8 @@ def _periods(axis: Axis, source: TriangleSource, *, day_first: bool) -> list[Per
     if not are_periods(labels):
         raise InputError(
             f"A claim list needs dates or calendar periods, but the {axis.place(0)} holds "
-            f"{quoted(axis.cells[0])}."
+            f"{quoted(axis.cells[0])}. Name the columns of dates with {setting('origin')} and "
+            f"{setting('development')}."
         )
     return labels
 

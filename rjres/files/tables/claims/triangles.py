@@ -20,6 +20,8 @@ from rjres.triangle.rounding import accumulated, tidied
 
 # No book goes two years from its first loss with nothing paid, so the records begin later.
 _SILENT_MONTHS = 24
+# On average. Corrected loss dates give a few claims a second origin, and reused numbers most.
+_MOST_ORIGINS_A_CLAIM = 1.25
 
 
 def claim_histories(
@@ -54,10 +56,9 @@ def from_payments(
     """`raw` holds the sums of the rows. A period with no payment is a zero."""
     amounts = placed.entries.amounts[records]
     blanks = int(np.isnan(amounts).sum())
-    notes = [
-        *_added_up(placed, len(records)),
-        *[f"{blanks:,} rows have no amount, and add nothing."][:blanks],
-    ]
+    notes = _added_up(placed, len(records))
+    if blanks:
+        notes.append(f"{blanks:,} rows have no amount, and add nothing.")
     raw = replace(raw, notes=(*notes, *raw.notes))
     if placed.dates and raw.calendar.start and purpose.role == "projection":
         start, months = month_of(raw.calendar.start), raw.calendar.origin_months
@@ -195,7 +196,7 @@ def _are_reused(claims: Ints, rows: Ints, times: Ints) -> bool:
     if with_origins == count:
         return False
     at_once = _joined([claims, times]).max() < _joined([claims, times, rows]).max()
-    return bool(at_once or with_origins > 1.25 * count)
+    return bool(at_once or with_origins > _MOST_ORIGINS_A_CLAIM * count)
 
 
 def _require_every_valuation(placed: PlacedTable, records: Ints) -> None:

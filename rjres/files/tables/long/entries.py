@@ -20,7 +20,7 @@ from rjres.files.tables.long.search import LongTable, key_columns
 from rjres.files.tables.titles import titles
 from rjres.text import listing
 
-_SAME_NAMES = ("value", "values", "amount")
+_PLAIN_HEADINGS = ("value", "values", "amount")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,11 @@ def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None =
         *([table.column(source.premium)] if source.premium else []),
     )
     if len(set(columns)) < len(columns):
-        raise InputError("The origin, development, value and premium must be different columns.")
+        raise InputError(
+            "The origin, development, value and premium must be different columns. Check "
+            f"{setting('origin')}, {setting('development')}, {setting('value')} and "
+            f"{setting('premium')}."
+        )
     _require_headed_rows(table)
     rows, notes = _record_rows(table, columns, wanted)
     if table.is_guess:
@@ -74,7 +78,10 @@ def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None =
     amounts, unreadable = parsed.values[index[0]], parsed.unreadable[index[0]]
     if source.premium and parsed.unreadable[index[1]].any():
         row = rows[parsed.unreadable[index[1]].argmax()]
-        raise InputError(f"The {_holding(table, row, columns[3])}, which is not a premium.")
+        raise InputError(
+            f"The {_holding(table, row, columns[3])}, which is not a premium. "
+            "Correct it, or empty it."
+        )
     origin_axis, origins = _axis(table, origin, rows)
     development_axis, developments = _axis(table, development, rows)
     records = LabelledCells(
@@ -131,7 +138,7 @@ def _value_column(table: LongTable, source: TriangleSource, keys: tuple[int, int
     others = [c for c, heading in enumerate(table.headings) if c not in taken and heading]
     numeric = [column for column in others if _holds_amounts(table, column)]
     likely = [column for column in numeric if not _names_no_amount(table.headings[column])]
-    plain = [column for column in likely if table.headings[column].lower() in _SAME_NAMES]
+    plain = [column for column in likely if table.headings[column].lower() in _PLAIN_HEADINGS]
     columns = plain or likely or numeric or others
     if len(columns) == 1:
         return columns[0]
@@ -198,7 +205,10 @@ def _record_rows(
             )
         totals.append(str(table.first_row + row + 1))
     if not is_record.any():
-        raise InputError("The table has no row with both an origin and a development period.")
+        raise InputError(
+            "The table has no row with both an origin and a development period. Name their "
+            f"columns with {setting('origin')} and {setting('development')}."
+        )
     if totals:
         notes.append(f"Rows of totals are left out: {listing(totals)}.")
     return np.flatnonzero(is_record), tuple(notes)

@@ -17,9 +17,12 @@ from rjres.files.tables.where_and_split import kept_by_where
 
 @dataclass(frozen=True)
 class PlacedTable:
+    """A table's entries, each with its row and column in the triangle."""
+
     entries: Entries
     timeline: Timeline
     latest: int
+    """The latest diagonal of the whole table."""
     is_claims: bool
     dates: ClaimDates | None = None
     """Those of a claim list, unless its development is only counted."""

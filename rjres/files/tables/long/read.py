@@ -25,6 +25,8 @@ _JUDGED_ROWS = 50_000
 
 @dataclass(frozen=True)
 class LongTriangles:
+    """One raw triangle for each segment of a long table."""
+
     raws: list[RawTriangle]
     basis: Basis | None = None
     """That of a claim list, which its rows show and its cells do not."""
@@ -43,7 +45,9 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
         )
     used = np.flatnonzero(selected & timeline.kept)
     if not len(used) and source.split_by is None:
-        raise InputError(f"No row lies on or before {setting('as_of', source.as_of)}.")
+        raise InputError(
+            f"No row lies on or before {setting('as_of', source.as_of)}. Name a later period."
+        )
     lists = [heading for heading, wanted in source.where.items() if not isinstance(wanted, str)]
     parts = np.zeros(len(selected), dtype=np.int64)
     for number, (_, records) in enumerate(groups):

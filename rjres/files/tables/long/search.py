@@ -33,6 +33,8 @@ _MOST_TITLE_CELLS = 4
 
 @dataclass(frozen=True)
 class LongTable:
+    """Where a table with a row for each cell or payment stands, and which columns may label it."""
+
     grid: Grid
     area: Area
     first_row: int

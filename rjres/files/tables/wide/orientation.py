@@ -18,6 +18,8 @@ from rjres.files.tables.wide.table import WideTable, once_a_table
 
 @dataclass(frozen=True)
 class Sides:
+    """A wide table's labels and amounts, as the sheet has them."""
+
     down: Axis | None
     across: Axis | None
     headings: tuple[str, str]
@@ -44,6 +46,7 @@ def is_transposed(sides: Sides, source: TriangleSource) -> bool:
 
 
 def orientation_notes(sides: Sides, source: TriangleSource, *, transposed: bool) -> tuple[str, ...]:
+    """Says that the table is read transposed, or that its amounts suggest that it should be."""
     if source.input_layout:
         return ()
     if transposed:
@@ -155,7 +158,13 @@ def _has_origins_across(sides: Sides, source: TriangleSource) -> bool:
 
 
 def _develops_downwards(values: Floats) -> bool:
-    """Development is a strong, smooth pattern. The sizes of the origins seldom are."""
+    """Whether the amounts show development running down the table, and not along it.
+
+    Development is a strong, smooth pattern, and the sizes of the origins seldom are. So the average
+    row must be flat, within a factor of 2.5, and fall in over 20% of its steps. The columns must
+    either fall in under 10% of theirs, as cumulative amounts do, or end below a quarter of their
+    peak, as increments do.
+    """
     along, down = _pattern(values), _pattern(values.T)
     if min(len(along), len(down)) < 4:
         return False

@@ -5,11 +5,11 @@ from datetime import date
 
 import numpy as np
 
-from rjres.arrays import Floats, Ints, Mask
+from rjres.arrays import Floats, Ints
 from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
-from rjres.files.formats.amounts import is_percent, parse_amounts
+from rjres.files.formats.amounts import Amounts, is_percent, parse_amounts
 from rjres.files.formats.grid import Grid, quoted
 from rjres.files.labels.axis import Axis
 from rjres.files.labels.timeline import LabelledCells, timeline_of
@@ -29,6 +29,8 @@ _BALANCE_SHEET_YEARS = Flagged(
     f"year. If this is one, set {setting('origin_basis')}.",
     "balance_sheet_years",
 )
+_LEAST_AGES_GIVEN = 0.75
+"""A header may skip an age or two. One that skips more has ages that widen, as in 3, 6, 12, 24."""
 _OUTFLOWS = "The payments are all printed as negative amounts, and are read as positive."
 
 
@@ -47,7 +49,7 @@ def read_wide(table: WideTable, source: TriangleSource, valuation_date: date | N
     """The table's amounts on their calendar, with a note of all that was left out or assumed."""
     require_triangle_size(len(table.rows), len(table.columns))
     rows, columns = np.meshgrid(table.rows, table.columns, indexing="ij")
-    values, _, _, _ = _amounts(table, table.grid.codes[rows, columns], source)
+    values = _amounts(table, table.grid.codes[rows, columns], source).values
     sides = replace(sides_of(table), values=values)
     transposed = is_transposed(sides, source)
     premiums = premium_cells(table, source.premium, transposed=transposed) if source.premium else []
@@ -83,7 +85,8 @@ def _raw_triangle(
 ) -> RawTriangle:
     grid, rows, columns = table.grid, block.rows.ravel(), block.columns.ravel()
     codes = np.append(grid.codes[rows, columns], [grid.codes[c] for c in premiums]).astype(int)
-    amounts, dashes, unreadable, amount_notes = _amounts(table, codes, source)
+    parsed = _amounts(table, codes, source)
+    amounts, dashes, unreadable = parsed.values, parsed.dashes, parsed.unreadable
     count = len(rows)
     if table.is_percent:
         # A bare 45 among percentages could be 45% or 4,500%, and a premium is no percentage.
@@ -115,7 +118,10 @@ def _raw_triangle(
     premium = None
     if premiums:
         for n in np.flatnonzero(unreadable[count:]):
-            raise InputError(f"The {_holding(grid, *premiums[n])}, which is not a premium.")
+            raise InputError(
+                f"The {_holding(grid, *premiums[n])}, which is not a premium. "
+                "Correct it, or empty it."
+            )
         premium = np.full(shape[0], np.nan)
         premium[timeline.rows[developments == 0]] = amounts[count:]
     return RawTriangle(
@@ -127,18 +133,18 @@ def _raw_triangle(
         dashes=dashed,
         faults=faults,
         premium=premium,
-        notes=(*notes, *amount_notes, *timeline.notes),
+        notes=(*notes, *parsed.notes, *timeline.notes),
     )
 
 
-def _amounts(
-    table: WideTable, codes: np.ndarray, source: TriangleSource
-) -> tuple[Floats, Mask, Mask, tuple[str, ...]]:
+def _amounts(table: WideTable, codes: np.ndarray, source: TriangleSource) -> Amounts:
     distinct, index = np.unique(codes, return_inverse=True)
     cells = [table.grid.cells[code] for code in distinct]
     parsed = parse_amounts(cells, source.decimal, table.grid.separator, percents=table.is_percent)
     index = index.reshape(codes.shape)
-    return parsed.values[index], parsed.dashes[index], parsed.unreadable[index], parsed.notes
+    return Amounts(
+        parsed.values[index], parsed.dashes[index], parsed.unreadable[index], parsed.notes
+    )
 
 
 def _holding(grid: Grid, row: int, column: int) -> str:
@@ -175,7 +181,7 @@ def _about_unread_labels(table: WideTable) -> tuple[str, ...]:
 
 
 def _require_even_ages(axis: Axis, given: int, needed: int, source: TriangleSource) -> None:
-    if given < 0.75 * needed and not (source.grain or source.development_grain):
+    if given < _LEAST_AGES_GIVEN * needed and not (source.grain or source.development_grain):
         raise InputError(
             f"The development periods from {quoted(axis.cells[0])} to {quoted(axis.cells[-1])} "
             f"are not evenly spaced. Set {setting('grain')} to the longest of them."
