@@ -30,10 +30,8 @@ class NetFigures:
 def retained_valuations(reinsured: Reinsured, schedule: Schedule) -> dict[str, Valued]:
     """What the one-year view must value for `net_figures`."""
     year, weights = schedule.periods_per_year, schedule.weights
-    return {
-        "retained": Valued.of(reinsured.retained, np.ones_like(weights), year),
-        "retained_value": Valued.of(reinsured.retained, weights, year),
-    }
+    nominal, value = Valued.each(reinsured.retained, [np.ones_like(weights), weights], year)
+    return {"retained": nominal, "retained_value": value}
 
 
 def net_figures(
@@ -92,8 +90,11 @@ def _expected_change(recoveries: Floats, retained: Floats, loss: Floats) -> Floa
 
 def _hats(loss: Floats, levels: Sequence[float]) -> Floats:
     """Knots × draws: the weights of a straight line between these quantiles of the loss."""
-    knots = np.unique(np.quantile(loss, levels))
-    return np.stack([np.interp(loss, knots, unit) for unit in np.eye(len(knots))])
+    knots = np.unique(list(map(SortedDraws.of(loss).quantile, levels)))
+    places = np.arange(len(knots), dtype=np.float64)
+    hats = np.interp(loss, knots, places) - places[:, None]
+    np.subtract(1, np.abs(hats, out=hats), out=hats)
+    return np.maximum(hats, 0, out=hats)
 
 
 def _by_origin(

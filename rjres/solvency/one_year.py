@@ -6,7 +6,7 @@ across the draws finds it without nested chains.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -40,8 +40,12 @@ class Valued:
     later: Floats
 
     @classmethod
-    def of(cls, by_period: Floats, weights: Floats, year: int) -> "Valued":
-        return cls(by_period[:, :year] @ weights[:year], by_period[:, year:] @ weights[year:])
+    def each(cls, by_period: Floats, weights: Sequence[Floats], year: int) -> list["Valued"]:
+        """One for each set of weights by payment period, from one pass over the draws."""
+        rows = np.stack(weights)
+        is_soon = np.arange(rows.shape[1]) < year
+        values = np.concatenate([rows * is_soon, rows * ~is_soon]) @ by_period.T
+        return list(map(cls, values[: len(rows)], values[len(rows) :]))
 
 
 def one_year_losses(
@@ -50,7 +54,7 @@ def one_year_losses(
     """`weights` turns each payment period's claims into their present value."""
     draws, year = len(cells.tail), cells.periods_per_year
     others, origins = others or {}, cells.by_origin.shape[1]
-    both = np.stack([np.ones_like(weights), weights])
+    totals = Valued.each(cells.by_period, [np.ones_like(weights), weights], year)
 
     def predictors(rows: slice) -> Floats:
         # With several periods a year, the sums by origin, column and period stand for the cells.
@@ -61,13 +65,16 @@ def one_year_losses(
             periods,
             cells.signals[rows],
         )
-        return np.ascontiguousarray(np.concatenate(parts, axis=1).T)
+        return _stacked([part.T for part in parts])
 
     def later(rows: slice) -> Floats:
         by_origin = cells.by_origin[rows] - cells.next_by_origin[rows]
-        totals = both[:, year:] @ cells.by_period[rows, year:].T
-        return np.concatenate(
-            [totals, by_origin.T, *(o.later[None, rows] for o in others.values())]
+        return _stacked(
+            [
+                *(each.later[None, rows] for each in totals),
+                by_origin.T,
+                *(each.later[None, rows] for each in others.values()),
+            ]
         )
 
     projection = project(predictors, later, draws)
@@ -80,7 +87,8 @@ def one_year_losses(
         )
     else:
         losses, noise = projection.fitted, projection.noise
-    losses[:2] += both[:, :year] @ cells.by_period[:, :year].T
+    for loss, total in zip(losses[:2], totals, strict=True):
+        loss += total.soon
     losses[2 : 2 + origins] += cells.next_by_origin.T
     further = dict(zip(others, losses[2 + origins :], strict=True))
     for name, loss in further.items():
@@ -88,6 +96,11 @@ def one_year_losses(
     for loss, chance in zip(losses, noise, strict=True):
         _centre_and_deflate(loss, chance)
     return Losses(losses[0].copy(), losses[1].copy(), losses[2 : 2 + origins], warnings, further)
+
+
+def _stacked(parts: Sequence[Floats]) -> Floats:
+    """Quantities × draws, with each quantity's draws together in memory."""
+    return np.concatenate(parts, out=np.empty((sum(map(len, parts)), parts[0].shape[1])))
 
 
 def _centre_and_deflate(loss: Floats, noise: float) -> None:

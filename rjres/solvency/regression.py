@@ -22,7 +22,7 @@ _KNOT_DRAWS = 4000
 _MOST_CURVED = 24
 """Every origin of a usual annual triangle. The cost grows with the square of the terms."""
 _TERMS_A_CURVE = 4
-"""The number of `bends` in `_Terms`."""
+"""Its middle, its square, its extremes, and its product with the fitted total."""
 _DRAWS_A_TERM = 50
 """Bends are added only while chance would fit under 2% of the unexplained variance."""
 _FEWEST_DRAWS_A_TERM = 4
@@ -55,17 +55,31 @@ class _Terms:
     def straight(self) -> int:
         return len(self.centre) + len(self.signed)
 
-    def __call__(self, predictors: Floats) -> Floats:
-        scores = (predictors - self.centre) / self.scale
-        cut = np.clip(scores, *self.outer)
-        sizes = np.abs(cut[self.signed] + (self.centre / self.scale)[self.signed])
-        straight = np.concatenate([cut, sizes])
+    @property
+    def count(self) -> int:
+        bends = 0 if self.index is None else _TERMS_A_CURVE * len(self.curved) + 2
+        return self.straight + bends
+
+    def fill(self, predictors: Floats, terms: Floats) -> None:
+        """Write the terms × draws in place, as copying them would cost more than making them."""
+        scores = predictors - self.centre
+        scores *= 1 / self.scale
+        cut, sizes = terms[: len(scores)], terms[len(scores) : self.straight]
+        _clip(scores, *self.outer, out=cut)
+        np.abs(cut[self.signed] + (self.centre / self.scale)[self.signed], out=sizes)
         if self.index is None:
-            return straight
-        chosen, total = cut[self.curved], self.index @ straight
-        middle = np.clip(chosen, self.inner[0][self.curved], self.inner[1][self.curved])
-        bends = (middle, chosen * chosen, scores[self.curved] - chosen, chosen * total)
-        return np.concatenate([straight, *bends, [total * total, total * total * total]])
+            return
+        chosen, total = cut[self.curved], self.index @ terms[: self.straight]
+        middle, square, extremes, product = terms[self.straight : -2].reshape(-1, *chosen.shape)
+        _clip(chosen, self.inner[0][self.curved], self.inner[1][self.curved], out=middle)
+        np.multiply(chosen, chosen, out=square)
+        np.subtract(scores[self.curved], chosen, out=extremes)
+        np.multiply(chosen, total, out=product)
+        terms[-2:] = total * total, total * total * total
+
+
+def _clip(values: Floats, low: Floats, high: Floats, out: Floats) -> None:
+    np.minimum(np.maximum(values, low, out=out), high, out=out)
 
 
 @dataclass(frozen=True)
@@ -91,14 +105,19 @@ def project(predictors: DrawSource, targets: DrawSource, draws: int) -> Projecti
         terms = _with_curves(terms, first, min(affordable, _MOST_CURVED))
     fit = _least_squares(terms, predictors, targets, draws)
     fitted = np.empty((len(fit.slopes), draws))
-    for rows in _blocks(draws):
-        fitted[:, rows] = fit.slopes @ terms(predictors(rows))
+    for rows, block in _blocks(draws, terms.count):
+        terms.fill(predictors(rows), block)
+        fitted[:, rows] = fit.slopes @ block
     fitted -= (fit.slopes @ fit.term_means)[:, None]
     return Projection(fitted, fit.noise)
 
 
-def _blocks(draws: int) -> Iterator[slice]:
-    return (slice(first, first + _BLOCK_DRAWS) for first in range(0, draws, _BLOCK_DRAWS))
+def _blocks(draws: int, height: int) -> Iterator[tuple[slice, Floats]]:
+    """Slices of the draws, each with room for that many quantities. The room is reused."""
+    room = np.empty(height * _BLOCK_DRAWS)
+    for first in range(0, draws, _BLOCK_DRAWS):
+        size = min(_BLOCK_DRAWS, draws - first)
+        yield slice(first, first + size), room[: height * size].reshape(height, size)
 
 
 def _straight_terms(sample: Floats) -> _Terms:
@@ -131,27 +150,35 @@ def _with_curves(terms: _Terms, fit: _Fit, count: int) -> _Terms:
 
 
 def _least_squares(terms: _Terms, predictors: DrawSource, targets: DrawSource, draws: int) -> _Fit:
-    # Sums are taken about the first draw, so that a constant gives exactly zero.
-    x0, y0 = terms(predictors(slice(0, 1))), targets(slice(0, 1))
-    xx, yx = np.zeros((len(x0), len(x0))), np.zeros((len(y0), len(x0)))
-    x_sum, y_sum, yy = np.zeros(len(x0)), np.zeros(len(y0)), np.zeros(len(y0))
-    for rows in _blocks(draws):
-        x, y = terms(predictors(rows)), targets(rows) - y0
-        x -= x0
-        xx += x @ x.T
-        yx += y @ x.T
-        x_sum += x.sum(axis=1)
-        y_sum += y.sum(axis=1)
-        yy += np.einsum("ij,ij->i", y, y)
-    xx -= np.outer(x_sum, x_sum) / draws
-    yx -= np.outer(y_sum, x_sum) / draws
-    yy -= y_sum**2 / draws
+    means, products = _moments(terms, predictors, targets, draws)
+    size = terms.count
+    xx, yx, yy = products[:size, :size], products[size:, :size], np.diag(products)[size:]
     sds = np.sqrt(np.maximum(np.diag(xx), 0) / draws)
     whiten = _whitening(xx / draws, sds) / np.sqrt(draws)
     effects = yx @ whiten
     rank = whiten.shape[1]
     unexplained = np.maximum(yy - (effects**2).sum(axis=1), 0) / (draws - rank - 1)
-    return _Fit(effects @ whiten.T, x0[:, 0] + x_sum / draws, sds, rank * unexplained / (draws - 1))
+    return _Fit(effects @ whiten.T, means[:size], sds, rank * unexplained / (draws - 1))
+
+
+def _moments(
+    terms: _Terms, predictors: DrawSource, targets: DrawSource, draws: int
+) -> tuple[Floats, Floats]:
+    """The means of the terms and then the targets, and their sums of products about the means."""
+    height = terms.count + len(targets(slice(0, 1)))
+    # A last row of ones makes one product give the plain sums too.
+    sums = np.zeros((height + 1, height + 1))
+    for rows, block in _blocks(draws, height + 1):
+        terms.fill(predictors(rows), block[: terms.count])
+        block[terms.count : -1] = targets(rows)
+        # About the first draw, so that a constant gives exactly zero.
+        if rows.start == 0:
+            first = block[:-1, :1].copy()
+        block[:-1] -= first
+        block[-1] = 1
+        sums += block @ block.T
+    totals = sums[-1, :-1]
+    return first[:, 0] + totals / draws, sums[:-1, :-1] - np.outer(totals, totals) / draws
 
 
 def _whitening(covariance: Floats, sds: Floats) -> Floats:

@@ -21,8 +21,9 @@ TITLES: dict[Shock, str] = {
     "tail_halved": "Tail halved",
     "tail_doubled": "Tail doubled",
 }
-_POINT = 0.01
-"""One percentage point."""
+_INTEREST: dict[Shock, float] = {"interest_up": 0.01, "interest_down": -0.01}
+_INFLATION: dict[Shock, float] = {"inflation_up": 0.01, "inflation_down": -0.01}
+_TAIL: dict[Shock, float] = {"tail_halved": 0.5, "tail_doubled": 2.0}
 
 
 @dataclass(frozen=True)
@@ -39,33 +40,26 @@ def shocked(
     """`tail` is the mean tail by payment period, and `inflation` the yearly rate in each."""
     year, periods = cells.periods_per_year, len(schedule.claims)
     rates = np.zeros(periods) if inflation is None else inflation[:periods]
-    base = Valued.of(cells.by_period, schedule.weights, year)
-    # A draw's tail is known only in total, so it is discounted as the mean tail is.
-    tail_values = cells.tail * (tail @ schedule.weights / tail.sum() if tail.sum() else 0.0)
-
-    def interest(change: float) -> Shocked:
+    weights, moved = schedule.weights, {}
+    for shock, change in _INTEREST.items():
         curve = schedule.assumptions.curve or SpotCurve("", (1.0,), (0.0,))
         curve = replace(curve, rates=tuple(rate + change for rate in curve.rates))
-        moved = replace(schedule, assumptions=replace(schedule.assumptions, curve=curve))
-        return Shocked(moved, Valued.of(cells.by_period, moved.weights, year))
-
-    def prices(change: float) -> Shocked:
+        shifted = replace(schedule, assumptions=replace(schedule.assumptions, curve=curve))
+        moved[shock] = shifted, shifted.weights
+    for shock, change in _INFLATION.items():
         levels = ((1 + change / (1 + rates)) ** (1 / year)).cumprod()
-        moved = replace(schedule, claims=schedule.claims * levels)
-        return Shocked(moved, Valued.of(cells.by_period, schedule.weights * levels, year))
-
-    def tail_times(factor: float) -> Shocked:
-        moved = replace(schedule, claims=schedule.claims + (factor - 1) * tail)
-        return Shocked(moved, replace(base, later=base.later + (factor - 1) * tail_values))
-
-    return {
-        "interest_up": interest(_POINT),
-        "interest_down": interest(-_POINT),
-        "inflation_up": prices(_POINT),
-        "inflation_down": prices(-_POINT),
-        "tail_halved": tail_times(0.5),
-        "tail_doubled": tail_times(2.0),
-    }
+        moved[shock] = replace(schedule, claims=schedule.claims * levels), weights * levels
+    schedules, moved_weights = zip(*moved.values(), strict=True)
+    base, *valued = Valued.each(cells.by_period, [weights, *moved_weights], year)
+    shocks = dict(zip(moved, map(Shocked, schedules, valued), strict=True))
+    # A draw's tail is known only in total, so it is discounted as the mean tail is.
+    tail_values = cells.tail * (tail @ weights / tail.sum() if tail.sum() else 0.0)
+    for shock, factor in _TAIL.items():
+        shocks[shock] = Shocked(
+            replace(schedule, claims=schedule.claims + (factor - 1) * tail),
+            replace(base, later=base.later + (factor - 1) * tail_values),
+        )
+    return shocks
 
 
 def sensitivities(
