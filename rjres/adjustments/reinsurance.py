@@ -51,8 +51,13 @@ def reinsure(cells: CellTotals, treaties: Reinsurance) -> Reinsured:
         ceded = "each origin's own share" if isinstance(share, dict) else f"{100 * share:.4g}%"
         notes.append(f"A quota share takes {ceded} of every payment and of its expenses.")
     if cover is not None:
-        to_date = np.clip(retained.cumsum(axis=1) - cover.attachment, 0, cover.limit)
-        recovered = np.diff(to_date, axis=1, prepend=0)
+        # In place, since each copy is draws × periods.
+        to_date = retained.cumsum(axis=1)
+        to_date -= cover.attachment
+        np.clip(to_date, 0, cover.limit, out=to_date)
+        recovered = np.empty_like(to_date)
+        recovered[:, :1] = to_date[:, :1]
+        np.subtract(to_date[:, 1:], to_date[:, :-1], out=recovered[:, 1:])
         notes.append(
             f"An adverse development cover pays up to {amount(cover.limit)} as the retained "
             f"payments from the valuation date pass {amount(cover.attachment)}."
