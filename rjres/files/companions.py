@@ -188,8 +188,8 @@ def _from_column(
                 continue
             triangle = triangles[name]
             is_latest = np.arange(triangle.shape[1]) == triangle.elapsed[:, None] - 1
-            cells = np.where(is_latest, amounts[:, None], np.nan)
-            levels[name] = as_reported(cells, triangle, purpose, found.notes)
+            cells = np.where(is_latest, amounts.by_origin[:, None], np.nan)
+            levels[name] = as_reported(cells, triangle, purpose, amounts.notes)
         return _Companion(purpose, path, location, levels, tuple(strangers))
     return None
 

@@ -163,6 +163,12 @@ def test_a_gap_does_not_end_a_list_of_open_claims(tmp_path, gap):
     assert reserves_of(beside_open_claims(tmp_path, rows)) == RESERVES
 
 
+def test_an_open_claim_with_no_amount_is_reported(tmp_path):
+    found = beside_open_claims(tmp_path, [*OPEN_CLAIMS, ["C99", "2023-03-04", "n/a"]])
+    assert reserves_of(found) == RESERVES
+    assert "1 rows have no amount" in found.said
+
+
 def test_a_table_under_the_open_claims_is_left_out_and_flagged(tmp_path):
     found = beside_open_claims(
         tmp_path, [*OPEN_CLAIMS, [], [None, "Year", "Ceded"], [None, 2023, 900.0]]

@@ -67,6 +67,15 @@ class OriginColumn:
         return [self.grid.cells[code] for code in codes], index
 
 
+@dataclass(frozen=True)
+class LatestAmounts:
+    """One segment's part of the column."""
+
+    by_origin: Floats
+    """NaN where unknown."""
+    notes: tuple[str, ...]
+
+
 def find_column(
     grids: Sequence[Grid], source: TriangleSource, purpose: Purpose
 ) -> OriginColumn | None:
@@ -79,7 +88,7 @@ def find_column(
 
 def latest_by_origin(
     found: OriginColumn, source: TriangleSource, paid: dict[str | None, Triangle]
-) -> Iterator[tuple[str | None, Floats | None]]:
+) -> Iterator[tuple[str | None, LatestAmounts | None]]:
     """Each segment's name and amounts by paid origin: None if the paid claims lack the segment."""
     grid = found.grid
     headings = [grid.at(found.header, column) for column in range(grid.width)]
@@ -133,7 +142,10 @@ def latest_by_origin(
             np.bincount(rows[known], amounts[known], len(counts)).astype(float), amounts
         )
         is_listed = are_finer or source.input_layout == "claims" or source.gaps == "zero"
-        yield name, np.where((counts > 0) | is_listed, totals, np.nan)
+        notes = found.notes
+        if is_listed and (blanks := int(((rows >= 0) & ~known).sum())):
+            notes += (f"{blanks:,} rows have no amount, and add nothing.",)
+        yield name, LatestAmounts(np.where((counts > 0) | is_listed, totals, np.nan), notes)
 
 
 def _columns(grid: Grid, source: TriangleSource, purpose: Purpose) -> Iterator[OriginColumn]:
