@@ -1,8 +1,14 @@
 """What every block of the spec has in common."""
 
-from typing import Annotated
+import ast
+import inspect
+import textwrap
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetJsonSchemaHandler
+from pydantic_core import CoreSchema
 
 
 class SpecBlock(BaseModel):
@@ -12,9 +18,40 @@ class SpecBlock(BaseModel):
         extra="forbid",
         frozen=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core_schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        """Describe each key by its docstring.
+
+        Pydantic's `use_attribute_docstrings` would parse the source at every command's start.
+        """
+        schema = handler(core_schema)
+        keys = handler.resolve_ref_schema(schema)["properties"]
+        for name, key in keys.items():
+            declaring = next(b for b in cls.__mro__ if name in inspect.get_annotations(b))
+            if text := _docstrings(declaring).get(name):
+                key["description"] = text
+        return schema
+
+
+@cache
+def _docstrings(block: type) -> dict[str, str]:
+    """The text under each annotated attribute of the class."""
+    try:
+        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(block))).body
+    except OSError:  # it was made by `create_model`
+        return {}
+    assert isinstance(definition, ast.ClassDef)
+    found = {}
+    for statements in pairwise(definition.body):
+        match statements:
+            case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                found[name] = inspect.cleandoc(text)
+    return found
 
 
 def _not_a_switch(value: object) -> object:

@@ -41,7 +41,7 @@ class _LazyGroup(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         os.environ.update(ONE_THREAD)
         # Imports make many objects and no garbage. Sweeping them costs a tenth of a short command.
-        gc.set_threshold(50_000)
+        gc.set_threshold(500_000)
         atexit.register(gc.freeze)
         for stream in (sys.stdout, sys.stderr):
             # A scheduler's log may be ASCII, and a label it cannot show must not cost the run.

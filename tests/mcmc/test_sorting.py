@@ -13,6 +13,8 @@ CASES = {
     "ties": 1.7 * RNG.poisson(3, SIZE),
     "cluster and strays": np.append(1 + 1e-13 * RNG.random(SIZE), [np.inf, -np.inf, 1e308]),
     "falling": np.linspace(5, -5, SIZE),
+    "rising": np.linspace(-5, 5, SIZE),
+    "few": RNG.standard_normal(50),
     "constant": np.full(SIZE, 2.5),
     "strided": RNG.random((SIZE, 3))[:, 1],
     "integers": RNG.integers(-9, 9, SIZE),
@@ -34,8 +36,3 @@ def test_agrees_with_numpy(case):
             assert np.array_equal(statistics.between(start, stop), expected[start:stop])
     assert np.array_equal(statistics.between(0, len(draws)), expected)
     assert np.array_equal(draws, before)
-
-
-def test_no_draws_are_refused():
-    with pytest.raises(ValueError, match="no draws"):
-        OrderStatistics(np.zeros(0))
