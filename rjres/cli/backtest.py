@@ -13,7 +13,7 @@ from rjres.errors import InputError
 from rjres.reports.backtest.terminal import print_backtest
 from rjres.reports.backtest.workbook import write_backtest_workbook
 from rjres.reports.results_json import write_json
-from rjres.reports.terminal import say
+from rjres.reports.terminal import clean_path, say
 from rjres.results.backtest import Test
 from rjres.runner.executors import open_executor
 from rjres.runner.plan import plan_run
@@ -67,7 +67,7 @@ def command(
         require_outcomes(plan.jobs, request)
         period = re.sub(r"\W", "-", as_of)
         path = output or Path(f"{plan.output(datetime.now())}-backtest-{period}")
-        record = RunLog("backtest", plan)
+        log = RunLog("backtest", plan)
         with (
             open_executor(plan.jobs, workers, scheduler) as executor,
             OutputFolder(path, (_WORKBOOK, _RESULTS), overwrite) as folder,
@@ -76,8 +76,8 @@ def command(
             backtest = backtest_plan(plan, request, executor, progress)
             folder.require_a_fit({s.name: request.error(s) for s in backtest.segments})
             write_json(folder.staging / _RESULTS, backtest)
-            write_backtest_workbook(folder.staging / _WORKBOOK, backtest, record.provenance)
-            folder.publish(record.manifest(executor.workers))
+            write_backtest_workbook(folder.staging / _WORKBOOK, backtest, log.provenance)
+            folder.publish(log.manifest(executor.workers))
     print_backtest(backtest)
-    say(f"Results are in {path}")
+    say(f"Results are in {clean_path(path)}")
     exit_by(map(request.status, backtest.segments))

@@ -76,7 +76,7 @@ def command(
         raise InputError("--overwrite goes with --output.")
     with watching(quiet) as progress, ExitStack() as stack:
         plan = with_overrides(_plan(path, models, reading), extra_periods, criterion)
-        record = RunLog("compare-tails", plan)
+        log = RunLog("compare-tails", plan)
         executor = stack.enter_context(open_executor(plan.jobs, workers, scheduler))
         folder = output and stack.enter_context(
             OutputFolder(output, (_WORKBOOK, _RESULTS), overwrite)
@@ -86,8 +86,8 @@ def command(
             folder.require_a_fit({segment.name: segment.error for segment in run.segments})
             with writing_to(folder.path):
                 write_results(folder.staging / _RESULTS, run)
-                write_comparison_workbook(folder.staging / _WORKBOOK, run, record.provenance)
-                folder.publish(record.manifest(executor.workers))
+                write_comparison_workbook(folder.staging / _WORKBOOK, run, log.provenance)
+                folder.publish(log.manifest(executor.workers))
             progress.note(f"The comparison is saved in {output}")
     print_comparison(run)
     exit_by(segment.status for segment in run.segments)
