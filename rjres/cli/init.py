@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,6 +11,7 @@ import click
 
 from rjres.cli.reading import reading_options, source_from_options, warn
 from rjres.errors import InputError
+from rjres.files.ambiguity import Choice
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
 from rjres.files.starter_keys import starter_keys
@@ -67,11 +69,7 @@ def _sample_files(spec: Path) -> dict[Path, bytes]:
 
 def _spec_for(source: TriangleSource, spec: Path) -> str:
     found = starter_keys(source)
-    chosen = [
-        f"The file offers {len(options)} choices, and the spec takes "
-        f"{choice_text(options[0].keys)}. Check that it is the one you mean."
-        for options in found.choices
-    ]
+    chosen = [_choice_warning(options) for options in found.choices]
     warn([*chosen, *found.left_out, *warnings_of(found.readings)])
     first = found.readings[0]
     click.echo(printable(first.meaning))
@@ -85,6 +83,16 @@ def _spec_for(source: TriangleSource, spec: Path) -> str:
     ]
     source = found.source.model_copy(update={"path": _path_from(spec, first.path)})
     return spec_text(source, found.readings, [*comments, *chosen], others, found.companions)
+
+
+def _choice_warning(options: Sequence[Choice]) -> str:
+    taken = choice_text(options[0].keys)
+    if len(options) == 1:
+        return f"To read the file, the spec takes {taken}. Check that it is what you mean."
+    return (
+        f"The file offers {len(options)} choices, and the spec takes {taken}. Check that it is "
+        "the one you mean."
+    )
 
 
 def _path_from(spec: Path, triangle: Path) -> str:

@@ -66,6 +66,7 @@ def source_from_options(path: Path | str, options: Mapping[str, Any]) -> Triangl
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """One line each, on standard error."""
     for warning in warnings:
         click.echo(f"Warning: {printable(warning)}", err=True)
 

@@ -33,6 +33,7 @@ overwrite_option = click.option(
 
 
 def running_options(command: _Command) -> _Command:
+    """Add --workers, --scheduler and --quiet."""
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
@@ -113,5 +114,6 @@ def watching(quiet: bool, advice: str = "") -> Iterator[Progress]:
 
 
 def exit_by(statuses: Iterable[str]) -> None:
+    """Exit with status 3 if any segment failed or did not converge."""
     if any(status != "ok" for status in statuses):
         sys.exit(3)

@@ -8,12 +8,7 @@ from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.fitting.sampling import PooledChains
 from rjres.mcmc import diagnostics
-from rjres.results.run import Diagnostics, QuantityDiagnostics
-
-MOST_RHAT = 1.01
-"""The bound that Vehtari and others (2021) recommend for rank-normalised split R-hat."""
-LEAST_ESS = 400
-"""Vehtari and others (2021): below this, R-hat and the Monte Carlo errors are not reliable."""
+from rjres.results.run import LEAST_ESS, MOST_RHAT, Diagnostics, QuantityDiagnostics
 
 
 def diagnose(sample: PooledChains, burn_in: int) -> Diagnostics:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import get_args
 
-from rjres.reports.totals import Close, Either, Figure, Statement, footed, recorded
+from rjres.reports.totals import Close, Figure, SegmentOrTotal, Statement, footed, recorded
 from rjres.results.adjustments import AdjustmentKind
 from rjres.results.movement import Movement
 from rjres.results.run import SegmentResult
@@ -22,7 +22,7 @@ STEPS = {
 _KINDS = {"selected": "Selection", "large_loss": "Large loss", "unpaid_origin": "Unpaid origin"}
 
 
-def step(movement: Movement, name: str) -> float:
+def signed_step(movement: Movement, name: str) -> float:
     """A step with the sign of its effect on the best estimate."""
     value: float = getattr(movement, name)
     return 0.0 - value if name == "expected_payments" else value
@@ -50,8 +50,8 @@ def outside_segments(close: Close) -> str:
 def movement(close: Close, most: int | None = None) -> Statement:
     """The walk from the last close. It foots across as well as down."""
 
-    def of(name: str) -> Callable[[Either], float | None]:
-        return lambda result: step(result.movement, name) if result.movement else None
+    def of(name: str) -> Callable[[SegmentOrTotal], float | None]:
+        return lambda result: signed_step(result.movement, name) if result.movement else None
 
     moved = close.total.movement if close.total else None
     titles = {"opening": "Last close", **steps_of(moved), "closing": "This close"}
@@ -66,7 +66,7 @@ def experience(close: Close, most: int | None = None) -> Statement:
         """A new segment had nothing to expect, so it adds nothing."""
         return lambda s: 0.0 if s.movement and s.movement.state == "new" else of(name)(s)
 
-    def of(name: str) -> Callable[[Either], float | None]:
+    def of(name: str) -> Callable[[SegmentOrTotal], float | None]:
         return lambda result: getattr(result.movement, name, None)
 
     def excess(segment: SegmentResult) -> float | None:
@@ -93,7 +93,7 @@ def judgements(close: Close, most: int | None = None) -> Statement:
     def effect(kind: str) -> Callable[[SegmentResult], float]:
         return lambda s: sum(each.effect for each in s.adjustments if each.kind == kind)
 
-    def reported(result: Either) -> float | None:
+    def reported(result: SegmentOrTotal) -> float | None:
         return result.reserve.mean if result.reserve else None
 
     used = {each.kind for segment in close.provided for each in segment.adjustments}

@@ -1,6 +1,6 @@
 """What a segment's figures are called, by what its triangle measures and in which unit."""
 
-from rjres.results.run import SegmentResult
+from rjres.results.run import ModelResult, SegmentResult
 from rjres.triangle.segment_data import Measure
 
 RESERVE: dict[Measure, str] = {"paid": "Reserve", "reported": "IBNR", "count": "Claims yet to come"}
@@ -30,6 +30,11 @@ def overlaps(segment: SegmentResult) -> bool:
 def figure_of(segment: SegmentResult) -> str:
     """The name of its projected amount."""
     return "Projection" if overlaps(segment) else RESERVE[segment.measure]
+
+
+def model_label(result: ModelResult) -> str:
+    """Such as `odp, power`: the model, and its curve if it has one."""
+    return f"{result.model}, {result.curve}" if result.curve else result.model
 
 
 def in_scale(currency: str | None, thousands: int) -> str | None:

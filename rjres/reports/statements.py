@@ -6,11 +6,11 @@ from dataclasses import replace
 from rjres.reports.changes import outside_segments
 from rjres.reports.totals import (
     Close,
-    Either,
     Figure,
-    Line,
     Provided,
+    SegmentOrTotal,
     Statement,
+    StatementLine,
     footed,
     recorded,
     retained,
@@ -76,7 +76,7 @@ def _best_estimate(close: Close) -> Figure:
     return recorded(heading, _gross("best_estimate"))
 
 
-def _change(result: Either) -> float | None:
+def _change(result: SegmentOrTotal) -> float | None:
     return result.movement.closing - result.movement.opening if result.movement else None
 
 
@@ -123,14 +123,14 @@ def _with_past_apart(close: Close, statement: Statement) -> Statement:
             continue
         past, present = line.values[:2], line.values[2:]
         if label:
-            lines.append(Line(label, "reconciling", past + (None,) * len(present)))
+            lines.append(StatementLine(label, "reconciling", past + (None,) * len(present)))
         if any(present):
             lines.append(replace(line, values=(None, None, *present)))
     return replace(statement, lines=tuple(lines))
 
 
 def _booked() -> list[Figure]:
-    def percentile(result: Either) -> float | None:
+    def percentile(result: SegmentOrTotal) -> float | None:
         return result.booked.percentile if result.booked else None
 
     return [
@@ -237,13 +237,13 @@ def reinsurance(close: Close, most: int | None = None) -> Statement:
 def accounts(close: Close, most: int | None = None) -> Statement:
     """The booked reserve against the mean, and IFRS 17's risk adjustment."""
 
-    def amount(result: Either) -> float | None:
+    def amount(result: SegmentOrTotal) -> float | None:
         return result.risk_adjustment.amount if result.risk_adjustment else None
 
-    def confidence(result: Either) -> float | None:
+    def confidence(result: SegmentOrTotal) -> float | None:
         return result.risk_adjustment.confidence if result.risk_adjustment else None
 
-    def together(result: Either) -> float | None:
+    def together(result: SegmentOrTotal) -> float | None:
         added = amount(result)
         return (
             None if added is None or not result.solvency else result.solvency.best_estimate + added

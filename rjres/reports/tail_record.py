@@ -1,7 +1,9 @@
 """What the record on real tails says of each way to project one, in words and as a table."""
 
 from collections.abc import Iterable
+from typing import get_args
 
+from rjres.models.settings import Criterion
 from rjres.reports.track_record import TailRecord, no_tail_record, tail_records
 from rjres.results.run import Table
 
@@ -12,7 +14,7 @@ _CHOICES = {
     "average": "the average of the curves",
     "none": "no tail at all",
 }
-CRITERIA = ("adjusted_r2", "predictive", "probability")
+CRITERIA = get_args(Criterion)
 
 
 def way(record: TailRecord) -> str:

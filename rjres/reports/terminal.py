@@ -13,10 +13,10 @@ from rich.table import Table
 from rich.text import Text
 
 from rjres.reports import assurance, changes, statements
-from rjres.reports.measures import NO_PROVISION, figure_of, overlaps
-from rjres.reports.ranking import NOT_FITTED, Concern, concerns
+from rjres.reports.measures import NO_PROVISION, figure_of, model_label, overlaps
 from rjres.reports.totals import Close, Provided, Statement, label_of, size_of, status_of
-from rjres.results.run import ModelResult, RunResult
+from rjres.reports.warning_ranking import NOT_FITTED, Concern, concerns
+from rjres.results.run import RunResult
 from rjres.text import amount, printable
 
 _MOST_WORDINGS, _MOST_CONCERNS = 4, 40
@@ -126,10 +126,16 @@ def _print_reserves(close: Close) -> None:
         )
         rate = close.rate(s)
         rows.append(
-            (name, _model(s), s.status if s.status != "ok" else status_of(s), *_reserve(s, rate))
+            (
+                name,
+                model_label(s),
+                s.status if s.status != "ok" else status_of(s),
+                *_reserve(s, rate),
+            )
         )
         rows += [
-            ("", _model(rival), rival.status, *_reserve(rival, rate)) for rival in s.challengers
+            ("", model_label(rival), rival.status, *_reserve(rival, rate))
+            for rival in s.challengers
         ]
     if close.total:
         rows.append(
@@ -158,10 +164,6 @@ def _folded(heading: str) -> str:
         return heading
     place = min(spaces, key=lambda place: abs(2 * place - len(heading)))
     return f"{heading[:place]}\n{heading[place + 1 :]}"
-
-
-def _model(result: ModelResult) -> str:
-    return f"{result.model}, {result.curve}" if result.curve else result.model
 
 
 def _reserve(result: Provided, rate: float) -> Iterable[str]:

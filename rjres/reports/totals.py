@@ -12,8 +12,8 @@ from rjres.results.portfolio import Portfolio
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
 Provided = ModelResult | Portfolio
-Either = SegmentResult | Portfolio
-Role = Literal["segment", "other", "sum", "reconciling", "total"]
+SegmentOrTotal = SegmentResult | Portfolio
+LineRole = Literal["segment", "other", "sum", "reconciling", "total"]
 
 
 def size_of(segment: SegmentResult) -> float:
@@ -110,16 +110,16 @@ class Figure:
 
 
 def recorded(
-    heading: str, of: Callable[[Either], float | None], reconciled: bool = False
+    heading: str, of: Callable[[SegmentOrTotal], float | None], reconciled: bool = False
 ) -> Figure:
     """An amount that a segment and the portfolio both record."""
     return Figure(heading, of, of, reconciled=reconciled)
 
 
 @dataclass(frozen=True)
-class Line:
+class StatementLine:
     label: str
-    role: Role
+    role: LineRole
     values: tuple[float | None, ...]
     status: str | None = None
 
@@ -129,11 +129,11 @@ class Statement:
     """The segments and the others add to the sum, and with the reconciling lines to the total."""
 
     figures: tuple[Figure, ...]
-    lines: tuple[Line, ...]
+    lines: tuple[StatementLine, ...]
     left_out: int = 0
     """Segments that are in no line, because nothing adds them up."""
 
-    def without_status(self) -> list[Line]:
+    def without_status(self) -> list[StatementLine]:
         """The lines for a table with no status: failures are dropped, and a gap is labelled."""
         return [
             replace(line, label=line.label + " (incomplete)" * (line.status == "incomplete"))
@@ -161,7 +161,7 @@ def footed(
     names = {segment.name for segment in listed}
     if others := [segment for segment in close.provided if segment.name not in names]:
         label = f"{len(others)} other segments"
-        lines.append(Line(label, "other", tuple(_added(close, f, others) for f in used)))
+        lines.append(StatementLine(label, "other", tuple(_added(close, f, others) for f in used)))
     sums = tuple(_added(close, figure, close.provided) for figure in used)
     totals = tuple(
         figure.total(close.total) if figure.total else added
@@ -169,10 +169,12 @@ def footed(
     )
     gaps = tuple(map(_gap, used, sums, totals))
     if len(close.provided) > 1 and with_sum:
-        lines.append(Line("Sum of segments", "sum", sums))
+        lines.append(StatementLine("Sum of segments", "sum", sums))
     if any(gaps):
-        lines.append(Line(reconciling, "reconciling", gaps))
-    lines.append(Line("Total", "total", totals, "complete" if close.complete else "incomplete"))
+        lines.append(StatementLine(reconciling, "reconciling", gaps))
+    lines.append(
+        StatementLine("Total", "total", totals, "complete" if close.complete else "incomplete")
+    )
     return Statement(used, tuple(lines))
 
 
@@ -190,11 +192,11 @@ def label_of(close: Close, segment: SegmentResult) -> str:
     return segment.name + (f" ({currency})" if foreign else "")
 
 
-def _segment_line(close: Close, figures: Sequence[Figure], segment: SegmentResult) -> Line:
+def _segment_line(close: Close, figures: Sequence[Figure], segment: SegmentResult) -> StatementLine:
     values = (
         None if segment.solvency is None else _of(close, figure, segment) for figure in figures
     )
-    return Line(label_of(close, segment), "segment", tuple(values), status_of(segment))
+    return StatementLine(label_of(close, segment), "segment", tuple(values), status_of(segment))
 
 
 def _of(close: Close, figure: Figure, segment: SegmentResult) -> float | None:

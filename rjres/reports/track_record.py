@@ -19,7 +19,8 @@ SCOPE = (
 )
 ONE_YEAR_SCOPE = (
     "Each of 200 real US books was reserved at the end of 1997 and again a year later. A sound "
-    "method's 99.5% one-year loss is passed once in 200."
+    "method's 99.5% one-year loss is passed once in 200. The standard formula was applied to "
+    "odp's reserves."
 )
 TAIL_SCOPE = (
     "The last three of ten development years were hidden in 200 real US books, and projected. "

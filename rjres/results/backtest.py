@@ -85,6 +85,8 @@ class OneYearAttempt:
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentOneYear:
+    """One segment's one-year test."""
+
     payments: float
     """In the year after the cut, in the origins and columns that existed at it."""
     methods: tuple[OneYearAttempt, ...]
@@ -111,6 +113,8 @@ class TailAttempt:
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentTail:
+    """One segment's tail test."""
+
     origins: int
     columns: int
     """The size of the triangle that was fitted."""
@@ -128,6 +132,8 @@ class SegmentTail:
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentBacktest:
+    """One segment's outcomes, and each method's forecasts of them."""
+
     name: str
     cells: int
     """The later cells that are scored."""
@@ -147,6 +153,8 @@ class SegmentBacktest:
 
 @dataclass(frozen=True, kw_only=True)
 class MethodScore:
+    """One method's run-off test, over all the segments."""
+
     method: str
     segments: int
     failed: int
@@ -160,6 +168,8 @@ class MethodScore:
 
 @dataclass(frozen=True, kw_only=True)
 class OneYearScore:
+    """One method's one-year test, over a group of segments."""
+
     group: str
     method: str
     segments: int
@@ -174,6 +184,8 @@ class OneYearScore:
 
 @dataclass(frozen=True, kw_only=True)
 class TailScore:
+    """One way of projecting a tail, over a group of segments."""
+
     group: str
     method: str
     choice: str
@@ -192,6 +204,8 @@ class TailScore:
 
 @dataclass(frozen=True, kw_only=True)
 class Backtest:
+    """The content of backtest.json."""
+
     format: int = FORMAT
     name: str | None
     as_of: str

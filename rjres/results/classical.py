@@ -7,6 +7,8 @@ from rjres.results.figures import Histogram, Quantiles
 
 @dataclass(frozen=True)
 class OriginBenchmark:
+    """One origin's reserve by a classical method."""
+
     origin: str
     mean: float
     sd: float | None = None
@@ -26,12 +28,16 @@ class Benchmark:
 
 @dataclass(frozen=True, kw_only=True)
 class ChainLadder(Benchmark):
+    """The volume-weighted chain ladder."""
+
     factors: tuple[float | None, ...] = ()
     """From each column to the next; None for one that has no data and is not needed."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Mack(Benchmark):
+    """Mack's (1993) standard error of the chain ladder."""
+
     one_year_sd: float | None = None
     """Merz and Wüthrich's."""
     sigmas: tuple[float | None, ...] = ()
@@ -39,6 +45,8 @@ class Mack(Benchmark):
 
 @dataclass(frozen=True, kw_only=True)
 class AnalyticOdp(Benchmark):
+    """The over-dispersed Poisson model's prediction error, by formula."""
+
     process_sd: float | None = None
     parameter_sd: float | None = None
     dispersion: float | None = None
@@ -46,6 +54,8 @@ class AnalyticOdp(Benchmark):
 
 @dataclass(frozen=True, kw_only=True)
 class Bootstrap(Benchmark):
+    """The bootstrap of the over-dispersed Poisson model."""
+
     quantiles: Quantiles = field(default_factory=dict)
     tvar_995: float | None = None
     draws: int = 0
@@ -62,6 +72,8 @@ class ExpectedLoss(Benchmark):
 
 @dataclass(frozen=True)
 class Benchmarks:
+    """The classical methods. The last three need reported claims or an expected ultimate."""
+
     chain_ladder: ChainLadder
     mack: Mack
     odp: AnalyticOdp

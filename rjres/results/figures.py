@@ -114,6 +114,8 @@ class Fan:
 
 @dataclass(frozen=True)
 class OriginOneYear:
+    """One origin's one-year loss, and its payments in that year."""
+
     origin: str
     sd: float
     var_995: float

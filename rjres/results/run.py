@@ -18,6 +18,11 @@ from rjres.triangle.segment_data import Measure, OriginBasis
 FORMAT = 1
 RESULTS = "results.json"
 
+MOST_RHAT = 1.01
+"""The bound that Vehtari and others (2021) recommend for rank-normalised split R-hat."""
+LEAST_ESS = 400
+"""Vehtari and others (2021): below this, R-hat and the Monte Carlo errors are not reliable."""
+
 Units = Literal["units", "thousands", "millions"]
 Status = Literal["ok", "not_converged", "failed"]
 Row = tuple[str | int | float | None, ...]
@@ -54,6 +59,8 @@ class QuantityDiagnostics:
 
 @dataclass(frozen=True)
 class Diagnostics:
+    """How one model's chains converged."""
+
     rhat: float | None
     """The largest over the monitored quantities."""
     ess: float | None
@@ -85,6 +92,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class HorizonPoint:
+    """The mean reserve with that many extra periods."""
+
     extra_periods: int
     mean: float
 
@@ -236,6 +245,8 @@ class SegmentResult(ModelResult):
 
 @dataclass(frozen=True)
 class InputFile:
+    """A file that the run read."""
+
     path: str
     sha256: str
 

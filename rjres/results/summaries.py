@@ -68,9 +68,9 @@ class SortedDraws:
     @property
     def tail_value_at_risk(self) -> float:
         """The mean of the worst 0.5%, in the form that also suits draws with ties."""
-        var, size = self.value_at_risk, len(self.ordered)
-        excess = self.ordered.between(int(LEVEL * (size - 1)), size)[1:] - var
-        return var + float(excess.sum()) / max((1 - LEVEL) * size, 1)
+        threshold, size = self.value_at_risk, len(self.ordered)
+        excess = self.ordered.between(int(LEVEL * (size - 1)), size)[1:] - threshold
+        return threshold + float(excess.sum()) / max((1 - LEVEL) * size, 1)
 
     @property
     def cov(self) -> float | None:
@@ -119,7 +119,7 @@ class SortedDraws:
         )
 
 
-def columns(draws: Floats) -> Iterator[SortedDraws]:
+def sorted_columns(draws: Floats) -> Iterator[SortedDraws]:
     """Each column of draws × quantities, copying only a few at a time."""
     for first in range(0, draws.shape[1], _COLUMNS_AT_ONCE):
         chosen = draws[:, first : first + _COLUMNS_AT_ONCE]

@@ -21,11 +21,11 @@ from rjres.runner.previous.openings import with_openings
 from rjres.runner.previous.signed_run import SignedRun, open_previous
 from rjres.solvency.assumptions import check_portfolio, check_segment
 from rjres.spec.document import Document, read_document
-from rjres.spec.faults import explain, parse_spec
+from rjres.spec.error_messages import explain, parse_spec
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Segment, Spec
 from rjres.spec.tail_benchmark import read_benchmark
-from rjres.spec.unused import refuse_unused
+from rjres.spec.unused_keys import refuse_unused
 
 
 @dataclass(frozen=True)

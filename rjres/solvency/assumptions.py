@@ -85,11 +85,11 @@ def _overridden(rule: MarginRule, margin: RiskMargin) -> MarginRule:
 
 def _with_rate(assumptions: SolvencyAssumptions, rate: float) -> SolvencyAssumptions:
     percent = f"{100 * rate:.6g}%"
-    doubt = f"The discount rate is {percent} a year. For {rate:g}%, write {rate / 100:g}."
+    warning = f"The discount rate is {percent} a year. For {rate:g}%, write {rate / 100:g}."
     return replace(
         assumptions,
         curve=SpotCurve(f"flat {percent}", (1.0,), (rate,)),
-        warnings=(doubt,) if rate > _HIGH_RATE else (),
+        warnings=(warning,) if rate > _HIGH_RATE else (),
     )
 
 

@@ -13,9 +13,10 @@ TITLES: dict[CapitalMethod, str] = {
     "undertaking_specific": "Undertaking-specific sigma, method 2",
     "given": "Given in the spec",
 }
-NO_LINE = "It needs the segment's line_of_business, from 1 to 28."
+_NEEDS_LINE = "It needs the segment's line_of_business, from 1 to 28."
 
-_SIGMAS = 3  # Article 115: the capital is three standard deviations.
+SIGMAS_HELD = 3
+"""Article 115: the capital is three standard deviations."""
 
 
 def model_capital(value_at_risk: float, sd: float, best_estimate: float) -> Capital:
@@ -35,14 +36,16 @@ def standard_formula(
     """Articles 115 to 117 and 146, with no premium volume and no geographical credit."""
     blank = Capital(method="standard_formula", title=TITLES["standard_formula"])
     if line is None:
-        return replace(blank, reason=NO_LINE)
+        return replace(blank, reason=_NEEDS_LINE)
     # Direct business and its proportional reinsurance are one segment, with one sigma.
     stated = dict(assumptions.sigmas)
     given = next((stated[n] for n in (line, *SEGMENT_OF_LINE[line].lines) if n in stated), None)
     sigma, volume = SEGMENT_OF_LINE[line].sigma if given is None else given, max(provision, 0.0)
     source = "the regulation's" if given is None else "the spec's"
     note = f"Line {line} ({LINE_NAMES[line]}), at {source} sigma of {100 * sigma:.4g}%."
-    return replace(blank, scr=_SIGMAS * sigma * volume, sigma=sigma, volume=volume, notes=(note,))
+    return replace(
+        blank, scr=SIGMAS_HELD * sigma * volume, sigma=sigma, volume=volume, notes=(note,)
+    )
 
 
 def undertaking_specific(standard: Capital, line: int | None, own: OwnSigma) -> Capital:
@@ -51,14 +54,14 @@ def undertaking_specific(standard: Capital, line: int | None, own: OwnSigma) -> 
     if (raw := own.raw) is None:
         return replace(blank, reason=own.reason)
     if line is None or standard.sigma is None or standard.volume is None:
-        return replace(blank, raw_sigma=raw, reason=NO_LINE)
+        return replace(blank, raw_sigma=raw, reason=_NEEDS_LINE)
     years = own.years
     pooled = f"One sigma serves {listing(own.pooled)}, from their data added up."
     weight = credibility(SEGMENT_OF_LINE[line], years)
     sigma = weight * raw + (1 - weight) * standard.sigma
     return replace(
         blank,
-        scr=_SIGMAS * sigma * standard.volume,
+        scr=SIGMAS_HELD * sigma * standard.volume,
         sigma=sigma,
         volume=standard.volume,
         raw_sigma=raw,

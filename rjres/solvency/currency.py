@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from rjres.results.figures import Solvency
 
-Record = TypeVar("Record")
+WithAmounts = TypeVar("WithAmounts")
 
 _PROVISION = (
     "best_estimate", "scr", "risk_margin", "technical_provisions", "undiscounted", "expenses",
@@ -24,7 +24,7 @@ def converted(provision: Solvency, rate: float) -> Solvency:
     )
 
 
-def scaled(record: Record, rate: float, *names: str) -> Record:
+def scaled(record: WithAmounts, rate: float, *names: str) -> WithAmounts:
     """The record with those of its amounts that it has multiplied by the rate."""
     if rate == 1:
         return record

@@ -70,8 +70,9 @@ def _regulation(lines: Mapping[str, int | None], health_correlation: float) -> D
     )
 
 
-def members(part: Group | str) -> list[str]:
-    return [part] if isinstance(part, str) else [m for p in part.parts for m in members(p)]
+def segments_in(part: Group | str) -> list[str]:
+    """The names of its segments, at any depth."""
+    return [part] if isinstance(part, str) else [m for p in part.parts for m in segments_in(p)]
 
 
 def by_formula(part: Group | str, capital: Mapping[str, float]) -> float:

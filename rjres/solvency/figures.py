@@ -20,7 +20,7 @@ from rjres.results.figures import (
     Solvency,
 )
 from rjres.results.portfolio import Net
-from rjres.results.summaries import RANGE, SortedDraws, columns
+from rjres.results.summaries import RANGE, SortedDraws, sorted_columns
 from rjres.solvency import accounts
 from rjres.solvency.discounting import Schedule
 from rjres.solvency.net import net_figures, retained_valuations
@@ -33,6 +33,8 @@ from rjres.triangle import Triangle
 
 _FEWEST_DRAWS = 2000
 """Ten of them lie beyond the 99.5% point."""
+_NEGLIGIBLE = 0.001
+"""A share of the payments too small for its discount rate to deserve a warning."""
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ def model_figures(
             *assumptions.warnings,
             *unstable,
             *losses.warnings,
-            *_doubts(provision, schedule, reserve.size),
+            *_warnings(provision, schedule, reserve.size),
         ),
     )
 
@@ -153,7 +155,7 @@ def _cash_flows(cells: CellTotals, schedule: Schedule, tails: Floats) -> tuple[C
     years, times, factors = schedule.years, schedule.times, schedule.factors
     present_values = schedule.present_values
     near = cells.by_period[:, : 2 * cells.periods_per_year]
-    to_date = [draws.quantiles(RANGE) for draws in columns(near.cumsum(axis=1))]
+    to_date = [draws.quantiles(RANGE) for draws in sorted_columns(near.cumsum(axis=1))]
     return tuple(
         CashFlow(
             period=t + 1,
@@ -168,23 +170,23 @@ def _cash_flows(cells: CellTotals, schedule: Schedule, tails: Floats) -> tuple[C
             discounted=float(present_values[t]),
             cumulative_quantiles=to_date[t] if t < len(to_date) else None,
         )
-        for t, sample in enumerate(columns(cells.by_period))
+        for t, sample in enumerate(sorted_columns(cells.by_period))
     )
 
 
-def _doubts(provision: Solvency, schedule: Schedule, draws: int) -> list[str]:
-    doubts = []
+def _warnings(provision: Solvency, schedule: Schedule, draws: int) -> list[str]:
+    warnings = []
     if draws < _FEWEST_DRAWS:
-        doubts.append(
+        warnings.append(
             f"Only {draws:,} draws were kept, so fewer than ten lie beyond the 99.5% point and "
             "the VaR, TVaR and model capital are rough. Raise sampler.draws."
         )
     if provision.best_estimate < 0:
-        doubts.append(
+        warnings.append(
             "The best estimate is negative: expected recoveries exceed expected payments. "
             "Check that the triangle holds paid claims, and its basis."
         )
-    doubts += [
+    warnings += [
         f"There is no SCR and no risk margin, because solvency.capital is {figure.method}, "
         f"which does not apply here. {figure.reason}"
         for figure in provision.capital
@@ -194,9 +196,9 @@ def _doubts(provision: Solvency, schedule: Schedule, draws: int) -> list[str]:
     if curve is not None and len(curve.maturities) > 1:
         sizes = np.abs(schedule.claims)
         beyond = sizes[schedule.times > curve.maturities[-1]].sum()
-        if beyond > 0.001 * sizes.sum():
-            doubts.append(
+        if beyond > _NEGLIGIBLE * sizes.sum():
+            warnings.append(
                 f"The discount curve ends at {curve.maturities[-1]:g} years. Its last rate is "
                 f"used for the {beyond / sizes.sum():.1%} of payments that fall later."
             )
-    return doubts
+    return warnings

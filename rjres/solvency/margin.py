@@ -25,6 +25,7 @@ class MarginWorking:
 
 
 def risk_margins(schedule: Schedule, opening_capital: float | None) -> MarginWorking:
+    """The margin under each rule. With no opening capital, the amounts are None."""
     assumptions = schedule.assumptions
     values = schedule.yearly(schedule.present_values)
     best_estimates, sizes = schedule.run_off(values), schedule.run_off(np.abs(values))

@@ -15,8 +15,8 @@ from rjres.arrays import Floats
 from rjres.mcmc.diagnostics import mcse_mean, mcse_quantile
 from rjres.models.common.cells import CellTotals
 from rjres.results.figures import LEVEL, OneYear, OriginOneYear
-from rjres.results.summaries import RANGE, SortedDraws, columns, one_year_summary
-from rjres.solvency.regression import project
+from rjres.results.summaries import RANGE, SortedDraws, one_year_summary, sorted_columns
+from rjres.solvency.regression import conditional_means
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def one_year_losses(
             ]
         )
 
-    projection = project(predictors, later, draws)
+    projection = conditional_means(predictors, later, draws)
     warnings: tuple[str, ...] = ()
     if projection is None:
         losses, noise = later(slice(None)), np.zeros(2 + origins + len(others))
@@ -133,7 +133,7 @@ def one_year(
                 spread.quantiles(RANGE),
             )
             for origin, sample, paid, spread in zip(
-                origins, samples, payments, columns(draws), strict=True
+                origins, samples, payments, sorted_columns(draws), strict=True
             )
         ),
     )

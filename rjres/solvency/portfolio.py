@@ -17,7 +17,7 @@ from rjres.results.portfolio import Module, Portfolio, PortfolioSegment
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency import accounts
 from rjres.solvency.currency import converted
-from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, members
+from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, segments_in
 from rjres.solvency.portfolio_provision import diversified, total_provision
 from rjres.solvency.settings import PortfolioSettings
 from rjres.text import listing
@@ -157,7 +157,7 @@ def _ranked(loaded: Mapping[str, Floats], quantities: Sequence[str], draws: int)
 
 
 def _module(group: Group, provisions: Mapping[str, Solvency], simulated: float) -> Module:
-    own = {name: provisions[name] for name in members(group)}
+    own = {name: provisions[name] for name in segments_in(group)}
     undiversified, scr = diversified(own, group, simulated)
     return Module(
         name=cast(Any, group.name),

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from rjres.cautions import as_note
 from rjres.results.figures import Capital, CapitalMethod, Margin, RunOffYear, Solvency
 from rjres.results.summaries import SortedDraws
-from rjres.solvency.capital import TITLES, model_capital
+from rjres.solvency.capital import SIGMAS_HELD, TITLES, model_capital
 from rjres.solvency.dependence import Group, by_formula
 from rjres.text import listing
 
@@ -112,7 +112,7 @@ def _formula_capital(
     scr, volume = by_formula(group, scrs), sum(c.volume or 0.0 for c in figures.values())
     return replace(
         _together(method, TITLES[method], sum(scrs.values()), scr),
-        sigma=scr / (3 * volume) if volume > 0 else None,
+        sigma=scr / (SIGMAS_HELD * volume) if volume > 0 else None,
         volume=volume,
     )
 

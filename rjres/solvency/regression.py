@@ -91,7 +91,7 @@ class _Fit:
     noise: Floats
 
 
-def project(predictors: DrawSource, targets: DrawSource, draws: int) -> Projection | None:
+def conditional_means(predictors: DrawSource, targets: DrawSource, draws: int) -> Projection | None:
     """Each target's mean given the predictors; None when the draws are too few to find it.
 
     The first target decides which predictors matter most.

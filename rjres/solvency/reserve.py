@@ -9,7 +9,7 @@ from rjres.errors import NotApplicableError
 from rjres.mcmc.diagnostics import mcse_mean
 from rjres.models.common.cells import CellTotals
 from rjres.results.figures import Distribution, Fan, OriginReserve
-from rjres.results.summaries import RANGE, SortedDraws, columns, distribution
+from rjres.results.summaries import RANGE, SortedDraws, distribution, sorted_columns
 from rjres.triangle import Triangle
 
 _LARGEST_DRAW = 1e100
@@ -69,7 +69,7 @@ def _by_origin(triangle: Triangle, cells: CellTotals, tails: Floats) -> tuple[Or
             discounted=None,
             best_estimate=None,
         )
-        for i, draws in enumerate(columns(cells.by_origin))
+        for i, draws in enumerate(sorted_columns(cells.by_origin))
     )
 
 

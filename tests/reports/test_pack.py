@@ -109,7 +109,8 @@ def test_capital_stands_beside_the_standard_formula_and_the_challenger(pack, res
         motor["challengers"][0]["net"]["solvency"]["scr"]
     )
     assert "supervisor's approval" in words(pack["Overview"])
-    for name, method in {"odp": "odp", "standard formula": "standard_formula"}.items():
+    methods = {"odp": "odp", "standard formula on odp's reserves": "standard_formula"}
+    for name, method in methods.items():
         assert f"{name} {one_year_record(method).breach_rate:.1%}" in words(pack["Overview"])
 
 

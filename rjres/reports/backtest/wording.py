@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rjres.reports.tail_record import CRITERIA
 from rjres.results.backtest import (
     STANDARD_FORMULA,
     Attempt,
@@ -23,12 +24,11 @@ TAIL = (
     "The late columns were hidden and projected. The ratio is predicted over actual, and the "
     "error is the mean absolute error. A few hidden years do not vouch for thirty."
 )
-_CRITERIA = {"adjusted_r2", "predictive", "probability"}
 
 
 def choice_title(row: TailAttempt | TailScore) -> str:
     """As the spec would ask for it."""
-    return f"auto by {row.choice}" if row.choice in _CRITERIA else row.choice
+    return f"auto by {row.choice}" if row.choice in CRITERIA else row.choice
 
 
 def messages(backtest: Backtest) -> Iterator[tuple[str, str]]:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from rjres.reports.backtest.wording import ONE_YEAR, RUN_OFF_TARGETS, TAIL, choice_title, messages
 from rjres.reports.workbook.audit import record_sheet
-from rjres.reports.workbook.kit import RED, Book, Column, Row, Sheet, columns, new_book
 from rjres.reports.workbook.plots import Plot, Plotter, Series
+from rjres.reports.workbook.sheets import RED, Book, Column, Row, Sheet, columns, new_book
 from rjres.results.backtest import NO_TAIL, Backtest, Forecast
 from rjres.results.run import Provenance
 

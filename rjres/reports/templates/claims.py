@@ -12,7 +12,7 @@ import numpy as np
 from rjres.reports.templates.template import (
     NO_DEFAULT,
     NO_LINE,
-    Cell,
+    CellCodes,
     Template,
     cautions_on,
     conversion_note,
@@ -20,7 +20,7 @@ from rjres.reports.templates.template import (
     provision_gaps,
     unearned_note,
 )
-from rjres.reports.templates.years import YEARS, Share, YearlyAmounts, Years
+from rjres.reports.templates.years import YEARS, Cession, SegmentYears, YearlyAmounts
 from rjres.reports.totals import Close
 from rjres.results.run import SegmentResult
 from rjres.solvency.lines import LINE_NAMES
@@ -35,7 +35,7 @@ class TemplateForm(NamedTuple):
     first_column: int
 
 
-_LAYOUTS: dict[Share, tuple[TemplateForm, TemplateForm, TemplateForm]] = {
+_FORMS: dict[Cession, tuple[TemplateForm, TemplateForm, TemplateForm]] = {
     "gross": (
         TemplateForm("Gross claims paid (non-cumulative)", 250, 10),
         TemplateForm("Gross undiscounted best estimate claims provisions", 250, 200),
@@ -67,20 +67,20 @@ class Scope(NamedTuple):
     months_run: int
 
 
-class Member(NamedTuple):
+class Contribution(NamedTuple):
     segment: SegmentResult
-    years: Years | None
+    years: SegmentYears | None
     rate: float
 
 
 def claims_templates(close: Close) -> Iterator[Template]:
     """Each line's gross blocks, and then the ceded and net ones of the reinsured lines."""
-    groups: dict[Scope, list[Member]] = defaultdict(list)
+    groups: dict[Scope, list[Contribution]] = defaultdict(list)
     for s in close.paid:
-        years = Years(s, s.triangle) if s.triangle else None
+        years = SegmentYears(s, s.triangle) if s.triangle else None
         months = years.months_run if years else 0
         scope = Scope(line_of(s), s.origin_basis, close.currency_of(s), s.valuation_date, months)
-        groups[scope].append(Member(s, years, close.rate(s)))
+        groups[scope].append(Contribution(s, years, close.rate(s)))
     ordered = sorted(groups.items(), key=lambda group: group[0].line or 99)
     for scope, members in ordered:
         yield from _blocks(close, scope, members, "gross")
@@ -91,9 +91,9 @@ def claims_templates(close: Close) -> Iterator[Template]:
 
 
 def _blocks(
-    close: Close, scope: Scope, members: Sequence[Member], share: Share
+    close: Close, scope: Scope, members: Sequence[Contribution], share: Cession
 ) -> Iterator[Template]:
-    paid, provided, reported = _LAYOUTS[share]
+    paid, provided, reported = _FORMS[share]
     segments = [member.segment for member in members]
     converted = bool(close.rates) and scope.currency == close.currency
     members = [member for member in members if member.years]
@@ -101,9 +101,9 @@ def _blocks(
     header, words = _heading(scope, converted)
     words += f"; in {close.run.units}" * bool(close.thousands)
 
-    def block(layout: TemplateForm, values: dict[Cell, float], *notes: str) -> Template:
+    def block(form: TemplateForm, values: dict[CellCodes, float], *notes: str) -> Template:
         return replace(
-            _frame(layout, layout is paid), scope=words, header=header, values=values, remarks=notes
+            _frame(form, form is paid), scope=words, header=header, values=values, remarks=notes
         )
 
     blocks = [years.paid(share) for years in scales]
@@ -135,7 +135,7 @@ def _blocks(
         yield block(reported, _cells(reported, members, blocks), how)
 
 
-def _lacking(members: Sequence[Member], blocks: Sequence[YearlyAmounts | None]) -> str:
+def _lacking(members: Sequence[Contribution], blocks: Sequence[YearlyAmounts | None]) -> str:
     return listing([m.segment.name for m, block in zip(members, blocks, strict=True) if not block])
 
 
@@ -160,18 +160,18 @@ def _heading(scope: Scope, converted: bool) -> tuple[dict[str, int | str], str]:
     return header, "; ".join(words)
 
 
-def _row(layout: TemplateForm, age: int) -> str:
-    return f"R{layout.last_row - 10 * min(age, YEARS):04}"
+def _row(form: TemplateForm, age: int) -> str:
+    return f"R{form.last_row - 10 * min(age, YEARS):04}"
 
 
-def _column(layout: TemplateForm, place: int) -> str:
+def _column(form: TemplateForm, place: int) -> str:
     """The development years are places 0 to 15, and the side columns follow."""
-    return f"C{layout.first_column + 10 * place:04}"
+    return f"C{form.first_column + 10 * place:04}"
 
 
 def _cells(
-    layout: TemplateForm, members: Sequence[Member], blocks: Sequence[YearlyAmounts | None]
-) -> dict[Cell, float]:
+    form: TemplateForm, members: Sequence[Contribution], blocks: Sequence[YearlyAmounts | None]
+) -> dict[CellCodes, float]:
     """A cell is left empty if any segment's part of it is unknown."""
     places: dict[tuple[int, int], float] = defaultdict(float)
 
@@ -197,25 +197,25 @@ def _cells(
             elif years_ago == 0 and block.discounted is not None:
                 add_at_the_side(age, YEARS + 1, member.rate * float(block.discounted[origin]))
     return {
-        (_row(layout, age), _column(layout, place)): amount
+        (_row(form, age), _column(form, place)): amount
         for (age, place), amount in places.items()
         if not math.isnan(amount)
     }
 
 
-def _frame(layout: TemplateForm, payments: bool) -> Template:
-    ages, total = range(YEARS, -1, -1), _row(layout, -1)
-    years = {_column(layout, n): str(n) if n < YEARS else "15 & +" for n in range(YEARS + 1)}
+def _frame(form: TemplateForm, payments: bool) -> Template:
+    ages, total = range(YEARS, -1, -1), _row(form, -1)
+    years = {_column(form, n): str(n) if n < YEARS else "15 & +" for n in range(YEARS + 1)}
     sides = ("In current year", "Sum of years") if payments else ("Year end (discounted)",)
     closed = {(total, code) for code in years}
     for age in ages:
         opened = range(age + 1) if age < YEARS else (YEARS,)
-        closed |= {(_row(layout, age), code) for n, code in enumerate(years) if n not in opened}
-    labels = {_row(layout, age): {0: "N", YEARS: "Prior"}.get(age, f"N-{age}") for age in ages}
+        closed |= {(_row(form, age), code) for n, code in enumerate(years) if n not in opened}
+    labels = {_row(form, age): {0: "N", YEARS: "Prior"}.get(age, f"N-{age}") for age in ages}
     return Template(
         "S.19.01",
-        layout.title,
+        form.title,
         rows=labels | {total: "Total"},
-        columns=years | {_column(layout, n): side for n, side in enumerate(sides, YEARS + 1)},
+        columns=years | {_column(form, n): side for n, side in enumerate(sides, YEARS + 1)},
         closed=frozenset(closed),
     )

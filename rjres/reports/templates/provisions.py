@@ -7,7 +7,7 @@ from rjres.reports.assurance import APPROVAL, left_out
 from rjres.reports.templates.template import (
     NO_DEFAULT,
     NO_LINE,
-    Cell,
+    CellCodes,
     Template,
     cautions_on,
     conversion_note,
@@ -57,7 +57,7 @@ def provisions_template(close: Close) -> Template:
         return Template("S.17.01", title, gaps=_no_total(close))
     shares = (close.portfolio.net or close.portfolio).segments
     margins = {share.name: share.risk_margin for share in shares}
-    values: dict[Cell, float] = defaultdict(float)
+    values: dict[CellCodes, float] = defaultdict(float)
     for segment in close.provided:
         rate = close.rate(segment)
         figures = {row: rate * value for row, value in _amounts(segment, close.reinsured).items()}

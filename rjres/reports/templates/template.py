@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rjres.reports.assurance import incomplete
-from rjres.reports.ranking import CHALLENGER, INCOMPLETE, NOT_FITTED, concerns, raised
 from rjres.reports.totals import Close
+from rjres.reports.warning_ranking import CHALLENGER, INCOMPLETE, NOT_FITTED, concerns, raised
 from rjres.results.run import SegmentResult
 from rjres.text import amount, listing
 
-Cell = tuple[str, str]
+CellCodes = tuple[str, str]
 """A row's code and a column's."""
 
 NO_LINE = "No line given"
@@ -30,9 +30,9 @@ class Template:
     rows: dict[str, str] = field(default_factory=dict)
     """Labels by code."""
     columns: dict[str, str] = field(default_factory=dict)
-    values: dict[Cell, float] = field(default_factory=dict)
+    values: dict[CellCodes, float] = field(default_factory=dict)
     """An open cell with no value is one that a claims run cannot know."""
-    closed: frozenset[Cell] = frozenset()
+    closed: frozenset[CellCodes] = frozenset()
     remarks: tuple[str, ...] = ()
     """How the figures were made."""
     gaps: tuple[str, ...] = ()

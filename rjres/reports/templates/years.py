@@ -14,7 +14,7 @@ from rjres.results.run import SegmentResult, TriangleRecord
 YEARS = 15
 """Origin years N-15 and earlier are the Prior row, and development stops at `15 & +`."""
 
-Share = Literal["gross", "ceded", "net"]
+Cession = Literal["gross", "ceded", "net"]
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class YearlyAmounts:
         return YearlyAmounts(self.amounts * factors[:, None], self.filled, discounted)
 
 
-class Years:
+class SegmentYears:
     """Annual origins keep their own years. Finer ones are added into years that end today."""
 
     def __init__(self, segment: SegmentResult, record: TriangleRecord) -> None:
@@ -54,14 +54,14 @@ class Years:
         self.ages = np.maximum((self._year_end - 1 - rows[:, 0] * record.origin_months) // 12, 0)
         """Each origin's k, of year N-k."""
 
-    def paid(self, share: Share) -> YearlyAmounts | None:
+    def paid(self, share: Cession) -> YearlyAmounts | None:
         """None if a development period lies in two years."""
         record = self._record
         if (self._year_end - record.first_age_months) % record.development_months:
             return None
         return self._by_year(self._paid, self._observed).scaled(self._quota(share))
 
-    def best_estimate(self, share: Share) -> YearlyAmounts | None:
+    def best_estimate(self, share: Cession) -> YearlyAmounts | None:
         """The latest diagonal alone: a run does not know what earlier closes held."""
         if not (origins := self._segment.by_origin):
             return None
@@ -70,7 +70,7 @@ class Years:
         kept = np.array([(o.mean, o.discounted) for o in net.by_origin]) if net else gross
         return self._latest(*{"gross": gross, "net": kept, "ceded": gross - kept}[share].T)
 
-    def case_reserves(self, share: Share) -> YearlyAmounts | None:
+    def case_reserves(self, share: Cession) -> YearlyAmounts | None:
         """Reported less paid at each year end, and discounted as each origin's reserve is."""
         segment = self._segment
         if segment.reported is None or not segment.by_origin:
@@ -99,7 +99,7 @@ class Years:
 
         return map(own, self._segment.by_origin)
 
-    def _quota(self, share: Share) -> Floats:
+    def _quota(self, share: Cession) -> Floats:
         net = self._segment.net
         kept = np.ones(len(self.ages))
         if net:

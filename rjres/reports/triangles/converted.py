@@ -43,12 +43,12 @@ def write_triangles(table: TriangleTable, path: Path) -> list[str]:
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         with _scratch_folder(target.parent) as folder:
-            draft = folder / f"triangle{path.suffix.lower()}"
-            _write(table, draft)
-            warnings = _read_back(table, draft, path.name)
-            with draft.open("rb+") as file:
+            unpublished = folder / f"triangle{path.suffix.lower()}"
+            _write(table, unpublished)
+            warnings = _read_back(table, unpublished, path.name)
+            with unpublished.open("rb+") as file:
                 os.fsync(file.fileno())
-            draft.replace(target)
+            unpublished.replace(target)
     except OSError as error:
         raise _unwritable(path, error) from None
     return warnings
@@ -75,9 +75,9 @@ def _unwritable(path: Path, error: OSError) -> InputError:
 def _write(table: TriangleTable, path: Path) -> None:
     if path.suffix == ".xlsx":
         # Imported here so that a CSV does not wait for the workbook library.
-        from rjres.reports.triangles.workbook import write_workbook
+        from rjres.reports.triangles.workbook import write_xlsx
 
-        write_workbook(table, path)
+        write_xlsx(table, path)
     else:
         write_csv(table, path, _SEPARATORS[path.suffix])
 

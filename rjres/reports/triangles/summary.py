@@ -68,6 +68,7 @@ def _tied(total: float) -> str:
 
 
 def grain_of(triangle: Triangle) -> str:
+    """Such as `origin years, development quarters`."""
     calendar = triangle.calendar
     grain = (
         f"origin {PERIOD_NAMES[calendar.origin_months]}s, "

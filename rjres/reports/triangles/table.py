@@ -72,6 +72,7 @@ def amounts_of(triangle: Triangle, basis: Basis) -> Floats:
 
 
 def write_csv(table: TriangleTable, path: Path, separator: str) -> None:
+    """In UTF-8, with every digit of each amount."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter=separator, lineterminator="\n")
         writer.writerow(map(_field, table.header))

@@ -27,7 +27,8 @@ _LATEST = {"bold": True, "bg_color": "#DDE6F4"}
 _LUMPED = {"italic": True, "font_color": "#9C5700"}
 
 
-def write_workbook(table: TriangleTable, path: Path) -> None:
+def write_xlsx(table: TriangleTable, path: Path) -> None:
+    """The amounts, and a sheet on their source. Raises InputError if they do not fit."""
     rows = list(table.rows())
     if len(rows) >= _EXCEL_ROWS:
         raise InputError(f"The table has {len(rows):,} rows, too many for a sheet. Write a CSV.")

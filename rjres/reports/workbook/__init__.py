@@ -5,17 +5,17 @@ from pathlib import Path
 from rjres.reports.totals import Close, size_of
 from rjres.reports.workbook import audit, capital, curves, models, reserves
 from rjres.reports.workbook.charts import charts_sheet
-from rjres.reports.workbook.kit import NAVY, Book, new_book
-from rjres.reports.workbook.pack.attention import attention
+from rjres.reports.workbook.pack.attention import write_attention
 from rjres.reports.workbook.pack.contents import write_contents
-from rjres.reports.workbook.pack.judgements import judgements
-from rjres.reports.workbook.pack.movement import movement
-from rjres.reports.workbook.pack.overview import overview
+from rjres.reports.workbook.pack.judgements import write_judgements
+from rjres.reports.workbook.pack.movement import write_movement
+from rjres.reports.workbook.pack.overview import write_overview
 from rjres.reports.workbook.pack.pack import Pack, Part
-from rjres.reports.workbook.pack.provisions import provisions
-from rjres.reports.workbook.pack.reviews import reviews
-from rjres.reports.workbook.pack.risk import risk
+from rjres.reports.workbook.pack.provisions import write_provisions
+from rjres.reports.workbook.pack.reviews import write_reviews
+from rjres.reports.workbook.pack.risk import write_risk
 from rjres.reports.workbook.plots import Plotter
+from rjres.reports.workbook.sheets import NAVY, Book, new_book
 from rjres.reports.workbook.summary import summary_sheet
 from rjres.reports.workbook.template_sheets import template_sheets
 from rjres.results.run import Provenance, RunResult
@@ -29,8 +29,14 @@ def write_workbook(path: Path, run: RunResult, provenance: Provenance) -> None:
     with new_book(path, run.name or "Claims reserves", _sizes(run)) as book:
         plotter = Plotter(book)
         pack = Pack(book, plotter, close)
-        parts = [overview(pack), Part(pack.page("Contents", "Contents"), "This page, and sign-off")]
-        writers = attention, movement, judgements, provisions, risk, reviews
+        parts = [
+            write_overview(pack),
+            Part(pack.page("Contents", "Contents"), "This page, and sign-off"),
+        ]
+        writers = (
+            *(write_attention, write_movement, write_judgements),
+            *(write_provisions, write_risk, write_reviews),
+        )
         parts += filter(None, [write(pack) for write in writers])
         templates = template_sheets(book, close)
         for sheet in templates:

@@ -2,13 +2,14 @@
 
 from rjres.reports.measures import TRIANGLE
 from rjres.reports.totals import Close
-from rjres.reports.workbook.kit import AMBER, GREY, PALE, Book, Column, Sheet, columns
 from rjres.reports.workbook.reserves import SEGMENT
+from rjres.reports.workbook.sheets import AMBER, GREY, PALE, Book, Column, Sheet, columns
 from rjres.reports.workbook.summary import warning_rows
 from rjres.results.run import Provenance, RunResult, TriangleRecord
 
 
 def input_sheet(book: Book, run: RunResult) -> None:
+    """The triangles as read, with excluded and lumped cells marked."""
     sheet = book.sheet("Input", "The triangles as read, in increments")
     sheet.note(
         "Amber and struck through: excluded. Blue: holds missing periods too. Both count as "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rjres.reports.terminal import decimals_for
-from rjres.reports.workbook.kit import amount_format
+from rjres.reports.workbook.sheets import amount_format
 
 _MARKS = ("k", "m", "bn", "tn")
 

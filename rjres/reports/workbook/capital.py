@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from rjres.reports.assurance import APPROVAL, breaches
-from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
 from rjres.reports.workbook.reserves import SEGMENT, with_net
+from rjres.reports.workbook.sheets import TOTAL, Book, Column, Row, columns
 from rjres.results.portfolio import Net, Portfolio
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
@@ -15,6 +15,8 @@ def _is_reported(result: ModelResult | Portfolio | Net) -> bool:
 
 
 def one_year_sheet(book: Book, run: RunResult) -> None:
+    """The one-year loss by origin and in total, gross and net."""
+
     def rows() -> Iterator[Row]:
         for name, result in with_net(run):
             if (year := result.one_year) is None:
@@ -51,6 +53,8 @@ def one_year_sheet(book: Book, run: RunResult) -> None:
 
 
 def capital_sheet(book: Book, run: RunResult) -> None:
+    """The SCR by each method, marking the one that drives the margin."""
+
     def rows() -> Iterator[Row]:
         for name, result in with_net(run):
             for c in result.solvency.capital if result.solvency else ():
@@ -95,6 +99,7 @@ def capital_sheet(book: Book, run: RunResult) -> None:
 
 
 def margin_sheets(book: Book, run: RunResult) -> None:
+    """The margin under each rule, and its working by year."""
     found = [(name, result.solvency) for name, result in with_net(run) if result.solvency]
     reported = {name for name, result in with_net(run) if _is_reported(result)}
     sheet = book.sheet("Risk margin", "Cost-of-capital risk margin")
@@ -149,6 +154,7 @@ def margin_sheets(book: Book, run: RunResult) -> None:
 
 
 def portfolio_sheet(book: Book, run: RunResult) -> None:
+    """The benefit of diversification. A run of one segment has no such sheet."""
     if (total := run.portfolio) is None or len(run.segments) < 2:
         return
     sheet = book.sheet("Portfolio", "Portfolio total and diversification")

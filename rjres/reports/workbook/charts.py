@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from rjres.reports.measures import LATEST, RESERVE
 from rjres.reports.totals import Close
 from rjres.reports.workbook.densities import distributions
-from rjres.reports.workbook.kit import NAVY, Book
 from rjres.reports.workbook.plot_kinds import BLUE, ORANGE, Chart, Labelled, Plot, Series
 from rjres.reports.workbook.plots import Plotter
-from rjres.reports.workbook.time_scales import Ages, future_years, origin_start
+from rjres.reports.workbook.sheets import NAVY, Book
+from rjres.reports.workbook.time_scales import AgeAxis, future_years, origin_start
 from rjres.results.figures import Fan
 from rjres.results.run import FitRecord, SegmentResult, TriangleRecord
 
@@ -38,7 +38,7 @@ def charts_sheet(book: Book, plotter: Plotter, close: Close) -> None:
 def _model_plots(segment: SegmentResult, record: TriangleRecord) -> Iterator[Chart]:
     if (fit := segment.fit) is None:
         return
-    figure, ages = RESERVE[segment.measure], Ages(record, len(fit.pattern))
+    figure, ages = RESERVE[segment.measure], AgeAxis(record, len(fit.pattern))
     yield distributions(segment, f"{figure}: distribution", "Undiscounted")
     fitted = "Fitted, with the tail" if segment.extra_periods else "Fitted"
     pattern = [
@@ -69,7 +69,7 @@ def _model_plots(segment: SegmentResult, record: TriangleRecord) -> Iterator[Cha
         yield Labelled("Future payments", title, "Mean claims", labels, columns=[payments])
 
 
-def _fan(fan: Fan, ages: Ages, figure: str) -> Labelled:
+def _fan(fan: Fan, ages: AgeAxis, figure: str) -> Labelled:
     def joined(values: Sequence[float | None]) -> list[float]:
         """A band has no width until the last observed column."""
         line = [0.0]
@@ -109,7 +109,7 @@ def _residual_plots(fit: FitRecord, record: TriangleRecord) -> Iterator[Plot]:
     ]
     if not cells:
         return
-    ages = Ages(record, len(record.developments))
+    ages = AgeAxis(record, len(record.developments))
     by_age, (first, dated) = ages.of(len(record.developments)), origin_start(record)
     per_origin, per_column = record.origin_months / 12, record.development_months / 12
     since = "" if dated else ", counting the first as 1"
@@ -144,7 +144,7 @@ def _scatter(places: Sequence[float], residuals: Sequence[float]) -> list[Series
 def _curve_plots(segment: SegmentResult, record: TriangleRecord) -> Iterator[Plot]:
     rows, columns = segment.curves, len(record.developments)
     if ks := [int(k) for row in rows for k, chance in row.truncation.items() if chance >= 0.001]:
-        ages, span = Ages(record, columns), range(min(ks), max(ks) + 1)
+        ages, span = AgeAxis(record, columns), range(min(ks), max(ks) + 1)
         x = [round(age, 2) for age in ages.of(span.stop)[span.start :]]
         chances = [Series(r.curve, x, [r.truncation.get(str(k), 0) for k in span]) for r in rows]
         yield Plot("Where the curve starts", ages.title, "P(k)", chances, bars=True, shares=True)
@@ -159,7 +159,7 @@ def _curve_plots(segment: SegmentResult, record: TriangleRecord) -> Iterator[Plo
     ]
     yield Plot("Mean by horizon", "Years past the last column", "Mean", series, zoomed=True)
     if len(rows) > 1:
-        ages, first = Ages(record, len(rows[0].pattern)), columns // 3
+        ages, first = AgeAxis(record, len(rows[0].pattern)), columns // 3
         late = [Series(r.curve, ages.of(len(r.pattern))[first:], r.pattern[first:]) for r in rows]
         yield Plot(
             "Late development by curve", ages.title, "Share in the period", late, shares=True

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from rjres.reports.track_record import TAIL_SCOPE
-from rjres.reports.workbook.kit import Book, Column, Row, columns
 from rjres.reports.workbook.models import every_model
 from rjres.reports.workbook.reserves import SEGMENT
+from rjres.reports.workbook.sheets import Book, Column, Row, columns
 from rjres.results.run import Estimate, RunResult
 
 _NAMES = (SEGMENT, *columns("text", "Model", "Curve"))

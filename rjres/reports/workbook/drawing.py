@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Any
 
 from rjres.reports.workbook.axes import amount_labels, marks_across, scale, share_labels
-from rjres.reports.workbook.kit import NAVY
 from rjres.reports.workbook.plot_kinds import (
     BLUE,
     COLOURS,
@@ -18,6 +17,7 @@ from rjres.reports.workbook.plot_kinds import (
     Series,
     Waterfall,
 )
+from rjres.reports.workbook.sheets import NAVY
 from rjres.text import printable
 
 Store = Callable[[str, Sequence[float | str | None]], list[str | int]]
@@ -31,7 +31,9 @@ _AXIS_LENGTH = 375
 """The characters that fit under a chart, times their size in points."""
 
 
-def draw(workbook: Any, plot: Chart, store: Store, size: float, thousands: int | None) -> Any:
+def native_chart(
+    workbook: Any, plot: Chart, store: Store, size: float, thousands: int | None
+) -> Any:
     """`size` is that of the labels, in points, and `thousands` the page's unit if it has one."""
     font = {"name": "Arial", "size": size, "bold": False, "color": "#404040"}
     if isinstance(plot, Plot):

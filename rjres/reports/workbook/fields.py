@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from rjres.reports.changes import STEPS
-from rjres.reports.workbook.kit import Column, Value
+from rjres.reports.workbook.sheets import Column, Value
 from rjres.results.run import SegmentResult
 
 
-class Field(NamedTuple):
+class RecordColumn(NamedTuple):
     column: Column
     path: str
     """Into a record, as in results.json."""
@@ -20,8 +20,8 @@ class Field(NamedTuple):
         return record
 
 
-def _amounts(parent: str, **headings: str) -> list[Field]:
-    return [Field(Column(heading), parent + name) for name, heading in headings.items()]
+def _amounts(parent: str, **headings: str) -> list[RecordColumn]:
+    return [RecordColumn(Column(heading), parent + name) for name, heading in headings.items()]
 
 
 PROVISION_FIELDS = (
@@ -29,13 +29,13 @@ PROVISION_FIELDS = (
     *_amounts("solvency.", discount="Less discount", best_estimate="Best estimate", scr="SCR"),
     *_amounts("solvency.", risk_margin="Risk margin"),
     *_amounts("solvency.", technical_provisions="Best estimate plus margin"),
-    Field(Column("Duration in years", "score"), "solvency.duration"),
+    RecordColumn(Column("Duration in years", "score"), "solvency.duration"),
 )
 
 SEGMENT_FIELDS = (
     *_amounts("", case_reserves="Case reserves", ibnr="IBNR", unearned="Unearned"),
     *_amounts("booked.", amount="Booked", surplus="Surplus"),
-    Field(Column("Booked percentile", "percent"), "booked.percentile"),
+    RecordColumn(Column("Booked percentile", "percent"), "booked.percentile"),
     *_amounts("risk_adjustment.", amount="IFRS 17 risk adjustment"),
     *_amounts("net.solvency.", undiscounted="Net undiscounted claims"),
     *_amounts("net.solvency.", best_estimate="Net best estimate", scr="Net SCR"),
@@ -49,7 +49,7 @@ SEGMENT_FIELDS = (
 )
 
 
-def in_use(fields: Sequence[Field], records: Sequence[Any]) -> list[Field]:
+def in_use(fields: Sequence[RecordColumn], records: Sequence[Any]) -> list[RecordColumn]:
     """All of the fields if any record has one of them, so that each keeps its column."""
     return list(fields) if any(field.of(record) for field in fields for record in records) else []
 

@@ -1,63 +1,77 @@
 """The sheets that set models and benchmarks side by side, and show how the chains behaved."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from rjres.reports.measures import RESERVE
+from rjres.reports.measures import RESERVE, model_label
 from rjres.reports.totals import Close
 from rjres.reports.workbook.densities import distributions
-from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, columns
 from rjres.reports.workbook.plots import Plotter
 from rjres.reports.workbook.reserves import SEGMENT
+from rjres.reports.workbook.sheets import TOTAL, Book, Column, Row, columns
 from rjres.results.classical import Benchmark, Benchmarks
-from rjres.results.run import ModelResult, RunResult, SegmentResult
+from rjres.results.run import LEAST_ESS, MOST_RHAT, ModelResult, RunResult, SegmentResult
 
 
 def every_model(run: RunResult) -> Iterator[tuple[str, ModelResult]]:
+    """Each segment's name with its main model, and then with each challenger."""
     for segment in run.segments:
         yield from ((segment.name, result) for result in (segment, *segment.challengers))
 
 
-def method_rows(segment: SegmentResult) -> Iterator[Row]:
-    """The rows of the sheet Models: each model, and then each classical method."""
+class MethodRow(NamedTuple):
+    """A row of the sheet Models, in the order of its columns."""
+
+    segment: str
+    method: str
+    status: str | None
+    mean: float | None = None
+    tail: float | None = None
+    sd: float | None = None
+    run_off_995: float | None = None
+    one_year_sd: float | None = None
+    one_year_995: float | None = None
+    best_estimate: float | None = None
+    risk_margin: float | None = None
+    notes: str | None = None
+
+    @property
+    def run_off(self) -> tuple[float | None, ...]:
+        return self.mean, self.tail, self.sd, self.run_off_995
+
+
+def method_rows(segment: SegmentResult) -> Iterator[MethodRow]:
+    """Each model, and then each classical method."""
     for m in (segment, *segment.challengers):
-        name = f"{m.model}, {m.curve}" if m.curve else m.model
-        start = segment.name, name + " (main)" * (m is segment), m.status.replace("_", " ")
+        name = model_label(m) + " (main)" * (m is segment)
+        start = segment.name, name, m.status.replace("_", " ")
         if m.reserve:
             year, found = m.one_year, m.solvency
-            yield (
-                *(*start, m.reserve.mean, m.tail_reserve, m.reserve.sd, m.reserve.var_995),
-                *((year.sd, year.var_995) if year else (None, None)),
-                *((found.best_estimate, found.risk_margin) if found else (None, None)),
+            yield MethodRow(
+                *start,
+                mean=m.reserve.mean,
+                tail=m.tail_reserve,
+                sd=m.reserve.sd,
+                run_off_995=m.reserve.var_995,
+                one_year_sd=year.sd if year else None,
+                one_year_995=year.var_995 if year else None,
+                best_estimate=found.best_estimate if found else None,
+                risk_margin=found.risk_margin if found else None,
             )
         else:
-            yield *start, *[None] * 8, m.error
+            yield MethodRow(*start, notes=m.error)
     if (b := segment.benchmarks) is None:
         return
 
-    def row(
-        name: str, found: Benchmark, high: float | None = None, year: float | None = None
-    ) -> Row:
-        notes = " ".join(filter(None, (found.reason, *found.notes)))
+    def row(name: str, found: Benchmark) -> MethodRow:
         status = "not applicable" if found.reason else None
-        return (
-            segment.name,
-            name,
-            status,
-            found.mean,
-            None,
-            found.sd,
-            high,
-            year,
-            None,
-            None,
-            None,
-            notes,
-        )
+        notes = " ".join(filter(None, (found.reason, *found.notes)))
+        return MethodRow(segment.name, name, status, found.mean, sd=found.sd, notes=notes)
 
     yield row("Chain ladder", b.chain_ladder)
-    yield row("Mack, Merz-Wüthrich", b.mack, year=b.mack.one_year_sd)
+    yield row("Mack, Merz-Wüthrich", b.mack)._replace(one_year_sd=b.mack.one_year_sd)
     yield row("ODP, analytic", b.odp)
-    yield row("ODP bootstrap", b.bootstrap, b.bootstrap.quantiles.get("0.995"))
+    yield row("ODP bootstrap", b.bootstrap)._replace(run_off_995=b.bootstrap.quantiles.get("0.995"))
     yield from (row(name, found) for name, found in _further(b).items() if found)
 
 
@@ -71,6 +85,7 @@ def _further(found: Benchmarks) -> dict[str, Benchmark | None]:
 
 
 def models_sheet(book: Book, plotter: Plotter, close: Close) -> None:
+    """Every method side by side, under the distributions of the largest segments."""
     run = close.run
     sheet = book.sheet("Models", "The main model, the challengers and the benchmarks")
     sheet.note(
@@ -95,6 +110,7 @@ def models_sheet(book: Book, plotter: Plotter, close: Close) -> None:
 
 
 def benchmark_sheets(book: Book, run: RunResult) -> None:
+    """The classical methods by origin, and the chain ladder's factors."""
     found = [(s, s.benchmarks, s.triangle) for s in run.segments if s.benchmarks and s.triangle]
     further = list({n: 0 for _, b, _ in found for n, method in _further(b).items() if method})
 
@@ -167,6 +183,7 @@ def benchmark_sheets(book: Book, run: RunResult) -> None:
 
 
 def details_sheet(book: Book, run: RunResult) -> None:
+    """The models' own tables, if any has one."""
     tables = [(name, m.model, table) for name, m in every_model(run) for table in m.tables]
     if not tables:
         return
@@ -177,11 +194,12 @@ def details_sheet(book: Book, run: RunResult) -> None:
 
 
 def diagnostics_sheets(book: Book, run: RunResult) -> None:
+    """Convergence by model, and by monitored quantity."""
     found = [(name, m, m.diagnostics) for name, m in every_model(run) if m.diagnostics]
     sheet = book.sheet("Diagnostics", "Convergence")
     sheet.note(
-        "Converged means R-hat at most 1.01, and bulk and tail ESS at least 400, for every "
-        "monitored quantity."
+        f"Converged means R-hat at most {MOST_RHAT}, and bulk and tail ESS at least {LEAST_ESS}, "
+        "for every monitored quantity."
     )
     heads = [
         *(SEGMENT, Column("Model", "text"), Column("Converged", "status")),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rjres.reports.workbook.kit import NAVY
+from rjres.reports.workbook.sheets import NAVY
 
 ORANGE, GREEN, PLUM, BLUE, SLATE = "#E07B00", "#2E8B57", "#A23B72", "#5B9BD5", "#7F7F7F"
 COLOURS = (NAVY, ORANGE, GREEN, PLUM, BLUE, SLATE, "#BF9000")
@@ -16,6 +16,8 @@ Numbers = Sequence[float | None]
 
 @dataclass(frozen=True)
 class Series:
+    """One line, set of points or set of columns."""
+
     name: str
     x: Numbers
     """Empty in a chart against labels."""
@@ -72,6 +74,8 @@ class Labelled:
 
 
 class Bar(NamedTuple):
+    """One step of a waterfall."""
+
     label: str
     start: float | None
     """None for a level, which stands on zero."""
@@ -81,6 +85,8 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Waterfall:
+    """Steps from one level to another."""
+
     title: str
     bars: Sequence[Bar]
 

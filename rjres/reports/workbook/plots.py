@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rjres.reports.workbook.drawing import draw
-from rjres.reports.workbook.kit import Book, Sheet
+from rjres.reports.workbook.drawing import native_chart
 from rjres.reports.workbook.plot_kinds import Chart, Plot, Series
-from rjres.reports.workbook.units import Unit
+from rjres.reports.workbook.sheets import Book, Sheet
+from rjres.reports.workbook.units import DisplayUnit
 from rjres.text import printable
 
 __all__ = ["Plot", "Plotter", "Series"]
@@ -39,7 +39,7 @@ class Plotter:
             sheet.row += rows
 
     def chart(
-        self, plot: Chart, width: int, height: int, font: float, unit: Unit | None = None
+        self, plot: Chart, width: int, height: int, font: float, unit: DisplayUnit | None = None
     ) -> Any:
         """XlsxWriter's chart, of that size in pixels and with labels of that size in points.
 
@@ -47,7 +47,7 @@ class Plotter:
         would be ambiguous, so the axes are in the unit.
         """
         thousands = unit.thousands if unit and unit.thousands + unit.given else None
-        chart = draw(
+        chart = native_chart(
             self._book.workbook, plot, lambda *column: self._range(plot, *column), font, thousands
         )
         chart.set_size({"width": width, "height": height})

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rjres.reports.measures import figure_of
-from rjres.reports.totals import Close, Either, status_of
+from rjres.reports.totals import Close, SegmentOrTotal, status_of
 from rjres.reports.workbook.fields import (
     ORIGIN_COLUMNS,
     PROVISION_FIELDS,
@@ -11,7 +11,7 @@ from rjres.reports.workbook.fields import (
     in_use,
     origin_extras,
 )
-from rjres.reports.workbook.kit import TOTAL, Book, Column, Row, Total, columns
+from rjres.reports.workbook.sheets import TOTAL, Book, Column, Row, Total, columns
 from rjres.results.portfolio import Net, Portfolio
 from rjres.results.run import ModelResult, RunResult
 
@@ -38,7 +38,8 @@ def with_net(run: RunResult) -> Iterator[tuple[str, ModelResult | Portfolio | Ne
 
 
 def segments_sheet(book: Book, run: RunResult) -> None:
-    results: list[tuple[Row, Either]] = [
+    """Each segment's provision, and the conventions behind it."""
+    results: list[tuple[Row, SegmentOrTotal]] = [
         ((s.name, status_of(s), s.line_of_business, s.currency, s.valuation_date), s)
         for s in run.segments
     ]
@@ -72,6 +73,7 @@ def segments_sheet(book: Book, run: RunResult) -> None:
 
 
 def origins_sheet(book: Book, run: RunResult) -> None:
+    """Each origin's reserve, and each segment's total."""
     fitted = [(s, origin_extras(s)) for s in run.segments if s.reserve]
     used = any(any(values.values()) for _, extras in fitted for values in extras)
     further = ORIGIN_COLUMNS if used else ()
@@ -108,11 +110,12 @@ def origins_sheet(book: Book, run: RunResult) -> None:
     sheet.listing(heads, rows(), frozen=2)
 
 
-def level(key: str) -> str:
+def _percent(key: str) -> str:
     return f"{100 * float(key):g}%"
 
 
 def distribution_sheet(book: Book, run: RunResult) -> None:
+    """The reserve's moments and quantiles, gross and net."""
     found = [(name, result.reserve) for name, result in with_net(run) if result.reserve]
     keys = list(found[0][1].quantiles) if found else []
     sheet = book.sheet("Distribution", "Distribution of the reserve")
@@ -127,7 +130,7 @@ def distribution_sheet(book: Book, run: RunResult) -> None:
             Column("CoV", "percent"),
             Column("Skewness", "ratio"),
         ),
-        *columns("amount", "VaR 99.5%", "VaR less mean", "TVaR 99.5%", *map(level, keys)),
+        *columns("amount", "VaR 99.5%", "VaR less mean", "TVaR 99.5%", *map(_percent, keys)),
     ]
     rows = (
         (
@@ -147,6 +150,7 @@ def distribution_sheet(book: Book, run: RunResult) -> None:
 
 
 def cash_flows_sheet(book: Book, run: RunResult) -> None:
+    """Each future period's payments, with their range and present value."""
     keys = next((list(s.cash_flows[0].quantiles) for s in run.segments if s.cash_flows), [])
 
     def rows() -> Iterator[Row]:
@@ -178,6 +182,6 @@ def cash_flows_sheet(book: Book, run: RunResult) -> None:
         *(SEGMENT, Column("Period", "text"), Column("Year", "plain"), Column("Time", "ratio")),
         *columns("amount", "Mean claims", "Of which tail", "Expenses"),
         Column("Discount factor", "number"),
-        *columns("amount", "Discounted", "Sd", *map(level, keys)),
+        *columns("amount", "Discounted", "Sd", *map(_percent, keys)),
     ]
     sheet.listing(heads, rows(), frozen=2)

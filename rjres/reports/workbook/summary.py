@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from rjres.reports import assurance
 from rjres.reports.measures import NO_PROVISION, TRIANGLE, figure_of, in_scale
-from rjres.reports.ranking import raised
-from rjres.reports.statements import capital_by
+from rjres.reports.statements import capital_by, challenger_of
 from rjres.reports.terminal import amounts_like
-from rjres.reports.totals import Close, Either, retained, status_of
+from rjres.reports.totals import Close, SegmentOrTotal, retained, status_of
 from rjres.reports.track_record import NOT_COVERED, SCOPE, track_records
-from rjres.reports.workbook.kit import RED, TOTAL, Book, Column, Row, Sheet, columns
+from rjres.reports.warning_ranking import raised
 from rjres.reports.workbook.models import method_rows
+from rjres.reports.workbook.sheets import RED, TOTAL, Book, Column, Row, Sheet, columns
 from rjres.results.run import RunResult, SegmentResult
 from rjres.text import listing
 
@@ -61,7 +61,7 @@ def _further_columns(close: Close) -> list[Column]:
     ]
 
 
-def _provision_row(name: str, status: str, result: Either) -> Row:
+def _provision_row(name: str, status: str, result: SegmentOrTotal) -> Row:
     found, reserve, kept = result.solvency, result.reserve, retained(result)
     if found is None or reserve is None or kept is None:
         return name, status
@@ -128,7 +128,10 @@ def _one_segment(sheet: Sheet, segment: SegmentResult) -> None:
         "One-year sd",
         "One-year 99.5% loss",
     )
-    rows = (row[1:9] for row in method_rows(segment))
+    rows = (
+        (m.method, m.status, *m.run_off, m.one_year_sd, m.one_year_995)
+        for m in method_rows(segment)
+    )
     sheet.table([Column("Method", "text"), Column("Status", "status"), *heads], rows)
     if segment.recommendation:
         sheet.note(segment.recommendation)
@@ -139,7 +142,7 @@ def _several_segments(sheet: Sheet, segments: Sequence[SegmentResult]) -> None:
     def rows() -> Iterator[Row]:
         for s in segments:
             assert s.reserve and s.benchmarks
-            rival = next((each for each in s.challengers if each.reserve), None)
+            rival = challenger_of(s)
             yield (
                 *(s.name, rival.model if rival else None, s.reserve.mean - (s.tail_reserve or 0)),
                 *(s.benchmarks.chain_ladder.mean, s.reserve.sd, s.benchmarks.mack.sd),

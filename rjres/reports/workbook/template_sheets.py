@@ -12,10 +12,10 @@ from rjres.reports.measures import SCALES
 from rjres.reports.templates import Template, templates
 from rjres.reports.terminal import decimals_for
 from rjres.reports.totals import Close, size_of
-from rjres.reports.workbook.kit import GREY, NAVY, RED, Book, Sheet
 from rjres.reports.workbook.printing import fits_across
+from rjres.reports.workbook.sheets import GREY, NAVY, RED, Book, Sheet
 from rjres.reports.workbook.text_width import POINTS_PER_PIXEL, lines_of, width_of
-from rjres.reports.workbook.units import Unit
+from rjres.reports.workbook.units import DisplayUnit
 
 _NOTICE = (
     "A working sheet, not an XBRL filing. It takes the triangles to be gross paid claims. A "
@@ -44,7 +44,7 @@ def template_sheets(book: Book, close: Close) -> list[Sheet]:
     for code, title in _TITLES.items():
         if not (tables := [template for template in found if template.code == code]):
             continue
-        unit, turned = _fitted(tables, Unit(0, decimals_for(size), None, close.thousands))
+        unit, turned = _fitted(tables, DisplayUnit(0, decimals_for(size), None, close.thousands))
         widths = _widths(tables, unit, turned)
         sheet = book.sheet(code, f"{code}  {title}", widths)
         sheet.labels, sheet.apart = 2, not tables[0].rows
@@ -68,7 +68,7 @@ def template_sheets(book: Book, close: Close) -> list[Sheet]:
     return sheets
 
 
-def _fitted(tables: Sequence[Template], unit: Unit) -> tuple[Unit, bool]:
+def _fitted(tables: Sequence[Template], unit: DisplayUnit) -> tuple[DisplayUnit, bool]:
     """The unit in which the sheet prints across one page, and whether its headings are turned."""
     for thousands in range(4):
         scaled = replace(unit, thousands=thousands, decimals=0) if thousands else unit
@@ -78,7 +78,7 @@ def _fitted(tables: Sequence[Template], unit: Unit) -> tuple[Unit, bool]:
     return scaled, turned
 
 
-def _widths(tables: Sequence[Template], unit: Unit, turned: bool) -> list[float]:
+def _widths(tables: Sequence[Template], unit: DisplayUnit, turned: bool) -> list[float]:
     """In characters: just enough for the labels, the codes and each column's figures."""
     points: dict[int, float] = {}
     used = {0, 1}
@@ -120,7 +120,9 @@ def _rows_in_use(tables: Sequence[Template]) -> set[str]:
     return set(rows[min(filled, default=0) :])
 
 
-def _draw(sheet: Sheet, template: Template, in_use: set[str], unit: Unit, turned: bool) -> None:
+def _draw(
+    sheet: Sheet, template: Template, in_use: set[str], unit: DisplayUnit, turned: bool
+) -> None:
     if template.values:
         sheet.blocks.add(sheet.row)
     heading = f"{template.title}. {template.scope}" if template.scope else template.title
@@ -137,7 +139,9 @@ def _draw(sheet: Sheet, template: Template, in_use: set[str], unit: Unit, turned
     sheet.note(*notes, *(f"Caution: {caution}" for caution in template.cautions), "")
 
 
-def _table(sheet: Sheet, template: Template, in_use: set[str], unit: Unit, turned: bool) -> None:
+def _table(
+    sheet: Sheet, template: Template, in_use: set[str], unit: DisplayUnit, turned: bool
+) -> None:
     book, top = sheet.book, sheet.row
     head = book.style(
         bold=True,

@@ -8,7 +8,7 @@ _LONGEST_IN_MONTHS = 48
 """Beyond four years, a reader thinks in years."""
 
 
-class Ages:
+class AgeAxis:
     """The columns' ages: in months for a short span, and in years for a long one."""
 
     def __init__(self, record: TriangleRecord, columns: int) -> None:

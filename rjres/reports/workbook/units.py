@@ -6,14 +6,16 @@ from typing import Self
 
 from rjres.reports.measures import in_scale
 from rjres.reports.terminal import decimals_for
-from rjres.reports.workbook.kit import amount_format
+from rjres.reports.workbook.sheets import amount_format
 
 _MOST_THOUSANDS = 3
 """With data in millions, this reaches the last of `SCALES`."""
 
 
 @dataclass(frozen=True)
-class Unit:
+class DisplayUnit:
+    """How amounts are scaled and rounded for display."""
+
     thousands: int
     """How many times an amount is divided by 1,000."""
     decimals: int

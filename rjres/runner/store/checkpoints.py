@@ -19,6 +19,8 @@ from rjres.runner.store.manifest import CPU, SegmentEntry, sha256_of
 
 @dataclass(frozen=True)
 class Finished:
+    """A segment whose files are written."""
+
     entry: SegmentEntry
     hashes: dict[str, str]
     """Of the entry's files."""

@@ -166,9 +166,9 @@ class OutputFolder:
         old = [MANIFEST, *self.earlier.outputs] if self.earlier else []
         old = [name for name in old if (self._target / name).is_file()]
         new = [*sorted(names, key=lambda name: "/" not in name), MANIFEST]
-        draft = self.work / "journal.new"
-        draft.write_text(json.dumps([old, new]), encoding="utf-8")
-        draft.replace(self._journal)
+        unfinished = self.work / "journal.new"
+        unfinished.write_text(json.dumps([old, new]), encoding="utf-8")
+        unfinished.replace(self._journal)
         for source, destination in self._moves(old, new):
             try:
                 destination.parent.mkdir(parents=True, exist_ok=True)

@@ -90,6 +90,7 @@ def _adapter() -> TypeAdapter[_StoredJob]:
 
 
 def job_json(job: SegmentJob) -> bytes:
+    """Everything that the job holds, on one line. Equal jobs give equal bytes."""
     curve, data, last = job.solvency.curve_path, job.data, job.last_settings
     stored = _StoredJob(
         name=job.name,

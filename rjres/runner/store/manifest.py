@@ -32,6 +32,8 @@ class SegmentEntry:
 
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
+    """The content of manifest.json."""
+
     format: int = FORMAT
     command: str
     spec: dict[str, Any]
@@ -57,6 +59,7 @@ def sha256_of(path: Path) -> str | None:
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
+    """Write that folder's manifest.json."""
     (folder / MANIFEST).write_bytes(TypeAdapter(Manifest).dump_json(manifest, indent=1))
 
 

@@ -21,6 +21,8 @@ _STREAMS = (
 
 
 class RunLog:
+    """Made when a command starts its work, which it then times."""
+
     def __init__(self, command: str, plan: Plan) -> None:
         self._command, self._plan = command, plan
         self._started = datetime.now(UTC).isoformat(timespec="seconds")

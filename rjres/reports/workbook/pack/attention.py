@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from rjres.reports.measures import TRIANGLE, overlaps
-from rjres.reports.ranking import Concern
 from rjres.reports.totals import Close
+from rjres.reports.warning_ranking import Concern
 from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, shortened
-from rjres.reports.workbook.pack.page import QUIET, Entry, Head, Page
+from rjres.reports.workbook.pack.page import QUIET, Head, Page, TableRow
 from rjres.results.run import SegmentResult, TriangleRecord
 from rjres.text import listing
 from rjres.triangle.periods import PERIOD_NAMES
@@ -18,7 +18,7 @@ _SHORT = 18
 """Characters that fit the first column after a number."""
 
 
-def attention(pack: Pack) -> Part:
+def write_attention(pack: Pack) -> Part:
     """Warnings that bear on the decision, then the data, then the notes."""
     page = pack.page("Attention", "Warnings, and how the data were read")
     if pressing := [concern for concern in pack.concerns if concern.rank == "decision"]:
@@ -55,7 +55,7 @@ def _concerns(page: Page, found: Sequence[Concern], noun: str) -> None:
             rule = {"bottom": 0} if index < len(rows) - 1 else {}
             looks = {0: {**rule, **QUIET} if index else rule, 1: rule, 2: rule}
             entries.append(
-                Entry((where if index else f"{number}.  {where}", text, amount), looks=looks)
+                TableRow((where if index else f"{number}.  {where}", text, amount), looks=looks)
             )
     heads = [
         Head("Where", "text", 1 + long),
@@ -67,7 +67,7 @@ def _concerns(page: Page, found: Sequence[Concern], noun: str) -> None:
         page.notes(f"{more} more are on the sheet Warnings.")
 
 
-def _triangles(segments: Sequence[SegmentResult]) -> Iterator[Entry]:
+def _triangles(segments: Sequence[SegmentResult]) -> Iterator[TableRow]:
     """With many segments, those that were understood alike share a row."""
     alike: dict[tuple[str, str], list[tuple[str, str]]] = defaultdict(list)
     for s in segments:
@@ -77,7 +77,7 @@ def _triangles(segments: Sequence[SegmentResult]) -> Iterator[Entry]:
     for (words, _), found in alike.items():
         names = listing([shortened(name) for name, _ in found], 3)
         example = f"For {shortened(found[0][0])}: " * (len(found) > 1)
-        yield Entry((names, words, example + found[0][1]))
+        yield TableRow((names, words, example + found[0][1]))
 
 
 def understood(segment: SegmentResult, record: TriangleRecord) -> str:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from rjres.reports.workbook.kit import Sheet
 from rjres.reports.workbook.pack.pack import Part, shortened
-from rjres.reports.workbook.pack.page import Entry, Head, Page
+from rjres.reports.workbook.pack.page import Head, Page, TableRow
+from rjres.reports.workbook.sheets import Sheet
 
 _ABOUT = {
     "Summary": "The main figures, in cells that keep their places for links",
@@ -21,15 +21,17 @@ def write_contents(
     entries, number = [], 1
     for part in parts:
         name = part.page.name
-        entries.append(Entry((name, part.about, number), link=f"'{name}'!A1"))
+        entries.append(TableRow((name, part.about, number), link=f"'{name}'!A1"))
         entries += [
-            Entry((None, shortened(place), number + pages), link=f"'{name}'!A{row + 1}", linked=1)
+            TableRow(
+                (None, shortened(place), number + pages), link=f"'{name}'!A{row + 1}", linked=1
+            )
             for place, row, pages in part.places
         ]
         number += part.page.pages
     for sheet in templates:
         about = sheet.title.removeprefix(sheet.name).strip()
-        entries.append(Entry((sheet.name, about, number), link=f"'{sheet.name}'!A1"))
+        entries.append(TableRow((sheet.name, about, number), link=f"'{sheet.name}'!A1"))
         number += sheet.pages
     heads = [Head("Sheet", "text"), Head("Content", "text", stretch=True)]
     page.heading("The signing pack")
@@ -43,14 +45,15 @@ def write_contents(
             Head("Signature", "text", 4),
             Head("Date", "text", 2),
         ],
-        [Entry((role,), looks={0: {"valign": "bottom"}}, height=21) for role in _SIGNERS],
+        [TableRow((role,), looks={0: {"valign": "bottom"}}, height=21) for role in _SIGNERS],
     )
 
     page.heading(
         "For the validator", "The grey tabs, which cover every segment and are not printed"
     )
     page.table(
-        heads, [Entry((s.name, _ABOUT.get(s.name, s.title)), link=f"'{s.name}'!A1") for s in others]
+        heads,
+        [TableRow((s.name, _ABOUT.get(s.name, s.title)), link=f"'{s.name}'!A1") for s in others],
     )
     page.notes(
         "Cells hold amounts in full and are rounded only for display, so a printed column may "

@@ -2,11 +2,11 @@
 
 from rjres.reports import changes
 from rjres.reports.totals import label_of
-from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, shortened, show
-from rjres.reports.workbook.pack.page import Entry, Head
+from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, shortened, write_statement
+from rjres.reports.workbook.pack.page import Head, TableRow
 
 
-def judgements(pack: Pack) -> Part | None:
+def write_judgements(pack: Pack) -> Part | None:
     """None if no segment has an adjustment."""
     close = pack.close
     if not (adjusted := [s for s in close.run.segments if s.adjustments]):
@@ -14,7 +14,7 @@ def judgements(pack: Pack) -> Part | None:
     page = pack.page("Judgements", "Judgements and adjustments")
     if any(s.adjustments for s in close.provided):
         page.heading("From the model's mean to the reported one", "Gross and undiscounted")
-        show(page, changes.judgements(close, MOST_LINES))
+        write_statement(page, changes.judgements(close, MOST_LINES))
     entries = []
     for s in adjusted:
         for index, each in enumerate(s.adjustments):
@@ -27,7 +27,7 @@ def judgements(pack: Pack) -> Part | None:
                 close.rate(s) * each.effect,
             )
             entries.append(
-                Entry(cells, looks={4: {"num_format": "#,##0"}} if s.measure == "count" else {})
+                TableRow(cells, looks={4: {"num_format": "#,##0"}} if s.measure == "count" else {})
             )
     page.heading("Each one, with its reason")
     page.table(

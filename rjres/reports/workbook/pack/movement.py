@@ -1,9 +1,16 @@
 """The movement since the last close, actual against expected payments, and restated cells."""
 
 from rjres.reports import assurance, changes
-from rjres.reports.workbook.pack import pictures
-from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, merged_notes, shortened, show
-from rjres.reports.workbook.pack.page import ALARM, Entry, Head, Page
+from rjres.reports.workbook.pack import run_charts
+from rjres.reports.workbook.pack.pack import (
+    MOST_LINES,
+    Pack,
+    Part,
+    merged_notes,
+    shortened,
+    write_statement,
+)
+from rjres.reports.workbook.pack.page import ALARM, Head, Page, TableRow
 from rjres.text import listing
 
 _MOST_RESTATED = 25
@@ -21,7 +28,7 @@ _RESULT = (
 )
 
 
-def movement(pack: Pack) -> Part | None:
+def write_movement(pack: Pack) -> Part | None:
     """None without a previous close."""
     close = pack.close
     if not any(s.movement for s in close.provided):
@@ -32,7 +39,7 @@ def movement(pack: Pack) -> Part | None:
         "Movement", f"Movement since {f'{since.day} {since:%B %Y}' if since else 'the last close'}"
     )
     page.heading("The best estimate", "Gross of reinsurance")
-    show(page, changes.movement(close, MOST_LINES))
+    write_statement(page, changes.movement(close, MOST_LINES))
     new = [s.name for s in close.provided if s.movement and s.movement.state == "new"]
     closed = [each.name for each in close.portfolio.closed] if close.portfolio else []
     previous = close.run.previous
@@ -44,10 +51,10 @@ def movement(pack: Pack) -> Part | None:
         "Each segment's line is at today's exchange rate." * bool(close.rates),
     )
     if whole:
-        page.charts([pictures.movement_waterfall(whole, pack.unit)], 180)
+        page.charts([run_charts.movement_waterfall(whole, pack.unit)], 180)
     if (experience := changes.experience(close, MOST_LINES)).figures:
         page.heading("Actual against expected", "Undiscounted claims of the earlier origins")
-        show(page, experience)
+        write_statement(page, experience)
         for line in assurance.breach(close):
             page.text(line, ALARM)
         page.notes(_RESULT)
@@ -73,7 +80,7 @@ def _restated(page: Page, pack: Pack) -> None:
         return
     cells.sort(key=lambda found: -abs(found[2]))
     entries = [
-        Entry(
+        TableRow(
             (
                 *(shortened(name), cell.origin, cell.development),
                 *(None if value is None else rate * value for value in (cell.before, cell.after)),

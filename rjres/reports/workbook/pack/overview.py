@@ -6,9 +6,17 @@ from rjres.reports import assurance, statements
 from rjres.reports.measures import NO_PROVISION, TRIANGLE, figure_of
 from rjres.reports.totals import Close, label_of, retained, status_of
 from rjres.reports.workbook.models import method_rows
-from rjres.reports.workbook.pack import pictures
-from rjres.reports.workbook.pack.pack import BRIEF_NAME, Pack, Part, shortened, show
-from rjres.reports.workbook.pack.page import ALARM, GRID, LINK, Entry, Head, Kind, Page
+from rjres.reports.workbook.pack import run_charts
+from rjres.reports.workbook.pack.pack import BRIEF_NAME, Pack, Part, shortened, write_statement
+from rjres.reports.workbook.pack.page import (
+    ALARM,
+    COLUMN_PIXELS,
+    LINK,
+    CellKind,
+    Head,
+    Page,
+    TableRow,
+)
 from rjres.reports.workbook.plot_kinds import Chart
 from rjres.reports.workbook.text_width import lines_of
 from rjres.results.run import SegmentResult
@@ -22,7 +30,7 @@ _LONGEST_WARNING = 420
 """About three lines. Attention has the rest."""
 
 
-def overview(pack: Pack) -> Part:
+def write_overview(pack: Pack) -> Part:
     """The first sheet. It is always one page."""
     close = pack.close
     page = pack.page("Overview", pack.book.title)
@@ -31,7 +39,7 @@ def overview(pack: Pack) -> Part:
     if tiles := list(_tiles(close))[:5]:
         page.tiles(tiles)
     wrapped = sum(
-        lines_of(shortened(s.name), GRID[0], 8) > 1
+        lines_of(shortened(s.name), COLUMN_PIXELS[0], 8) > 1
         for s in close.largest(close.provided, _MOST_LINES)
     )
     most = _MOST_LINES - (wrapped > 2)
@@ -40,7 +48,7 @@ def overview(pack: Pack) -> Part:
             "The provision",
             "The best estimate is gross, and the margin rests on net capital" * close.reinsured,
         )
-        show(page, statements.provision(close, most), status=True, longest=BRIEF_NAME)
+        write_statement(page, statements.provision(close, most), status=True, longest=BRIEF_NAME)
     elif close.not_paid:
         _not_paid(page, close)
     lines = min(len(close.run.segments) + wrapped, _MOST_LINES)
@@ -48,7 +56,7 @@ def overview(pack: Pack) -> Part:
     page.charts(_charts(pack), greatest - (greatest - least) * (lines - 1) / (_MOST_LINES - 1))
     if close.provided:
         page.heading("Paid, reserved and booked", "Gross and undiscounted")
-        show(page, statements.reserves(close, most), longest=BRIEF_NAME)
+        write_statement(page, statements.reserves(close, most), longest=BRIEF_NAME)
         if unearned := close.whole.unearned if close.whole else 0:
             page.notes(
                 f"Claims that have yet to occur, with a mean of {pack.unit(unearned)}, are in "
@@ -60,7 +68,7 @@ def overview(pack: Pack) -> Part:
         _methods(page, close, close.run.segments[0])
     if close.provided:
         page.heading("Capital", "Reserve risk only" + ", net of reinsurance" * close.reinsured)
-        show(page, statements.capital(close, most), longest=BRIEF_NAME)
+        write_statement(page, statements.capital(close, most), longest=BRIEF_NAME)
         page.notes(assurance.capital_basis(close))
         page.notes(assurance.track_record(close))
     page.notes(assurance.convergence(close))
@@ -69,7 +77,7 @@ def overview(pack: Pack) -> Part:
     return Part(page, "The provision, the reserves, the capital, and what needs attention")
 
 
-def _tiles(close: Close) -> Iterator[tuple[str, float, Kind]]:
+def _tiles(close: Close) -> Iterator[tuple[str, float, CellKind]]:
     if (whole := close.whole) is None or whole.solvency is None:
         return
     kept = retained(whole) or whole.solvency
@@ -98,14 +106,14 @@ def _charts(pack: Pack) -> list[Chart]:
     if whole := close.whole:
         moved = whole.movement
         return [
-            pictures.movement_waterfall(moved, unit)
+            run_charts.movement_waterfall(moved, unit)
             if moved
-            else pictures.provision_waterfall(whole, unit),
-            pictures.reserve_distribution(whole, unit),
+            else run_charts.provision_waterfall(whole, unit),
+            run_charts.reserve_distribution(whole, unit),
         ]
     fitted = close.largest(close.provided or close.not_paid, 2)
     return [
-        pictures.reserve_distribution(s, unit, f" of {s.name[:20]}" * (len(fitted) > 1))
+        run_charts.reserve_distribution(s, unit, f" of {s.name[:20]}" * (len(fitted) > 1))
         for s in fitted
     ]
 
@@ -127,7 +135,7 @@ def _not_paid(page: Page, close: Close) -> None:
         looks = dict.fromkeys(range(3, 7), {"num_format": "#,##0"} if s.measure == "count" else {})
         what = f"{figure_of(s)}, from {TRIANGLE[s.measure]}"
         labels = shortened(label_of(close, s)), status_of(s), what
-        entries.append(Entry([*labels, *(rate * x for x in figures)], looks=looks))
+        entries.append(TableRow([*labels, *(rate * x for x in figures)], looks=looks))
     page.table(
         [
             *(Head("Segment", "text"), Head("Status", "status"), Head("The mean is", "text", 3)),
@@ -144,9 +152,11 @@ def _methods(page: Page, close: Close, segment: SegmentResult) -> None:
     page.heading("Other methods", "Undiscounted. The classical methods have no tail")
     rate = close.rate(segment)
     entries = [
-        Entry((str(row[1]), *(rate * x if isinstance(x, float) else None for x in row[3:8])))
-        for row in method_rows(segment)
-        if row[3] is not None
+        TableRow(
+            (m.method, *(None if x is None else rate * x for x in (*m.run_off, m.one_year_sd)))
+        )
+        for m in method_rows(segment)
+        if m.mean is not None
     ]
     headings = ("Mean", "Of which tail", "Sd", "99.5%", "One-year sd")
     page.table(
@@ -165,10 +175,10 @@ def _attention(page: Page, pack: Pack) -> None:
     staked = any(concern.amount is not None for concern in pressing)
     page.heading("What needs attention", "At stake" * staked)
     heads = [Head("", "text"), *[Head("")] * staked]
-    entries: list[Entry] = []
+    entries: list[TableRow] = []
     room = page.room - 13.5
     for number, concern in enumerate(pressing, 1):
-        entry = Entry((f"{number}.  {_cut(concern.in_brief)}", concern.amount))
+        entry = TableRow((f"{number}.  {_cut(concern.in_brief)}", concern.amount))
         room -= page.height_of(heads, entry)
         if room < 0 and entries:
             break

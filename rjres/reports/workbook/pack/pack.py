@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from rjres.reports.ranking import concerns
 from rjres.reports.statements import paid_to_date
 from rjres.reports.totals import Close, Statement, size_of
-from rjres.reports.workbook.kit import Book
-from rjres.reports.workbook.pack.page import GRID, Entry, Head, Page
+from rjres.reports.warning_ranking import concerns
+from rjres.reports.workbook.pack.page import COLUMN_PIXELS, Head, Page, TableRow
 from rjres.reports.workbook.plots import Plotter
-from rjres.reports.workbook.units import Unit
+from rjres.reports.workbook.sheets import Book
+from rjres.reports.workbook.units import DisplayUnit
 from rjres.text import listing
 
 MOST_LINES = 20
@@ -35,6 +35,8 @@ class Part(NamedTuple):
 
 
 class Pack:
+    """Makes the pages of the signing pack, all in one unit."""
+
     def __init__(self, book: Book, plotter: Plotter, close: Close) -> None:
         self.book, self.plotter, self.close = book, plotter, close
         self.concerns = concerns(close)
@@ -45,7 +47,7 @@ class Pack:
             rate * max(abs(paid_to_date(s)) + size_of(s), 10 * size_of(s)) for rate, s in fitted
         ]
         size = max((rate * size_of(s) for rate, s in fitted), default=0.0)
-        self.unit = Unit.fitting(
+        self.unit = DisplayUnit.fitting(
             [sum(widest)] if close.total else widest, size, _DIGITS, close.currency, close.thousands
         )
 
@@ -94,19 +96,19 @@ def merged_notes(notes: Mapping[str, Sequence[str]]) -> list[str]:
     return merged[:_MOST_NOTES] + [f"{more} more notes are in results.json."] * bool(more)
 
 
-def show(
+def write_statement(
     page: Page, statement: Statement, status: bool = False, longest: int = _LONGEST_NAME
 ) -> None:
     """A table of segments, with or without their status."""
     unsettled = any(line.status == "not converged" for line in statement.lines)
-    wide = unsettled and len(statement.figures) + 3 <= len(GRID)
+    wide = unsettled and len(statement.figures) + 3 <= len(COLUMN_PIXELS)
     heads = [
         Head("Segment", "text"),
         *[Head("Status", "status", 1 + wide)] * status,
         *(Head(figure.heading, figure.kind) for figure in statement.figures),
     ]
     entries = [
-        Entry((shortened(line.label, longest), *[line.status] * status, *line.values), line.role)
+        TableRow((shortened(line.label, longest), *[line.status] * status, *line.values), line.role)
         for line in (statement.lines if status else statement.without_status())
     ]
     page.table(heads, entries)

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from rjres.reports.workbook import printing
-from rjres.reports.workbook.kit import GREY, NAVY, PALE, RED, Book
 from rjres.reports.workbook.plot_kinds import Chart
 from rjres.reports.workbook.plots import Plotter
+from rjres.reports.workbook.sheets import GREY, NAVY, PALE, RED, Book
 from rjres.reports.workbook.text_width import POINTS_PER_PIXEL, lines_of, width_of
-from rjres.reports.workbook.units import Unit
+from rjres.reports.workbook.units import DisplayUnit
 from rjres.text import printable
 
 Look = Mapping[str, Any]
-Kind = Literal["amount", "change", "percent", "score", "ratio", "count", "text", "status"]
+CellKind = Literal["amount", "change", "percent", "score", "ratio", "count", "text", "status"]
 
-GRID = (125, *[67] * 9)
+COLUMN_PIXELS = (125, *[67] * 9)
 """The columns' widths in pixels. They fill the page."""
 
 QUIET: Look = {"font_color": "#595959"}
@@ -43,14 +43,14 @@ _LONGEST = 1500
 @dataclass(frozen=True)
 class Head:
     heading: str
-    kind: Kind = "amount"
+    kind: CellKind = "amount"
     span: int = 1
     stretch: bool = False
     """Whether it takes the spare columns. Otherwise the first does."""
 
 
 @dataclass(frozen=True)
-class Entry:
+class TableRow:
     """A row of a table."""
 
     cells: Sequence[str | float | None]
@@ -69,8 +69,8 @@ class Page:
         book: Book,
         plotter: Plotter,
         name: str,
-        unit: Unit,
-        grid: Sequence[int] = GRID,
+        unit: DisplayUnit,
+        grid: Sequence[int] = COLUMN_PIXELS,
         size: float = 8,
     ) -> None:
         self.name, self.unit, self.sheet = name, unit, book.workbook.add_worksheet(name)
@@ -128,7 +128,7 @@ class Page:
             self._breaks.append(self.row)
             self._used = self._repeated
 
-    def tiles(self, tiles: Sequence[tuple[str, float, Kind]]) -> None:
+    def tiles(self, tiles: Sequence[tuple[str, float, CellKind]]) -> None:
         """A band of large figures, each under its label."""
         span, spare = divmod(len(self._grid), len(tiles))
         spans = [span + (place >= len(tiles) - spare) for place in range(len(tiles))]
@@ -145,7 +145,9 @@ class Page:
                 column += width
             self._advance(height)
 
-    def table(self, heads: Sequence[Head], entries: Sequence[Entry], header: bool = True) -> None:
+    def table(
+        self, heads: Sequence[Head], entries: Sequence[TableRow], header: bool = True
+    ) -> None:
         """It runs on over pages, with its header on each."""
         spans = self._spans(heads)
         top = self._header(heads, spans) if header else None
@@ -160,7 +162,7 @@ class Page:
                 self._write(spans, *top)
             self._write(spans, *row, entry)
 
-    def height_of(self, heads: Sequence[Head], entry: Entry) -> float:
+    def height_of(self, heads: Sequence[Head], entry: TableRow) -> float:
         """What that row of a table would take, in points."""
         return self._laid_out(heads, self._spans(heads), entry)[1]
 
@@ -227,7 +229,7 @@ class Page:
         cells = [(_plain(head.heading), look | {"align": _alignment(head.kind)}) for head in heads]
         return cells, self._tallest(cells, spans) + 1.5
 
-    def _laid_out(self, heads: Sequence[Head], spans: Sequence[int], entry: Entry) -> "_Row":
+    def _laid_out(self, heads: Sequence[Head], spans: Sequence[int], entry: TableRow) -> "_Row":
         cells: list[tuple[str | float | None, Look]] = []
         for place, head in enumerate(heads):
             value = entry.cells[place] if place < len(entry.cells) else None
@@ -262,14 +264,14 @@ class Page:
         # Excel sets each line, and each row, on whole pixels.
         return min(0.75 * (lines * round(1.2 * size / 0.75) + 2), 409)
 
-    def _format(self, kind: Kind) -> str:
+    def _format(self, kind: CellKind) -> str:
         amount = self.unit.number_format
         if kind == "change":
             return f"+{amount};-{amount};{amount}"
         return amount if kind == "amount" else _FORMATS.get(kind, "General")
 
     def _write(
-        self, spans: Sequence[int], cells: "_Cells", height: float, entry: Entry | None = None
+        self, spans: Sequence[int], cells: "_Cells", height: float, entry: TableRow | None = None
     ) -> None:
         column = 0
         for place, ((value, look), span) in enumerate(zip(cells, spans, strict=True)):
@@ -298,7 +300,7 @@ _Cells = Sequence[tuple[str | float | None, Look]]
 _Row = tuple[_Cells, float]
 
 
-def _alignment(kind: Kind) -> str:
+def _alignment(kind: CellKind) -> str:
     return "left" if kind in ("text", "status") else "right"
 
 

@@ -7,16 +7,16 @@ import numpy as np
 
 from rjres.arrays import Floats
 from rjres.reports import assurance
-from rjres.reports.measures import figure_of
-from rjres.reports.ranking import Concern
+from rjres.reports.measures import figure_of, model_label
 from rjres.reports.statements import capital_by
 from rjres.reports.totals import Close, retained, size_of
+from rjres.reports.warning_ranking import Concern
 from rjres.reports.workbook.pack.attention import understood
 from rjres.reports.workbook.pack.link_ratios import LinkRatios
 from rjres.reports.workbook.pack.pack import Pack, Part, shortened
-from rjres.reports.workbook.pack.page import ALARM, Entry, Head, Look, Page
+from rjres.reports.workbook.pack.page import ALARM, Head, Look, Page, TableRow
 from rjres.reports.workbook.pack.ultimates import Ultimates
-from rjres.reports.workbook.units import Unit
+from rjres.reports.workbook.units import DisplayUnit
 from rjres.results.movement import OriginPayments
 from rjres.results.run import SegmentResult, TriangleRecord
 from rjres.solvency.lines import LINE_NAMES
@@ -37,7 +37,7 @@ _LOWER_PARTS = 190
 """Points kept for all that follows the charts, the rows of link ratios apart."""
 
 
-def reviews(pack: Pack) -> Part | None:
+def write_reviews(pack: Pack) -> Part | None:
     """None if no segment was fitted."""
     if not (chosen := reviewed(pack.close, pack.concerns)):
         return None
@@ -82,7 +82,7 @@ def _review(page: Page, segment: SegmentResult, record: TriangleRecord, pack: Pa
     money = (
         ("claims", 0) if segment.measure == "count" else (segment.currency, pack.close.thousands)
     )
-    page.unit = Unit.fitting(amounts, size_of(segment), _DIGITS, *money)
+    page.unit = DisplayUnit.fitting(amounts, size_of(segment), _DIGITS, *money)
     page.title(shortened(segment.name), _facts(segment, page.unit), repeat=False)
     if segment.status != "ok":
         page.text("The chains have not converged, so do not rely on these figures.", ALARM)
@@ -108,18 +108,17 @@ def _review(page: Page, segment: SegmentResult, record: TriangleRecord, pack: Pa
     _against_expected(page, segment, ratios)
 
 
-def _facts(segment: SegmentResult, unit: Unit) -> list[str]:
+def _facts(segment: SegmentResult, unit: DisplayUnit) -> list[str]:
     day, line = segment.valuation_date, segment.line_of_business
-    model = f"{segment.model}, {segment.curve}" if segment.curve else segment.model
     return [
         *([f"Valued at {day.day} {day:%B %Y}"] if day else []),
         f"Amounts in {unit.words}",
         *([LINE_NAMES[line]] if line else []),
-        f"Model: {model}" + ", with a tail" * bool(segment.extra_periods),
+        f"Model: {model_label(segment)}" + ", with a tail" * bool(segment.extra_periods),
     ]
 
 
-def _headline(segment: SegmentResult, unit: Unit) -> str:
+def _headline(segment: SegmentResult, unit: DisplayUnit) -> str:
     assert segment.reserve
     reserve, kept, net = segment.reserve, retained(segment), "net " * bool(segment.net)
     figures = {
@@ -171,13 +170,13 @@ def _link_ratios(
     def cells(values: Floats) -> list[float | None]:
         return [x if math.isfinite(x) else None for x in values[: len(steps)].tolist()]
 
-    def entry(label: str, values: Floats, role: str, looks: dict[int, Look]) -> Entry:
+    def entry(label: str, values: Floats, role: str, looks: dict[int, Look]) -> TableRow:
         # A ratio of 1,000 or more needs the room of its decimals.
         wide = {
             n: {"num_format": "#,##0"} for n, x in enumerate(cells(values), 1) if abs(x or 0) >= 1e3
         }
         merged = {n: {**looks.get(n, {}), **wide.get(n, {})} for n in {*looks, *wide}}
-        return Entry((label, *cells(values)), role, merged)
+        return TableRow((label, *cells(values)), role, merged)
 
     entries = [
         entry(
@@ -244,12 +243,14 @@ def _against_expected(page: Page, segment: SegmentResult, ratios: LinkRatios) ->
     found.append(total)
     strong = {len(found): {"bold": True}}
     entries = [
-        Entry(("Expected", *(each.expected for each in found)), looks=strong),
-        Entry(("Actual", *(each.actual for each in found)), looks=strong),
-        Entry(("Actual less expected", *(each.actual - each.expected for each in found)), "total"),
+        TableRow(("Expected", *(each.expected for each in found)), looks=strong),
+        TableRow(("Actual", *(each.actual for each in found)), looks=strong),
+        TableRow(
+            ("Actual less expected", *(each.actual - each.expected for each in found)), "total"
+        ),
     ]
     if any(each.percentile is not None for each in found):
         shares = {place: {"num_format": "0%"} for place in range(1, len(found) + 1)}
-        entries.append(Entry(("Percentile", *(each.percentile for each in found)), looks=shares))
+        entries.append(TableRow(("Percentile", *(each.percentile for each in found)), looks=shares))
     page.heading("Actual against expected", aside)
     page.table([Head("Origin", "text", 2), *(Head(each.origin) for each in found)], entries)

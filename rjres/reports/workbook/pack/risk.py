@@ -8,12 +8,12 @@ from rjres.reports.track_record import (
     one_year_record,
     run_off_record,
 )
-from rjres.reports.workbook.pack import pictures
-from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, show
-from rjres.reports.workbook.pack.page import Entry, Head, Page
+from rjres.reports.workbook.pack import run_charts
+from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, write_statement
+from rjres.reports.workbook.pack.page import Head, Page, TableRow
 
 
-def risk(pack: Pack) -> Part | None:
+def write_risk(pack: Pack) -> Part | None:
     """None if no segment gives a provision."""
     close = pack.close
     if not close.provided:
@@ -23,14 +23,17 @@ def risk(pack: Pack) -> Part | None:
         "Capital by each method", "Reserve risk only" + ", net of reinsurance" * close.reinsured
     )
     capital = statements.capital(close, MOST_LINES, every_method=True)
-    show(page, capital)
+    write_statement(page, capital)
     rivals = any(line.role == "sum" for line in capital.lines)
     page.notes(
         assurance.capital_basis(close),
         "A challenger's segments are not aggregated, so compare its sum." * rivals,
     )
     if whole := close.whole:
-        charts = pictures.loss_distribution(whole, pack.unit), pictures.by_future_year(whole, True)
+        charts = (
+            run_charts.loss_distribution(whole, pack.unit),
+            run_charts.by_future_year(whole, True),
+        )
         page.charts(charts, 135)
     _track_record(page, pack)
     _sensitivities(page, pack)
@@ -62,7 +65,7 @@ def _track_record(page: Page, pack: Pack) -> None:
             ),
             *((whole.triangles, whole.above_995, whole.inside_90) if whole else ()),
         )
-        entries.append(Entry(cells))
+        entries.append(TableRow(cells))
     if not entries:
         return
     page.heading("How the methods did on real outcomes")
@@ -83,9 +86,9 @@ def _sensitivities(page: Page, pack: Pack) -> None:
     close = pack.close
     if close.whole and (base := close.whole.solvency) and (shocks := close.whole.sensitivities):
         page.heading("Sensitivities", "Gross of reinsurance, with no refit")
-        entries = [Entry(("As reported", base.best_estimate, None, None, base.scr), "total")]
+        entries = [TableRow(("As reported", base.best_estimate, None, None, base.scr), "total")]
         entries += [
-            Entry(
+            TableRow(
                 (
                     *(each.title, each.best_estimate, each.best_estimate_change),
                     _share(each.best_estimate_change, base.best_estimate),
@@ -100,7 +103,7 @@ def _sensitivities(page: Page, pack: Pack) -> None:
         )
     if len(close.provided) > 1 and (by_segment := changes.sensitivities(close, MOST_LINES)).figures:
         page.heading("The change in each segment's best estimate")
-        show(page, by_segment)
+        write_statement(page, by_segment)
 
 
 def _share(change: float | None, base: float | None) -> float | None:

@@ -6,8 +6,7 @@ from itertools import pairwise
 
 from rjres.reports.measures import LATEST, RESERVE, figure_of
 from rjres.reports.statements import challenger_of, rated
-from rjres.reports.workbook.kit import NAVY, TOTAL
-from rjres.reports.workbook.pack.page import ALARM, Entry, Head
+from rjres.reports.workbook.pack.page import ALARM, Head, TableRow
 from rjres.reports.workbook.plot_kinds import (
     BLUE,
     GREEN,
@@ -18,6 +17,7 @@ from rjres.reports.workbook.plot_kinds import (
     Labelled,
     Series,
 )
+from rjres.reports.workbook.sheets import NAVY, TOTAL
 from rjres.results.run import SegmentResult, TriangleRecord
 
 Values = Sequence[float | None]
@@ -29,7 +29,7 @@ _RANGE = ("0.05", "0.95")
 
 
 @dataclass(frozen=True)
-class Amounts:
+class AmountColumn:
     """A column: by origin, and in total."""
 
     heading: str
@@ -58,14 +58,17 @@ class Ultimates:
         premium = [origin.premium for origin in origins]
         cases = segment.reported is not None
         self.own = [
-            *[Amounts("Premium", premium)] * any(premium),
-            Amounts(LATEST[segment.measure], latest),
-            *[Amounts("Reported", self._reported()), Amounts("IBNR", [o.ibnr for o in origins])]
+            *[AmountColumn("Premium", premium)] * any(premium),
+            AmountColumn(LATEST[segment.measure], latest),
+            *[
+                AmountColumn("Reported", self._reported()),
+                AmountColumn("IBNR", [o.ibnr for o in origins]),
+            ]
             * cases,
-            Amounts(figure_of(segment), [origin.mean for origin in origins]),
-            Amounts("Ultimate", [origin.ultimate for origin in origins]),
+            AmountColumn(figure_of(segment), [origin.mean for origin in origins]),
+            AmountColumn("Ultimate", [origin.ultimate for origin in origins]),
             *(
-                Amounts(
+                AmountColumn(
                     f"{float(level):.0%} point",
                     [origin.latest + origin.quantiles[level] for origin in origins],
                     sum(latest) + segment.reserve.quantiles[level],
@@ -74,14 +77,14 @@ class Ultimates:
             ),
         ]
         self.others = [
-            Amounts(
+            AmountColumn(
                 name,
                 [None if x is None else x + paid for x, paid in zip(means, latest, strict=True)],
             )
             for name, means in self._methods.items()
         ]
 
-    def table(self, columns: int) -> tuple[list[Head], list[Entry]]:
+    def table(self, columns: int) -> tuple[list[Head], list[TableRow]]:
         """In at most that many columns. The reserve gives way, as reported plus IBNR implies it."""
         own, has_ratio = self.own, any(self._rated)
         if 1 + len(own) + has_ratio + len(self.others) > columns:
@@ -106,7 +109,7 @@ class Ultimates:
             whole = label is TOTAL
             lacking = not whole and self._origins[rows[-1]].origin in self._segment.unreserved
             looks = {**strong, 0: ALARM} if lacking else strong
-            entries.append(Entry(cells, "total" if whole else "segment", looks))
+            entries.append(TableRow(cells, "total" if whole else "segment", looks))
         return heads, entries
 
     def charts(self) -> list[Labelled]:

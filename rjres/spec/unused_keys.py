@@ -7,7 +7,7 @@ from rjres.models.registry import MODELS, OPTIONAL_KEYS
 from rjres.models.settings import Tail
 from rjres.schema import SpecBlock
 from rjres.spec.document import Document, Place
-from rjres.spec.faults import dotted
+from rjres.spec.error_messages import dotted
 from rjres.spec.keys import Segment, Shared, Spec
 from rjres.text import listing
 

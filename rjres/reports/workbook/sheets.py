@@ -49,6 +49,8 @@ _LAST_ROW = 1_048_000
 
 @dataclass(frozen=True)
 class Column:
+    """A table's heading, and the format of the cells under it."""
+
     heading: str
     kind: str = "amount"
     """`amount`, or a key of `_FORMATS`. Prose wraps; a status is red unless it is good."""
@@ -60,6 +62,8 @@ def columns(kind: str, *headings: str) -> list[Column]:
 
 
 class Book:
+    """A workbook, with the styles that its sheets share."""
+
     def __init__(self, content: io.BytesIO, title: str, sizes: dict[str, float]) -> None:
         """`sizes` gives the size of each segment's amounts, which sets their decimals."""
         self.workbook = xlsxwriter.Workbook(
@@ -116,6 +120,8 @@ def new_book(path: Path, title: str, sizes: dict[str, float]) -> Iterator[Book]:
 
 
 class Sheet:
+    """A worksheet that is written from the top down, and laid out when it is finished."""
+
     def __init__(self, book: Book, name: str, title: str, widths: Sequence[float]) -> None:
         self.book, self.name, self.page = (
             book,

@@ -1,9 +1,9 @@
 """Warnings are merged and ranked, and the terminal gives them in that order."""
 
 from rjres.cautions import Flagged, as_note
-from rjres.reports.ranking import concerns
 from rjres.reports.terminal import print_warnings
 from rjres.reports.totals import Close
+from rjres.reports.warning_ranking import concerns
 from rjres.results.adjustments import ExchangeRate
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 

@@ -1,10 +1,9 @@
 """The pack's charts of the whole run."""
 
-from rjres.reports.changes import step, steps_of
+from rjres.reports.changes import signed_step, steps_of
 from rjres.reports.measures import figure_of
 from rjres.reports.totals import Provided, retained
 from rjres.reports.workbook.densities import density, model_densities
-from rjres.reports.workbook.kit import NAVY, RED
 from rjres.reports.workbook.plot_kinds import (
     GREEN,
     SLATE,
@@ -14,26 +13,27 @@ from rjres.reports.workbook.plot_kinds import (
     Series,
     Waterfall,
 )
+from rjres.reports.workbook.sheets import NAVY, RED
 from rjres.reports.workbook.time_scales import future_years
-from rjres.reports.workbook.units import Unit
+from rjres.reports.workbook.units import DisplayUnit
 from rjres.results.movement import Movement
 from rjres.results.portfolio import Portfolio
 from rjres.results.run import SegmentResult
 
 
-def movement_waterfall(movement: Movement, unit: Unit) -> Waterfall:
+def movement_waterfall(movement: Movement, unit: DisplayUnit) -> Waterfall:
     """From the last close's best estimate to this one."""
     level = movement.opening
     bars = [Bar("Last close", None, level, unit(level))]
     for name, title in steps_of(movement).items():
-        change = step(movement, name)
+        change = signed_step(movement, name)
         bars.append(Bar(title, level, level + change, unit(change, "+" if change else "")))
         level += change
     bars.append(Bar("This close", None, movement.closing, unit(movement.closing)))
     return Waterfall("How the best estimate moved", bars)
 
 
-def provision_waterfall(result: Provided, unit: Unit) -> Waterfall:
+def provision_waterfall(result: Provided, unit: DisplayUnit) -> Waterfall:
     """From the mean reserve to the best estimate plus the margin."""
     if (found := result.solvency) is None:
         return Waterfall("", ())
@@ -49,7 +49,9 @@ def provision_waterfall(result: Provided, unit: Unit) -> Waterfall:
     return Waterfall("What makes up the provision", bars)
 
 
-def reserve_distribution(result: SegmentResult | Portfolio, unit: Unit, of: str = "") -> Plot:
+def reserve_distribution(
+    result: SegmentResult | Portfolio, unit: DisplayUnit, of: str = ""
+) -> Plot:
     """The undiscounted run-off, with its mean, its 99.5% point and the booked figure."""
     if (reserve := result.reserve) is None:
         return Plot("", "", "", ())
@@ -63,7 +65,7 @@ def reserve_distribution(result: SegmentResult | Portfolio, unit: Unit, of: str 
     return _marked(f"{figure}{of}: the whole run-off", curves, marks, unit)
 
 
-def loss_distribution(result: Provided, unit: Unit) -> Plot:
+def loss_distribution(result: Provided, unit: DisplayUnit) -> Plot:
     """The one-year loss, undiscounted and gross."""
     if (year := result.one_year) is None or result.reserve is None:
         return Plot("", "", "", ())
@@ -73,7 +75,7 @@ def loss_distribution(result: Provided, unit: Unit) -> Plot:
 
 
 def _marked(
-    title: str, curves: list[Series], marks: list[tuple[str, float, str, str]], unit: Unit
+    title: str, curves: list[Series], marks: list[tuple[str, float, str, str]], unit: DisplayUnit
 ) -> Plot:
     if not curves[0].y:
         return Plot("", "", "", ())

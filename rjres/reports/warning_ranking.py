@@ -30,7 +30,7 @@ class Raised(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Wording:
+class WarningText:
     """One text, and where it was given."""
 
     text: str
@@ -62,7 +62,7 @@ class Concern:
 
     rank: Rank
     topic: str
-    wordings: tuple[Wording, ...]
+    wordings: tuple[WarningText, ...]
     amount: float | None
     """The sum of the sizes of those that are known."""
 
@@ -154,7 +154,7 @@ def _merged(close: Close, rank: Rank, topic: str, group: Sequence[Raised]) -> Co
         segment = found[0].segment
         foreign = segment and close.rate(segment) != 1 and len(names) == 1 and any(amounts)
         wordings.append(
-            Wording(
+            WarningText(
                 text,
                 names,
                 tuple(dict.fromkeys(filter(None, rivals))),
