@@ -18,6 +18,8 @@ from rjres.results.run import RunResult
 
 TOLERANCE = 1e-9
 """Relative. Another processor may round sums differently."""
+_ROUNDING = 1e-12
+"""Of the largest figure beside it: what rounding may leave in a difference that is nearly zero."""
 
 _WORDING = {
     "warnings", "notes", "error", "reason", "recommendation", "title", "scope", "correlation",
@@ -43,12 +45,15 @@ def differences(stored: Path, found: RunResult) -> list[Difference]:
     return list(_differences(before, after, ""))
 
 
-def _differences(stored: Any, found: Any, key: str) -> Iterator[Difference]:
+def _differences(stored: Any, found: Any, key: str, slack: float = 0.0) -> Iterator[Difference]:
+    if isinstance(stored, dict | list):
+        figures = stored.values() if isinstance(stored, dict) else stored
+        slack = _ROUNDING * max((abs(f) for f in figures if isinstance(f, float)), default=0.0)
     if isinstance(stored, dict) and isinstance(found, dict):
         for name in (name for name in stored if name not in ("sampling_seconds", "format")):
             inner = f"{key}.{name}".removeprefix(".")
             if name not in _WORDING:
-                yield from _differences(stored[name], found.get(name), inner)
+                yield from _differences(stored[name], found.get(name), inner, slack)
             elif stored[name] != found.get(name):
                 yield Difference(inner, stored[name], found.get(name), in_wording=True)
     elif (before := _labelled(stored)) is not None and (after := _labelled(found)) is not None:
@@ -56,9 +61,9 @@ def _differences(stored: Any, found: Any, key: str) -> Iterator[Difference]:
             yield from _differences(row, after.get(label), f"{key}[{label}]")
     elif isinstance(stored, list) and isinstance(found, list) and len(stored) == len(found):
         for index, pair in enumerate(zip(stored, found, strict=True)):
-            yield from _differences(pair[0], pair[1], f"{key}[{index}]")
+            yield from _differences(pair[0], pair[1], f"{key}[{index}]", slack)
     elif isinstance(stored, float) and isinstance(found, float):
-        if not math.isclose(stored, found, rel_tol=TOLERANCE):
+        if not math.isclose(stored, found, rel_tol=TOLERANCE, abs_tol=slack):
             yield Difference(key, stored, found)
     elif stored != found:
         yield Difference(key, stored, found)
