@@ -73,10 +73,19 @@ def convergence(close: Close) -> str:
         facts.append(f"largest R-hat {max(rhats):.3f}")
     if sizes := [each.ess for _, each in found if each.ess is not None]:
         facts.append(f"at least {min(sizes):,.0f} effective draws")
-    reserve = close.whole.reserve if close.whole else None
-    if reserve and reserve.mcse is not None and reserve.mean > 0:
-        facts.append(f"Monte Carlo error {reserve.mcse / reserve.mean:.2%} of the mean")
+    if errors := list(_errors(close)):
+        facts.append(f"Monte Carlo error {listing(errors)}")
     return f"Convergence: {'; '.join(facts)}."
+
+
+def _errors(close: Close) -> Iterator[str]:
+    if (whole := close.whole) is None:
+        return
+    reserve, year = whole.reserve, (whole.net or whole).one_year
+    if reserve and reserve.mcse is not None and reserve.mean > 0:
+        yield f"{reserve.mcse / reserve.mean:.2%} of the mean"
+    if year and year.mcse_995 is not None and year.var_995 > 0:
+        yield f"{year.mcse_995 / year.var_995:.1%} of the one-year 99.5% loss"
 
 
 def models_used(close: Close) -> dict[str, bool]:

@@ -23,8 +23,11 @@ _ROUNDING = 1e-12
 
 _WORDING = {
     "warnings", "notes", "error", "reason", "recommendation", "title", "scope", "correlation",
+    "cautions", "description", "meaning", "source",
 }  # fmt: skip
 """The keys that hold sentences."""
+_ERRORS = ("mcse_sd", "mcse_995")
+"""A stored total, or a net figure, may have none."""
 _LABELS = ("name", "model", "curve", "origin", "method", "regime", "code")
 """The keys that tell a table's rows apart."""
 
@@ -52,9 +55,12 @@ def _differences(stored: Any, found: Any, key: str, slack: float = 0.0) -> Itera
     if isinstance(stored, dict) and isinstance(found, dict):
         for name in (name for name in stored if name not in ("sampling_seconds", "format")):
             inner = f"{key}.{name}".removeprefix(".")
+            if name in _ERRORS and stored[name] is None:
+                continue
+            changes = _differences(stored[name], found.get(name), inner, slack)
             if name not in _WORDING:
-                yield from _differences(stored[name], found.get(name), inner, slack)
-            elif stored[name] != found.get(name):
+                yield from changes
+            elif any(changes):
                 yield Difference(inner, stored[name], found.get(name), in_wording=True)
     elif (before := _labelled(stored)) is not None and (after := _labelled(found)) is not None:
         for label, row in before.items():

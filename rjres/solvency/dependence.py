@@ -22,6 +22,10 @@ class Group:
     correlation: float | Floats
     """For every pair, or a matrix."""
 
+    @property
+    def moves_together(self) -> bool:
+        return len(self.parts) == 1 or bool(np.all(self.correlation == 1))
+
 
 @dataclass(frozen=True)
 class Dependence:
@@ -75,6 +79,13 @@ def segments_in(part: Group | str) -> list[str]:
     return [part] if isinstance(part, str) else [m for p in part.parts for m in segments_in(p)]
 
 
+def is_reordered(part: Group | str) -> bool:
+    """Whether any of its segments, at any depth, do not move together."""
+    return isinstance(part, Group) and (
+        not part.moves_together or any(map(is_reordered, part.parts))
+    )
+
+
 def by_formula(part: Group | str, capital: Mapping[str, float]) -> float:
     """The square root of the sum of correlation × capital × capital, group by group."""
     if isinstance(part, str):
@@ -94,7 +105,7 @@ class Reordering:
     """A segment's quantities × draws, each row in rising order."""
     draws: int
     stream: Stream
-    seen: Callable[[Group, Floats], None]
+    seen: Callable[[Group, Floats], None] | None = None
     """Is shown each group's total."""
 
     def total(self, part: Group | str) -> Floats:
@@ -110,13 +121,14 @@ class Reordering:
             total = total + amounts
         if scores is not None:
             total = np.stack([sort(row) for row in total])
-        self.seen(part, total)
+        if self.seen:
+            self.seen(part, total)
         return total
 
     def _scores(self, group: Group) -> Callable[[int], Floats] | None:
         """Each part's normal scores; None when the parts move together."""
         shared = group.correlation
-        if len(group.parts) == 1 or np.all(shared == 1):
+        if group.moves_together:
             return None
         stream = self.stream.child(group.name)
         if isinstance(shared, np.ndarray):

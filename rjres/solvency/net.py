@@ -10,9 +10,9 @@ from rjres.arrays import Floats
 from rjres.mcmc.diagnostics import mcse_mean
 from rjres.results.figures import Capital, Solvency
 from rjres.results.portfolio import Net, NetOrigin
-from rjres.results.summaries import SortedDraws, distribution, one_year_summary
+from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule
-from rjres.solvency.one_year import Valued
+from rjres.solvency.one_year import Valued, total_one_year
 from rjres.solvency.provision import GROSS, solvency
 
 # Closest where the capital is read, as the cover bends the net loss there.
@@ -58,7 +58,7 @@ def net_figures(
         Net(
             reserve=distribution(total, mcse_mean(reserve.reshape(chains, -1))),
             solvency=replace(provision, notes=notes),
-            one_year=one_year_summary(SortedDraws.of(loss), total.sd),
+            one_year=total_one_year(loss, reserve.reshape(chains, -1)),
             ceded_reserve=gross.undiscounted - provision.undiscounted,
             ceded_best_estimate=gross.best_estimate - provision.best_estimate,
             by_origin=_by_origin(*origins, reinsured.shares, net),

@@ -116,13 +116,9 @@ def one_year(
     losses: Losses, reserve: Floats, origins: tuple[str, ...], payments: Floats, draws: Floats
 ) -> OneYear:
     """`reserve` is chains × draws. Next year's `payments` by origin are the mean of `draws`."""
-    total = SortedDraws.of(losses.total)
-    mcse_sd, mcse_995 = _errors(losses.total.reshape(reserve.shape), reserve, total)
     samples = (SortedDraws.of(loss) for loss in losses.by_origin)
     return replace(
-        one_year_summary(total, float(reserve.std(ddof=1))),
-        mcse_sd=mcse_sd,
-        mcse_995=mcse_995,
+        total_one_year(losses.total, reserve),
         by_origin=tuple(
             OriginOneYear(
                 origin,
@@ -137,6 +133,14 @@ def one_year(
             )
         ),
     )
+
+
+def total_one_year(loss: Floats, reserve: Floats) -> OneYear:
+    """The figures of a segment's whole loss, with their errors. `reserve` is chains × draws."""
+    total = SortedDraws.of(loss)
+    mcse_sd, mcse_995 = _errors(loss.reshape(reserve.shape), reserve, total)
+    summary = one_year_summary(total, float(reserve.std(ddof=1)))
+    return replace(summary, mcse_sd=mcse_sd, mcse_995=mcse_995)
 
 
 def _errors(loss: Floats, reserve: Floats, total: SortedDraws) -> tuple[float, float]:

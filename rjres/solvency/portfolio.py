@@ -12,7 +12,7 @@ from rjres.arrays import Floats
 from rjres.cautions import Flagged, as_note
 from rjres.mcmc.seeding import Stream
 from rjres.mcmc.sorting import sort
-from rjres.results.figures import Distribution, Solvency
+from rjres.results.figures import Distribution, OneYear, Solvency
 from rjres.results.portfolio import Module, Portfolio, PortfolioSegment
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency import accounts
@@ -20,6 +20,7 @@ from rjres.solvency.currency import converted
 from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, segments_in
 from rjres.solvency.portfolio_provision import diversified, total_provision
 from rjres.solvency.settings import PortfolioSettings
+from rjres.solvency.total_errors import reordering_errors, trial_draws, with_errors
 from rjres.text import listing
 
 _QUANTITIES = ("reserve", "one_year", "capital")
@@ -36,6 +37,7 @@ class Member:
     valuation_date: date | None = None
     reserve: Distribution | None = None
     solvency: Solvency | None = None
+    one_year: OneYear | None = None
     load: Callable[[], Mapping[str, Floats]] = dict
     """Gives the segment's `portfolio_draws`. It is called once."""
     rate: float = 1.0
@@ -104,18 +106,25 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
     quantities = _QUANTITIES + ("run_off",) * (confidence is not None)
     draws = max(reserve.draws for reserve, _ in reserves)
     simulated: dict[str, float] = {}
+    thinned: dict[str, Floats] = {}
 
     def note_capital(group: Group, total: Floats) -> None:
         simulated[group.name] = max(SortedDraws.of(total[2]).value_at_risk, 0.0)
 
     def load(name: str) -> Floats:
-        return _ranked(by_name[name].load(), quantities, draws) * by_name[name].rate
+        ranked = _ranked(by_name[name].load(), quantities, draws) * by_name[name].rate
+        thinned[name] = trial_draws(ranked[quantities.index("one_year")])
+        return ranked
 
     adder = Reordering(load, draws, stream, note_capital)
     booked = [m.booked * m.rate for m in fitted if m.booked is not None]
     reserve, loss, present_value, *run_off = (
         SortedDraws.of(row) for row in adder.total(structure.total)
     )
+    one_year = one_year_summary(loss, reserve.sd)
+    if len(years := [(m.one_year, m.rate) for m in fitted if m.one_year]) == len(fitted):
+        reordering = reordering_errors(structure.total, thinned, draws, stream.child("trials"))
+        one_year = with_errors(one_year, years, reordering)
     currencies = len({member.rate for member in fitted})
     provision = total_provision(provisions, structure.total, present_value, currencies)
     share = provision.share_kept
@@ -124,7 +133,7 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
         correlation=structure.description,
         reserve=distribution(reserve, math.hypot(*((r.mcse or 0.0) * x for r, x in reserves))),
         undiversified_995=sum(r.var_995 * rate for r, rate in reserves),
-        one_year=one_year_summary(loss, reserve.sd),
+        one_year=one_year,
         solvency=provision.solvency,
         undiversified_scr=provision.undiversified_scr,
         diversification=provision.diversification,

@@ -72,6 +72,7 @@ def _member(result: SegmentResult, load: Loader) -> Member:
         valuation_date=result.valuation_date,
         reserve=result.reserve,
         solvency=result.solvency,
+        one_year=result.one_year,
         load=load,
         rate=_rate(result),
         booked=result.booked.amount if result.booked else None,
@@ -85,7 +86,11 @@ def _net_member(result: SegmentResult, load: Loader) -> Member:
         return member
     net = result.net
     return replace(
-        member, reserve=net.reserve, solvency=net.solvency, load=partial(_net_draws, load)
+        member,
+        reserve=net.reserve,
+        solvency=net.solvency,
+        one_year=net.one_year,
+        load=partial(_net_draws, load),
     )
 
 
