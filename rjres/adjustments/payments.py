@@ -36,7 +36,7 @@ class Payments:
 
     def first(self, row: int) -> int:
         """The origin's first future column."""
-        return int(self.cells.elapsed[row])
+        return int(self.cells.first_future[row])
 
     def timing(self, row: int, end: int | None = None) -> Floats:
         """Shares by column in which to pay a further amount.

@@ -90,18 +90,19 @@ class ModelSampler:
         self._set_up_seconds = time.thread_time() - started
 
     def totals(
-        self, curves: Sequence[str | None], draws: int
+        self, curves: Sequence[str | None], draws: int, chains: int | None = None
     ) -> tuple[dict[str | None, PooledChains], tuple[CurveScore, ...]]:
         """Each curve's chains without their cells and, if there are several, their scores."""
+        chains = chains or self._chains
         requests: list[ChainRequest | Stream] = [
-            self._request(curve, chain, draws) for curve in curves for chain in range(self._chains)
+            self._request(curve, chain, draws) for curve in curves for chain in range(chains)
         ]
         if len(curves) > 1:
             requests.insert(0, self._stream.child("scores"))
         results = iter(self._map(requests))
         scores = next(results)[0] if len(curves) > 1 else ()
-        places = list(np.arange(self._chains * draws).reshape(self._chains, draws))
-        return {curve: self._pool(results, places) for curve in curves}, scores
+        places = list(np.arange(chains * draws).reshape(chains, draws))
+        return {curve: self._pool(results, places, chains) for curve in curves}, scores
 
     def cells(self, weights: Mapping[str | None, float], draws: int) -> PooledChains:
         """The reported chains. Each draw takes one of the curves, by their weights."""
@@ -119,7 +120,7 @@ class ModelSampler:
                     replace(request, cells=True, vectors=self._vectors, tally=self._tally)
                 )
                 places.append(chain * draws + place)
-        sample = self._pool(iter(self._map(requests)), places)
+        sample = self._pool(iter(self._map(requests)), places, self._chains)
         if len(curves) == 1:
             return sample
         vectors = {**sample.pooled.vectors, "curve": picks.ravel()}
@@ -134,11 +135,11 @@ class ModelSampler:
         tasks = [_Task(run.name, run.settings.sampler, self.fit, request) for request in requests]
         return self._mapper(_perform, tasks)
 
-    def _pool(self, results: Any, places: Sequence[Ints]) -> PooledChains:
+    def _pool(self, results: Any, places: Sequence[Ints], chains: int) -> PooledChains:
         pool, seconds = Pool(sum(len(place) for place in places)), self._set_up_seconds
         for place in places:
             chain, spent = next(results)
             pool.add(chain, place)
             seconds += spent
             del chain  # or two chains' cells would be held while the next is drawn
-        return PooledChains(pool.chain(), self._chains, seconds)
+        return PooledChains(pool.chain(), chains, seconds)

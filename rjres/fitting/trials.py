@@ -15,8 +15,8 @@ from rjres.results.run import CurveResult, Diagnostics
 
 _LEAST_VISITS = 100
 """Fewer draws than this say too little of a curve's own reserve to fill its row."""
-_ROW_DRAWS = 500
-"""Draws a chain for such a curve's row. They enter no reported reserve."""
+_ROW_DRAWS = 2_000
+"""Such a curve's row comes from one chain of its own, this long. It enters no reported reserve."""
 _MOST_RESERVE = 1e100
 """Its square must be finite too."""
 
@@ -72,7 +72,8 @@ def split_by_curve(task: FitTask, sampler: ModelSampler, sample: PooledChains) -
             converged = whole.diagnostics.converged
             row = row_of_visits(curve, pooled, visits, task.data.triangle, converged)
         else:
-            (row,) = rows_of(try_curves(task, sampler, (curve,), _ROW_DRAWS))
+            own = sampler.totals((curve,), _ROW_DRAWS, chains=1)[0][curve]
+            (row,) = rows_of({curve: summarise(task, sampler, curve, own)})
         trials[curve] = replace(whole, row=replace(row, probability=float(visits.mean())))
     return trials
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.extending import register_jitable
 
 from rjres.mcmc.cache import cache_root
 
@@ -22,8 +23,6 @@ _INNER = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
-_REORDERED = {"contract", "reassoc", "nsz"}
-"""The liberties that a vector loop needs. NaN and infinity keep their meaning."""
 
 
 def kernel(function: Function) -> Function:
@@ -70,17 +69,10 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
 
 
-def vectorised(function: Function) -> Function:
-    """A `step` whose sums and products may be reordered, so that its loops vectorise.
-
-    The order is fixed at compilation, so results repeat on one kind of processor.
-    """
-    return cast(Function, numba.njit(fastmath=_REORDERED, **_INNER)(function))
-
-
-def vectorised_inline(function: Function) -> Function:
-    """A part of a `vectorised` loop's body."""
-    return cast(Function, numba.njit(forceinline=True, fastmath=_REORDERED, **_INNER)(function))
+def jitable(function: Function) -> Function:
+    """Python can call it as it stands, and a kernel compiles it into itself."""
+    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+    return function
 
 
 @cache

@@ -1,7 +1,7 @@
-"""Elementary functions and random variates for loops that compile to vector instructions.
+"""Elementary functions and random variates on `simd` vectors.
 
-A call to the C library stops a loop from vectorising. These are plain arithmetic with no branch,
-and are within a relative 1e-13 of the library's values.
+The C library takes one number at a time. These are plain arithmetic with no branch, and are within
+a relative 1e-13 of its values.
 """
 
 import math
@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from rjres.arrays import Floats
-from rjres.mcmc.jit import vectorised, vectorised_inline
+from rjres.mcmc.jit import inlined
+from rjres.mcmc.simd import LANES, Vector, load, reinterpret, sqrt, store, where
 
 Streams = NDArray[np.uint64]
 """4 × lanes: the state of one SFC64 generator a lane."""
@@ -19,40 +19,55 @@ Streams = NDArray[np.uint64]
 _LARGEST_EXPONENT = 200.0
 """So that a product of three exponentials neither overflows nor underflows."""
 _LOG_2 = math.log(2)
-_ONE = int(np.float64(1).view(np.int64))
-_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
-"""The bits of 1 and of √½ as doubles."""
+_FRACTION_BITS, _BIAS = 52, 1023
+"""A double is a sign, a power of two plus this bias, and a fraction of so many bits."""
+_WHOLE = 2.0**_FRACTION_BITS
+"""Adding this rounds a small positive number to a whole one, which the lowest bits then spell."""
+_ONE_BITS, _ROOT_HALF_BITS, _WHOLE_BITS = np.array([1, 0.5**0.5, _WHOLE]).view(np.int64).tolist()
 
 
-@vectorised_inline
-def exp(x: float) -> float:
+@inlined
+def at_least(x: Vector, lowest: float) -> Vector:
+    """NaN stays NaN."""
+    return where(x < lowest, lowest, x)
+
+
+@inlined
+def exp(x: Vector) -> Vector:
     """e^x, with x held within ±200: a power of two times Taylor's series for the rest."""
-    x = min(max(x, -_LARGEST_EXPONENT), _LARGEST_EXPONENT)
-    twos = np.floor(x * (1 / _LOG_2) + 0.5)
-    r = x - twos * _LOG_2
+    x = at_least(where(x > _LARGEST_EXPONENT, _LARGEST_EXPONENT, x), -_LARGEST_EXPONENT)
+    rounded = x * (1 / _LOG_2) + (_WHOLE + _BIAS)
+    r = x - (rounded - (_WHOLE + _BIAS)) * _LOG_2
     s = r * r
     low = (1 + r) + s * (1 / 2 + r * (1 / 6))
     middle = (1 / 24 + r * (1 / 120)) + s * (1 / 720 + r * (1 / 5040))
     high = (1 / 40320 + r * (1 / 362880)) + s * (1 / 3628800 + r * (1 / 39916800))
-    power = np.int64((np.int64(np.int32(twos)) << 52) + _ONE).view(np.float64)
-    return float((low + s * s * (middle + s * s * high)) * power)
+    power = reinterpret(reinterpret(rounded) << _FRACTION_BITS)
+    return (low + s * s * (middle + s * s * high)) * power
 
 
-@vectorised_inline
-def log(x: float) -> float:
+@inlined
+def frexp(x: Vector) -> tuple[Vector, Vector]:
+    """For x > 0: m between √½ and √2, and the whole number n, for which x = m × 2^n."""
+    bits = reinterpret(x)
+    biased = (bits + (_ONE_BITS - _ROOT_HALF_BITS)) >> _FRACTION_BITS
+    rest = reinterpret(bits - (biased << _FRACTION_BITS) + _ONE_BITS)
+    return rest, reinterpret(biased | _WHOLE_BITS) - (_WHOLE + _BIAS)
+
+
+@inlined
+def log(x: Vector) -> Vector:
     """log x for x > 0: its power of two, and 2 artanh((m − 1) / (m + 1)) for the rest, m."""
-    bits = np.float64(x).view(np.int64)
-    twos = (bits - _ROOT_HALF) >> 52
-    rest = np.int64(bits - (twos << 52)).view(np.float64)
+    rest, twos = frexp(x)
     r = (rest - 1) / (rest + 1)
     s = r * r
-    low = (1 + s * (1 / 3)) + s * s * (1 / 5 + s * (1 / 7))
-    high = (1 / 9 + s * (1 / 11)) + s * s * (1 / 13 + s * (1 / 15))
-    return float(np.int32(twos) * _LOG_2 + 2 * r * (low + (s * s) * (s * s) * high))
+    low = (2 + s * (2 / 3)) + s * s * (2 / 5 + s * (2 / 7))
+    high = (2 / 9 + s * (2 / 11)) + s * s * (2 / 13 + s * (2 / 15))
+    return twos * _LOG_2 + r * (low + (s * s) * (s * s) * high)
 
 
-@vectorised_inline
-def _sine(x: float) -> float:
+@inlined
+def _sine(x: Vector) -> Vector:
     """Taylor's series, for x within ±π / 2."""
     s = x * x
     high = 1 / 362880 - s * (1 / 39916800 - s * (1 / 6227020800 - s * (1 / 1307674368000)))
@@ -60,29 +75,26 @@ def _sine(x: float) -> float:
     return x * (1 - s * (1 / 6 - s * (1 / 120 - s * (1 / 5040 - s * high))))
 
 
-def new_streams(rng: Generator, lanes: int) -> Streams:
-    """Independent generators for `fill_variates`, seeded from `rng`."""
-    return rng.integers(0, 2**64, (4, lanes), dtype=np.uint64)
+def new_streams(rng: Generator) -> Streams:
+    """An independent generator for each lane, seeded from `rng`."""
+    return rng.integers(0, 2**64, (4, LANES), dtype=np.uint64)
 
 
-@vectorised_inline
-def _advance(streams: Streams, lane: int) -> np.uint64:
-    """NumPy's SFC64, whose own code can only be called for one number at a time."""
-    a, b, c = streams[0, lane], streams[1, lane], streams[2, lane]
-    bits: np.uint64 = a + b + streams[3, lane]
-    streams[3, lane] += np.uint64(1)
-    streams[0, lane] = b ^ (b >> np.uint64(11))
-    streams[1, lane] = c + (c << np.uint64(3))
-    streams[2, lane] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
-    return bits
+@inlined
+def uniform(streams: Streams) -> Vector:
+    """Strictly between 0 and 1, by NumPy's SFC64, whose own code gives one number at a time."""
+    a, b, c = load(streams, (0, 0)), load(streams, (1, 0)), load(streams, (2, 0))
+    counter = load(streams, (3, 0))
+    bits = a + b + counter
+    store(streams, (0, 0), b ^ (b >> 11))
+    store(streams, (1, 0), c + (c << 3))
+    store(streams, (2, 0), ((c << 24) | (c >> 40)) + bits)
+    store(streams, (3, 0), counter + 1)
+    return reinterpret((bits >> (64 - _FRACTION_BITS)) | _ONE_BITS) - (1 - 0.5 / _WHOLE)
 
 
-@vectorised
-def fill_variates(streams: Streams, uniforms: Floats, normals: Floats) -> None:
-    """A uniform and an independent standard normal (Box and Muller, 1958) for each lane."""
-    for lane in range(len(uniforms)):
-        first, second = _advance(streams, lane), _advance(streams, lane)
-        radius = math.sqrt(-2 * log((np.int64(first >> np.uint64(12)) + 0.5) * 2.0**-52))
-        angle = (np.int64(second >> np.uint64(40)) + 0.5) * 2.0**-24 - 0.5
-        normals[lane] = radius * _sine(math.pi * angle)
-        uniforms[lane] = (np.int64(second & np.uint64(2**40 - 1)) + 0.5) * 2.0**-40
+@inlined
+def normal(streams: Streams, variance: Vector) -> Vector:
+    """With a mean of 0, by Box and Muller's (1958) method."""
+    radius = sqrt(-2 * variance * log(uniform(streams)))
+    return radius * _sine(math.pi * uniform(streams) - math.pi / 2)

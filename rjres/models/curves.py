@@ -6,29 +6,22 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
 from rjres.arrays import Floats
-from rjres.mcmc.jit import Function, kernel
+from rjres.mcmc.jit import jitable, kernel
 from rjres.models.curve_forms import CURVES
+from rjres.models.curve_forms import NAMES as NAMES
 
-NAMES = tuple(curve.name for curve in CURVES)
 CENTRES = tuple(curve.centre for curve in CURVES)
 
 Formula = Callable[..., Any]
 
 
-def _inlined(function: Function) -> Function:
-    """Python can call it as it stands, and a kernel compiles it into itself."""
-    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
-    return function
-
-
-def _jitable(function: Formula, name: str) -> Formula:
+def _named_copy(function: Formula, name: str) -> Formula:
     """An inlined copy with its own name: cached kernels loaded together share their symbols."""
     copy = FunctionType(function.__code__, function.__globals__, name, None, function.__closure__)
     copy.__qualname__ = name
-    return _inlined(copy)
+    return jitable(copy)
 
 
 def _by_index(name: str, formulas: Sequence[Formula], otherwise: Formula) -> Formula:
@@ -40,12 +33,12 @@ def _by_index(name: str, formulas: Sequence[Formula], otherwise: Formula) -> For
 
         return choose
 
-    chosen = _jitable(otherwise, f"no_{name}")
+    chosen = _named_copy(otherwise, f"no_{name}")
     # Curves that share a formula share its branch: bit n of `indices` stands for curve n.
     for place, formula in reversed(list(enumerate(dict.fromkeys(formulas)))):
         indices = sum(1 << n for n, each in enumerate(formulas) if each is formula)
-        own = _jitable(formula, f"{name}_{place}")
-        chosen = _jitable(branch(indices, own, chosen), f"{name}_from_{place}")
+        own = _named_copy(formula, f"{name}_{place}")
+        chosen = _named_copy(branch(indices, own, chosen), f"{name}_from_{place}")
     return chosen
 
 
@@ -61,19 +54,19 @@ def clock(curve: int, years: Floats) -> Floats:
     return CURVES[curve].clock(years)
 
 
-@_inlined
+@jitable
 def share(curve: int, line: float) -> tuple[float, float]:
     """The share per year, and its logarithm, at `line` = level − slope × clock."""
     return _share(curve, (line,))
 
 
-@_inlined
+@jitable
 def natural(curve: int, level: float, slope: float) -> tuple[float, float, float]:
     """α, β, and the logarithm of the Jacobian |∂(α, β) / ∂(level, slope)|."""
     return _natural(curve, (level, slope))
 
 
-@_inlined
+@jitable
 def working(curve: int, alpha: float, beta: float) -> tuple[float, float]:
     """Level and slope: the inverse of `natural`, for α and β inside the curve's region."""
     return _working(curve, (alpha, beta))

@@ -30,7 +30,7 @@ def fit_record(
         residuals=_residuals(triangle, fitted, dispersion),
         future=grid(
             pooled.cells.cell_sums / len(pooled.reserve),
-            np.arange(pooled.cells.cell_sums.shape[1]) >= pooled.cells.elapsed[:, None],
+            np.arange(pooled.cells.cell_sums.shape[1]) >= pooled.cells.first_future[:, None],
         ),
         fans=fans,
         traces={

@@ -146,7 +146,7 @@ def model_figures(
 def by_payment_period(means: Floats, cells: CellTotals) -> Floats:
     """Origins × columns, shifted to origins × payment periods."""
     shifted = np.zeros((len(means), cells.by_period.shape[1]))
-    for row, cell_means, first in zip(shifted, means, cells.elapsed, strict=True):
+    for row, cell_means, first in zip(shifted, means, cells.first_future, strict=True):
         row[: len(cell_means) - first] = cell_means[first:]
     return shifted
 

@@ -79,7 +79,7 @@ def _fans(triangle: Triangle, cells: CellTotals, means: Floats) -> tuple[Fan, ..
     observed[:, : triangle.shape[1]] = triangle.cumulative
     fans = []
     for i in range(-youngest, 0):
-        shown, latest = np.arange(width) >= cells.elapsed[i] - 1, triangle.latest[i]
+        shown, latest = np.arange(width) >= cells.first_future[i] - 1, triangle.latest[i]
         bands = latest + np.quantile(cells.paths[:, i].cumsum(axis=1), _FAN, axis=0)
         fans.append(
             Fan(

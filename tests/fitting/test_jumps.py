@@ -60,8 +60,8 @@ def test_every_curve_gets_its_row_from_one_set_of_chains(monkeypatch, curve):
     assert [row.mean for row in result.curves] == pytest.approx(
         MEANS, abs=4.5 * 10 / np.sqrt(2_000)
     )
-    # Only the curve that was never visited needs chains of its own, and short ones.
-    assert [(r.curve, r.draws) for r in requests] == 4 * [(None, 2_500)] + 4 * [("weibull", 500)]
+    # Only the curve that was never visited needs a chain of its own, and a short one.
+    assert [(r.curve, r.draws) for r in requests] == 4 * [(None, 2_500)] + [("weibull", 2_000)]
 
 
 def test_a_named_curve_is_fixed(monkeypatch):

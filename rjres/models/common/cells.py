@@ -48,7 +48,7 @@ class CellTotals(NamedTuple):
     tail_weight: float
     weighed: Floats
     """Room for one draw's weighted cells. It has no rows when every weight is 1."""
-    elapsed: Ints
+    first_future: Ints
     """Each origin's first future column."""
     scored: Mask
     """It has no rows when nothing is held out."""
@@ -64,8 +64,8 @@ def new_totals(
     held_out, retained = tally.held_out, tally.retained
     origins, columns = triangle.shape
     width = columns + extra_periods
-    elapsed = np.minimum(triangle.first_future, width)
-    periods = width - int(elapsed.min())
+    first_future = np.minimum(triangle.first_future, width)
+    periods = width - int(first_future.min())
     periods_per_year = triangle.calendar.periods_per_year
     return CellTotals(
         by_origin=np.zeros((draws, origins)),
@@ -85,7 +85,7 @@ def new_totals(
         period_weights=_or_ones(tally.period_weights, periods),
         tail_weight=float(tally.tail_weight),
         weighed=np.zeros((origins * tally.has_weights, width)),
-        elapsed=elapsed,
+        first_future=first_future,
         scored=np.zeros((0, width), dtype=bool) if held_out is None else held_out.copy(),
         observed_columns=columns,
         periods_per_year=periods_per_year,
@@ -109,7 +109,7 @@ def add_draw(totals: CellTotals, draw: int, cells: Floats) -> None:
 @step
 def _weigh(totals: CellTotals, cells: Floats) -> None:
     for i in range(len(cells)):
-        first = totals.elapsed[i]
+        first = totals.first_future[i]
         for j in range(first, cells.shape[1]):
             weight = totals.origin_weights[i] * totals.period_weights[j - first]
             if j >= totals.observed_columns:
@@ -122,7 +122,7 @@ def _add_sums(totals: CellTotals, draw: int, cells: Floats) -> None:
     origins, width = cells.shape
     by_period, tail = totals.by_period[draw], 0.0
     for i in range(origins):
-        first = totals.elapsed[i]
+        first = totals.first_future[i]
         future, sums = cells[i, first:], totals.cell_sums[i, first:]
         row = 0.0
         for t in range(len(future)):
@@ -148,7 +148,7 @@ def _add_sums(totals: CellTotals, draw: int, cells: Floats) -> None:
 @step
 def _add_held_out(totals: CellTotals, draw: int, cells: Floats) -> None:
     for i in range(len(cells)):
-        first = totals.elapsed[i]
+        first = totals.first_future[i]
         for j in range(first, cells.shape[1]):
             if totals.scored[i, j]:
                 totals.held_out[draw, 0] += cells[i, j]
@@ -163,7 +163,7 @@ def _add_path(totals: CellTotals, draw: int, cells: Floats) -> None:
     if draw % stride == 0 and draw // stride < paths:
         for n in range(youngest):
             i = len(cells) - youngest + n
-            for j in range(totals.elapsed[i], width):
+            for j in range(totals.first_future[i], width):
                 totals.paths[draw // stride, n, j] = cells[i, j]
 
 

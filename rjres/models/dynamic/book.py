@@ -47,6 +47,11 @@ class Book:
     """Pearson's, about that fit."""
     warnings: tuple[str, ...]
 
+    @property
+    def idle(self) -> Mask:
+        """The used cells from `idle_from` on."""
+        return self.used & (np.arange(self.used.shape[1]) >= self.idle_from)
+
 
 def read_book(data: SegmentData, stated: Priors) -> Book:
     """Raises NotApplicableError where there is too little to learn from."""

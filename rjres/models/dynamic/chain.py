@@ -6,12 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import kernel
+from rjres.mcmc.simd import aligned_zeros, whole_vectors
 from rjres.models.dynamic import indices
+from rjres.models.dynamic.approximation import fit_parts, linearise, new_approximation
 from rjres.models.dynamic.indices import CELL_CV, DISPERSION, FIRST_GROUP, FIXED, NOISE_SCALES
 from rjres.models.dynamic.jumps import AFTER_STEPS
-from rjres.models.dynamic.likelihood import evaluate
-from rjres.models.dynamic.state import Approximation, Scratch, State
+from rjres.models.dynamic.state import Scratch, State
 from rjres.models.dynamic.sweep import (
     FACTORISE,
     FAR_JUMP,
@@ -19,20 +19,17 @@ from rjres.models.dynamic.sweep import (
     KEEP,
     MOVES,
     NEAR_JUMP,
-    REFRESH,
     TRADE,
     States,
     Tuning,
     advance,
 )
-from rjres.models.dynamic.target import Cells, Likelihood, Prior, Room, new_room
+from rjres.models.dynamic.target import Likelihood, Prior, new_room
 
 _FIRST_WINDOWS = (16, 24, 40, 70)
 """States that tune the moves, on top of the burn-in. The approximation is renewed after each."""
 _STARTING_STEPS = 4
 """Enough to bring the cells' sizes within the reach of the first trajectories."""
-_NUDGE = 1e-6
-"""The step of the finite differences that shape the approximation."""
 _TEMPER, _FLOOR = 0.7, 0.02
 """A far jump's proposal is the approximation to this power, plus so much of an even one."""
 
@@ -40,19 +37,12 @@ _TEMPER, _FLOOR = 0.7, 0.02
 class Walker:
     def __init__(self, rng: Generator, likelihood: Likelihood, prior: Prior) -> None:
         """Start near a rough fit of the cells' sizes, with scattered scales, curve and k."""
-        size, (curves, grid, _) = len(prior.sd), prior.tails.shape
+        size = len(prior.sd)
         self._rng, self.likelihood, self.prior = rng, likelihood, prior
         self._room, self._place = new_room(likelihood), 0
-        self._scratch = Scratch(np.zeros(size), np.zeros(indices.SCALES), *np.zeros((4, size)))
-        self._approximation = Approximation(
-            information=np.zeros((size, size)),
-            pull=np.zeros(size),
-            precisions=np.zeros(size),
-            factor=np.zeros((size, size)),
-            centre=np.zeros(size),
-            chances=np.zeros(curves * (grid - 1) + 1),
-            positions=np.zeros(curves),
-        )
+        trial, *others = aligned_zeros(5, whole_vectors(size))
+        self._scratch = Scratch(trial, np.zeros(indices.SCALES), *others)
+        self._approximation = new_approximation(likelihood, prior)
         sizes = np.abs(likelihood.cells.amounts) * (likelihood.cells.spans >= 1)
         typical = [np.exp(np.log(row[row > 0]).mean()) if row.any() else 1.0 for row in sizes]
         self._tuning = Tuning(
@@ -74,10 +64,10 @@ class Walker:
         here, free = np.zeros(len(prior.sd)), prior.shared + k
         here[free:] = prior.tails[curve, position, k:-1]
         sd = (prior.sd * np.where(prior.group == FIXED, 1, np.exp(centres[prior.group])))[:free]
-        seen, used = np.abs(cells.amounts), cells.spans >= 1
+        seen, used = np.abs(cells.amounts[: cells.measures]), cells.spans[: cells.measures] >= 1
         # Least squares on the logs of the cells' sizes, made linear afresh at each step.
         for _ in range(_STARTING_STEPS):
-            slopes, sizes = self._linearise(here, log_scales)
+            slopes, sizes = linearise(self.likelihood, self._room, here)
             blend = (seen + np.minimum(sizes, seen + 0.1)) / 2 + 1e-9
             weights = (used / (0.005 / blend + 0.02)).ravel()
             slopes = slopes[:free, : weights.size]
@@ -86,7 +76,7 @@ class Walker:
             here[:free] += np.linalg.solve(
                 precision, slopes @ (weights * gaps) - here[:free] / sd**2
             )
-        sizes = self._linearise(here, log_scales)[1]
+        sizes = linearise(self.likelihood, self._room, here)[1]
         for measure in np.flatnonzero(used.any(axis=1)):
             # Started with φ far too high, a chain can stick where both φ and every μ are huge.
             misfit = ((seen - sizes) ** 2 / (sizes + seen + 1e-9))[measure, used[measure]].mean()
@@ -95,26 +85,12 @@ class Walker:
         model, values = np.array([k, curve], np.int64), np.array([position, 0.0])
         return State(here, np.clip(log_scales, lowest, highest), model, values)
 
-    def _linearise(self, coefficients: Floats, log_scales: Floats) -> tuple[Floats, Floats]:
-        """Coefficients × the derivatives of each log μ and each band's log ratio; and μ."""
-        room = self._room
-        logs = np.zeros((len(coefficients) + 1, room.sizes.size + len(room.bands)))
-        _nudged(self.likelihood, room, coefficients.copy(), log_scales, logs)
-        slopes = (np.log(logs[:-1] / logs[-1])) / _NUDGE
-        cells = room.sizes.size
-        return np.hstack([slopes[:, :cells], np.diff(slopes[:, cells:])]), room.sizes.copy()
-
-    def _approximate(
-        self, coefficients: Floats, log_scales: Floats, gradient: Floats | None
-    ) -> None:
+    def _approximate(self, coefficients: Floats, log_scales: Floats, gradient: Floats) -> None:
         """Renew the approximation about a point at which the likelihood has about that gradient."""
-        approximation, likelihood = self._approximation, self.likelihood
-        slopes, sizes = self._linearise(coefficients, log_scales)
-        weights = _information(log_scales, sizes, likelihood.cells).ravel()
-        slopes *= np.sqrt(np.concatenate([weights, likelihood.bands.precisions]))
-        approximation.information[:] = slopes @ slopes.T
-        approximation.pull[:] = approximation.information @ coefficients
-        approximation.pull[:] += 0 if gradient is None else gradient
+        approximation = self._approximation
+        fit_parts(
+            approximation.parts, self.likelihood, self._room, coefficients, log_scales, gradient
+        )
         densities = np.zeros((len(self.prior.tails), self.prior.tails.shape[1] - 1))
         self._advance(0, False, densities)
         densities = np.nan_to_num(densities, nan=-1e300)
@@ -125,7 +101,7 @@ class Walker:
     def burn_in(self, count: int) -> None:
         """Tune the moves. They are fixed from then on, so the kept states are a Markov chain."""
         tuning = self._tuning
-        self._approximate(self.state.coefficients, self.state.log_scales, None)
+        self._approximate(self.state.coefficients, self.state.log_scales, tuning.gradient_sum)
         for window in (*_FIRST_WINDOWS[:-1], _FIRST_WINDOWS[-1] + 2 * count // 3):
             tuning.tried[:] = tuning.gradient_sum[:] = 0
             states = self._advance(window, True)
@@ -168,7 +144,7 @@ class Walker:
 def _schedule(measures: int, group: Ints) -> Ints:
     """Sweeps that keep two states each. The jumps, and the scales that matter least, take turns.
 
-    The groups' sds move just before the factor is renewed, as it must depend on no past value.
+    The scales move just before the factor is renewed, as it must depend on no past value.
     """
     groups = [index for index in range(FIRST_GROUP, indices.SCALES) if index in group]
     turns = {
@@ -177,42 +153,8 @@ def _schedule(measures: int, group: Ints) -> Ints:
     }
     moves = []
     for jump, turn in turns.items():
-        moves += [*groups, FACTORISE, jump, HMC, KEEP, REFRESH]
         for measure in range(measures):
             own = [measure * NOISE_SCALES + n for n in (DISPERSION, indices.NIL_SIZE, *turn)]
             moves += [TRADE + measure, *own, TRADE + measure]
-        if measures > 1:
-            # Two measures pin the effects closer, so these scales need more moves to keep up.
-            moves += [n for n in groups if n in (indices.LEVEL_SD, indices.STRENGTH_SD)]
-            moves += [FACTORISE]
-        moves += [HMC, KEEP]
+        moves += [*groups, FACTORISE, jump, HMC, KEEP, HMC, KEEP]
     return np.array(moves, np.int64)
-
-
-def _information(log_scales: Floats, sizes: Floats, cells: Cells) -> Floats:
-    """Roughly each cell's Fisher information about its log μ."""
-    scales = np.exp(log_scales[:FIRST_GROUP]).reshape(2, NOISE_SCALES, 1)
-    dispersion = scales[:, DISPERSION]
-    cv, spans = scales[:, CELL_CV], cells.spans
-    claims = np.minimum(sizes / (dispersion * scales[:, indices.NIL_SIZE]), 100)
-    moves = -np.expm1(-claims)
-    variance = np.log1p(np.maximum(spans, 1) * (dispersion * moves / sizes + cv**2))
-    return (spans >= 1) * (moves**2 / variance + moves / 2 + claims**2 * (1 - moves) / moves)
-
-
-@kernel
-def _nudged(
-    likelihood: Likelihood, room: Room, coefficients: Floats, log_scales: Floats, out: Floats
-) -> None:
-    """The sizes and the bands' sums with each coefficient nudged in turn, and then with none."""
-    cells = room.sizes.shape[1]
-    for a in range(len(out)):
-        place = min(a, len(coefficients) - 1)
-        was = coefficients[place]
-        coefficients[place] += _NUDGE if a == place else 0.0
-        evaluate(likelihood, room, coefficients, log_scales)
-        coefficients[place] = was
-        for c in range(cells):
-            out[a, c], out[a, cells + c] = room.sizes[0, c], room.sizes[1, c]
-        for b in range(len(room.bands)):
-            out[a, 2 * cells + b] = room.bands[b]

@@ -19,7 +19,7 @@ from rjres.models.dynamic.indices import (
     SPEED,
     STRENGTH,
 )
-from rjres.models.dynamic.layout import Layout, whole_vectors
+from rjres.models.dynamic.layout import Layout
 from rjres.models.dynamic.target import Loadings
 
 _MOST_KNOTS = 40
@@ -58,7 +58,7 @@ def build_design(layout: Layout, book: Book, row_cv: float) -> Design:
         _Term(SINGLES, singles[indices.BEYOND :]),
         _Term(PATTERN, -columns[None].astype(float) * layout.period_years),
     ]
-    width = whole_vectors(max(layout.origins, layout.diagonals, layout.columns))
+    width = layout.width
     offsets = np.zeros((indices.KINDS, width))
     offsets[LEVEL, : layout.origins] = np.log(
         np.where(book.a_priori > 0, book.a_priori, book.exposure)

@@ -8,7 +8,7 @@ import numpy as np
 from rjres.arrays import Draws
 from rjres.mcmc.seeding import Stream
 from rjres.models import curves
-from rjres.models.common.cells import add_draws, new_totals
+from rjres.models.common.cells import new_totals
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.chain import Walker
 from rjres.models.dynamic.description import describe
@@ -16,7 +16,8 @@ from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.expected import expected_cells
 from rjres.models.dynamic.indices import PAID
 from rjres.models.dynamic.posterior import Posterior, set_up
-from rjres.models.dynamic.projection import DRAWS_A_STATE, Projector
+from rjres.models.dynamic.process import DRAWS_A_STATE
+from rjres.models.dynamic.projection import Projector
 from rjres.models.dynamic.sweep import States
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
@@ -53,31 +54,25 @@ class DynamicFit:
         curve = None if request.curve is None else curves.NAMES.index(request.curve)
         walker = Walker(request.stream.generator(), posterior.likelihood, posterior.prior(curve))
         walker.burn_in(request.burn_in // DRAWS_A_STATE)
-        projector = Projector(request.stream.child("cells").generator(), posterior, draws)
         signals = 0 if posterior.book.cases is None else posterior.layout.origins
         recorded = draws if request.cells else 0
         totals = new_totals(
             posterior.triangle, posterior.extra_periods, recorded, request.tally, signals
         )
-        reserve, simulated = np.zeros(draws), projector.simulated
+        projector = Projector(request.stream.child("cells").generator(), posterior, draws, totals)
         parameters, vectors, thinned = defaultdict(list), defaultdict(list), defaultdict(list)
-        stride = max(1, draws // DRAWS_A_STATE // _THINNED)
-        for first in range(0, draws, projector.lanes):
-            count = min(projector.lanes, draws - first)
-            states = walker.run(-(-count // DRAWS_A_STATE))
+        count, stride = -(-draws // DRAWS_A_STATE), max(1, draws // DRAWS_A_STATE // _THINNED)
+        for first in range(0, count, projector.block):
+            states = walker.run(min(projector.block, count - first))
             states.curve[:] += curve or 0
             effects = posterior.effects(states)
-            projector.project(effects, states.log_scales, count)
-            reserve[first : first + count] = simulated.reserve[:count]
-            if request.cells:
-                add_draws(totals, first, simulated.cells[:count])
-                totals.signals[first : first + count] = simulated.closing[:signals, :count].T
+            projector.project(effects, states.log_scales, first * DRAWS_A_STATE)
             for name, values in self._parameters(states, effects, curve is None).items():
                 parameters[name].append(values)
             for name, values in (self._vectors(effects) if request.vectors else {}).items():
                 vectors[name].append(values)
             for name, values in states._asdict().items():
-                thinned[name].append(values[-(first // DRAWS_A_STATE) % stride :: stride].copy())
+                thinned[name].append(values[-first % stride :: stride].copy())
 
         def by_draw(parts: dict[str, list[np.ndarray]]) -> Draws:
             joined = {name: np.concatenate(values) for name, values in parts.items()}
@@ -87,9 +82,9 @@ class DynamicFit:
         means = expected_cells(posterior, States(**workings), posterior.extra_periods)
         future = posterior.triangle.future(posterior.extra_periods)
         return Chain(
-            reserve=reserve,
+            reserve=projector.simulated.reserve,
             parameters=by_draw(parameters),
-            fitted=np.where(future, simulated.cell_sums / draws, means),
+            fitted=np.where(future, projector.simulated.cell_sums / draws, means),
             cells=totals if request.cells else None,
             acceptance=walker.acceptance,
             vectors=by_draw(vectors),

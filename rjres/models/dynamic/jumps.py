@@ -13,13 +13,13 @@ from numpy.random import Generator
 from rjres.arrays import Floats
 from rjres.mcmc.jit import step
 from rjres.mcmc.variates import accept
+from rjres.models.dynamic.approximation import Approximation
 from rjres.models.dynamic.likelihood import evaluate
 from rjres.models.dynamic.metric import colour, multiply
 from rjres.models.dynamic.state import (
     CURVE,
     LIKELIHOOD,
     POSITION,
-    Approximation,
     K,
     Scratch,
     State,
@@ -44,13 +44,13 @@ def weigh(
     precisions, factor, first = approximation.precisions, approximation.factor, prior.shared + 1
     density = follow_curve(prior, curve, position, first, trial, scratch.slopes)[0]
     multiply(factor, trial, first, z)
-    last, highest = len(trial) - AFTER_STEPS, -math.inf
-    for a in range(len(trial) - 1, first - 1, -1):
+    last, highest = factor.size - AFTER_STEPS, -math.inf
+    for a in range(factor.size - 1, first - 1, -1):
         z[a] -= approximation.centre[a]
         density += (precisions[a] * trial[a] ** 2 - z[a] ** 2) / 2
         if a < last:
             # A free step's prior constant and Jacobian, which a step on the curve lacks.
-            density -= math.log(math.sqrt(precisions[a]) / factor[a, a])
+            density -= math.log(math.sqrt(precisions[a]) / factor.pivots[a])
         if a <= last:
             weights[a], highest = density, max(highest, density)
     total = 0.0
@@ -81,7 +81,8 @@ def jump(
 ) -> bool:
     """A far jump draws curve and duration from `chances`. A near one keeps the duration."""
     trial, z, held, chances = scratch.trial, scratch.move, scratch.momentum, approximation.chances
-    precisions, steps = approximation.precisions, prior.tails.shape[1] - 1
+    precisions, factor = approximation.precisions, approximation.factor
+    steps = prior.tails.shape[1] - 1
     was_free, curve = prior.shared + state.model[K], state.model[CURVE]
     position = state.values[POSITION]
     ratio = -weigh(prior, approximation, scratch, curve, position) - state.values[LIKELIHOOD]
@@ -97,20 +98,21 @@ def jump(
         curve = int(rng.random() * len(prior.tails))
     ratio += weigh(prior, approximation, scratch, curve, position)
     u, free = rng.random(), prior.shared + 1
-    while free < len(trial) - AFTER_STEPS and u >= scratch.weights[free]:
+    while free < factor.size - AFTER_STEPS and u >= scratch.weights[free]:
         u -= scratch.weights[free]
         free += 1
 
     # The approximate log likelihood is (x'Px − z'z) / 2, and the exact one takes its place.
-    multiply(approximation.factor, state.coefficients, 0, held)
-    for a in range(len(trial)):
+    copy(state.coefficients, scratch.slopes)
+    multiply(factor, scratch.slopes, 0, held)
+    for a in range(factor.size):
         held[a] -= approximation.centre[a]
         if a < free:
             z[a] = held[a] if a < was_free else rng.standard_normal()
             trial[a] = z[a] + approximation.centre[a]
         ratio += (z[a] ** 2 - held[a] ** 2 + precisions[a] * state.coefficients[a] ** 2) / 2
-    colour(approximation.factor, trial, free)
-    for a in range(len(trial)):
+    colour(factor, trial, free)
+    for a in range(factor.size):
         ratio -= precisions[a] * trial[a] ** 2 / 2
     value = evaluate(likelihood, room, trial, state.log_scales)
     if not accept(rng, ratio + value):

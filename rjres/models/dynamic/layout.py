@@ -6,13 +6,12 @@ from typing import Literal
 import numpy as np
 
 from rjres.arrays import Floats, Ints
+from rjres.mcmc.simd import LANES, whole_vectors
 from rjres.models.dynamic import priors
 from rjres.models.dynamic.book import Book
 from rjres.models.dynamic.target import Cells
 from rjres.triangle import Triangle
 
-_VECTOR = 8
-"""Doubles in the widest vector register. Arrays are padded to whole ones."""
 _YOUNGEST_AGE = 0.15
 """About the middle of a first column of three months. An age must be above 0."""
 _UNLINKED = 1e30
@@ -21,10 +20,6 @@ _IDLE_SPAN = 1e-300
 """An idle cell is known to the case reserve after it, but its density is counted apart."""
 _MEMORY_YEARS = 2.0
 """Without its opening reserve, a case reserve has the noise of up to so many years."""
-
-
-def whole_vectors(count: int) -> int:
-    return -(-count // _VECTOR) * _VECTOR
 
 
 @dataclass(frozen=True)
@@ -42,6 +37,11 @@ class Layout:
     @property
     def origin_years(self) -> float:
         return self.period_years * self.periods_per_origin
+
+    @property
+    def width(self) -> int:
+        """Room for a vector that starts at any origin, column or diagonal."""
+        return whole_vectors(max(self.origins, self.diagonals, self.columns) + LANES - 1)
 
     def ages(self, columns: Ints) -> Floats:
         """The middle of a year that starts with the column, which is the same at every grain."""
@@ -73,6 +73,7 @@ def lay_out(triangle: Triangle, book: Book) -> Layout:
 
 
 def fitted_cells(layout: Layout, book: Book) -> Cells:
+    """The cells that the likelihood visits. One that is not used may still open the next."""
     cases, listed = book.cases, book.used.copy()
     amounts, spans = np.zeros((2, 2, *listed.shape))
     opening, linked = np.zeros(listed.shape), np.zeros_like(listed)
@@ -82,21 +83,24 @@ def fitted_cells(layout: Layout, book: Book) -> Cells:
         opening[:, 1:], linked[:, 1:] = np.maximum(cases.amounts[:, :-1], 0), cases.known[:, :-1]
         built_up = np.minimum(np.arange(layout.columns) + 1, _MEMORY_YEARS / layout.period_years)
         amounts[1], spans[1] = cases.amounts, cases.used * np.where(linked, 1, built_up)
+    listed = (listed.cumsum(axis=1) > 0) & (listed[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
     rows, columns = np.nonzero(listed)
-    idle = book.used & (np.arange(layout.columns) >= book.idle_from)
+    idle = book.idle
     spans[0, idle] = _IDLE_SPAN
 
     def padded(values: np.ndarray, mode: Literal["edge", "constant"] = "edge") -> np.ndarray:
         widths = [(0, 0)] * (values.ndim - 1) + [(0, whole_vectors(len(rows)) - len(rows))]
         return np.ascontiguousarray(np.pad(values, widths, mode))
 
-    places = np.array([rows, columns, rows * layout.periods_per_origin + columns], np.uint32)
+    origins, starts, counts = np.unique(rows, return_index=True, return_counts=True)
+    diagonals = origins * layout.periods_per_origin + columns[starts]
+    table = np.column_stack([origins, columns[starts], diagonals, starts, starts + counts])
     return Cells(
-        places=padded(places),
+        rows=table.astype(np.int64),
         amounts=padded(amounts[:, listed], "constant"),
         spans=padded(spans[:, listed], "constant"),
         idle=np.flatnonzero(idle[listed]).astype(np.int64),
-        tilts=padded(layout.tilts(columns)),
+        tilts=layout.tilts(np.arange(layout.width)),
         slacks=padded(np.where(linked[listed], layout.slacks(columns), _UNLINKED)),
         opening=padded(opening[listed], "constant"),
         measures=1 if cases is None else 2,

@@ -1,10 +1,12 @@
-"""The log likelihood and its gradient: from coefficients to effects to cells, and back."""
+"""The log likelihood: from coefficients to effects, to the cells' expected sizes, to a density."""
 
 import math
 
 from rjres.arrays import Floats
-from rjres.mcmc.jit import inlined, step, vectorised, vectorised_inline
-from rjres.mcmc.vector_math import exp, log
+from rjres.mcmc.jit import inlined, step
+from rjres.mcmc.panels import sparse_product
+from rjres.mcmc.simd import LANES, Vector, broadcast, lane, lane_numbers, load, store, total, where
+from rjres.mcmc.vector_math import at_least, exp, log
 from rjres.models.dynamic.indices import (
     ADEQUACY,
     BENCHMARKED,
@@ -13,7 +15,6 @@ from rjres.models.dynamic.indices import (
     CASE,
     CASE_SLACK,
     LEVEL,
-    NOISE_SCALES,
     PAID,
     PAID_SLACK,
     PATTERN,
@@ -23,189 +24,125 @@ from rjres.models.dynamic.indices import (
     STRENGTH,
 )
 from rjres.models.dynamic.noise import log_density
-from rjres.models.dynamic.target import Bands, Cells, Likelihood, Loadings, Room
+from rjres.models.dynamic.target import Bands, Cells, Likelihood, Room
 
-
-@step
-def evaluate(likelihood: Likelihood, room: Room, coefficients: Floats, log_scales: Floats) -> float:
-    """The log likelihood. It leaves its workings in `room`."""
-    cells, loadings, bands = likelihood
-    _fill_effects(loadings, coefficients, room.effects)
-    _share_out(room.effects, room.shares)
-    _fill_lines(cells, room.effects, room.lines)
-    _fill_sizes(cells, room.effects[SINGLES], room.lines, room.sizes, room.links)
-    total = _compare_bands(bands, room.shares[0], room.bands)
-    for m in range(cells.measures):
-        room.parts[m] = measure_density(cells, room, m, log_scales)
-        total += room.parts[m]
-    return total
+RATIO, UNRELEASED, OVER_SUM = range(3)
+"""The rows of `Room.links`."""
 
 
 @inlined
-def measure_density(cells: Cells, room: Room, m: int, log_scales: Floats) -> float:
-    """The log likelihood of measure `m`, at the sizes in `room`."""
-    scales, idle = log_scales[m * NOISE_SCALES :], cells.idle[: len(cells.idle) * (m == PAID)]
-    return log_density(scales, cells.amounts[m], cells.spans[m], idle, room.sizes[m], room.pulls[m])
+def evaluate(likelihood: Likelihood, room: Room, coefficients: Floats, log_scales: Floats) -> float:
+    """The log likelihood. It leaves its workings in `room`."""
+    fill_sizes(likelihood, room, coefficients)
+    return log_likelihood(likelihood, room, log_scales, False)
 
 
 @step
-def differentiate(likelihood: Likelihood, room: Room) -> None:
-    """Fill `room.gradient`, straight after `evaluate`."""
-    _pull_effects(likelihood.cells, room.pulls, room.links, room.slopes)
-    _pull_pattern(likelihood.bands, room.bands, room.shares, room.slopes)
-    _pull_coefficients(likelihood.loadings, room.slopes, room.gradient)
+def log_likelihood(likelihood: Likelihood, room: Room, log_scales: Floats, pulled: bool) -> float:
+    """At the sizes in `room`. If `pulled`, it fills the first two rows of `room.pulls`."""
+    cells, bands, value = likelihood.cells, likelihood.bands, 0.0
+    for b in range(1, len(room.bands)):
+        value -= bands.precisions[b - 1] * band_gap(bands, room.bands, b) ** 2 / 2
+    for m in range(cells.measures):
+        room.parts[m] = log_density(cells, m, log_scales, room.sizes, room.pulls, pulled)
+        value += room.parts[m]
+    return value
 
 
-@vectorised
-def _fill_effects(loadings: Loadings, coefficients: Floats, effects: Floats) -> None:
+@inlined
+def band_gap(bands: Bands, sums: Floats, b: int) -> float:
+    """The book's log ratio of band `b` to the one before, less the benchmark's."""
+    return float(math.log(sums[b] / sums[b - 1]) - bands.log_ratios[b - 1])
+
+
+@step
+def fill_sizes(likelihood: Likelihood, room: Room, coefficients: Floats) -> None:
+    """Each cell's μ and each band's share, which do not depend on the scales."""
+    cells, loadings, bands = likelihood
+    effects, usual = room.effects, room.usual
+    sparse_product(room.forward, coefficients, room.all_effects)
     for kind in range(len(effects)):
-        for e in range(effects.shape[1]):
-            effects[kind, e] = loadings.offsets[kind, e]
-    for a in range(len(coefficients)):
-        into, shape, coefficient = effects[loadings.kinds[a]], loadings.shapes[a], coefficients[a]
-        for e in range(len(shape)):
-            into[e] += coefficient * shape[e]
+        for e in range(0, effects.shape[1], LANES):
+            store(effects, (kind, e), load(effects, (kind, e)) + load(loadings.offsets, (kind, e)))
+    singles = exp(load(effects, (SINGLES, 0)))
+    _share_out(loadings.columns, singles, effects, room.shares)
+    if cells.measures > 1:
+        _add_remaining(loadings.columns, singles, effects, room.shares)
+    for b in range(len(room.bands)):
+        room.bands[b] = 0.0
+        for j in range(loadings.columns + 1):
+            room.bands[b] += bands.members[b, j] * room.shares[0, j]
+    for m in range(cells.measures):
+        _fill_logs(cells, m, effects, usual)
+    for m in range(cells.measures):
+        for c in range(0, len(cells.opening), LANES):
+            size = exp(load(usual, (m, LANES + c)))
+            store(usual, (m, LANES + c), size)
+            store(room.sizes, (m, c), size)
+    if cells.measures > 1:
+        _follow_reserves(cells, singles, effects[SINGLES, RELEASE], room)
 
 
-@step
-def _share_out(effects: Floats, shares: Floats) -> None:
-    """Scale the pattern to add to 1, and add the log of what remains to the adequacy."""
-    columns, total = shares.shape[1] - 1, 0.0
-    for j in range(columns):
-        shares[0, j] = exp(effects[PATTERN, j])
-        total += shares[0, j]
-    log_total, last = math.log(total), shares[0, columns - 1] / total
-    shares[0, columns] = last * exp(effects[SINGLES, BENCHMARKED])
-    remaining = last * exp(effects[SINGLES, BEYOND])
+@inlined
+def _share_out(columns: int, singles: Vector, effects: Floats, shares: Floats) -> None:
+    """Scale the pattern to add to 1."""
+    sums = broadcast(0.0)
+    for j in range(0, columns, LANES):
+        unscaled = where(lane_numbers() < columns - j, exp(load(effects, (PATTERN, j))), 0.0)
+        store(shares, (0, j), unscaled)
+        sums += unscaled
+    whole = total(sums)
+    log_whole = math.log(whole)
+    for j in range(0, columns, LANES):
+        store(shares, (0, j), load(shares, (0, j)) * (1 / whole))
+        store(effects, (PATTERN, j), load(effects, (PATTERN, j)) - log_whole)
+    shares[0, columns] = shares[0, columns - 1] * lane(singles, BENCHMARKED)
+
+
+@inlined
+def _add_remaining(columns: int, singles: Vector, effects: Floats, shares: Floats) -> None:
+    """Add the log of what remains after each column to the adequacy."""
+    remaining = shares[0, columns - 1] * lane(singles, BEYOND)
     for j in range(columns - 1, -1, -1):
-        shares[0, j] /= total
         shares[1, j] = remaining
-        effects[PATTERN, j] -= log_total
-        effects[ADEQUACY, j] += log(remaining)
         remaining += shares[0, j]
+    for j in range(0, columns, LANES):
+        store(effects, (ADEQUACY, j), load(effects, (ADEQUACY, j)) + log(load(shares, (1, j))))
 
 
-@step
-def _fill_lines(cells: Cells, effects: Floats, lines: Floats) -> None:
-    for c in range(len(cells.opening)):
-        i, j, t = cells.places[0, c], cells.places[1, c], cells.places[2, c]
+@inlined
+def _fill_logs(cells: Cells, m: int, effects: Floats, usual: Floats) -> None:
+    """The logs of the usual sizes. A row overwrites what the one before wrote past its end."""
+    by_column, by_diagonal = (ADEQUACY, STRENGTH) if m == CASE else (PATTERN, CALENDAR)
+    for row in range(len(cells.rows)):
+        i, j, d, start, end = row_of(cells, row)
         level, speed = effects[LEVEL, i], effects[SPEED, i]
-        line = level + speed * cells.tilts[PAID, c] + effects[PATTERN, j]
-        lines[PAID, c + 1] = line + effects[CALENDAR, t]
-        if cells.measures > 1:
-            line = level + speed * cells.tilts[CASE, c] + effects[ADEQUACY, j]
-            lines[CASE, c + 1] = line + effects[STRENGTH, t]
+        for n in range(0, end - start, LANES):
+            line = level + speed * load(cells.tilts, (m, j + n)) + load(effects, (by_column, j + n))
+            store(usual, (m, LANES + start + n), line + load(effects, (by_diagonal, d + n)))
 
 
-@vectorised_inline
-def surprise(payment: float, paid_size: float, case_size: float) -> float:
-    """How far a payment is above its size, from −1 to 1."""
-    payment = payment if payment > 0 else 0.0
-    return (payment - paid_size) / (payment + paid_size + case_size)
+@inlined
+def row_of(cells: Cells, row: int) -> tuple[int, int, int, int, int]:
+    """One row of `Cells.rows`."""
+    rows = cells.rows
+    return rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3], rows[row, 4]
 
 
-@vectorised
-def _fill_sizes(cells: Cells, singles: Floats, lines: Floats, sizes: Floats, links: Floats) -> None:
-    paid_lines, case_lines, opening_lines = lines[PAID, 1:], lines[CASE, 1:], lines[CASE]
-    if cells.measures == 1:
-        for c in range(len(paid_lines)):
-            sizes[PAID, c] = exp(paid_lines[c])
-        return
-    paid_slack, case_slack = math.exp(singles[PAID_SLACK]), math.exp(singles[CASE_SLACK])
-    for m in range(2):
-        factor = case_slack if m == CASE else paid_slack
-        own, slacks, into = lines[m, 1:], cells.slacks[m], sizes[m]
-        by_ratio, by_slack = links[2 * m], links[2 * m + 1]
-        for c in range(len(own)):
-            ratio, slack = cells.opening[c] * exp(-opening_lines[c]), factor * slacks[c]
-            over_both, over_one = 1 / (slack + ratio), 1 / (slack + 1)
-            into[c] = exp(own[c]) * (slack + ratio) * over_one
-            by_ratio[c] = ratio * over_both
-            by_slack[c] = slack * (over_both - over_one)
-    release, payments, spans = singles[RELEASE], cells.amounts[PAID], cells.spans[PAID]
-    paid_sizes, case_sizes = sizes[PAID], sizes[CASE]
-    by_paid, by_case, by_release = links[4], links[5], links[6]
-    for c in range(len(case_lines)):
-        paid, case = paid_sizes[c], case_sizes[c]
-        payment = payments[c] if payments[c] > 0 else 0.0
-        scale = 1 / (payment + paid + case)
-        scale = scale if spans[c] > 0 else 0.0
-        excess = (payment - paid) * scale
-        case_sizes[c] = case * exp(-release * excess)
-        by_paid[c] = release * (1 + excess) * paid * scale
-        by_case[c] = 1 + release * excess * case * scale
-        by_release[c] = -excess
-
-
-@step
-def _compare_bands(bands: Bands, shares: Floats, sums: Floats) -> float:
-    total = 0.0
-    for b in range(len(sums)):
-        sums[b] = 0.0
-        for j in range(len(shares)):
-            sums[b] += bands.members[b, j] * shares[j]
-        if b > 0:
-            gap = math.log(sums[b] / sums[b - 1]) - bands.log_ratios[b - 1]
-            total -= bands.precisions[b - 1] * gap * gap / 2
-    return total
-
-
-@step
-def _pull_effects(cells: Cells, pulls: Floats, links: Floats, slopes: Floats) -> None:
-    for kind in range(len(slopes)):
-        for e in range(slopes.shape[1]):
-            slopes[kind, e] = 0.0
-    later = paid_slack = case_slack = release = 0.0
-    for c in range(len(cells.opening) - 1, -1, -1):
-        i, j, t = cells.places[0, c], cells.places[1, c], cells.places[2, c]
-        paid, case, tilted = pulls[PAID, c], 0.0, 0.0
-        if cells.measures > 1:
-            release += pulls[CASE, c] * links[6, c]
-            paid += pulls[CASE, c] * links[4, c]
-            own = pulls[CASE, c] * links[5, c]
-            paid_slack += paid * links[1, c]
-            case_slack += own * links[3, c]
-            # This cell's line also divides the next cell's opening reserve.
-            case, later = own - later, paid * links[0, c] + own * links[2, c]
-            tilted = case * cells.tilts[CASE, c]
-            slopes[ADEQUACY, j] += case
-            slopes[STRENGTH, t] += case
-        slopes[LEVEL, i] += paid + case
-        slopes[SPEED, i] += paid * cells.tilts[PAID, c] + tilted
-        slopes[PATTERN, j] += paid
-        slopes[CALENDAR, t] += paid
-    slopes[SINGLES, PAID_SLACK], slopes[SINGLES, CASE_SLACK] = paid_slack, case_slack
-    slopes[SINGLES, RELEASE] = release
-
-
-@step
-def _pull_pattern(bands: Bands, sums: Floats, shares: Floats, slopes: Floats) -> None:
-    """Add what the pattern owes to the benchmark, to what remains, and to its adding to 1."""
-    columns = shares.shape[1] - 1
-    for b in range(1, len(sums)):
-        gap = math.log(sums[b] / sums[b - 1]) - bands.log_ratios[b - 1]
-        pull = -bands.precisions[b - 1] * gap
-        for j in range(columns + 1):
-            part = bands.members[b, j] / sums[b] - bands.members[b - 1, j] / sums[b - 1]
-            slopes[PATTERN, min(j, columns - 1)] += pull * part * shares[0, j]
-            if j == columns:
-                slopes[SINGLES, BENCHMARKED] += pull * part * shares[0, j]
-    earlier = total = 0.0
-    for j in range(columns):
-        slopes[PATTERN, j] += earlier * shares[0, j]
-        earlier += slopes[ADEQUACY, j] / shares[1, j]
-    slopes[SINGLES, BEYOND] = earlier * shares[1, columns - 1]
-    slopes[PATTERN, columns - 1] += slopes[SINGLES, BEYOND]
-    for j in range(columns):
-        total += slopes[PATTERN, j]
-    for j in range(columns):
-        slopes[PATTERN, j] -= total * shares[0, j]
-
-
-@vectorised
-def _pull_coefficients(loadings: Loadings, slopes: Floats, gradient: Floats) -> None:
-    for a in range(len(gradient)):
-        slope, shape, total = slopes[loadings.kinds[a]], loadings.shapes[a], 0.0
-        for e in range(len(shape)):
-            total += slope[e] * shape[e]
-        gradient[a] = total
+@inlined
+def _follow_reserves(cells: Cells, singles: Vector, release: float, room: Room) -> None:
+    """Move both measures' sizes toward the opening case reserve, and release what was paid."""
+    for c in range(0, len(cells.opening), LANES):
+        ratio = load(cells.opening, c) / load(room.usual, (CASE, LANES + c - 1))
+        paid_slack = lane(singles, PAID_SLACK) * load(cells.slacks, (PAID, c))
+        case_slack = lane(singles, CASE_SLACK) * load(cells.slacks, (CASE, c))
+        over_both = 1 / ((paid_slack + 1) * (case_slack + 1))
+        paid = load(room.sizes, (PAID, c)) * (paid_slack + ratio) * ((case_slack + 1) * over_both)
+        case = load(room.sizes, (CASE, c)) * (case_slack + ratio) * ((paid_slack + 1) * over_both)
+        payment = at_least(load(cells.amounts, (PAID, c)), 0.0)
+        over_sum = where(load(cells.spans, (PAID, c)) > 0, 1 / (payment + paid + case), 0.0)
+        store(room.sizes, (PAID, c), paid)
+        store(room.sizes, (CASE, c), case * exp(release * (paid - payment) * over_sum))
+        store(room.links, (RATIO, c), ratio)
+        store(room.links, (UNRELEASED, c), case)
+        store(room.links, (OVER_SUM, c), over_sum)

@@ -8,17 +8,21 @@ Where m is small beside φ it may be a recovery, which has a size of its own.
 import math
 from typing import NamedTuple
 
-from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import vectorised, vectorised_inline
-from rjres.mcmc.vector_math import exp, log
+from rjres.arrays import Floats
+from rjres.mcmc.jit import inlined, step
+from rjres.mcmc.simd import LANES, Vector, any_of, broadcast, lane, load, store, total, where
+from rjres.mcmc.vector_math import Streams, at_least, exp, frexp, log, normal, uniform
 from rjres.models.dynamic.indices import (
     CELL_CV,
     DISPERSION,
     NIL_SIZE,
+    NOISE_SCALES,
+    PAID,
     RECOVERY_ODDS,
     RECOVERY_REACH,
     RECOVERY_SIZE,
 )
+from rjres.models.dynamic.target import Cells
 
 RECOVERY_VARIANCE = 0.3
 """What a recovery has in squared coefficient of variation beyond a payment."""
@@ -26,100 +30,118 @@ CEASED = 0.02
 """The prior chance that a book pays nothing at all from a given age on."""
 _SERIES_BELOW = 1e-4
 """Expected claims below which 1 − e^−claims loses more to rounding than its series does."""
+_SURE_FROM = 38.0
+"""Expected claims from which 1 − e^−claims rounds to 1."""
 
 
 class Noise(NamedTuple):
-    dispersion: float
-    cell_variance: float
-    claim_rate: float
+    """Floats for one state, or vectors for several."""
+
+    dispersion: Vector
+    cell_variance: Vector
+    claim_rate: Vector
     """Expected claims for each unit of μ."""
-    recovery_chance: float
+    recovery_chance: Vector
     """The chance that the smallest of cells is a recovery, if it is not nil."""
-    recovery_fade: float
+    recovery_fade: Vector
     """One over the size at which that chance is halved."""
-    recovery_size: float
+    recovery_size: Vector
 
 
-@vectorised_inline
-def noise_of(log_scales: Floats) -> Noise:
+@inlined
+def _noise_of(log_scales: Floats, measure: int) -> Noise:
+    scales, first = exp(load(log_scales, 0)), measure * NOISE_SCALES
+    dispersion, odds = lane(scales, first + DISPERSION), lane(scales, first + RECOVERY_ODDS)
     return Noise(
-        math.exp(log_scales[DISPERSION]),
-        math.exp(2 * log_scales[CELL_CV]),
-        math.exp(-log_scales[DISPERSION] - log_scales[NIL_SIZE]),
-        1 / (1 + math.exp(-log_scales[RECOVERY_ODDS])),
-        math.exp(-log_scales[DISPERSION] - log_scales[RECOVERY_REACH]),
-        math.exp(log_scales[RECOVERY_SIZE]),
+        dispersion,
+        lane(scales, first + CELL_CV) ** 2,
+        1 / (dispersion * lane(scales, first + NIL_SIZE)),
+        odds / (1 + odds),
+        1 / (dispersion * lane(scales, first + RECOVERY_REACH)),
+        lane(scales, first + RECOVERY_SIZE),
     )
 
 
-@vectorised_inline
-def _moves(claims: float) -> float:
+@inlined
+def _not_nil(claims: Vector) -> Vector:
     """The chance that the cell is not nil."""
+    if not any_of(claims < _SURE_FROM):
+        return broadcast(1.0)
     series = claims * (1 - claims * (1 / 2 - claims * (1 / 6)))
-    exact = 1 - exp(-claims)
-    return exact if claims > _SERIES_BELOW else series
+    return where(claims > _SERIES_BELOW, 1 - exp(-claims), series)
 
 
-@vectorised
+@step
 def log_density(
-    log_scales: Floats, amounts: Floats, spans: Floats, idle: Ints, sizes: Floats, pulls: Floats
+    cells: Cells, measure: int, log_scales: Floats, sizes: Floats, pulls: Floats, pulled: bool
 ) -> float:
-    """The cells' log density up to a constant. `pulls` gets its derivatives in each log μ.
+    """One measure's log density, up to a constant. If `pulled`, its slopes in log μ fill `pulls`.
 
-    A cell's variance is `spans` times the usual one, and a span near 0 leaves it out. The
-    cells listed in `idle` are nil either by chance, or all because payments have ceased.
+    A cell's variance is its span times the usual one, and a span under 1 leaves it out.
     """
-    noise, total = noise_of(log_scales), 0.0
-    for c in range(len(amounts)):
-        amount, claims = amounts[c], sizes[c] * noise.claim_rate
-        span, used = spans[c] if spans[c] > 1 else 1.0, spans[c] if spans[c] < 1 else 1.0
-        moves = _moves(claims)
-        inverse_mean = moves / sizes[c]
-        faded = inverse_mean * inverse_mean
-        kept = faded / (faded + noise.recovery_fade * noise.recovery_fade)
-        recovers = noise.recovery_chance * kept
-        negative = amount < 0
-        sign_chance = recovers if negative else 1 - recovers
-        sign_slope = 2 * (1 - kept) * (-recovers if negative else recovers) / sign_chance
+    noise = _noise_of(log_scales, measure)
+    fade, recovery = noise.recovery_fade**2, -1 / noise.recovery_size
+    # Twice the log density is log(product × 2^twos) − squares. A product spares a logarithm a cell.
+    squares, product, twos = broadcast(0.0), broadcast(1.0), broadcast(0.0)
+    for c in range(0, sizes.shape[1], LANES):
+        amount, span = load(cells.amounts, (measure, c)), load(cells.spans, (measure, c))
+        size, unused, nil, negative = load(sizes, (measure, c)), span < 1, amount == 0, amount < 0
+        span, claims = at_least(span, 1.0), size * noise.claim_rate
+        not_nil = _not_nil(claims)
+        inverse_mean = not_nil / size
         poisson_part = span * noise.dispersion * inverse_mean
-        spread = 1 + poisson_part + span * noise.cell_variance
-        spread += RECOVERY_VARIANCE if negative else 0.0
+        spread = poisson_part + span * noise.cell_variance
+        spread += where(negative, 1 + RECOVERY_VARIANCE, 1.0)
         variance = log(spread)
-        precision = 1 / variance
-        size = amount * (-1 / noise.recovery_size if negative else 1.0)
-        gap = log(size * inverse_mean) + variance / 2
-        pull = gap * precision
-        chance = moves * sign_chance
-        value = (log(chance * chance * precision) - gap * pull) / 2
-        slope = sign_slope + pull + poisson_part / spread * (precision + pull - pull * pull) / 2
-        moves_slope = claims * (1 - moves) / moves
-        slope = moves_slope + (1 - moves_slope) * slope
-        total += used * (-claims if amount == 0 else value)
-        pulls[c] = used * (-claims if amount == 0 else slope)
-    if len(idle):
-        claims = 0.0
-        for c in idle:
-            claims += sizes[c] * noise.claim_rate
-        by_chance = (1 - CEASED) * exp(-claims)
-        total += log(CEASED + by_chance)
-        for c in idle:
-            pulls[c] = -sizes[c] * noise.claim_rate * by_chance / (CEASED + by_chance)
-    return total
+        gap = log(where(negative, amount * recovery, amount) * inverse_mean) + variance * 0.5
+        # The odds of a recovery are `recovers` to `either - recovers`.
+        recovers = noise.recovery_chance * (inverse_mean * inverse_mean)
+        either = inverse_mean * inverse_mean + fade
+        own = where(negative, recovers, either - recovers)
+        over_both = 1 / (variance * either)
+        precision, over_either = over_both * either, over_both * variance
+        pull, chance = gap * precision, not_nil * own * over_either
+        squares += where(unused, 0.0, where(nil, 2 * claims, gap * pull))
+        product, more = frexp(product * where(unused | nil, 1.0, chance * chance * precision))
+        twos += more
+        if pulled:
+            over_all = 1 / (own * spread * not_nil)
+            sign_slope = 2 * fade * over_either * where(negative, -recovers, recovers)
+            spread_slope = poisson_part * (precision + pull - pull * pull) * 0.5
+            slope = pull + (sign_slope * spread + spread_slope * own) * (not_nil * over_all)
+            slope += (1 - slope) * claims * (1 - not_nil) * (own * spread * over_all)
+            store(pulls, (measure, c), where(unused, 0.0, where(nil, -claims, slope)))
+    value = total(log(product) + twos * math.log(2) - squares) / 2
+    if measure == PAID and len(cells.idle):
+        value += _idle_density(cells, noise.claim_rate, sizes[PAID], pulls[PAID])
+    return float(value)
 
 
-@vectorised
-def draw_amounts(noises: Floats, sizes: Floats, uniforms: Floats, amounts: Floats) -> None:
-    """Turn the standard normals in `amounts` into cells. `noises` is Noise's fields × cells."""
-    dispersions, cell_variances, claim_rates = noises[0], noises[1], noises[2]
-    recovery_chances, recovery_fades, recovery_sizes = noises[3], noises[4], noises[5]
-    for c in range(len(sizes)):
-        moves, u = _moves(sizes[c] * claim_rates[c]), uniforms[c]
-        mean = sizes[c] / moves
-        fade = mean * recovery_fades[c]
-        negative = u * (1 + fade * fade) < moves * recovery_chances[c]
-        spread = 1 + dispersions[c] / mean + cell_variances[c]
-        variance = log(spread + (RECOVERY_VARIANCE if negative else 0.0))
-        recovery = -recovery_sizes[c]
-        mean *= recovery if negative else 1.0
-        amount = mean * exp(math.sqrt(variance) * amounts[c] - variance / 2)
-        amounts[c] = amount if u < moves else 0.0
+@inlined
+def _idle_density(cells: Cells, claim_rate: float, sizes: Floats, pulls: Floats) -> float:
+    """The idle cells are nil either by chance, or all because payments have ceased."""
+    claims = 0.0
+    for c in cells.idle:
+        claims += sizes[c] * claim_rate
+    by_chance = (1 - CEASED) * math.exp(-claims)
+    for c in cells.idle:
+        pulls[c] = -sizes[c] * claim_rate * by_chance / (CEASED + by_chance)
+    return math.log(CEASED + by_chance)
+
+
+@inlined
+def draw_amounts(streams: Streams, noise: Noise, size: Vector) -> Vector:
+    """A cell of that expected size in each lane."""
+    u, claims = uniform(streams), size * noise.claim_rate
+    # A cell's chance of not being nil is below its claims, and far out in a tail most are nil.
+    if not any_of(u < claims):
+        return broadcast(0.0)
+    not_nil = _not_nil(claims)
+    over_both = 1 / (size * not_nil)
+    mean, inverse_mean = size * size * over_both, not_nil * not_nil * over_both
+    fade = mean * noise.recovery_fade
+    negative = u * (1 + fade * fade) < not_nil * noise.recovery_chance
+    spread = noise.dispersion * inverse_mean + noise.cell_variance
+    variance = log(spread + where(negative, 1 + RECOVERY_VARIANCE, 1.0))
+    factor = exp(normal(streams, variance) - variance * 0.5)
+    return where(u < not_nil, where(negative, -noise.recovery_size * mean, mean) * factor, 0.0)

@@ -1,13 +1,26 @@
-"""Simulates the future cells. Its loops run across a block of draws, so that they vectorise."""
+"""Simulates the future cells, with one state in each lane of a vector."""
 
 from typing import NamedTuple
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import kernel, vectorised
-from rjres.mcmc.vector_math import Streams, exp, fill_variates
+from rjres.mcmc.jit import inlined, kernel, step
+from rjres.mcmc.simd import LANES, Vector, broadcast, load, store, total, where
+from rjres.mcmc.vector_math import Streams, at_least, exp, normal, uniform
+from rjres.models.common.cell_vectors import (
+    SlotTotals,
+    add_origin,
+    add_paths,
+    finish_draws,
+    move_rows,
+)
+from rjres.models.common.cells import CellTotals
 from rjres.models.dynamic.indices import CASE, PAID
-from rjres.models.dynamic.likelihood import surprise
-from rjres.models.dynamic.noise import draw_amounts
+from rjres.models.dynamic.noise import Noise, draw_amounts
+
+DRAWS_A_STATE = 4
+"""Neighbouring draws share their parameters but not their futures, as a state costs more."""
+SLOTS = DRAWS_A_STATE * LANES
+"""The draws that one vector of states serves: a vector of slots for each repeat."""
 
 
 class Future(NamedTuple):
@@ -26,95 +39,174 @@ class Future(NamedTuple):
     unit: float
 
 
-class DrawnParameters(NamedTuple):
-    """The parameters of some draws. The last axis is the draw."""
+class Parameters(NamedTuple):
+    """The last axis is the state, in whole vectors."""
 
     level: Floats
     speed: Floats
     patterns: Floats
-    calendars: Floats
-    """Measures × values of `ahead`."""
+    walk_variances: Floats
+    """By measure: the variance of one period's step of the calendar, and of the strength."""
     noises: Floats
     """Measures × the fields of `Noise`."""
     slack_factors: Floats
     """By measure."""
     release: Floats
-    going_on: Floats
-    """0 where payments cease at `idle_from`, and 1 elsewhere."""
+    ceased: Floats
+    """The chance that payments cease at `idle_from`."""
     ratios: Floats
-    """By origin: the opening case reserve over its usual size. The simulation moves them on."""
+    """By origin: the opening case reserve over its usual size."""
+
+
+class Workspace(NamedTuple):
+    """Room for the draws of one vector of states. The last axis is the slot."""
+
+    slots: Ints
+    """The slot of each of these draws."""
+    calendars: Floats
+    """Measures × values of `ahead`: the factors of the walks onward."""
+    counted: Floats
+    """Before `idle_from` and after: the unit of money, or 0 for a spare slot or ceased payments."""
+    ratios: Floats
+    cells: Floats
+    """One origin's columns."""
+    closing: Floats
+    """By origin: the case reserves in a year."""
+    reserves: Floats
+    sums: SlotTotals
 
 
 class Simulated(NamedTuple):
-    cells: Floats
-    """Draws × origins × columns."""
+    """A whole chain's."""
+
     reserve: Floats
-    closing: Floats
-    """Origins × draws: the case reserves in a year."""
     cell_sums: Floats
-    """Origins × columns, summed over every block so far."""
-    lanes: Floats
-    """6 × draws of room to work in."""
-
-
-@vectorised
-def _fill_sizes(
-    future: Future, block: DrawnParameters, m: int, i: int, j: int, lanes: Floats
-) -> None:
-    usual, sizes = lanes[0], lanes[1 + m]
-    level, speed, ratios, factors = (
-        block.level[i],
-        block.speed[i],
-        block.ratios[i],
-        block.slack_factors[m],
-    )
-    pattern, calendar = block.patterns[m, j], block.calendars[m, future.ahead[i, j]]
-    tilt, usual_slack = future.tilts[m, j], future.slacks[m, j]
-    for n in range(len(level)):
-        usual[n] = exp(level[n] + speed[n] * tilt + pattern[n] + calendar[n])
-        slack = usual_slack * factors[n]
-        sizes[n] = usual[n] * (slack + ratios[n]) / (slack + 1)
-
-
-@vectorised
-def _release(release: Floats, payments: Floats, paid_sizes: Floats, case_sizes: Floats) -> None:
-    for n in range(len(release)):
-        case_sizes[n] *= exp(-release[n] * surprise(payments[n], paid_sizes[n], case_sizes[n]))
+    """Origins × columns, summed over the draws with no weights."""
+    totals: CellTotals
+    """It has no draws if the cells are not wanted."""
 
 
 @kernel
 def simulate(
-    streams: Streams, future: Future, block: DrawnParameters, draws: int, out: Simulated
+    streams: Streams,
+    future: Future,
+    parameters: Parameters,
+    space: Workspace,
+    out: Simulated,
+    start: int,
 ) -> None:
-    """Project each origin column by column, its case reserve beside its payments.
+    """Simulate the draws that these states serve, from draw `start` on, while `out` has room."""
+    totals = out.totals
+    for state in range(0, len(parameters.release), LANES):
+        first = start + state * DRAWS_A_STATE
+        slots = space.slots[: len(out.reserve) - first]
+        _walk_on(streams, future, parameters, state, space.calendars)
+        _begin_draws(streams, future.unit, load(parameters.ceased, state), slots, space)
+        for i in range(len(future.first)):
+            _project_origin(streams, future, parameters, state, i, space, out.cell_sums[i])
+            if len(totals.tail) and future.first[i] < len(space.cells):
+                add_origin(totals, space.sums, i, space.cells)
+                add_paths(totals, first, slots, i, space.cells)
+        for n in range(len(slots)):
+            out.reserve[first + n] = space.reserves[slots[n]]
+        if len(totals.tail):
+            finish_draws(totals, space.sums, first, slots)
+            move_rows(space.closing, slots, totals.signals, first)
 
-    Only the first `draws` of the block count.
-    """
-    lanes, width = out.lanes, out.cells.shape[2]
-    usual, uniforms, payments, reserves = lanes[0], lanes[3], lanes[4], lanes[5]
-    for n in range(draws):
-        out.reserve[n] = 0.0
-    for i in range(len(future.first)):
-        ratios, closing = block.ratios[i], out.closing[i]
-        for j in range(future.first[i], width):
-            for m in range(future.measures):
-                _fill_sizes(future, block, m, i, j, lanes)
-                if m == CASE:
-                    _release(block.release, payments, lanes[1 + PAID], lanes[1 + CASE])
-                fill_variates(streams, uniforms, lanes[4 + m])
-                draw_amounts(block.noises[m], lanes[1 + m], uniforms, lanes[4 + m])
-            total = 0.0
-            for n in range(draws if j >= future.idle_from else 0):
-                payments[n] *= block.going_on[n]
-                reserves[n] *= block.going_on[n]
-            for n in range(draws):
-                amount = payments[n] * future.unit
-                out.cells[n, i, j] = amount
-                out.reserve[n] += amount
-                total += amount
-            out.cell_sums[i, j] += total
-            if future.measures > 1:
-                for n in range(len(ratios)):
-                    ratios[n] = max(reserves[n], 0.0) / usual[n]
-                for n in range(draws if j < future.first[i] + future.periods_per_year else 0):
-                    closing[n] = reserves[n] * future.unit
+
+@inlined
+def _walk_on(
+    streams: Streams, future: Future, parameters: Parameters, state: int, calendars: Floats
+) -> None:
+    """The walks onward from the latest diagonal. Every factor has a mean of 1."""
+    for m in range(future.measures):
+        variance = load(parameters.walk_variances, (m, state))
+        for ahead in range(1, calendars.shape[1]):
+            for slot in range(0, SLOTS, LANES):
+                factor = exp(normal(streams, variance) - variance * 0.5)
+                store(calendars, (m, ahead, slot), load(calendars, (m, ahead - 1, slot)) * factor)
+
+
+@inlined
+def _begin_draws(
+    streams: Streams, unit: float, ceased: Vector, slots: Ints, space: Workspace
+) -> None:
+    for slot in range(0, SLOTS, LANES):
+        store(space.reserves, slot, broadcast(0.0))
+        store(space.counted, (0, slot), broadcast(0.0))
+    for slot in slots:
+        space.counted[0, slot] = unit
+    for slot in range(0, SLOTS, LANES):
+        counted = load(space.counted, (0, slot))
+        store(space.counted, (1, slot), where(uniform(streams) < ceased, 0.0, counted))
+
+
+@step
+def _project_origin(
+    streams: Streams,
+    future: Future,
+    parameters: Parameters,
+    state: int,
+    i: int,
+    space: Workspace,
+    cell_sums: Floats,
+) -> None:
+    """Column by column, the case reserve beside the payments."""
+    for slot in range(0, SLOTS, LANES):
+        store(space.ratios, slot, load(parameters.ratios, (i, state)))
+    for j in range(future.first[i], len(space.cells)):
+        ahead, late, over_slots = future.ahead[i, j], int(j >= future.idle_from), broadcast(0.0)
+        usual = _usual_size(future, parameters, PAID, i, j, state)
+        held, paid_weight, case_weight = usual, broadcast(0.0), broadcast(0.0)
+        if future.measures > 1:
+            held = _usual_size(future, parameters, CASE, i, j, state)
+            paid_weight = _weight(future, parameters, PAID, j, state)
+            case_weight = _weight(future, parameters, CASE, j, state)
+        for slot in range(0, SLOTS, LANES):
+            excess, counted = load(space.ratios, slot) - 1, load(space.counted, (late, slot))
+            paid = usual * load(space.calendars, (PAID, ahead, slot)) * (1 + paid_weight * excess)
+            payment = draw_amounts(streams, _noise(parameters, PAID, state), paid)
+            store(space.cells, (j, slot), payment * counted)
+            store(space.reserves, slot, load(space.reserves, slot) + payment * counted)
+            over_slots += payment * counted
+            if future.measures == 1:
+                continue
+            usual_case = held * load(space.calendars, (CASE, ahead, slot))
+            case, payment = usual_case * (1 + case_weight * excess), at_least(payment, 0.0)
+            surprise = (payment - paid) / (payment + paid + case)
+            case *= exp(-load(parameters.release, state) * surprise)
+            reserved = draw_amounts(streams, _noise(parameters, CASE, state), case)
+            store(space.ratios, slot, at_least(reserved, 0.0) / usual_case)
+            if j < future.first[i] + future.periods_per_year:
+                store(space.closing, (i, slot), reserved * counted)
+        cell_sums[j] += total(over_slots)
+
+
+@inlined
+def _usual_size(
+    future: Future, parameters: Parameters, m: int, i: int, j: int, state: int
+) -> Vector:
+    """At the latest diagonal's calendar effect, and before the opening case reserve is known."""
+    tilted = load(parameters.speed, (i, state)) * future.tilts[m, j]
+    return exp(
+        load(parameters.level, (i, state)) + tilted + load(parameters.patterns, (m, j, state))
+    )
+
+
+@inlined
+def _weight(future: Future, parameters: Parameters, m: int, j: int, state: int) -> Vector:
+    """How far a cell follows the opening case reserve."""
+    return 1 / (1 + future.slacks[m, j] * load(parameters.slack_factors, (m, state)))
+
+
+@inlined
+def _noise(parameters: Parameters, m: int, state: int) -> Noise:
+    noises = parameters.noises
+    return Noise(
+        load(noises, (m, 0, state)),
+        load(noises, (m, 1, state)),
+        load(noises, (m, 2, state)),
+        load(noises, (m, 3, state)),
+        load(noises, (m, 4, state)),
+        load(noises, (m, 5, state)),
+    )

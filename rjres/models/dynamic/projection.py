@@ -1,74 +1,80 @@
 """Turns kept states into simulated future cells, a block of draws at a time."""
 
-import math
-
 import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats
+from rjres.mcmc.simd import LANES, aligned_zeros, whole_vectors
 from rjres.mcmc.vector_math import new_streams
+from rjres.models.common.cell_vectors import new_slot_totals
+from rjres.models.common.cells import CellTotals
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.indices import CASE, FIRST_GROUP, NOISE_SCALES, PAID
-from rjres.models.dynamic.layout import whole_vectors
 from rjres.models.dynamic.noise import CEASED
 from rjres.models.dynamic.posterior import Posterior
-from rjres.models.dynamic.process import DrawnParameters, Future, Simulated, simulate
+from rjres.models.dynamic.process import (
+    DRAWS_A_STATE,
+    SLOTS,
+    Future,
+    Parameters,
+    Simulated,
+    Workspace,
+    simulate,
+)
 
-DRAWS_A_STATE = 4
-"""Neighbouring draws share their parameters but not their futures, as a state costs more."""
-_BLOCK_CELLS, _FEWEST_LANES, _MOST_LANES = 400_000, 64, 2048
-"""A block's cells should stay in the processor's cache, and its draws should fill the vectors."""
+_BLOCK_VALUES = 150_000
+"""States × columns: enough to hide the cost of calling NumPy, and few enough to stay cached."""
 
 
 class Projector:
-    def __init__(self, rng: Generator, posterior: Posterior, draws: int) -> None:
-        self._rng, self._posterior = rng, posterior
+    """Fills `simulated` for one chain."""
+
+    def __init__(
+        self, rng: Generator, posterior: Posterior, draws: int, totals: CellTotals
+    ) -> None:
+        self._streams, self._posterior = new_streams(rng), posterior
         self._future = future_of(posterior, posterior.extra_periods)
         origins, width = self._future.ahead.shape
-        lanes = _BLOCK_CELLS // (origins * width * _FEWEST_LANES) * _FEWEST_LANES
-        self.lanes = min(max(lanes, _FEWEST_LANES), _MOST_LANES, whole_vectors(draws))
-        self._streams = new_streams(rng, self.lanes)
-        self.simulated = Simulated(
-            cells=np.zeros((self.lanes, origins, width)),
-            reserve=np.zeros(self.lanes),
-            closing=np.zeros((origins, self.lanes)),
-            cell_sums=np.zeros((origins, width)),
-            lanes=np.zeros((6, self.lanes)),
+        self.block = whole_vectors(_BLOCK_VALUES // (origins + width) + 1)
+        """How many states to give `project` at a time. Only a chain's last block may be shorter."""
+        self.simulated = Simulated(np.zeros(draws), np.zeros((origins, width)), totals)
+        self._space = Workspace(
+            slots=np.arange(SLOTS, dtype=np.int64).reshape(DRAWS_A_STATE, LANES).T.ravel(),
+            calendars=aligned_zeros(2, self._future.ahead.max() + 1, SLOTS),
+            counted=aligned_zeros(2, SLOTS),
+            ratios=aligned_zeros(SLOTS),
+            cells=aligned_zeros(width, SLOTS),
+            closing=aligned_zeros(origins, SLOTS),
+            reserves=aligned_zeros(SLOTS),
+            sums=new_slot_totals(totals, SLOTS),
         )
+        self._space.calendars[:, 0] = 1
 
-    def project(self, effects: Effects, log_scales: Floats, draws: int) -> None:
-        """Fill the first `draws` of `simulated`, from the states that serve them."""
-        states = np.minimum(np.arange(self.lanes), draws - 1) // DRAWS_A_STATE
-
-        def by_draw(values: Floats) -> Floats:
-            return values.take(states, axis=-1)
-
-        ceased = ceased_chances(self._posterior, effects, log_scales)
-        block = DrawnParameters(
-            level=by_draw(effects.level),
-            speed=by_draw(effects.speed),
-            patterns=by_draw(effects.patterns),
-            calendars=self._calendars(np.exp(by_draw(log_scales.T))),
-            noises=by_draw(noises_of(log_scales)),
-            slack_factors=by_draw(np.exp(effects.singles[: indices.RELEASE])),
-            release=by_draw(effects.singles[indices.RELEASE]),
-            going_on=(self._rng.random(self.lanes) >= by_draw(ceased)).astype(float),
-            ratios=by_draw(opening_ratios(self._posterior, effects)),
+    def project(self, effects: Effects, log_scales: Floats, start: int) -> None:
+        """Simulate the draws that these states serve, from draw `start` on."""
+        posterior, spare = self._posterior, whole_vectors(len(log_scales)) - len(log_scales)
+        yearly_sds = np.exp(log_scales[:, [indices.CALENDAR_SD, indices.STRENGTH_SD]].T)
+        parameters = Parameters(
+            level=effects.level,
+            speed=effects.speed,
+            patterns=effects.patterns,
+            walk_variances=yearly_sds**2 * posterior.layout.period_years,
+            noises=noises_of(log_scales),
+            slack_factors=np.exp(effects.singles[: indices.RELEASE]),
+            release=effects.singles[indices.RELEASE],
+            ceased=ceased_chances(posterior, effects, log_scales),
+            ratios=opening_ratios(posterior, effects),
         )
-        simulate(self._streams, self._future, block, draws, self.simulated)
+        parameters = Parameters._make(_padded(values, spare) for values in parameters)
+        simulate(self._streams, self._future, parameters, self._space, self.simulated, start)
 
-    def _calendars(self, scales: Floats) -> Floats:
-        """The walks onward from the latest diagonal. Every factor has a mean of 1."""
-        future, years = self._future, self._posterior.layout.period_years
-        walks = np.zeros((2, future.ahead.max() + 1, self.lanes))
-        for m in range(future.measures):
-            sd = scales[indices.STRENGTH_SD if m == CASE else indices.CALENDAR_SD] * math.sqrt(
-                years
-            )
-            steps = self._rng.standard_normal(walks[m, 1:].shape)
-            np.cumsum(sd * (steps - sd / 2), axis=0, out=walks[m, 1:])
-        return walks
+
+def _padded(values: Floats, spare: int) -> Floats:
+    """With the last state repeated."""
+    if spare:
+        values = np.concatenate([values, values[..., -1:].repeat(spare, axis=-1)], axis=-1)
+    return np.ascontiguousarray(values)
 
 
 def future_of(posterior: Posterior, extra_periods: int) -> Future:
@@ -100,8 +106,9 @@ def ceased_chances(posterior: Posterior, effects: Effects, log_scales: Floats) -
     cells = posterior.likelihood.cells
     if not len(cells.idle):
         return np.zeros(len(log_scales))
-    rows, columns, diagonals = cells.places[:, cells.idle]
-    lines = effects.level[rows] + effects.speed[rows] * cells.tilts[PAID, cells.idle, None]
+    rows, columns = np.nonzero(posterior.book.idle)
+    diagonals = rows * posterior.layout.periods_per_origin + columns
+    lines = effects.level[rows] + effects.speed[rows] * cells.tilts[PAID, columns, None]
     sizes = np.exp(lines + effects.patterns[PAID, columns] + effects.calendars[PAID, diagonals])
     if cells.measures > 1:
         # Every opening case reserve that is known there is nil.

@@ -14,7 +14,8 @@ from rjres.models.dynamic.indices import (
     NOISE_SCALES,
     RECOVERY_REACH,
 )
-from rjres.models.dynamic.likelihood import evaluate, measure_density
+from rjres.models.dynamic.likelihood import evaluate
+from rjres.models.dynamic.noise import log_density
 from rjres.models.dynamic.state import LIKELIHOOD, K, Scratch, State, copy
 from rjres.models.dynamic.target import Cells, Likelihood, Prior, Room
 
@@ -73,7 +74,7 @@ def move_noise(
         ratio += _prior_gain(scales[n], state.log_scales[n], trial[n])
     if ratio == -math.inf:
         return False
-    value = measure_density(cells, room, measure, trial)
+    value = log_density(cells, measure, trial, room.sizes, room.pulls, False)
     if not accept(rng, ratio + value - room.parts[measure]):
         return False
     copy(trial, state.log_scales)

@@ -23,23 +23,9 @@ class State(NamedTuple):
     """The duration's position on its grid, and the log likelihood."""
 
 
-class Approximation(NamedTuple):
-    """A normal approximation of the likelihood, −x'Ix / 2 + pull'x. It only shapes proposals."""
-
-    information: Floats
-    pull: Floats
-    precisions: Floats
-    """The prior's, under the current scales."""
-    factor: Floats
-    centre: Floats
-    """R × the approximate posterior mean."""
-    chances: Floats
-    """Curves × steps of the grid, laid flat and added up: the proposal for a curve's duration."""
-    positions: Floats
-    """Each curve's likeliest position on the grid."""
-
-
 class Scratch(NamedTuple):
+    """Room for a proposal. The coefficients' arrays are in whole vectors, with zeros to spare."""
+
     trial: Floats
     trial_scales: Floats
     momentum: Floats
@@ -50,14 +36,15 @@ class Scratch(NamedTuple):
 
 @inlined
 def copy(source: Floats, into: Floats) -> None:
-    for n in range(len(source)):
+    """As much as both have room for."""
+    for n in range(min(len(source), len(into))):
         into[n] = source[n]
 
 
 @step
 def fill_precisions(prior: Prior, log_scales: Floats, precisions: Floats) -> None:
     group, precision = FIXED, 1.0
-    for a in range(len(precisions)):
+    for a in range(len(prior.sd)):
         if prior.group[a] != group:
             group = prior.group[a]
             precision = 1.0 if group == FIXED else math.exp(-2 * log_scales[group])
@@ -69,7 +56,7 @@ def on_grid(prior: Prior, position: float) -> bool:
     return bool(0 <= position < prior.tails.shape[1] - 1)
 
 
-@step
+@inlined
 def follow_curve(
     prior: Prior, curve: int, position: float, free: int, values: Floats, slopes: Floats
 ) -> tuple[float, float]:
@@ -79,7 +66,9 @@ def follow_curve(
     """
     below = int(position)
     low, high, part = prior.tails[curve, below], prior.tails[curve, below + 1], position - below
-    for a in range(free, len(values)):
-        slopes[a] = high[a - prior.shared] - low[a - prior.shared]
-        values[a] = low[a - prior.shared] + part * slopes[a]
+    own_values, own_slopes, first = values[free:], slopes[free:], free - prior.shared
+    lows, highs = low[first:-1], high[first:-1]
+    for a in range(len(lows)):
+        own_slopes[a] = highs[a] - lows[a]
+        own_values[a] = lows[a] + part * own_slopes[a]
     return low[-1] + part * (high[-1] - low[-1]), high[-1] - low[-1]

@@ -6,35 +6,34 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import kernel, step
+from rjres.mcmc.jit import kernel
+from rjres.models.dynamic.approximation import Approximation, refactorise
+from rjres.models.dynamic.gradient import differentiate
 from rjres.models.dynamic.hamiltonian import hmc
 from rjres.models.dynamic.indices import FIRST_GROUP, NOISE_SCALES, SCALES
 from rjres.models.dynamic.jumps import jump, weigh
-from rjres.models.dynamic.likelihood import differentiate, evaluate
-from rjres.models.dynamic.metric import factorise, whiten
+from rjres.models.dynamic.likelihood import evaluate, fill_sizes
 from rjres.models.dynamic.scale_moves import move_noise, refit_group, stretch_group
 from rjres.models.dynamic.state import (
     CURVE,
     LIKELIHOOD,
     POSITION,
-    Approximation,
     K,
     Scratch,
     State,
     copy,
-    fill_precisions,
 )
 from rjres.models.dynamic.target import Likelihood, Prior, Room
 
-TRADE, HMC, NEAR_JUMP, FAR_JUMP, REFRESH, FACTORISE, KEEP = SCALES, *range(SCALES + 2, SCALES + 8)
+TRADE, HMC, NEAR_JUMP, FAR_JUMP, FACTORISE, KEEP = SCALES, *range(SCALES + 2, SCALES + 7)
 """A scale's move has the scale's number, and these follow. Each measure has a trade."""
 MOVES = FAR_JUMP + 1
-_HMC_RATE, _SCALE_RATE = 0.8, 0.35
+_HMC_RATE, _SCALE_RATE = 0.83, 0.35
 """The shares of proposals that tuning aims to accept."""
 _GAIN, _DELAY = 4.0, 10
 """Robbins and Monro's (1951) gains: enough to find a step's size in a window, and then settle."""
-_LONGEST_STEP, _LONGEST_LEAP = 5.0, 1.2
-"""A scale that the data say nothing of would tune its step without end. A leap of 2 is unstable."""
+_LONGEST_STEP, _LONGEST_LEAP = 5.0, 1.1
+"""A scale that the data say nothing of would tune its step without end. A path needs two leaps."""
 
 
 class Tuning(NamedTuple):
@@ -59,14 +58,6 @@ class States(NamedTuple):
     position: Floats
 
 
-@step
-def _refactorise(prior: Prior, approximation: Approximation, log_scales: Floats) -> None:
-    fill_precisions(prior, log_scales, approximation.precisions)
-    factorise(approximation.information, approximation.precisions, approximation.factor)
-    copy(approximation.pull, approximation.centre)
-    whiten(approximation.factor, approximation.centre, len(approximation.centre))
-
-
 @kernel
 def advance(
     rng: Generator,
@@ -88,17 +79,21 @@ def advance(
     """
     here, log_scales, values = state.coefficients, state.log_scales, state.values
     values[LIKELIHOOD] = evaluate(likelihood, room, here, log_scales)
-    _refactorise(prior, approximation, log_scales)
-    kept = 0
+    refactorise(prior, approximation, log_scales)
+    kept, stale = 0, False  # stale: `room` holds the sizes of a refused proposal
     while kept < len(out.k):
         move, place = tuning.schedule[place], (place + 1) % len(tuning.schedule)
         if move == FACTORISE:
-            _refactorise(prior, approximation, log_scales)
-        elif move == REFRESH or (move == KEEP and tune):
+            refactorise(prior, approximation, log_scales)
+        elif stale and (move == HMC or (move == KEEP and tune)):
+            fill_sizes(likelihood, room, here)
+        elif stale and (move < FIRST_GROUP or TRADE <= move < HMC):
             evaluate(likelihood, room, here, log_scales)
+            stale = False
         if move == KEEP:
             if tune:
-                differentiate(likelihood, room)
+                differentiate(likelihood, room, log_scales)
+                stale = False
                 for a in range(len(here)):
                     tuning.gradient_sum[a] += room.gradient[a]
             copy(here, out.coefficients[kept])
@@ -123,6 +118,8 @@ def advance(
             at = tuning.trade_sizes[move - TRADE] if move >= TRADE else 0.0
             cells, trial = likelihood.cells, scratch.trial_scales
             moved = move_noise(rng, cells, room, prior.scales, state, trial, index, size, at)
+        if move >= HMC or FIRST_GROUP <= move < TRADE:
+            stale = not moved
         tuning.tried[move] += 1
         tuning.accepted[move] += moved
         if tune:

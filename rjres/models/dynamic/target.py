@@ -3,24 +3,28 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rjres.arrays import Floats, Ints
+from rjres.mcmc.panels import SparsePanels, sparse_panels
+from rjres.mcmc.simd import LANES, aligned_zeros, whole_vectors
 from rjres.models.dynamic.indices import KINDS
 
 
 class Cells(NamedTuple):
-    """Every cell up to each origin's latest, row by row. A first axis of 2 is the measure."""
+    """Each origin's cells from its first to its latest, end to end, in whole vectors.
 
-    places: NDArray[np.uint32]
-    """3 × cells: the origin, the column and the diagonal."""
+    A first axis of 2 is the measure.
+    """
+
+    rows: Ints
+    """Rows × the origin, its first cell's column and diagonal, and its cells' start and end."""
     amounts: Floats
     spans: Floats
     """The periods of noise in each amount; 0 for one that is not used."""
     idle: Ints
     """The paid cells of the last columns, if those are all nil. Their spans are next to 0."""
     tilts: Floats
-    """What the origin's speed is multiplied by."""
+    """By column: what the origin's speed is multiplied by."""
     slacks: Floats
     """The odds against following the opening case reserve, before the fitted factor."""
     opening: Floats
@@ -71,21 +75,33 @@ class Prior(NamedTuple):
 
 
 class Room(NamedTuple):
-    """What an evaluation of the likelihood works out."""
+    """What an evaluation of the likelihood works out, in arrays that start on a cache line.
 
+    A vector may be read from any origin, column, diagonal or cell, so rows have one to spare.
+    """
+
+    forward: SparsePanels
+    """The loadings' shapes, from the coefficients to all the effects end to end."""
+    backward: SparsePanels
+    """Its transpose."""
     effects: Floats
     slopes: Floats
     """The log likelihood's derivative in each effect."""
+    all_effects: Floats
+    all_slopes: Floats
+    """The same two arrays, with the kinds end to end."""
     shares: Floats
     """2 × (columns + 1): each column's share, and the share that remains after it."""
-    lines: Floats
-    """2 × (cells + 1): log of each cell's size before its opening reserve is known, from 1 on."""
+    usual: Floats
+    """2 × cells, after a spare vector: a cell's size before its opening reserve is known."""
     sizes: Floats
     """2 × cells: μ."""
-    pulls: Floats
-    """2 × cells: the log likelihood's derivative in log μ."""
     links: Floats
-    """7 × cells: the derivatives by which pulls pass through the opening reserves."""
+    """3 × cells: the opening reserve over its usual size, the case reserve's μ before the release,
+    and one over the sum that the release divides by."""
+    pulls: Floats
+    """3 × cells: the log likelihood's derivative in each measure's log μ, and in the log of the
+    first of `links`."""
     bands: Floats
     parts: Floats
     """The log likelihood of each measure."""
@@ -93,16 +109,28 @@ class Room(NamedTuple):
 
 
 def new_room(likelihood: Likelihood) -> Room:
+    """Room for one chain."""
     cells, loadings = len(likelihood.cells.opening), likelihood.loadings
+    size, width = loadings.shapes.shape
+    by_kind = np.zeros((size, KINDS, width))
+    by_kind[np.arange(size), loadings.kinds] = loadings.shapes
+    spread_out = by_kind.reshape(size, -1)
+    usual, sizes = aligned_zeros(2, cells + 2 * LANES), aligned_zeros(2, cells)
+    effects, slopes = aligned_zeros(2, KINDS, width)
+    usual[:] = sizes[:] = 1
     return Room(
-        effects=np.zeros((KINDS, loadings.shapes.shape[1])),
-        slopes=np.zeros((KINDS, loadings.shapes.shape[1])),
-        shares=np.zeros((2, loadings.columns + 1)),
-        lines=np.zeros((2, cells + 1)),
-        sizes=np.ones((2, cells)),
-        pulls=np.zeros((2, cells)),
-        links=np.zeros((7, cells)),
+        forward=sparse_panels(spread_out),
+        backward=sparse_panels(spread_out.T),
+        effects=effects,
+        slopes=slopes,
+        all_effects=effects.ravel(),
+        all_slopes=slopes.ravel(),
+        shares=aligned_zeros(2, width),
+        usual=usual,
+        sizes=sizes,
+        links=aligned_zeros(3, cells),
+        pulls=aligned_zeros(3, cells + LANES),
         bands=np.ones(len(likelihood.bands.members)),
         parts=np.zeros(2),
-        gradient=np.zeros(len(loadings.kinds)),
+        gradient=aligned_zeros(whole_vectors(size)),
     )

@@ -67,7 +67,7 @@ def test_drifting_case_reserving_strength_is_not_taken_for_claims(drift):
     data = with_cases(
         values, unpaid(values, BEYOND) * np.exp(drift * (ROWS + COLUMNS - 5)), PREMIUM
     )
-    assert holds(sample(data).reserve, values[~KNOWN].sum())
+    assert holds(sample(data, draws=40_000).reserve, values[~KNOWN].sum())
     strength = next(row for row in table(data, "parameters") if "latest diagonal" in row[0])
     assert abs(np.log(strength[1]) - 9 * drift) < 0.5 * abs(9 * drift)
 

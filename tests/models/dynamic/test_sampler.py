@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from numba import njit
 
 from rjres.mcmc.diagnostics import mcse_mean
 from rjres.mcmc.seeding import Stream
 from rjres.models.dynamic import chain, jumps, scale_moves
 from rjres.models.dynamic.fit import DynamicFit
 from rjres.models.dynamic.indices import CALENDAR_SD, FIRST_GROUP, SCALES
+from rjres.models.dynamic.metric import colour, multiply
 from rjres.models.dynamic.state import LIKELIHOOD, POSITION, Scratch
 from rjres.models.dynamic.sweep import States
 from rjres.models.protocol import ChainRequest
@@ -157,7 +159,7 @@ def prior_drift(posterior, move, count):
     rng, prior, walker = np.random.default_rng(4), posterior.prior(None), tuned(posterior)
     before, state = prior_draws(rng, prior, count), walker.state
     # The approximation was factorised under these scales.
-    tuned_sds = walker._approximation.precisions**-0.5
+    tuned_sds = walker._approximation.precisions[: len(prior.sd)] ** -0.5
     free = np.arange(len(prior.sd)) < prior.shared + before.k[:, None]
     after = States(*(values.copy() for values in before))
     if move.holds_scales:
@@ -179,8 +181,12 @@ def prior_drift(posterior, move, count):
     return drift(*columns).max()
 
 
+SOLVERS = {"colour": njit(colour.py_func), "multiply": njit(multiply.py_func)}
+"""Their vectors exist only in compiled code."""
+
+
 def uncompiled_jump(right, wrong):
-    names = with_fault(jumps, right, wrong) | {"evaluate": lambda *_: 0.0}
+    names = with_fault(jumps, right, wrong) | {"evaluate": lambda *_: 0.0} | SOLVERS
     names["jump"].__globals__.update(names)
 
     def move(rng, walker, scratch):
@@ -191,7 +197,7 @@ def uncompiled_jump(right, wrong):
     return move
 
 
-JACOBIAN = "math.log(math.sqrt(precisions[a]) / factor[a, a])"
+JACOBIAN = "math.log(math.sqrt(precisions[a]) / factor.pivots[a])"
 PROPOSAL = "math.log(chances[place + 1] - chances[place])"
 
 
@@ -200,7 +206,7 @@ PROPOSAL = "math.log(chances[place + 1] - chances[place])"
     [
         (PROPOSAL, PROPOSAL, False),
         (PROPOSAL, "0", True),
-        (JACOBIAN, "math.log(1 / factor[a, a])", True),
+        (JACOBIAN, "math.log(1 / factor.pivots[a])", True),
     ],
 )
 def test_a_jump_with_a_wrong_ratio_is_caught(posterior, right, wrong, caught):

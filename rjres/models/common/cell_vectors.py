@@ -1,0 +1,106 @@
+"""The sums of `cells`, for a model that simulates many draws side by side, an origin at a time.
+
+The last axis of every array here is the slot, which holds one draw. Slots come in whole vectors.
+"""
+
+from typing import NamedTuple
+
+from rjres.arrays import Floats, Ints
+from rjres.mcmc.jit import inlined, step
+from rjres.mcmc.simd import LANES, Vector, aligned_zeros, broadcast, load, store, total
+from rjres.models.common.cells import CellTotals
+
+
+class SlotTotals(NamedTuple):
+    """The like-named sums of `CellTotals`, for the draws under way."""
+
+    by_origin: Floats
+    by_period: Floats
+    next_by_origin: Floats
+    next_by_development: Floats
+    tail: Floats
+    held_out: Floats
+    retained_by_period: Floats
+
+
+def new_slot_totals(totals: CellTotals, slots: int) -> SlotTotals:
+    """Empty sums, for that many draws at a time."""
+    shapes = (getattr(totals, name).shape[1:] or (1,) for name in SlotTotals._fields)
+    return SlotTotals._make(aligned_zeros(*shape, slots) for shape in shapes)
+
+
+@inlined
+def _add(sums: Floats, row: int, slot: int, amounts: Vector) -> None:
+    store(sums, (row, slot), load(sums, (row, slot)) + amounts)
+
+
+@inlined
+def _weight(totals: CellTotals, i: int, j: int) -> float:
+    weight = totals.origin_weights[i] * totals.period_weights[j - totals.first_future[i]]
+    return float(weight * totals.tail_weight if j >= totals.observed_columns else weight)
+
+
+@step
+def add_origin(totals: CellTotals, sums: SlotTotals, i: int, cells: Floats) -> None:
+    """Add origin `i`, as columns × slots. Only its future is read, and a spare slot must be 0."""
+    first = totals.first_future[i]
+    for j in range(first, len(cells)):
+        weight, is_next = _weight(totals, i, j), j < first + totals.periods_per_year
+        is_scored, over_slots = len(totals.scored) > 0 and totals.scored[i, j], broadcast(0.0)
+        for slot in range(0, cells.shape[1], LANES):
+            amounts = weight * load(cells, (j, slot))
+            over_slots += amounts
+            _add(sums.by_origin, i, slot, amounts)
+            _add(sums.by_period, j - first, slot, amounts)
+            if len(sums.retained_by_period):
+                _add(sums.retained_by_period, j - first, slot, totals.retained[i] * amounts)
+            if j >= totals.observed_columns:
+                _add(sums.tail, 0, slot, amounts)
+            if is_next:
+                _add(sums.next_by_origin, i, slot, amounts)
+            if is_next and j < len(sums.next_by_development):
+                _add(sums.next_by_development, j, slot, amounts)
+            for row in range(1 + is_next if is_scored else 0):
+                _add(sums.held_out, row, slot, amounts)
+        totals.cell_sums[i, j] += total(over_slots)
+
+
+@step
+def add_paths(totals: CellTotals, first_draw: int, slots: Ints, i: int, cells: Floats) -> None:
+    """Keep origin `i` of the draws that the fan charts show. `slots` has each draw's slot."""
+    paths, youngest, _ = totals.paths.shape
+    stride, place = len(totals.tail) // paths, i - len(totals.first_future) + youngest
+    if place < 0:
+        return
+    for n in range(-first_draw % stride, len(slots), stride):
+        path = (first_draw + n) // stride
+        if path < paths:
+            for j in range(totals.first_future[i], len(cells)):
+                totals.paths[path, place, j] = _weight(totals, i, j) * cells[j, slots[n]]
+
+
+@step
+def move_rows(sums: Floats, slots: Ints, into: Floats, first_draw: int) -> None:
+    """Write values × slots into draws × values, and leave zeros behind."""
+    for n in range(len(slots)):
+        row, own = into[first_draw + n], sums[:, slots[n]]
+        for value in range(len(row)):
+            row[value] = own[value]
+    for value in range(len(sums)):
+        for slot in range(0, sums.shape[1], LANES):
+            store(sums, (value, slot), broadcast(0.0))
+
+
+@step
+def finish_draws(totals: CellTotals, sums: SlotTotals, first_draw: int, slots: Ints) -> None:
+    """Move the sums to their draws in `totals`, once every origin is added."""
+    move_rows(sums.by_origin, slots, totals.by_origin, first_draw)
+    move_rows(sums.by_period, slots, totals.by_period, first_draw)
+    move_rows(sums.next_by_origin, slots, totals.next_by_origin, first_draw)
+    move_rows(sums.next_by_development, slots, totals.next_by_development, first_draw)
+    move_rows(sums.held_out, slots, totals.held_out, first_draw)
+    move_rows(sums.retained_by_period, slots, totals.retained_by_period, first_draw)
+    for n in range(len(slots)):
+        totals.tail[first_draw + n] = sums.tail[0, slots[n]]
+    for slot in range(0, sums.tail.shape[1], LANES):
+        store(sums.tail, (0, slot), broadcast(0.0))
