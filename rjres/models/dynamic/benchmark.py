@@ -7,9 +7,12 @@ the book's own ratio. So the book's data outweigh it as they grow.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from scipy.special import exprel
 
 from rjres.arrays import Floats
 from rjres.errors import NotApplicableError
@@ -24,6 +27,8 @@ _SMALLEST_FIRST_RATIO, _SMALLEST_RATIO = 0.0005, 0.01
 The early band holds nearly all payments, so its share is the smaller."""
 _MOST_READABLE_WEIGHT = 0.9
 """Above this weight, taking the benchmark back out of the posterior leaves only noise."""
+_STEEPEST = 1 / 12
+"""A month. Within a period, a sharper change in a benchmark's payments is taken for noise."""
 _CONFLICT = 2.0
 """In the benchmark's own sds: a gap that its credibility makes unlikely."""
 
@@ -46,10 +51,11 @@ def read_benchmark(triangle: Triangle, benchmark: TailBenchmark | None) -> Bench
         return Benchmarked(Bands(np.zeros((0, columns + 1)), np.zeros(0), np.zeros(0)), np.ones(1))
     ends = triangle.calendar.first_age_months + months * np.arange(columns, dtype=float)
     ages, developed = np.array(benchmark.ages, float), np.cumprod([1.0, *benchmark.factors])
+    decay = partial(np.interp, xp=ages.copy(), fp=_decays(ages, developed))
     if 0 < ages[0] - ends[-1] < months:
-        # It starts within a period of the last column, so its first rate is carried back.
-        rate = (developed[1] - 1) / (ages[1] - ages[0])
-        ages[0], developed[0] = ends[-1], 1 - rate * (ages[0] - ends[-1])
+        # It starts within a period of the last column, so its first period is carried back.
+        part = _paid_part(ends[-1] - ages[0], ages[1] - ages[0], decay(ages[0]))
+        ages[0], developed[0] = ends[-1], 1 + part * (developed[1] - 1)
     if ages[0] > ends[-1] or ages[-1] <= ends[0]:
         raise NotApplicableError(
             f"tail.benchmark runs from {ages[0]:g} to {ages[-1]:g} months, and the triangle from "
@@ -58,22 +64,43 @@ def read_benchmark(triangle: Triangle, benchmark: TailBenchmark | None) -> Bench
     inside = min(ends[-1], ages[-1])
     early_columns = max(round(2 / 3 * np.sum(ends <= inside)), 1)
     edges = np.unique([max(ends[early_columns - 1], ages[0]), inside, ages[-1]])
-    passed = np.clip((edges[:, None] - ends) / months + 1, 0, 1)
-    sums, warnings = _band_sums(edges, np.interp(edges, ages, developed))
+
+    def passed(starts: Floats, lengths: Floats | int) -> Floats:
+        """Edges × periods: the part of each period's payments that is made by each edge."""
+        gone = np.clip(edges[:, None] - starts, 0, lengths)
+        return _paid_part(gone, lengths, decay(edges)[:, None])
+
+    at_edges = developed[0] + passed(ages[:-1], np.diff(ages)) @ np.diff(developed)
+    sums, warnings = _band_sums(edges, at_edges)
+    members = np.column_stack([passed(ends - months, months), edges > ends[-1]])
     credibility = priors.CREDIBILITY if benchmark.credibility is None else benchmark.credibility
     sd = max(priors.BENCHMARK_SD * math.sqrt(1 / credibility - 1), priors.LEAST_BENCHMARK_SD)
-    later = (ages[-1] - ends[-1]) / months
+    later = np.arange(ends[-1], ages[-1], months)
     return Benchmarked(
         bands=Bands(
-            members=np.diff(np.column_stack([passed, edges > ends[-1]]), axis=0, prepend=0),
+            members=np.diff(members, axis=0, prepend=0),
             log_ratios=np.diff(np.log(sums)),
             precisions=np.full(len(edges) - 1, sd**-2),
         ),
-        beyond=np.clip(later - np.arange(math.ceil(later)), 0, 1) if later > 0 else np.ones(1),
+        beyond=passed(later, months)[-1] if len(later) else np.ones(1),
         edges=tuple(edges.tolist()),
         credibility=credibility,
         warnings=warnings,
     )
+
+
+def _decays(ages: Floats, developed: Floats) -> Floats:
+    """At each age: how fast the log of the rate of payment falls a month; 0 where it has none."""
+    rates, middles = np.diff(developed) / np.diff(ages), (ages[1:] + ages[:-1]) / 2
+    if len(rates) < 2:
+        return np.zeros(len(ages))
+    falls = -np.diff(np.log(np.where(rates > 0, rates, np.nan))) / np.diff(middles)
+    return np.pad(np.clip(np.nan_to_num(falls), -_STEEPEST, _STEEPEST), 1, "edge")
+
+
+def _paid_part(gone: Any, length: Any, decay: Any) -> Floats:
+    """The part of a period's payments made in its first months, as they fall exponentially."""
+    return gone * exprel(-decay * gone) / (length * exprel(-decay * length))
 
 
 def _band_sums(edges: Floats, developed: Floats) -> tuple[Floats, tuple[str, ...]]:

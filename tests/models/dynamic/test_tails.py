@@ -125,7 +125,13 @@ def test_a_benchmark_counts_for_more_with_credibility_and_for_less_with_data():
 def test_a_benchmark_may_start_late_end_early_or_lie_between_the_columns(ages):
     shares = -np.diff(np.exp(-np.array([0, *ages]) / 24))
     data = SegmentData(upper(square()), tail_benchmark=benchmark(shares, 1.0, ages))
-    assert holds(sample(data, 2, curve=None).cells.tail, 1e5 * (np.exp(-5) - np.exp(-6)), 0.9)
+    tail = sample(data, 2, draws=40_000, curve=None).cells.tail
+    assert holds(tail, 1e5 * (np.exp(-5) - np.exp(-6)), 0.9)
+    # The benchmark is the book's own pattern, so its ratios must be the book's, wherever it is cut.
+    read, true = fit(data).posterior.benchmarked, -np.diff(np.exp(-np.arange(15) / 2))
+    columns = np.append(true[:10], true[10 : 10 + len(read.beyond)] @ read.beyond)
+    ratios = np.diff(np.log(read.bands.members @ columns))
+    np.testing.assert_allclose(read.bands.log_ratios, ratios, atol=1e-10)
 
 
 def test_a_benchmark_that_does_not_reach_the_triangle_is_refused():
