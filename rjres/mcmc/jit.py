@@ -36,10 +36,10 @@ def kernel(function: Function) -> Function:
     finally:
         numba.config.CACHE_DIR = shared
     compile_or_load = compiled.compile
-    lock = FileLock(folder / f"{function.__name__}.lock")
 
     def one_process_at_a_time(signature: Any) -> Any:
-        # The others wait, and then find the code on disk.
+        # The others wait, and then find the code on disk. A lock does not survive a fork.
+        lock = FileLock(folder / f"{function.__name__}.lock")
         with numba.core.compiler_lock.global_compiler_lock, lock:
             try:
                 return compile_or_load(signature)
