@@ -69,11 +69,13 @@ class _Bar(Progress):
             transient=True,
             redirect_stdout=False,
         )
-        self._task = self.bar.add_task("Starting", total=None)
+        self._task = self.bar.add_task("Sampling", total=None)
         self._done, self._part = 0, 0.0
 
     def begin(self, segments: int, workers: int) -> None:
-        self.bar.update(self._task, description="Sampling", total=segments + 0.1)
+        self.bar.update(self._task, total=segments + 0.1)
+        # No sooner, since its thread would keep the workers from being forked.
+        self.bar.start()
 
     def advance(self, share: float) -> None:
         self._part += share * (1 - self._part)
@@ -103,12 +105,10 @@ def watching(quiet: bool, advice: str = "") -> Iterator[Progress]:
 
     before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        if isinstance(progress, _Bar):
-            with progress.bar:
-                yield progress
-        else:
-            yield progress
+        yield progress
     finally:
+        if isinstance(progress, _Bar) and progress.bar.live.is_started:
+            progress.bar.stop()
         for number, handler in before.items():
             signal.signal(number, handler)
 

@@ -16,6 +16,9 @@ from typing import Any
 from rjres.blas import ONE_THREAD
 from rjres.mcmc.cache import cache_root
 from rjres.runner.executors.base import Executor, Function, WorkerDiedError
+from rjres.runner.executors.forked import Forked, load_for_copying
+
+_Worker = subprocess.Popen[bytes] | Forked
 
 _ATTEMPTS = 3
 """As Dask's allowed-failures: a worker may be killed by chance, but hardly three in a row."""
@@ -27,11 +30,12 @@ class Processes(Executor):
     def __init__(self, workers: int) -> None:
         self.workers = workers
         self._closed = False
-        self._started: list[subprocess.Popen[bytes]] = []
-        self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+        self._started: list[_Worker] = []
+        self._idle: SimpleQueue[_Worker] = SimpleQueue()
         self._feeders = ThreadPoolExecutor(workers)
+        start = self._fork if load_for_copying() else self._start
         for _ in range(workers):
-            self._idle.put(self._start())
+            self._idle.put(start())
 
     def submit(self, function: Function, task: Any) -> Future[Any]:
         return self._feeders.submit(self._run, pickle.dumps((function, task), protocol=5))
@@ -44,7 +48,12 @@ class Processes(Executor):
         for worker in self._started:
             _bury(worker)
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _fork(self) -> _Worker:
+        pipes = [pipe for each in self._started for pipe in (each.stdin, each.stdout) if pipe]
+        self._started.append(Forked(pipes))
+        return self._started[-1]
+
+    def _start(self) -> _Worker:
         shared = {
             "PYTHONPATH": os.pathsep.join(path or str(os.curdir) for path in sys.path),
             "RJRES_CACHE_DIR": str(cache_root()),
@@ -86,7 +95,7 @@ class Processes(Executor):
             self._idle.put(worker)
 
 
-def _bury(worker: subprocess.Popen[bytes]) -> int:
+def _bury(worker: _Worker) -> int:
     worker.kill()
     for pipe in (worker.stdin, worker.stdout):
         with suppress(OSError):

@@ -1,5 +1,6 @@
-"""A worker process: tasks in on standard input, results out on standard output."""
+"""A worker process: tasks come in on one pipe, and results go out on another."""
 
+import gc
 import os
 import pickle
 import signal
@@ -8,25 +9,26 @@ import threading
 import traceback
 from importlib import import_module
 from queue import SimpleQueue
+from typing import IO, NoReturn
 
 
-def _listen(tasks: SimpleQueue[bytes]) -> None:
+def _listen(source: IO[bytes], tasks: SimpleQueue[bytes]) -> None:
     """The pipe closes when the parent ends, however it ends, and the worker goes with it."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(source))
     finally:
         os._exit(0)
 
 
-def main() -> None:
+def serve(source: IO[bytes], results: IO[bytes]) -> NoReturn:
+    """Answer each task in turn, until the process is ended."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # or a stray print would land among the results
     # Before the listener starts: on Windows, a library can hang loading while stdin is read.
     import_module("rjres.runner.segment")
     tasks: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_listen, args=(source, tasks), daemon=True).start()
     while True:
         try:
             function, task = pickle.loads(tasks.get())
@@ -43,4 +45,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    gc.set_threshold(500_000)  # imports make many objects and no garbage
+    serve(sys.stdin.buffer, os.fdopen(os.dup(1), "wb"))
