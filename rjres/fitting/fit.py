@@ -1,13 +1,14 @@
 """One model on one segment, from its settings to its reported draws."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from rjres.cautions import Flagged
 from rjres.fitting import curve_choice
-from rjres.fitting.auto_horizon import with_horizon
+from rjres.fitting.auto_horizon import find_horizon, with_periods
 from rjres.fitting.convergence import convergence_warning, diagnose
 from rjres.fitting.curve_choice import Choice
 from rjres.fitting.curve_table import truncation
@@ -25,6 +26,8 @@ from rjres.models.registry import MODELS
 from rjres.results.run import Diagnostics, HorizonPoint, ModelResult
 from rjres.text import listing
 
+Outcome = TypeVar("Outcome")
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -37,8 +40,38 @@ class Fitted:
 
 def fit_model(task: FitTask, mapper: Mapper = serial) -> Fitted:
     """Run the model's chains and simulate its cells. Raises NotApplicableError."""
+    return _on_its_horizon(task, mapper, _fit_to_precision, lambda fitted: fitted.result.curve)
+
+
+def compare_curves(task: FitTask, mapper: Mapper = serial) -> ModelResult:
+    """Compare all the model's curves, with no cells simulated. Raises NotApplicableError."""
+    return _on_its_horizon(task, mapper, _compare, lambda result: result.curve)
+
+
+def _on_its_horizon(
+    task: FitTask,
+    mapper: Mapper,
+    perform: Callable[[FitTask, Mapper], Outcome],
+    curve_of: Callable[[Outcome], str | None],
+) -> Outcome:
+    """Perform the task with a number of extra periods in place of `auto`.
+
+    The full chains may choose another curve than the pilot did. They are then run again on that
+    curve's horizon, which has no bearing on the choice.
+    """
     MODELS[task.run.name].require(task.run.settings)
-    task = with_horizon(task, mapper)
+    if not task.run.settings.tail.is_auto:
+        return perform(task, mapper)
+    horizon = find_horizon(task, mapper)
+    outcome = perform(with_periods(task, horizon.likeliest), mapper)
+    periods = horizon.by_curve.get(curve_of(outcome), horizon.likeliest)
+    if periods == horizon.likeliest:
+        return outcome
+    del outcome  # the next needs its room
+    return perform(with_periods(task, periods), mapper)
+
+
+def _fit_to_precision(task: FitTask, mapper: Mapper) -> Fitted:
     run = task.run
     sampler, lengths = ModelSampler(task, mapper), run.settings.sampler
     draws = lengths.draws
@@ -62,15 +95,12 @@ def fit_model(task: FitTask, mapper: Mapper = serial) -> Fitted:
         draws = min(2 * draws, lengths.max_draws)
 
 
-def compare_curves(task: FitTask, mapper: Mapper = serial) -> ModelResult:
-    """Compare all the model's curves, with no cells simulated. Raises NotApplicableError."""
+def _compare(task: FitTask, mapper: Mapper) -> ModelResult:
     model = MODELS[task.run.name]
-    model.require(task.run.settings)
-    task = with_horizon(task, mapper)
     run, sampler, draws = task.run, ModelSampler(task, mapper), task.run.settings.sampler.draws
     trials = try_curves(task, sampler, model.curves, draws)
     if model.jumps_curves:
-        jumping = sampler.totals((None,), draws)[0][None]
+        jumping = sampler.totals((None,), draws, scored=False)[0][None]
         visited = split_by_curve(task, sampler, jumping)
         for row, share in zip(rows_of(trials), rows_of(visited), strict=True):
             scored = replace(row, probability=share.probability)

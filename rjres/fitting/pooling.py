@@ -7,18 +7,8 @@ from typing import Any
 import numpy as np
 
 from rjres.arrays import Draws, Ints
+from rjres.models.common.cells import BY_DRAW
 from rjres.models.protocol import Chain
-
-_BY_DRAW = (
-    "by_origin",
-    "by_period",
-    "next_by_origin",
-    "next_by_development",
-    "tail",
-    "held_out",
-    "signals",
-    "retained_by_period",
-)
 
 
 class Pool:
@@ -36,7 +26,7 @@ class Pool:
         self._place("vectors", chain.vectors, place)
         cells = chain.cells
         if cells is not None:
-            self._place("cells", {name: getattr(cells, name) for name in _BY_DRAW}, place)
+            self._place("cells", {name: getattr(cells, name) for name in BY_DRAW}, place)
             cells = cells._replace(**self._placed["cells"])
         rest = replace(chain, reserve=np.empty(0), parameters={}, vectors={}, cells=cells)
         self._rests.append((len(place) / self._draws, rest))

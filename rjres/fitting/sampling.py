@@ -90,17 +90,17 @@ class ModelSampler:
         self._set_up_seconds = time.thread_time() - started
 
     def totals(
-        self, curves: Sequence[str | None], draws: int, chains: int | None = None
+        self, curves: Sequence[str | None], draws: int, scored: bool, chains: int | None = None
     ) -> tuple[dict[str | None, PooledChains], tuple[CurveScore, ...]]:
-        """Each curve's chains without their cells and, if there are several, their scores."""
+        """Each curve's chains without their cells and, if `scored`, the curves' scores."""
         chains = chains or self._chains
         requests: list[ChainRequest | Stream] = [
             self._request(curve, chain, draws) for curve in curves for chain in range(chains)
         ]
-        if len(curves) > 1:
+        if scored:
             requests.insert(0, self._stream.child("scores"))
         results = iter(self._map(requests))
-        scores = next(results)[0] if len(curves) > 1 else ()
+        scores = next(results)[0] if scored else ()
         places = list(np.arange(chains * draws).reshape(chains, draws))
         return {curve: self._pool(results, places, chains) for curve in curves}, scores
 

@@ -42,7 +42,7 @@ def try_curves(
     task: FitTask, sampler: ModelSampler, curves: tuple[str | None, ...], draws: int
 ) -> Trials:
     """Run each curve's chains without their cells, and score the curves."""
-    samples, scores = sampler.totals(curves, draws)
+    samples, scores = sampler.totals(curves, draws, scored=len(curves) > 1)
     trials = {curve: summarise(task, sampler, curve, sample) for curve, sample in samples.items()}
     for row in with_scores(rows_of(trials), scores):
         trials[row.curve] = replace(trials[row.curve], row=row)
@@ -72,7 +72,7 @@ def split_by_curve(task: FitTask, sampler: ModelSampler, sample: PooledChains) -
             converged = whole.diagnostics.converged
             row = row_of_visits(curve, pooled, visits, task.data.triangle, converged)
         else:
-            own = sampler.totals((curve,), _ROW_DRAWS, chains=1)[0][curve]
+            own = sampler.totals((curve,), _ROW_DRAWS, scored=False, chains=1)[0][curve]
             (row,) = rows_of({curve: summarise(task, sampler, curve, own)})
         trials[curve] = replace(whole, row=replace(row, probability=float(visits.mean())))
     return trials

@@ -12,12 +12,12 @@ from rjres.adjustments.selections import apply_selections, selected_rows
 from rjres.adjustments.tail_factor import apply_tail_factor, tail_scale
 from rjres.adjustments.unpaid_origins import reserve_unpaid
 from rjres.arrays import Floats
-from rjres.fitting.fit import Fitted, fit_model
-from rjres.fitting.sampling import Mapper
+from rjres.fitting.fit import Fitted
 from rjres.fitting.task import FitTask, ModelRun
 from rjres.models.common.apriori import a_priori_ultimates, with_ultimates
 from rjres.models.common.cells import CellTotals
 from rjres.results.adjustments import Adjustment
+from rjres.runner.segment_fits import SegmentFits
 from rjres.spec.job import SegmentJob
 
 
@@ -33,67 +33,64 @@ class AdjustedFit:
     unreserved: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class _StageMeans:
+    """The model's own mean reserves by origin, on the like-named data of `Prepared`."""
+
+    whole: Floats
+    attritional: Floats
+    real: Floats
+
+
+@dataclass(frozen=True)
+class _Adjusted:
+    steps: list[Adjustment]
+    unearned: Floats
+    unreserved: tuple[str, ...]
+
+
 def adjusted_fit(
-    job: SegmentJob, run: ModelRun, prepared: Prepared, mapper: Mapper, effects: bool = True
+    job: SegmentJob, run: ModelRun, prepared: Prepared, fits: SegmentFits
 ) -> AdjustedFit:
     """Raises NotApplicableError.
 
-    Large losses and inflation change the data, so their `effects` each cost a further fit.
+    Large losses and inflation change the data, so their effects each cost a further fit.
     """
-    terms, triangle, task = job.terms, job.triangle, job.task(run)
-    a_priori = a_priori_ultimates(prepared.whole.triangle, run.settings.priors)
-    earlier = _earlier_means(task, prepared, mapper) if effects else []
     task = fit_task(job, run, prepared)
-    fitted, payments = _simulate(task, mapper)
-    stages = [*earlier, whole_means(payments).sum(axis=1)]
-
-    steps = []
-    attritional = stages[min(prepared.attritional is not prepared.whole, len(stages) - 1)]
-    if prepared.prices:
-        steps.append(
-            Adjustment(
-                kind="inflation",
-                reason="Future inflation is set apart from what the triangle carries forward.",
-                description=prepared.prices.description,
-                effect=float(stages[-1].sum() - attritional.sum()),
-            )
-        )
-    if (tail := run.settings.tail).factor is not None:
-        usual = prepared.attritional.triangle
-        tally = replace(task.tally, tail_weight=tail_scale(payments, usual, tail.factor))
-        del fitted, payments  # the same chains are run again, and need the room
-        fitted, payments = _simulate(replace(task, tally=tally), mapper)
-        before = float(stages[-1].sum())
-        steps.append(apply_tail_factor(payments, usual, tail.factor, tail.reason or "", before))
-    cut, unearned = keep_earned(payments, prepared.attritional)
-    selected = selected_rows(triangle, terms.selected)
-    unpaid = reserve_unpaid(payments, prepared.attritional, a_priori, selected)
-    steps += [*cut, *unpaid.steps]
-    on_top = payments.means[:, triangle.shape[1] :].sum(axis=1)
-    on_top += large_loss_reserves(triangle, terms.large_losses)
-    steps += add_large_losses(payments, triangle, terms.large_losses, attritional - stages[0])
-    steps += apply_selections(
-        payments, triangle, terms.selected, prepared.expected, on_top, unpaid.unseen
+    # The further fits come first, so that two sets of draws are never held at once.
+    earlier = {
+        data: _by_origin(fits.means(replace(job.task(run), data=data)))
+        for data in (prepared.whole, prepared.attritional)
+        if data is not prepared.real
+    }
+    fitted, payments = fits.draws(_with_tail_scaled(task, prepared, fits))
+    real = _by_origin(fits.means(task))
+    means = _StageMeans(
+        earlier.get(prepared.whole, real), earlier.get(prepared.attritional, real), real
     )
+    adjusted = _adjust(payments, job, run, prepared, means)
 
     pooled = fitted.sample.pooled
-    if steps:
+    if adjusted.steps:
         pooled = replace(pooled, reserve=payments.cells.by_origin.sum(axis=1), cells=payments.cells)
     return AdjustedFit(
         fitted=replace(fitted, sample=replace(fitted.sample, pooled=pooled)),
         cells=payments.cells,
-        steps=tuple(steps),
-        model_mean=float(stages[0].sum()),
-        unearned=unearned + unpaid.unearned,
-        unreserved=tuple(triangle.origins[row] for row in np.flatnonzero(unpaid.unreserved)),
+        steps=tuple(adjusted.steps),
+        model_mean=float(means.whole.sum()),
+        unearned=adjusted.unearned,
+        unreserved=adjusted.unreserved,
     )
 
 
-def _simulate(task: FitTask, mapper: Mapper) -> tuple[Fitted, Payments]:
-    fitted = fit_model(task, mapper)
-    pooled = fitted.sample.pooled
-    assert pooled.cells is not None
-    return fitted, Payments(pooled.cells, pooled.fitted, task.tally.retained is not None)
+def adjusted_means(
+    job: SegmentJob, run: ModelRun, prepared: Prepared, fits: SegmentFits
+) -> CellTotals:
+    """The mean of what `adjusted_fit` gives, as one draw. Raises NotApplicableError."""
+    payments = fits.means(_with_tail_scaled(fit_task(job, run, prepared), prepared, fits))
+    own = _by_origin(payments)  # the stages bear only on the steps' effects, which are not wanted
+    _adjust(payments, job, run, prepared, _StageMeans(own, own, own))
+    return payments.cells
 
 
 def fit_task(job: SegmentJob, run: ModelRun, prepared: Prepared) -> FitTask:
@@ -109,15 +106,46 @@ def fit_task(job: SegmentJob, run: ModelRun, prepared: Prepared) -> FitTask:
     return replace(task, run=replace(task.run, settings=replace(settings, priors=priors)))
 
 
-def _earlier_means(task: FitTask, prepared: Prepared, mapper: Mapper) -> list[Floats]:
-    """The mean reserves by origin on the data before each step that changed them."""
-    means = []
-    for data, after in (
-        (prepared.whole, prepared.attritional),
-        (prepared.attritional, prepared.real),
-    ):
-        if data is not after:
-            cells = fit_model(replace(task, data=data, vectors=False), mapper).sample.pooled.cells
-            assert cells is not None
-            means.append(cells.by_origin.mean(axis=0))
-    return means
+def _by_origin(payments: Payments) -> Floats:
+    return whole_means(payments).sum(axis=1)
+
+
+def _with_tail_scaled(task: FitTask, prepared: Prepared, fits: SegmentFits) -> FitTask:
+    """With `tail.factor`, a first run of the same chains finds the scale of every draw's tail."""
+    if (factor := task.run.settings.tail.factor) is None:
+        return task
+    scale = tail_scale(fits.means(task), prepared.attritional.triangle, factor)
+    return replace(task, tally=replace(task.tally, tail_weight=scale))
+
+
+def _adjust(
+    payments: Payments, job: SegmentJob, run: ModelRun, prepared: Prepared, means: _StageMeans
+) -> _Adjusted:
+    """Make each adjustment to the payments, in order."""
+    terms, triangle, steps = job.terms, job.triangle, []
+    if prepared.prices:
+        steps.append(
+            Adjustment(
+                kind="inflation",
+                reason="Future inflation is set apart from what the triangle carries forward.",
+                description=prepared.prices.description,
+                effect=float(means.real.sum() - means.attritional.sum()),
+            )
+        )
+    if (tail := run.settings.tail).factor is not None:
+        usual, before = prepared.attritional.triangle, float(means.real.sum())
+        steps.append(apply_tail_factor(payments, usual, tail.factor, tail.reason or "", before))
+    cut, unearned = keep_earned(payments, prepared.attritional)
+    a_priori = a_priori_ultimates(prepared.whole.triangle, run.settings.priors)
+    selected = selected_rows(triangle, terms.selected)
+    unpaid = reserve_unpaid(payments, prepared.attritional, a_priori, selected)
+    steps += [*cut, *unpaid.steps]
+    on_top = payments.means[:, triangle.shape[1] :].sum(axis=1)
+    on_top += large_loss_reserves(triangle, terms.large_losses)
+    refitted = means.attritional - means.whole
+    steps += add_large_losses(payments, triangle, terms.large_losses, refitted)
+    steps += apply_selections(
+        payments, triangle, terms.selected, prepared.expected, on_top, unpaid.unseen
+    )
+    unreserved = tuple(triangle.origins[row] for row in np.flatnonzero(unpaid.unreserved))
+    return _Adjusted(steps, unearned + unpaid.unearned, unreserved)

@@ -6,11 +6,10 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from rjres.errors import RjresError, RunError
 from rjres.fitting.task import ModelRun
-from rjres.results.outcome import SegmentOutcome
 from rjres.runner.executors import Executor, WorkerDiedError
 from rjres.runner.executors.local import Inline
 from rjres.runner.progress import Progress
@@ -21,9 +20,14 @@ from rjres.spec.job import SegmentJob
 Result = TypeVar("Result")
 Failure = Callable[[SegmentJob, str], Result]
 
+_SHARE_A_PASS = 0.6
+"""The passes of chains to come are not known, so the bar counts each as this much of the rest."""
+_PARTS_AHEAD = 4
+"""A worker. Results are taken in order, so this many keep it busy behind a slow segment."""
+
 
 @dataclass
-class _Spreader:
+class _ChainMapper:
     """A mapper that sends one segment's chains to the workers, and adds up their CPU time."""
 
     executor: Executor
@@ -33,7 +37,7 @@ class _Spreader:
     def __call__(self, perform: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[Any]:
         results = self.executor.map(partial(_timed, perform), tasks)
         for _ in tasks:
-            self.progress.advance(0.6 / len(tasks))
+            self.progress.advance(_SHARE_A_PASS / len(tasks))
             yield self._counted(*next(results))
 
     def _counted(self, result: Any, seconds: float) -> Any:
@@ -48,6 +52,17 @@ def _timed(perform: Callable[[Any], Any], task: Any) -> tuple[Any, float]:
     return perform(task), time.thread_time() - started
 
 
+@dataclass(frozen=True)
+class Part:
+    """Some work on one segment."""
+
+    job: SegmentJob
+    function: Callable[..., Any]
+    """It takes the job, and perhaps a mapper. A result with `seconds` gets its CPU time added."""
+    failed: Failure[Any]
+    """What stands for its result if it fails, given the reason."""
+
+
 def fan_out(
     executor: Executor,
     function: Callable[..., Result],
@@ -55,30 +70,38 @@ def fan_out(
     failed: Failure[Result],
     progress: Progress,
 ) -> Iterator[Result]:
-    """`function(job)` or `function(job, mapper)` for each job, in order.
+    """`fan_out_parts`, with one part a job."""
+    parts = [Part(job, function, failed) for job in jobs]
+    return fan_out_parts(executor, parts, len(jobs), progress)
 
-    With enough segments, each goes whole to one worker. With few, or large ones, they take turns
-    here, and their chains go to the workers.
+
+def fan_out_parts(
+    executor: Executor, parts: Sequence[Part], segments: int, progress: Progress
+) -> Iterator[Any]:
+    """Each part's result, in order.
+
+    With enough segments, each part goes whole to one worker. With few, or large ones, they take
+    turns here, and their chains go to the workers.
     """
-    progress.begin(len(jobs), executor.workers)
+    progress.begin(segments, executor.workers)
+    largest = max((memory_needed(part.job) for part in parts), default=0)
+    together = executor.workers * largest < allowed_memory() / 2
+    whole = executor.takes_segments and together and segments >= 2 * executor.workers
 
-    if executor.takes_segments:
+    if executor.takes_segments and not (whole and len(parts) > segments):
         # On a first run, the challengers then compile while the main model does.
-        for run in {run.name: run for job in jobs for run in job.challengers}.values():
+        for run in {run.name: run for part in parts for run in part.job.challengers}.values():
             executor.submit(_load_kernels, run)
 
-    guarded = partial(_guarded, function, failed)
-    together = executor.workers * max(map(memory_needed, jobs), default=0) < allowed_memory() / 2
-    if not (executor.takes_segments and together and len(jobs) >= 2 * executor.workers):
-        yield from (guarded(job, _Spreader(executor, progress)) for job in jobs)
+    if not whole:
+        yield from (_guarded(part, _ChainMapper(executor, progress)) for part in parts)
         return
-    for job, future in zip(
-        jobs, executor.futures(guarded, jobs, 4 * executor.workers), strict=True
-    ):
+    futures = executor.futures(_guarded, parts, _PARTS_AHEAD * executor.workers)
+    for part, future in zip(parts, futures, strict=True):
         try:
             yield executor.result(future)
         except WorkerDiedError as error:
-            yield failed(job, str(error))
+            yield part.failed(part.job, str(error))
 
 
 def _load_kernels(run: ModelRun) -> None:
@@ -87,10 +110,8 @@ def _load_kernels(run: ModelRun) -> None:
     load_kernels(run.name, run.settings.sampler.method)
 
 
-def _guarded(
-    function: Callable[..., Result], failed: Failure[Result], job: SegmentJob, *mapper: _Spreader
-) -> Result:
-    started = time.thread_time()
+def _guarded(part: Part, *mapper: _ChainMapper) -> Any:
+    job, function, failed, started = part.job, part.function, part.failed, time.thread_time()
     try:
         result = function(job, *mapper)
     except WorkerDiedError as error:
@@ -112,7 +133,7 @@ def _guarded(
             f"rjres met a fault of its own ({type(error).__name__} in {frame.name}: {error}). "
             "Please report it, with the output of a run with RJRES_TRACEBACK=1.",
         )
-    if not isinstance(result, SegmentOutcome):
+    if not hasattr(result, "seconds"):
         return result
     spent = time.thread_time() - started + sum(each.cpu_seconds for each in mapper)
-    return cast(Result, replace(result, seconds={**result.seconds, CPU: spent}))
+    return replace(result, seconds={**result.seconds, CPU: spent})

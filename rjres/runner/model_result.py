@@ -8,7 +8,6 @@ import numpy as np
 from rjres.adjustments.preparation import Prepared, prepare
 from rjres.adjustments.spec_labels import row_of
 from rjres.cautions import cautions_of
-from rjres.fitting.sampling import Mapper
 from rjres.fitting.task import ModelRun
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.methods import classical_methods
@@ -19,6 +18,7 @@ from rjres.results.run import ModelResult
 from rjres.runner import cautions
 from rjres.runner.adjusted_fit import AdjustedFit, adjusted_fit
 from rjres.runner.close_warnings import reserve_warnings
+from rjres.runner.segment_fits import SegmentFits
 from rjres.solvency.figures import ModelFigures, amounts_to_come, model_figures
 from rjres.spec.job import SegmentJob
 
@@ -51,9 +51,9 @@ def groundwork(job: SegmentJob) -> Groundwork:
     return Groundwork(prepared, classical_methods(prepared.whole, stream, a_priori))
 
 
-def reserve_with(job: SegmentJob, run: ModelRun, ground: Groundwork, mapper: Mapper) -> Reserved:
+def reserve_with(job: SegmentJob, run: ModelRun, ground: Groundwork, fits: SegmentFits) -> Reserved:
     """Fit one model and work out all its figures. Raises NotApplicableError."""
-    fit = adjusted_fit(job, run, ground.prepared, mapper)
+    fit = adjusted_fit(job, run, ground.prepared, fits)
     figures, case = _figures(job, fit, ground), job.data.case_reserves
     total_case = None if case is None or np.isnan(case).any() else float(case.sum())
     result = replace(

@@ -8,19 +8,19 @@ from rjres.adjustments.preparation import prepare
 from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.errors import InputError, NotApplicableError
-from rjres.fitting.sampling import Mapper
 from rjres.models.common.cells import CellTotals
 from rjres.results.movement import Movement
-from rjres.runner.adjusted_fit import adjusted_fit
+from rjres.runner.adjusted_fit import adjusted_means
 from rjres.runner.close_warnings import movement_warnings
 from rjres.runner.model_result import Reserved
+from rjres.runner.segment_fits import SegmentFits
 from rjres.solvency.figures import by_payment_period
 from rjres.solvency.movement import segment_movement
 from rjres.spec.job import LastSettings, SegmentJob
 
 
 def movement_since(
-    job: SegmentJob, reserved: Reserved, mapper: Mapper
+    job: SegmentJob, reserved: Reserved, fits: SegmentFits
 ) -> tuple[Movement | None, tuple[str, ...]]:
     """The walk from the last close, if the spec names one, and its warnings."""
     provision = reserved.result.solvency
@@ -31,7 +31,7 @@ def movement_since(
     warnings: tuple[str, ...] = ()
     if job.last_settings is not None:
         try:
-            as_before = _with_last_settings(job, job.last_settings, mapper)
+            as_before = _with_last_settings(job, job.last_settings, fits)
         except (InputError, NotApplicableError) as error:
             words = (
                 "The last close's settings cannot be applied to today's data, so the movement's "
@@ -44,7 +44,7 @@ def movement_since(
     return movement, (*movement_warnings(movement), *warnings)
 
 
-def _with_last_settings(job: SegmentJob, last: LastSettings, mapper: Mapper) -> Floats:
+def _with_last_settings(job: SegmentJob, last: LastSettings, fits: SegmentFits) -> Floats:
     """On today's random numbers, so that a small change is not lost in Monte Carlo error."""
     excluded = np.zeros(job.triangle.shape, dtype=bool)
     for place in last.excluded:
@@ -57,8 +57,7 @@ def _with_last_settings(job: SegmentJob, last: LastSettings, mapper: Mapper) -> 
         tail_benchmark=last.tail_benchmark,
     ).excluding(excluded)
     job = replace(job, data=data, terms=last.terms, dump=frozenset())
-    fit = adjusted_fit(job, last.model, prepare(data, last.terms), mapper, effects=False)
-    return _payments(fit.cells)
+    return _payments(adjusted_means(job, last.model, prepare(data, last.terms), fits))
 
 
 def _payments(cells: CellTotals) -> Floats:

@@ -15,7 +15,6 @@ from rjres.results.portfolio import Portfolio
 from rjres.results.reading import read_results
 from rjres.results.run import RESULTS, RunResult, SegmentResult
 from rjres.runner.executors import Executor, open_executor
-from rjres.runner.fan_out import fan_out
 from rjres.runner.plan import Plan
 from rjres.runner.progress import Progress
 from rjres.runner.resources import require_disk
@@ -123,10 +122,10 @@ def _compute(
     progress: Progress,
 ) -> dict[str, Finished]:
     # Imported now, so that the workers load the compiler while this process does.
-    from rjres.runner.segment import failed_segment, run_segment
+    from rjres.runner.segment import run_segments
 
     done = {}
-    outcomes = fan_out(executor, run_segment, jobs, failed_segment, progress)
+    outcomes = run_segments(executor, jobs, progress)
     for job, outcome in zip(jobs, outcomes, strict=True):
         done[job.name] = checkpoints.save(
             folder.checkpoints, stems[job.name], fingerprint(job), outcome

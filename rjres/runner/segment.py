@@ -1,7 +1,10 @@
 """One segment from its triangle to its result: benchmarks, main model, challengers."""
 
 import time
-from dataclasses import fields, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -15,53 +18,90 @@ from rjres.results.outcome import SegmentOutcome
 from rjres.results.run import ModelResult, SegmentResult
 from rjres.runner import cautions
 from rjres.runner.close_warnings import data_warnings, signing_warnings
+from rjres.runner.executors import Executor
+from rjres.runner.fan_out import Part, fan_out_parts
 from rjres.runner.fit_record import fit_record
 from rjres.runner.model_result import Groundwork, groundwork, reserve_with
 from rjres.runner.movement import movement_since
+from rjres.runner.progress import Progress
+from rjres.runner.segment_fits import SegmentFits
 from rjres.runner.triangle_record import triangle_record
 from rjres.spec.job import SegmentJob
 
 
+@dataclass(frozen=True)
+class _Challenge:
+    result: ModelResult
+    seconds: dict[str, float]
+
+
+def run_segments(
+    executor: Executor, jobs: Sequence[SegmentJob], progress: Progress
+) -> Iterator[SegmentOutcome]:
+    """Each job's outcome, in order. A model that fails is marked so, and stops nothing else.
+
+    Each model of a segment is a task of its own, so that the workers finish together.
+    """
+    parts = []
+    for job in jobs:
+        parts.append(Part(job, run_main_model, failed_segment))
+        parts += [
+            Part(job, partial(_run_challenger, run), partial(_failed_challenger, run))
+            for run in job.challengers
+        ]
+    done = fan_out_parts(executor, parts, len(jobs), progress)
+    for job in jobs:
+        yield _joined(job, *islice(done, 1 + len(job.challengers)))
+
+
 def run_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
-    """A model that cannot be fitted is marked failed, and stops nothing else."""
+    """The same for one job, in this process."""
+    main = run_main_model(job, mapper)
+    return _joined(job, main, *(_run_challenger(run, job, mapper) for run in job.challengers))
+
+
+def run_main_model(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
+    """The segment with its benchmarks, and without its challengers."""
     started = time.perf_counter()
     ground = groundwork(job)
     seconds = {"benchmarks": time.perf_counter() - started}
-
     started = time.perf_counter()
     try:
-        outcome = _run_main_model(job, mapper, ground)
+        outcome = _main_outcome(job, SegmentFits(mapper), ground)
     except NotApplicableError as error:
         outcome = failed_segment(job, str(error))
     seconds[job.model.name] = time.perf_counter() - started
-
-    challengers = []
-    for run in job.challengers:
-        started = time.perf_counter()
-        challengers.append(_run_challenger(job, run, mapper, ground))
-        seconds[run.name] = time.perf_counter() - started
-
-    result = replace(outcome.result, benchmarks=ground.benchmarks, challengers=tuple(challengers))
-    warnings = (
-        *result.warnings,
-        *cautions.tail_advice(result, job.triangle),
-        *filter(None, map(_challenger_warning, challengers)),
-    )
-    result = replace(result, warnings=warnings, cautions=cautions_of(warnings))
+    result = replace(outcome.result, benchmarks=ground.benchmarks)
     return replace(outcome, result=result, seconds=seconds)
+
+
+def _joined(job: SegmentJob, main: SegmentOutcome, *challengers: _Challenge) -> SegmentOutcome:
+    results = tuple(each.result for each in challengers)
+    warnings = (
+        *main.result.warnings,
+        *cautions.tail_advice(replace(main.result, challengers=results), job.triangle),
+        *filter(None, map(_challenger_warning, results)),
+    )
+    result = replace(
+        main.result, challengers=results, warnings=warnings, cautions=cautions_of(warnings)
+    )
+    seconds = dict(main.seconds)
+    for stage, spent in (pair for each in challengers for pair in each.seconds.items()):
+        seconds[stage] = seconds.get(stage, 0.0) + spent
+    return replace(main, result=result, seconds=seconds)
 
 
 def failed_segment(job: SegmentJob, reason: str) -> SegmentOutcome:
     return SegmentOutcome(segment_result(job, _failed(job.model, reason)))
 
 
-def _run_main_model(job: SegmentJob, mapper: Mapper, ground: Groundwork) -> SegmentOutcome:
-    reserved = reserve_with(job, job.model, ground, mapper)
+def _main_outcome(job: SegmentJob, fits: SegmentFits, ground: Groundwork) -> SegmentOutcome:
+    reserved = reserve_with(job, job.model, ground, fits)
     result, sample = reserved.result, reserved.fit.fitted.sample
     fit = fit_record(
         ground.prepared.real.triangle, sample, result.dispersion, reserved.figures.fans
     )
-    movement, moved = movement_since(job, reserved, mapper)
+    movement, moved = movement_since(job, reserved, fits)
     warnings = (
         *moved,
         *data_warnings(ground.prepared),
@@ -82,16 +122,20 @@ def _run_main_model(job: SegmentJob, mapper: Mapper, ground: Groundwork) -> Segm
     )
 
 
-def _run_challenger(
-    job: SegmentJob, run: ModelRun, mapper: Mapper, ground: Groundwork
-) -> ModelResult:
+def _run_challenger(run: ModelRun, job: SegmentJob, mapper: Mapper = serial) -> _Challenge:
+    started = time.perf_counter()
     try:
-        result = reserve_with(job, run, ground, mapper).result
+        result = reserve_with(job, run, groundwork(job), SegmentFits(mapper)).result
+        assert result.diagnostics is not None
+        # The main model's sampling time is to be the only entry that differs between two runs.
+        result = replace(result, diagnostics=replace(result.diagnostics, sampling_seconds=None))
     except NotApplicableError as error:
-        return _failed(run, str(error))
-    assert result.diagnostics is not None
-    # The main model's sampling time is to be the only entry that differs between two runs.
-    return replace(result, diagnostics=replace(result.diagnostics, sampling_seconds=None))
+        result = _failed(run, str(error))
+    return _Challenge(result, {run.name: time.perf_counter() - started})
+
+
+def _failed_challenger(run: ModelRun, _: SegmentJob, reason: str) -> _Challenge:
+    return _Challenge(_failed(run, reason), {})
 
 
 def _dumped(job: SegmentJob, sample: PooledChains) -> tuple[Draws, Draws]:

@@ -18,6 +18,7 @@ from rjres.runner import cautions
 from rjres.runner.adjusted_fit import fit_task
 from rjres.runner.model_result import Groundwork, groundwork, reserve_with
 from rjres.runner.segment import segment_result
+from rjres.runner.segment_fits import SegmentFits
 from rjres.spec.job import SegmentJob
 from rjres.text import listing
 
@@ -82,7 +83,7 @@ def _effects(
     results, faults = {}, []
     for name, variant in _variants(run, chosen):
         try:
-            results[name] = reserve_with(job, variant, ground, mapper).result
+            results[name] = reserve_with(job, variant, ground, SegmentFits(mapper)).result
         except NotApplicableError as error:
             faults.append(f"The {run.name} model gives no figures with {name}. {error}")
     if unsettled := [name for name, result in results.items() if result.status != "ok"]:

@@ -13,7 +13,6 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.results.run import RunResult
 from rjres.runner.executors import open_executor
-from rjres.runner.fan_out import fan_out
 from rjres.runner.run import RunOptions, portfolio_total
 from rjres.runner.store.checkpoints import save_draws
 from rjres.runner.store.jobs import JOBS, read_jobs
@@ -56,7 +55,7 @@ def _input_path(recorded: str, folder: Path, manifest: Manifest) -> Path:
 
 def rerun(folder: Path, manifest: Manifest, stored: RunResult, options: RunOptions) -> RunResult:
     """The run computed again from the folder alone."""
-    from rjres.runner.segment import failed_segment, run_segment
+    from rjres.runner.segment import run_segments
 
     jobs, results = read_jobs(folder / JOBS), []
     with (
@@ -64,7 +63,7 @@ def rerun(folder: Path, manifest: Manifest, stored: RunResult, options: RunOptio
         TemporaryDirectory(prefix="rjres-") as scratch,
     ):
         paths = [Path(scratch, f"{n}.npz") for n in range(len(jobs))]
-        outcomes = fan_out(executor, run_segment, jobs, failed_segment, options.progress)
+        outcomes = run_segments(executor, jobs, options.progress)
         for path, outcome in zip(paths, outcomes, strict=True):
             save_draws(path, outcome)
             results.append(outcome.result)

@@ -56,6 +56,19 @@ class CellTotals(NamedTuple):
     periods_per_year: int
 
 
+BY_DRAW = (
+    "by_origin",
+    "by_period",
+    "next_by_origin",
+    "next_by_development",
+    "tail",
+    "held_out",
+    "signals",
+    "retained_by_period",
+)
+"""The fields of `CellTotals` that have a row for each draw."""
+
+
 def new_totals(
     triangle: Triangle, extra_periods: int, draws: int, tally: Tally | None = None, signals: int = 0
 ) -> CellTotals:
@@ -90,6 +103,14 @@ def new_totals(
         observed_columns=columns,
         periods_per_year=periods_per_year,
     )
+
+
+def mean_draw(totals: CellTotals) -> CellTotals:
+    """New totals of a single draw, which is the mean of these."""
+    means = {
+        name: getattr(totals, name).mean(axis=0, keepdims=True) for name in (*BY_DRAW, "paths")
+    }
+    return totals._replace(**means, cell_sums=totals.cell_sums / len(totals.tail))
 
 
 def _or_ones(weights: Floats | None, size: int) -> Floats:

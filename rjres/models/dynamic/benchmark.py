@@ -6,6 +6,7 @@ the book's own ratio. So the book's data outweigh it as they grow.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -50,8 +51,11 @@ def read_benchmark(triangle: Triangle, benchmark: TailBenchmark | None) -> Bench
     if benchmark is None:
         return Benchmarked(Bands(np.zeros((0, columns + 1)), np.zeros(0), np.zeros(0)), np.ones(1))
     ends = triangle.calendar.first_age_months + months * np.arange(columns, dtype=float)
-    ages, developed = np.array(benchmark.ages, float), np.cumprod([1.0, *benchmark.factors])
-    decay = partial(np.interp, xp=ages.copy(), fp=_decays(ages, developed))
+    ages, developed = (
+        np.array(benchmark.ages, float),
+        np.cumprod([1.0, *benchmark.factors]).astype(float),
+    )
+    decay: Callable[[Any], Any] = partial(np.interp, xp=ages.copy(), fp=_decays(ages, developed))
     if 0 < ages[0] - ends[-1] < months:
         # It starts within a period of the last column, so its first period is carried back.
         part = _paid_part(ends[-1] - ages[0], ages[1] - ages[0], decay(ages[0]))
