@@ -75,14 +75,14 @@ class ModelSampler:
     """One model on one segment. Raises NotApplicableError if it cannot be fitted."""
 
     def __init__(self, task: FitTask, mapper: Mapper) -> None:
-        run = task.run
+        run, model = task.run, MODELS[task.run.name]
         self._run, self._mapper = run, mapper
         self._stream, self._vectors, self._tally = task.stream, task.vectors, task.tally
         self._chains = run.settings.sampler.chains
         load_kernels(run.name, run.settings.sampler.method)
         started = time.thread_time()
         try:
-            self.fit = MODELS[run.name].fit(task.data, run.settings)
+            self.fit = model.fit(model.own_data(task.data), run.settings)
         except NotApplicableError:
             if run.name != "dynamic" and (reason := two_diagonals_reason(task.data.triangle)):
                 raise NotApplicableError(reason) from None

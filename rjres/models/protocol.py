@@ -6,7 +6,7 @@ Importing this module, or a model's `__init__`, loads no compiler.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Protocol
 
 from rjres.arrays import Draws, Floats
@@ -137,12 +137,18 @@ class Model:
     """Whether one chain moves among its curves, so that `auto` and `average` take one pass."""
     has_tail: Callable[[Settings], bool] = _always
     """Whether it can project past the last column. If so, its `Description` has a `horizon`."""
+    fits_reported: bool = False
+    """Whether it reads the reported claims. A model that does not is never given them."""
     totals_first: bool = False
     """Whether its chains cost far less without their cells, and so are first run that way."""
     options: type[SpecBlock] | None = None
     """Its block under `model_options`."""
     check: Callable[[Settings], None] = _accept
     """Raises NotApplicableError for settings that it cannot follow on any triangle."""
+
+    def own_data(self, data: SegmentData) -> SegmentData:
+        """Without what it is never given."""
+        return data if self.fits_reported else replace(data, reported=None)
 
     def criterion(self, settings: Settings) -> Criterion:
         """What `auto` chooses by: the spec's criterion, or else the model's own default."""

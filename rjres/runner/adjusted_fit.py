@@ -17,7 +17,7 @@ from rjres.fitting.task import FitTask, ModelRun
 from rjres.models.common.apriori import a_priori_ultimates, with_ultimates
 from rjres.models.common.cells import CellTotals
 from rjres.results.adjustments import Adjustment
-from rjres.runner.segment_fits import SegmentFits
+from rjres.runner.segment_fits import SegmentFits, same_means
 from rjres.spec.job import SegmentJob
 
 
@@ -57,17 +57,15 @@ def adjusted_fit(
     Large losses and inflation change the data, so their effects each cost a further fit.
     """
     task = fit_task(job, run, prepared)
+    earlier = (replace(job.task(run), data=data) for data in (prepared.whole, prepared.attritional))
+    stages = [task if each.data is prepared.real else each for each in earlier] + [task]
+    reported = _with_tail_scaled(task, prepared, fits)
     # The further fits come first, so that two sets of draws are never held at once.
-    earlier = {
-        data: _by_origin(fits.means(replace(job.task(run), data=data)))
-        for data in (prepared.whole, prepared.attritional)
-        if data is not prepared.real
-    }
-    fitted, payments = fits.draws(_with_tail_scaled(task, prepared, fits))
-    real = _by_origin(fits.means(task))
-    means = _StageMeans(
-        earlier.get(prepared.whole, real), earlier.get(prepared.attritional, real), real
-    )
+    for stage in stages:
+        if not same_means(stage, reported):
+            fits.means(stage)
+    fitted, payments = fits.draws(reported)
+    means = _StageMeans(*(_by_origin(fits.means(stage)) for stage in stages))
     adjusted = _adjust(payments, job, run, prepared, means)
 
     pooled = fitted.sample.pooled

@@ -15,6 +15,7 @@ from rjres.fitting.fit import Fitted, fit_model
 from rjres.fitting.sampling import Mapper
 from rjres.fitting.task import FitTask
 from rjres.models.common.cells import CellTotals, mean_draw
+from rjres.models.registry import MODELS
 
 
 class SegmentFits:
@@ -29,22 +30,27 @@ class SegmentFits:
         fitted = fit_model(task, self._mapper)
         pooled = fitted.sample.pooled
         assert pooled.cells is not None
-        self._known.append((_for_means(task), mean_draw(pooled.cells), pooled.fitted))
+        self._known.append((task, mean_draw(pooled.cells), pooled.fitted))
         return fitted, Payments(pooled.cells, pooled.fitted, task.tally.retained is not None)
 
     def means(self, task: FitTask) -> Payments:
         """The fit's gross payments, as one draw that is the mean of them all."""
-        task = _for_means(task)
         for known, cells, fitted in self._known:
-            if _same(known, task):
+            if same_means(known, task):
                 return Payments(mean_draw(cells), fitted)
-        self.draws(task)
+        self.draws(_for_means(task))
         return self.means(task)
 
 
+def same_means(first: FitTask, second: FitTask) -> bool:
+    """Whether the two are one fit, as far as its mean gross payments go."""
+    return _same(_for_means(first), _for_means(second))
+
+
 def _for_means(task: FitTask) -> FitTask:
-    """Without what asks for more sums or dumps, and changes no draw."""
-    return replace(task, vectors=False, tally=replace(task.tally, retained=None))
+    """Without what changes no draw: further sums and dumps, and data that go unread."""
+    data = MODELS[task.run.name].own_data(task.data)
+    return replace(task, data=data, vectors=False, tally=replace(task.tally, retained=None))
 
 
 def _same(first: Any, second: Any) -> bool:

@@ -18,6 +18,7 @@ MODEL = Model(
     fit=_fit,
     curves=NAMES,
     jumps_curves=True,
+    fits_reported=True,
     honours=frozenset(
         {"tail.curve", "tail.benchmark"}
         | {"priors.premium", "priors.loss_ratio", "priors.ultimates", "priors.row_cv"}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rjres.arrays import Draws
+from rjres.arrays import Draws, Floats
 from rjres.mcmc.seeding import Stream
 from rjres.models import curves
 from rjres.models.common.cells import new_totals
@@ -79,17 +79,24 @@ class DynamicFit:
             return {name: v.repeat(DRAWS_A_STATE, axis=0)[:draws] for name, v in joined.items()}
 
         workings = {name: np.concatenate(values) for name, values in thinned.items()}
-        means = expected_cells(posterior, States(**workings), posterior.extra_periods)
-        future = posterior.triangle.future(posterior.extra_periods)
         return Chain(
             reserve=projector.simulated.reserve,
             parameters=by_draw(parameters),
-            fitted=np.where(future, projector.simulated.cell_sums / draws, means),
+            fitted=self._fitted(States(**workings), projector.simulated.cell_sums / draws),
             cells=totals if request.cells else None,
             acceptance=walker.acceptance,
             vectors=by_draw(vectors),
             workings=workings,
         )
+
+    def _fitted(self, states: States, simulated: Floats) -> Floats:
+        """The simulated means of the future cells, with the expected amounts of the past ones."""
+        triangle, extra_periods = self.posterior.triangle, self.posterior.extra_periods
+        # An old origin may have lived through some of the extra periods.
+        lapsed = np.clip(triangle.first_future.max() - triangle.shape[1], 0, extra_periods)
+        past = expected_cells(self.posterior, states, int(lapsed))
+        past = np.pad(past, [(0, 0), (0, extra_periods - lapsed)])
+        return np.where(triangle.future(extra_periods), simulated, past)
 
     def _parameters(self, states: States, effects: Effects, jumps: bool) -> Draws:
         """α and β are those of each draw's own curve, for the share of the columns paid a year."""
