@@ -125,6 +125,8 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array = context.make_array(array_type)(context, builder, array)
     first = cgutils.get_item_pointer(context, builder, array_type, array, indices)
     vector = context.get_value_type(_VectorType(array_type.dtype))
+    # Or the vectors that do not fit in the registers are set aside across two cache lines.
+    builder.function.attributes.alignstack = _CACHE_LINE
     return builder.bitcast(first, vector.as_pointer())
 
 

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from rjres.mcmc.jit import inlined
-from rjres.mcmc.simd import LANES, Vector, load, reinterpret, sqrt, store, where
+from rjres.mcmc.simd import LANES, Vector, aligned_zeros, load, reinterpret, sqrt, store, where
 
 Streams = NDArray[np.uint64]
 """4 × lanes: the state of one SFC64 generator a lane."""
@@ -77,7 +77,9 @@ def _sine(x: Vector) -> Vector:
 
 def new_streams(rng: Generator) -> Streams:
     """An independent generator for each lane, seeded from `rng`."""
-    return rng.integers(0, 2**64, (4, LANES), dtype=np.uint64)
+    streams = aligned_zeros(4, LANES).view(np.uint64)
+    streams[:] = rng.integers(0, 2**64, streams.shape, dtype=np.uint64)
+    return streams
 
 
 @inlined

@@ -72,9 +72,9 @@ class Projector:
 
 def _padded(values: Floats, spare: int) -> Floats:
     """With the last state repeated."""
-    if spare:
-        values = np.concatenate([values, values[..., -1:].repeat(spare, axis=-1)], axis=-1)
-    return np.ascontiguousarray(values)
+    padded = aligned_zeros(*values.shape[:-1], values.shape[-1] + spare)
+    padded[..., : values.shape[-1]], padded[..., values.shape[-1] :] = values, values[..., -1:]
+    return padded
 
 
 def future_of(posterior: Posterior, extra_periods: int) -> Future:
