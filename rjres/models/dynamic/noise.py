@@ -11,7 +11,7 @@ from typing import NamedTuple
 from rjres.arrays import Floats
 from rjres.mcmc.jit import inlined, step
 from rjres.mcmc.simd import LANES, Vector, any_of, broadcast, lane, load, store, total, where
-from rjres.mcmc.vector_math import Streams, at_least, exp, frexp, log, normal, uniform
+from rjres.mcmc.vector_math import Streams, at_least, exp, frexp, log, normal
 from rjres.models.dynamic.indices import (
     CELL_CV,
     DISPERSION,
@@ -130,13 +130,12 @@ def _idle_density(cells: Cells, claim_rate: float, sizes: Floats, pulls: Floats)
 
 
 @inlined
-def draw_amounts(streams: Streams, noise: Noise, size: Vector) -> Vector:
-    """A cell of that expected size in each lane."""
-    u, claims = uniform(streams), size * noise.claim_rate
-    # A cell's chance of not being nil is below its claims, and far out in a tail most are nil.
-    if not any_of(u < claims):
-        return broadcast(0.0)
-    not_nil = _not_nil(claims)
+def draw_amounts(streams: Streams, noise: Noise, size: Vector, u: Vector) -> Vector:
+    """A cell of that expected size in each lane. The uniform `u` makes it nil, or gives its sign.
+
+    It is always nil if `u` is above its expected claims, so a caller may test that first.
+    """
+    not_nil = _not_nil(size * noise.claim_rate)
     over_both = 1 / (size * not_nil)
     mean, inverse_mean = size * size * over_both, not_nil * not_nil * over_both
     fade = mean * noise.recovery_fade

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import inlined, kernel, step
-from rjres.mcmc.simd import LANES, Vector, broadcast, load, store, total, where
+from rjres.mcmc.simd import LANES, Vector, any_of, broadcast, load, store, total, where
 from rjres.mcmc.vector_math import Streams, at_least, exp, normal, uniform
 from rjres.models.common.cell_vectors import (
     SlotTotals,
@@ -152,6 +152,8 @@ def _project_origin(
     cell_sums: Floats,
 ) -> None:
     """Column by column, the case reserve beside the payments."""
+    release = load(parameters.release, state)
+    most_released = exp(where(release < 0, -release, release))
     for slot in range(0, SLOTS, LANES):
         store(space.ratios, slot, load(parameters.ratios, (i, state)))
     for j in range(future.first[i], len(space.cells)):
@@ -165,18 +167,24 @@ def _project_origin(
         for slot in range(0, SLOTS, LANES):
             excess, counted = load(space.ratios, slot) - 1, load(space.counted, (late, slot))
             paid = usual * load(space.calendars, (PAID, ahead, slot)) * (1 + paid_weight * excess)
-            payment = draw_amounts(streams, _noise(parameters, PAID, state), paid)
+            # Far out in a tail, most vectors are nil in every lane, and need only this test.
+            noise, u, payment = _noise(parameters, PAID, state), uniform(streams), broadcast(0.0)
+            if any_of(u < paid * noise.claim_rate):
+                payment = draw_amounts(streams, noise, paid, u)
+                store(space.reserves, slot, load(space.reserves, slot) + payment * counted)
+                over_slots += payment * counted
             store(space.cells, (j, slot), payment * counted)
-            store(space.reserves, slot, load(space.reserves, slot) + payment * counted)
-            over_slots += payment * counted
             if future.measures == 1:
                 continue
             usual_case = held * load(space.calendars, (CASE, ahead, slot))
-            case, payment = usual_case * (1 + case_weight * excess), at_least(payment, 0.0)
-            surprise = (payment - paid) / (payment + paid + case)
-            case *= exp(-load(parameters.release, state) * surprise)
-            reserved = draw_amounts(streams, _noise(parameters, CASE, state), case)
-            store(space.ratios, slot, at_least(reserved, 0.0) / usual_case)
+            case, reserved = usual_case * (1 + case_weight * excess), broadcast(0.0)
+            noise, u, ratio = _noise(parameters, CASE, state), uniform(streams), broadcast(0.0)
+            if any_of(u < case * most_released * noise.claim_rate):
+                payment = at_least(payment, 0.0)
+                case *= exp(release * (paid - payment) / (payment + paid + case))
+                reserved = draw_amounts(streams, noise, case, u)
+                ratio = at_least(reserved, 0.0) / usual_case
+            store(space.ratios, slot, ratio)
             if j < future.first[i] + future.periods_per_year:
                 store(space.closing, (i, slot), reserved * counted)
         cell_sums[j] += total(over_slots)
