@@ -1,4 +1,4 @@
-"""The sums of `cells`, for a model that simulates many draws side by side, an origin at a time.
+"""The sums of `cells`, for a model that simulates many draws side by side.
 
 The last axis of every array here is the slot, which holds one draw. Slots come in whole vectors.
 """
@@ -40,34 +40,36 @@ def _weight(totals: CellTotals, i: int, j: int) -> float:
     return float(weight * totals.tail_weight if j >= totals.observed_columns else weight)
 
 
-@step
-def add_origin(totals: CellTotals, sums: SlotTotals, i: int, cells: Floats) -> None:
-    """Add origin `i`, as columns × slots. Only its future is read, and a spare slot must be 0."""
-    first = totals.first_future[i]
-    for j in range(first, len(cells)):
-        weight, is_next = _weight(totals, i, j), j < first + totals.periods_per_year
-        is_scored, over_slots = len(totals.scored) > 0 and totals.scored[i, j], broadcast(0.0)
-        for slot in range(0, cells.shape[1], LANES):
-            amounts = weight * load(cells, (j, slot))
-            over_slots += amounts
-            _add(sums.by_origin, i, slot, amounts)
-            _add(sums.by_period, j - first, slot, amounts)
-            if len(sums.retained_by_period):
-                _add(sums.retained_by_period, j - first, slot, totals.retained[i] * amounts)
-            if j >= totals.observed_columns:
-                _add(sums.tail, 0, slot, amounts)
-            if is_next:
-                _add(sums.next_by_origin, i, slot, amounts)
-            if is_next and j < len(sums.next_by_development):
-                _add(sums.next_by_development, j, slot, amounts)
-            for row in range(1 + is_next if is_scored else 0):
-                _add(sums.held_out, row, slot, amounts)
-        totals.cell_sums[i, j] += total(over_slots)
+@inlined
+def add_cell(
+    totals: CellTotals, sums: SlotTotals, i: int, j: int, slot: int, amounts: Vector
+) -> None:
+    """Add a future cell for a vector of slots. A spare slot must be 0, and zeros need no adding."""
+    period, amounts = j - totals.first_future[i], _weight(totals, i, j) * amounts
+    totals.cell_sums[i, j] += total(amounts)
+    _add(sums.by_origin, i, slot, amounts)
+    _add(sums.by_period, period, slot, amounts)
+    if len(sums.retained_by_period):
+        _add(sums.retained_by_period, period, slot, totals.retained[i] * amounts)
+    if j >= totals.observed_columns:
+        _add(sums.tail, 0, slot, amounts)
+    is_scored = len(totals.scored) > 0 and totals.scored[i, j]
+    if is_scored:
+        _add(sums.held_out, 0, slot, amounts)
+    if period < totals.periods_per_year:
+        _add(sums.next_by_origin, i, slot, amounts)
+        if j < len(sums.next_by_development):
+            _add(sums.next_by_development, j, slot, amounts)
+        if is_scored:
+            _add(sums.held_out, 1, slot, amounts)
 
 
 @step
 def add_paths(totals: CellTotals, first_draw: int, slots: Ints, i: int, cells: Floats) -> None:
-    """Keep origin `i` of the draws that the fan charts show. `slots` has each draw's slot."""
+    """Keep origin `i`, as columns × slots, for the draws that the fan charts show.
+
+    `slots` has the slot of each draw from `first_draw` on.
+    """
     paths, youngest, _ = totals.paths.shape
     stride, place = len(totals.tail) // paths, i - len(totals.first_future) + youngest
     if place < 0:

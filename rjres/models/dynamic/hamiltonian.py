@@ -33,7 +33,7 @@ from rjres.models.dynamic.state import (
 )
 from rjres.models.dynamic.target import Likelihood, Prior, Room
 
-_PATH_LENGTH = 2.2
+_PATH_LENGTH = 2.0
 """A little over the quarter turn in which a normal target's flow forgets where it began."""
 _JITTER = 0.4
 """Steps vary by this share, so that no direction keeps coming back to where it began."""

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from rjres.arrays import Floats, Ints
-from rjres.mcmc.jit import inlined, kernel, step
+from rjres.mcmc.jit import inlined, kernel
 from rjres.mcmc.simd import LANES, Vector, any_of, broadcast, load, store, total, where
 from rjres.mcmc.vector_math import Streams, at_least, exp, normal, uniform
 from rjres.models.common.cell_vectors import (
     SlotTotals,
-    add_origin,
+    add_cell,
     add_paths,
     finish_draws,
     move_rows,
@@ -59,7 +59,7 @@ class Parameters(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """Room for the draws of one vector of states. The last axis is the slot."""
+    """Room for one vector of states' draws. The last axis is the slot, unless it says lanes."""
 
     slots: Ints
     """The slot of each of these draws."""
@@ -67,7 +67,10 @@ class Workspace(NamedTuple):
     """Measures × values of `ahead`: the factors of the walks onward."""
     counted: Floats
     """Before `idle_from` and after: the unit of money, or 0 for a spare slot or ceased payments."""
-    ratios: Floats
+    weights: Floats
+    """Measures × columns × lanes: how far a cell follows the opening case reserve."""
+    usual: Floats
+    """The same for one origin: its usual sizes, at the latest diagonal's calendar effect."""
     cells: Floats
     """One origin's columns."""
     closing: Floats
@@ -102,10 +105,12 @@ def simulate(
         slots = space.slots[: len(out.reserve) - first]
         _walk_on(streams, future, parameters, state, space.calendars)
         _begin_draws(streams, future.unit, load(parameters.ceased, state), slots, space)
+        _fill_weights(future, parameters, state, space.weights)
         for i in range(len(future.first)):
-            _project_origin(streams, future, parameters, state, i, space, out.cell_sums[i])
+            _fill_usual(future, parameters, state, i, space.usual)
+            for slot in range(0, SLOTS, LANES):
+                _project_origin(streams, future, parameters, space, out, (state, i, slot))
             if len(totals.tail) and future.first[i] < len(space.cells):
-                add_origin(totals, space.sums, i, space.cells)
                 add_paths(totals, first, slots, i, space.cells)
         for n in range(len(slots)):
             out.reserve[first + n] = space.reserves[slots[n]]
@@ -141,70 +146,78 @@ def _begin_draws(
         store(space.counted, (1, slot), where(uniform(streams) < ceased, 0.0, counted))
 
 
-@step
+@inlined
+def _fill_weights(future: Future, parameters: Parameters, state: int, weights: Floats) -> None:
+    for m in range(future.measures):
+        factors = load(parameters.slack_factors, (m, state))
+        for j in range(weights.shape[1]):
+            store(weights, (m, j, 0), 1 / (1 + future.slacks[m, j] * factors))
+
+
+@inlined
+def _fill_usual(future: Future, parameters: Parameters, state: int, i: int, usual: Floats) -> None:
+    level, speed = load(parameters.level, (i, state)), load(parameters.speed, (i, state))
+    for m in range(future.measures):
+        for j in range(future.first[i], usual.shape[1]):
+            line = level + speed * future.tilts[m, j] + load(parameters.patterns, (m, j, state))
+            store(usual, (m, j, 0), exp(line))
+
+
+@inlined
 def _project_origin(
     streams: Streams,
     future: Future,
     parameters: Parameters,
-    state: int,
-    i: int,
     space: Workspace,
-    cell_sums: Floats,
+    out: Simulated,
+    place: tuple[int, int, int],
 ) -> None:
-    """Column by column, the case reserve beside the payments."""
-    release = load(parameters.release, state)
-    most_released = exp(where(release < 0, -release, release))
-    for slot in range(0, SLOTS, LANES):
-        store(space.ratios, slot, load(parameters.ratios, (i, state)))
+    """Column by column, the case reserve beside the payments. `place` is state, origin and slot.
+
+    Far out in a tail, most cells are nil in every lane. A cell is nil for certain when its uniform
+    u is above its expected claims c. Given that, (u − c) / (1 − c) is uniform again, and serves the
+    next cell. It is held as `above` / `length`.
+    """
+    state, i, slot = place
+    ratio, release = load(parameters.ratios, (i, state)), load(parameters.release, state)
+    paid_rate = _noise(parameters, PAID, state).claim_rate
+    highest_case_rate = _noise(parameters, CASE, state).claim_rate
+    highest_case_rate *= exp(where(release < 0, -release, release))
+    above, length = uniform(streams), broadcast(1.0)
     for j in range(future.first[i], len(space.cells)):
-        ahead, late, over_slots = future.ahead[i, j], int(j >= future.idle_from), broadcast(0.0)
-        usual = _usual_size(future, parameters, PAID, i, j, state)
-        held, paid_weight, case_weight = usual, broadcast(0.0), broadcast(0.0)
-        if future.measures > 1:
-            held = _usual_size(future, parameters, CASE, i, j, state)
-            paid_weight = _weight(future, parameters, PAID, j, state)
-            case_weight = _weight(future, parameters, CASE, j, state)
-        for slot in range(0, SLOTS, LANES):
-            excess, counted = load(space.ratios, slot) - 1, load(space.counted, (late, slot))
-            paid = usual * load(space.calendars, (PAID, ahead, slot)) * (1 + paid_weight * excess)
-            # Far out in a tail, most vectors are nil in every lane, and need only this test.
-            noise, u, payment = _noise(parameters, PAID, state), uniform(streams), broadcast(0.0)
-            if any_of(u < paid * noise.claim_rate):
-                payment = draw_amounts(streams, noise, paid, u)
-                store(space.reserves, slot, load(space.reserves, slot) + payment * counted)
-                over_slots += payment * counted
-            store(space.cells, (j, slot), payment * counted)
-            if future.measures == 1:
-                continue
-            usual_case = held * load(space.calendars, (CASE, ahead, slot))
-            case, reserved = usual_case * (1 + case_weight * excess), broadcast(0.0)
-            noise, u, ratio = _noise(parameters, CASE, state), uniform(streams), broadcast(0.0)
-            if any_of(u < case * most_released * noise.claim_rate):
-                payment = at_least(payment, 0.0)
-                case *= exp(release * (paid - payment) / (payment + paid + case))
-                reserved = draw_amounts(streams, noise, case, u)
-                ratio = at_least(reserved, 0.0) / usual_case
-            store(space.ratios, slot, ratio)
-            if j < future.first[i] + future.periods_per_year:
-                store(space.closing, (i, slot), reserved * counted)
-        cell_sums[j] += total(over_slots)
+        ahead, counted = future.ahead[i, j], load(space.counted, (int(j >= future.idle_from), slot))
+        paid = load(space.usual, (PAID, j, 0)) * load(space.calendars, (PAID, ahead, slot))
+        paid *= 1 + load(space.weights, (PAID, j, 0)) * (ratio - 1)
+        payment, claims = broadcast(0.0), paid * paid_rate * length
+        if any_of(above < claims):
+            payment = draw_amounts(streams, _noise(parameters, PAID, state), paid, above / length)
+            above, length = uniform(streams), broadcast(1.0)
+            _count(payment * counted, i, j, slot, space, out)
+        else:
+            above, length = above - claims, length - claims
+        store(space.cells, (j, slot), payment * counted)
+        if future.measures == 1:
+            continue
+        usual = load(space.usual, (CASE, j, 0)) * load(space.calendars, (CASE, ahead, slot))
+        case = usual * (1 + load(space.weights, (CASE, j, 0)) * (ratio - 1))
+        reserved, claims = broadcast(0.0), case * highest_case_rate * length
+        if any_of(above < claims):
+            payment = at_least(payment, 0.0)
+            case *= exp(release * (paid - payment) / (payment + paid + case))
+            reserved = draw_amounts(streams, _noise(parameters, CASE, state), case, above / length)
+            above, length, ratio = uniform(streams), broadcast(1.0), at_least(reserved, 0.0) / usual
+        else:
+            above, length, ratio = above - claims, length - claims, reserved
+        if j < future.first[i] + future.periods_per_year:
+            store(space.closing, (i, slot), reserved * counted)
 
 
 @inlined
-def _usual_size(
-    future: Future, parameters: Parameters, m: int, i: int, j: int, state: int
-) -> Vector:
-    """At the latest diagonal's calendar effect, and before the opening case reserve is known."""
-    tilted = load(parameters.speed, (i, state)) * future.tilts[m, j]
-    return exp(
-        load(parameters.level, (i, state)) + tilted + load(parameters.patterns, (m, j, state))
-    )
-
-
-@inlined
-def _weight(future: Future, parameters: Parameters, m: int, j: int, state: int) -> Vector:
-    """How far a cell follows the opening case reserve."""
-    return 1 / (1 + future.slacks[m, j] * load(parameters.slack_factors, (m, state)))
+def _count(amounts: Vector, i: int, j: int, slot: int, space: Workspace, out: Simulated) -> None:
+    store(space.reserves, slot, load(space.reserves, slot) + amounts)
+    out.cell_sums[i, j] += total(amounts)
+    if len(out.totals.tail):
+        add_cell(out.totals, space.sums, i, j, slot, amounts)
 
 
 @inlined

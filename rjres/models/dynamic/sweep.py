@@ -28,7 +28,7 @@ from rjres.models.dynamic.target import Likelihood, Prior, Room
 TRADE, HMC, NEAR_JUMP, FAR_JUMP, FACTORISE, KEEP = SCALES, *range(SCALES + 2, SCALES + 7)
 """A scale's move has the scale's number, and these follow. Each measure has a trade."""
 MOVES = FAR_JUMP + 1
-_HMC_RATE, _SCALE_RATE = 0.83, 0.35
+_HMC_RATE, _SCALE_RATE = 0.8, 0.35
 """The shares of proposals that tuning aims to accept."""
 _GAIN, _DELAY = 4.0, 10
 """Robbins and Monro's (1951) gains: enough to find a step's size in a window, and then settle."""

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numba import njit
 
-from rjres.mcmc.simd import LANES
-from rjres.models.common.cell_vectors import add_origin, add_paths, finish_draws, new_slot_totals
+from rjres.mcmc.simd import LANES, load
+from rjres.models.common.cell_vectors import add_cell, add_paths, finish_draws, new_slot_totals
 from rjres.models.common.cells import add_draws, new_totals
 from rjres.models.common.tally import Tally
 from rjres.triangle import Calendar, Triangle
@@ -16,7 +16,9 @@ DRAWS, ORIGINS, COLUMNS, EXTRA, SLOTS = 1030, 6, 6, 5, 2 * LANES
 @njit
 def add_block(totals, sums, first, slots, cells):
     for i in range(len(cells)):
-        add_origin(totals, sums, i, cells[i])
+        for j in range(totals.first_future[i], cells.shape[1]):
+            for slot in range(0, SLOTS, LANES):
+                add_cell(totals, sums, i, j, slot, load(cells, (i, j, slot)))
         add_paths(totals, first, slots, i, cells[i])
     finish_draws(totals, sums, first, slots)
 
