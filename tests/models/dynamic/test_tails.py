@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from rjres.errors import NotApplicableError
+from rjres.fitting.pooling import Pool
 from rjres.models.curve_forms import CURVES, NAMES
 from rjres.models.dynamic.tail_shapes import tail_shapes
 from rjres.triangle import SegmentData
@@ -100,7 +101,12 @@ def weighed(noise, credibility):
     """The benchmark's row for the ages past the triangle, and the mean tail."""
     heavy = benchmark(SHARES["inverse_power"][:20], credibility)
     data = SegmentData(book("exponential", noise), tail_benchmark=heavy)
-    chain = sample(data, 10, draws=6000, curve=None)
+    # The weight is a variance over the 250 states that each chain keeps: a standard error of 2%.
+    chains = [sample(data, 10, draws=3000, chain=n, curve=None) for n in range(24)]
+    pool = Pool(24 * 3000)
+    for n, each in enumerate(chains):
+        pool.add(each, 3000 * n + np.arange(3000))
+    chain = pool.chain()
     tables = {table.name: table for table in fit(data, 10).describe(None, chain).tables}
     return tables["benchmark"].rows[-1], chain.cells.tail.mean()
 
