@@ -63,12 +63,22 @@ def _perform(task: _Task) -> tuple[Any, float]:
 @cache
 def load_kernels(model: str, method: Any) -> None:
     """Compile or load a model's kernels, by a few draws on a made-up triangle."""
+    entry = MODELS[model]
+    fit = entry.fit(_made_up_data(), Settings(sampler=Sampler(method=method)))
+    fit.sample(ChainRequest(Stream(0), entry.curves[0] if entry.curves else None, 10, 10))
+
+
+def compile_ahead(model: str) -> None:
+    """What `load_kernels` comes to last, if the model can compile that on its own."""
+    if (ahead := MODELS[model].compile_ahead) is not None:
+        ahead(_made_up_data())
+
+
+def _made_up_data() -> SegmentData:
     rows, columns = np.indices((6, 6))
     values = 100 * 0.6**columns * (1.2 + np.sin(7 * rows + rows * columns) / 5)
     triangle = Triangle.from_increments(np.where(rows + columns < 6, values, np.nan))
-    entry = MODELS[model]
-    fit = entry.fit(SegmentData(triangle), Settings(sampler=Sampler(method=method)))
-    fit.sample(ChainRequest(Stream(0), entry.curves[0] if entry.curves else None, 10, 10))
+    return SegmentData(triangle)
 
 
 class ModelSampler:

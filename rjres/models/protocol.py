@@ -141,6 +141,11 @@ class Model:
     """Whether it reads the reported claims. A model that does not is never given them."""
     totals_first: bool = False
     """Whether its chains cost far less without their cells, and so are first run that way."""
+    scalars: int = 3
+    """About how many entries its `Chain.parameters` has, to judge the room that a dump needs."""
+    compile_ahead: Callable[[SegmentData], None] | None = None
+    """Compiles the kernels that a chain comes to last, given any data that it can fit. On a first
+    run, one worker does that while another compiles the rest."""
     options: type[SpecBlock] | None = None
     """Its block under `model_options`."""
     check: Callable[[Settings], None] = _accept

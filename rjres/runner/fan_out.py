@@ -88,6 +88,9 @@ def fan_out_parts(
     together = executor.workers * largest < allowed_memory() / 2
     whole = executor.takes_segments and together and segments >= 2 * executor.workers
 
+    if executor.takes_segments:
+        for name in {run.name for part in parts for run in (part.job.model, *part.job.challengers)}:
+            executor.submit(_compile_ahead, name)
     if executor.takes_segments and not (whole and len(parts) > segments):
         # On a first run, the challengers then compile while the main model does.
         for run in {run.name: run for part in parts for run in part.job.challengers}.values():
@@ -102,6 +105,12 @@ def fan_out_parts(
             yield executor.result(future)
         except WorkerDiedError as error:
             yield part.failed(part.job, str(error))
+
+
+def _compile_ahead(model: str) -> None:
+    from rjres.fitting.sampling import compile_ahead
+
+    compile_ahead(model)
 
 
 def _load_kernels(run: ModelRun) -> None:

@@ -9,10 +9,17 @@ from pathlib import Path
 import psutil
 
 from rjres.errors import InputError
+from rjres.models.registry import MODELS
 from rjres.spec.job import SegmentJob
 
 _PROCESS_BYTES = 250_000_000
 """A process with NumPy, SciPy, numba and the kernels loaded, as measured on Linux."""
+_WORKING_VALUES = 40
+"""A draw: the parameters, and the totals, losses and sorted copies that the figures work on."""
+_CELL_BYTES = 1_000
+"""A cell: room to simulate it for a block of draws, and its entries in the results."""
+_STORED_TOTALS = 5
+"""A draw: the reserve in the chain dump, and up to four figures for the portfolio's total."""
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
@@ -81,6 +88,10 @@ def _dumped_values(job: SegmentJob) -> int:
     return origins * len(job.dump & {"row", "by_origin"}) + width * ("column" in job.dump)
 
 
+def _stored_values(job: SegmentJob) -> int:
+    return _STORED_TOTALS + MODELS[job.model.name].scalars + _dumped_values(job)
+
+
 def memory_needed(job: SegmentJob) -> int:
     """An upper estimate, in bytes, for one process that runs the whole segment."""
     origins, columns = job.triangle.shape
@@ -88,9 +99,11 @@ def memory_needed(job: SegmentJob) -> int:
     sums = 2 * origins + width + columns * (job.triangle.calendar.periods_per_year > 1)
     # One chain is in transit beside the pooled ones; the one-year view and summaries add more.
     values = (
-        (sums + _dumped_values(job)) * (1 + 1 / job.model.settings.sampler.chains) + origins + 40
+        (sums + _dumped_values(job)) * (1 + 1 / job.model.settings.sampler.chains)
+        + origins
+        + _WORKING_VALUES
     )
-    return _PROCESS_BYTES + int(8 * values * most_draws(job)) + 1_000 * origins * width
+    return _PROCESS_BYTES + int(8 * values * most_draws(job)) + _CELL_BYTES * origins * width
 
 
 def require_memory(job: SegmentJob) -> None:
@@ -106,7 +119,7 @@ def require_memory(job: SegmentJob) -> None:
 
 def require_disk(folder: Path, jobs: Sequence[SegmentJob]) -> None:
     """Refuse a run whose dumps cannot fit on the folder's disk."""
-    needed = sum(8 * most_draws(job) * (7 + _dumped_values(job)) for job in jobs)
+    needed = sum(8 * most_draws(job) * _stored_values(job) for job in jobs)
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))  # noqa: PTH110
     if needed > (free := shutil.disk_usage(existing).free):
         raise InputError(

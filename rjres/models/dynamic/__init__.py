@@ -12,6 +12,12 @@ def _fit(data: SegmentData, settings: Settings) -> Fit:
     return fit(data, settings)
 
 
+def _compile_ahead(data: SegmentData) -> None:
+    from rjres.models.dynamic.fit import compile_projection
+
+    compile_projection(data)
+
+
 MODEL = Model(
     name="dynamic",
     title="Dynamic truncated model",
@@ -19,6 +25,8 @@ MODEL = Model(
     curves=NAMES,
     jumps_curves=True,
     fits_reported=True,
+    scalars=10,
+    compile_ahead=_compile_ahead,
     honours=frozenset(
         {"tail.curve", "tail.benchmark"}
         | {"priors.premium", "priors.loss_ratio", "priors.ultimates", "priors.row_cv"}

@@ -23,6 +23,7 @@ from rjres.models.dynamic.sweep import (
     States,
     Tuning,
     advance,
+    new_states,
 )
 from rjres.models.dynamic.target import Likelihood, Prior, new_room
 
@@ -126,13 +127,7 @@ class Walker:
         }
 
     def _advance(self, count: int, tune: bool, densities: Floats | None = None) -> States:
-        out = States(
-            coefficients=np.zeros((count, len(self.prior.sd))),
-            log_scales=np.zeros((count, indices.SCALES)),
-            k=np.zeros(count, np.int64),
-            curve=np.zeros(count, np.int64),
-            position=np.zeros(count),
-        )
+        out = new_states(count, len(self.prior.sd))
         self._place = advance(
             *(self._rng, self.likelihood, self._room, self.prior, self._approximation, self.state),
             *(self._scratch, self._tuning, self._place, tune, out),

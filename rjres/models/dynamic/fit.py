@@ -18,7 +18,7 @@ from rjres.models.dynamic.indices import PAID
 from rjres.models.dynamic.posterior import Posterior, set_up
 from rjres.models.dynamic.process import DRAWS_A_STATE
 from rjres.models.dynamic.projection import Projector
-from rjres.models.dynamic.sweep import States
+from rjres.models.dynamic.sweep import States, new_states
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
 from rjres.triangle import SegmentData
@@ -35,6 +35,15 @@ _SDS = {
 
 def fit(data: SegmentData, settings: Settings) -> "DynamicFit":
     return DynamicFit(set_up(data, settings))
+
+
+def compile_projection(data: SegmentData) -> None:
+    """Project one state of zeros, and discard the draw."""
+    posterior = set_up(data, Settings())
+    states = new_states(1, len(posterior.design.sd))
+    totals = new_totals(posterior.triangle, posterior.extra_periods, 0)
+    projector = Projector(Stream(0).generator(), posterior, 1, totals)
+    projector.project(posterior.effects(states), states.log_scales, 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Ints
@@ -56,6 +57,12 @@ class States(NamedTuple):
     k: Ints
     curve: Ints
     position: Floats
+
+
+def new_states(count: int, size: int) -> States:
+    """Room for that many states, each of `size` coefficients."""
+    k, curve = np.zeros((2, count), np.int64)
+    return States(np.zeros((count, size)), np.zeros((count, SCALES)), k, curve, np.zeros(count))
 
 
 @kernel

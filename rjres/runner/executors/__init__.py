@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rjres.errors import InputError
+from rjres.models.curve_forms import NAMES
 from rjres.runner.executors.base import Executor, WorkerDiedError
 from rjres.runner.executors.local import Inline, Threads
 from rjres.runner.executors.processes import Processes
@@ -13,6 +14,8 @@ __all__ = ["Executor", "WorkerDiedError", "open_executor"]
 
 _SMALL_RUN = 15_000_000
 """Draws × origins, below which a worker process would not repay its start."""
+_MANY_SEGMENTS = 8
+"""From this many, the work between the chains, which threads cannot share, repays processes."""
 
 
 def open_executor(
@@ -27,11 +30,12 @@ def open_executor(
         return Cluster(scheduler)
     if workers is not None and workers < 1:
         raise InputError(f"There must be at least one worker, not {workers}.")
-    tasks = sum(4 * job.model.settings.sampler.chains for job in jobs)
+    # There is at most a task for each chain of each curve.
+    tasks = sum(len(NAMES) * job.model.settings.sampler.chains for job in jobs)
     count = min(workers or allowed_cpus(), tasks)
     if count <= 1:
         return Inline()
     work = sum(most_draws(job) * job.triangle.shape[0] for job in jobs)
-    plain = len(jobs) < 8 and not any(job.challengers for job in jobs)
+    plain = len(jobs) < _MANY_SEGMENTS and not any(job.challengers for job in jobs)
     small = workers is None and plain and work < _SMALL_RUN
     return Threads(count) if small else Processes(count)

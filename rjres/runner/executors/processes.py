@@ -46,7 +46,7 @@ class Processes(Executor):
             worker.kill()
         self._feeders.shutdown(cancel_futures=True)
         for worker in self._started:
-            _bury(worker)
+            _stop(worker)
 
     def _fork(self) -> _Worker:
         pipes = [pipe for each in self._started for pipe in (each.stdin, each.stdout) if pipe]
@@ -79,7 +79,7 @@ class Processes(Executor):
                     worker.stdin.flush()
                     succeeded, answer = pickle.load(worker.stdout)
                 except (OSError, EOFError, pickle.UnpicklingError):
-                    status = _bury(worker)
+                    status = _stop(worker)
                     if self._closed:
                         break
                     worker = self._start()
@@ -95,7 +95,7 @@ class Processes(Executor):
             self._idle.put(worker)
 
 
-def _bury(worker: _Worker) -> int:
+def _stop(worker: _Worker) -> int:
     worker.kill()
     for pipe in (worker.stdin, worker.stdout):
         with suppress(OSError):
