@@ -34,7 +34,7 @@ def panel_book(name):
 
 def table_row(title, data):
     study = Study.of(data, DRAWS)
-    draws, worst = study.spaced(REFITS), study.around_var(WORST)
+    draws, worst = study.spaced(REFITS), study.around_995(WORST)
     found, true = study.losses[draws], study.refits(draws, REFIT_DRAWS)
     true_worst = study.refits(worst, REFIT_DRAWS)
     return [

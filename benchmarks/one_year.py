@@ -29,7 +29,7 @@ HEADINGS = [
 
 def table_row(name: str, extra_periods: int, row_cv: float, refits: int) -> list[str]:
     study = Study.of(name, extra_periods, row_cv)
-    draws, worst = study.spaced(refits), study.around_var(50)
+    draws, worst = study.spaced(refits), study.around_995(50)
     held, recentred = study.refits(draws, held=True), study.refits(draws, held=False)
     sd = study.losses.std(ddof=1)
     return [

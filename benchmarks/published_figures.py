@@ -124,7 +124,7 @@ def piecewise():
         (TITLES[name], f"{d.rhat:.4f}", f"{d.ess:,.0f}", f"{d.sampling_seconds:.1f}")
         for (name, _), d in found.items()
     ]
-    ghana_cv = classical_methods(sample_triangle("ghana"), Stream(0)).odp
+    ghana_cv = classical_methods(SegmentData(sample_triangle("ghana")), Stream(0)).odp
     return {
         "piecewise": table(header, rows),
         "knots": table(
@@ -221,7 +221,7 @@ def classical():
     }
     rows = []
     for name, figures in published.items():
-        found = classical_methods(sample_triangle(name), Stream(0))
+        found = classical_methods(SegmentData(sample_triangle(name)), Stream(0))
         ours = found.chain_ladder.mean, found.mack.sd, found.mack.one_year_sd
         pairs = [pair if pair[0] else ("", "") for pair in zip(figures, ours, strict=True)]
         rows.append((TITLES[name], *(figure for pair in pairs for figure in pair)))

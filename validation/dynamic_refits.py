@@ -35,7 +35,7 @@ class Study:
     def spaced(self, count: int) -> Ints:
         return np.arange(count) * (len(self.losses) // count)
 
-    def around_var(self, count: int) -> Ints:
+    def around_995(self, count: int) -> Ints:
         first = round(0.995 * len(self.losses)) - count // 2
         return np.argsort(self.losses)[first : first + count]
 

@@ -17,6 +17,7 @@ from validation.figures import store
 
 PARTS = {
     "samplers": "samplers.rates",
+    "books": "samplers.real_books",
     "capital": "samplers.capital_error",
     "segments": "commands.four_segments",
     "monthly": "commands.monthly",

@@ -7,20 +7,29 @@ from typing import Any
 from benchmarks.speed.bootstraps import chainladder_rate, own_rate
 from benchmarks.speed.inputs import SIZES, segment, triangle_of, write_spec, write_table
 from benchmarks.speed.measuring import TREES, compile_kernels, effective_draws, probe
+from validation import ROOT
 
 SHORT = {"draws": 10_000}
 """For the published models, whose set-up is slight and whose rates hardly depend on the length."""
 ONE_CURVE = {"tail": {"curve": "exponential"}}
+LINES = ("private_passenger_auto", "commercial_auto", "other_liability", "workers_compensation")
 # A case's keys, whether the release has it too, and the seeds that its median is over.
 CASES = {
     "odp": ({}, True, 3),
     "odp, one curve": (ONE_CURVE, True, 3),
-    "dynamic": ({"model": "dynamic"}, True, 1),
-    "dynamic, reported": ({"model": "dynamic"}, False, 1),
+    "dynamic": ({"model": "dynamic"}, True, 3),
+    "dynamic, reported": ({"model": "dynamic"}, False, 3),
     "piecewise": ({"model": "piecewise"}, False, 1),
     "lognormal": ({"model": "lognormal", **ONE_CURVE}, False, 1),
     "shifted_lognormal": ({"model": "shifted_lognormal"}, False, 1),
 }
+
+
+def _rate(runs: list[dict[str, Any]]) -> dict[str, Any]:
+    return {
+        "rate": round(median(effective_draws(run["reserve"]) / run["seconds"] for run in runs)),
+        "converged": all(run["status"] == "ok" for run in runs),
+    }
 
 
 def case_rates(folder: Path, tree: str, case: str, sizes: tuple[int, ...]) -> dict[int, Any]:
@@ -35,13 +44,7 @@ def case_rates(folder: Path, tree: str, case: str, sizes: tuple[int, ...]) -> di
     loading = spec(10, 0, draws=50, burn_in=50)
     _, *found = probe(tree, "fit", [loading, *(spec(s, n) for s in sizes for n in range(seeds))])
     by_size = {size: found[n * seeds : (n + 1) * seeds] for n, size in enumerate(sizes)}
-    return {
-        size: {
-            "rate": round(median(effective_draws(r["reserve"]) / r["seconds"] for r in runs)),
-            "converged": all(run["status"] == "ok" for run in runs),
-        }
-        for size, runs in by_size.items()
-    }
+    return {size: _rate(runs) for size, runs in by_size.items()}
 
 
 def rates(folder: Path) -> dict[str, Any]:
@@ -54,6 +57,21 @@ def rates(folder: Path) -> dict[str, Any]:
     for name, rate in (("chainladder", chainladder_rate), ("bootstrap", own_rate)):
         found[name] = {size: round(rate(triangle_of(size))) for size in SIZES}
     return found
+
+
+def real_books(folder: Path) -> dict[str, Any]:
+    """`dynamic` on each line of the worked close, on paid claims alone and with reported."""
+    compile_kernels(folder)
+
+    def spec(line: str, reported: bool, **sampler: int) -> Path:
+        entry = segment(ROOT / "sample_triangles/schedule_p_1538.csv", reported=reported)
+        entry["triangle"] |= {"where": {"line": line}, "premium": "premium", "as_of": 1997}
+        return write_spec(folder, [entry], model="dynamic", sampler=sampler)
+
+    cases = [(line, reported) for line in LINES for reported in (False, True)]
+    loading = spec(*cases[0], draws=50, burn_in=50)
+    _, *runs = probe("ours", "fit", [loading, *(spec(*case) for case in cases)])
+    return {line: [_rate([run]) for run in runs[2 * n : 2 * n + 2]] for n, line in enumerate(LINES)}
 
 
 def capital_error(folder: Path) -> dict[str, Any]:

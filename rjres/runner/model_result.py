@@ -15,7 +15,7 @@ from rjres.models.common.apriori import a_priori_ultimates
 from rjres.results.classical import Benchmarks
 from rjres.results.figures import OriginReserve
 from rjres.results.run import ModelResult
-from rjres.runner import cautions
+from rjres.runner import model_warnings
 from rjres.runner.adjusted_fit import AdjustedFit, adjusted_fit
 from rjres.runner.close_warnings import reserve_warnings
 from rjres.runner.segment_fits import SegmentFits
@@ -24,7 +24,7 @@ from rjres.spec.job import SegmentJob
 
 
 @dataclass(frozen=True)
-class Groundwork:
+class SharedInputs:
     """What all the models of a segment share."""
 
     prepared: Prepared
@@ -32,13 +32,13 @@ class Groundwork:
 
 
 @dataclass(frozen=True)
-class Reserved:
+class ModelOutcome:
     result: ModelResult
     fit: AdjustedFit
     figures: ModelFigures
 
 
-def groundwork(job: SegmentJob) -> Groundwork:
+def shared_inputs(job: SegmentJob) -> SharedInputs:
     """The benchmarks see the earned claims, and none of the judgements."""
     prepared = prepare(job.data, job.terms)
     triangle = prepared.whole.triangle
@@ -48,19 +48,21 @@ def groundwork(job: SegmentJob) -> Groundwork:
             row = row_of(triangle, origin, "selected")
             a_priori[row] = selection.loss_ratio * triangle.premium[row]
     stream = Stream(job.seed).child(job.name, "benchmarks")
-    return Groundwork(prepared, classical_methods(prepared.whole, stream, a_priori))
+    return SharedInputs(prepared, classical_methods(prepared.whole, stream, a_priori))
 
 
-def reserve_with(job: SegmentJob, run: ModelRun, ground: Groundwork, fits: SegmentFits) -> Reserved:
+def reserve_with(
+    job: SegmentJob, run: ModelRun, shared: SharedInputs, fits: SegmentFits
+) -> ModelOutcome:
     """Fit one model and work out all its figures. Raises NotApplicableError."""
-    fit = adjusted_fit(job, run, ground.prepared, fits)
-    figures, case = _figures(job, fit, ground), job.data.case_reserves
+    fit = adjusted_fit(job, run, shared.prepared, fits)
+    figures, case = _figures(job, fit, shared), job.data.case_reserves
     total_case = None if case is None or np.isnan(case).any() else float(case.sum())
     result = replace(
         fit.fitted.result,
         reserve=figures.reserve,
         tail_reserve=figures.tail_reserve,
-        by_origin=tuple(_origin(ground, job, fit, *each) for each in enumerate(figures.by_origin)),
+        by_origin=tuple(_origin(shared, job, fit, *each) for each in enumerate(figures.by_origin)),
         cash_flows=figures.cash_flows,
         one_year=figures.one_year,
         solvency=figures.solvency,
@@ -77,23 +79,27 @@ def reserve_with(job: SegmentJob, run: ModelRun, ground: Groundwork, fits: Segme
     )
     # A gap from the chain ladder that the judgements account for needs no other reason.
     is_judged = any(step.kind not in ("unearned", "tail_factor") for step in fit.steps)
-    ladder = ground.benchmarks.chain_ladder.mean
+    ladder = shared.benchmarks.chain_ladder.mean
     warnings = (
         *reserve_warnings(result),
         *result.warnings,
-        *cautions.setting_warnings(run),
-        *(() if is_judged else cautions.chain_ladder_warnings(result, ladder)),
-        *(() if run.settings.tail.factor else cautions.horizon_warnings(result, job.triangle)),
-        *cautions.tail_warnings(result, job.triangle),
+        *model_warnings.setting_warnings(run),
+        *(() if is_judged else model_warnings.chain_ladder_warnings(result, ladder)),
+        *(
+            ()
+            if run.settings.tail.factor
+            else model_warnings.horizon_warnings(result, job.triangle)
+        ),
+        *model_warnings.tail_warnings(result, job.triangle),
         *figures.warnings,
     )
-    return Reserved(
+    return ModelOutcome(
         replace(result, warnings=warnings, cautions=cautions_of(warnings)), fit, figures
     )
 
 
-def _figures(job: SegmentJob, fit: AdjustedFit, ground: Groundwork) -> ModelFigures:
-    sample, prices = fit.fitted.sample, ground.prepared.prices
+def _figures(job: SegmentJob, fit: AdjustedFit, shared: SharedInputs) -> ModelFigures:
+    sample, prices = fit.fitted.sample, shared.prepared.prices
     reserve = sample.by_chain(sample.pooled.reserve)
     if not job.gives_provision:
         return amounts_to_come(job.triangle, reserve, fit.cells)
@@ -103,19 +109,19 @@ def _figures(job: SegmentJob, fit: AdjustedFit, ground: Groundwork) -> ModelFigu
         fit.cells,
         job.solvency,
         job.line_of_business,
-        ground.benchmarks,
+        shared.benchmarks,
         job.terms,
         prices.future_rates if prices else None,
     )
 
 
 def _origin(
-    ground: Groundwork, job: SegmentJob, fit: AdjustedFit, row: int, origin: OriginReserve
+    shared: SharedInputs, job: SegmentJob, fit: AdjustedFit, row: int, origin: OriginReserve
 ) -> OriginReserve:
     data = job.data
     if data.earned is not None:
         origin = replace(origin, earned=float(data.earned[row]), unearned=float(fit.unearned[row]))
-    premium = ground.prepared.whole.triangle.premium
+    premium = shared.prepared.whole.triangle.premium
     if premium is not None and not math.isnan(premium[row]):
         origin = replace(origin, premium=float(premium[row] * origin.earned))
     if (balances := data.case_reserves) is None or math.isnan(case := float(balances[row])):

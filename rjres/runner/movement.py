@@ -12,7 +12,7 @@ from rjres.models.common.cells import CellTotals
 from rjres.results.movement import Movement
 from rjres.runner.adjusted_fit import adjusted_means
 from rjres.runner.close_warnings import movement_warnings
-from rjres.runner.model_result import Reserved
+from rjres.runner.model_result import ModelOutcome
 from rjres.runner.segment_fits import SegmentFits
 from rjres.solvency.figures import by_payment_period
 from rjres.solvency.movement import segment_movement
@@ -20,7 +20,7 @@ from rjres.spec.job import LastSettings, SegmentJob
 
 
 def movement_since(
-    job: SegmentJob, reserved: Reserved, fits: SegmentFits
+    job: SegmentJob, reserved: ModelOutcome, fits: SegmentFits
 ) -> tuple[Movement | None, tuple[str, ...]]:
     """The walk from the last close, if the spec names one, and its warnings."""
     provision = reserved.result.solvency

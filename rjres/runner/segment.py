@@ -16,12 +16,12 @@ from rjres.fitting.sampling import Mapper, PooledChains, serial
 from rjres.fitting.task import ModelRun
 from rjres.results.outcome import SegmentOutcome
 from rjres.results.run import ModelResult, SegmentResult
-from rjres.runner import cautions
+from rjres.runner import model_warnings
 from rjres.runner.close_warnings import data_warnings, signing_warnings
 from rjres.runner.executors import Executor
 from rjres.runner.fan_out import Part, fan_out_parts
 from rjres.runner.fit_record import fit_record
-from rjres.runner.model_result import Groundwork, groundwork, reserve_with
+from rjres.runner.model_result import SharedInputs, reserve_with, shared_inputs
 from rjres.runner.movement import movement_since
 from rjres.runner.progress import Progress
 from rjres.runner.segment_fits import SegmentFits
@@ -63,15 +63,15 @@ def run_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
 def run_main_model(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
     """The segment with its benchmarks, and without its challengers."""
     started = time.perf_counter()
-    ground = groundwork(job)
+    shared = shared_inputs(job)
     seconds = {"benchmarks": time.perf_counter() - started}
     started = time.perf_counter()
     try:
-        outcome = _main_outcome(job, SegmentFits(mapper), ground)
+        outcome = _main_outcome(job, SegmentFits(mapper), shared)
     except NotApplicableError as error:
         outcome = failed_segment(job, str(error))
     seconds[job.model.name] = time.perf_counter() - started
-    result = replace(outcome.result, benchmarks=ground.benchmarks)
+    result = replace(outcome.result, benchmarks=shared.benchmarks)
     return replace(outcome, result=result, seconds=seconds)
 
 
@@ -79,7 +79,7 @@ def _joined(job: SegmentJob, main: SegmentOutcome, *challengers: _Challenge) -> 
     results = tuple(each.result for each in challengers)
     warnings = (
         *main.result.warnings,
-        *cautions.tail_advice(replace(main.result, challengers=results), job.triangle),
+        *model_warnings.tail_advice(replace(main.result, challengers=results), job.triangle),
         *filter(None, map(_challenger_warning, results)),
     )
     result = replace(
@@ -95,16 +95,16 @@ def failed_segment(job: SegmentJob, reason: str) -> SegmentOutcome:
     return SegmentOutcome(segment_result(job, _failed(job.model, reason)))
 
 
-def _main_outcome(job: SegmentJob, fits: SegmentFits, ground: Groundwork) -> SegmentOutcome:
-    reserved = reserve_with(job, job.model, ground, fits)
+def _main_outcome(job: SegmentJob, fits: SegmentFits, shared: SharedInputs) -> SegmentOutcome:
+    reserved = reserve_with(job, job.model, shared, fits)
     result, sample = reserved.result, reserved.fit.fitted.sample
     fit = fit_record(
-        ground.prepared.real.triangle, sample, result.dispersion, reserved.figures.fans
+        shared.prepared.real.triangle, sample, result.dispersion, reserved.figures.fans
     )
     movement, moved = movement_since(job, reserved, fits)
     warnings = (
         *moved,
-        *data_warnings(ground.prepared),
+        *data_warnings(shared.prepared),
         *result.warnings,
         *signing_warnings(result),
     )
@@ -114,7 +114,7 @@ def _main_outcome(job: SegmentJob, fits: SegmentFits, ground: Groundwork) -> Seg
             segment_result(job, replace(result, warnings=warnings)),
             fit=fit,
             movement=movement,
-            carried_inflation=carried_rate(ground.prepared.attritional.triangle),
+            carried_inflation=carried_rate(shared.prepared.attritional.triangle),
         ),
         posterior=posterior,
         predictive=predictive,
@@ -125,7 +125,7 @@ def _main_outcome(job: SegmentJob, fits: SegmentFits, ground: Groundwork) -> Seg
 def _run_challenger(run: ModelRun, job: SegmentJob, mapper: Mapper = serial) -> _Challenge:
     started = time.perf_counter()
     try:
-        result = reserve_with(job, run, groundwork(job), SegmentFits(mapper)).result
+        result = reserve_with(job, run, shared_inputs(job), SegmentFits(mapper)).result
         assert result.diagnostics is not None
         # The main model's sampling time is to be the only entry that differs between two runs.
         result = replace(result, diagnostics=replace(result.diagnostics, sampling_seconds=None))

@@ -14,9 +14,9 @@ from rjres.models.settings import Tail
 from rjres.reports.tail_record import keys_for, outcome, record_table, records_of, way
 from rjres.reports.track_record import TailRecord, tail_record
 from rjres.results.run import ModelResult, Row, SegmentResult, Table
-from rjres.runner import cautions
+from rjres.runner import model_warnings
 from rjres.runner.adjusted_fit import fit_task
-from rjres.runner.model_result import Groundwork, groundwork, reserve_with
+from rjres.runner.model_result import SharedInputs, reserve_with, shared_inputs
 from rjres.runner.segment import segment_result
 from rjres.runner.segment_fits import SegmentFits
 from rjres.spec.job import SegmentJob
@@ -28,8 +28,8 @@ _MISSING_EFFECT = "tail_effects"
 
 def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
     """Each of the job's models with each of its curves. The first is the segment's own result."""
-    ground = groundwork(job)
-    main, *others = (_compare(job, run, ground, mapper) for run in (job.model, *job.challengers))
+    shared = shared_inputs(job)
+    main, *others = (_compare(job, run, shared, mapper) for run in (job.model, *job.challengers))
     if main.status != "failed":
         reported, benchmark = job.data.reported is not None, job.data.tail_benchmark is not None
         records = records_of(MODELS, reported, benchmark)
@@ -53,15 +53,15 @@ def _faults(others: list[ModelResult]) -> Iterator[str]:
         yield from (c.text for c in other.cautions if c.topic == _MISSING_EFFECT)
 
 
-def _compare(job: SegmentJob, run: ModelRun, ground: Groundwork, mapper: Mapper) -> ModelResult:
+def _compare(job: SegmentJob, run: ModelRun, shared: SharedInputs, mapper: Mapper) -> ModelResult:
     curves_alone = _with_tail(run, run.settings.tail, factor=None, reason=None)
-    task = fit_task(job, curves_alone, ground.prepared)
+    task = fit_task(job, curves_alone, shared.prepared)
     try:
         result = compare_curves(task, mapper)
     except NotApplicableError as error:
         return ModelResult(status="failed", model=run.name, error=str(error))
-    effects, faults = _effects(job, run, str(result.curve), ground, mapper)
-    warnings = (*result.warnings, *cautions.horizon_warnings(result, job.triangle), *faults)
+    effects, faults = _effects(job, run, str(result.curve), shared, mapper)
+    warnings = (*result.warnings, *model_warnings.horizon_warnings(result, job.triangle), *faults)
     assert result.diagnostics is not None
     return replace(
         result,
@@ -77,13 +77,13 @@ def _compare(job: SegmentJob, run: ModelRun, ground: Groundwork, mapper: Mapper)
 
 
 def _effects(
-    job: SegmentJob, run: ModelRun, chosen: str, ground: Groundwork, mapper: Mapper
+    job: SegmentJob, run: ModelRun, chosen: str, shared: SharedInputs, mapper: Mapper
 ) -> tuple[Table, list[str]]:
     """What `rjres run` would give with no tail, and with each curve or their average."""
     results, faults = {}, []
     for name, variant in _variants(run, chosen):
         try:
-            results[name] = reserve_with(job, variant, ground, SegmentFits(mapper)).result
+            results[name] = reserve_with(job, variant, shared, SegmentFits(mapper)).result
         except NotApplicableError as error:
             faults.append(f"The {run.name} model gives no figures with {name}. {error}")
     if unsettled := [name for name, result in results.items() if result.status != "ok"]:

@@ -17,10 +17,10 @@ _CASES = {
 }
 _NAMES = (
     "machine", "rates", "ratios", "odp_to_chainladder", "one_curve_to_chainladder",
-    "dynamic_to_chainladder", "odp_to_bootstrap", "reported_to_paid", "odp_to_release",
+    "dynamic_to_chainladder", "dynamic_to_bootstrap", "reported_to_paid", "odp_to_release",
     "dynamic_to_release", "capital", "segments", "segments_to_release", "monthly", "commands",
     "close_seconds", "first_close_seconds", "workers", "two_workers", "published",
-    "joint_to_published", "peer", "dynamic_to_peer", "reading",
+    "joint_to_published", "peer", "dynamic_to_peer", "reading", "books",
 )  # fmt: skip
 
 
@@ -30,6 +30,7 @@ def entries() -> dict[str, Entry]:
     parts = {
         "machine": lambda words: [("machine", words)],
         "samplers": _samplers,
+        "books": _books,
         "capital": _capital,
         "segments": _segments,
         "monthly": _monthly,
@@ -51,6 +52,23 @@ def _span(ratios: Iterable[float]) -> str:
     return " to ".join(dict.fromkeys(map(_times, (ordered[0], ordered[-1]))))
 
 
+def _rate(each: dict[str, Any]) -> str:
+    return f"{each['rate']:,}" + ("" if each["converged"] else " (not converged)")
+
+
+def _books(found: dict[str, Any]) -> _Entries:
+    rows = [
+        [
+            line.replace("_", " ").capitalize(),
+            _rate(paid),
+            _rate(both),
+            _times(both["rate"] / paid["rate"]),
+        ]
+        for line, (paid, both) in found.items()
+    ]
+    yield "books", [["Effective draws a CPU second", "Paid alone", "With reported", "Ratio"], *rows]
+
+
 def _samplers(found: dict[str, Any]) -> _Entries:
     sizes = list(found["chainladder"])
     shapes = [f"{size} × {size}" for size in sizes]
@@ -61,10 +79,9 @@ def _samplers(found: dict[str, Any]) -> _Entries:
     def ratios(case: str, others: dict[str, float]) -> list[float]:
         return [rates(case)[size] / others[size] for size in sizes]
 
-    def cell(each: dict[str, Any]) -> str:
-        return f"{each['rate']:,}" + ("" if each["converged"] else " (not converged)")
-
-    rows = [[_CASES[case], *map(cell, by_size.values())] for case, by_size in found["ours"].items()]
+    rows = [
+        [_CASES[case], *map(_rate, by_size.values())] for case, by_size in found["ours"].items()
+    ]
     for name, title in (
         ("chainladder", "chainladder-python's bootstrap"),
         ("bootstrap", "rjres's own bootstrap, totals by origin only"),
@@ -80,7 +97,7 @@ def _samplers(found: dict[str, Any]) -> _Entries:
         "dynamic_to_chainladder": (
             "dynamic", found["chainladder"], "chainladder-python's bootstrap",
         ),
-        "odp_to_bootstrap": ("odp", found["bootstrap"], "rjres's own bootstrap"),
+        "dynamic_to_bootstrap": ("dynamic", found["bootstrap"], "rjres's own bootstrap"),
         "reported_to_paid": ("dynamic, reported", rates("dynamic"), "Paid claims alone"),
         "odp_to_release": ("odp", rates("odp", "release"), "Release 0.1.0"),
         "dynamic_to_release": ("dynamic", rates("dynamic", "release"), "Release 0.1.0"),

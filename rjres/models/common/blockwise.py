@@ -30,7 +30,7 @@ class Simulator(Protocol):
 
 
 @dataclass(frozen=True)
-class Run:
+class ChainDraws:
     """One chain's draws, before the model picks what to report."""
 
     reserve: Floats
@@ -42,7 +42,9 @@ class Run:
     vectors: Draws
 
 
-def run_chain(simulator: Simulator, triangle: Triangle, extra: int, request: ChainRequest) -> Run:
+def run_chain(
+    simulator: Simulator, triangle: Triangle, extra: int, request: ChainRequest
+) -> ChainDraws:
     """Draw the request's chain, with `extra` periods past the last column."""
     draws, shape = request.draws, triangle.future(extra).shape
     totals = new_totals(triangle, extra, draws, request.tally) if request.cells else None
@@ -62,7 +64,7 @@ def run_chain(simulator: Simulator, triangle: Triangle, extra: int, request: Cha
                 scalars[name].append(values)
             elif request.vectors and name in ("row", "column"):
                 vectors[name].append(values)
-    return Run(reserve, totals, _joined(scalars), _joined(thinned), _joined(vectors))
+    return ChainDraws(reserve, totals, _joined(scalars), _joined(thinned), _joined(vectors))
 
 
 def _joined(parts: dict[str, list[NDArray[Any]]]) -> Draws:

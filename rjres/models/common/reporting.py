@@ -13,6 +13,8 @@ from rjres.triangle import Triangle
 
 LEAST_FALLING = 0.02
 """The least posterior probability of a falling last slope that a tail may rest on."""
+_LEAST_RISING, _NOTABLE_RISING = 0.005, 0.05
+"""The share of the posterior removed for a rising slope that gets a note, and a decision."""
 _RARE = 0.001
 """The share of draws set aside to test the mean: too rare to touch the 99.5% quantile."""
 _DOUBTFUL, _UNSTABLE = 0.05, 0.25
@@ -38,12 +40,12 @@ def slope_table(rising: float) -> Table:
 
 def slope_warnings(rising: float, extrapolated: bool) -> Iterator[str]:
     """What that probability means for a tail, whether or not one is `extrapolated`."""
-    if extrapolated and rising >= 0.005:
+    if extrapolated and rising >= _LEAST_RISING:
         yield Flagged(
             f"Projecting past the last usable column needs a falling last slope, so the "
             f"{rising:.0%} of the posterior in which it is level or rising has been removed.",
             "rising_slope",
-            rank="decision" if rising >= _DOUBTFUL else "note",
+            rank="decision" if rising >= _NOTABLE_RISING else "note",
         )
     elif rising > 0.5:
         yield Flagged(

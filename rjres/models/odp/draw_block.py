@@ -7,7 +7,7 @@ import numpy as np
 from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import inlined
 from rjres.models.curves import natural, share
-from rjres.models.odp.target import Data, Record, State
+from rjres.models.odp.target import Data, State, Struct
 
 
 class DrawBlock(NamedTuple):
@@ -37,7 +37,7 @@ def new_block(data: Data, draws: int) -> DrawBlock:
 
 
 @inlined
-def store(data: Data, state: State, candidate: Record, block: DrawBlock, n: int) -> None:
+def store(data: Data, state: State, candidate: Struct, block: DrawBlock, n: int) -> None:
     """Write the state as draw n, with the curve carried over the extra periods."""
     curve, level, slope = candidate["curve"], state.point[0]["level"], state.point[0]["slope"]
     block.curve[n], block.k[n] = curve, candidate["k"]

@@ -15,9 +15,9 @@ from rjres.models.odp.gibbs import draw_free_columns, draw_rows, update_exposure
 from rjres.models.odp.proposal import Proposal
 from rjres.models.odp.target import (
     Data,
-    Record,
-    Records,
     State,
+    Struct,
+    Structs,
     curve_likelihood,
     free_evidence,
     keep_trial,
@@ -58,7 +58,12 @@ def _count(state: State, move: int, accepted: bool) -> None:
 
 @inlined
 def _jump(rng: Generator, data: Data, proposal: Proposal, state: State) -> bool:
-    """Propose k, α and β together, and accept by Metropolis-Hastings-Green."""
+    """Propose k, α and β together, and accept by Metropolis-Hastings-Green.
+
+    The ratio is new over old of four things: the likelihood of the columns on the curve, the
+    evidence of the columns that are free in only that model, the prior of k, α and β, and one over
+    the proposal's density.
+    """
     chosen = proposal.bins[_draw_bin(rng, proposal)]
     new = proposal.candidates[chosen["candidate"]]
     level, slope, forward = _draw_parameters(rng, new, chosen, _row_level(data, state, new))
@@ -85,7 +90,7 @@ def _jump(rng: Generator, data: Data, proposal: Proposal, state: State) -> bool:
 
 
 @inlined
-def _row_level(data: Data, state: State, candidate: Record) -> float:
+def _row_level(data: Data, state: State, candidate: Struct) -> float:
     """The logarithm of the rows over those that the proposal was surveyed at."""
     expected = 0.0
     for j in range(candidate["free"], len(data.columns)):
@@ -104,7 +109,7 @@ def _draw_bin(rng: Generator, proposal: Proposal) -> int:
 
 @inlined
 def _draw_parameters(
-    rng: Generator, candidate: Record, chosen: Record, row_level: float
+    rng: Generator, candidate: Struct, chosen: Struct, row_level: float
 ) -> tuple[float, float, float]:
     """Level and slope from one bin, and their proposal density."""
     offset = rng.random() * chosen["width"]
@@ -123,7 +128,7 @@ def _draw_parameters(
 
 
 @inlined
-def _bin_density(chosen: Record, gap: float) -> float:
+def _bin_density(chosen: Struct, gap: float) -> float:
     """The density of a slope in this bin, with a level `gap` from its centre."""
     left, right, skirt = chosen["left"], chosen["right"], chosen["skirt"]
     z = gap / (left if gap < 0 else right)
@@ -134,7 +139,7 @@ def _bin_density(chosen: Record, gap: float) -> float:
 
 
 @inlined
-def _proposal_density(bins: Records, candidate: Record, point: Record, row_level: float) -> float:
+def _proposal_density(bins: Structs, candidate: Struct, point: Struct, row_level: float) -> float:
     """The density with which `_draw_parameters` would give the current point."""
     stretch = math.exp(candidate["slope_shift"] * row_level)
     surveyed = point["slope"] / stretch
@@ -153,7 +158,7 @@ def _proposal_density(bins: Records, candidate: Record, point: Record, row_level
 
 
 @step
-def _walk(rng: Generator, data: Data, candidate: Record, state: State) -> bool:
+def _walk(rng: Generator, data: Data, candidate: Struct, state: State) -> bool:
     """A random walk at fixed k, which reaches whatever the survey missed."""
     point = state.point[0]
     change = _WALK_STEP * candidate["slope_sd"] * rng.standard_normal()
@@ -176,7 +181,7 @@ def _walk(rng: Generator, data: Data, candidate: Record, state: State) -> bool:
 
 
 @step
-def _rescale(rng: Generator, data: Data, candidate: Record, state: State) -> bool:
+def _rescale(rng: Generator, data: Data, candidate: Struct, state: State) -> bool:
     """Multiply the rows by e^u and divide the columns by it, which Gibbs steps do slowly.
 
     The rows are drawn afresh next, so only the columns are updated. The gamma priors and the
@@ -192,7 +197,8 @@ def _rescale(rng: Generator, data: Data, candidate: Record, state: State) -> boo
     excess = len(data.rows) * data.row_shape - free * data.column_shape
     precision = math.sqrt(excess**2 + 4 * row_pull * column_pull)
     mode = math.log((excess + precision) / (2 * row_pull))
-    # Mostly a fresh draw; at times a short step, for a curve that does not scale exactly.
+    # Half are fresh draws. The rest renew from e^−8 of the variance up, for a curve that does not
+    # scale exactly.
     fresh = min(1.0, math.exp(16 * rng.random() - 8))
     u = mode * (1 - math.sqrt(1 - fresh)) + math.sqrt(fresh / precision) * rng.standard_normal()
     factor = math.exp(u)

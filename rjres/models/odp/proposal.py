@@ -9,7 +9,7 @@ import numpy as np
 from rjres.arrays import Floats, Ints
 from rjres.models import curves
 from rjres.models.odp.survey import KNOT, MOST_KNOTS, survey
-from rjres.models.odp.target import Data, Records, State, new_state
+from rjres.models.odp.target import Data, State, Structs, new_state
 
 CANDIDATE = np.dtype(
     [
@@ -33,13 +33,13 @@ CANDIDATE = np.dtype(
 BIN = np.dtype(
     [
         ("candidate", "i8"),
-        ("cumulative", "f8"),
+        ("cumulative", "f8"),  # the probability of this bin and all before it
         ("density", "f8"),  # the probability of the bin, over its width
-        ("slope", "f8"),
+        ("slope", "f8"),  # at its lower end
         ("width", "f8"),
-        ("centre", "f8"),
-        ("ridge", "f8"),
-        ("left", "f8"),
+        ("centre", "f8"),  # the modal level there
+        ("ridge", "f8"),  # the change of that level with the slope
+        ("left", "f8"),  # this and the next three shape the level, as in `survey.KNOT`
         ("right", "f8"),
         ("skirt", "f8"),
         ("reach", "f8"),
@@ -53,9 +53,9 @@ _DEFENSIVE = 0.004
 class Proposal(NamedTuple):
     """A piecewise density over the candidates and their slopes, to draw from and to evaluate."""
 
-    candidates: Records
+    candidates: Structs
     """The models that the chain moves among: a curve with a truncation index."""
-    bins: Records
+    bins: Structs
     guide: Ints
     """The first bin to try for each equal slice of the unit interval."""
 
@@ -98,7 +98,7 @@ def build_proposal(data: Data, free: Ints, offered: Sequence[int]) -> tuple[Prop
     return Proposal(flat, bins, guide.astype(np.int64)), evidence[:, 0] + constants
 
 
-def _bin_masses(knots: Records, real: np.ndarray) -> tuple[Floats, Floats]:
+def _bin_masses(knots: Structs, real: np.ndarray) -> tuple[Floats, Floats]:
     """Each candidate's distribution over its bins, and the logarithm of their total."""
     heights = knots["height"]
     means = np.where(real, np.logaddexp(heights[:, :-1], heights[:, 1:]) - math.log(2), -np.inf)
@@ -115,7 +115,7 @@ def _free_evidence(data: Data, state: State) -> Floats:
     return np.concatenate([[0.0], np.cumsum(each)])
 
 
-def _bins(knots: Records, real: np.ndarray, masses: Floats) -> Records:
+def _bins(knots: Structs, real: np.ndarray, masses: Floats) -> Structs:
     low, high = knots[:, :-1][real], knots[:, 1:][real]
     mass = masses[real] / masses[real].sum()
     bins = np.zeros(len(mass), dtype=BIN)
@@ -130,7 +130,7 @@ def _bins(knots: Records, real: np.ndarray, masses: Floats) -> Records:
     return bins
 
 
-def _describe_moments(candidates: Records, knots: Records, masses: Floats) -> None:
+def _describe_moments(candidates: Structs, knots: Structs, masses: Floats) -> None:
     def mean(values: Floats) -> Floats:
         return (masses * values).sum(axis=1)
 
@@ -146,7 +146,7 @@ def _describe_moments(candidates: Records, knots: Records, masses: Floats) -> No
     candidates["ridge"] = mean(offsets * (middles("centre") - centre[:, None])) / variance
 
 
-def _follow_the_rows(candidates: Records, data: Data, state: State) -> None:
+def _follow_the_rows(candidates: Structs, data: Data, state: State) -> None:
     """Find the change of level and slope that best undoes a common rise in the rows.
 
     It is exact for the exponential and the inverse power, and a weighted least-squares fit for

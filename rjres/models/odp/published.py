@@ -14,9 +14,9 @@ from rjres.models.odp.draw_block import DrawBlock, store
 from rjres.models.odp.gibbs import draw_free_columns, draw_rows, update_exposure
 from rjres.models.odp.target import (
     Data,
-    Record,
-    Records,
     State,
+    Struct,
+    Structs,
     curve_likelihood,
     keep_trial,
     log_curve_prior,
@@ -33,7 +33,7 @@ _PROPOSAL_SHAPE = 100.0
 def advance(
     rng: Generator,
     data: Data,
-    candidates: Records,
+    candidates: Structs,
     steps: tuple[float, float],
     state: State,
     block: DrawBlock,
@@ -62,7 +62,7 @@ def advance(
 
 
 @inlined
-def _jump(rng: Generator, data: Data, old: Record, new: Record, state: State) -> bool:
+def _jump(rng: Generator, data: Data, old: Struct, new: Struct, state: State) -> bool:
     """Free the first column on the curve, or put the last free one back on it."""
     if new["free"] == old["free"]:  # the column holds only zeros, and is outside the fit
         return True
@@ -92,7 +92,7 @@ def _log_gamma_density(x: float, log_x: float, shape: float, rate: float) -> flo
 
 @inlined
 def _walk(
-    rng: Generator, data: Data, candidate: Record, steps: tuple[float, float], state: State
+    rng: Generator, data: Data, candidate: Struct, steps: tuple[float, float], state: State
 ) -> bool:
     """An independent normal step in each of α and β."""
     curve, free, point = candidate["curve"], candidate["free"], state.point[0]

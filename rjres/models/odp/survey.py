@@ -13,7 +13,7 @@ import numpy as np
 from rjres.mcmc.jit import kernel, step
 from rjres.models.curves import CENTRES
 from rjres.models.odp.gibbs import update_exposure
-from rjres.models.odp.target import Data, Record, Records, State, log_curve_prior, try_curve
+from rjres.models.odp.target import Data, State, Struct, Structs, log_curve_prior, try_curve
 
 KNOT = np.dtype(
     [
@@ -32,14 +32,24 @@ acceptance."""
 
 _TOLERANCE = 0.006
 """The grid is refined until no interval misplaces more than this share of the slope's mass."""
+_FIRST_SLOPE, _STRIDE, _LONG_STRIDE = 0.04, 2.5, 8
+"""The first scan starts at a decay of 4% a year, and multiplies the slope by a stride."""
+_PRIOR_SDS, _LEAST_STEEPEST = 8, 60.0
+"""It ends so far above the prior's mean, and not before a curve that pays all in one period."""
+_HOPELESS, _NEGLIGIBLE = 60, 30
+"""Log densities below the best: at which the scan strides on, and an interval is not refined."""
+_MOST_PROBES = 60
+"""A bound on the search for the level's mode, whose reach doubles as it climbs."""
+_LEAST_DROP, _MOST_DROP = 0.1, 4
+"""The fall in log density either side of the mode from which a parabola gives a fair scale."""
 
 
 @kernel
-def survey(data: Data, state: State, curve: int, first: int, knots: Records) -> int:
+def survey(data: Data, state: State, curve: int, first: int, knots: Structs) -> int:
     """Fill `knots` in order of slope, and give their number."""
     update_exposure(data, state)
     count = 0
-    steepest = max(CENTRES[curve][1] + 8 * data.curve_sd, 60.0)
+    steepest = max(CENTRES[curve][1] + _PRIOR_SDS * data.curve_sd, _LEAST_STEEPEST)
     slope, centre, scale, best = 0.0, -1.0, 0.3, -math.inf
     scanning = True
     place = 0
@@ -53,8 +63,10 @@ def survey(data: Data, state: State, curve: int, first: int, knots: Records) -> 
             scanning = slope < steepest
         if scanning:
             centre, scale = knots[place]["centre"], knots[place]["right"]
-            hopeless = knots[place]["height"] < best - 60
-            slope = min(max(slope * (8 if hopeless else 2.5), 0.04), steepest)
+            hopeless = knots[place]["height"] < best - _HOPELESS
+            slope = min(
+                max(slope * (_LONG_STRIDE if hopeless else _STRIDE), _FIRST_SLOPE), steepest
+            )
             place = count
             continue
         place = _roughest(knots, count)
@@ -68,7 +80,7 @@ def survey(data: Data, state: State, curve: int, first: int, knots: Records) -> 
 
 
 @step
-def _roughest(knots: Records, count: int) -> int:
+def _roughest(knots: Structs, count: int) -> int:
     """The upper knot of the interval that a flat density fits worst; 0 if all will do."""
     top = -math.inf
     for n in range(count):
@@ -76,7 +88,7 @@ def _roughest(knots: Records, count: int) -> int:
     total, worst, place = 0.0, 0.0, 0
     for n in range(1, count):
         height = max(knots[n - 1]["height"], knots[n]["height"])
-        if height < top - 30:
+        if height < top - _NEGLIGIBLE:
             continue
         mass = (knots[n]["slope"] - knots[n - 1]["slope"]) * math.exp(height - top)
         # Level ends between two steep neighbours hide a peak.
@@ -89,7 +101,7 @@ def _roughest(knots: Records, count: int) -> int:
 
 
 @step
-def _rise(knots: Records, count: int, n: int) -> float:
+def _rise(knots: Structs, count: int, n: int) -> float:
     return abs(knots[n]["height"] - knots[n - 1]["height"]) if 0 < n < count else math.inf
 
 
@@ -99,13 +111,13 @@ def _profile(
     state: State,
     model: tuple[int, int],
     guess: tuple[float, float, float],
-    knot: Record,
+    knot: Struct,
 ) -> None:
     """Find the level's mode and two scales at one slope."""
     slope, centre, reach = guess
     top = _height(data, state, model, centre, slope)
     scale = reach
-    for _ in range(60):
+    for _ in range(_MOST_PROBES):
         below = _height(data, state, model, centre - reach, slope)
         above = _height(data, state, model, centre + reach, slope)
         drop = top - (below + above) / 2
@@ -113,9 +125,9 @@ def _profile(
             centre += reach if above > below else -reach
             top = max(below, above)
             reach *= 2
-        elif drop > 4:
+        elif drop > _MOST_DROP:
             reach *= max(0.2, 1 / math.sqrt(drop))
-        elif drop < 0.1:
+        elif drop < _LEAST_DROP:
             reach = min(3 * reach, 1e4)
         else:
             scale = reach / math.sqrt(2 * drop)

@@ -14,8 +14,8 @@ from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import inlined
 from rjres.models.curves import CENTRES, natural, share
 
-Records = NDArray[Any]
-Record = Any
+Structs = NDArray[Any]
+Struct = Any
 """One element of a structured array."""
 
 ROW = np.dtype(
@@ -43,8 +43,8 @@ POINT = np.dtype([("candidate", "i8"), ("level", "f8"), ("slope", "f8")])
 class Data(NamedTuple):
     """What no move changes."""
 
-    rows: Records
-    columns: Records
+    rows: Structs
+    columns: Structs
     clocks: Floats
     """Curves × columns: each column's time on each curve's clock, extra periods included."""
     runs: NDArray[np.uint32]
@@ -58,7 +58,7 @@ class Data(NamedTuple):
 class State(NamedTuple):
     """Where a chain is, with its scratch space."""
 
-    point: Records
+    point: Structs
     """One record: the curve and truncation index, as a candidate, and the curve's parameters."""
     rows: Floats
     columns: Floats

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rjres.errors import InputError
 from rjres.models.curve_forms import NAMES
 from rjres.runner.executors.base import Executor, WorkerDiedError
+from rjres.runner.executors.forked import is_safe_to_fork
 from rjres.runner.executors.local import Inline, Threads
 from rjres.runner.executors.processes import Processes
 from rjres.runner.resources import allowed_cpus, most_draws
@@ -14,8 +15,8 @@ __all__ = ["Executor", "WorkerDiedError", "open_executor"]
 
 _SMALL_RUN = 15_000_000
 """Draws × origins, below which a worker process would not repay its start."""
-_MANY_SEGMENTS = 8
-"""From this many, the work between the chains, which threads cannot share, repays processes."""
+_MANY_TO_FORK, _MANY_TO_START = 4, 8
+"""Segments from which the work between the chains, which threads cannot share, repays processes."""
 
 
 def open_executor(
@@ -36,6 +37,7 @@ def open_executor(
     if count <= 1:
         return Inline()
     work = sum(most_draws(job) * job.triangle.shape[0] for job in jobs)
-    plain = len(jobs) < _MANY_SEGMENTS and not any(job.challengers for job in jobs)
+    many = _MANY_TO_FORK if is_safe_to_fork() else _MANY_TO_START
+    plain = len(jobs) < many and not any(job.challengers for job in jobs)
     small = workers is None and plain and work < _SMALL_RUN
     return Threads(count) if small else Processes(count)

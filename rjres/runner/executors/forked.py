@@ -16,15 +16,15 @@ from rjres.runner.executors.base import limit_threads
 
 def load_for_copying() -> bool:
     """Load what every worker needs, if this process can safely be copied. Says whether it can."""
-    if not _is_safe_to_fork():
+    if not is_safe_to_fork():
         return False
     import_module("rjres.runner.segment")
     # The first kernel to be loaded, whichever it is, makes the compiler build its tables.
     import_module("rjres.mcmc.radix").buckets(np.zeros(1))
-    return _is_safe_to_fork()
+    return is_safe_to_fork()
 
 
-def _is_safe_to_fork() -> bool:
+def is_safe_to_fork() -> bool:
     """A copy would inherit, held for ever, any lock that another thread has."""
     return sys.platform == "linux" and psutil.Process().num_threads() == 1
 
