@@ -10,14 +10,25 @@ from benchmarks.speed.measuring import TREES, command, compile_kernels
 from validation import ROOT
 from validation.triangles import sample_path
 
+RUNS = 5
+
 
 def _segments(output: Path) -> list[dict[str, Any]]:
     return json.loads((output / "results.json").read_bytes())["segments"]
 
 
-def _middle(*arguments: object, tree: str = "ours") -> dict[str, float]:
-    runs = (command(*arguments, tree=tree) for _ in range(3))
-    return sorted(runs, key=lambda run: run["seconds"])[1]
+def _middles(*arguments: object, trees: tuple[str, ...] = TREES) -> dict[str, dict[str, float]]:
+    """Each tree's median run. They take turns, so that a change of speed falls on both alike."""
+    rounds = [{tree: command(*arguments, tree=tree) for tree in trees} for _ in range(RUNS)]
+    by_tree = {tree: [each[tree] for each in rounds] for tree in trees}
+    return {
+        tree: sorted(runs, key=lambda run: run["seconds"])[RUNS // 2]
+        for tree, runs in by_tree.items()
+    }
+
+
+def _middle(*arguments: object) -> dict[str, float]:
+    return _middles(*arguments, trees=("ours",))["ours"]
 
 
 def four_segments(folder: Path) -> dict[str, Any]:
@@ -57,7 +68,7 @@ def everyday(folder: Path) -> dict[str, Any]:
     return {
         "help": _middle("--help"),
         "check": _middle("check", plain),
-        "odp": {tree: _middle("run", plain, "--overwrite", tree=tree) for tree in TREES},
+        "odp": _middles("run", plain, "--overwrite"),
         "close": _middle(*close),
         "first_close": command(*close, cache=folder / "empty cache"),
     }

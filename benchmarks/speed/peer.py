@@ -64,10 +64,11 @@ def against_peer(folder: Path) -> dict[str, Any]:
     started = time.process_time()
     draws = np.array([chain(key) for key in keys])
     seconds = time.process_time() - started
+    ours = case_rates(folder, [("ours", "dynamic")], (SIZE,))
     return {
         "numpyro": version("numpyro"),
         "rate": round(effective_draws(draws) / seconds),
         "mean": round(draws.mean()),
         "sd": round(draws.std()),
-        "dynamic": case_rates(folder, "ours", "dynamic", (SIZE,))[SIZE]["rate"],
+        "dynamic": ours["ours"]["dynamic"][SIZE]["rate"],
     }

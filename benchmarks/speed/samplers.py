@@ -1,5 +1,7 @@
 """Effective draws of the reserve per CPU second, with every cell drawn and all set-up counted."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -25,35 +27,48 @@ CASES = {
 }
 
 
-def _rate(runs: list[dict[str, Any]]) -> dict[str, Any]:
+def _rate(runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
     return {
         "rate": round(median(effective_draws(run["reserve"]) / run["seconds"] for run in runs)),
         "converged": all(run["status"] == "ok" for run in runs),
     }
 
 
-def case_rates(folder: Path, tree: str, case: str, sizes: tuple[int, ...]) -> dict[int, Any]:
-    """By size: the rate, and whether the chains converged."""
-    keys, _, seeds = CASES[case]
-    length = {} if case.startswith("dynamic") else SHORT
+def _case_runs(
+    folder: Path, tree: str, case: str, sizes: tuple[int, ...], seed: int
+) -> list[dict[str, Any]]:
+    """One fit at each size."""
+    keys, length = CASES[case][0], {} if case.startswith("dynamic") else SHORT
 
-    def spec(size: int, seed: int, **sampler: int) -> Path:
+    def spec(size: int, **sampler: int) -> Path:
         entry = segment(write_table(folder, size), reported=case.endswith("reported"))
         return write_spec(folder, [entry], seed=seed, sampler=length | sampler, **keys)
 
-    loading = spec(10, 0, draws=50, burn_in=50)
-    _, *found = probe(tree, "fit", [loading, *(spec(s, n) for s in sizes for n in range(seeds))])
-    by_size = {size: found[n * seeds : (n + 1) * seeds] for n, size in enumerate(sizes)}
-    return {size: _rate(runs) for size, runs in by_size.items()}
+    return probe(tree, "fit", [spec(10, draws=50, burn_in=50), *map(spec, sizes)])[1:]
+
+
+def case_rates(
+    folder: Path, cases: list[tuple[str, str]], sizes: tuple[int, ...]
+) -> dict[str, dict[str, Any]]:
+    """By tree, case and size: the rate, and whether the chains converged.
+
+    The cases take turns, so that a change in the machine's speed falls on them all alike.
+    """
+    runs, found = defaultdict(list), defaultdict(dict)
+    for seed in range(max(CASES[case][2] for _, case in cases)):
+        for tree, case in cases:
+            if seed < CASES[case][2]:
+                runs[tree, case].append(_case_runs(folder, tree, case, sizes, seed))
+    for (tree, case), by_seed in runs.items():
+        found[tree][case] = dict(zip(sizes, map(_rate, zip(*by_seed, strict=True)), strict=True))
+    return dict(found)
 
 
 def rates(folder: Path) -> dict[str, Any]:
     """Each model here and in the release, beside the two bootstraps."""
     compile_kernels(folder)
-    found = {tree: {} for tree in TREES}
-    for case, (_, released, _) in CASES.items():
-        for tree in TREES if released else ("ours",):
-            found[tree][case] = case_rates(folder, tree, case, SIZES)
+    cases = [(tree, case) for case in CASES for tree in TREES if CASES[case][1] or tree == "ours"]
+    found = case_rates(folder, cases, SIZES)
     for name, rate in (("chainladder", chainladder_rate), ("bootstrap", own_rate)):
         found[name] = {size: round(rate(triangle_of(size))) for size in SIZES}
     return found

@@ -173,7 +173,7 @@ def test_schedule_p_as_the_cas_publishes_it(tmp_path):
     assert "reserves in 'BulkLoss_B' are taken out" in found.said
 
 
-@pytest.mark.parametrize(("size", "sampler"), [(60, None), (61, {"draws": 7_500})])
+@pytest.mark.parametrize(("size", "sampler"), [(60, None), (61, {"draws": 10_000})])
 def test_a_large_triangle_gets_shorter_chains(tmp_path, size, sampler):
     rows = [
         f"{2000 + i // 12}-{i % 12 + 1:02},{j + 1},{100 - j}"

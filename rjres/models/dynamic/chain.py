@@ -11,7 +11,7 @@ from rjres.models.dynamic import indices
 from rjres.models.dynamic.approximation import fit_parts, linearise, new_approximation
 from rjres.models.dynamic.indices import CELL_CV, DISPERSION, FIRST_GROUP, FIXED, NOISE_SCALES
 from rjres.models.dynamic.jumps import AFTER_STEPS
-from rjres.models.dynamic.state import Scratch, State
+from rjres.models.dynamic.state import LIKELIHOOD, Scratch, State
 from rjres.models.dynamic.sweep import (
     FACTORISE,
     FAR_JUMP,
@@ -115,6 +115,15 @@ class Walker:
     def run(self, count: int) -> States:
         """The chain's next states."""
         return self._advance(count, False)
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self.state.values[LIKELIHOOD])
+
+    @property
+    def precisions(self) -> tuple[Floats, Floats]:
+        """By coefficient: the prior's, and the approximate posterior's given the later ones."""
+        return self._approximation.precisions, self._approximation.factor.pivots**2
 
     @property
     def acceptance(self) -> dict[str, float]:

@@ -10,7 +10,6 @@ from rjres.mcmc.seeding import Stream
 from rjres.models import curves
 from rjres.models.common.cells import new_totals
 from rjres.models.dynamic import indices
-from rjres.models.dynamic.chain import Walker
 from rjres.models.dynamic.description import describe
 from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.expected import expected_cells
@@ -18,6 +17,7 @@ from rjres.models.dynamic.indices import PAID
 from rjres.models.dynamic.posterior import Posterior, set_up
 from rjres.models.dynamic.process import DRAWS_A_STATE
 from rjres.models.dynamic.projection import Projector
+from rjres.models.dynamic.start import tuned_walker
 from rjres.models.dynamic.sweep import States, new_states
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
@@ -61,8 +61,8 @@ class DynamicFit:
     def sample(self, request: ChainRequest) -> Chain:
         posterior, draws = self.posterior, request.draws
         curve = None if request.curve is None else curves.NAMES.index(request.curve)
-        walker = Walker(request.stream.generator(), posterior.likelihood, posterior.prior(curve))
-        walker.burn_in(request.burn_in // DRAWS_A_STATE)
+        burn_in = request.burn_in // DRAWS_A_STATE
+        walker = tuned_walker(request.stream.generator(), posterior, curve, burn_in)
         signals = 0 if posterior.book.cases is None else posterior.layout.origins
         recorded = draws if request.cells else 0
         totals = new_totals(

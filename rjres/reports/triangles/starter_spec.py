@@ -21,7 +21,7 @@ _MOST_ALTERNATIVES = 12
 # for its chains to converge on fewer draws.
 _LARGE = 60 * 60
 _USUAL_SAMPLER = "# sampler: {chains: 4, draws: 25000, burn_in: 1000}"
-_SHORT_SAMPLER = "sampler: {draws: 7500}         # for a large triangle; 25000 gives a steadier SCR"
+_SHORT_SAMPLER = "sampler: {draws: 10000}        # for a large triangle; 25000 gives a steadier SCR"
 
 
 def sample_triangle() -> bytes:
