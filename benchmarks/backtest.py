@@ -42,7 +42,6 @@ class Part:
     sampler: dict[str, int] = field(default_factory=dict)
 
 
-_MIDDLING = {"chains": 2, "draws": 10_000, "burn_in": 500}
 _SHORT = {"draws": 2_500}
 _SHORTEST = {"chains": 2, "draws": 2_500, "burn_in": 500}
 PARTS = {
@@ -54,9 +53,7 @@ PARTS = {
     "dynamic": Part(("dynamic",), (RUN_OFF, ONE_YEAR), reported=True),
     "dynamic_paid": Part(("dynamic",), (RUN_OFF, ONE_YEAR, TAIL)),
     "dynamic_benchmark": Part(("dynamic",), (TAIL,), reported=True, benchmark=True),
-    "dynamic_other": Part(
-        ("dynamic",), (RUN_OFF, ONE_YEAR), "other", reported=True, sampler=_MIDDLING
-    ),
+    "dynamic_other": Part(("dynamic",), (RUN_OFF, ONE_YEAR), "other", reported=True),
 }
 
 
