@@ -56,19 +56,21 @@ def _on_its_horizon(
 ) -> Outcome:
     """Perform the task with a number of extra periods in place of `auto`.
 
-    The full chains may choose another curve than the pilot did. They are then run again on that
-    curve's horizon, which has no bearing on the choice.
+    The full chains may choose another curve than the pilot did, and are then run again on that
+    curve's horizon. The horizon can bear on the choice in turn, so after that it may only grow.
     """
     MODELS[task.run.name].require(task.run.settings)
     if not task.run.settings.tail.is_auto:
         return perform(task, mapper)
     horizon = find_horizon(task, mapper)
-    outcome = perform(with_periods(task, horizon.likeliest), mapper)
-    periods = horizon.by_curve.get(curve_of(outcome), horizon.likeliest)
-    if periods == horizon.likeliest:
-        return outcome
-    del outcome  # the next needs its room
-    return perform(with_periods(task, periods), mapper)
+    periods, is_first = horizon.likeliest, True
+    while True:
+        outcome = perform(with_periods(task, periods), mapper)
+        needed = horizon.by_curve.get(curve_of(outcome), periods)
+        if needed == periods or (needed < periods and not is_first):
+            return outcome
+        del outcome  # the next needs its room
+        periods, is_first = needed, False
 
 
 def _fit_to_precision(task: FitTask, mapper: Mapper) -> Fitted:

@@ -138,7 +138,9 @@ class ModelSampler:
 
     def _request(self, curve: str | None, chain: int, draws: int) -> ChainRequest:
         stream = self._stream.child(curve or "", chain)
-        return ChainRequest(stream, curve, draws, self._run.settings.sampler.burn_in, cells=False)
+        return ChainRequest(
+            stream, curve, draws, self._run.settings.sampler.burn_in, cells=False, number=chain
+        )
 
     def _map(self, requests: Sequence[ChainRequest | Stream]) -> Iterable[Any]:
         run = self._run

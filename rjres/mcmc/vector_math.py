@@ -57,7 +57,10 @@ def frexp(x: Vector) -> tuple[Vector, Vector]:
 
 @inlined
 def log(x: Vector) -> Vector:
-    """log x for x > 0: its power of two, and 2 artanh((m − 1) / (m + 1)) for the rest, m."""
+    """log x for x > 0: its power of two, and 2 artanh((m − 1) / (m + 1)) for the rest, m.
+
+    Zero, infinity and NaN give finite numbers that mean nothing.
+    """
     rest, twos = frexp(x)
     r = (rest - 1) / (rest + 1)
     s = r * r

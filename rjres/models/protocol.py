@@ -39,6 +39,8 @@ class ChainRequest:
     """Whether the row and column draws are wanted for the chain dump."""
     tally: Tally = field(default_factory=Tally)
     """How the cells are to be added up. Pass it on to `new_totals`."""
+    number: int = 0
+    """Its place among the run's chains, from 0, for a model that starts them in different ways."""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,10 @@ TOLERANCE = 1e-9
 """Relative. Another processor may round sums differently."""
 _ROUNDING = 1e-12
 """Of the largest figure beside it: what rounding may leave in a difference that is nearly zero."""
+_MOST_ROUNDING = 1e-6
+"""Or a ratio that stands beside large amounts would hardly be checked."""
+_REMAINDERS = ("diversification",)
+"""Amounts that may be nothing but rounding, however large the others are."""
 
 _WORDING = {
     "warnings", "notes", "error", "reason", "recommendation", "title", "scope", "correlation",
@@ -57,7 +61,8 @@ def _differences(stored: Any, found: Any, key: str, slack: float = 0.0) -> Itera
             inner = f"{key}.{name}".removeprefix(".")
             if name in _ERRORS and stored[name] is None:
                 continue
-            changes = _differences(stored[name], found.get(name), inner, slack)
+            own = slack if name in _REMAINDERS else min(slack, _MOST_ROUNDING)
+            changes = _differences(stored[name], found.get(name), inner, own)
             if name not in _WORDING:
                 yield from changes
             elif any(changes):
@@ -67,7 +72,7 @@ def _differences(stored: Any, found: Any, key: str, slack: float = 0.0) -> Itera
             yield from _differences(row, after.get(label), f"{key}[{label}]")
     elif isinstance(stored, list) and isinstance(found, list) and len(stored) == len(found):
         for index, pair in enumerate(zip(stored, found, strict=True)):
-            yield from _differences(pair[0], pair[1], f"{key}[{index}]", slack)
+            yield from _differences(pair[0], pair[1], f"{key}[{index}]", min(slack, _MOST_ROUNDING))
     elif isinstance(stored, float) and isinstance(found, float):
         if not math.isclose(stored, found, rel_tol=TOLERANCE, abs_tol=slack):
             yield Difference(key, stored, found)

@@ -22,7 +22,7 @@ Failure = Callable[[SegmentJob, str], Result]
 
 _SHARE_A_PASS = 0.6
 """The passes of chains to come are not known, so the bar counts each as this much of the rest."""
-_PARTS_AHEAD = 4
+_TASKS_AHEAD = 4
 """A worker. Results are taken in order, so this many keep it busy behind a slow segment."""
 
 
@@ -53,7 +53,7 @@ def _timed(perform: Callable[[Any], Any], task: Any) -> tuple[Any, float]:
 
 
 @dataclass(frozen=True)
-class Part:
+class SegmentTask:
     """Some work on one segment."""
 
     job: SegmentJob
@@ -70,41 +70,41 @@ def fan_out(
     failed: Failure[Result],
     progress: Progress,
 ) -> Iterator[Result]:
-    """`fan_out_parts`, with one part a job."""
-    parts = [Part(job, function, failed) for job in jobs]
-    return fan_out_parts(executor, parts, len(jobs), progress)
+    """`fan_out_tasks`, with one task a job."""
+    tasks = [SegmentTask(job, function, failed) for job in jobs]
+    return fan_out_tasks(executor, tasks, len(jobs), progress)
 
 
-def fan_out_parts(
-    executor: Executor, parts: Sequence[Part], segments: int, progress: Progress
+def fan_out_tasks(
+    executor: Executor, tasks: Sequence[SegmentTask], segments: int, progress: Progress
 ) -> Iterator[Any]:
-    """Each part's result, in order.
+    """Each task's result, in order.
 
-    With enough segments, each part goes whole to one worker. With few, or large ones, they take
+    With enough segments, each task goes whole to one worker. With few, or large ones, they take
     turns here, and their chains go to the workers.
     """
     progress.begin(segments, executor.workers)
-    largest = max((memory_needed(part.job) for part in parts), default=0)
+    largest = max((memory_needed(task.job) for task in tasks), default=0)
     together = executor.workers * largest < allowed_memory() / 2
     whole = executor.takes_segments and together and segments >= 2 * executor.workers
 
     if executor.takes_segments:
-        for name in {run.name for part in parts for run in (part.job.model, *part.job.challengers)}:
+        for name in {run.name for task in tasks for run in (task.job.model, *task.job.challengers)}:
             executor.submit(_compile_ahead, name)
-    if executor.takes_segments and not (whole and len(parts) > segments):
+    if executor.takes_segments and not (whole and len(tasks) > segments):
         # On a first run, the challengers then compile while the main model does.
-        for run in {run.name: run for part in parts for run in part.job.challengers}.values():
+        for run in {run.name: run for task in tasks for run in task.job.challengers}.values():
             executor.submit(_load_kernels, run)
 
     if not whole:
-        yield from (_guarded(part, _ChainMapper(executor, progress)) for part in parts)
+        yield from (_guarded(task, _ChainMapper(executor, progress)) for task in tasks)
         return
-    futures = executor.futures(_guarded, parts, _PARTS_AHEAD * executor.workers)
-    for part, future in zip(parts, futures, strict=True):
+    futures = executor.futures(_guarded, tasks, _TASKS_AHEAD * executor.workers)
+    for task, future in zip(tasks, futures, strict=True):
         try:
             yield executor.result(future)
         except WorkerDiedError as error:
-            yield part.failed(part.job, str(error))
+            yield task.failed(task.job, str(error))
 
 
 def _compile_ahead(model: str) -> None:
@@ -119,8 +119,8 @@ def _load_kernels(run: ModelRun) -> None:
     load_kernels(run.name, run.settings.sampler.method)
 
 
-def _guarded(part: Part, *mapper: _ChainMapper) -> Any:
-    job, function, failed, started = part.job, part.function, part.failed, time.thread_time()
+def _guarded(task: SegmentTask, *mapper: _ChainMapper) -> Any:
+    job, function, failed, started = task.job, task.function, task.failed, time.thread_time()
     try:
         result = function(job, *mapper)
     except WorkerDiedError as error:

@@ -19,7 +19,7 @@ from rjres.results.run import ModelResult, SegmentResult
 from rjres.runner import model_warnings
 from rjres.runner.close_warnings import data_warnings, signing_warnings
 from rjres.runner.executors import Executor
-from rjres.runner.fan_out import Part, fan_out_parts
+from rjres.runner.fan_out import SegmentTask, fan_out_tasks
 from rjres.runner.fit_record import fit_record
 from rjres.runner.model_result import SharedInputs, reserve_with, shared_inputs
 from rjres.runner.movement import movement_since
@@ -42,30 +42,21 @@ def run_segments(
 
     Each model of a segment is a task of its own, so that the workers finish together.
     """
-    parts = []
+    tasks = []
     for job in jobs:
-        parts.append(Part(job, run_main_model, failed_segment))
-        parts += [
-            Part(job, partial(_run_challenger, run), partial(_failed_challenger, run))
+        tasks.append(SegmentTask(job, run_main_model, failed_segment))
+        tasks += [
+            SegmentTask(job, partial(_run_challenger, run), partial(_failed_challenger, run))
             for run in job.challengers
         ]
-    done = fan_out_parts(executor, parts, len(jobs), progress)
+    done = fan_out_tasks(executor, tasks, len(jobs), progress)
     for job in jobs:
         yield _joined(job, *islice(done, 1 + len(job.challengers)))
 
 
-def run_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
-    """The same for one job, in this process."""
-    main = run_main_model(job, mapper)
-    return _joined(job, main, *(_run_challenger(run, job, mapper) for run in job.challengers))
-
-
 def run_main_model(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
     """The segment with its benchmarks, and without its challengers."""
-    started = time.perf_counter()
-    shared = shared_inputs(job)
-    seconds = {"benchmarks": time.perf_counter() - started}
-    started = time.perf_counter()
+    (shared, seconds), started = _timed_inputs(job), time.perf_counter()
     try:
         outcome = _main_outcome(job, SegmentFits(mapper), shared)
     except NotApplicableError as error:
@@ -73,6 +64,11 @@ def run_main_model(job: SegmentJob, mapper: Mapper = serial) -> SegmentOutcome:
     seconds[job.model.name] = time.perf_counter() - started
     result = replace(outcome.result, benchmarks=shared.benchmarks)
     return replace(outcome, result=result, seconds=seconds)
+
+
+def _timed_inputs(job: SegmentJob) -> tuple[SharedInputs, dict[str, float]]:
+    started = time.perf_counter()
+    return shared_inputs(job), {"benchmarks": time.perf_counter() - started}
 
 
 def _joined(job: SegmentJob, main: SegmentOutcome, *challengers: _Challenge) -> SegmentOutcome:
@@ -123,15 +119,15 @@ def _main_outcome(job: SegmentJob, fits: SegmentFits, shared: SharedInputs) -> S
 
 
 def _run_challenger(run: ModelRun, job: SegmentJob, mapper: Mapper = serial) -> _Challenge:
-    started = time.perf_counter()
+    (shared, seconds), started = _timed_inputs(job), time.perf_counter()
     try:
-        result = reserve_with(job, run, shared_inputs(job), SegmentFits(mapper)).result
+        result = reserve_with(job, run, shared, SegmentFits(mapper)).result
         assert result.diagnostics is not None
         # The main model's sampling time is to be the only entry that differs between two runs.
         result = replace(result, diagnostics=replace(result.diagnostics, sampling_seconds=None))
     except NotApplicableError as error:
         result = _failed(run, str(error))
-    return _Challenge(result, {run.name: time.perf_counter() - started})
+    return _Challenge(result, seconds | {run.name: time.perf_counter() - started})
 
 
 def _failed_challenger(run: ModelRun, _: SegmentJob, reason: str) -> _Challenge:

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from rjres import load_results
-from rjres.runner.differences import differences
+from rjres.runner.differences import _differences, differences
 from tests.support import ROOT
 
 FOLDER = ROOT / "tests/data/format_1_close"
@@ -43,3 +43,8 @@ def test_rounding_is_no_difference_but_a_cent_is(changed):
 def test_an_error_that_was_not_stored_is_no_difference(changed):
     assert not changed(lambda segment, _: segment["one_year"].update(mcse_995=None))
     assert len(changed(lambda segment, _: segment["one_year"].update(mcse_995=1e6))) == 1
+
+
+def test_a_ratio_beside_large_amounts_is_still_checked():
+    stored = {"scr": 3e12, "sigma": 0.10}
+    assert [each.key for each in _differences(stored, stored | {"sigma": 0.11}, "")] == ["sigma"]

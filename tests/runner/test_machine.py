@@ -2,6 +2,9 @@
 
 import json
 import os
+import signal
+import subprocess
+import sys
 import tempfile
 import time
 
@@ -134,3 +137,12 @@ def test_the_manifest_has_the_segments_whole_cpu_time(tmp_path, workers):
     # Four curves' chains, and one's again: at least twice one curve's, and none counted twice.
     assert 2 * result["diagnostics"]["sampling_seconds"] < entry["cpu_seconds"] < whole
     assert "cpu" not in entry["seconds"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only there are workers forked.")
+def test_workers_may_be_forked_under_a_launcher_that_ignores_its_children(tmp_path):
+    words = [sys.executable, "-m", "rjres", "run", write_spec(tmp_path), "--workers", "2"]
+    subprocess.run(
+        words, check=True, preexec_fn=lambda: signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    )
+    assert (tmp_path / "out/results.json").exists()

@@ -9,7 +9,9 @@ import pytest
 from rjres.fitting.fit import compare_curves
 from rjres.fitting.task import ModelRun
 from rjres.models.settings import Priors, Sampler, Settings, Tail
-from rjres.runner.segment import run_segment
+from rjres.runner.executors.local import Inline
+from rjres.runner.progress import Progress
+from rjres.runner.segment import run_main_model, run_segments
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData, Triangle
 from tests.support import sample_increments, sample_triangle
@@ -23,6 +25,10 @@ def job(triangle="ghana", sampler=SHORT, name="motor", **settings):
     return SegmentJob(
         name, SegmentData(triangle), model=ModelRun("odp", Settings(sampler=sampler, **settings))
     )
+
+
+def run_segment(job):
+    return next(run_segments(Inline(), [job], Progress()))
 
 
 def result(*arguments, **settings):
@@ -69,7 +75,7 @@ def test_tasks_may_be_copied_and_run_in_any_order():
     def backwards(function, tasks):
         return [function(pickle.loads(pickle.dumps(task))) for task in tasks[::-1]][::-1]
 
-    assert untimed(run_segment(job(), backwards).result) == untimed(result())
+    assert untimed(run_main_model(job(), backwards).result) == untimed(run_main_model(job()).result)
 
 
 def test_the_seed_and_the_name_both_change_the_streams():

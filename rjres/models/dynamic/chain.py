@@ -11,7 +11,7 @@ from rjres.models.dynamic import indices
 from rjres.models.dynamic.approximation import fit_parts, linearise, new_approximation
 from rjres.models.dynamic.indices import CELL_CV, DISPERSION, FIRST_GROUP, FIXED, NOISE_SCALES
 from rjres.models.dynamic.jumps import AFTER_STEPS
-from rjres.models.dynamic.state import LIKELIHOOD, Scratch, State
+from rjres.models.dynamic.state import CURVE, LIKELIHOOD, POSITION, K, Scratch, State
 from rjres.models.dynamic.sweep import (
     FACTORISE,
     FAR_JUMP,
@@ -27,8 +27,8 @@ from rjres.models.dynamic.sweep import (
 )
 from rjres.models.dynamic.target import Likelihood, Prior, new_room
 
-_FIRST_WINDOWS = (16, 24, 40, 70)
-"""States that tune the moves, on top of the burn-in. The approximation is renewed after each."""
+_SETTLING_WINDOWS, _LONG_WINDOW, _LAST_WINDOW = (16, 24, 40), 70, 40
+"""States that tune the moves, on top of the burn-in. The last window keeps its approximation."""
 _STARTING_STEPS = 4
 """Enough to bring the cells' sizes within the reach of the first trajectories."""
 _TEMPER, _FLOOR = 0.7, 0.02
@@ -36,8 +36,10 @@ _TEMPER, _FLOOR = 0.7, 0.02
 
 
 class Walker:
-    def __init__(self, rng: Generator, likelihood: Likelihood, prior: Prior) -> None:
-        """Start near a rough fit of the cells' sizes, with scattered scales, curve and k."""
+    def __init__(
+        self, rng: Generator, likelihood: Likelihood, prior: Prior, near: State | None = None
+    ) -> None:
+        """Start `near` another chain's state, or else at a rough fit of the cells' sizes."""
         size = len(prior.sd)
         self._rng, self.likelihood, self.prior = rng, likelihood, prior
         self._room, self._place = new_room(likelihood), 0
@@ -54,9 +56,18 @@ class Walker:
             accepted=np.zeros(MOVES),
             gradient_sum=np.zeros(size),
         )
-        self.state = self._start()
+        self.state = self._start() if near is None else self._start_near(near)
+
+    def _start_near(self, near: State) -> State:
+        """The other chain may have had other curves."""
+        prior, k, position = self.prior, int(near.model[K]), int(near.values[POSITION])
+        curve, here = near.model[CURVE] % len(prior.tails), near.coefficients.copy()
+        here[prior.shared + k :] = prior.tails[curve, position, k:-1]
+        model, values = np.array([k, curve], np.int64), np.array([position, 0.0])
+        return State(here, near.log_scales.copy(), model, values)
 
     def _start(self) -> State:
+        """With scattered scales, curve and k."""
         prior, cells, rng = self.prior, self.likelihood.cells, self._rng
         centres, sds, lowest, highest = prior.scales.T
         log_scales = centres + np.minimum(sds, 1) * rng.uniform(-1, 1, len(sds))
@@ -99,18 +110,27 @@ class Walker:
         np.cumsum(chances / chances.sum() + _FLOOR / len(chances), out=approximation.chances[1:])
         approximation.positions[:] = densities.argmax(axis=1) + 0.5
 
+    def settle(self) -> None:
+        """Bring the chain from its start to the posterior, and the approximation with it."""
+        self._approximate(self.state.coefficients, self.state.log_scales, 0 * self.prior.sd)
+        for count in _SETTLING_WINDOWS:
+            self._tune(count)
+
     def burn_in(self, count: int) -> None:
         """Tune the moves. They are fixed from then on, so the kept states are a Markov chain."""
+        self.settle()
+        self._tune(_LONG_WINDOW + 2 * count // 3)
+        self._tuning.tried[:] = 0
+        self._advance(_LAST_WINDOW + count // 3, True)
+        self._tuning.tried[:] = self._tuning.accepted[:] = 0
+
+    def _tune(self, count: int) -> None:
+        """Tune the steps over that many states, and renew the approximation about their mean."""
         tuning = self._tuning
-        self._approximate(self.state.coefficients, self.state.log_scales, tuning.gradient_sum)
-        for window in (*_FIRST_WINDOWS[:-1], _FIRST_WINDOWS[-1] + 2 * count // 3):
-            tuning.tried[:] = tuning.gradient_sum[:] = 0
-            states = self._advance(window, True)
-            means = states.coefficients.mean(axis=0), states.log_scales.mean(axis=0)
-            self._approximate(*means, tuning.gradient_sum / window)
-        tuning.tried[:] = 0
-        self._advance(_FIRST_WINDOWS[-2] + count // 3, True)
-        tuning.tried[:] = tuning.accepted[:] = 0
+        tuning.tried[:] = tuning.gradient_sum[:] = 0
+        states = self._advance(count, True)
+        means = states.coefficients.mean(axis=0), states.log_scales.mean(axis=0)
+        self._approximate(*means, tuning.gradient_sum / count)
 
     def run(self, count: int) -> States:
         """The chain's next states."""

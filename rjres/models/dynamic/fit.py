@@ -1,7 +1,7 @@
 """The model's chains on one segment."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from rjres.mcmc.seeding import Stream
 from rjres.models import curves
 from rjres.models.common.cells import new_totals
 from rjres.models.dynamic import indices
+from rjres.models.dynamic.chain import Walker
 from rjres.models.dynamic.description import describe
 from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.expected import expected_cells
@@ -17,7 +18,7 @@ from rjres.models.dynamic.indices import PAID
 from rjres.models.dynamic.posterior import Posterior, set_up
 from rjres.models.dynamic.process import DRAWS_A_STATE
 from rjres.models.dynamic.projection import Projector
-from rjres.models.dynamic.start import tuned_walker
+from rjres.models.dynamic.start import Starts, find_starts
 from rjres.models.dynamic.sweep import States, new_states
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
@@ -34,7 +35,9 @@ _SDS = {
 
 
 def fit(data: SegmentData, settings: Settings) -> "DynamicFit":
-    return DynamicFit(set_up(data, settings))
+    posterior, named = set_up(data, settings), settings.tail.curve
+    curve = curves.NAMES.index(named) if named in curves.NAMES else None
+    return DynamicFit(posterior, find_starts(posterior, curve))
 
 
 def compile_projection(data: SegmentData) -> None:
@@ -49,6 +52,7 @@ def compile_projection(data: SegmentData) -> None:
 @dataclass(frozen=True, eq=False)
 class DynamicFit:
     posterior: Posterior
+    starts: Starts = field(default_factory=Starts)
 
     @property
     def dispersion(self) -> None:
@@ -56,13 +60,17 @@ class DynamicFit:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.posterior.book.warnings, *self.posterior.benchmarked.warnings)
+        posterior = self.posterior
+        return (*posterior.book.warnings, *posterior.benchmarked.warnings, *self.starts.warnings)
 
     def sample(self, request: ChainRequest) -> Chain:
         posterior, draws = self.posterior, request.draws
         curve = None if request.curve is None else curves.NAMES.index(request.curve)
-        burn_in = request.burn_in // DRAWS_A_STATE
-        walker = tuned_walker(request.stream.generator(), posterior, curve, burn_in)
+        near = self.starts.states[request.number % len(self.starts.states)]
+        walker = Walker(
+            request.stream.generator(), posterior.likelihood, posterior.prior(curve), near
+        )
+        walker.burn_in(request.burn_in // DRAWS_A_STATE)
         signals = 0 if posterior.book.cases is None else posterior.layout.origins
         recorded = draws if request.cells else 0
         totals = new_totals(

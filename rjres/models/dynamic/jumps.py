@@ -111,6 +111,8 @@ def jump(
             z[a] = held[a] if a < was_free else rng.standard_normal()
             trial[a] = z[a] + approximation.centre[a]
         ratio += (z[a] ** 2 - held[a] ** 2 + precisions[a] * state.coefficients[a] ** 2) / 2
+    for a in range(factor.size, len(trial)):
+        trial[a] = 0.0  # a refused proposal may have left NaN in the spare lanes
     colour(factor, trial, free)
     for a in range(factor.size):
         ratio -= precisions[a] * trial[a] ** 2 / 2

@@ -44,8 +44,8 @@ def log_likelihood(likelihood: Likelihood, room: Room, log_scales: Floats, pulle
     for b in range(1, len(room.bands)):
         value -= bands.precisions[b - 1] * band_gap(bands, room.bands, b) ** 2 / 2
     for m in range(cells.measures):
-        room.parts[m] = log_density(cells, m, log_scales, room.sizes, room.pulls, pulled)
-        value += room.parts[m]
+        room.by_measure[m] = log_density(cells, m, log_scales, room.sizes, room.pulls, pulled)
+        value += room.by_measure[m]
     return value
 
 

@@ -75,11 +75,11 @@ def move_noise(
     if ratio == -math.inf:
         return False
     value = log_density(cells, measure, trial, room.sizes, room.pulls, False)
-    if not accept(rng, ratio + value - room.parts[measure]):
+    if not accept(rng, ratio + value - room.by_measure[measure]):
         return False
     copy(trial, state.log_scales)
-    state.values[LIKELIHOOD] += value - room.parts[measure]
-    room.parts[measure] = value
+    state.values[LIKELIHOOD] += value - room.by_measure[measure]
+    room.by_measure[measure] = value
     return True
 
 

@@ -1,67 +1,123 @@
-"""Starts a chain in the mode of the posterior that holds the most probability.
+"""Where chains start, when payments and case reserves disagree on what is left to pay.
 
-Payments and case reserves can disagree on what is left at the last column. Either the reserves are
-then very inadequate, or redundant, or else the payments' trend is about to break. On a large
-triangle no move crosses between the two, and a chain that starts from the payments finds the first.
+The posterior then has two modes. Either the payments' trend goes on, and the case reserves are very
+inadequate or redundant; or the reserves are right, and the trend breaks. On a large triangle no
+move crosses between the two, so the set-up looks for both and weighs them.
 """
 
 import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from rjres.cautions import Flagged
+from rjres.mcmc.seeding import Stream
 from rjres.models.dynamic import indices, priors
 from rjres.models.dynamic.chain import Walker
 from rjres.models.dynamic.posterior import Posterior
-from rjres.models.dynamic.target import Prior
+from rjres.models.dynamic.state import State
 
-_DISAGREEMENT = 2.0
-"""In prior sds of the last column's adequacy: from here on, the second mode is looked for."""
-_HELD_SD, _HELD_LOG_SD = 0.15, 0.02
-"""The adequacy walk's sd while that start is made: too small to explain the disagreement away."""
+
+class _Lead(NamedTuple):
+    """What is held while a chain first settles, to lead it to one mode."""
+
+    adequacy_sd: float
+    last_adequacy_sd: float
+    pattern_sd: float
+
+
+_BY_PAYMENTS, _BY_RESERVES = _Lead(2.0, 2.0, 0.3), _Lead(0.1, 0.04, 3.0)
+"""The first lets only the adequacy explain a disagreement away, and the second only the pattern."""
+_ATTEMPTS = 4
+"""About one chain in five that is led by the reserves comes to the other mode all the same."""
+_HELD_LOG_SD = 0.02
+_APART = 2 * priors.LAST_ADEQUACY_SD
+"""A gap in the last column's adequacy that tells two modes apart."""
 _WEIGHED_STATES = 100
 """They give a mean log density to about 2, with three hundred coefficients."""
-_MASS_ERROR = 5.0
-"""About the error of a log mass. Modes closer than this each get some chains, which R-hat shows."""
+_DECISIVE = 12.0
+"""A gap in log probability that the errors of its estimate, of about 4 in all, cannot reverse."""
 
 
-def tuned_walker(rng: Generator, posterior: Posterior, curve: int | None, burn_in: int) -> Walker:
-    """A chain whose burn-in is done."""
+@dataclass(frozen=True)
+class Starts:
+    states: tuple[State | None, ...] = (None,)
+    """The chains take them in turn. None is a start of the chain's own."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Mode:
+    adequacy: float
+    log_probability: float
+    state: State
+
+
+def find_starts(posterior: Posterior, curve: int | None) -> Starts:
+    """The run's seed plays no part, so it cannot decide whether a second mode is seen."""
+    if posterior.book.cases is None:
+        return Starts()
+    rng = Stream(0).child("modes").generator()
+    by_payments = _led_walker(rng, posterior, curve, _BY_PAYMENTS)
+    for _ in range(2):  # as it was led, and then under the true prior
+        if abs(_last_adequacy(posterior, by_payments)) < _APART:
+            return Starts()
+        by_payments.settle()
+    first = _weigh(posterior, by_payments)
+    led = (_led_walker(rng, posterior, curve, _BY_RESERVES) for _ in range(_ATTEMPTS))
+    modes = (_weigh(posterior, walker) for walker in led)
+    second = next((mode for mode in modes if abs(mode.adequacy - first.adequacy) > _APART), None)
+    if second is None:
+        return Starts()
+    gain = second.log_probability - first.log_probability
+    if abs(gain) > _DECISIVE:
+        return Starts((second.state if gain > 0 else first.state,))
+    text = (
+        "Payments and case reserves disagree on the tail, and the dynamic model cannot tell which "
+        f"is right: at the last column the case reserves are either {math.exp(first.adequacy):.0%} "
+        f"or {math.exp(second.adequacy):.0%} of what remains to be paid. Unless several chains "
+        "converge, do not rely on these figures. Settle it with tail.benchmark, or remove reported."
+    )
+    return Starts((first.state, second.state), (Flagged(text, "two_tails"),))
+
+
+def _led_walker(rng: Generator, posterior: Posterior, curve: int | None, lead: _Lead) -> Walker:
+    """A chain that has settled under the lead, and goes on under the true prior."""
     prior = posterior.prior(curve)
-    walker = Walker(rng, posterior.likelihood, prior)
-    walker.burn_in(burn_in)
-    if abs(_last_adequacy(posterior, walker)) < _DISAGREEMENT * priors.LAST_ADEQUACY_SD:
-        return walker
-    scales = prior.scales.copy()
-    scales[indices.ADEQUACY_SD, :2] = math.log(_HELD_SD), _HELD_LOG_SD
-    other = Walker(rng, posterior.likelihood, prior._replace(scales=scales))
-    other.burn_in(0)
-    other.prior = prior
-    other.burn_in(burn_in)
-    gain = _log_mass(other, prior) - _log_mass(walker, prior)
-    return other if gain > rng.logistic(0, _MASS_ERROR) else walker
+    scales, sd = prior.scales.copy(), prior.sd.copy()
+    scales[indices.ADEQUACY_SD, :2] = math.log(lead.adequacy_sd), _HELD_LOG_SD
+    scales[indices.PATTERN_SD, :2] = math.log(lead.pattern_sd), _HELD_LOG_SD
+    is_last = (posterior.design.loadings.kinds == indices.ADEQUACY) & (prior.group == indices.FIXED)
+    sd[is_last] = lead.last_adequacy_sd
+    walker = Walker(rng, posterior.likelihood, prior._replace(scales=scales, sd=sd))
+    walker.settle()
+    walker.prior = prior
+    return walker
 
 
 def _last_adequacy(posterior: Posterior, walker: Walker) -> float:
-    """0 without case reserves."""
     kinds, shapes, _, columns = posterior.design.loadings
     return float(walker.state.coefficients @ (shapes[:, columns - 1] * (kinds == indices.ADEQUACY)))
 
 
-def _log_mass(walker: Walker, prior: Prior) -> float:
-    """Roughly the log probability of the chain's mode, up to a constant.
+def _weigh(posterior: Posterior, walker: Walker) -> _Mode:
+    """The mode that the chain comes to, with roughly its log probability up to a constant.
 
-    It is the mean log posterior density, plus the entropy of the free coefficients under the normal
-    approximation. That of the scales, k and the duration is left out.
+    That is the mean log posterior density, plus the entropy of the free coefficients under the
+    normal approximation. The entropy of the scales, k and the duration is left out.
     """
-    centres, sds = prior.scales[:, 0], prior.scales[:, 1]
-    total = 0.0
+    walker.burn_in(0)
+    prior, found = walker.prior, []
     for _ in range(_WEIGHED_STATES):
         states = walker.run(1)
         free = prior.shared + int(states.k[0])
         before, after = (values[:free] for values in walker.precisions)
         squares = before * states.coefficients[0, :free] ** 2
-        total += walker.log_likelihood + np.sum(1 - squares + np.log(before / after)) / 2
-        total += prior.tails[states.curve[0], int(states.position[0]), -1]
-        total -= np.sum(((states.log_scales[0] - centres) / sds) ** 2) / 2
-    return total / _WEIGHED_STATES
+        scores = (states.log_scales[0] - prior.scales[:, 0]) / prior.scales[:, 1]
+        value = np.sum(1 - squares + np.log(before / after)) / 2 - scores @ scores / 2
+        value += walker.log_likelihood + prior.tails[states.curve[0], int(states.position[0]), -1]
+        found.append((_last_adequacy(posterior, walker), value))
+    adequacy, log_probability = np.mean(found, axis=0).tolist()
+    return _Mode(adequacy, log_probability, walker.state)

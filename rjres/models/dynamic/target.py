@@ -103,7 +103,7 @@ class Room(NamedTuple):
     """3 × cells: the log likelihood's derivative in each measure's log μ, and in the log of the
     first of `links`."""
     bands: Floats
-    parts: Floats
+    by_measure: Floats
     """The log likelihood of each measure."""
     gradient: Floats
 
@@ -131,6 +131,6 @@ def new_room(likelihood: Likelihood) -> Room:
         links=aligned_zeros(3, cells),
         pulls=aligned_zeros(3, cells + LANES),
         bands=np.ones(len(likelihood.bands.members)),
-        parts=np.zeros(2),
+        by_measure=np.zeros(2),
         gradient=aligned_zeros(whole_vectors(size)),
     )

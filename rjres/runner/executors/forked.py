@@ -65,5 +65,8 @@ class Forked:
     def wait(self) -> int:
         """The exit status, or minus the number of the signal that ended it."""
         if self._status is None:
-            self._status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+            try:
+                self._status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+            except ChildProcessError:  # the launcher ignores SIGCHLD, so the system keeps no status
+                self._status = 0
         return self._status
