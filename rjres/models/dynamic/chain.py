@@ -25,12 +25,14 @@ from rjres.models.dynamic.sweep import (
     advance,
     new_states,
 )
-from rjres.models.dynamic.target import Likelihood, Prior, new_room
+from rjres.models.dynamic.target import Cells, Likelihood, Prior, new_room
 
 _SETTLING_WINDOWS, _LONG_WINDOW, _LAST_WINDOW = (16, 24, 40), 70, 40
 """States that tune the moves, on top of the burn-in. The last window keeps its approximation."""
 _STARTING_STEPS = 4
 """Enough to bring the cells' sizes within the reach of the first trajectories."""
+_FEW_CELLS = 128
+"""So few hardly tell φ from the cv. The noise then needs more moves, and they cost little."""
 _TEMPER, _FLOOR = 0.7, 0.02
 """A far jump's proposal is the approximation to this power, plus so much of an even one."""
 
@@ -49,7 +51,7 @@ class Walker:
         sizes = np.abs(likelihood.cells.amounts) * (likelihood.cells.spans >= 1)
         typical = [np.exp(np.log(row[row > 0]).mean()) if row.any() else 1.0 for row in sizes]
         self._tuning = Tuning(
-            schedule=_schedule(likelihood.cells.measures, prior.group),
+            schedule=_schedule(likelihood.cells, prior.group),
             trade_sizes=np.array(typical),
             step_sizes=np.full(MOVES, 0.3),
             tried=np.zeros(MOVES),
@@ -165,7 +167,7 @@ class Walker:
         return out
 
 
-def _schedule(measures: int, group: Ints) -> Ints:
+def _schedule(cells: Cells, group: Ints) -> Ints:
     """Sweeps that keep two states each. The jumps, and the scales that matter least, take turns.
 
     The scales move just before the factor is renewed, as it must depend on no past value.
@@ -177,8 +179,10 @@ def _schedule(measures: int, group: Ints) -> Ints:
     }
     moves = []
     for jump, turn in turns.items():
-        for measure in range(measures):
+        for measure in range(cells.measures):
             own = [measure * NOISE_SCALES + n for n in (DISPERSION, indices.NIL_SIZE, *turn)]
             moves += [TRADE + measure, *own, TRADE + measure]
+            if measure == indices.PAID and len(cells.opening) <= _FEW_CELLS:
+                moves += [indices.NIL_SIZE, TRADE, TRADE]
         moves += [*groups, FACTORISE, jump, HMC, KEEP, HMC, KEEP]
     return np.array(moves, np.int64)
