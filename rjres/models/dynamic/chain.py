@@ -33,8 +33,9 @@ _STARTING_STEPS = 4
 """Enough to bring the cells' sizes within the reach of the first trajectories."""
 _FEW_CELLS = 128
 """So few hardly tell φ from the cv. The noise then needs more moves, and they cost little."""
-_TEMPER, _FLOOR = 0.7, 0.02
-"""A far jump's proposal is the approximation to this power, plus so much of an even one."""
+_POWERS, _WEIGHTS = np.array([0.8, 0.25, 0.0]), np.array([0.6, 0.38, 0.02])
+"""A far jump's proposal mixes the approximation to these powers. The flatter ones reach a curve and
+duration that it underrates, being linear about another."""
 
 
 class Walker:
@@ -108,8 +109,8 @@ class Walker:
         densities = np.zeros((len(self.prior.tails), self.prior.tails.shape[1] - 1))
         self._advance(0, False, densities)
         densities = np.nan_to_num(densities, nan=-1e300)
-        chances = np.exp(_TEMPER * (densities - densities.max())).ravel()
-        np.cumsum(chances / chances.sum() + _FLOOR / len(chances), out=approximation.chances[1:])
+        powers = np.exp(np.outer(_POWERS, densities - densities.max()))
+        np.cumsum((_WEIGHTS / powers.sum(axis=1)) @ powers, out=approximation.chances[1:])
         approximation.positions[:] = densities.argmax(axis=1) + 0.5
 
     def settle(self) -> None:
@@ -168,21 +169,21 @@ class Walker:
 
 
 def _schedule(cells: Cells, group: Ints) -> Ints:
-    """Sweeps that keep two states each. The jumps, and the scales that matter least, take turns.
+    """Sweeps that keep two states each. The near jump, and the lesser scales, come in every other.
 
     The scales move just before the factor is renewed, as it must depend on no past value.
     """
     groups = [index for index in range(FIRST_GROUP, indices.SCALES) if index in group]
-    turns = {
-        FAR_JUMP: (CELL_CV, indices.RECOVERY_ODDS, indices.RECOVERY_REACH),
-        NEAR_JUMP: (DISPERSION, indices.RECOVERY_SIZE, indices.RECOVERY_REACH),
-    }
+    turns = [
+        ((CELL_CV, indices.RECOVERY_ODDS, indices.RECOVERY_REACH), []),
+        ((DISPERSION, indices.RECOVERY_SIZE, indices.RECOVERY_REACH), [NEAR_JUMP]),
+    ]
     moves = []
-    for jump, turn in turns.items():
+    for turn, near_jumps in turns:
         for measure in range(cells.measures):
             own = [measure * NOISE_SCALES + n for n in (DISPERSION, indices.NIL_SIZE, *turn)]
             moves += [TRADE + measure, *own, TRADE + measure]
             if measure == indices.PAID and len(cells.opening) <= _FEW_CELLS:
                 moves += [indices.NIL_SIZE, TRADE, TRADE]
-        moves += [*groups, FACTORISE, jump, HMC, KEEP, HMC, KEEP]
+        moves += [*groups, FACTORISE, FAR_JUMP, HMC, KEEP, *near_jumps, HMC, KEEP]
     return np.array(moves, np.int64)
