@@ -88,11 +88,11 @@ def fan_out_tasks(
     together = executor.workers * largest < allowed_memory() / 2
     whole = executor.takes_segments and together and segments >= 2 * executor.workers
 
+    # On a first run, these let the workers compile different kernels at once.
     if executor.takes_segments:
         for name in {run.name for task in tasks for run in (task.job.model, *task.job.challengers)}:
             executor.submit(_compile_ahead, name)
     if executor.takes_segments and not (whole and len(tasks) > segments):
-        # On a first run, the challengers then compile while the main model does.
         for run in {run.name: run for task in tasks for run in task.job.challengers}.values():
             executor.submit(_load_kernels, run)
 

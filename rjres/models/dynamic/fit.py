@@ -18,8 +18,8 @@ from rjres.models.dynamic.indices import PAID
 from rjres.models.dynamic.posterior import Posterior, set_up
 from rjres.models.dynamic.process import DRAWS_A_STATE
 from rjres.models.dynamic.projection import Projector
-from rjres.models.dynamic.start import Starts, find_starts
 from rjres.models.dynamic.sweep import States, new_states
+from rjres.models.dynamic.tail_modes import Starts, find_starts
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
 from rjres.models.settings import Settings
 from rjres.triangle import SegmentData
