@@ -169,8 +169,10 @@ class Walker:
 
 
 def _schedule(cells: Cells, group: Ints) -> Ints:
-    """Sweeps that keep two states each. The near jump, and the lesser scales, come in every other.
+    """Two sweeps. The near jump, and the lesser scales, come in one of them.
 
+    A sweep keeps two states. A small triangle of payments alone says so little that its scales and
+    its tail mix slowly, so there it keeps one.
     The scales move just before the factor is renewed, as it must depend on no past value.
     """
     groups = [index for index in range(FIRST_GROUP, indices.SCALES) if index in group]
@@ -178,12 +180,14 @@ def _schedule(cells: Cells, group: Ints) -> Ints:
         ((CELL_CV, indices.RECOVERY_ODDS, indices.RECOVERY_REACH), []),
         ((DISPERSION, indices.RECOVERY_SIZE, indices.RECOVERY_REACH), [NEAR_JUMP]),
     ]
-    moves = []
+    moves, is_small, has_cases = [], len(cells.opening) <= _FEW_CELLS, cells.measures > 1
     for turn, near_jumps in turns:
         for measure in range(cells.measures):
             own = [measure * NOISE_SCALES + n for n in (DISPERSION, indices.NIL_SIZE, *turn)]
             moves += [TRADE + measure, *own, TRADE + measure]
-            if measure == indices.PAID and len(cells.opening) <= _FEW_CELLS:
+            if measure == indices.PAID and is_small and has_cases:
                 moves += [indices.NIL_SIZE, TRADE, TRADE]
-        moves += [*groups, FACTORISE, FAR_JUMP, HMC, KEEP, *near_jumps, HMC, KEEP]
+        moves += [*groups, FACTORISE, FAR_JUMP, HMC, KEEP, *near_jumps]
+        if has_cases or not is_small:
+            moves += [HMC, KEEP]
     return np.array(moves, np.int64)
