@@ -53,6 +53,7 @@ class Walker:
         typical = [np.exp(np.log(row[row > 0]).mean()) if row.any() else 1.0 for row in sizes]
         self._tuning = Tuning(
             schedule=_schedule(likelihood.cells, prior.group),
+            longest_leap=_longest_leap(likelihood.cells),
             trade_sizes=np.array(typical),
             step_sizes=np.full(MOVES, 0.3),
             tried=np.zeros(MOVES),
@@ -166,6 +167,15 @@ class Walker:
             np.zeros((0, 0)) if densities is None else densities,
         )
         return out
+
+
+def _longest_leap(cells: Cells) -> float:
+    """A path needs two leaps, and on a large triangle of payments alone three.
+
+    There the approximation is good enough on average for tuning to find long leaps, but they are
+    refused again and again in the reserve's tails.
+    """
+    return 0.72 if cells.measures == 1 and len(cells.opening) > _FEW_CELLS else 1.1
 
 
 def _schedule(cells: Cells, group: Ints) -> Ints:

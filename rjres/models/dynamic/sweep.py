@@ -33,13 +33,14 @@ _HMC_RATE, _SCALE_RATE = 0.8, 0.35
 """The shares of proposals that tuning aims to accept."""
 _GAIN, _DELAY = 4.0, 10
 """Robbins and Monro's (1951) gains: enough to find a step's size in a window, and then settle."""
-_LONGEST_STEP, _LONGEST_LEAP = 5.0, 1.1
-"""A scale that the data say nothing of would tune its step without end. A path needs two leaps."""
+_LONGEST_STEP = 5.0
+"""A scale that the data say nothing of would tune its step without end."""
 
 
 class Tuning(NamedTuple):
     schedule: Ints
     """The moves in order. A chain repeats it."""
+    longest_leap: float
     trade_sizes: Floats
     """By measure: the size of a typical cell."""
     step_sizes: Floats
@@ -131,7 +132,9 @@ def advance(
         tuning.accepted[move] += moved
         if tune:
             size *= math.exp((moved - aim) * _GAIN / (tuning.tried[move] + _DELAY))
-            tuning.step_sizes[move] = min(size, _LONGEST_LEAP if move == HMC else _LONGEST_STEP)
+            tuning.step_sizes[move] = min(
+                size, tuning.longest_leap if move == HMC else _LONGEST_STEP
+            )
     for curve in range(len(densities)):
         for n in range(densities.shape[1]):
             densities[curve, n] = weigh(prior, approximation, scratch, curve, n + 0.5)
