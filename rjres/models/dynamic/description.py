@@ -7,7 +7,7 @@ from rjres.models.common.horizon import horizons
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.benchmark import Benchmarked, conflicts, contributions
 from rjres.models.dynamic.effects import Effects
-from rjres.models.dynamic.expected import expected_cells
+from rjres.models.dynamic.expected import future_means
 from rjres.models.dynamic.indices import CASE, PAID
 from rjres.models.dynamic.posterior import Posterior
 from rjres.models.dynamic.projection import ceased_chances
@@ -139,7 +139,7 @@ def _horizon(posterior: Posterior, states: States, pooled: Chain) -> tuple[tuple
     """The simulated means as far as the run goes, and the expected amounts after that."""
     triangle, extra_periods = posterior.triangle, posterior.extra_periods
     points, columns = horizons(triangle, extra_periods), triangle.shape[1]
-    means = expected_cells(posterior, states, points[-1])
+    means = future_means(posterior, states, points[-1])
     means[:, : columns + extra_periods] = pooled.fitted
     by_column = (means * triangle.future(points[-1])).sum(axis=0)
     reserves = np.cumsum(by_column)[columns - 1 :]

@@ -1,25 +1,52 @@
-"""Each cell's mean under some kept states, worked out without simulation."""
+"""Each cell's mean under some kept states."""
 
 import numpy as np
 
 from rjres.arrays import Floats
+from rjres.mcmc.seeding import Stream
+from rjres.mcmc.simd import whole_vectors
+from rjres.models.common.cells import new_totals
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.indices import CASE, PAID
 from rjres.models.dynamic.posterior import Posterior
-from rjres.models.dynamic.projection import ceased_chances, noises_of
+from rjres.models.dynamic.process import DRAWS_A_STATE
+from rjres.models.dynamic.projection import Projector, ceased_chances, noises_of
 from rjres.models.dynamic.sweep import States
 
 _MOST_VALUES = 1_500_000
 """States × cells: about a twentieth of a second."""
+_MOST_SIMULATED = 12_000_000
+"""Draws × cells: about as long."""
 _FEWEST_STATES = 30
 """Only a very large triangle comes down to this, and its parameters are well known."""
+
+
+def future_means(posterior: Posterior, states: States, extra_periods: int) -> Floats:
+    """Origins × columns, of which only the future cells count.
+
+    With case reserves they are simulated. Late payments then follow the few draws in which a claim
+    is still open, and a reserve taken at its mean can even give the wrong sign.
+    """
+    if posterior.book.cases is None:
+        return expected_cells(posterior, states, extra_periods)
+    posterior = posterior.with_periods(extra_periods)
+    cells = posterior.layout.origins * (posterior.layout.columns + extra_periods)
+    count = whole_vectors(max(_MOST_SIMULATED // (cells * DRAWS_A_STATE), _FEWEST_STATES))
+    picks = np.linspace(0, len(states.k), count, endpoint=False).astype(int)
+    states, draws = States._make(values[picks] for values in states), count * DRAWS_A_STATE
+    # The walks' factors have a mean of 1, and over a century would add nothing but noise.
+    states.log_scales[:, [indices.CALENDAR_SD, indices.STRENGTH_SD]] = -np.inf
+    totals = new_totals(posterior.triangle, extra_periods, 0)
+    projector = Projector(Stream(0).child("horizon").generator(), posterior, draws, totals)
+    projector.project(posterior.effects(states), states.log_scales, 0)
+    return projector.simulated.cell_sums / draws
 
 
 def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> Floats:
     """Origins × columns. A past cell's mean is given its opening case reserve.
 
-    A future case reserve is taken at its mean, with each payment either nil or of its mean size.
-    So a future cell's mean is close, not exact, when there are case reserves.
+    A case reserve that is not known is taken at its mean, with each payment either nil or of its
+    mean size. The cells after it are then rough.
     """
     layout, book, cases = posterior.layout, posterior.book, posterior.book.cases
     width, origins = layout.columns + extra_periods, np.arange(layout.origins)

@@ -1,6 +1,6 @@
 """The model set up on one segment: everything that its chains and its figures need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,11 @@ class Posterior:
         design = self.design
         tails = self.tails if curve is None else self.tails[curve : curve + 1]
         return Prior(design.shared, design.group, design.sd, design.scales, tails)
+
+    def with_periods(self, extra_periods: int) -> "Posterior":
+        """The same posterior, projected that far past the last column."""
+        remaining = _remaining(self.shapes, extra_periods)
+        return replace(self, extra_periods=extra_periods, remaining=remaining)
 
     def effects(self, states: States, extra_periods: int | None = None) -> Effects:
         extra, remaining = self.extra_periods, self.remaining

@@ -5,9 +5,12 @@ import json
 import numpy as np
 import pytest
 import xarray
+import yaml
 
+from rjres import load_results
 from tests.models.dynamic.support import KNOWN, square, unpaid
 from tests.runs import rjres, write_spec
+from tests.support import ROOT
 
 BENCHMARK = {"factors": {120: 1.005, 132: 1.003, 144: 1.002}, "credibility": 1.0}
 
@@ -63,3 +66,23 @@ def test_a_trusted_benchmark_sets_the_tail_and_shows_its_weight(plain, tmp_path)
 def test_a_loss_ratio_moves_the_youngest_origin(plain, tmp_path):
     found = run(tmp_path, priors={"loss_ratio": {2025: 2.0}, "row_cv": 0.02})
     assert found["by_origin"][-1]["mean"] > 2 * plain[1]["by_origin"][-1]["mean"]
+
+
+def test_auto_keeps_a_real_tail_that_comes_from_a_few_open_claims(tmp_path):
+    """At their mean size, this book's late case reserves would give only recoveries."""
+    triangle = {"path": str(ROOT / "sample_triangles/schedule_p_1538.csv"), "basis": "cumulative"}
+    triangle |= {"where": {"line": "private_passenger_auto"}, "value": "paid", "as_of": 1997}
+    segments = [{"triangle": triangle | {"premium": "premium"}, "reported": {"value": "reported"}}]
+
+    def run(extra_periods):
+        spec = {"model": "dynamic", "tail": {"extra_periods": extra_periods}, "segments": segments}
+        (tmp_path / "spec.yaml").write_text(yaml.safe_dump(spec | {"output": f"{extra_periods}"}))
+        rjres("run", tmp_path / "spec.yaml", "--workers", 1)
+        return load_results(tmp_path / f"{extra_periods}").segments[0]
+
+    none, auto = run(0), run("auto")
+    horizon = {point.extra_periods: point.mean for point in none.horizon}
+    assert auto.extra_periods >= 3
+    assert auto.tail_reserve > 0.003 * auto.reserve.mean
+    # The horizon's mean is over a thousand states, with a standard error of about 4% here.
+    assert horizon[auto.extra_periods] - horizon[0] == pytest.approx(auto.tail_reserve, rel=0.16)
