@@ -35,11 +35,11 @@ class SegmentFits:
 
     def means(self, task: FitTask) -> Payments:
         """The fit's gross payments, as one draw that is the mean of them all."""
-        for known, cells, fitted in self._known:
-            if same_means(known, task):
-                return Payments(mean_draw(cells), fitted)
-        self.draws(_for_means(task))
-        return self.means(task)
+        found = next((each for each in self._known if same_means(each[0], task)), None)
+        if found is None:
+            self.draws(_for_means(task))
+        _, cells, fitted = found or self._known[-1]
+        return Payments(mean_draw(cells), fitted)
 
 
 def same_means(first: FitTask, second: FitTask) -> bool:

@@ -31,7 +31,7 @@ _NOTABLE_CHANCE = 0.25
 def describe(posterior: Posterior, pooled: Chain) -> Description:
     """Summarise the chains from the states that they kept in `workings`."""
     states = States(**pooled.workings)
-    effects = posterior.effects(states, 0)
+    effects = posterior.with_periods(0).effects(states)
     tables = [_parameters(posterior, states, effects), _settlement(posterior, effects)]
     warnings = [*_dominated(pooled.reserve), *_ceased(posterior, states, effects)]
     if posterior.benchmarked.edges:

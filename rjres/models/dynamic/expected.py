@@ -5,12 +5,11 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.mcmc.seeding import Stream
 from rjres.mcmc.simd import whole_vectors
-from rjres.models.common.cells import new_totals
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.indices import CASE, PAID
 from rjres.models.dynamic.posterior import Posterior
 from rjres.models.dynamic.process import DRAWS_A_STATE
-from rjres.models.dynamic.projection import Projector, ceased_chances, noises_of
+from rjres.models.dynamic.projection import ceased_chances, noises_of, simulated_means
 from rjres.models.dynamic.sweep import States
 
 _MOST_VALUES = 1_500_000
@@ -33,13 +32,10 @@ def future_means(posterior: Posterior, states: States, extra_periods: int) -> Fl
     cells = posterior.layout.origins * (posterior.layout.columns + extra_periods)
     count = whole_vectors(max(_MOST_SIMULATED // (cells * DRAWS_A_STATE), _FEWEST_STATES))
     picks = np.linspace(0, len(states.k), count, endpoint=False).astype(int)
-    states, draws = States._make(values[picks] for values in states), count * DRAWS_A_STATE
+    states = States._make(values[picks] for values in states)
     # The walks' factors have a mean of 1, and over a century would add nothing but noise.
     states.log_scales[:, [indices.CALENDAR_SD, indices.STRENGTH_SD]] = -np.inf
-    totals = new_totals(posterior.triangle, extra_periods, 0)
-    projector = Projector(Stream(0).child("horizon").generator(), posterior, draws, totals)
-    projector.project(posterior.effects(states), states.log_scales, 0)
-    return projector.simulated.cell_sums / draws
+    return simulated_means(Stream(0).child("horizon").generator(), posterior, states)
 
 
 def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> Floats:
@@ -52,7 +48,8 @@ def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> 
     width, origins = layout.columns + extra_periods, np.arange(layout.origins)
     wanted = max(_MOST_VALUES // (layout.origins * width), _FEWEST_STATES)
     states = States._make(values[:: -(-len(states.k) // wanted)] for values in states)
-    effects, noises = posterior.effects(states, extra_periods), noises_of(states.log_scales)
+    effects = posterior.with_periods(extra_periods).effects(states)
+    noises = noises_of(states.log_scales)
     tilts, slacks = layout.tilts(np.arange(width)), layout.slacks(np.arange(width))
     factors, release = np.exp(effects.singles[: indices.RELEASE]), effects.singles[indices.RELEASE]
     means, ratios = np.zeros((layout.origins, width)), np.ones_like(effects.level)

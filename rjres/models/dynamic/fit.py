@@ -17,7 +17,7 @@ from rjres.models.dynamic.expected import expected_cells
 from rjres.models.dynamic.indices import PAID
 from rjres.models.dynamic.posterior import Posterior, set_up
 from rjres.models.dynamic.process import DRAWS_A_STATE
-from rjres.models.dynamic.projection import Projector
+from rjres.models.dynamic.projection import Projector, simulated_means
 from rjres.models.dynamic.sweep import States, new_states
 from rjres.models.dynamic.tail_modes import Starts, find_starts
 from rjres.models.protocol import Chain, ChainRequest, CurveScore, Description
@@ -41,12 +41,9 @@ def fit(data: SegmentData, settings: Settings) -> "DynamicFit":
 
 
 def compile_projection(data: SegmentData) -> None:
-    """Project one state of zeros, and discard the draw."""
+    """Project one state of zeros, and discard its draws."""
     posterior = set_up(data, Settings())
-    states = new_states(1, len(posterior.design.sd))
-    totals = new_totals(posterior.triangle, posterior.extra_periods, 0)
-    projector = Projector(Stream(0).generator(), posterior, 1, totals)
-    projector.project(posterior.effects(states), states.log_scales, 0)
+    simulated_means(Stream(0).generator(), posterior, new_states(1, len(posterior.design.sd)))
 
 
 @dataclass(frozen=True, eq=False)

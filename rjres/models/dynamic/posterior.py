@@ -44,11 +44,15 @@ class Posterior:
         remaining = _remaining(self.shapes, extra_periods)
         return replace(self, extra_periods=extra_periods, remaining=remaining)
 
-    def effects(self, states: States, extra_periods: int | None = None) -> Effects:
-        extra, remaining = self.extra_periods, self.remaining
-        if extra_periods is not None:
-            extra, remaining = extra_periods, _remaining(self.shapes, extra_periods)
-        return effects_of(states, self.layout, self.design.loadings, self.shapes, extra, remaining)
+    def effects(self, states: States) -> Effects:
+        return effects_of(
+            states,
+            self.layout,
+            self.design.loadings,
+            self.shapes,
+            self.extra_periods,
+            self.remaining,
+        )
 
 
 def set_up(data: SegmentData, settings: Settings) -> Posterior:

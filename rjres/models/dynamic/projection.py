@@ -7,7 +7,7 @@ from rjres.arrays import Floats
 from rjres.mcmc.simd import LANES, aligned_zeros, whole_vectors
 from rjres.mcmc.vector_math import new_streams
 from rjres.models.common.cell_vectors import new_slot_totals
-from rjres.models.common.cells import CellTotals
+from rjres.models.common.cells import CellTotals, new_totals
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.indices import CASE, FIRST_GROUP, NOISE_SCALES, PAID
@@ -22,6 +22,7 @@ from rjres.models.dynamic.process import (
     Workspace,
     simulate,
 )
+from rjres.models.dynamic.sweep import States
 
 _BLOCK_VALUES = 150_000
 """States × columns: enough to hide the cost of calling NumPy, and few enough to stay cached."""
@@ -34,7 +35,7 @@ class Projector:
         self, rng: Generator, posterior: Posterior, draws: int, totals: CellTotals
     ) -> None:
         self._streams, self._posterior = new_streams(rng), posterior
-        self._future = future_of(posterior, posterior.extra_periods)
+        self._future = _future_of(posterior)
         origins, width = self._future.ahead.shape
         self.block = whole_vectors(_BLOCK_VALUES // (origins + width) + 1)
         """How many states to give `project` at a time. Only a chain's last block may be shorter."""
@@ -71,6 +72,15 @@ class Projector:
         simulate(self._streams, self._future, parameters, self._space, self.simulated, start)
 
 
+def simulated_means(rng: Generator, posterior: Posterior, states: States) -> Floats:
+    """Origins × columns: each future cell's mean over the draws that these states serve."""
+    draws = len(states.k) * DRAWS_A_STATE
+    no_totals = new_totals(posterior.triangle, posterior.extra_periods, 0)
+    projector = Projector(rng, posterior, draws, no_totals)
+    projector.project(posterior.effects(states), states.log_scales, 0)
+    return projector.simulated.cell_sums / draws
+
+
 def _padded(values: Floats, spare: int) -> Floats:
     """With the last state repeated."""
     padded = aligned_zeros(*values.shape[:-1], values.shape[-1] + spare)
@@ -78,9 +88,9 @@ def _padded(values: Floats, spare: int) -> Floats:
     return padded
 
 
-def future_of(posterior: Posterior, extra_periods: int) -> Future:
+def _future_of(posterior: Posterior) -> Future:
     layout, triangle = posterior.layout, posterior.triangle
-    width = layout.columns + extra_periods
+    width = layout.columns + posterior.extra_periods
     rows, columns = np.indices((layout.origins, width), dtype=np.int64)
     return Future(
         first=np.where(posterior.book.live, np.minimum(triangle.first_future, width), width),
