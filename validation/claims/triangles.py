@@ -41,6 +41,11 @@ class Grid:
         starts = np.arange(0, self.months, self.origin_months)
         return self.column(starts, self.months - 1) + 1
 
+    @property
+    def ages(self) -> range:
+        """In months, at the end of each of the triangle's columns."""
+        return range(self.first_age, self.months + 1, self.development_months)
+
     def column(self, accident: Ints, month: Ints | int) -> Ints:
         since_start = month - accident // self.origin_months * self.origin_months
         return (since_start - self.first_age) // self.development_months + 1
