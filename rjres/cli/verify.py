@@ -8,17 +8,20 @@ from rjres.cli.running import running_options, watching
 from rjres.errors import InputError
 from rjres.reports.terminal import say
 from rjres.results.reading import read_results
-from rjres.results.run import RESULTS, RunResult
-from rjres.runner.differences import differences
+from rjres.results.run import RESULTS, RunResult, SegmentResult
+from rjres.runner.agreement import beyond_error
+from rjres.runner.differences import Difference, differences
 from rjres.runner.run import RunOptions
 from rjres.runner.store.manifest import Manifest, read_manifest
 from rjres.runner.verify import check_files, rerun
-from rjres.runner.versions import all_versions
+from rjres.runner.versions import all_versions, same_machine
 from rjres.text import amount
 from rjres.version import __version__
 
 _MOST_SHOWN = 10
 """Differences. One changed chain moves thousands of entries, and the first show where."""
+_CORRECTED = {"dynamic": ("0.1.0", "0.2.0")}
+"""By model, the releases whose figures it no longer gives."""
 
 
 @click.command("verify")
@@ -61,31 +64,70 @@ def command(
 
 def _compare(folder: Path, manifest: Manifest, stored: RunResult, found: RunResult) -> int:
     every = differences(folder / RESULTS, found)
-    changes = [change for change in every if not change.in_wording]
+    moved = [change for change in every if not change.in_wording]
     written_by = manifest.versions.get("rjres")
     if written_by != __version__:
         say(f"The run was written by rjres {written_by}, and this is {__version__}.")
-    if not changes:
+    if not moved:
         say("The rerun gives the same figures.")
         if every:
             say(f"Its warnings or notes differ in {len(every):,} places, such as {every[0].key}.")
         return 0
-    say(f"The rerun differs in {len(changes):,} entries.")
+    corrected = _corrected(stored, moved, written_by)
+    changes = moved if same_machine(manifest.versions) else beyond_error(moved, stored, found)
+    # A corrected model's figures are another model's, however near they come.
+    faults = {change.key for change in changes}
+    changes = [c for c in moved if c.key in faults or c.key.startswith(tuple(corrected))]
+    if changes:
+        say(f"The rerun differs in {len(changes):,} entries.")
+    else:
+        say(
+            f"The rerun agrees within Monte Carlo error. {len(moved):,} simulated entries differ, "
+            "as they may on another processor or with other libraries."
+        )
     for change in changes[:_MOST_SHOWN]:
         say(f"  {change.key}: stored {change.stored!s:.80}, now {change.found!s:.80}")
     for before, after in zip(stored.segments, found.segments, strict=False):
-        if before.reserve and after.reserve and before.reserve.mean != after.reserve.mean:
-            gap = after.reserve.mean - before.reserve.mean
-            say(
-                f"{before.name}: the mean reserve moves by {amount(gap)}, "
-                f"against a Monte Carlo error of {amount(before.reserve.mcse or 0)}."
-            )
+        say(f"{before.name}: {_verdict(before, after, moved, changes)}.")
     for name, version in all_versions().items():
         if name != "rjres" and manifest.versions.get(name) != version:
-            say(f"The run had {name} {manifest.versions.get(name)}; this has {version}.")
-    if written_by != __version__:
+            then = manifest.versions.get(name, "unrecorded")
+            say(f"The run had {name} {then}; this has {version}.")
+    for model in sorted(set(corrected.values())):
+        say(f"The {model} model was corrected after rjres {written_by}, so its figures differ.")
+    if changes and (corrected or written_by != __version__):
         say(
             "A correction since that release may explain the difference: see CHANGELOG.md. To "
             f"reproduce the stored figures, rerun with rjres {written_by}."
         )
     return len(changes)
+
+
+def _corrected(stored: RunResult, moved: list[Difference], release: str | None) -> dict[str, str]:
+    """The models corrected since that release whose reserve has moved, by their keys' start."""
+    keys, models = {change.key for change in moved}, {}
+    for segment in stored.segments:
+        head = f"segments[{segment.name}]."
+        models[head] = segment.model
+        models |= {f"{head}challengers[{each.model}].": each.model for each in segment.challengers}
+    return {
+        head: model
+        for head, model in models.items()
+        if release in _CORRECTED.get(model, ()) and f"{head}reserve.mean" in keys
+    }
+
+
+def _verdict(
+    before: SegmentResult, after: SegmentResult, moved: list[Difference], changes: list[Difference]
+) -> str:
+    head = f"segments[{before.name}]."
+    if not any(change.key.startswith(head) for change in moved):
+        return "no figure differs"
+    beyond = sum(change.key.startswith(head) for change in changes)
+    verdict = f"{beyond:,} entries differ" if beyond else "agrees within Monte Carlo error"
+    if before.reserve and after.reserve and any(c.key == f"{head}reserve.mean" for c in moved):
+        verdict += (
+            f"; the mean reserve moves by {amount(after.reserve.mean - before.reserve.mean)}, "
+            f"against a Monte Carlo error of {amount(before.reserve.mcse or 0)}"
+        )
+    return verdict

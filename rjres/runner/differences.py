@@ -25,6 +25,10 @@ _MOST_ROUNDING = 1e-6
 _REMAINDERS = ("diversification",)
 """Amounts that may be nothing but rounding, however large the others are."""
 
+_BY_RANK = {"rhat": 1e-3, "ess": 1e-2, "ess_tail": 1e-2}
+"""Relative. Ranks decide these, and a last digit decides the ranks of two draws that tie, as the
+two beside the median do in their distance from it."""
+
 _WORDING = {
     "warnings", "notes", "error", "reason", "recommendation", "title", "scope", "correlation",
     "cautions", "description", "meaning", "source",
@@ -74,7 +78,8 @@ def _differences(stored: Any, found: Any, key: str, slack: float = 0.0) -> Itera
         for index, pair in enumerate(zip(stored, found, strict=True)):
             yield from _differences(pair[0], pair[1], f"{key}[{index}]", min(slack, _MOST_ROUNDING))
     elif isinstance(stored, float) and isinstance(found, float):
-        if not math.isclose(stored, found, rel_tol=TOLERANCE, abs_tol=slack):
+        tolerance = _BY_RANK.get(key.rpartition(".")[2], TOLERANCE)
+        if not math.isclose(stored, found, rel_tol=tolerance, abs_tol=slack):
             yield Difference(key, stored, found)
     elif stored != found:
         yield Difference(key, stored, found)

@@ -1,10 +1,14 @@
 """The software that a run's figures depend on."""
 
+import os
 import platform
 from functools import cache
 from importlib.metadata import version
 
 from rjres.version import __version__
+
+_ARITHMETIC = ("numpy", "scipy", "numba", "llvmlite", "system", "machine", "processor")
+"""All that the last digit of a sum depends on."""
 
 
 @cache
@@ -17,4 +21,19 @@ def all_versions() -> dict[str, str]:
     """For the manifest: those, with what reads and writes the files, and the machine."""
     others = {name: version(name) for name in ("llvmlite", "python-calamine", "XlsxWriter", "h5py")}
     machine = {"python": platform.python_version(), "system": platform.system()}
-    return numerical_versions() | others | machine | {"machine": platform.machine()}
+    machine |= {"machine": platform.machine(), "processor": _processor()}
+    return numerical_versions() | others | machine
+
+
+def same_machine(stored: dict[str, str]) -> bool:
+    """Whether a manifest's versions show that its sums were rounded as they are here."""
+    here = all_versions()
+    return all(stored.get(name) == here[name] for name in _ARITHMETIC)
+
+
+def _processor() -> str:
+    """The type that kernels are compiled for, and any that BLAS was told to take instead."""
+    from llvmlite.binding import get_host_cpu_name
+
+    name = os.environ.get("NUMBA_CPU_NAME") or str(get_host_cpu_name())
+    return f"{name}, BLAS {core}" if (core := os.environ.get("OPENBLAS_CORETYPE")) else name

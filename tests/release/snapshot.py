@@ -9,18 +9,15 @@ import gzip
 import inspect
 import json
 import os
-import platform
 import shutil
 import subprocess
 import sys
 from collections import Counter
-from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import click
 import h5netcdf
-import llvmlite.binding
 import numpy as np
 import yaml
 from openpyxl import load_workbook
@@ -192,20 +189,11 @@ def _numbers(value, path):
         yield path, float(f"{value:.12g}")
 
 
-def machine():
-    """All that the last digit of a sum can depend on."""
-    return {name: version(name) for name in ("numpy", "scipy", "numba", "llvmlite")} | {
-        "system": platform.system(),
-        "libc": " ".join(platform.libc_ver()),
-        "processor": llvmlite.binding.get_host_cpu_name(),
-    }
-
-
 def _store(stored):
     with TemporaryDirectory() as scratch:
         results = run_everything(stored, Path(scratch))
         (stored / "names.json").write_text(json.dumps(names(results), indent=0) + "\n")
-        found = {"machine": machine(), "figures": numbers(results, stored)}
+        found = {"figures": numbers(results, stored)}
         (stored / "figures.json.gz").write_bytes(gzip.compress(json.dumps(found).encode(), mtime=0))
 
 

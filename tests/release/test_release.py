@@ -11,7 +11,8 @@ import shutil
 import pytest
 
 import rjres as package
-from tests.release.snapshot import ROOT, machine, names, numbers, run_everything
+from tests.release.snapshot import ROOT, names, numbers, run_everything
+from tests.release.stored import AGREES, rerun
 from tests.runs import contents, rjres
 
 STORED = ROOT / "tests/data/release_0_1_0"
@@ -19,6 +20,9 @@ NAMES = json.loads((STORED / "names.json").read_bytes())
 THEN = json.loads(gzip.decompress((STORED / "figures.json.gz").read_bytes()))
 ERRORS = 4.5 * 2**0.5
 """Monte Carlo standard errors, for the gap between two runs."""
+BY_RANK = {"rhat": 1e-3, "ess": 1e-2, "ess_tail": 1e-2}
+"""A last digit decides the ranks of two draws that tie."""
+NOT_SIMULATED = r"benchmarks\.(chain_ladder|mack|odp)\.|\.(latest|time|discount_factor)$"
 
 
 @pytest.fixture(scope="module")
@@ -41,29 +45,42 @@ def test_no_name_is_lost(today, kind):
     assert sorted(set(NAMES[kind]) - set(today[kind])) == []
 
 
-@pytest.mark.parametrize("spec", THEN["figures"])
-def test_a_sample_spec_gives_the_same_figures(figures, spec):
-    then, now = THEN["figures"][spec], figures[spec]
-    moved = {
-        key: (value, now.get(key))
+def witnesses_of(key):
+    """For each chain that feeds this figure, two statistics that both move if it has parted."""
+    if re.search(NOT_SIMULATED, key):
+        return
+    if own := re.match(r".*\.(curves\[.*?\]|benchmarks\.bootstrap)\.", key):
+        yield own[0] + "mean", own[0] + "sd"
+    if model := re.match(r"segments\[.*?\]\.(challengers\[.*?\]\.)?", key):
+        yield tuple(f"{model[0]}diagnostics.quantities[reserve].{each}" for each in ("mean", "sd"))
+
+
+def moved(then, now):
+    """The figures that differ in 8 digits, though no chain that feeds them has parted.
+
+    On another processor a last digit can change an acceptance, and the chain after it.
+    """
+    differ = {
+        key
         for key, value in then.items()
-        if now.get(key) != pytest.approx(value, rel=1e-8, abs=1e-8)
+        if now.get(key) != pytest.approx(value, rel=BY_RANK.get(key.split(".")[-1], 1e-8), abs=1e-8)
     }
-    if moved and machine() != THEN["machine"]:
-        # One last digit can change an acceptance, and the chain after it. The next test holds.
-        pytest.skip(f"The figures were stored on {THEN['machine']}.")
-    assert not moved, f"{len(moved)} figures moved: {list(moved.items())[:10]}"
+    parted = {key for key in differ if any(set(pair) <= differ for pair in witnesses_of(key))}
+    if any(re.fullmatch(r"segments\[[^]]*\]\.reserve\.mean", key) for key in parted):
+        parted |= {key for key in differ if key.startswith(("portfolio.", "templates"))}
+    if "portfolio.reserve.skewness" in differ:
+        # A last digit has swapped two neighbours in pairing the segments' draws.
+        total = (key for key in differ if key.startswith(("portfolio.", "templates")))
+        parted |= {k for k in total if now.get(k) == pytest.approx(then[k], rel=1e-3, abs=1e-4)}
+    return sorted(key for key in differ if key not in parted or key not in now)
 
 
-@pytest.mark.parametrize("spec", THEN["figures"])
-def test_on_any_machine_they_agree_within_monte_carlo_error(figures, spec):
-    then, now = THEN["figures"][spec], figures[spec]
+def beyond_error(then, now):
     models = [key.removesuffix(".reserve.mcse") for key in then if key.endswith(".reserve.mcse")]
     assert models
     for model in (model for model in models if model != "portfolio"):
         mean = then[f"{model}.reserve.mcse"]
         one_year = then[f"{model}.one_year.mcse_995"]
-        scr = then[f"{model}.solvency.scr"]
         capital = one_year / then[f"{model}.one_year.var_995"]
         for key, error in {
             "reserve.mean": mean,
@@ -71,13 +88,30 @@ def test_on_any_machine_they_agree_within_monte_carlo_error(figures, spec):
             "one_year.sd": then[f"{model}.one_year.mcse_sd"],
             "one_year.var_995": one_year,
             "solvency.best_estimate": mean,
-            "solvency.scr": capital * scr,
+            "solvency.scr": capital * then[f"{model}.solvency.scr"],
             "solvency.risk_margin": capital * then[f"{model}.solvency.risk_margin"],
         }.items():
-            path = f"{model}.{key}"
-            assert now[path] == pytest.approx(then[path], abs=ERRORS * error), path
-    exact = [key for key in then if re.search(r"benchmarks\.(chain_ladder|mack|odp)\.", key)]
-    assert {key: now[key] for key in exact} == pytest.approx({key: then[key] for key in exact})
+            if abs(now[path := f"{model}.{key}"] - then[path]) > ERRORS * error:
+                yield path
+
+
+@pytest.mark.parametrize("spec", THEN["figures"])
+def test_a_sample_spec_gives_the_same_figures(figures, spec):
+    then, now = THEN["figures"][spec], figures[spec]
+    assert {key: (then[key], now.get(key)) for key in moved(then, now)[:10]} == {}
+    assert list(beyond_error(then, now)) == []
+
+
+def test_a_planted_change_is_noticed():
+    then, head = THEN["figures"]["liability"], "segments[liability]."
+    margin, mack = head + "solvency.risk_margin", head + "benchmarks.mack.sd"
+    for key in (margin, mack, head + "reserve.mean", "portfolio.solvency.scr"):
+        assert moved(then, then | {key: then[key] * (1 + 1e-6)}) == [key]
+    witnesses = (f"{head}diagnostics.quantities[reserve].{each}" for each in ("mean", "sd"))
+    parted = then | {key: then[key] * 1.0001 for key in (*witnesses, margin)}
+    assert (moved(then, parted), list(beyond_error(then, parted))) == ([], [])
+    assert moved(then, parted | {mack: then[mack] * (1 + 1e-6)}) == [mack]
+    assert list(beyond_error(then, parted | {margin: then[margin] * 1.2})) == [margin]
 
 
 def test_its_stored_run_verifies_loads_and_reruns(tmp_path):
@@ -88,8 +122,6 @@ def test_its_stored_run_verifies_loads_and_reruns(tmp_path):
     motor, empty = package.load_results(out).segments
     stored = json.loads((out / "results.json").read_bytes())["segments"][0]
     assert (motor.solvency.scr, empty.status) == (stored["solvency"]["scr"], "failed")
-    if machine() != THEN["machine"]:
-        pytest.skip("A rerun is exact only with the same libraries and processor.")
     (tmp_path / "moved/claims.csv").unlink()
-    assert "gives the same figures" in rjres("verify", out, "--rerun", "--workers", 1).stdout
+    assert re.search(AGREES, rerun(out))
     assert contents(out) == before

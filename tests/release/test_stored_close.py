@@ -1,36 +1,97 @@
-"""A folder written by release 0.2.0 with the keys of a whole close. Never regenerate it."""
+"""Folders written by release 0.2.0 with the keys of a whole close. Never regenerate them.
+
+In release_0_2_0, the folder's path was changed to /closes in the manifest and the workbook, and
+the workbook's hash with it. Of the close before, only the two files that it read are kept.
+"""
 
 import json
+import re
+import shutil
+from dataclasses import asdict
+from datetime import date
 
+import h5netcdf
 import pytest
+import yaml
+from click.testing import CliRunner
 
 import rjres as package
-from rjres.runner.store.jobs import read_jobs
-from tests.release.snapshot import machine
-from tests.runs import rjres
+from rjres.cli.main import main
+from tests.release.stored import AGREES, edited, entries, rerun, scale
+from tests.runs import figures, rjres
 from tests.support import ROOT
 
-FOLDER = ROOT / "tests/data/format_1_close"
+ONE_SEGMENT = ROOT / "tests/data/format_1_close"
+RELEASE = ROOT / "tests/data/release_0_2_0"
+TWO_MODELS = RELEASE / "1996"
 
 
-def test_it_opens_whole():
-    (motor,) = package.load_results(FOLDER).segments
-    stored = json.loads((FOLDER / "results.json").read_bytes())["segments"][0]
-    assert motor.movement.experience == stored["movement"]["experience"]
-    assert motor.net.solvency.scr == stored["net"]["solvency"]["scr"]
-    assert [step.kind for step in motor.adjustments] == [
-        "inflation",
-        "unearned",
-        "large_loss",
-        "selected",
-    ]
-    (job,) = read_jobs(FOLDER / "inputs.json")
-    assert (job.terms.booked, job.fx.rate, job.opening.rate) == (18_000, 0.9, 0.8)
-    assert job.data.case_reserves.sum() == stored["case_reserves"]
-    assert job.last_settings.terms.inflation is None
+@pytest.mark.parametrize("folder", [ONE_SEGMENT, TWO_MODELS])
+def test_it_opens_whole(folder):
+    stored = json.loads((folder / "results.json").read_bytes())
+    del stored["templates"]
+    loaded = {
+        key: value.isoformat() if isinstance(value, date) else value
+        for key, value in entries(asdict(package.load_results(folder)))
+    }
+    expected = dict(entries(stored))
+    assert {key: loaded.get(key, "lost") for key in expected} == expected
+    assert expected["segments.0.net.solvency.scr"] > 0
+    for segment in stored["segments"]:
+        with h5netcdf.File(folder / f"chains/{segment['name']}.nc") as dump:
+            assert dump["posterior_predictive/reserve"][...].size == segment["reserve"]["draws"]
+
+
+def test_it_verifies_in_another_place(tmp_path):
+    shutil.copytree(RELEASE, tmp_path / "moved")
+    assert "11 of 11 files match" in rjres("verify", tmp_path / "moved/1996").stdout
 
 
 def test_it_reruns_from_the_folder_alone():
-    if machine() != json.loads((FOLDER / "machine.json").read_bytes()):
-        pytest.skip("A rerun is exact only with the same libraries and processor.")
-    assert "gives the same figures" in rjres("verify", FOLDER, "--rerun", "--workers", 1).stdout
+    assert re.search(AGREES, rerun(ONE_SEGMENT))
+
+
+@pytest.mark.parametrize(
+    ("place", "by"),
+    [("segments.0.movement.opening", 1 + 1e-6), ("segments.0.net.solvency.best_estimate", 1.2)],
+)
+def test_a_planted_change_fails_the_rerun(tmp_path, place, by):
+    folder = edited(ONE_SEGMENT, tmp_path / "out", lambda run: scale(run, place, by))
+    assert place.replace(".0", "[motor]") in rerun(folder, 2)
+
+
+def test_the_odp_figures_rerun_and_those_of_dynamic_are_said_to_be_corrected(tmp_path):
+    """The stored mean is moved a little, so that the test holds whatever `dynamic` now gives."""
+    copy = edited(
+        TWO_MODELS, tmp_path / "out", lambda run: scale(run, "segments.1.reserve.mean", 1.0001)
+    )
+    report = rerun(copy, 2)
+    assert re.search("motor: (no figure differs|agrees within Monte Carlo error)", report)
+    assert re.search(r"workers: [\d,]+ entries differ; the mean reserve moves by", report)
+    assert "The dynamic model was corrected after rjres 0.2.0, so its figures differ" in report
+    assert "To reproduce the stored figures, rerun with rjres 0.2.0" in report
+
+
+def test_it_serves_as_the_last_close(tmp_path):
+    shutil.copytree(RELEASE, folder := tmp_path / "closes")
+    text = (folder / "1996.yaml").read_text(encoding="utf-8")
+    spec = yaml.safe_load(text.replace("1996", "1997").replace("1995", "1996"))
+    spec |= {"fx": {"USD": 0.95}, "sampler": {"chains": 2, "draws": 400, "burn_in": 200}}
+    (folder / "1997.yaml").write_text(yaml.safe_dump(spec), encoding="utf-8")
+    # The chains are too short to be held to the convergence rule.
+    done = CliRunner().invoke(main, ["run", str(folder / "1997.yaml"), "--workers=1", "--quiet"])
+    assert done.exit_code in (0, 3), (done.output, done.exception)
+    last, now = figures(TWO_MODELS), figures(folder / "1997")
+    assert now["previous"]["release"] == "0.2.0"
+    pairs = zip(
+        [*last["segments"], last["portfolio"]], [*now["segments"], now["portfolio"]], strict=True
+    )
+    for before, after in pairs:
+        walk = after["movement"]
+        assert walk["opening"] == pytest.approx(before["solvency"]["best_estimate"], rel=1e-12)
+        steps = ("opening", "unwind", "experience", "assumptions", "new_origins", "discount_curve")
+        closing = sum(walk[step] for step in steps) - walk["expected_payments"]
+        assert closing + walk["exchange_rates"] == pytest.approx(after["solvency"]["best_estimate"])
+    for before, after in zip(last["segments"], now["segments"], strict=True):
+        expected = 1.05 * before["cash_flows"][0]["mean"]
+        assert after["movement"]["expected_payments"] == pytest.approx(expected)

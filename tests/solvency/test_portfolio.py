@@ -1,5 +1,5 @@
 import weakref
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import date
 
 import numpy as np
@@ -14,6 +14,7 @@ from rjres.solvency.discounting import Schedule
 from rjres.solvency.portfolio import Member, portfolio
 from rjres.solvency.provision import capital_figures, solvency
 from rjres.solvency.settings import PortfolioSettings, SolvencyAssumptions
+from tests.release.stored import entries
 from tests.solvency.simulated import flat_triangle
 
 DRAWS = 40_000
@@ -38,6 +39,16 @@ def member(name, line=None, mean=100.0, sd=10.0, draws=DRAWS, capital="model", *
 
 def total(members, **keys):
     return portfolio(members, PortfolioSettings(**keys), Stream(0))
+
+
+def numbers(record):
+    """Every figure of a record, by its place."""
+    return {key: value for key, value in entries(asdict(record)) if isinstance(value, int | float)}
+
+
+def nearly(expected):
+    """The order of a sum, and so its last digit, may change with the processor."""
+    return pytest.approx(expected, rel=1e-12, abs=1e-12)
 
 
 def has_sd(found, variance):
@@ -70,8 +81,8 @@ def test_the_parts_add_up_to_the_total():
 def test_one_segment_is_its_own_total():
     only = member("a")
     found = total([only])
-    assert found.reserve == only.reserve
-    assert found.solvency.risk_margin == only.solvency.risk_margin
+    assert numbers(found.reserve) == nearly(numbers(only.reserve))
+    assert found.solvency.risk_margin == nearly(only.solvency.risk_margin)
 
 
 def test_a_line_and_its_reinsurance_move_together():
@@ -102,7 +113,8 @@ def test_the_users_correlations():
     sds = np.array([30, 10, 20])
     found = total(members, correlation=matrix.tolist(), segments=["c", "a", "b"])
     assert has_sd(found, sds @ matrix @ sds)
-    assert total([members[2], *members[:2]], correlation=matrix.tolist()).reserve == found.reserve
+    reordered = total([members[2], *members[:2]], correlation=matrix.tolist())
+    assert numbers(reordered.reserve) == nearly(numbers(found.reserve))
     assert has_sd(total(members, correlation=0.3), 0.3 * 60**2 + 0.7 * 1400)
     assert has_sd(total(members[:2], correlation=[[1, -1], [-1, 1]]), 100)
 
@@ -110,7 +122,8 @@ def test_the_users_correlations():
 def test_the_order_of_the_segments_changes_no_figure():
     members = [member("a", 4), member("b", 7), member("c", 4)]
     forward, backward = total(members), total(members[::-1])
-    assert forward == replace(backward, segments=backward.segments[::-1])
+    backward = replace(backward, segments=backward.segments[::-1])
+    assert numbers(forward) == nearly(numbers(backward))
 
 
 def test_a_failed_segment_leaves_the_total_incomplete():
