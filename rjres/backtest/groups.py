@@ -59,6 +59,7 @@ def method_scores(segments: Segments, volumes: Sequence[float]) -> Iterator[Meth
             segments=len(rows),
             failed=sum(attempt.status == "failed" for attempt in attempts),
             not_converged=sum(attempt.status == "not_converged" for attempt in attempts),
+            misfit=sum(attempt.status == "misfit" for attempt in attempts),
             total=calibration([attempt.total for attempt in attempts], own),
             next_year=calibration([attempt.next_year for attempt in attempts], own),
             common_crps=calibration(
@@ -89,6 +90,7 @@ def one_year_scores(group: str, segments: Segments, priced: bool) -> Iterator[On
             segments=len(attempts),
             failed=sum(attempt.status == "failed" for attempt in attempts),
             not_converged=sum(attempt.status == "not_converged" for attempt in attempts),
+            misfit=sum(attempt.status == "misfit" for attempt in attempts),
             breaches=sum(attempt.breached for attempt in attempts),
             capital_share=median(shares) if shares else None,
             loss=None
@@ -124,6 +126,7 @@ def tail_scores(group: str, segments: Segments, priced: bool) -> Iterator[TailSc
             segments=len(rows),
             failed=sum(attempt.status == "failed" for attempt in attempts),
             not_converged=sum(attempt.status == "not_converged" for attempt in attempts),
+            misfit=sum(attempt.status == "misfit" for attempt in attempts),
             ratio=sum(pair[0] for pair in pairs) / actual if actual > 0 else None,
             mean_absolute_error=fmean(abs(a - b) for a, b in pairs) if pairs else None,
             tail=calibration([attempt.tail for attempt in attempts], volumes),

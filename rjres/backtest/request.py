@@ -46,5 +46,5 @@ class Request:
 
 
 def worst(*statuses: Status) -> Status:
-    """`failed` before `not_converged`, and that before `ok`."""
-    return max(statuses, key=("ok", "not_converged", "failed").index)
+    """`failed`, then `misfit`, then `not_converged`, then `ok`."""
+    return max(statuses, key=get_args(Status).index)

@@ -114,6 +114,6 @@ def watching(quiet: bool, advice: str = "") -> Iterator[Progress]:
 
 
 def exit_by(statuses: Iterable[str]) -> None:
-    """Exit with status 3 if any segment failed or did not converge."""
+    """Exit with status 3 if any segment failed, did not converge or misfits its own past."""
     if any(status != "ok" for status in statuses):
         sys.exit(3)

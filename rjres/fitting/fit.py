@@ -12,6 +12,7 @@ from rjres.fitting.auto_horizon import find_horizon, with_periods
 from rjres.fitting.convergence import convergence_warning, diagnose
 from rjres.fitting.curve_choice import Choice
 from rjres.fitting.curve_table import truncation
+from rjres.fitting.own_past import checked
 from rjres.fitting.sampling import Mapper, ModelSampler, PooledChains, serial
 from rjres.fitting.task import FitTask, ModelRun
 from rjres.fitting.trials import (
@@ -40,7 +41,8 @@ class Fitted:
 
 def fit_model(task: FitTask, mapper: Mapper = serial) -> Fitted:
     """Run the model's chains and simulate its cells. Raises NotApplicableError."""
-    return _on_its_horizon(task, mapper, _fit_to_precision, lambda fitted: fitted.result.curve)
+    found = _on_its_horizon(task, mapper, _fit_to_precision, lambda fitted: fitted.result.curve)
+    return replace(found, result=checked(found.result, task, found.sample.pooled.fitted))
 
 
 def compare_curves(task: FitTask, mapper: Mapper = serial) -> ModelResult:

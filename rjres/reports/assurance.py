@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from rjres.reports.measures import NO_PROVISION
-from rjres.reports.totals import Close
+from rjres.reports.totals import Close, retained
 from rjres.reports.track_record import one_year_record
 from rjres.results.run import SegmentResult
 from rjres.text import listing
@@ -14,12 +14,38 @@ APPROVAL = "Using a model for the regulatory figure needs the supervisor's appro
 def alarms(close: Close) -> Iterator[str]:
     """What must be known before any figure is read."""
     segments = close.run.segments
-    for status, words in (("failed", "Not fitted"), ("not_converged", "Not converged")):
-        if names := [segment.name for segment in segments if segment.status == status]:
+    faults = {
+        "Not fitted": [s.name for s in segments if s.status == "failed"],
+        "Misfit to its own past": [s.name for s in segments if s.status == "misfit"],
+        "Not converged": [s.name for s in segments if is_unconverged(s)],
+    }
+    for words, names in faults.items():
+        if names:
             yield f"{words} ({len(names)} of {len(segments)}): {listing(names)}."
     yield from incomplete(segments)
     if (total := close.run.portfolio) and total.reason and len(close.provided) > 1:
         yield total.reason
+
+
+def is_unconverged(segment: SegmentResult) -> bool:
+    """Whether its chains have not converged, which the status `misfit` would hide."""
+    found = segment.diagnostics
+    return segment.status == "not_converged" or (found is not None and not found.converged)
+
+
+def capital_errors(close: Close) -> Iterator[str]:
+    """One line if Monte Carlo error in an SCR is large: the total's, and the largest segment's."""
+    rough = [(s, kept) for s in close.provided if (kept := retained(s)) and kept.warnings]
+    rough.sort(key=lambda pair: -close.rate(pair[0]) * (pair[1].mcse_scr or 0.0))
+    total = retained(close.total) if close.total and len(close.provided) > 1 else None
+    sentences = [f"Total: {text}" for text in (total.warnings if total else ())]
+    for segment, kept in rough[:1]:
+        sentences += [f"{segment.name}:", *kept.warnings]
+    others = [f"{s.name} ({(k.mcse_scr or 0) / (k.scr or 1):.1%})" for s, k in rough[1:]]
+    if others:
+        sentences.append(f"Likewise {listing(others, 4)}.")
+    if sentences:
+        yield " ".join(sentences)
 
 
 def incomplete(segments: Sequence[SegmentResult]) -> Iterator[str]:

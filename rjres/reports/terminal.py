@@ -84,6 +84,7 @@ def print_run(run: RunResult) -> None:
     if any(segment.movement for segment in close.provided):
         _print_statement(changes.movement(close), size)
     _print_statement(statements.capital(close), size)
+    _paragraph(*assurance.capital_errors(close))
     net = ["The capital and the margin are net of reinsurance."] * close.reinsured
     _paragraph(*net, assurance.capital_basis(close), assurance.track_record(close))
 

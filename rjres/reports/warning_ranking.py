@@ -13,7 +13,15 @@ from rjres.text import listing
 
 NOT_FITTED, INCOMPLETE, CHALLENGER = "not_fitted", "incomplete", "challenger"
 
-_GRAVEST = (NOT_FITTED, INCOMPLETE, "basis", "measure", "not_converged", "beyond_last_995")
+_GRAVEST = (
+    NOT_FITTED,
+    INCOMPLETE,
+    "basis",
+    "measure",
+    "misfit",
+    "not_converged",
+    "beyond_last_995",
+)
 """Topics that come first whatever the amount, since they put the whole figure in doubt."""
 _MATERIAL = 0.01
 """A warning whose amount is unknown ranks with one that puts this share of the reserve at stake."""

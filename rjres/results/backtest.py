@@ -159,7 +159,8 @@ class MethodScore:
     segments: int
     failed: int
     not_converged: int
-    """These are scored."""
+    """These are scored, and so are those that are `misfit`."""
+    misfit: int = 0
     total: Calibration
     next_year: Calibration
     common_crps: float | None
@@ -175,6 +176,7 @@ class OneYearScore:
     segments: int
     failed: int
     not_converged: int
+    misfit: int = 0
     breaches: int
     capital_share: float | None
     """The median of the capital over the opening reserve, where that is positive."""
@@ -194,6 +196,7 @@ class TailScore:
     segments: int
     failed: int
     not_converged: int
+    misfit: int = 0
     ratio: float | None
     """Predicted over actual, each summed as shares of volume over the segments fitted."""
     mean_absolute_error: float | None

@@ -233,3 +233,8 @@ class Solvency:
     years: tuple[RunOffYear, ...]
     notes: tuple[str, ...]
     """The conventions, as sentences to print beside the figures."""
+    mcse_scr: float | None = None
+    """The Monte Carlo error of `scr`. None unless the capital is the model's, and positive."""
+    mcse_risk_margin: float | None = None
+    warnings: tuple[str, ...] = ()
+    """That those errors are large, and the remedy: to print beside the SCR and the margin."""

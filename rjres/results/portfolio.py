@@ -101,3 +101,5 @@ class Portfolio:
     closed: tuple[ClosedSegment, ...] = ()
     not_paid: tuple[str, ...] = ()
     """Segments of reported claims or counts, which give no provision and are left out."""
+    misfit: tuple[str, ...] = ()
+    """Segments whose fit does not reproduce their own past. These are in the total."""

@@ -24,7 +24,8 @@ LEAST_ESS = 400
 """Vehtari and others (2021): below this, R-hat and the Monte Carlo errors are not reliable."""
 
 Units = Literal["units", "thousands", "millions"]
-Status = Literal["ok", "not_converged", "failed"]
+Status = Literal["ok", "not_converged", "misfit", "failed"]
+"""From the best to the worst. A model that has several faults takes the worst."""
 Row = tuple[str | int | float | None, ...]
 Grid = tuple[tuple[float | None, ...], ...]
 
@@ -172,6 +173,19 @@ class FitRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PastBand:
+    """What the used cells of a band of ages or of origins paid, and what the fit says of them."""
+
+    by: Literal["age", "origin"]
+    label: str
+    cells: int
+    actual: float
+    fitted: float
+    misfit: bool
+    """Whether it is part of a gap that gives the status `misfit`."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ModelResult:
     """One model's figures for one segment. A failed model has only `error` and `warnings`."""
 
@@ -214,6 +228,8 @@ class ModelResult:
     risk_adjustment: RiskAdjustment | None = None
     net: Net | None = None
     sensitivities: tuple[Sensitivity, ...] = ()
+    own_past: tuple[PastBand, ...] = ()
+    """The fit against the cells that it was given: the bands of age, then those of origin."""
 
 
 @dataclass(frozen=True, kw_only=True)

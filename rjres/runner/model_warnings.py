@@ -53,6 +53,7 @@ def _best_horizon(segment: SegmentResult) -> tuple[Sequence[HorizonPoint], str, 
     fitted = [m for m in (segment, *segment.challengers) if m.horizon and m.status != "failed"]
     if not fitted:
         return None
+    fitted = [m for m in fitted if m.status != "misfit"] or fitted
     chosen = min(fitted, key=lambda m: (m.model != "dynamic" or m.status != "ok", m.model != "odp"))
     rows = {row.curve: row.horizon for row in chosen.curves if row.horizon}
     if not rows or MODELS[chosen.model].jumps_curves:

@@ -156,6 +156,12 @@ def _challenger_warning(result: ModelResult) -> str | None:
         return Flagged(
             f"The challenger {result.model} was not fitted. {result.error}", "challenger"
         )
+    if result.status == "misfit":
+        return Flagged(
+            f"The challenger {result.model} does not reproduce the segment's own past, so do not "
+            "rely on its figures.",
+            "challenger",
+        )
     if result.status == "not_converged":
         return Flagged(
             f"The challenger {result.model} has not converged, so do not rely on its figures.",

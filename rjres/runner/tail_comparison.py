@@ -86,10 +86,15 @@ def _effects(
             results[name] = reserve_with(job, variant, shared, SegmentFits(mapper)).result
         except NotApplicableError as error:
             faults.append(f"The {run.name} model gives no figures with {name}. {error}")
-    if unsettled := [name for name, result in results.items() if result.status != "ok"]:
+    if unsettled := [name for name, result in results.items() if not _converged(result)]:
         faults.append(
             f"The {run.name} model's chains have not converged with {listing(unsettled)}, so do "
             "not rely on those effects. Raise sampler.draws."
+        )
+    if misfits := [name for name, result in results.items() if result.status == "misfit"]:
+        faults.append(
+            f"The {run.name} model does not reproduce the segment's own past with "
+            f"{listing(misfits)}, so do not rely on those effects. rjres run shows where."
         )
     table = Table(
         "tail_effects",
@@ -102,6 +107,10 @@ def _effects(
         ("text", "count", "amount", "percent", "amount", "amount", "percent", "amount", "text"),
     )
     return table, [Flagged(text, _MISSING_EFFECT) for text in faults]
+
+
+def _converged(result: ModelResult) -> bool:
+    return result.diagnostics is not None and result.diagnostics.converged
 
 
 def _variants(run: ModelRun, chosen: str) -> Iterator[tuple[str, ModelRun]]:
@@ -139,7 +148,7 @@ def _effect(name: str, result: ModelResult, base: ModelResult | None) -> Row:
         scr(result),
         change(scr(result), scr(base)),
         result.solvency.risk_margin if result.solvency else None,
-        "yes" if result.status == "ok" else "NO",
+        "yes" if _converged(result) else "NO",
     )
 
 

@@ -9,7 +9,7 @@ WithAmounts = TypeVar("WithAmounts")
 
 _PROVISION = (
     "best_estimate", "scr", "risk_margin", "technical_provisions", "undiscounted", "expenses",
-    "discount", "discounted_claims", "discounted_expenses",
+    "discount", "discounted_claims", "discounted_expenses", "mcse_scr", "mcse_risk_margin",
 )  # fmt: skip
 _YEAR = ("payments", "expenses", "best_estimate", "scr", "cost")
 

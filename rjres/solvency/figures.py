@@ -27,6 +27,7 @@ from rjres.solvency.net import net_figures, retained_valuations
 from rjres.solvency.one_year import Valued, one_year, one_year_losses
 from rjres.solvency.provision import capital_figures, chosen_capital, solvency
 from rjres.solvency.reserve import reserve_figures
+from rjres.solvency.sampling_error import with_sampling_error
 from rjres.solvency.sensitivities import sensitivities, shocked
 from rjres.solvency.settings import SolvencyAssumptions
 from rjres.triangle import Triangle
@@ -99,13 +100,15 @@ def model_figures(
     others |= retained_valuations(reinsured, schedule) if reinsured else {}
     losses = one_year_losses(cells, schedule.weights, others)
     provision = solvency(schedule, capital(schedule, losses.present_value))
+    error = losses.capital_error(
+        losses.present_value, cells.by_period @ schedule.weights, len(reserve)
+    )
+    provision = with_sampling_error(provision, error, schedule, cells.by_period, len(reserve))
     draws = {"reserve": reserve.ravel(), "one_year": losses.total, "capital": losses.present_value}
     net, allowance = None, None
     if reinsured:
         origins = triangle.origins, payments
-        found = net_figures(
-            reinsured, provision, schedule, losses.others, origins, capital, len(reserve)
-        )
+        found = net_figures(reinsured, provision, schedule, losses, origins, capital, len(reserve))
         net, draws = found.net, draws | found.portfolio_draws
     if terms.ifrs17:
         draws["run_off"] = cells.by_period @ schedule.weights

@@ -1,6 +1,6 @@
 """A segment's figures after reinsurance."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +12,9 @@ from rjres.results.figures import Capital, Solvency
 from rjres.results.portfolio import Net, NetOrigin
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule
-from rjres.solvency.one_year import Valued, total_one_year
+from rjres.solvency.one_year import Losses, Valued, total_one_year
 from rjres.solvency.provision import GROSS, solvency
+from rjres.solvency.sampling_error import with_sampling_error
 
 # Closest where the capital is read, as the cover bends the net loss there.
 _KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.999, 1)
@@ -38,13 +39,14 @@ def net_figures(
     reinsured: Reinsured,
     gross: Solvency,
     schedule: Schedule,
-    losses: Mapping[str, Floats],
+    losses: Losses,
     origins: tuple[Sequence[str], Floats],
     capital: Callable[[Schedule, Floats], tuple[Capital, ...]],
     chains: int,
 ) -> NetFigures:
     """`origins` holds their labels, and their gross means by payment period."""
-    payments, loss, value = reinsured.retained, losses["retained"], losses["retained_value"]
+    payments = reinsured.retained
+    loss, value = losses.others["retained"], losses.others["retained_value"]
     if (recovered := reinsured.recovered) is not None:
         weights = schedule.weights
         loss = loss - _expected_change(recovered.sum(axis=1), payments.sum(axis=1), loss)
@@ -53,6 +55,8 @@ def net_figures(
     reserve = payments.sum(axis=1)
     total, net = SortedDraws.of(reserve), replace(schedule, claims=payments.mean(axis=0))
     provision = solvency(net, capital(net, value))
+    error = losses.capital_error(value, payments @ net.weights, chains)
+    provision = with_sampling_error(provision, error, net, payments, chains)
     notes = (*(note for note in provision.notes if note != GROSS), *reinsured.notes)
     return NetFigures(
         Net(

@@ -31,6 +31,11 @@ class Losses:
     others: dict[str, Floats] = field(default_factory=dict)
     """The one-year losses on the other valuations asked for."""
 
+    def capital_error(self, loss: Floats, run_off: Floats, chains: int) -> float:
+        """The Monte Carlo error of the 99.5% point of `loss`, the one-year loss on `run_off`."""
+        by_chain = loss.reshape(chains, -1), run_off.reshape(chains, -1)
+        return _errors(*by_chain, SortedDraws.of(loss))[1]
+
 
 @dataclass(frozen=True)
 class Valued:

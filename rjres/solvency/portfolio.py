@@ -19,6 +19,7 @@ from rjres.solvency import accounts
 from rjres.solvency.currency import converted
 from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, segments_in
 from rjres.solvency.portfolio_provision import diversified, total_provision
+from rjres.solvency.sampling_error import with_total_error
 from rjres.solvency.settings import PortfolioSettings
 from rjres.solvency.total_errors import reordering_errors, trial_draws, with_errors
 from rjres.text import listing
@@ -32,6 +33,8 @@ class Member:
 
     name: str
     status: str
+    converged: bool = True
+    """The status `misfit` does not say."""
     line_of_business: int | None = None
     currency: str | None = None
     valuation_date: date | None = None
@@ -53,13 +56,15 @@ def portfolio(members: Sequence[Member], settings: PortfolioSettings, stream: St
     fitted = [member for member in ordered if member.status != "failed" and member.solvency]
     not_paid = tuple(m.name for m in members if m.status != "failed" and not m.solvency)
     missing = tuple(member.name for member in members if member.status == "failed")
-    unsettled = tuple(member.name for member in members if member.status == "not_converged")
+    unsettled = tuple(m.name for m in members if m.status == "not_converged" or not m.converged)
+    misfit = tuple(member.name for member in members if member.status == "misfit")
     if reason := _refusal(fitted, not_paid):
         return Portfolio(
             complete=False,
             reason=reason,
             missing=missing,
             not_converged=unsettled,
+            misfit=misfit,
             not_paid=not_paid,
             warnings=(reason,),
         )
@@ -71,6 +76,7 @@ def portfolio(members: Sequence[Member], settings: PortfolioSettings, stream: St
         complete=not missing and not not_paid,
         missing=missing,
         not_converged=unsettled,
+        misfit=misfit,
         not_paid=not_paid,
         currency=next((m.currency for m in fitted if m.currency), None),
         valuation_date=next((m.valuation_date for m in fitted if m.valuation_date), None),
@@ -122,19 +128,21 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
         SortedDraws.of(row) for row in adder.total(structure.total)
     )
     one_year = one_year_summary(loss, reserve.sd)
+    reordering = 0.0, 0.0
     if len(years := [(m.one_year, m.rate) for m in fitted if m.one_year]) == len(fitted):
         reordering = reordering_errors(structure.total, thinned, draws, stream.child("trials"))
         one_year = with_errors(one_year, years, reordering)
     currencies = len({member.rate for member in fitted})
     provision = total_provision(provisions, structure.total, present_value, currencies)
     share = provision.share_kept
+    joining = reordering[1] / one_year.var_995 if one_year.var_995 > 0 else 0.0
     return Portfolio(
         complete=True,
         correlation=structure.description,
         reserve=distribution(reserve, math.hypot(*((r.mcse or 0.0) * x for r, x in reserves))),
         undiversified_995=sum(r.var_995 * rate for r, rate in reserves),
         one_year=one_year,
-        solvency=provision.solvency,
+        solvency=with_total_error(provision.solvency, list(provisions.values()), joining),
         undiversified_scr=provision.undiversified_scr,
         diversification=provision.diversification,
         undiversified_risk_margin=provision.undiversified_risk_margin,
@@ -207,6 +215,14 @@ def _warnings(
                 f"The portfolio total includes {listing(unsettled)}, whose chains did not "
                 "converge.",
                 "not_converged",
+            )
+        )
+    if misfit := [member.name for member in fitted if member.status == "misfit"]:
+        warnings.append(
+            Flagged(
+                f"The portfolio total includes {listing(misfit)}, whose own past the model does "
+                "not reproduce.",
+                "misfit",
             )
         )
     no_line = [m.name for m in fitted if m.line_of_business is None]

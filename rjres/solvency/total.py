@@ -67,6 +67,7 @@ def _member(result: SegmentResult, load: Loader) -> Member:
     return Member(
         name=result.name,
         status=result.status,
+        converged=result.diagnostics is None or result.diagnostics.converged,
         line_of_business=result.line_of_business,
         currency=result.fx.currency if result.fx else result.currency,
         valuation_date=result.valuation_date,

@@ -65,7 +65,10 @@ def capital_sheet(book: Book, run: RunResult) -> None:
                     and c.method == result.solvency.capital_method
                     else None
                 )
-                notes = " ".join(filter(None, (c.reason, *c.notes)))
+                found = result.solvency
+                chosen = found if found and c.method == found.capital_method else None
+                doubts = chosen.warnings if chosen else ()
+                notes = " ".join(filter(None, (c.reason, *c.notes, *doubts)))
                 yield (
                     name,
                     c.title,
@@ -80,6 +83,7 @@ def capital_sheet(book: Book, run: RunResult) -> None:
                     breaches(result.model, result.reported is not None)
                     if c.method == "model" and isinstance(result, SegmentResult)
                     else breaches(c.method),
+                    chosen.mcse_scr if chosen else None,
                 )
 
     sheet = book.sheet("Capital", "Reserve-risk capital three ways")
@@ -92,6 +96,7 @@ def capital_sheet(book: Book, run: RunResult) -> None:
         *(*columns("fine", "Sigma", "Own sigma"), Column("Credibility", "percent")),
         *(Column("Diversification"), Column("Notes", "prose")),
         Column("Passed by real losses", "text"),
+        Column("Monte Carlo error"),
     ]
     sheet.listing(heads, rows())
     sheet.row += 1
@@ -111,6 +116,7 @@ def margin_sheets(book: Book, run: RunResult) -> None:
             Column("Cost of capital", "fine"),
         ),
         *(*columns("ratio", "Decay", "Floor"), Column("Risk margin")),
+        *(Column("Monte Carlo error"), Column("Notes", "prose")),
     ]
     rules = (
         (
@@ -122,6 +128,7 @@ def margin_sheets(book: Book, run: RunResult) -> None:
             m.decay,
             m.floor,
             m.risk_margin,
+            *((s.mcse_risk_margin, " ".join(s.warnings) or None) if m.regime == s.regime else ()),
         )
         for name, s in found
         for m in s.margins

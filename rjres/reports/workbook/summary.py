@@ -94,6 +94,8 @@ def _provisions(sheet: Sheet, close: Close, shown: Sequence[SegmentResult]) -> N
         [Column("Segment", "text"), Column("Status", "status"), *heads, *_further_columns(close)],
         rows,
     )
+    for doubt in assurance.capital_errors(close):
+        sheet.note(doubt)
     for s in shown:
         if s.reserve and not s.solvency:
             mean = amounts_like(s.reserve.mean)(s.reserve.mean)

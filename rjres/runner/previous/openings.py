@@ -217,7 +217,12 @@ def _notes(
         yield "The last close kept no distribution of the payments over so many periods."
     if not _same_ages(old, new):
         yield "The two triangles have different ages, so past cells cannot be compared."
-    if last.status == "not_converged":
+    if last.status == "misfit":
+        yield (
+            "The last close's fit did not reproduce its own past, so the experience may be that "
+            "model's error and no news."
+        )
+    if last.diagnostics and not last.diagnostics.converged:
         yield "The last close's chains had not converged, so its figures may hold sampling error."
     if release != __version__:
         yield (

@@ -38,6 +38,8 @@ def write_overview(pack: Pack) -> Part:
         page.text(_cut(alarm), ALARM)
     if tiles := list(_tiles(close))[:5]:
         page.tiles(tiles)
+    for doubt in assurance.capital_errors(close):
+        page.text(doubt, ALARM)
     wrapped = sum(
         lines_of(shortened(s.name), COLUMN_PIXELS[0], 8) > 1
         for s in close.largest(close.provided, _MOST_LINES)

@@ -33,7 +33,7 @@ _RECENT = 3
 """The short average that reserving reviews commonly set beside the long one."""
 _SHADES = ((1.5, "#F4B183", "#9DC3E6"), (0.75, "#FCE9DA", "#E1ECF7"))
 """A gap in standard deviations, and the colours of a ratio that far above and below."""
-_LOWER_PARTS = 190
+_LOWER_PARTS = 265
 """Points kept for all that follows the charts, the rows of link ratios apart."""
 
 
@@ -84,11 +84,17 @@ def _review(page: Page, segment: SegmentResult, record: TriangleRecord, pack: Pa
     )
     page.unit = DisplayUnit.fitting(amounts, size_of(segment), _DIGITS, *money)
     page.title(shortened(segment.name), _facts(segment, page.unit), repeat=False)
-    if segment.status != "ok":
+    if segment.status == "misfit":
+        page.text(
+            "The fit does not reproduce its own past, so do not rely on these figures.", ALARM
+        )
+    if assurance.is_unconverged(segment):
         page.text("The chains have not converged, so do not rely on these figures.", ALARM)
     for alarm in assurance.incomplete([segment]):
         page.text(alarm, ALARM)
     page.text(_headline(segment, page.unit))
+    for doubt in kept.warnings if (kept := retained(segment)) else ():
+        page.text(doubt, ALARM)
     trend = segment.carried_inflation
     page.notes(
         understood(segment, record),
@@ -106,6 +112,7 @@ def _review(page: Page, segment: SegmentResult, record: TriangleRecord, pack: Pa
     page.charts(ultimates.charts(), min(max(page.room - _LOWER_PARTS - wanted, 135), 190))
     _link_ratios(page, segment, record, ratios, int((page.room - _LOWER_PARTS) / _ROW_HEIGHT))
     _against_expected(page, segment, ratios)
+    _own_past(page, segment)
 
 
 def _facts(segment: SegmentResult, unit: DisplayUnit) -> list[str]:
@@ -254,3 +261,23 @@ def _against_expected(page: Page, segment: SegmentResult, ratios: LinkRatios) ->
         entries.append(TableRow(("Percentile", *(each.percentile for each in found)), looks=shares))
     page.heading("Actual against expected", aside)
     page.table([Head("Origin", "text", 2), *(Head(each.origin) for each in found)], entries)
+
+
+def _own_past(page: Page, segment: SegmentResult) -> None:
+    if not (bands := segment.own_past):
+        return
+    marked = {place: ALARM for place, band in enumerate(bands, 1) if band.misfit}
+    shares = {n: {"num_format": "0%", **marked.get(n, {})} for n in range(1, len(bands) + 1)}
+    ratios = (b.actual / b.fitted if 0 <= b.actual < 100 * b.fitted else None for b in bands)
+    page.heading("The fit against its own past", "The fitted cells, by age in months and by origin")
+    page.table(
+        [
+            Head("Band", "text", 2),
+            *(Head(f"Age {b.label}" if b.by == "age" else b.label) for b in bands),
+        ],
+        [
+            TableRow(("Fitted", *(band.fitted for band in bands)), looks=marked),
+            TableRow(("Actual", *(band.actual for band in bands)), looks=marked),
+            TableRow(("Actual over fitted", *ratios), "total", shares),
+        ],
+    )

@@ -10,7 +10,7 @@ from rjres.reports.track_record import (
 )
 from rjres.reports.workbook.pack import run_charts
 from rjres.reports.workbook.pack.pack import MOST_LINES, Pack, Part, write_statement
-from rjres.reports.workbook.pack.page import Head, Page, TableRow
+from rjres.reports.workbook.pack.page import ALARM, Head, Page, TableRow
 
 
 def write_risk(pack: Pack) -> Part | None:
@@ -24,6 +24,8 @@ def write_risk(pack: Pack) -> Part | None:
     )
     capital = statements.capital(close, MOST_LINES, every_method=True)
     write_statement(page, capital)
+    for doubt in assurance.capital_errors(close):
+        page.text(doubt, ALARM)
     rivals = any(line.role == "sum" for line in capital.lines)
     page.notes(
         assurance.capital_basis(close),
