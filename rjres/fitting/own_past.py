@@ -164,7 +164,7 @@ def _begun(triangle: Triangle) -> Mask:
 
 
 def _by_age(triangle: Triangle, used: Mask) -> _Banding:
-    calendar, seen = triangle.calendar, used.any(axis=0)
+    calendar, seen = triangle.calendar, used.sum(axis=0) > 0
     ages = calendar.first_age_months + calendar.development_months * np.arange(used.shape[1])
     numbers = _numbered(np.searchsorted(AGE_EDGES, ages), seen)
     edges = [0, *(ages[seen & (numbers == n)].max() for n in range(numbers.max() + 1))]
@@ -173,7 +173,7 @@ def _by_age(triangle: Triangle, used: Mask) -> _Banding:
 
 
 def _by_origin(triangle: Triangle, used: Mask) -> _Banding:
-    seen = used.any(axis=1)
+    seen = used.sum(axis=1) > 0
     months = triangle.calendar.origin_months * np.arange(len(used), 0, -1)
     numbers = _numbered(-np.searchsorted(ORIGIN_EDGES, months), seen)
     rows = [np.flatnonzero(seen & (numbers == n)) for n in range(numbers.max() + 1)]

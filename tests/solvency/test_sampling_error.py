@@ -31,7 +31,7 @@ def test_a_large_error_stands_beside_the_scr_and_its_remedy_works(tmp_path):
 
 
 def test_the_total_s_error_is_in_its_currency_and_a_formula_has_none(tmp_path):
-    formula = segment("fire", line_of_business=7, solvency={"capital": "standard_formula"})
+    formula = segment("fire", "raa", line_of_business=7, solvency={"capital": "standard_formula"})
     foreign = segment("motor", "raa", currency="USD")
     _, found = run(tmp_path, 1000, formula, foreign, currency="EUR", fx={"USD": 0.5})
     fire, motor = (each["solvency"] for each in found["segments"])

@@ -273,7 +273,10 @@ def _own_past(page: Page, segment: SegmentResult) -> None:
     page.table(
         [
             Head("Band", "text", 2),
-            *(Head(f"Age {b.label}" if b.by == "age" else b.label) for b in bands),
+            *(
+                Head(f"Age {b.label.replace(' to ', '–')}" if b.by == "age" else b.label)
+                for b in bands
+            ),
         ],
         [
             TableRow(("Fitted", *(band.fitted for band in bands)), looks=marked),
