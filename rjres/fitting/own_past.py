@@ -160,7 +160,7 @@ def _dispersion(actual: Floats, fitted: Floats) -> float:
 
 def _begun(triangle: Triangle) -> Mask:
     """Not the newest origins with nothing paid, which a model may leave out of its fit."""
-    return np.logical_or.accumulate(triangle.increments.any(axis=1)[::-1])[::-1]
+    return np.logical_or.accumulate(np.abs(triangle.increments[::-1]).sum(axis=1) > 0)[::-1]
 
 
 def _by_age(triangle: Triangle, used: Mask) -> _Banding:
