@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
+
+from rjres.declarations import Money
 
 Rank = Literal["decision", "note"]
 
@@ -16,7 +18,7 @@ class Caution:
     """`decision` if it could change what is signed; `note` if it tells how the work was done."""
     topic: str | None = None
     """A stable key, shared by warnings of one kind."""
-    amount: float | None = None
+    amount: Annotated[float | None, Money("At stake")] = None
     """What is at stake, in the segment's currency, where that is known."""
 
 

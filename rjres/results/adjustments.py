@@ -1,7 +1,9 @@
 """The records of judgement and of what stands beside the provision. Fields are JSON keys."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
+
+from rjres.declarations import Figure, Money, Risk
 
 AdjustmentKind = Literal[
     "inflation", "unearned", "unpaid_origin", "tail_factor", "selected", "large_loss"
@@ -17,7 +19,7 @@ class Adjustment:
 
     kind: AdjustmentKind
     reason: str
-    effect: float
+    effect: Annotated[float, Money("Effect on the mean", "change")]
     """On the undiscounted mean reserve."""
     origin: str | None = None
     description: str = ""
@@ -28,10 +30,10 @@ class Adjustment:
 class Booked:
     """The undiscounted gross reserve in the accounts, against the simulated one."""
 
-    amount: float
-    surplus: float
+    amount: Annotated[float, Money("Booked")]
+    surplus: Annotated[float, Money("Surplus")]
     """The amount less the mean."""
-    percentile: float
+    percentile: Annotated[float, Figure("Booked percentile", "percent")]
     """The share of the draws that it covers."""
 
 
@@ -39,8 +41,8 @@ class Booked:
 class RiskAdjustment:
     """IFRS 17: a quantile of the discounted run-off, with expenses, less its mean."""
 
-    confidence: float
-    amount: float
+    confidence: Annotated[float, Figure("Confidence", "percent")]
+    amount: Annotated[float, Risk("IFRS 17 risk adjustment")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,10 +51,10 @@ class Sensitivity:
 
     shock: Shock
     title: str
-    best_estimate: float
-    best_estimate_change: float
-    scr: float | None
-    scr_change: float | None
+    best_estimate: Annotated[float, Money("Best estimate")]
+    best_estimate_change: Annotated[float, Money("Change", "change")]
+    scr: Annotated[float | None, Risk("SCR")]
+    scr_change: Annotated[float | None, Risk("Change", "change")]
 
 
 @dataclass(frozen=True)
@@ -60,4 +62,4 @@ class ExchangeRate:
     """What one unit of a segment's currency is worth in the run's."""
 
     currency: str
-    rate: float
+    rate: Annotated[float, Figure("Exchange rate")]

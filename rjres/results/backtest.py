@@ -1,8 +1,9 @@
 """The records of a backtest. Their field names are the keys of backtest.json."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
+from rjres.declarations import Figure, Money, Risk
 from rjres.results.figures import LEVEL
 from rjres.results.run import Status
 
@@ -19,13 +20,13 @@ ALL, LARGEST_THIRD = "all", "largest third"
 class Forecast:
     """One predictive distribution, against what happened."""
 
-    mean: float
-    sd: float
-    quantile_005: float
-    quantile_995: float
-    percentile: float
+    mean: Annotated[float, Money("Mean")]
+    sd: Annotated[float, Risk("Sd")]
+    quantile_005: Annotated[float, Risk("0.5%")]
+    quantile_995: Annotated[float, Risk("99.5%")]
+    percentile: Annotated[float, Figure("Percentile", "percent")]
     """The share of draws below the outcome, with ties counted by half."""
-    crps: float
+    crps: Annotated[float, Risk("CRPS")]
     """The continuous ranked probability score, in the triangle's units. Lower is better."""
 
 
@@ -34,17 +35,17 @@ class Calibration:
     """Many forecasts together. The figures are None if there is none."""
 
     scored: int
-    ks: float | None
+    ks: Annotated[float | None, Figure("KS", "percent")]
     """The Kolmogorov-Smirnov distance of the percentiles from uniform."""
-    ks_limit: float | None
+    ks_limit: Annotated[float | None, Figure("Its 5% limit", "percent")]
     """What it passes one time in twenty, for sound and independent forecasts."""
-    inside_90: float
+    inside_90: Annotated[float, Figure("Inside 90%", "percent")]
     """Of all the segments, so that a failed fit counts as a miss."""
-    above_995: int
-    below_005: int
-    crps: float | None
+    above_995: Annotated[int, Figure("Above 99.5%", "count")]
+    below_005: Annotated[int, Figure("Below 0.5%", "count")]
+    crps: Annotated[float | None, Figure("CRPS", "fine")]
     """The mean of each segment's CRPS over its volume."""
-    inside_50: float | None = None
+    inside_50: Annotated[float | None, Figure("Inside 50%", "percent")] = None
 
 
 @dataclass(frozen=True)
@@ -65,12 +66,12 @@ class OneYearAttempt:
     method: str
     status: Status
     error: str | None = None
-    opening: float | None = None
+    opening: Annotated[float | None, Money("Opening reserve")] = None
     """The mean reserve at the cut."""
-    closing: float | None = None
-    loss: float | None = None
+    closing: Annotated[float | None, Money("Closing reserve")] = None
+    loss: Annotated[float | None, Money("Loss")] = None
     """The year's payments plus `closing`, less `opening`."""
-    capital: float | None = None
+    capital: Annotated[float | None, Risk("Capital")] = None
     """The 99.5% loss foreseen at the cut. None for a triangle that gives no provision."""
     forecast: Forecast | None = None
     """Of the loss. The standard formula has none."""
@@ -87,7 +88,7 @@ class OneYearAttempt:
 class SegmentOneYear:
     """One segment's one-year test."""
 
-    payments: float
+    payments: Annotated[float, Money("Payments")]
     """In the year after the cut, in the origins and columns that existed at it."""
     methods: tuple[OneYearAttempt, ...]
 
@@ -115,17 +116,17 @@ class TailAttempt:
 class SegmentTail:
     """One segment's tail test."""
 
-    origins: int
-    columns: int
+    origins: Annotated[int, Figure("Origins fitted", "count")]
+    columns: Annotated[int, Figure("Columns fitted", "count")]
     """The size of the triangle that was fitted."""
     hidden_columns: int
-    cells: int
+    cells: Annotated[int, Figure("Hidden cells", "count")]
     """The hidden cells that are scored."""
-    tail: float
+    tail: Annotated[float, Money("Outcome")]
     """Their sum."""
-    total: float | None
-    latest: float
-    premium: float | None
+    total: Annotated[float | None, Money("Total outcome")]
+    latest: Annotated[float, Money("Latest")]
+    premium: Annotated[float | None, Money("Premium")]
     """Like `latest`, that of the origins fitted."""
     methods: tuple[TailAttempt, ...]
 
@@ -135,14 +136,14 @@ class SegmentBacktest:
     """One segment's outcomes, and each method's forecasts of them."""
 
     name: str
-    cells: int
+    cells: Annotated[int, Figure("Cells", "count")]
     """The later cells that are scored."""
-    total: float
+    total: Annotated[float, Money("Outcome")]
     """Their sum."""
-    next_year: float
-    latest: float
+    next_year: Annotated[float, Money("Next year: outcome")]
+    latest: Annotated[float, Money("Latest")]
     """The cumulative amount at the cut."""
-    premium: float | None
+    premium: Annotated[float | None, Money("Premium")]
     methods: tuple[Attempt, ...]
     """The run-off test, with the main model first."""
     warnings: tuple[str, ...] = ()
@@ -163,7 +164,7 @@ class MethodScore:
     misfit: int = 0
     total: Calibration
     next_year: Calibration
-    common_crps: float | None
+    common_crps: Annotated[float | None, Figure("Common CRPS", "fine")]
     """The total's CRPS on the segments that every method fitted."""
 
 
@@ -177,8 +178,8 @@ class OneYearScore:
     failed: int
     not_converged: int
     misfit: int = 0
-    breaches: int
-    capital_share: float | None
+    breaches: Annotated[int, Figure("Breaches", "count")]
+    capital_share: Annotated[float | None, Figure("Median capital over reserve", "percent")]
     """The median of the capital over the opening reserve, where that is positive."""
     loss: Calibration | None
     """None for the standard formula."""
@@ -197,9 +198,9 @@ class TailScore:
     failed: int
     not_converged: int
     misfit: int = 0
-    ratio: float | None
+    ratio: Annotated[float | None, Figure("Predicted over actual", "ratio")]
     """Predicted over actual, each summed as shares of volume over the segments fitted."""
-    mean_absolute_error: float | None
+    mean_absolute_error: Annotated[float | None, Figure("Mean absolute error", "fine")]
     """As a share of volume."""
     tail: Calibration
     total: Calibration | None

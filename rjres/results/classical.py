@@ -1,7 +1,9 @@
 """The records of the classical methods that stand beside a model. Fields are JSON keys."""
 
 from dataclasses import dataclass, field
+from typing import Annotated
 
+from rjres.declarations import Figure, Money, Risk
 from rjres.results.figures import Histogram, Quantiles
 
 
@@ -10,17 +12,17 @@ class OriginBenchmark:
     """One origin's reserve by a classical method."""
 
     origin: str
-    mean: float
-    sd: float | None = None
-    one_year_sd: float | None = None
+    mean: Annotated[float, Money("Mean")]
+    sd: Annotated[float | None, Risk("Sd")] = None
+    one_year_sd: Annotated[float | None, Risk("One-year sd")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Benchmark:
     """A classical method's reserve up to the last column, or the reason why there is none."""
 
-    mean: float | None = None
-    sd: float | None = None
+    mean: Annotated[float | None, Money("Mean")] = None
+    sd: Annotated[float | None, Risk("Sd")] = None
     by_origin: tuple[OriginBenchmark, ...] = ()
     reason: str | None = None
     notes: tuple[str, ...] = ()
@@ -30,7 +32,7 @@ class Benchmark:
 class ChainLadder(Benchmark):
     """The volume-weighted chain ladder."""
 
-    factors: tuple[float | None, ...] = ()
+    factors: Annotated[tuple[float | None, ...], Figure("Factor")] = ()
     """From each column to the next; None for one that has no data and is not needed."""
 
 
@@ -38,26 +40,26 @@ class ChainLadder(Benchmark):
 class Mack(Benchmark):
     """Mack's (1993) standard error of the chain ladder."""
 
-    one_year_sd: float | None = None
+    one_year_sd: Annotated[float | None, Risk("One-year sd")] = None
     """Merz and Wüthrich's."""
-    sigmas: tuple[float | None, ...] = ()
+    sigmas: Annotated[tuple[float | None, ...], Figure("Mack's sigma")] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnalyticOdp(Benchmark):
     """The over-dispersed Poisson model's prediction error, by formula."""
 
-    process_sd: float | None = None
-    parameter_sd: float | None = None
-    dispersion: float | None = None
+    process_sd: Annotated[float | None, Risk("Process sd")] = None
+    parameter_sd: Annotated[float | None, Risk("Parameter sd")] = None
+    dispersion: Annotated[float | None, Figure("Dispersion")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bootstrap(Benchmark):
     """The bootstrap of the over-dispersed Poisson model."""
 
-    quantiles: Quantiles = field(default_factory=dict)
-    tvar_995: float | None = None
+    quantiles: Annotated[Quantiles, Risk("Quantiles")] = field(default_factory=dict)
+    tvar_995: Annotated[float | None, Risk("TVaR 99.5%")] = None
     draws: int = 0
     histogram: Histogram | None = None
 
@@ -66,7 +68,7 @@ class Bootstrap(Benchmark):
 class ExpectedLoss(Benchmark):
     """A method that applies the unpaid share to an expected ultimate."""
 
-    loss_ratio: float | None = None
+    loss_ratio: Annotated[float | None, Figure("Loss ratio", "percent")] = None
     """Over all the origins."""
 
 

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Annotated, Literal
+
+from rjres.declarations import Figure, Money, Risk, Step, declared
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -10,9 +12,9 @@ class OriginPayments:
     """What one earlier origin paid since the last close, against that close's forecast."""
 
     origin: str
-    expected: float
-    actual: float
-    percentile: float | None = None
+    expected: Annotated[float, Money("Expected since the last close")]
+    actual: Annotated[float, Money("Paid since the last close")]
+    percentile: Annotated[float | None, Figure("Percentile", "percent")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,8 +23,8 @@ class Restatement:
 
     origin: str
     development: str
-    before: float | None
-    after: float | None
+    before: Annotated[float | None, Money("Last close")]
+    after: Annotated[float | None, Money("This close")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,36 +37,40 @@ class Movement:
 
     state: Literal["continuing", "new", "closed"] = "continuing"
     opening_date: date | None = None
-    opening: float
-    unwind: float = 0.0
-    expected_payments: float = 0.0
+    opening: Annotated[float, Money("Last close")]
+    unwind: Annotated[float, Step("Unwind of discount")] = 0.0
+    expected_payments: Annotated[float, Step("Expected payments", sign=-1)] = 0.0
     """With expenses."""
-    experience: float = 0.0
-    assumptions: float = 0.0
-    new_origins: float = 0.0
-    discount_curve: float = 0.0
-    exchange_rates: float = 0.0
-    new_segments: float = 0.0
+    experience: Annotated[float, Step("Experience")] = 0.0
+    assumptions: Annotated[float, Step("Assumptions")] = 0.0
+    new_origins: Annotated[float, Step("New origins")] = 0.0
+    discount_curve: Annotated[float, Step("Discount curve")] = 0.0
+    exchange_rates: Annotated[float, Step("Exchange rates")] = 0.0
+    new_segments: Annotated[float, Money("New segments")] = 0.0
     """The part of `new_origins` that belongs to segments that the last close lacked."""
-    closed_segments: float = 0.0
+    closed_segments: Annotated[float, Money("Closed segments")] = 0.0
     """The part of `assumptions` that comes from leaving out segments that it had."""
-    opening_rate: float | None = None
+    opening_rate: Annotated[float | None, Figure("Last close's exchange rate")] = None
     """A segment's exchange rate at the last close."""
-    closing: float
-    actual_payments: float | None = None
+    closing: Annotated[float, Money("This close")]
+    actual_payments: Annotated[float | None, Money("Actual payments")] = None
     """Claims paid on the earlier origins since, without expenses."""
-    expected_claims: float | None = None
+    expected_claims: Annotated[float | None, Money("Expected payments")] = None
     """The last close's forecast of `actual_payments`."""
-    actual_percentile: float | None = None
+    actual_percentile: Annotated[float | None, Figure("Percentile", "percent")] = None
     by_origin: tuple[OriginPayments, ...] = ()
-    claims_development_result: float | None = None
+    claims_development_result: Annotated[float | None, Money("Claims development result")] = None
     """The opening reserve less the payments and the closing reserve of the same claims,
     undiscounted. A negative figure is a loss."""
-    opening_var_995: float | None = None
+    opening_var_995: Annotated[float | None, Risk("Last close's 99.5% loss")] = None
     """The last close's one-year loss at 99.5%."""
     breach: bool = False
     restated: tuple[Restatement, ...] = ()
     notes: tuple[str, ...] = ()
+
+
+STEPS = {name: figure for name, figure in declared(Movement).items() if isinstance(figure, Step)}
+"""From `opening` to `closing`, in order."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,6 @@ class PreviousClose:
     name: str | None
     valuation_date: date | None
     release: str | None
-    var_995: float | None
+    var_995: Annotated[float | None, Risk("One-year 99.5% loss")]
     """Its total's one-year loss at 99.5%."""
     closed: tuple[ClosedSegment, ...] = ()

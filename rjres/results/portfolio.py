@@ -2,11 +2,22 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Annotated, Literal
 
+from rjres.declarations import Figure, Money, Risk
 from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
 from rjres.results.figures import Distribution, OneYear, Solvency
 from rjres.results.movement import ClosedSegment, Movement
+
+
+@dataclass(frozen=True, kw_only=True)
+class Balances:
+    """Amounts that a segment and the total both hold. The total's is the sum, if all have one."""
+
+    case_reserves: Annotated[float | None, Money("Case reserves")] = None
+    ibnr: Annotated[float | None, Money("IBNR")] = None
+    unearned: Annotated[float, Money("Unearned")] = 0.0
+    """The mean of the claims that have yet to occur, which enters no provision."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,10 +25,10 @@ class PortfolioSegment:
     """A segment's share of the portfolio's figures. Each column adds to the total."""
 
     name: str
-    best_estimate: float
-    scr: float | None
-    risk_margin: float | None
-    rate: float = 1.0
+    best_estimate: Annotated[float, Money("Best estimate")]
+    scr: Annotated[float | None, Money("SCR")]
+    risk_margin: Annotated[float | None, Money("Risk margin")]
+    rate: Annotated[float, Figure("Exchange rate")] = 1.0
     """Turns the segment's own figures into the total's currency. Those above are turned."""
 
 
@@ -26,10 +37,10 @@ class NetOrigin:
     """One origin's reserve after reinsurance, without expenses."""
 
     origin: str
-    retained: float
+    retained: Annotated[float, Figure("Retained", "percent")]
     """The share left by the quota share. It applies to past payments and case reserves too."""
-    mean: float
-    discounted: float
+    mean: Annotated[float, Money("Net mean reserve")]
+    discounted: Annotated[float, Money("Net discounted")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,9 +50,9 @@ class Net:
     reserve: Distribution
     solvency: Solvency
     one_year: OneYear | None = None
-    ceded_reserve: float
+    ceded_reserve: Annotated[float, Money("Ceded")]
     """The gross mean less the net one."""
-    ceded_best_estimate: float
+    ceded_best_estimate: Annotated[float, Money("Reinsurers' share")]
     by_origin: tuple[NetOrigin, ...] = ()
     segments: tuple[PortfolioSegment, ...] = ()
     """For a total: each segment's share of it."""
@@ -54,13 +65,13 @@ class Module:
 
     name: Literal["non_life", "health", "unclassified"]
     segments: int
-    best_estimate: float
-    undiversified: float | None
-    scr: float | None
+    best_estimate: Annotated[float, Money("Best estimate")]
+    undiversified: Annotated[float | None, Money("Sum of SCRs")]
+    scr: Annotated[float | None, Risk("SCR")]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Portfolio:
+class Portfolio(Balances):
     """The total over the segments. With a `reason`, there is no total."""
 
     complete: bool
@@ -74,24 +85,21 @@ class Portfolio:
     correlation: str | None = None
     """In words."""
     reserve: Distribution | None = None
-    undiversified_995: float | None = None
+    undiversified_995: Annotated[float | None, Money("Sum of 99.5% points")] = None
     """The sum of the segments' 99.5% quantiles of the reserve."""
     one_year: OneYear | None = None
     solvency: Solvency | None = None
-    undiversified_scr: float | None = None
-    diversification: float | None = None
+    undiversified_scr: Annotated[float | None, Money("Sum of SCRs")] = None
+    diversification: Annotated[float | None, Risk("Diversification")] = None
     """`undiversified_scr` less `solvency.scr`."""
-    undiversified_risk_margin: float | None = None
+    undiversified_risk_margin: Annotated[float | None, Money("Sum of margins")] = None
     modules: tuple[Module, ...] = ()
     segments: tuple[PortfolioSegment, ...] = ()
     warnings: tuple[str, ...] = ()
-    paid: float | None = None
+    paid: Annotated[float | None, Money("Paid")] = None
     """To date."""
-    case_reserves: float | None = None
-    """Given only when every segment has them, as are `ibnr` and `booked`."""
-    ibnr: float | None = None
     booked: Booked | None = None
-    unearned: float = 0.0
+    """Given only when every segment has one."""
     risk_adjustment: RiskAdjustment | None = None
     """Diversified."""
     net: Net | None = None

@@ -3,16 +3,17 @@
 They hold plain, finite values only; a figure that does not exist is None.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Literal
+from typing import Annotated, Literal, Self
 
 from rjres.cautions import Caution
+from rjres.declarations import Figure, Money, Risk, converted
 from rjres.results.adjustments import Adjustment, Booked, ExchangeRate, RiskAdjustment, Sensitivity
 from rjres.results.classical import Benchmarks
 from rjres.results.figures import CashFlow, Distribution, Fan, OneYear, OriginReserve, Solvency
 from rjres.results.movement import Movement, PreviousClose
-from rjres.results.portfolio import Net, Portfolio
+from rjres.results.portfolio import Balances, Net, Portfolio
 from rjres.triangle.segment_data import Measure, OriginBasis
 
 FORMAT = 1
@@ -48,13 +49,13 @@ class QuantityDiagnostics:
     """Convergence of one monitored quantity. A constant one has no figures."""
 
     name: str
-    mean: float
-    sd: float
-    rhat: float | None
+    mean: Annotated[float, Figure("Mean")]
+    sd: Annotated[float, Figure("Sd")]
+    rhat: Annotated[float | None, Figure("R-hat")]
     """Rank-normalised split R-hat."""
-    ess: float | None
-    ess_tail: float | None
-    psrf: float | None
+    ess: Annotated[float | None, Figure("Bulk ESS", "count")]
+    ess_tail: Annotated[float | None, Figure("Tail ESS", "count")]
+    psrf: Annotated[float | None, Figure("PSRF")]
     """Gelman and Rubin's potential scale reduction factor."""
 
 
@@ -62,22 +63,22 @@ class QuantityDiagnostics:
 class Diagnostics:
     """How one model's chains converged."""
 
-    rhat: float | None
+    rhat: Annotated[float | None, Figure("Largest R-hat")]
     """The largest over the monitored quantities."""
-    ess: float | None
+    ess: Annotated[float | None, Figure("Bulk ESS", "count")]
     """Bulk ESS of the total reserve."""
-    ess_tail: float | None
-    psrf: float | None
-    multivariate_psrf: float | None
-    mcse_mean: float | None
-    mcse_995: float | None
-    converged: bool
-    chains: int
-    draws: int
-    burn_in: int
-    sampling_seconds: float | None
+    ess_tail: Annotated[float | None, Figure("Tail ESS", "count")]
+    psrf: Annotated[float | None, Figure("Largest PSRF")]
+    multivariate_psrf: Annotated[float | None, Figure("Multivariate PSRF")]
+    mcse_mean: Annotated[float | None, Risk("Monte Carlo error: mean")]
+    mcse_995: Annotated[float | None, Risk("Monte Carlo error: 99.5%")]
+    converged: Annotated[bool, Figure("Converged", "status")]
+    chains: Annotated[int, Figure("Chains", "count")]
+    draws: Annotated[int, Figure("Draws", "count")]
+    burn_in: Annotated[int, Figure("Burn-in", "count")]
+    sampling_seconds: Annotated[float | None, Figure("Seconds")]
     """CPU time of the reported curve's chains. A challenger's is in the manifest."""
-    acceptance: dict[str, float]
+    acceptance: Annotated[dict[str, float], Figure("Acceptance rates", "percent")]
     quantities: tuple[QuantityDiagnostics, ...]
 
 
@@ -85,10 +86,10 @@ class Diagnostics:
 class Estimate:
     """A posterior mean, with its sd and central 95% interval."""
 
-    mean: float
-    sd: float
-    low: float
-    high: float
+    mean: Annotated[float, Figure("Mean")]
+    sd: Annotated[float, Figure("Sd")]
+    low: Annotated[float, Figure("2.5%")]
+    high: Annotated[float, Figure("97.5%")]
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class HorizonPoint:
     """The mean reserve with that many extra periods."""
 
     extra_periods: int
-    mean: float
+    mean: Annotated[float, Money("Mean")]
 
 
 @dataclass(frozen=True)
@@ -104,33 +105,33 @@ class CurveResult:
     """One row of the comparison of tail curves."""
 
     curve: str
-    mean: float
-    sd: float
-    cov: float | None
-    quantile_995: float
-    tail_factor: float | None
+    mean: Annotated[float, Money("Mean")]
+    sd: Annotated[float, Risk("Sd")]
+    cov: Annotated[float | None, Figure("CoV", "percent")]
+    quantile_995: Annotated[float, Risk("99.5%")]
+    tail_factor: Annotated[float | None, Figure("Tail factor")]
     """The fitted amount with the extra periods, over the amount up to the last column."""
-    tail_factor_100_years: float | None
+    tail_factor_100_years: Annotated[float | None, Figure("To 100 years")]
     """The same if the curve were projected for a century."""
-    truncation: dict[str, float]
+    truncation: Annotated[dict[str, float], Figure("P(k)", "percent")]
     alpha: Estimate | None
     beta: Estimate | None
-    adjusted_r2: float | None
-    adjusted_r2_sd: float | None
-    predictive_score: float | None
+    adjusted_r2: Annotated[float | None, Figure("Adjusted R²", "fine")]
+    adjusted_r2_sd: Annotated[float | None, Figure("Its sd", "fine")]
+    predictive_score: Annotated[float | None, Figure("Predictive score", "score")]
     """Log predictive density summed over held-out cells. Higher is better."""
-    predictive_se: float | None
-    predictive_gap_se: float | None
+    predictive_se: Annotated[float | None, Figure("Its s.e.", "score")]
+    predictive_gap_se: Annotated[float | None, Figure("S.e. of gap to best", "score")]
     """The standard error of this curve's gap to the best score."""
-    probability: float | None
-    probability_narrow: float | None
+    probability: Annotated[float | None, Figure("Probability", "percent")]
+    probability_narrow: Annotated[float | None, Figure("Priors / 10", "percent")]
     """With the curve's priors a tenth as wide."""
-    probability_wide: float | None
+    probability_wide: Annotated[float | None, Figure("Priors × 10", "percent")]
     """With the curve's priors ten times as wide."""
-    weight: float
+    weight: Annotated[float, Figure("Weight", "percent")]
     """Its share of the reported reserve: 1 or 0, unless the curves are averaged."""
-    converged: bool
-    pattern: tuple[float, ...]
+    converged: Annotated[bool, Figure("Converged", "status")]
+    pattern: Annotated[tuple[float, ...], Figure("Pattern", "percent")]
     """Each column's fitted share of the amount up to the last column, extra periods included."""
     horizon: tuple[HorizonPoint, ...]
 
@@ -147,28 +148,28 @@ class TriangleRecord:
     first_age_months: int
     start: date | None
     valuation_date: date | None
-    increments: Grid
+    increments: Annotated[Grid, Money("Increments")]
     """None where unobserved."""
     excluded: tuple[tuple[int, int], ...]
     """Row and column, from 0."""
     lumped: tuple[tuple[int, int], ...]
-    premium: tuple[float | None, ...] | None
+    premium: Annotated[tuple[float | None, ...] | None, Money("Premium")]
 
 
 @dataclass(frozen=True)
 class FitRecord:
     """The main model against the data."""
 
-    pattern: tuple[float, ...]
+    pattern: Annotated[tuple[float, ...], Figure("Fitted", "percent")]
     """Each column's fitted share of the amount up to the last column, extra periods included."""
-    observed_pattern: tuple[float | None, ...]
+    observed_pattern: Annotated[tuple[float | None, ...], Figure("Observed", "percent")]
     """Each column's used amounts, on the same scale."""
-    residuals: Grid
+    residuals: Annotated[Grid, Figure("Scaled residual")]
     """Scaled Pearson residuals of the used cells."""
-    future: Grid
+    future: Annotated[Grid, Money("Future increments")]
     """The mean of each simulated future cell, extra periods included; None in the past."""
     fans: tuple[Fan, ...]
-    traces: dict[str, tuple[tuple[float, ...], ...]]
+    traces: Annotated[dict[str, tuple[tuple[float, ...], ...]], Figure("Traces")]
     """By quantity, then chain: about 100 evenly spaced draws."""
 
 
@@ -179,27 +180,27 @@ class PastBand:
     by: Literal["age", "origin"]
     label: str
     cells: int
-    actual: float
-    fitted: float
+    actual: Annotated[float, Money("Actual")]
+    fitted: Annotated[float, Money("Fitted")]
     misfit: bool
     """Whether it is part of a gap that gives the status `misfit`."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModelResult:
+class ModelResult(Balances):
     """One model's figures for one segment. A failed model has only `error` and `warnings`."""
 
     status: Status
     model: str
     error: str | None = None
     curve: str | None = None
-    dispersion: float | None = None
+    dispersion: Annotated[float | None, Figure("Dispersion")] = None
     extra_periods: int = 0
     reserve: Distribution | None = None
-    tail_reserve: float | None = None
+    tail_reserve: Annotated[float | None, Money("Of which tail")] = None
     """The part of the mean that lies past the last column."""
     by_origin: tuple[OriginReserve, ...] = ()
-    truncation: dict[str, float] = field(default_factory=dict)
+    truncation: Annotated[dict[str, float], Figure("P(k)", "percent")] = field(default_factory=dict)
     """P(k), where k is the index, from 0, of the first column on the curve."""
     curves: tuple[CurveResult, ...] = ()
     criterion: str | None = None
@@ -215,15 +216,11 @@ class ModelResult:
     warnings: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
     """The same warnings, ranked."""
-    model_mean: float | None = None
+    model_mean: Annotated[float | None, Money("Model's mean")] = None
     """The model's own mean. With the effects of `adjustments` it adds to `reserve.mean`."""
     adjustments: tuple[Adjustment, ...] = ()
-    unearned: float = 0.0
-    """The mean of the claims that have yet to occur, which enters no provision."""
     unreserved: tuple[str, ...] = ()
     """Origins with no payment and nothing to reserve them from: the reserve is incomplete."""
-    case_reserves: float | None = None
-    ibnr: float | None = None
     booked: Booked | None = None
     risk_adjustment: RiskAdjustment | None = None
     net: Net | None = None
@@ -237,7 +234,7 @@ class SegmentResult(ModelResult):
     """A segment: its main model's figures, and what stands beside them."""
 
     name: str
-    line_of_business: int | None = None
+    line_of_business: Annotated[int | None, Figure("Line", "plain")] = None
     currency: str | None = None
     valuation_date: date | None = None
     triangle: TriangleRecord | None = None
@@ -254,9 +251,20 @@ class SegmentResult(ModelResult):
     meaning: str = ""
     """What the amounts were taken to be, and why."""
     fx: ExchangeRate | None = None
-    carried_inflation: float | None = None
+    carried_inflation: Annotated[float | None, Figure("Trend carried", "percent")] = None
     """The yearly trend of payments per unit of premium, which an unadjusted projection carries
     forward. None where there is too little premium to tell it from growth."""
+
+    @property
+    def rate(self) -> float:
+        """What one unit of its amounts is worth in the run's currency; 1 without `fx`."""
+        return self.fx.rate if self.fx and self.measure != "count" else 1.0
+
+    def in_run_currency(self) -> Self:
+        """With its money converted. Without `fx` it keeps its currency, and counts have none."""
+        currency = self.fx.currency if self.fx else self.currency
+        found = converted(self, self.rate)
+        return replace(found, currency=None if self.measure == "count" else currency, fx=None)
 
 
 @dataclass(frozen=True)

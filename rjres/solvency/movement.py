@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from rjres.arrays import Floats
+from rjres.declarations import converted, sums
 from rjres.models.classical.earned import shares_of
 from rjres.results.figures import Quantiles
 from rjres.results.movement import Movement, OriginPayments, PreviousClose
@@ -16,10 +17,6 @@ from rjres.solvency.settings import SolvencyAssumptions
 from rjres.text import amount, named
 from rjres.triangle import SegmentData
 
-_STEPS = (
-    "unwind", "expected_payments", "experience", "assumptions", "new_origins", "discount_curve",
-    "new_segments", "closed_segments", "closing",
-)  # fmt: skip
 _ROUNDING = 1e-12
 """Relative: a step this small is only the order in which sums were taken."""
 
@@ -169,21 +166,15 @@ def percentile(outcome: float, quantiles: Quantiles | None) -> float | None:
 def total_movement(parts: Sequence[tuple[Movement, float]], previous: PreviousClose) -> Movement:
     """Each segment's walk at today's rate, from its opening figure at the last close's."""
     parts = [*parts, *((c.movement, c.movement.opening_rate or 1.0) for c in previous.closed)]
-
-    def total(name: str) -> float:
-        return sum((getattr(movement, name) or 0.0) * rate for movement, rate in parts)
-
-    result = total("claims_development_result")
-    walk = Movement(
+    today = [converted(movement, rate) for movement, rate in parts]
+    signed = [converted(m, m.opening_rate or rate).opening for m, rate in parts]
+    walk = Movement(**sums(today, Movement, missing=0.0))
+    return replace(
+        walk,
         opening_date=previous.valuation_date,
-        opening=sum(m.opening * (m.opening_rate or rate) for m, rate in parts),
-        exchange_rates=sum(m.opening * (rate - (m.opening_rate or rate)) for m, rate in parts),
-        closing=0.0,
-        actual_payments=total("actual_payments"),
-        expected_claims=total("expected_claims"),
-        actual_percentile=parts[0][0].actual_percentile if len(parts) == 1 else None,
-        claims_development_result=result,
+        opening=sum(signed),
+        exchange_rates=sum(now.opening - then for now, then in zip(today, signed, strict=True)),
+        actual_percentile=today[0].actual_percentile if len(today) == 1 else None,
         opening_var_995=previous.var_995,
-        breach=_is_breach(result, previous.var_995, total("opening")),
+        breach=_is_breach(walk.claims_development_result or 0.0, previous.var_995, walk.opening),
     )
-    return replace(walk, **{name: total(name) for name in _STEPS})  # type: ignore[arg-type]

@@ -4,19 +4,19 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, cast
+from typing import Annotated, Any, cast
 
 import numpy as np
 
 from rjres.arrays import Floats
 from rjres.cautions import Flagged, as_note
+from rjres.declarations import Money, converted
 from rjres.mcmc.seeding import Stream
 from rjres.mcmc.sorting import sort
 from rjres.results.figures import Distribution, OneYear, Solvency
 from rjres.results.portfolio import Module, Portfolio, PortfolioSegment
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency import accounts
-from rjres.solvency.currency import converted
 from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, segments_in
 from rjres.solvency.portfolio_provision import diversified, total_provision
 from rjres.solvency.sampling_error import with_total_error
@@ -45,14 +45,14 @@ class Member:
     """Gives the segment's `portfolio_draws`. It is called once."""
     rate: float = 1.0
     """Turns its amounts into `currency`."""
-    booked: float | None = None
+    booked: Annotated[float | None, Money("Booked")] = None
     confidence: float | None = None
     """Of its IFRS 17 risk adjustment."""
 
 
 def portfolio(members: Sequence[Member], settings: PortfolioSettings, stream: Stream) -> Portfolio:
     """`members` are in the spec's order, which matters only to a matrix without names."""
-    ordered = sorted(members, key=lambda member: member.name)
+    ordered = sorted((converted(m, m.rate) for m in members), key=lambda member: member.name)
     fitted = [member for member in ordered if member.status != "failed" and member.solvency]
     not_paid = tuple(m.name for m in members if m.status != "failed" and not m.solvency)
     missing = tuple(member.name for member in members if member.status == "failed")
@@ -106,11 +106,12 @@ def _refusal(fitted: Sequence[Member], not_paid: Sequence[str]) -> str | None:
 
 
 def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> Portfolio:
-    reserves = [(member.reserve, member.rate) for member in fitted if member.reserve]
-    provisions = {m.name: converted(m.solvency, m.rate) for m in fitted if m.solvency}
+    """The members' records are converted already, and their draws are not."""
+    reserves = [member.reserve for member in fitted if member.reserve]
+    provisions = {m.name: m.solvency for m in fitted if m.solvency}
     by_name, confidence = {m.name: m for m in fitted}, fitted[0].confidence
     quantities = _QUANTITIES + ("run_off",) * (confidence is not None)
-    draws = max(reserve.draws for reserve, _ in reserves)
+    draws = max(reserve.draws for reserve in reserves)
     simulated: dict[str, float] = {}
     thinned: dict[str, Floats] = {}
 
@@ -123,13 +124,13 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
         return ranked
 
     adder = Reordering(load, draws, stream, note_capital)
-    booked = [m.booked * m.rate for m in fitted if m.booked is not None]
+    booked = [m.booked for m in fitted if m.booked is not None]
     reserve, loss, present_value, *run_off = (
         SortedDraws.of(row) for row in adder.total(structure.total)
     )
     one_year = one_year_summary(loss, reserve.sd)
     reordering = 0.0, 0.0
-    if len(years := [(m.one_year, m.rate) for m in fitted if m.one_year]) == len(fitted):
+    if len(years := [m.one_year for m in fitted if m.one_year]) == len(fitted):
         reordering = reordering_errors(structure.total, thinned, draws, stream.child("trials"))
         one_year = with_errors(one_year, years, reordering)
     currencies = len({member.rate for member in fitted})
@@ -139,8 +140,8 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
     return Portfolio(
         complete=True,
         correlation=structure.description,
-        reserve=distribution(reserve, math.hypot(*((r.mcse or 0.0) * x for r, x in reserves))),
-        undiversified_995=sum(r.var_995 * rate for r, rate in reserves),
+        reserve=distribution(reserve, math.hypot(*(r.mcse or 0.0 for r in reserves))),
+        undiversified_995=sum(r.var_995 for r in reserves),
         one_year=one_year,
         solvency=with_total_error(provision.solvency, list(provisions.values()), joining),
         undiversified_scr=provision.undiversified_scr,

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from rjres.cautions import as_note
+from rjres.declarations import sums
 from rjres.results.figures import Capital, CapitalMethod, Margin, RunOffYear, Solvency
 from rjres.results.summaries import SortedDraws
 from rjres.solvency.capital import SIGMAS_HELD, TITLES, model_capital
@@ -33,25 +34,19 @@ def total_provision(
     parts = list(provisions.values())
     undiversified, scr = diversified(provisions, group, max(loss.value_at_risk, 0.0))
     share = None if scr is None else scr / undiversified if undiversified else 1.0
-    best_estimate = sum(p.best_estimate for p in parts)
+    added = replace(parts[0], **sums(parts, Solvency))
+    best_estimate, claims, expenses = added.best_estimate, added.undiscounted, added.expenses
     margins = [p.risk_margin for p in parts]
     margin = _scaled(share, margins)
     methods = {p.capital_method for p in parts}
-    claims, expenses = sum(p.undiscounted for p in parts), sum(p.expenses for p in parts)
     loadings = {p.expense_loading for p in parts}
     term = sum(p.best_estimate * (p.duration or 0.0) for p in parts)
     has_term = all(p.duration is not None or not p.best_estimate for p in parts)
     solvency = replace(
-        parts[0],
-        best_estimate=best_estimate,
+        added,
         scr=scr,
         risk_margin=margin,
         technical_provisions=None if margin is None else best_estimate + margin,
-        undiscounted=claims,
-        expenses=expenses,
-        discount=sum(p.discount for p in parts),
-        discounted_claims=sum(p.discounted_claims for p in parts),
-        discounted_expenses=sum(p.discounted_expenses for p in parts),
         duration=term / best_estimate if best_estimate > 0 and has_term else None,
         discounted=any(p.discounted for p in parts),
         curve="; ".join(dict.fromkeys(p.curve for p in parts)),
@@ -149,16 +144,8 @@ def _years(parts: Sequence[Solvency], share: float | None) -> tuple[RunOffYear, 
     years = []
     for t in range(max(len(p.years) for p in parts)):
         rows = [p.years[t] for p in parts if t < len(p.years)]
-        years.append(
-            replace(
-                rows[0],
-                payments=sum(row.payments for row in rows),
-                expenses=sum(row.expenses for row in rows),
-                best_estimate=sum(row.best_estimate for row in rows),
-                scr=_scaled(share, (row.scr for row in rows)),
-                cost=_scaled(share, (row.cost for row in rows)),
-            )
-        )
+        scr, cost = _scaled(share, (r.scr for r in rows)), _scaled(share, (r.cost for r in rows))
+        years.append(replace(replace(rows[0], **sums(rows, RunOffYear)), scr=scr, cost=cost))
     return tuple(years)
 
 

@@ -1,16 +1,17 @@
 """Everything that a run adds up over its segments: gross, net, shocked and moved."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from rjres.arrays import Floats
 from rjres.cautions import Flagged
+from rjres.declarations import sums
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import Sensitivity
 from rjres.results.movement import PreviousClose
 from rjres.results.outcome import Loader
-from rjres.results.portfolio import Net, Portfolio
+from rjres.results.portfolio import Balances, Net, Portfolio
 from rjres.results.run import SegmentResult
 from rjres.solvency.movement import total_movement
 from rjres.solvency.portfolio import Member, portfolio
@@ -30,37 +31,24 @@ def run_total(
     """Each of `loaders` gives its segment's `portfolio_draws`."""
     pairs = list(zip(results, loaders, strict=True))
     total = portfolio([_member(*pair) for pair in pairs], settings, stream)
-    fitted = [result for result in results if result.solvency]
     if total.solvency is None:
         return total
-
-    def added(value: Callable[[SegmentResult], float | None]) -> float | None:
-        values = [value(result) for result in fitted]
-        if None in values:
-            return None
-        return sum((v or 0.0) * _rate(r) for v, r in zip(values, fitted, strict=True))
-
+    fitted = [result.in_run_currency() for result in results if result.solvency]
     total = replace(
         total,
-        paid=added(lambda result: sum(origin.latest for origin in result.by_origin)),
-        case_reserves=added(lambda result: result.case_reserves),
-        ibnr=added(lambda result: result.ibnr),
-        unearned=added(lambda result: result.unearned) or 0.0,
+        **sums(fitted, Balances),
+        paid=sum(origin.latest for result in fitted for origin in result.by_origin),
         sensitivities=_sensitivities(total, fitted),
     )
     if any(result.net for result in fitted):
         net = portfolio([_net_member(*pair) for pair in pairs], settings, stream)
         total = replace(total, net=_net(total, net, fitted))
     if previous is not None:
-        parts = [(result.movement, _rate(result)) for result in fitted if result.movement]
+        parts = [(r.movement, r.rate) for r in results if r.solvency and r.movement]
         total = replace(total, movement=total_movement(parts, previous), closed=previous.closed)
     gaps = [result.name for result in fitted if result.unreserved]
     warnings = (*_warnings(total, gaps, len(fitted)), *total.warnings)
     return replace(total, complete=total.complete and not gaps, warnings=warnings)
-
-
-def _rate(result: SegmentResult) -> float:
-    return result.fx.rate if result.fx else 1.0
 
 
 def _member(result: SegmentResult, load: Loader) -> Member:
@@ -75,7 +63,7 @@ def _member(result: SegmentResult, load: Loader) -> Member:
         solvency=result.solvency,
         one_year=result.one_year,
         load=load,
-        rate=_rate(result),
+        rate=result.rate,
         booked=result.booked.amount if result.booked else None,
         confidence=result.risk_adjustment.confidence if result.risk_adjustment else None,
     )
@@ -118,12 +106,11 @@ def _sensitivities(total: Portfolio, fitted: Sequence[SegmentResult]) -> tuple[S
     base, separate, found = total.solvency, total.undiversified_scr, []
     assert base is not None
     for rows in zip(*(result.sensitivities for result in fitted), strict=False):
-        parts = list(zip(rows, map(_rate, fitted), strict=True))
         scr = None
         if base.scr is not None:
             kept = base.scr / separate if separate else 1.0
-            scr = kept * sum((row.scr or 0.0) * rate for row, rate in parts)
-        best_estimate = sum(row.best_estimate * rate for row, rate in parts)
+            scr = kept * sum(row.scr or 0.0 for row in rows)
+        best_estimate = sum(row.best_estimate for row in rows)
         found.append(sensitivity(rows[0].shock, base, best_estimate, scr))
     return tuple(found)
 

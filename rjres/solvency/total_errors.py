@@ -43,11 +43,11 @@ def reordering_errors(
 
 
 def with_errors(
-    total: OneYear, parts: Sequence[tuple[OneYear, float]], reordering: tuple[float, float]
+    total: OneYear, parts: Sequence[OneYear], reordering: tuple[float, float]
 ) -> OneYear:
-    """`parts` are the segments' figures, each with its exchange rate."""
-    sds = [(part.sd, part.mcse_sd, rate) for part, rate in parts]
-    quantiles = [(part.var_995, part.mcse_995, rate) for part, rate in parts]
+    """`parts` are the segments' figures, in the total's currency."""
+    sds = [(part.sd, part.mcse_sd) for part in parts]
+    quantiles = [(part.var_995, part.mcse_995) for part in parts]
     return replace(
         total,
         mcse_sd=_error(total.sd, sds, reordering[0]),
@@ -56,12 +56,12 @@ def with_errors(
 
 
 def _error(
-    total: float, parts: Sequence[tuple[float, float | None, float]], reordering: float
+    total: float, parts: Sequence[tuple[float, float | None]], reordering: float
 ) -> float | None:
     """The segments' errors are diversified by the same share as their figures."""
-    errors = [error * rate for _, error, rate in parts if error is not None]
+    errors = [error for _, error in parts if error is not None]
     if len(errors) < len(parts):
         return None
-    separate = sum(figure * rate for figure, _, rate in parts)
+    separate = sum(figure for figure, _ in parts)
     kept = total / separate if 0 < total < separate else 1.0
     return math.hypot(reordering, kept * math.hypot(*errors))
