@@ -1,9 +1,9 @@
 """Plants faults in the code that handles money, and lists those that no test notices.
 
-    python -m validation.mutants [MODULE ...]
+    python -m validation.mutants [slips] [SLIP ...] [MODULE ...]
 
-The faults are Cosmic Ray's mutations, and the slips in `SLIPS`. Each is loaded into a forked
-process, so no file is changed, and it is not for Windows.
+The faults are Cosmic Ray's mutations, and the named slips of validation/slips.py. Each is loaded
+into a forked process, so no file is changed, and it is not for Windows.
 """
 
 import ast
@@ -11,7 +11,7 @@ import difflib
 import os
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
@@ -20,27 +20,26 @@ from types import ModuleType
 
 import grimp
 import pytest
-from cosmic_ray.mutating import mutate_code
-from cosmic_ray.plugins import get_operator
 
 from validation import ROOT
 from validation.figures import store
+from validation.slips import HAND, MONEY, SLIPS, TEMPLATES, Slip
 
-MODULES = (
-    *(
-        f"rjres.solvency.{name}"
+_SOLVENCY = (MONEY, "tests/solvency/test_margin.py", "tests/solvency/test_portfolio.py", HAND)
+MODULES = {
+    **{
+        f"rjres.solvency.{name}": _SOLVENCY
         for name in (
             "discounting", "capital", "margin", "provision", "own_sigma", "dependence",
             "portfolio", "portfolio_provision",
         )
-    ),
-    *(f"rjres.reports.templates.{name}" for name in ("years", "claims", "provisions")),
-)  # fmt: skip
-TESTS = {
-    "solvency": [f"tests/solvency/test_{name}.py" for name in ("money", "margin", "portfolio")],
-    "reports": ["tests/reports/test_template_cells.py"],
-}
-"""By the module's folder. They draw no sample. A fault that passes them meets the worked case."""
+    },
+    **{
+        f"rjres.reports.templates.{name}": (TEMPLATES, HAND)
+        for name in ("years", "claims", "provisions")
+    },
+}  # fmt: skip
+"""With the tests that each mutant meets, the quickest first."""
 # One replacement for each operator: the slip that a programmer would make. Cosmic Ray's others,
 # such as + to <<, raise a TypeError and would flatter the count.
 OPERATORS = (
@@ -55,17 +54,6 @@ OPERATORS = (
     "ReplaceTrueWithFalse", "ReplaceFalseWithTrue", "ReplaceContinueWithBreak",
     "ZeroIterationForLoop", "NumberReplacer",
 )  # fmt: skip
-# One quantity taken for another, which no change of an operator imitates.
-SLIPS = (
-    ("rjres.solvency.figures", "(schedule, losses.present_value)", "(schedule, losses.total)"),
-    ("rjres.solvency.figures", '"capital": losses.present_value', '"capital": losses.total'),
-    ("rjres.solvency.margin", "assumptions.margin_curve or assumptions.curve", "assumptions.curve"),
-    ("rjres.solvency.margin", "=payments * assumptions.expense_loading", "=0.0"),
-    ("rjres.solvency.capital", "max(provision, 0.0)", "provision"),
-    ("rjres.reports.templates.provisions", '"C0060"] += expenses', '"C0060"] += claims'),
-    ("rjres.reports.templates.provisions", "gross.discounted_claims", "gross.undiscounted"),
-    ("rjres.backtest.run_off", "forecast(draws[:, 1]", "forecast(2 * draws[:, 1]"),
-)
 _MOST_SECONDS = 300
 
 
@@ -75,6 +63,9 @@ def source_of(module: str) -> str:
 
 def mutants(module: str) -> Iterator[str]:
     """Each distinct mutant of the module's source."""
+    from cosmic_ray.mutating import mutate_code  # an extra, which the slips do without
+    from cosmic_ray.plugins import get_operator
+
     source = source_of(module)
     seen = {_behaviour(source)}
     for name in OPERATORS:
@@ -115,10 +106,25 @@ class _Planter:
         exec(self.source, vars(module))
 
 
-def passes(module: str, source: str) -> bool:
-    """Whether the tests pass with this source in the module's place."""
+@dataclass(frozen=True)
+class _Witness:
+    """Tells the parent process which test failed, and with what."""
+
+    pipe: int
+
+    def pytest_exception_interact(self, node: pytest.Item, call: pytest.CallInfo[None]) -> None:
+        error = call.excinfo.typename if call.excinfo else ""
+        os.write(self.pipe, f"{node.nodeid}, by {error} in its {call.when}".encode())
+
+
+def failure(module: str, source: str, tests: Sequence[str]) -> str | None:
+    """The first of the tests to fail with this source in the module's place."""
+    reading, writing = os.pipe()
     if child := os.fork():
-        return os.waitpid(child, 0)[1] == 0
+        os.close(writing)
+        with os.fdopen(reading, encoding="utf-8") as pipe:
+            told = pipe.read()
+        return (told or "the tests did not end") if os.waitpid(child, 0)[1] else None
     status = 1
     try:
         signal.alarm(_MOST_SECONDS)
@@ -126,8 +132,7 @@ def passes(module: str, source: str) -> bool:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         sys.meta_path.insert(0, _Planter(module, source))
         options = ["-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
-        paths = [*TESTS.get(module.split(".")[1], ()), "tests/test_hand_case.py"]
-        status = any(pytest.main([*options, str(ROOT / path)]) for path in paths)
+        status = any(pytest.main([*options, str(ROOT / t)], [_Witness(writing)]) for t in tests)
     finally:
         os._exit(int(status))
 
@@ -135,7 +140,7 @@ def passes(module: str, source: str) -> bool:
 def _load_the_rest() -> None:
     """Import and compile once whatever does not depend on a module that is to be changed."""
     graph = grimp.build_graph("rjres", exclude_type_checking_imports=True, cache_dir=None)
-    changed = {*MODULES, *(module for module, *_ in SLIPS)}
+    changed = {*MODULES, *(slip.module for slip in SLIPS)}
     count = 0
     while count < (count := len(changed)):
         for module in tuple(changed):
@@ -154,28 +159,47 @@ def _change(before: str, after: str) -> str:
     return "\n".join(list(lines)[2:])
 
 
+def _plant(slip: Slip) -> bool:
+    """A slip that only breaks the command shows nothing, so a test's own check must fail."""
+    source = source_of(slip.module).replace(slip.right, slip.wrong)
+    found = failure(slip.module, source, [slip.tests])
+    caught = bool(found and found.endswith("AssertionError in its call"))
+    print(f"{'Caught' if caught else 'NOT CAUGHT'}: {slip.name}. {found or ''}", flush=True)
+    return caught
+
+
+def _mutate(module: str) -> None:
+    planted = caught = 0
+    for mutant in mutants(module):
+        planted += 1
+        if failure(module, mutant, MODULES[module]):
+            caught += 1
+        else:
+            print(f"Survived in {module}: {_change(source_of(module), mutant)}", flush=True)
+    print(f"{module}: {caught} of {planted} caught", flush=True)
+    store("mutants", {module: {"planted": planted, "caught": caught}})
+
+
 def main(chosen: list[str]) -> None:
+    """A module is chosen by the end of its name, such as `margin` or `solvency.margin`."""
+    slips = [slip for slip in SLIPS if not chosen or {"slips", slip.name} & {*chosen}]
+    named = {name: [m for m in MODULES if m.endswith(f".{name}")] for name in chosen}
+    known = {"slips", *(slip.name for slip in SLIPS)}
+    if unknown := [name for name in chosen if name not in known and not named[name]]:
+        sys.exit(f"No slip or module is called {', '.join(unknown)}.")
+    modules = [module for found in named.values() for module in found] if chosen else [*MODULES]
+    if stale := [slip.name for slip in slips if source_of(slip.module).count(slip.right) != 1]:
+        sys.exit(f"The code has changed. Bring {', '.join(stale)} up to date in slips.py.")
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     _load_the_rest()
-    for module in (MODULES[0], MODULES[-1]):
-        if not passes(module, source_of(module)):
-            sys.exit("The tests fail with no fault planted.")
-    for module, right, wrong in SLIPS if not chosen or "slips" in chosen else ():
-        if right not in source_of(module):
-            sys.exit(f"{module} no longer has {right}. Bring SLIPS up to date.")
-        if passes(module, source_of(module).replace(right, wrong)):
-            sys.exit(f"No test notices {wrong} for {right} in {module}.")
-        print(f"Caught: {wrong} for {right} in {module}", flush=True)
-    for module in (m for m in MODULES if not chosen or m.rpartition(".")[2] in chosen):
-        planted = caught = 0
-        for mutant in mutants(module):
-            planted += 1
-            if passes(module, mutant):
-                print(f"Survived in {module}: {_change(source_of(module), mutant)}", flush=True)
-            else:
-                caught += 1
-        print(f"{module}: {caught} of {planted} caught", flush=True)
-        store("mutants", {module: {"planted": planted, "caught": caught}})
+    tests = {slip.tests for slip in slips}.union(*(MODULES[module] for module in modules))
+    if found := failure("", "", sorted(tests)):
+        sys.exit(f"With no fault planted, a test fails: {found}.")
+    missed = [slip.name for slip in slips if not _plant(slip)]
+    for module in modules:
+        _mutate(module)
+    if missed:
+        sys.exit(f"No test's check notices {', '.join(missed)}.")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,81 @@
+"""Faults that take one quantity for another, which no change of an operator imitates."""
+
+from dataclasses import dataclass
+
+HAND = "tests/test_hand_case.py"
+QUARTERLY = "tests/test_quarterly_close.py"
+SAME_CLAIMS = "tests/test_same_claims.py"
+PACK = "tests/reports/test_pack_figures.py"
+MONEY = "tests/solvency/test_money.py"
+TEMPLATES = "tests/reports/test_template_cells.py"
+
+
+@dataclass(frozen=True)
+class Slip:
+    """`wrong` in place of `right`, which the module has once. A test in `tests` must fail."""
+
+    name: str
+    module: str
+    right: str
+    wrong: str
+    tests: str
+
+
+# fmt: off
+SLIPS = (
+    Slip("undiscounted_scr", "rjres.solvency.figures",
+         "(schedule, losses.present_value)", "(schedule, losses.total)", HAND),
+    Slip("undiscounted_total_scr", "rjres.solvency.figures",
+         '"capital": losses.present_value', '"capital": losses.total', HAND),
+    Slip("margin_on_the_adjusted_curve", "rjres.solvency.margin",
+         "assumptions.margin_curve or assumptions.curve", "assumptions.curve", HAND),
+    Slip("years_without_expenses", "rjres.solvency.margin",
+         "=payments * assumptions.expense_loading", "=0.0", MONEY),
+    Slip("negative_volume", "rjres.solvency.capital",
+         "max(provision, 0.0)", "provision", MONEY),
+    Slip("claims_for_expenses", "rjres.reports.templates.provisions",
+         '"C0060"] += expenses', '"C0060"] += claims', TEMPLATES),
+    Slip("undiscounted_template", "rjres.reports.templates.provisions",
+         "gross.discounted_claims", "gross.undiscounted", HAND),
+    Slip("doubled_forecast", "rjres.backtest.run_off",
+         "forecast(draws[:, 1]", "forecast(2 * draws[:, 1]", HAND),
+    Slip("selection_erases_a_large_loss", "rjres.runner.adjusted_fit",
+         "on_top += large_loss_reserves(triangle, terms.large_losses)", "pass", QUARTERLY),
+    Slip("inflated_a_priori", "rjres.runner.adjusted_fit",
+         "a_priori * prepared.ultimate_deflators", "a_priori / prepared.ultimate_deflators",
+         QUARTERLY),
+    Slip("yearly_inflation_each_quarter", "rjres.adjustments.inflation",
+         "years = 1 / triangle.calendar.periods_per_year", "years = 1", QUARTERLY),
+    Slip("nominal_case_reserves", "rjres.adjustments.inflation",
+         "cumsum(axis=1)) / levels", "cumsum(axis=1))", SAME_CLAIMS),
+    Slip("large_loss_paid_at_once", "rjres.adjustments.large_losses",
+         "* payments.timing(row)",
+         "* (np.arange(len(payments.timing(row))) == payments.first(row))", QUARTERLY),
+    Slip("large_loss_reserved_twice", "rjres.adjustments.large_losses",
+         " + np.minimum(held.cumsum(axis=1), balances)", "", SAME_CLAIMS),
+    Slip("cover_raises_the_loss", "rjres.solvency.net",
+         "loss = loss - _expected_change", "loss = loss + _expected_change", QUARTERLY),
+    Slip("gain_is_a_breach", "rjres.solvency.movement",
+         "-result > var_995", "abs(result) > var_995", QUARTERLY),
+    Slip("closed_segment_unconverted", "rjres.solvency.movement",
+         "c.movement.opening_rate or 1.0", "1.0", QUARTERLY),
+    Slip("run_off_limit_for_a_breach", "rjres.runner.previous.openings",
+         "var_995=last.one_year.var_995", "var_995=last.reserve.excess_995", QUARTERLY),
+    Slip("no_delay_in_a_part_period", "rjres.solvency.opening",
+         "delay = gone / 2", "delay = 0.0", SAME_CLAIMS),
+    Slip("own_sigma_adds_currencies", "rjres.runner.across_segments",
+         "job.fx.rate if job.fx else 1.0", "1.0", SAME_CLAIMS),
+    Slip("gross_tiles", "rjres.reports.workbook.pack.overview",
+         "retained(whole) or whole.solvency", "whole.solvency", PACK),
+    Slip("undiscounted_tile", "rjres.reports.workbook.pack.overview",
+         "whole.solvency.best_estimate", "whole.solvency.undiscounted", PACK),
+    Slip("change_tile_reversed", "rjres.reports.workbook.pack.overview",
+         "moved.closing - moved.opening", "moved.opening - moved.closing", PACK),
+    Slip("gross_for_net_scr", "rjres.reports.statements",
+         '"Net SCR", _kept("scr")', '"Net SCR", _gross("scr")', PACK),
+    Slip("risk_adjustment_subtracted", "rjres.reports.statements",
+         "best_estimate + added", "best_estimate - added", PACK),
+    Slip("actual_less_expected_reversed", "rjres.reports.changes",
+         "else actual - expected", "else expected - actual", PACK),
+)
+# fmt: on
