@@ -271,13 +271,14 @@ def check_reviews(sheet, results):
     """A review is in its segment's own currency."""
     segments = iter(segment for segment in results["segments"] if segment["reserve"])
     for title, rows in tables(sheet):
-        shown = {row["Origin"]: {k: v for k, v in row.items() if k != "Origin"} for row in rows}
+        shown = {row.pop(next(iter(row))): row for row in rows}
         if title == "Ultimates by origin":
             segment = next(segments)
         expected = {
             "Ultimates by origin": _ultimates,
             "Link ratios": _link_ratios,
             "Actual against expected": _against_expected,
+            "The fit against its own past": _own_past,
         }[title](segment)
         for label, row in shown.items():
             for heading, value in row.items():
@@ -357,4 +358,16 @@ def _against_expected(segment):
         "Actual": {label: each["actual"] for label, each in found.items()},
         "Actual less expected": {label: e["actual"] - e["expected"] for label, e in found.items()},
         "Percentile": {label: each.get("percentile") for label, each in found.items()},
+    }
+
+
+def _own_past(segment):
+    bands = {
+        f"Age {band['label']}".replace(" to ", "–") if band["by"] == "age" else band["label"]: band
+        for band in segment["own_past"]
+    }
+    return {
+        "Fitted": {label: band["fitted"] for label, band in bands.items()},
+        "Actual": {label: band["actual"] for label, band in bands.items()},
+        "Actual over fitted": {label: b["actual"] / b["fitted"] for label, b in bands.items()},
     }
