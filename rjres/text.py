@@ -26,6 +26,11 @@ def named(kind: str, labels: Sequence[str], chosen: Iterable[object]) -> str:
     return f"{kind}{'s' if len(picked) > 1 else ''} {listing(picked)}"
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 note`, or `2 notes`."""
+    return f"{count} {noun}{'s' if count > 1 else ''}"
+
+
 def amount(value: float) -> str:
     """An amount to the unit or, if it is small, to four significant digits."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

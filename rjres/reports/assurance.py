@@ -36,7 +36,7 @@ def is_unconverged(segment: SegmentResult) -> bool:
 def capital_errors(close: Close) -> Iterator[str]:
     """One line if Monte Carlo error in an SCR is large: the total's, and the largest segment's."""
     rough = [(s, kept) for s in close.provided if (kept := retained(s)) and kept.warnings]
-    rough.sort(key=lambda pair: -close.rate(pair[0]) * (pair[1].mcse_scr or 0.0))
+    rough.sort(key=lambda pair: -(pair[1].mcse_scr or 0.0))
     total = retained(close.total) if close.total and len(close.provided) > 1 else None
     sentences = [f"Total: {text}" for text in (total.warnings if total else ())]
     for segment, kept in rough[:1]:

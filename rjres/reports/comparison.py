@@ -1,109 +1,94 @@
 """What `compare-tails` prints."""
 
-from collections.abc import Callable
-from itertools import takewhile
+from collections.abc import Iterator
+from dataclasses import replace
 
-from rjres.reports.terminal import (
-    amounts_like,
-    decimals_for,
-    print_table,
-    print_warnings,
-    say,
-    shown,
-)
+from rjres.declarations import figure_at
+from rjres.reports.document import Block, Cell, Column, Gap, Row, Table, Text, small_print
+from rjres.reports.document.tables import own_table
+from rjres.reports.terminal import draw, print_warnings
+from rjres.reports.totals import Close
 from rjres.reports.track_record import TAIL_SCOPE
-from rjres.results.run import CurveResult, Estimate, ModelResult, RunResult, Table
+from rjres.results.run import CurveResult, Estimate, ModelResult, RunResult
 
 _NEGLIGIBLE = 0.005
 """A truncation index less probable than this under every curve gets no line."""
-_STYLES = {"text": "", "count": ",", "number": ".2f", "percent": "z.2%"}
+_RESERVES = {
+    "Mean reserve": "mean",
+    "Sd": "sd",
+    "CoV": "cov",
+    "99.5% quantile": "quantile_995",
+    "Tail factor": "tail_factor",
+    "  to 100 years": "tail_factor_100_years",
+}
+_SCORES = {
+    "Adjusted R²": "adjusted_r2",
+    "  its sd": "adjusted_r2_sd",
+    "Predictive score": "predictive_score",
+    "  its s.e.": "predictive_se",
+    "  s.e. of gap": "predictive_gap_se",
+    "Probability": "probability",
+    "  priors / 10": "probability_narrow",
+    "  priors x 10": "probability_wide",
+}
 
 
 def print_comparison(run: RunResult) -> None:
     """Each model's curves and their effects, then the record on real tails and what to use."""
-    print_warnings(run)
+    print_warnings(Close(run))
+    draw(_blocks(run))
+
+
+def _blocks(run: RunResult) -> Iterator[Block]:
     compared = [s for s in run.segments if any(m.curves for m in (s, *s.challengers))]
     for index, segment in enumerate(compared):
         if index:
-            say()
+            yield Gap()
         for model in (segment, *segment.challengers):
             if model.curves:
-                _print_model(segment.name, model)
-            if model is not segment and model.recommendation:
-                say(model.recommendation)
-                say()
-        for table in segment.tables:
-            if table.name == "tail_record":
-                _print_figures(table)
-                say(TAIL_SCOPE)
-                say()
-        say(segment.recommendation or "")
+                yield Text(
+                    f"{segment.name}: {model.model}, with {model.extra_periods} extra periods"
+                )
+                rows = list(_rows(model.curves))
+                yield Table([Column("", "text"), *(Column(c.curve) for c in model.curves)], rows)
+                yield from _own(model, "tail_effects")
+            if model is not segment:
+                yield Text(model.recommendation or "")
+        yield from _own(segment, "tail_record", TAIL_SCOPE)
+        yield small_print(segment.recommendation or "")
 
 
-def _print_model(name: str, model: ModelResult) -> None:
-    say(f"{name}: {model.model}, with {model.extra_periods} extra periods")
-    say()
-    rows = [(title, *map(cell, model.curves)) for title, cell in _lines(model).items()]
-    print_table(
-        ("", *(row.curve for row in model.curves)), [r for r in rows if set(r[1:]) != {"-"}]
-    )
-    say()
-    for table in model.tables:
-        if table.name == "tail_effects":
-            _print_figures(table)
-
-
-def _print_figures(table: Table) -> None:
-    amounts = (
-        abs(value)
-        for row in table.rows
-        for value, kind in zip(row, table.formats, strict=True)
-        if kind == "amount" and isinstance(value, float)
-    )
-    styles = {**_STYLES, "amount": f"z,.{decimals_for(max(amounts, default=0))}f"}
-    rows = (
-        [
-            value if isinstance(value, str) else shown(value, styles[kind])
-            for value, kind in zip(row, table.formats, strict=True)
+def _own(model: ModelResult, name: str, note: str = "") -> Iterator[Block]:
+    for found in (table for table in model.tables if table.name == name):
+        table = own_table(found)
+        columns = [
+            replace(c, decimals=2) if c.kind in ("number", "percent") else c for c in table.columns
         ]
-        for row in table.rows
-    )
-    say(table.title)
-    say()
-    print_table(table.columns, rows, labels=len(list(takewhile("text".__eq__, table.formats))))
-    say()
+        yield from (Text(found.title), Table(columns, table.rows), Text(note))
 
 
-def _lines(segment: ModelResult) -> dict[str, Callable[[CurveResult], str]]:
-    amount = amounts_like(max(max(abs(row.mean), row.sd) for row in segment.curves))
-    likely = {
-        int(k) for row in segment.curves for k, p in row.truncation.items() if p >= _NEGLIGIBLE
-    }
-    return {
-        "Mean reserve": lambda row: amount(row.mean),
-        "Sd": lambda row: amount(row.sd),
-        "CoV": lambda row: shown(row.cov, ".2%"),
-        "99.5% quantile": lambda row: amount(row.quantile_995),
-        "Tail factor": lambda row: shown(row.tail_factor, ".4f"),
-        "  to 100 years": lambda row: shown(row.tail_factor_100_years, ".4f"),
-        "alpha (sd)": lambda row: _estimate(row.alpha),
-        "beta (sd)": lambda row: _estimate(row.beta),
-        **{f"P(k = {k})": _chance_of(k) for k in sorted(likely)},
-        "Adjusted R²": lambda row: shown(row.adjusted_r2, ".3%"),
-        "  its sd": lambda row: shown(row.adjusted_r2_sd, ".3%"),
-        "Predictive score": lambda row: shown(row.predictive_score, ".1f"),
-        "  its s.e.": lambda row: shown(row.predictive_se, ".1f"),
-        "  s.e. of gap": lambda row: shown(row.predictive_gap_se, ".1f"),
-        "Probability": lambda row: shown(row.probability, ".1%"),
-        "  priors / 10": lambda row: shown(row.probability_narrow, ".1%"),
-        "  priors x 10": lambda row: shown(row.probability_wide, ".1%"),
-        "Converged": lambda row: "yes" if row.converged else "NO",
-    }
+def _rows(curves: tuple[CurveResult, ...]) -> Iterator[Row]:
+    """A row for each figure that some curve has."""
+    size = max(max(abs(curve.mean), curve.sd) for curve in curves)
+
+    def figures(lines: dict[str, str]) -> Iterator[Row]:
+        for title, name in lines.items():
+            kind, values = figure_at(CurveResult, name).kind, [getattr(c, name) for c in curves]
+            cells = (Cell(x, kind=kind, decimals=2 if name == "cov" else None) for x in values)
+            if any(value is not None for value in values):
+                yield Row([title, *cells], size=size)
+
+    yield from figures(_RESERVES)
+    for name in ("alpha", "beta"):
+        if any(estimates := [_estimate(getattr(curve, name)) for curve in curves]):
+            yield Row([f"{name} (sd)", *estimates])
+    for k in sorted({int(k) for c in curves for k, p in c.truncation.items() if p >= _NEGLIGIBLE}):
+        yield Row(
+            [f"P(k = {k})", *(Cell(c.truncation.get(str(k), 0), kind="ratio") for c in curves)]
+        )
+    yield from figures(_SCORES)
+    yield Row(["Converged", *("yes" if curve.converged else "NO" for curve in curves)])
 
 
-def _chance_of(k: int) -> Callable[[CurveResult], str]:
-    return lambda row: f"{row.truncation.get(str(k), 0):.3f}"
-
-
-def _estimate(estimate: Estimate | None) -> str:
-    return "-" if estimate is None else f"{estimate.mean:.3g} ({estimate.sd:.2g})"
+def _estimate(estimate: Estimate | None) -> str | None:
+    return f"{estimate.mean:.3g} ({estimate.sd:.2g})" if estimate else None

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from rjres.reports.templates import templates
+from rjres.reports.totals import Close
 from rjres.results.run import RunResult
 
 _LAID_OUT = 4
@@ -15,7 +16,7 @@ _LAID_OUT = 4
 
 def write_results(path: Path, run: RunResult) -> None:
     """The run's records, and the templates that follow from them."""
-    sheets = [template.as_json() for template in templates(run)]
+    sheets = [template.as_json() for template in templates(Close(run))]
     write_json(path, vars(run) | {"templates": sheets})
 
 

@@ -1,23 +1,24 @@
-"""Tables of the provision, the reserves and the capital, for the signing pack and the terminal."""
+"""The columns of the tables of segments that the signing pack and the terminal share."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import Any, get_args
 
-from rjres.reports.changes import outside_segments
-from rjres.reports.totals import (
-    Close,
-    Figure,
-    Provided,
-    SegmentOrTotal,
-    Statement,
-    StatementLine,
-    footed,
-    recorded,
-    retained,
-)
+from rjres.declarations import value_at
+from rjres.reports.footing import DIVERSIFICATION, Term, added, term
+from rjres.reports.totals import Close, retained
+from rjres.results.adjustments import AdjustmentKind
 from rjres.results.figures import CapitalMethod, Solvency
-from rjres.results.portfolio import Portfolio
+from rjres.results.movement import STEPS, Movement
 from rjres.results.run import ModelResult, SegmentResult
+
+MEAN = term("reserve.mean", "Mean reserve")
+_BEST = term("solvency.best_estimate")
+_MARGIN, _SCR = term("solvency.risk_margin", net=True), term("solvency.scr", net=True)
+_NET_BEST = term("solvency.best_estimate", "Net best estimate", net=True)
+_CEDED = term("net.ceded_best_estimate", of=lambda r: r.net.ceded_best_estimate if r.net else 0.0)
+_TO_BEST = [term("solvency.expenses"), -term("solvency.discount", "Discount")]
+_BOOKED = [term("booked.amount"), term("booked.surplus"), term("booked.percentile")]
+_KINDS = {"selected": "Selection"}
 
 
 def capital_by(found: Solvency | None, method: CapitalMethod) -> float | None:
@@ -37,224 +38,172 @@ def paid_to_date(segment: SegmentResult) -> float:
 
 def rated(segment: SegmentResult) -> list[tuple[float, float] | None]:
     """By origin, the ultimate and the earned premium, where their ratio is a loss ratio."""
+    money, lacking = segment.measure != "count", segment.unreserved
     return [
         (o.ultimate, o.premium)
-        if o.premium
-        and o.premium > 0
-        and segment.measure != "count"
-        and o.origin not in segment.unreserved
+        if money and o.premium and o.premium > 0 and o.origin not in lacking
         else None
         for o in segment.by_origin
     ]
 
 
-def _gross(name: str) -> Callable[[Provided], float | None]:
-    return lambda result: getattr(result.solvency, name, None)
+def title_of(kind: str) -> str:
+    """The name of a kind of adjustment."""
+    return _KINDS.get(kind, kind.replace("_", " ").capitalize())
 
 
-def _kept(name: str) -> Callable[[Provided], float | None]:
-    return lambda result: getattr(retained(result), name, None)
+def steps_of(movement: Movement | None) -> list[Term]:
+    """Its steps, signed as their effects. Exchange rates have one only if they have moved."""
+    return [
+        term(f"movement.{name}") if step.sign > 0 else -term(f"movement.{name}")
+        for name, step in STEPS.items()
+        if name != "exchange_rates" or (movement and movement.exchange_rates)
+    ]
 
 
-def _mean(result: Provided) -> float | None:
-    return result.reserve.mean if result.reserve else None
+def _best_estimate(close: Close) -> Term:
+    return _BEST if close.discounted else replace(_BEST, heading="Best estimate (undiscounted)")
 
 
-def _with_margin(result: Provided) -> float | None:
-    margin = _kept("risk_margin")(result)
-    return (
-        result.solvency.best_estimate + margin if result.solvency and margin is not None else None
-    )
+def _outside_segments(close: Close) -> str:
+    """Names what the total's opening figure holds beyond today's segments at today's rates."""
+    causes = ("exchange_rates", "closed_segments")
+    found = (cause for cause in causes if value_at(close.total, f"movement.{cause}"))
+    return " and ".join(found).replace("_", " ").capitalize()
 
 
-def _ceded(result: Provided) -> float:
-    return result.net.ceded_best_estimate if result.net else 0.0
-
-
-def _best_estimate(close: Close) -> Figure:
-    heading = "Best estimate" + ("" if close.discounted else " (undiscounted)")
-    return recorded(heading, _gross("best_estimate"))
-
-
-def _change(result: SegmentOrTotal) -> float | None:
-    return result.movement.closing - result.movement.opening if result.movement else None
-
-
-def provision(close: Close, most: int | None = None) -> Statement:
+def provision(close: Close) -> list[Term]:
     """The best estimate, how it moved, and the margin."""
-    figures = [
-        recorded("Last close", lambda r: r.movement.opening if r.movement else None, True),
-        recorded("Change", _change, True),
-        _best_estimate(close),
-        recorded("Risk margin", _kept("risk_margin"), True),
-        recorded("With the margin", _with_margin, True),
-    ]
+    terms = [_best_estimate(close), _MARGIN, added("With the margin", _BEST, _MARGIN)]
     if close.reinsured:
-        figures += [
-            recorded("Reinsurers' share", _ceded),
-            recorded("Net, with the margin", _kept("technical_provisions"), True),
-        ]
-    if not any(s.movement for s in close.provided):
-        # There is no room for the steps beside the reinsurers' share.
-        steps = (
-            []
-            if close.reinsured
-            else [f for f in _to_best_estimate() if any(map(f.own, close.provided))]
-        )
-        figures[:2] = [recorded("Mean reserve", _mean), *steps] if steps else []
-        return footed(close, figures, most)
-    return _with_past_apart(close, footed(close, figures, most))
+        terms += [_CEDED, term("solvency.technical_provisions", "Net, with the margin", net=True)]
+    if any(s.movement for s in close.provided):
+        opening = term("movement.opening", gap=_outside_segments(close))
+        return [opening, added("Change", term("movement.closing"), -opening), *terms]
+    steps = [step for step in _TO_BEST if any(map(step.of, close.provided))]
+    # There is no room for the steps beside the reinsurers' share.
+    return [MEAN, *steps, *terms] if steps and not close.reinsured else terms
 
 
-def _to_best_estimate() -> list[Figure]:
-    return [
-        recorded("Expenses", _gross("expenses")),
-        recorded("Discount", lambda r: 0.0 - r.solvency.discount if r.solvency else None),
-    ]
-
-
-def _with_past_apart(close: Close, statement: Statement) -> Statement:
-    """What reconciles the last close is not diversification, so it takes a line of its own."""
-    label = outside_segments(close)
-    lines = []
-    for line in statement.lines:
-        if line.role != "reconciling":
-            lines.append(line)
-            continue
-        past, present = line.values[:2], line.values[2:]
-        if label:
-            lines.append(StatementLine(label, "reconciling", past + (None,) * len(present)))
-        if any(present):
-            lines.append(replace(line, values=(None, None, *present)))
-    return replace(statement, lines=tuple(lines))
-
-
-def _booked() -> list[Figure]:
-    def percentile(result: SegmentOrTotal) -> float | None:
-        return result.booked.percentile if result.booked else None
-
-    return [
-        recorded("Booked", lambda r: r.booked.amount if r.booked else None),
-        recorded("Surplus", lambda r: r.booked.surplus if r.booked else None),
-        Figure("Booked percentile", percentile, percentile, "percent"),
-    ]
-
-
-def reserves(close: Close, most: int | None = None) -> Statement:
+def reserves() -> list[Term]:
     """From what is paid to the ultimate, and what is booked. All undiscounted and gross."""
 
-    def rated_sum(place: int) -> Callable[[SegmentResult], float | None]:
-        def of(segment: SegmentResult) -> float | None:
-            pairs = list(filter(None, rated(segment)))
-            return sum(pair[place] for pair in pairs) if pairs else None
+    def rated_sum(segment: SegmentResult, place: int) -> float | None:
+        pairs = list(filter(None, rated(segment)))
+        return sum(pair[place] for pair in pairs) if pairs else None
 
-        return of
-
-    figures = [
-        Figure("Paid", paid_to_date),
-        recorded("Case reserves", lambda r: r.case_reserves),
-        recorded("IBNR", lambda r: r.ibnr),
-        recorded("Mean reserve", _mean),
-        Figure("Ultimate", lambda s: paid_to_date(s) + (_mean(s) or 0.0)),
-        Figure("Loss ratio", rated_sum(0), kind="percent", per=rated_sum(1)),
-        *_booked(),
-    ]
-    return footed(close, figures, most)
+    paid, premium = Term("Paid", paid_to_date), Term("Premium", lambda s: rated_sum(s, 1))
+    ratio = Term("Loss ratio", lambda s: rated_sum(s, 0), "percent", per=premium)
+    ultimate = added("Ultimate", paid, MEAN)
+    return [paid, term("case_reserves"), term("ibnr"), MEAN, ultimate, ratio, *_BOOKED]
 
 
-def capital(close: Close, most: int | None = None, every_method: bool = False) -> Statement:
+def capital(close: Close, every_method: bool = False) -> list[Term]:
     """The SCR that drives the margin, beside the standard formula's and the challenger's."""
 
-    def by(method: CapitalMethod) -> Callable[[Provided], float | None]:
-        return lambda result: capital_by(retained(result), method)
+    def by(heading: str, method: CapitalMethod) -> Term:
+        return replace(_SCR, heading=heading, of=lambda r: capital_by(retained(r), method))
 
     def rival(segment: SegmentResult) -> float | None:
         found = challenger_of(segment)
         same_basis = found and (found.net is None) == (segment.net is None)
-        return by("model")(found) if found and same_basis else None
+        return capital_by(retained(found), "model") if found and same_basis else None
 
-    def share(total: Portfolio) -> float | None:
-        scr, best = _kept("scr")(total), _kept("best_estimate")(total)
-        return scr / best if scr is not None and best and best > 0 else None
-
-    methods = {s.solvency.capital_method for s in close.provided if s.solvency}
-    rivals = {found.model for found in map(challenger_of, close.provided) if found}
-    figures = [recorded("One-year SCR", _kept("scr"), True)]
-    if methods != {"model"}:
-        figures.append(recorded("Model", by("model"), True))
-    figures.append(recorded("Standard formula", by("standard_formula"), True))
+    terms = [replace(_SCR, heading="One-year SCR")]
+    if any(value_at(s, "solvency.capital_method") != "model" for s in close.provided):
+        terms.append(by("Model", "model"))
+    terms.append(by("Standard formula", "standard_formula"))
     if every_method:
-        figures.append(recorded("Own sigma", by("undertaking_specific"), True))
+        terms.append(by("Own sigma", "undertaking_specific"))
+    rivals = {found.model for found in map(challenger_of, close.provided) if found}
     named = f"Challenger ({min(rivals)})" if len(rivals) == 1 else "Challenger"
-    figures.append(Figure(named, rival, lambda _: None))
+    terms.append(Term(named, rival, total="none"))
     if close.reinsured:
-        figures.append(recorded("SCR before reinsurance", _gross("scr"), True))
-    figures += [
-        Figure(
-            "SCR over best estimate", _kept("scr"), share, "percent", per=_kept("best_estimate")
-        ),
-        recorded("Run-off 99.5% loss", _excess, True),
-    ]
-    return footed(close, figures, most, with_sum=bool(rivals))
+        terms.append(term("solvency.scr", "SCR before reinsurance"))
+    share = Term("SCR over best estimate", _SCR.of, "percent", "recorded", per=_NET_BEST)
+    return [*terms, share, term("reserve.excess_995", "Run-off 99.5% loss", net=True)]
 
 
-def _excess(result: Provided) -> float | None:
-    reserve = result.net.reserve if result.net else result.reserve
-    return reserve.excess_995 if reserve else None
-
-
-def discounting(close: Close, most: int | None = None) -> Statement:
+def discounting(close: Close) -> list[Term]:
     """From the mean reserve to the best estimate, with the unearned part beside it."""
-    figures = [
-        recorded("Mean reserve", _mean),
-        Figure("Of which tail", lambda s: s.tail_reserve),
-        *_to_best_estimate(),
-        _best_estimate(close),
-        Figure("Duration in years", _gross("duration"), _gross("duration"), "score"),
-        Figure("Trend carried", lambda s: s.carried_inflation, kind="percent"),
-    ]
+    terms = [MEAN, term("tail_reserve"), *_TO_BEST, _best_estimate(close)]
+    terms += [term("solvency.duration"), term("carried_inflation")]
     if any(s.unearned for s in close.provided):
-        figures.append(recorded("Unearned part", lambda r: r.unearned))
-    return footed(close, figures, most)
+        terms.append(term("unearned", "Unearned part"))
+    return terms
 
 
-def reinsurance(close: Close, most: int | None = None) -> Statement:
+def reinsurance() -> list[Term]:
     """Gross, ceded and net."""
-    figures = [
-        recorded("Gross mean reserve", _mean),
-        recorded("Ceded", lambda r: r.net.ceded_reserve if r.net else 0.0),
-        recorded("Net mean reserve", _kept("undiscounted")),
-        recorded("Gross best estimate", _gross("best_estimate")),
-        recorded("Reinsurers' share", _ceded),
-        recorded("Net best estimate", _kept("best_estimate")),
-        recorded("Gross SCR", _gross("scr"), True),
-        recorded("Net SCR", _kept("scr"), True),
-        recorded("Risk margin", _kept("risk_margin"), True),
+    return [
+        term("reserve.mean", "Gross mean reserve"),
+        term("net.ceded_reserve", of=lambda r: r.net.ceded_reserve if r.net else 0.0),
+        term("solvency.undiscounted", "Net mean reserve", net=True),
+        term("solvency.best_estimate", "Gross best estimate"),
+        _CEDED,
+        _NET_BEST,
+        term("solvency.scr", "Gross SCR"),
+        term("solvency.scr", "Net SCR", net=True),
+        _MARGIN,
     ]
-    return footed(close, figures, most)
 
 
-def accounts(close: Close, most: int | None = None) -> Statement:
+def accounts(close: Close) -> list[Term]:
     """The booked reserve against the mean, and IFRS 17's risk adjustment."""
+    terms = [MEAN, *_BOOKED] if any(s.booked for s in close.provided) else []
+    if any(s.risk_adjustment for s in close.provided):
+        amount, confidence = term("risk_adjustment.amount"), term("risk_adjustment.confidence")
+        terms += [_best_estimate(close), amount, added("Together", _BEST, amount), confidence]
+    return terms
 
-    def amount(result: SegmentOrTotal) -> float | None:
-        return result.risk_adjustment.amount if result.risk_adjustment else None
 
-    def confidence(result: SegmentOrTotal) -> float | None:
-        return result.risk_adjustment.confidence if result.risk_adjustment else None
+def movement(close: Close) -> list[Term]:
+    """The walk from the last close. It foots across as well as down."""
+    steps = steps_of(close.total.movement if close.total else None)
+    terms = [term("movement.opening"), *steps, term("movement.closing")]
+    return [replace(each, gap=_outside_segments(close)) for each in terms]
 
-    def together(result: SegmentOrTotal) -> float | None:
-        added = amount(result)
-        return (
-            None if added is None or not result.solvency else result.solvency.best_estimate + added
+
+def experience(close: Close) -> list[Term]:
+    """Actual against expected payments, and the claims development result."""
+
+    def since(name: str, **keys: Any) -> Term:
+        """A new segment had nothing to expect, so it adds nothing."""
+        found = term(f"movement.{name}", **keys)
+        return replace(
+            found, of=lambda r: 0.0 if value_at(r, "movement.state") == "new" else found.of(r)
         )
 
-    figures = [recorded("Mean reserve", _mean), *_booked()] * any(s.booked for s in close.provided)
-    if any(s.risk_adjustment for s in close.provided):
-        figures += [
-            _best_estimate(close),
-            recorded("IFRS 17 risk adjustment", amount, True),
-            recorded("Together", together, True),
-            Figure("Confidence", confidence, confidence, "percent"),
-        ]
-    return footed(close, figures, most)
+    expected, actual, result = (
+        since(name, total="summed")
+        for name in ("expected_claims", "actual_payments", "claims_development_result")
+    )
+    gap = f"{DIVERSIFICATION}, {_outside_segments(close).lower()}".removesuffix(", ")
+    excess = added("Actual less expected", actual, -expected)
+    percentile = term("movement.actual_percentile")
+    return [expected, actual, excess, percentile, result, since("opening_var_995", gap=gap)]
+
+
+def judgements(close: Close) -> list[Term]:
+    """From the model's own mean to the reported one, by kind of adjustment."""
+
+    def effect(kind: str) -> Term:
+        return Term(
+            title_of(kind), lambda s: sum(a.effect for a in s.adjustments if a.kind == kind)
+        )
+
+    used = {each.kind for segment in close.provided for each in segment.adjustments}
+    own = term("model_mean", of=lambda s: MEAN.of(s) if s.model_mean is None else s.model_mean)
+    return [own, *(effect(kind) for kind in get_args(AdjustmentKind) if kind in used), MEAN]
+
+
+def sensitivities(close: Close) -> list[Term]:
+    """The change in the best estimate under each shock."""
+
+    def change(shock: str, title: str) -> Term:
+        return Term(
+            title, lambda s: {e.shock: e.best_estimate_change for e in s.sensitivities}.get(shock)
+        )
+
+    titles = {each.shock: each.title for s in close.provided for each in s.sensitivities}
+    return [change(shock, title) for shock, title in titles.items()]

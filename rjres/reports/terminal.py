@@ -1,59 +1,40 @@
-"""Tables for a terminal or a log."""
+"""Draws a document's blocks on a terminal or in a log, and prints a run."""
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import takewhile
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import takewhile, zip_longest
 from pathlib import Path
 
 import click
+import rich.table
+import rich.text
 from rich import box
 from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
-from rjres.reports import assurance, changes, statements
+from rjres.reports import assurance, statements
+from rjres.reports import document as doc
+from rjres.reports.document import Block, Cell, Column, Row, Table, Text
+from rjres.reports.document.tables import texts
+from rjres.reports.document.units import DisplayUnit
+from rjres.reports.footing import Term, footed
 from rjres.reports.measures import NO_PROVISION, figure_of, model_label, overlaps
-from rjres.reports.totals import Close, Provided, Statement, label_of, size_of, status_of
+from rjres.reports.totals import Close, status_of
 from rjres.reports.warning_ranking import NOT_FITTED, Concern, concerns
+from rjres.results.figures import Distribution
 from rjres.results.run import RunResult
 from rjres.text import amount, printable
 
 _MOST_WORDINGS, _MOST_CONCERNS = 4, 40
 """Enough for any ordinary close, while hundreds of segments cannot flood a log."""
 _NEVER_CUT = 10_000
-"""A width that no table reaches."""
+"""A width that no table reaches, so that the terminal wraps a wide one."""
 
 
 def say(line: str = "") -> None:
     """One line on standard output, with control characters spelt out."""
     click.echo(printable(line))
-
-
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], labels: int = 1) -> None:
-    """The first `labels` columns are text. A table too wide is wrapped by the terminal, not cut."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    for index, heading in enumerate(headings):
-        table.add_column(Text(heading), justify="left" if index < labels else "right")
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(file=sys.stdout, width=_NEVER_CUT).print(table)
-
-
-def decimals_for(size: float) -> int:
-    """Enough for four significant digits in an amount of that size."""
-    return min(8, max(0, 3 - math.floor(math.log10(abs(size))))) if size else 0
-
-
-def amounts_like(size: float) -> Callable[[float | None], str]:
-    """Formats amounts with the decimals that suit one of that size."""
-    decimals = decimals_for(size)
-    return lambda value: shown(value, f"z,.{decimals}f")
-
-
-def shown(value: float | None, style: str) -> str:
-    """The value in that format, or a dash for none."""
-    return "-" if value is None else format(value, style)
 
 
 def clean_path(path: Path) -> str:
@@ -62,37 +43,61 @@ def clean_path(path: Path) -> str:
     return str(whole.relative_to(here) if whole.is_relative_to(here) else whole)
 
 
+def draw(blocks: Iterable[Block], sizes: Mapping[str, float] | None = None) -> None:
+    """On standard output, without the charts. `sizes` are those of the segments' amounts."""
+    for block in blocks:
+        match block:
+            case doc.Heading():
+                say(block.text)
+            case Text() if block.text:
+                for line in block.paragraphs if block.tone == "small" else (*block.paragraphs, ""):
+                    say(line)
+            case doc.Gap():
+                say()
+            case Table():
+                _draw_table(block, sizes or {})
+            case doc.Fitted():
+                draw(block.blocks(math.inf), sizes)
+            case doc.Section():
+                draw([Text(block.title), *block.blocks], sizes)
+
+
+def _draw_table(table: Table, sizes: Mapping[str, float]) -> None:
+    """A row that has no size takes that of the table's largest amount."""
+    drawn = rich.table.Table(
+        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1)
+    )
+    labels = len(list(takewhile(lambda column: column.is_text, table.columns)))
+    for n, column in enumerate(table.columns):
+        drawn.add_column(rich.text.Text(column.heading), justify="left" if n < labels else "right")
+    rows = [[*zip_longest(table.columns, row.cells[: len(table.columns)])] for row in table.rows]
+    amounts = (
+        abs(x) for row in rows for c, x in row if c.kind == "amount" and isinstance(x, float)
+    )
+    largest = max(amounts, default=0)
+    for row, cells in zip(table.rows, rows, strict=True):
+        unit = DisplayUnit.like(largest if (size := row.size_among(sizes)) is None else size)
+        drawn.add_row(*(rich.text.Text(_shown(column, cell, unit)) for column, cell in cells))
+    Console(file=sys.stdout, width=_NEVER_CUT).print(drawn)
+    say()
+
+
+def _shown(column: Column, cell: doc.Value | Cell, unit: DisplayUnit) -> str:
+    value, _, kind, decimals, _ = cell if isinstance(cell, Cell) else Cell(cell)
+    if isinstance(value, int | float):
+        return unit(value, kind, decimals) if kind else unit(value, column.kind, column.decimals)
+    return "-" if value is None else printable(str(value))
+
+
 def print_run(run: RunResult) -> None:
     """The warnings on standard error, and then the figures of page one."""
-    print_warnings(run)
-    close = Close(run)
-    facts = {"": run.name, "Valued at ": close.valuation_date, "Amounts in ": close.money}
-    heading = " | ".join(f"{label}{fact}" for label, fact in facts.items() if fact)
-    _paragraph(*filter(None, [heading]), *assurance.alarms(close))
-    _print_reserves(close)
-    _paragraph(*[NO_PROVISION] * bool(close.not_paid))
-    if not close.provided:
-        return
-    size = max(close.rate(segment) * size_of(segment) for segment in close.provided)
-    if any(s.case_reserves is not None or s.booked or s.unearned for s in close.provided):
-        _print_statement(statements.reserves(close), size)
-        if unearned := close.whole.unearned if close.whole else 0:
-            _paragraph(
-                f"Claims that have yet to occur are left out. Their mean is {amount(unearned)}."
-            )
-    _print_statement(statements.provision(close), size)
-    if any(segment.movement for segment in close.provided):
-        _print_statement(changes.movement(close), size)
-    _print_statement(statements.capital(close), size)
-    _paragraph(*assurance.capital_errors(close))
-    net = ["The capital and the margin are net of reinsurance."] * close.reinsured
-    _paragraph(*net, assurance.capital_basis(close), assurance.track_record(close))
+    print_warnings(close := Close(run))
+    draw(_page_one(close))
 
 
-def print_warnings(run: RunResult) -> None:
+def print_warnings(close: Close) -> None:
     """Ranked and merged, on standard error."""
-    close = Close(run)
-    lines = [f"Error: {s.name} was not fitted. {s.error}" for s in run.segments if s.error]
+    lines = [f"Error: {s.name} was not fitted. {s.error}" for s in close.segments if s.error]
     found = [concern for concern in concerns(close) if concern.topic != NOT_FITTED]
     lines += [line for concern in found[:_MOST_CONCERNS] for line in _lines(concern, close)]
     if more := len(found[_MOST_CONCERNS:]):
@@ -107,55 +112,54 @@ def _lines(concern: Concern, close: Close) -> Iterator[str]:
     if first.amount:
         # The amounts tell the other segments' stories, so one wording serves.
         wordings = tuple(takewhile(lambda wording: wording.segments == first.segments, wordings))
-    lines = [f"{label}: {wording.in_full}" for wording in wordings]
-    stake = amount(concern.amount or 0) + f" ({close.money})" * bool(close.money)
-    ending = concern.likewise(len(wordings), amount), f"At stake: {stake}." * bool(concern.amount)
-    yield from lines[:-1]
-    yield " ".join(filter(None, (lines[-1], *ending)))
+    *lines, last = (f"{label}: {wording.in_full}" for wording in wordings)
+    money = f" ({close.money})" if close.money else ""
+    stake = f"At stake: {amount(concern.amount)}{money}." if concern.amount else ""
+    yield from lines
+    yield " ".join(filter(None, (last, concern.likewise(len(wordings), amount), stake)))
 
 
-def _paragraph(*lines: str) -> None:
-    for line in (*lines, "") if lines else ():
-        say(line)
+def _page_one(close: Close) -> Iterator[Block]:
+    def table(terms: list[Term]) -> Iterator[Block]:
+        return footed(close, [replace(term, heading=_folded(term.heading)) for term in terms])
+
+    facts = {"": close.run.name, "Valued at ": close.valuation_date, "Amounts in ": close.money}
+    heading = " | ".join(f"{label}{fact}" for label, fact in facts.items() if fact)
+    yield Text(tuple(filter(None, (heading, *assurance.alarms(close)))))
+    columns = [*texts("Segment", "Model", "Status"), *map(Column, ("Mean reserve", "Sd", "99.5%"))]
+    yield Table(columns, list(_reserves(close)))
+    yield Text(NO_PROVISION if close.not_paid else "")
+    if not close.provided:
+        return
+    if any(s.case_reserves is not None or s.booked or s.unearned for s in close.provided):
+        yield from table(statements.reserves())
+        if close.whole and close.whole.unearned:
+            mean = amount(close.whole.unearned)
+            yield Text(f"Claims that have yet to occur are left out. Their mean is {mean}.")
+    yield from table(statements.provision(close))
+    if any(segment.movement for segment in close.provided):
+        yield from table(statements.movement(close))
+    yield from table(statements.capital(close))
+    yield from map(Text, assurance.capital_errors(close))
+    net = ["The capital and the margin are net of reinsurance."] if close.reinsured else []
+    yield Text((*net, assurance.capital_basis(close), assurance.track_record(close)))
 
 
-def _print_reserves(close: Close) -> None:
-    rows = []
-    for s in close.run.segments:
-        name = label_of(close, s) + (
-            "" if s.measure == "paid" and not overlaps(s) else f" ({figure_of(s)})"
+def _reserves(close: Close) -> Iterator[Row]:
+    def row(found: Distribution | None, *labels: str) -> Row:
+        if found is None:
+            return Row(labels)
+        return Row(
+            (*labels, found.mean, found.sd, found.var_995), size=max(abs(found.mean), found.sd)
         )
-        rate = close.rate(s)
-        rows.append(
-            (
-                name,
-                model_label(s),
-                s.status if s.status != "ok" else status_of(s),
-                *_reserve(s, rate),
-            )
-        )
-        rows += [
-            ("", model_label(rival), rival.status, *_reserve(rival, rate))
-            for rival in s.challengers
-        ]
+
+    for s in close.segments:
+        figure = "" if s.measure == "paid" and not overlaps(s) else f" ({figure_of(s)})"
+        status = status_of(s) if s.status == "ok" else s.status
+        yield row(s.reserve, close.label(s) + figure, model_label(s), status)
+        yield from (row(m.reserve, "", model_label(m), m.status) for m in s.challengers)
     if close.total:
-        rows.append(
-            ("Total" + " (incomplete)" * (not close.complete), "", "", *_reserve(close.total, 1))
-        )
-    print_table(("Segment", "Model", "Status", "Mean reserve", "Sd", "99.5%"), rows, labels=3)
-    say()
-
-
-def _print_statement(statement: Statement, size: float) -> None:
-    rows = []
-    for line in statement.without_status():
-        pairs = list(zip(statement.figures, line.values, strict=True))
-        own = max((abs(v) for f, v in pairs if v and f.kind == "amount"), default=0)
-        style = amounts_like(own if line.role == "segment" and own else size)
-        cells = (style(v) if f.kind == "amount" else shown(v, ".1%") for f, v in pairs)
-        rows.append((line.label, *cells))
-    print_table(("Segment", *(_folded(figure.heading) for figure in statement.figures)), rows)
-    say()
+        yield row(close.total.reserve, "Total" if close.complete else "Total (incomplete)", "", "")
 
 
 def _folded(heading: str) -> str:
@@ -165,10 +169,3 @@ def _folded(heading: str) -> str:
         return heading
     place = min(spaces, key=lambda place: abs(2 * place - len(heading)))
     return f"{heading[:place]}\n{heading[place + 1 :]}"
-
-
-def _reserve(result: Provided, rate: float) -> Iterable[str]:
-    if (reserve := result.reserve) is None:
-        return ("-",) * 3
-    style = amounts_like(rate * max(abs(reserve.mean), reserve.sd))
-    return [style(rate * value) for value in (reserve.mean, reserve.sd, reserve.var_995)]

@@ -7,21 +7,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rjres.cautions import Caution, Rank, cautions_of
-from rjres.reports.totals import Close, size_of
+from rjres.declarations import converted
+from rjres.reports.totals import Close
 from rjres.results.run import ModelResult, SegmentResult
 from rjres.text import listing
 
 NOT_FITTED, INCOMPLETE, CHALLENGER = "not_fitted", "incomplete", "challenger"
 
-_GRAVEST = (
-    NOT_FITTED,
-    INCOMPLETE,
-    "basis",
-    "measure",
-    "misfit",
-    "not_converged",
-    "beyond_last_995",
-)
+_DOUBTS = ("basis", "measure", "misfit", "not_converged", "beyond_last_995")
+_GRAVEST = (NOT_FITTED, INCOMPLETE, *_DOUBTS)
 """Topics that come first whatever the amount, since they put the whole figure in doubt."""
 _MATERIAL = 0.01
 """A warning whose amount is unknown ranks with one that puts this share of the reserve at stake."""
@@ -55,8 +49,10 @@ class WarningText:
     @property
     def where(self) -> str:
         """`motor and fire`, `motor (dynamic)` or `motor (also dynamic)`; empty for the total."""
-        models = f" ({'also ' * self.main}{listing(self.challengers)})" if self.challengers else ""
-        return listing(self.segments, 3) + models + f", in {self.currency}" * bool(self.currency)
+        rivals = f"also {listing(self.challengers)}" if self.main else listing(self.challengers)
+        models = f" ({rivals})" if self.challengers else ""
+        currency = f", in {self.currency}" if self.currency else ""
+        return listing(self.segments, 3) + models + currency
 
     @property
     def in_full(self) -> str:
@@ -88,11 +84,8 @@ class Concern:
         told = {name for wording in self.wordings[:shown] for name in wording.segments or _TOTAL}
         names: dict[str, str] = {}
         for each in rest:
-            stake = (
-                f" ({style(each.amount)})"
-                if style and each.amount and len(each.segments) == 1
-                else ""
-            )
+            own = each.amount if len(each.segments) == 1 else None
+            stake = f" ({style(own)})" if style and own else ""
             for name in each.segments or _TOTAL:
                 if name not in told:
                     names.setdefault(name, name + stake)
@@ -123,7 +116,7 @@ def concerns(close: Close, warnings: Sequence[Raised] | None = None) -> list[Con
     for each in raised(close) if warnings is None else warnings:
         kinds[each.caution.rank, each.caution.topic or "", _form(each.caution)].append(each)
     merged = (_merged(close, rank, topic, group) for (rank, topic, _), group in kinds.items())
-    unknown = _MATERIAL * sum(close.rate(s) * size_of(s) for s in close.provided or close.not_paid)
+    unknown = _MATERIAL * sum(close.sizes[s.name] for s in close.provided or close.not_paid)
     return sorted(merged, key=lambda concern: _urgency(concern, unknown))
 
 
@@ -157,36 +150,27 @@ def _merged(close: Close, rank: Rank, topic: str, group: Sequence[Raised]) -> Co
     wordings = []
     for (text, main), found in by_text.items():
         names = tuple(dict.fromkeys(each.segment.name for each in found if each.segment))
-        rivals = (each.challenger for name in names for each in by_segment[name])
+        rivals = {r.challenger: None for name in names for r in by_segment[name] if r.challenger}
         amounts = [_at_stake(close, each) for each in found]
         segment = found[0].segment
-        foreign = segment and close.rate(segment) != 1 and len(names) == 1 and any(amounts)
-        wordings.append(
-            WarningText(
-                text,
-                names,
-                tuple(dict.fromkeys(filter(None, rivals))),
-                main,
-                _sum(amounts),
-                segment.currency if segment and foreign else None,
-            )
-        )
-    sizes = {r.segment.name: close.rate(r.segment) * size_of(r.segment) for r in group if r.segment}
+        foreign = segment and segment.rate != 1 and len(names) == 1 and any(amounts)
+        currency = segment.currency if segment and foreign else None
+        wordings.append(WarningText(text, names, tuple(rivals), main, _sum(amounts), currency))
     wordings.sort(
-        key=lambda w: (not w.main, -(w.amount or 0.0), -sum(sizes[name] for name in w.segments))
+        key=lambda w: (not w.main, -(w.amount or 0), -sum(close.sizes[name] for name in w.segments))
     )
     leading = [wording.amount for wording in wordings if wording.main == wordings[0].main]
     return Concern(rank, topic, tuple(wordings), _sum(leading))
 
 
 def _at_stake(close: Close, each: Raised) -> float | None:
-    amount, segment = each.caution.amount, each.segment
-    if amount is None or segment is None:
-        return amount
-    counts_among_money = segment.measure == "count" and len(close.run.segments) > 1
-    if counts_among_money or close.currency_of(segment) not in (close.currency, None):
-        return None
-    return amount * close.rate(segment)
+    """In the run's currency. None for counts among money, or where no rate leads to it."""
+    if (segment := each.segment) is None:
+        return each.caution.amount
+    if segment.measure == "count":
+        return None if len(close.segments) > 1 else each.caution.amount
+    in_total = segment.fx or segment.currency in (close.currency, None)
+    return converted(each.caution, segment.rate).amount if in_total else None
 
 
 def _sum(amounts: Sequence[float | None]) -> float | None:

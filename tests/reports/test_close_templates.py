@@ -7,6 +7,7 @@ import pytest
 
 import rjres as package
 from rjres.reports.templates import templates
+from rjres.reports.totals import Close
 from tests.reports.books import QUOTA, RATE, RESTATED, cumulative
 from tests.reports.sheets import words
 
@@ -124,7 +125,7 @@ def run(closed):
 
 
 def blocks(run, *segments):
-    found = templates(replace(run, segments=tuple(replace(s, net=None) for s in segments)))
+    found = templates(Close(replace(run, segments=tuple(replace(s, net=None) for s in segments))))
     return [template for template in found if template.code == "S.19.01"]
 
 

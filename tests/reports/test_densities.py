@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from rjres.reports.workbook.densities import density
+from rjres.reports.densities import density
 from rjres.results.summaries import SortedDraws
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from rjres import load_results
 from rjres.reports.templates import templates
+from rjres.reports.totals import Close
 from rjres.results.adjustments import ExchangeRate
 from rjres.results.portfolio import Net, NetOrigin
 from tests.support import ROOT
@@ -37,7 +38,7 @@ def segment(rows=((1.0,),), months=(12, 12, 12), **fields):
 
 def tables(code, *segments, **total):
     run = replace(RUN, segments=segments, portfolio=replace(RUN.portfolio, **total))
-    return [table for table in templates(run) if table.code == code]
+    return [table for table in templates(Close(run)) if table.code == code]
 
 
 def cells(table):
@@ -93,7 +94,7 @@ def test_each_line_currency_and_date_has_its_own_tables():
         "S.19.01",
         segment(line_of_business=None, currency=None, valuation_date=None),
         replace(FAILED, line_of_business=25),
-        *(segment(line_of_business=line) for line in (25, 24, 13, 12, 1)),
+        *(segment(name=str(line), line_of_business=line) for line in (25, 24, 13, 12, 1)),
     )
     paid = [table for table in found if table.title == found[0].title]
     assert [table.scope[:9] for table in paid] == [

@@ -73,11 +73,8 @@ def test_a_challengers_repeat_is_not_added_and_other_currencies_are_converted():
 
 
 def test_the_terminal_gives_the_same_order(capsys):
-    print_warnings(
-        run_of(
-            segment("a", as_note("A note."), tail(10), rival=("Its own.",)), segment("b", tail(20))
-        )
-    )
+    first = segment("a", as_note("A note."), tail(10), rival=("Its own.",))
+    print_warnings(Close(run_of(first, segment("b", tail(20)))))
     assert capsys.readouterr().err.splitlines() == [
         "Warning: b: The tail would add 20. Likewise a (10). At stake: 30 (EUR).",
         "Warning: a (dynamic): Its own.",

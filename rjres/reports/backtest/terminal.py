@@ -1,159 +1,116 @@
 """A backtest on the terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import click
 
-from rjres.reports.backtest.wording import ONE_YEAR, RUN_OFF_TARGETS, TAIL, choice_title, messages
-from rjres.reports.terminal import amounts_like, print_table, say, shown
-from rjres.results.backtest import ALL, Backtest
+from rjres.reports.backtest import entries
+from rjres.reports.document import Block, Column, Heading, small_print
+from rjres.reports.document.tables import Entry, figures, tabulated, texts
+from rjres.reports.terminal import draw
+from rjres.results.backtest import ALL, Attempt, Backtest, OneYearAttempt, TailAttempt
 from rjres.text import printable
 
 _MOST_LISTED = 20
 """Warnings or segments: about a screen of them."""
-
-_Line = tuple[str, ...]
+_NAMES, _FAILED = texts("Segment", "Method"), Column("Failed", "count")
 
 
 def print_backtest(backtest: Backtest) -> None:
     """Warnings go to standard error, and the scores of each test made to standard output."""
-    found = list(messages(backtest))
+    found = list(entries.messages(backtest))
     for name, message in found[:_MOST_LISTED]:
         click.echo(printable(f"Warning: {name}: {message}"), err=True)
-    if len(found) > _MOST_LISTED:
-        click.echo(f"Warning: {len(found) - _MOST_LISTED} more are in the workbook.", err=True)
+    if more := len(found[_MOST_LISTED:]):
+        click.echo(f"Warning: {more} more are in the workbook.", err=True)
     listed = len(backtest.segments) <= _MOST_LISTED
+    sizes = {s.name: s.total for s in backtest.segments}
     if backtest.methods:
-        _print_run_off(backtest, listed)
+        draw(_run_off(backtest, listed), sizes)
     if backtest.one_year:
-        _print_one_year(backtest, listed)
+        draw(_one_year(backtest, listed), sizes)
     if backtest.tail:
-        _print_tail(backtest, listed)
-    for note in backtest.notes:
-        say(note)
+        draw(_tail(backtest, listed), {s.name: s.tail.tail for s in backtest.segments if s.tail})
+    draw(map(small_print, backtest.notes))
 
 
-def _table(heads: Sequence[str], lines: Iterable[_Line], labels: int = 1) -> None:
-    print_table(heads, lines, labels)
-    say()
+def _marked(outcomes: Iterable[Entry], path: str) -> Iterator[Entry]:
+    """With the word failed at `path`, for each that did."""
+    return (each | {path: "failed"} if each["status"] == "failed" else each for each in outcomes)
 
 
-def _print_run_off(backtest: Backtest, listed: bool) -> None:
+def _scored(score: object) -> Entry:
+    return vars(score) | {"failed": "{failed}/{segments}".format_map(vars(score))}
+
+
+def _run_off(backtest: Backtest, listed: bool) -> Iterator[Block]:
     if listed:
-        heads = "Segment", "Method", "Outcome", "Mean", "Sd", "Percentile", "Next year's"
-        _table(heads, _outcome_lines(backtest), labels=2)
-    for target, title in RUN_OFF_TARGETS.items():
-        say(f"{title}, as of {backtest.as_of}. CRPS is a share of {backtest.volume}.")
-        _table(
-            ("Method", "Failed", "Unconverged", "KS", "In 90%", "> 99.5%", "< 0.5%", "CRPS"),
-            _run_off_lines(backtest, target),
-        )
+        columns = [*_NAMES, Column("Outcome", path="actual.total")]
+        columns += figures(Attempt, "total.mean total.sd total.percentile")
+        columns.append(Column("Next year's", "percent", "next_year.percentile"))
+        yield tabulated(columns, _marked(entries.run_off_outcomes(backtest), "total.mean"))
+    for target, title in entries.RUN_OFF_TARGETS.items():
+        yield Heading(f"{title}, as of {backtest.as_of}. CRPS is a share of {backtest.volume}.")
+        columns = [
+            *(*texts("Method"), _FAILED, Column("Unconverged", "plain", "not_converged")),
+            Column("KS", "percent", f"{target}.ks"),
+            Column("In 90%", "percent", f"{target}.inside_90"),
+            Column("> 99.5%", "plain", f"{target}.above_995"),
+            Column("< 0.5%", "plain", f"{target}.below_005"),
+            Column("CRPS", "percent", f"{target}.crps", decimals=2),
+        ]
+        yield tabulated(columns, map(_scored, backtest.methods))
 
 
-def _outcome_lines(backtest: Backtest) -> Iterator[_Line]:
-    for segment in backtest.segments:
-        amount = amounts_like(segment.total)
-        for a in segment.methods:
-            figures = ("failed", "-", "-", "-")
-            if a.total and a.next_year:
-                figures = (
-                    amount(a.total.mean),
-                    amount(a.total.sd),
-                    f"{a.total.percentile:.1%}",
-                    f"{a.next_year.percentile:.1%}",
-                )
-            yield segment.name, a.method, amount(segment.total), *figures
-
-
-def _run_off_lines(backtest: Backtest, target: str) -> Iterator[_Line]:
-    for score in backtest.methods:
-        found = getattr(score, target)
-        yield (
-            score.method,
-            f"{score.failed}/{score.segments}",
-            str(score.not_converged),
-            shown(found.ks, ".1%"),
-            f"{found.inside_90:.1%}",
-            str(found.above_995),
-            str(found.below_005),
-            shown(found.crps, ".2%"),
-        )
-
-
-def _print_one_year(backtest: Backtest, listed: bool) -> None:
-    say(ONE_YEAR)
+def _one_year(backtest: Backtest, listed: bool) -> Iterator[Block]:
+    yield Heading(entries.ONE_YEAR)
     if listed:
-        heads = "Segment", "Method", "Reserve", "Loss", "Capital", "Percentile"
-        _table(heads, _loss_lines(backtest), labels=2)
+        columns = [*_NAMES, Column("Reserve", path="opening")]
+        columns += figures(OneYearAttempt, "loss capital forecast.percentile")
+        yield tabulated(columns, _marked(entries.one_year_outcomes(backtest), "opening"))
     if len(backtest.segments) > 1:
-        _table(
-            ("Segments", "Method", "Failed", "In 50%", "In 90%", "Breaches", "Capital/reserve"),
-            _one_year_lines(backtest),
-            labels=2,
-        )
+        columns = [
+            *(Column("Segments", "text", "group"), *texts("Method"), _FAILED),
+            Column("In 50%", "percent", "loss.inside_50"),
+            Column("In 90%", "percent", "loss.inside_90"),
+            Column("Breaches", "plain"),
+            Column("Capital/reserve", "percent", "capital_share"),
+        ]
+        yield tabulated(columns, map(_scored, backtest.one_year))
 
 
-def _loss_lines(backtest: Backtest) -> Iterator[_Line]:
-    for segment in backtest.segments:
-        amount = amounts_like(segment.total)
-        for a in segment.one_year.methods if segment.one_year else ():
-            yield (
-                segment.name,
-                a.method,
-                "failed" if a.status == "failed" else amount(a.opening),
-                amount(a.loss),
-                amount(a.capital),
-                shown(a.forecast.percentile if a.forecast else None, ".1%"),
-            )
-
-
-def _one_year_lines(backtest: Backtest) -> Iterator[_Line]:
-    for score in backtest.one_year:
-        loss = score.loss
-        yield (
-            score.group,
-            score.method,
-            f"{score.failed}/{score.segments}",
-            shown(loss.inside_50 if loss else None, ".1%"),
-            shown(loss.inside_90 if loss else None, ".1%"),
-            str(score.breaches),
-            shown(score.capital_share, ".1%"),
-        )
-
-
-def _print_tail(backtest: Backtest, listed: bool) -> None:
-    say(f"{TAIL} Errors are shares of {backtest.volume}, and * marks the spec's choice.")
+def _tail(backtest: Backtest, listed: bool) -> Iterator[Block]:
+    key = f"Errors are shares of {backtest.volume}, and * marks the spec's choice."
+    yield Heading(f"{entries.TAIL} {key}")
     if listed:
-        heads = "Segment", "Method", "Fitted", "Hidden cells", "Outcome", "Mean", "Percentile"
-        _table(heads, _hidden_lines(backtest), labels=2)
-    others = [group for group in dict.fromkeys(s.group for s in backtest.tail) if group != ALL]
-    heads_ = ("Method", "Choice", "Failed", "Error", "Ratio", *(f"Ratio, {g}" for g in others))
-    _table(heads_, _tail_lines(backtest, others), labels=2)
-
-
-def _hidden_lines(backtest: Backtest) -> Iterator[_Line]:
-    for segment in backtest.segments:
-        if hidden := segment.tail:
-            amount = amounts_like(hidden.tail)
-            for a in (attempt for attempt in hidden.methods if attempt.specified):
-                yield (
-                    segment.name,
-                    f"{a.method}*",
-                    f"{hidden.origins} x {hidden.columns}",
-                    str(hidden.cells),
-                    amount(hidden.tail),
-                    amount(a.tail.mean) if a.tail else "failed",
-                    shown(a.tail.percentile if a.tail else None, ".1%"),
-                )
-
-
-def _tail_lines(backtest: Backtest, others: Sequence[str]) -> Iterator[_Line]:
-    ratios = {(s.group, s.method, s.choice): s.ratio for s in backtest.tail}
-    for score in (score for score in backtest.tail if score.group == ALL):
-        yield (
-            score.method,
-            choice_title(score) + "*" * score.specified,
-            f"{score.failed}/{score.segments}",
-            shown(score.mean_absolute_error, ".2%"),
-            *(shown(ratios.get((g, score.method, score.choice)), ".2f") for g in (ALL, *others)),
+        columns = [
+            *_NAMES,
+            Column("Fitted", "count"),
+            Column("Hidden cells", "plain", "actual.cells"),
+        ]
+        columns += [
+            Column("Outcome", path="actual.tail"),
+            *figures(TailAttempt, "tail.mean tail.percentile"),
+        ]
+        outcomes = (
+            e
+            | {
+                "method": f"{e['method']}*",
+                "fitted": f"{e['actual'].origins} x {e['actual'].columns}",
+            }
+            for e in entries.tail_outcomes(backtest)
+            if e["specified"]
         )
+        yield tabulated(columns, _marked(outcomes, "tail.mean"))
+    groups = dict.fromkeys([ALL, *(score.group for score in backtest.tail)])
+    columns = [
+        *texts("Method", "Choice"),
+        _FAILED,
+        Column("Error", "percent", "mean_absolute_error", 2),
+    ]
+    columns += [Column("Ratio" if g == ALL else f"Ratio, {g}", "ratio", g, 2) for g in groups]
+    rows: dict[tuple[str, str], Entry] = {}
+    for s in sorted(backtest.tail, key=lambda score: score.group != ALL):
+        choice = entries.choice_title(s.choice) + ("*" if s.specified else "")
+        rows.setdefault((s.method, s.choice), _scored(s) | {"choice": choice})[s.group] = s.ratio
+    yield tabulated(columns, rows.values())

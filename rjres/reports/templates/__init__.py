@@ -4,14 +4,12 @@ from rjres.reports.templates.claims import claims_templates
 from rjres.reports.templates.provisions import cash_flows_template, provisions_template
 from rjres.reports.templates.template import Template
 from rjres.reports.totals import Close
-from rjres.results.run import RunResult
 
 __all__ = ["Template", "templates"]
 
 
-def templates(run: RunResult) -> list[Template]:
+def templates(close: Close) -> list[Template]:
     """Only paid claims fill a template."""
-    close = Close(run)
-    if run.portfolio is None or not close.paid:
+    if close.run.portfolio is None or not close.paid:
         return []
     return [*claims_templates(close), provisions_template(close), cash_flows_template(close)]

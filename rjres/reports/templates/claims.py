@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
+from rjres.declarations import converted
 from rjres.reports.templates.template import (
     NO_DEFAULT,
     NO_LINE,
@@ -55,6 +56,8 @@ _FORMS: dict[Cession, tuple[TemplateForm, TemplateForm, TemplateForm]] = {
     ),
 }
 _BASES: dict[OriginBasis, int] = {"accident": 1, "underwriting": 2}
+_Parts = Mapping[str, YearlyAmounts | None]
+"""One block's amounts by segment, in the run's currency."""
 
 
 class Scope(NamedTuple):
@@ -67,86 +70,80 @@ class Scope(NamedTuple):
     months_run: int
 
 
-class Contribution(NamedTuple):
-    segment: SegmentResult
-    years: SegmentYears | None
-    rate: float
-
-
 def claims_templates(close: Close) -> Iterator[Template]:
     """Each line's gross blocks, and then the ceded and net ones of the reinsured lines."""
-    groups: dict[Scope, list[Contribution]] = defaultdict(list)
+    groups: dict[Scope, list[SegmentResult]] = defaultdict(list)
+    # Balances are differences of large sums, so they are taken before any conversion.
+    years = {s.name: SegmentYears(s, s.triangle) for s in close.run.segments if s.triangle}
     for s in close.paid:
-        years = SegmentYears(s, s.triangle) if s.triangle else None
-        months = years.months_run if years else 0
-        scope = Scope(line_of(s), s.origin_basis, close.currency_of(s), s.valuation_date, months)
-        groups[scope].append(Contribution(s, years, close.rate(s)))
+        months = years[s.name].months_run if s.name in years else 0
+        groups[Scope(line_of(s), s.origin_basis, s.currency, s.valuation_date, months)].append(s)
     ordered = sorted(groups.items(), key=lambda group: group[0].line or 99)
-    for scope, members in ordered:
-        yield from _blocks(close, scope, members, "gross")
-    for scope, members in ordered:
-        if any(member.segment.net for member in members):
-            yield from _blocks(close, scope, members, "ceded")
-            yield from _blocks(close, scope, members, "net")
+    for scope, segments in ordered:
+        yield from _blocks(close, scope, segments, years, "gross")
+    for scope, segments in ordered:
+        if any(segment.net for segment in segments):
+            yield from _blocks(close, scope, segments, years, "ceded")
+            yield from _blocks(close, scope, segments, years, "net")
 
 
 def _blocks(
-    close: Close, scope: Scope, members: Sequence[Contribution], share: Cession
+    close: Close,
+    scope: Scope,
+    segments: Sequence[SegmentResult],
+    years: Mapping[str, SegmentYears],
+    share: Cession,
 ) -> Iterator[Template]:
     paid, provided, reported = _FORMS[share]
-    segments = [member.segment for member in members]
-    converted = bool(close.rates) and scope.currency == close.currency
-    members = [member for member in members if member.years]
-    scales = [member.years for member in members if member.years]
-    header, words = _heading(scope, converted)
-    words += f"; in {close.run.units}" * bool(close.thousands)
+    header, words = _heading(scope, bool(close.rates) and scope.currency == close.currency)
+    words += f"; in {close.run.units}" if close.thousands else ""
 
-    def block(form: TemplateForm, values: dict[CellCodes, float], *notes: str) -> Template:
-        return replace(
-            _frame(form, form is paid), scope=words, header=header, values=values, remarks=notes
-        )
+    def block(form: TemplateForm, parts: _Parts, *notes: str) -> Template:
+        frame, values = _frame(form, form is paid), _cells(form, parts, years)
+        return replace(frame, scope=words, header=header, values=values, remarks=notes)
 
-    blocks = [years.paid(share) for years in scales]
-    notes = list(conversion_note(close))
-    lacking = _lacking(members, blocks)
+    def amounts(of: Callable[[SegmentYears, Cession], YearlyAmounts | None]) -> _Parts:
+        names = (segment.name for segment in segments if segment.name in years)
+        return {name: converted(of(years[name], share), close.own[name].rate) for name in names}
+
+    parts, notes = amounts(SegmentYears.paid), list(conversion_note(close))
+    lacking = _lacking(parts)
     gaps = (f"Left out, as not valued at a year end: {lacking}.",) if lacking else ()
     if share != "gross":
         notes.append("Past payments are shared by the quota share alone.")
-    yield replace(block(paid, _cells(paid, members, blocks), *notes), gaps=gaps)
+    yield replace(block(paid, parts, *notes), gaps=gaps)
 
-    values = _cells(provided, members, [years.best_estimate(share) for years in scales])
+    notes = [*unearned_note(segments), *([] if share == "gross" else [NO_DEFAULT])]
     yield replace(
-        block(
-            provided, values, *unearned_note(close, segments), *[NO_DEFAULT] * (share != "gross")
-        ),
+        block(provided, amounts(SegmentYears.best_estimate), *notes),
         gaps=tuple(provision_gaps(segments)),
         cautions=cautions_on(close, segments, total=False) if share != "ceded" else (),
     )
 
-    blocks = [years.case_reserves(share) for years in scales]
-    if not any(blocks):
+    parts = amounts(SegmentYears.case_reserves)
+    if not any(parts.values()):
         yield block(reported, {}, "Left empty: it needs reported claims or case reserves.")
-    elif lacking := _lacking(members, blocks):
+    elif lacking := _lacking(parts):
         yield block(reported, {}, f"Left empty, as there are no case reserves for {lacking}.")
+    elif share != "gross":
+        yield block(reported, parts, "Case reserves are shared by the quota share alone.")
     else:
         how = "Reported less paid. An origin's case reserves are discounted as its reserve is."
-        if share != "gross":
-            how = "Case reserves are shared by the quota share alone."
-        yield block(reported, _cells(reported, members, blocks), how)
+        yield block(reported, parts, how)
 
 
-def _lacking(members: Sequence[Contribution], blocks: Sequence[YearlyAmounts | None]) -> str:
-    return listing([m.segment.name for m, block in zip(members, blocks, strict=True) if not block])
+def _lacking(parts: _Parts) -> str:
+    return listing([name for name, part in parts.items() if part is None])
 
 
-def _heading(scope: Scope, converted: bool) -> tuple[dict[str, int | str], str]:
+def _heading(scope: Scope, in_total: bool) -> tuple[dict[str, int | str], str]:
     header: dict[str, int | str] = {"Z0010": scope.line} if scope.line else {}
     header["Z0020"] = _BASES[scope.basis]
     words = [
         f"Z0010: {scope.line}, {LINE_NAMES[scope.line]}" if scope.line else NO_LINE,
         f"Z0020: {_BASES[scope.basis]}, {scope.basis} year",
     ]
-    if converted:
+    if in_total:
         header |= {"Z0030": "Total", "Z0040": 2}
         words += ["Z0030: Total", f"Z0040: 2, in {scope.currency}"]
     elif scope.currency:
@@ -170,7 +167,7 @@ def _column(form: TemplateForm, place: int) -> str:
 
 
 def _cells(
-    form: TemplateForm, members: Sequence[Contribution], blocks: Sequence[YearlyAmounts | None]
+    form: TemplateForm, parts: _Parts, years: Mapping[str, SegmentYears]
 ) -> dict[CellCodes, float]:
     """A cell is left empty if any segment's part of it is unknown."""
     places: dict[tuple[int, int], float] = defaultdict(float)
@@ -179,10 +176,10 @@ def _cells(
         places[age, place] += amount
         places[-1, place] += amount
 
-    for member, block in zip(members, blocks, strict=True):
-        if block is None or member.years is None:
+    for name, block in parts.items():
+        if block is None:
             continue
-        ages, amounts = member.years.ages.tolist(), (member.rate * block.amounts).tolist()
+        ages, amounts = years[name].ages.tolist(), block.amounts.tolist()
         cells = np.argwhere(block.filled).tolist()
         for origin, years_ago in sorted(cells, key=lambda cell: (cell[0], -cell[1])):
             age, amount = min(ages[origin], YEARS), amounts[origin][years_ago]
@@ -195,7 +192,7 @@ def _cells(
             if years_ago == 0 and block.discounted is None:
                 add_at_the_side(age, YEARS + 1, amount)
             elif years_ago == 0 and block.discounted is not None:
-                add_at_the_side(age, YEARS + 1, member.rate * float(block.discounted[origin]))
+                add_at_the_side(age, YEARS + 1, float(block.discounted[origin]))
     return {
         (_row(form, age), _column(form, place)): amount
         for (age, place), amount in places.items()

@@ -59,8 +59,7 @@ def provisions_template(close: Close) -> Template:
     margins = {share.name: share.risk_margin for share in shares}
     values: dict[CellCodes, float] = defaultdict(float)
     for segment in close.provided:
-        rate = close.rate(segment)
-        figures = {row: rate * value for row, value in _amounts(segment, close.reinsured).items()}
+        figures = _amounts(segment, close.reinsured)
         if (margin := margins.get(segment.name)) is not None:
             figures["R0280"] = margin
         for row, value in (figures | {"R0360": 1}).items():
@@ -73,7 +72,7 @@ def provisions_template(close: Close) -> Template:
         "R0160 exceeds the total of C0360 in S.19.01 by R0420, since that template leaves out "
         "expenses.",
         *conversion_note(close),
-        *unearned_note(close, close.paid),
+        *unearned_note(close.paid),
     ]
     if close.reinsured:
         notes.append(f"The risk margin rests on capital net of reinsurance. {NO_DEFAULT}")
@@ -120,7 +119,7 @@ def cash_flows_template(close: Close) -> Template:
     for row, claims, expenses in _flows(total.solvency):
         values[row, "C0050"] += claims
         values[row, "C0060"] += expenses
-    notes = [*conversion_note(close), *unearned_note(close, close.paid)]
+    notes = [*conversion_note(close), *unearned_note(close.paid)]
     if total.net:
         for sign, basis in ((1, total.solvency), (-1, total.net.solvency)):
             for row, claims, expenses in _flows(basis):

@@ -8,7 +8,7 @@ from rjres.reports.assurance import incomplete
 from rjres.reports.totals import Close
 from rjres.reports.warning_ranking import CHALLENGER, INCOMPLETE, NOT_FITTED, concerns, raised
 from rjres.results.run import SegmentResult
-from rjres.text import amount, listing
+from rjres.text import amount, counted, listing
 
 CellCodes = tuple[str, str]
 """A row's code and a column's."""
@@ -74,9 +74,9 @@ def provision_gaps(segments: Sequence[SegmentResult]) -> Iterator[str]:
     yield from incomplete(segments)
 
 
-def unearned_note(close: Close, segments: Sequence[SegmentResult]) -> Iterator[str]:
+def unearned_note(segments: Sequence[SegmentResult]) -> Iterator[str]:
     """The mean of the claims that have yet to occur, if there are any."""
-    if unearned := sum(close.rate(segment) * segment.unearned for segment in segments):
+    if unearned := sum(segment.unearned for segment in segments):
         yield f"Claims that have yet to occur, with a mean of {amount(unearned)}, are left out."
 
 
@@ -111,5 +111,5 @@ def cautions_on(
     )
     shown = [concern.in_brief for concern in found[:_MOST_CAUTIONS]]
     if more := len(found[_MOST_CAUTIONS:]):
-        shown.append(f"{more} more kind{'s' * (more > 1)} of warning: see the run's warnings.")
+        shown.append(f"{counted(more, 'more kind')} of warning: see the run's warnings.")
     return tuple(shown)

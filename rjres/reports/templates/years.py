@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from rjres.arrays import Floats, Mask
+from rjres.declarations import Money
 from rjres.results.figures import OriginReserve
 from rjres.results.run import SegmentResult, TriangleRecord
 
@@ -21,10 +22,10 @@ Cession = Literal["gross", "ceded", "net"]
 class YearlyAmounts:
     """Amounts by origin, then by how many years ago they were paid or held."""
 
-    amounts: Floats
+    amounts: Annotated[Floats, Money("Amounts")]
     """NaN where the amount exists and is not known."""
     filled: Mask
-    discounted: Floats | None = None
+    discounted: Annotated[Floats | None, Money("Discounted")] = None
     """By origin, of what is held at the valuation date."""
 
     def scaled(self, factors: Floats) -> "YearlyAmounts":

@@ -1,96 +1,74 @@
-"""The workbooks: the signing pack, and then the validator's sheets, one module a group."""
+"""Draws a document as a workbook."""
 
+import io
 from pathlib import Path
 
-from rjres.reports.totals import Close, size_of
-from rjres.reports.workbook import audit, capital, curves, models, reserves
-from rjres.reports.workbook.charts import charts_sheet
-from rjres.reports.workbook.pack.attention import write_attention
-from rjres.reports.workbook.pack.contents import write_contents
-from rjres.reports.workbook.pack.judgements import write_judgements
-from rjres.reports.workbook.pack.movement import write_movement
-from rjres.reports.workbook.pack.overview import write_overview
-from rjres.reports.workbook.pack.pack import Pack, Part
-from rjres.reports.workbook.pack.provisions import write_provisions
-from rjres.reports.workbook.pack.reviews import write_reviews
-from rjres.reports.workbook.pack.risk import write_risk
-from rjres.reports.workbook.plots import Plotter
-from rjres.reports.workbook.sheets import NAVY, Book, new_book
-from rjres.reports.workbook.summary import summary_sheet
-from rjres.reports.workbook.template_sheets import template_sheets
+from rjres.reports import document as doc
+from rjres.reports.document.charts import NAVY
+from rjres.reports.documents import comparison_document, run_document
+from rjres.reports.pack.contents import CONTENTS, contents
+from rjres.reports.workbook.listing_sheet import FormSheet, ListingSheet
+from rjres.reports.workbook.native_charts import DATA
+from rjres.reports.workbook.sheet import Book, Sheet
+from rjres.reports.workbook.signing_sheet import SigningSheet
 from rjres.results.run import Provenance, RunResult
 
+_LAYOUTS: dict[str, type[Sheet]] = {
+    "signing": SigningSheet,
+    "listing": ListingSheet,
+    "form": FormSheet,
+}
 _ALLOWED = dict.fromkeys(("objects", "format_cells", "format_columns", "format_rows"), True)
 
 
 def write_workbook(path: Path, run: RunResult, provenance: Provenance) -> None:
     """summary.xlsx."""
-    close = Close(run)
-    with new_book(path, run.name or "Claims reserves", _sizes(run)) as book:
-        plotter = Plotter(book)
-        pack = Pack(book, plotter, close)
-        parts = [
-            write_overview(pack),
-            Part(pack.page("Contents", "Contents"), "This page, and sign-off"),
-        ]
-        writers = (
-            *(write_attention, write_movement, write_judgements),
-            *(write_provisions, write_risk, write_reviews),
-        )
-        parts += filter(None, [write(pack) for write in writers])
-        templates = template_sheets(book, close)
-        for sheet in templates:
-            sheet.finish()
-            sheet.page.set_tab_color(NAVY)
-        # Selected sheets print together. They are locked, as typing in one would change them all.
-        for worksheet in [*(part.page.sheet for part in parts), *(s.page for s in templates)]:
-            worksheet.select()
-            worksheet.protect("", _ALLOWED)
-
-        book.apart = True
-        _validators_sheets(book, plotter, close, provenance)
-        write_contents(parts[1].page, parts, templates, [s for s in book.sheets if s.apart])
-        plotter.close()
-
-
-def _validators_sheets(book: Book, plotter: Plotter, close: Close, provenance: Provenance) -> None:
-    run = close.run
-    summary_sheet(book, close)
-    reserves.segments_sheet(book, run)
-    reserves.origins_sheet(book, run)
-    reserves.distribution_sheet(book, run)
-    reserves.cash_flows_sheet(book, run)
-    capital.one_year_sheet(book, run)
-    capital.capital_sheet(book, run)
-    capital.margin_sheets(book, run)
-    capital.portfolio_sheet(book, run)
-    charts_sheet(book, plotter, close)
-    models.models_sheet(book, plotter, close)
-    models.benchmark_sheets(book, run)
-    curves.curves_sheet(book, run)
-    curves.truncation_sheet(book, run)
-    curves.horizon_sheet(book, run)
-    models.details_sheet(book, run)
-    models.diagnostics_sheets(book, run)
-    audit.input_sheet(book, run)
-    audit.warnings_sheet(book, close)
-    audit.record_sheet(book, provenance)
+    write_document(path, run_document(run, provenance))
 
 
 def write_comparison_workbook(path: Path, run: RunResult, provenance: Provenance) -> None:
     """The workbook of `compare-tails`."""
-    close = Close(run)
-    with new_book(path, run.name or "Tail curves", _sizes(run)) as book:
-        plotter = Plotter(book)
-        curves.effects_sheet(book, run)
-        curves.curves_sheet(book, run)
-        curves.truncation_sheet(book, run)
-        curves.horizon_sheet(book, run)
-        charts_sheet(book, plotter, close)
-        audit.warnings_sheet(book, close)
-        audit.record_sheet(book, provenance)
-        plotter.close()
+    write_document(path, comparison_document(run, provenance))
 
 
-def _sizes(run: RunResult) -> dict[str, float]:
-    return {segment.name: size_of(segment) for segment in run.segments}
+def write_document(path: Path, document: doc.Document) -> None:
+    """A sheet for each page. The contents, if there are any, are filled once the rest are."""
+    content = io.BytesIO()
+    book = Book(content, document)
+    sheets = [_LAYOUTS[page.layout](book, page) for page in document.pages]
+    for sheet in sorted(sheets, key=lambda sheet: sheet.page.name == CONTENTS):
+        if sheet.page.name == CONTENTS:
+            sheet.draw(contents([(s.page, s.pages, s.sections) for s in sheets]))
+        sheet.draw(sheet.page.blocks)
+        sheet.finish()
+        _set_printing(sheet)
+    _write_chart_data(book)
+    book.workbook.close()
+    path.write_bytes(content.getbuffer())
+
+
+def _set_printing(sheet: Sheet) -> None:
+    worksheet = sheet.worksheet
+    if not sheet.page.printed:
+        worksheet.set_tab_color("#A6A6A6")
+        # A print area of one empty cell keeps the sheet out of a printed workbook.
+        worksheet.print_area(0, 250, 0, 250)
+    elif sheet.page.layout != "listing":
+        worksheet.set_tab_color(NAVY)
+        # Selected sheets print together. They are locked, as typing in one would change them all.
+        worksheet.select()
+        worksheet.protect("", _ALLOWED)
+
+
+def _write_chart_data(book: Book) -> None:
+    """The sheet is hidden, so it is never printed."""
+    sheet = ListingSheet(book, doc.Page(DATA, "The numbers behind the charts", ()))
+    sheet.worksheet.hide()
+    sheet.worksheet.set_column(0, max(len(book.chart_data), 1), 16)
+    sheet.worksheet.freeze_panes(3, 0)
+    sheet.heights[2] = 54
+    sheet.finish()
+    heading = book.style(bold=True, text_wrap=True, valign="top")
+    for column, (name, values) in enumerate(book.chart_data):
+        for sheet.row, value in enumerate((name, *values), 2):
+            sheet.write(column, value, heading if sheet.row == 2 else None)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from rjres.reports.terminal import decimals_for
-from rjres.reports.workbook.sheets import amount_format
+from rjres.reports.document.units import DisplayUnit, decimals_for
+from rjres.reports.workbook.styles import number_format
 
 _MARKS = ("k", "m", "bn", "tn")
 
@@ -33,7 +33,7 @@ def amount_labels(values: Sequence[float], thousands: int | None = None) -> str:
         thousands = min(int(math.log10(size)) // 3, len(_MARKS)) if size >= 1e4 else 0
         mark = f'"{_MARKS[thousands - 1]}"' if thousands else ""
     step = scale(values, 8).get("major_unit", size) / 1000**thousands
-    shown = amount_format(max(decimals_for(step) - 3, 0)) + "," * thousands + mark
+    shown = number_format(DisplayUnit(max(decimals_for(step) - 3, 0), thousands)) + mark
     return f"{shown};-{shown};0"
 
 

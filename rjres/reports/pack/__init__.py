@@ -1,0 +1,1 @@
+"""The pages of the signing pack. All but the reviews are in the run's currency."""

@@ -1,0 +1,114 @@
+"""What changed the figures: the time since the last close, and each judgement."""
+
+from collections.abc import Iterator
+
+from rjres.reports import assurance, statements
+from rjres.reports import document as doc
+from rjres.reports.document import Block, Cell, Column, Heading, Row, Table, Text, small_print
+from rjres.reports.document.tables import SEGMENT, Entry, figures, tabulated, texts
+from rjres.reports.footing import in_use
+from rjres.reports.pack import run_charts
+from rjres.reports.pack.pack import Pack, in_words, merged_notes, shortened
+from rjres.reports.totals import Close
+from rjres.results.adjustments import Adjustment
+from rjres.results.movement import Restatement
+from rjres.text import listing
+
+_MOST_RESTATED = 25
+"""What the rest of the page holds."""
+_STEPS = (
+    "The unwind is interest at the last close's forward rates, and expected payments include "
+    "expenses. Experience refits the earlier origins on the new data with the last close's "
+    "settings, and assumptions does the same with today's. Discount curve puts today's curve in "
+    "place of the last one rolled forward."
+)
+_RESULT = (
+    "The percentile is that of the actual payments in the last close's forecast. The claims "
+    "development result is the opening reserve less the payments and the closing reserve of the "
+    "same claims, so a negative figure is a loss."
+)
+
+
+def movement_page(pack: Pack) -> doc.Page | None:
+    """None without a previous close."""
+    close = pack.close
+    if not any(s.movement for s in close.provided):
+        return None
+    since = close.whole.movement.opening_date if close.whole and close.whole.movement else None
+    title = f"Movement since {in_words(since) if since else 'the last close'}"
+    about = "The walk from the last close, actual against expected, and restated cells"
+    return pack.page("Movement", title, _movement(pack), about)
+
+
+def _movement(pack: Pack) -> Iterator[Block]:
+    close, previous = pack.close, pack.close.run.previous
+    yield Heading("The best estimate", "Gross of reinsurance")
+    yield from pack.table(statements.movement(close))
+    new = listing([s.name for s in close.provided if s.movement and s.movement.state == "new"])
+    closed = listing([each.name for each in close.portfolio.closed] if close.portfolio else [])
+    yield small_print(
+        f"The last close is the run in {previous.folder}." if previous else "",
+        _STEPS,
+        f"New since then, and so under new origins: {new}." if new else "",
+        f"Closed since then, and released under assumptions: {closed}." if closed else "",
+        "Each segment's line is at today's exchange rate." if close.rates else "",
+    )
+    if close.whole and close.whole.movement:
+        yield doc.Charts([run_charts.movement_waterfall(close.whole, pack.unit)], 180)
+    if experience := in_use(close, statements.experience(close)):
+        yield Heading("Actual against expected", "Undiscounted claims of the earlier origins")
+        yield from pack.table(experience)
+        yield from (Text(line, "alarm") for line in assurance.breach(close))
+        yield small_print(_RESULT)
+    yield from _restated(close)
+    yield doc.Gap()
+    notes = {s.name: s.movement.notes for s in close.provided if s.movement}
+    yield from map(small_print, merged_notes(notes))
+
+
+def _restated(close: Close) -> Iterator[Block]:
+    cells: list[Entry] = [
+        vars(cell)
+        | {"segment": shortened(s.name), "change": (cell.after or 0) - (cell.before or 0)}
+        for s in close.provided
+        for cell in (s.movement.restated if s.movement else ())
+    ]
+    yield Heading("Restated history", "Increments, the largest change first" if cells else "")
+    if not cells:
+        yield Text("No past cell has changed since the last close.")
+        return
+    cells.sort(key=lambda cell: -abs(cell["change"]))
+    columns = [SEGMENT, Column("Origin", "text", span=2), Column("Development", "text", span=2)]
+    columns += [*figures(Restatement, "before after"), Column("Change", "change")]
+    yield tabulated(columns, cells[:_MOST_RESTATED])
+    if more := len(cells[_MOST_RESTATED:]):
+        yield small_print(f"{more} smaller changes are in results.json.")
+
+
+def judgements_page(pack: Pack) -> doc.Page | None:
+    """None if no segment has an adjustment."""
+    if not any(s.adjustments for s in pack.close.segments):
+        return None
+    about = "Selections and adjustments, each with its reason and its effect"
+    return pack.page("Judgements", "Judgements and adjustments", _judgements(pack), about)
+
+
+def _judgements(pack: Pack) -> Iterator[Block]:
+    close, rows = pack.close, []
+    if any(s.adjustments for s in close.provided):
+        yield Heading("From the model's mean to the reported one", "Gross and undiscounted")
+        yield from pack.table(statements.judgements(close))
+    for s in close.segments:
+        for index, each in enumerate(s.adjustments):
+            name, kind = (
+                None if index else shortened(close.label(s)),
+                statements.title_of(each.kind),
+            )
+            why = " Reason: ".join(filter(None, (each.description, each.reason)))
+            effect = Cell(each.effect, kind="count" if s.measure == "count" else None)
+            rows.append(Row((name, kind, each.origin or "All", why, effect)))
+    yield Heading("Each one, with its reason")
+    done = Column("What was done, and why", "text", stretch=True)
+    yield Table([*texts("Segment", "Kind", "Origin"), done, *figures(Adjustment, "effect")], rows)
+    if close.rates:
+        yield small_print("An amount within a sentence is in its segment's own currency.")
