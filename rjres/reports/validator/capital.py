@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rjres.reports.assurance import APPROVAL, breaches
 from rjres.reports.document import Block, Column, Gap, Heading, Page, Row, Table, Text
 from rjres.reports.document.tables import SEGMENT, Entry, figures, listing_page, tabulated, texts
-from rjres.reports.validator.reserves import TOTAL, gross_and_net
+from rjres.reports.validator.reserves import TOTAL, gross_and_net, gross_capital, gross_label
 from rjres.results.figures import Capital, Margin, OneYear, OriginOneYear, RunOffYear, Solvency
 from rjres.results.portfolio import Module, Net, Portfolio, PortfolioSegment
 from rjres.results.run import RunResult, SegmentResult
@@ -75,7 +75,9 @@ def _margins(run: RunResult) -> Page:
             chosen = doubts | {"reported": reported} if rule.regime == found.regime else {}
             entries.append(row | vars(rule) | chosen)
     columns = [SEGMENT, Column("Rule", "text", "title"), *texts("Reported", "Overridden")]
-    columns += figures(Margin, "cost_of_capital decay floor risk_margin")
+    columns += figures(Margin, "cost_of_capital decay floor")
+    margin = "Risk margin, gross or net" if any(s.net for s in run.segments) else "Risk margin"
+    columns.append(Column(margin, path="risk_margin"))
     columns += [*figures(SegmentResult, "solvency.mcse_risk_margin"), Column("Notes", "prose")]
     basis = "It covers reserve risk only. Capital at time t has the weight max(decay^t, floor)."
     return listing_page("Risk margin", "Cost-of-capital risk margin", columns, entries, 1, basis)
@@ -100,9 +102,13 @@ def _total(total: Portfolio) -> Iterator[Block]:
     yield from map(Text, total.warnings)
     if total.solvency is None or total.reserve is None:
         return
+    net = total.net is not None
     pairs = {
-        "SCR": (total.undiversified_scr, total.solvency.scr),
-        "Risk margin": (total.undiversified_risk_margin, total.solvency.risk_margin),
+        gross_label("SCR", net): (total.undiversified_scr, total.solvency.scr),
+        gross_label("Risk margin", net): (
+            total.undiversified_risk_margin,
+            total.solvency.risk_margin,
+        ),
         "Run-off 99.5%": (total.undiversified_995, total.reserve.var_995),
     }
     yield Heading("Diversification")
@@ -117,7 +123,10 @@ def _total(total: Portfolio) -> Iterator[Block]:
     yield Heading("Each segment's share")
     shares = [vars(share) | {"segment": share.name} for share in total.segments]
     yield tabulated(
-        [SEGMENT, *figures(PortfolioSegment, "best_estimate scr risk_margin rate")],
+        [
+            SEGMENT,
+            *gross_capital(figures(PortfolioSegment, "best_estimate scr risk_margin rate"), net),
+        ],
         [*shares, vars(total.solvency) | TOTAL | {"segment": "Total"}],
     )
     yield Text(

@@ -9,7 +9,7 @@ from rjres.reports.document import Block, Charts, Column, Heading, Page, Text, t
 from rjres.reports.document.tables import Entry, figures, listing_page, texts
 from rjres.reports.measures import RESERVE, model_label
 from rjres.reports.totals import Close
-from rjres.reports.validator.reserves import TOTAL
+from rjres.reports.validator.reserves import TOTAL, gross_capital
 from rjres.results import run as records
 from rjres.results.run import ModelResult, RunResult, SegmentResult
 
@@ -76,7 +76,8 @@ def _models(close: Close) -> Page:
     segments = close.run.segments
     charted = close.largest([s for s in segments if s.reserve], 3)
     columns = [tables.SEGMENT, METHOD, tables.STATUS, *METHOD_FIGURES]
-    columns += figures(ModelResult, "solvency.best_estimate solvency.risk_margin")
+    provision = figures(ModelResult, "solvency.best_estimate solvency.risk_margin")
+    columns += gross_capital(provision, close.reinsured)
     entries = (entry for segment in segments for entry in methods(segment))
     blocks: list[Block] = [
         Text(

@@ -21,6 +21,13 @@ _PROVISION = (
     "solvency.undiscounted solvency.expenses solvency.discount solvency.best_estimate solvency.scr "
     "solvency.risk_margin solvency.technical_provisions solvency.duration"
 )
+_CAPITAL = (
+    "solvency.scr",
+    "solvency.risk_margin",
+    "solvency.technical_provisions",
+    "scr",
+    "risk_margin",
+)
 _RELEASED = (
     "case_reserves ibnr unearned booked.amount booked.surplus booked.percentile "
     "risk_adjustment.amount net.solvency.undiscounted net.solvency.best_estimate net.solvency.scr "
@@ -47,6 +54,19 @@ def gross_and_net(run: RunResult) -> list[tuple[Entry, SegmentResult | Portfolio
     return [*gross, *net]
 
 
+def gross_label(label: str, reinsured: bool) -> str:
+    """For gross capital or its margin, where the pack gives the plain label to the net figure."""
+    return f"{label} before reinsurance" if reinsured else label
+
+
+def gross_capital(columns: Iterable[Column], reinsured: bool) -> list[Column]:
+    """The same columns, with such labels where they need them."""
+    return [
+        replace(c, heading=gross_label(c.heading, reinsured)) if c.path in _CAPITAL else c
+        for c in columns
+    ]
+
+
 def _in_use(columns: list[Column], entries: Sequence[Entry]) -> list[Column]:
     """All of the columns if any entry fills one of them, so that each keeps its place."""
     return columns if any(value_at(e, c.path) for c in columns for e in entries) else []
@@ -68,7 +88,8 @@ def _segments(close: Close) -> Page:
         replace(c, heading="Less expected payments") if c.heading == "Expected payments" else c
         for c in figures(SegmentResult, paths)
     ]
-    columns += figures(SegmentResult, _PROVISION) + _in_use(further, entries)
+    columns += gross_capital(figures(SegmentResult, _PROVISION), close.reinsured)
+    columns += _in_use(further, entries)
     basis = "A figure is gross unless it is headed net. The margin to report is the net one."
     gross = (r.solvency for _, r in gross_and_net(run) if not isinstance(r, Net))
     notes = dict.fromkeys(note for found in gross if found for note in found.notes)

@@ -12,6 +12,7 @@ from rjres.reports.totals import Close, SegmentOrTotal, size_of, status_of
 from rjres.reports.track_record import NOT_COVERED, SCOPE, track_records
 from rjres.reports.validator.audit import every_warning
 from rjres.reports.validator.models import METHOD, METHOD_FIGURES, methods
+from rjres.reports.validator.reserves import gross_capital
 from rjres.results.run import Diagnostics, RunResult, SegmentResult
 from rjres.text import listing
 
@@ -79,19 +80,21 @@ def _provision_columns(close: Close) -> list[Column]:
         *figures(SegmentResult, "solvency.risk_margin solvency.technical_provisions"),
         Column("Undiscounted mean", path="reserve.mean"),
         Column("Run-off 99.5%", path="reserve.var_995"),
-        Column("Standard formula SCR", path="formula"),
+        Column("Standard formula SCR", path="scr"),
         Column("Model's SCR passed by real losses", "text", "passed"),
         *texts("Currency"),
     ]
     net = "net.solvency.best_estimate net.solvency.scr net.solvency.risk_margin"
-    return columns + figures(SegmentResult, net) if close.reinsured else columns
+    return gross_capital(columns, close.reinsured) + figures(
+        SegmentResult, net if close.reinsured else ""
+    )
 
 
 def _provision(labels: Entry, result: SegmentOrTotal) -> Entry:
     if result.solvency is None:
         return labels
     formula = capital_by(result.solvency, "standard_formula")
-    entry = vars(result) | labels | {"formula": formula, "net": result.net or result}
+    entry = vars(result) | labels | {"scr": formula, "net": result.net or result}
     if isinstance(result, SegmentResult):
         entry["passed"] = assurance.breaches(result.model, result.reported is not None)
     return entry
