@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str, *, lines: bool = False) -> str:
-    """Spell out control characters, so that a label cannot move a cursor or forge a log line."""
+    """Spell out what could move a cursor or forge a log line, and what XML may not hold."""
     if lines:
         return "\n".join(printable(line) for line in text.split("\n"))
     return _CONTROLS.sub(lambda match: ascii(match.group())[1:-1], text)

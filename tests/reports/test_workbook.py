@@ -1,6 +1,7 @@
 """The workbook and the templates, against results.json and against the triangles."""
 
 import zipfile
+from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
@@ -127,6 +128,18 @@ def test_users_text_stays_text(out, book):
         )
     assert FORMULA.encode() in charts
     assert charts.count(b"<c:f>") == charts.count(b"<c:f>'Chart data'!")
+
+
+def test_characters_that_xml_forbids_are_spelt_out(tmp_path):
+    name = "motor\uffff\ufffe"
+    spec = write_spec(tmp_path, segment(name, "taylor_ashe", line_of_business=4), name=name)
+    rjres("run", spec, "--workers", 1)
+    with zipfile.ZipFile(tmp_path / "out/summary.xlsx") as archive:
+        for part in archive.namelist():
+            ElementTree.fromstring(archive.read(part))
+    sheet = openpyxl.load_workbook(tmp_path / "out/summary.xlsx")["Segments"]
+    assert table(sheet)[0]["Segment"] == r"motor\uffff\ufffe"
+    assert figures(tmp_path / "out")["segments"][0]["name"] == name
 
 
 def test_the_excluded_cell_is_marked_and_headers_are_frozen(book):
