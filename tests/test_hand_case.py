@@ -346,6 +346,7 @@ def provisions_table(results):
         }.items():
             cells[f"{row}/{column}"] = amount
             cells[f"{row}/C0180"] = cells.get(f"{row}/C0180", 0) + amount
+    del cells["R0360/C0180"]  # closed in the template
     return cells
 
 

@@ -34,6 +34,8 @@ _WORDING = {
     "cautions", "description", "meaning", "source",
 }  # fmt: skip
 """The keys that hold sentences."""
+_NOT_COMPARED = ("sampling_seconds", "format", "R0360/C0180")
+"""The last is a closed cell of S.17.01, which releases up to 0.2.0 filled."""
 _ERRORS = ("mcse_sd", "mcse_995")
 """A stored total, or a net figure, may have none."""
 _LABELS = ("name", "model", "curve", "origin", "method", "regime", "code")
@@ -61,7 +63,7 @@ def _differences(stored: Any, found: Any, key: str, slack: float = 0.0) -> Itera
         figures = stored.values() if isinstance(stored, dict) else stored
         slack = _ROUNDING * max((abs(f) for f in figures if isinstance(f, float)), default=0.0)
     if isinstance(stored, dict) and isinstance(found, dict):
-        for name in (name for name in stored if name not in ("sampling_seconds", "format")):
+        for name in (name for name in stored if name not in _NOT_COMPARED):
             inner = f"{key}.{name}".removeprefix(".")
             if name in _ERRORS and stored[name] is None:
                 continue

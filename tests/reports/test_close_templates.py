@@ -99,6 +99,23 @@ def test_s17_has_the_recoverable_and_the_margin_on_net_capital(results):
     assert found["R0280/C0180"] < 0.9 * total["solvency"]["risk_margin"]
 
 
+def test_s17_has_the_recoverable_before_default_and_explains_its_gap_to_s19(results, pack):
+    found, total = cells(results, "Non-life technical provisions"), results["portfolio"]
+    recoverable = [found[f"{row}/C0180"] for row in ("R0200", "R0210", "R0240")]
+    assert recoverable == pytest.approx([total["net"]["ceded_best_estimate"]] * 3)
+    title = "Undiscounted best estimate claims provisions: re"
+    gap = recoverable[0] - sum(cells(results, title, line)["R0460/C0960"] for line in (4, 7))
+    assert f"R0240 exceeds the total of C0960 in S.19.01 by {gap:,.0f} " in words(pack["S.17.01"])
+
+
+def test_s17_counts_risk_groups_by_line_and_leaves_their_total_closed(results, pack):
+    found = cells(results, "Non-life technical provisions")
+    counts = {key: value for key, value in found.items() if key.startswith("R0360")}
+    assert counts == {"R0360/C0050": 2, "R0360/C0070": 1, "R0360/C0080": 1}
+    total = next(row for row in pack["S.17.01"] if row[1].value == "R0360")[-1]
+    assert (total.value, total.fill.fgColor.rgb) == (None, "FFD9D9D9")
+
+
 def test_s18s_recoverables_discount_to_s17s(results):
     flows = cells(results, "Projection of future cash flows")
     value = sum(flows[f"R{10 * year:04}/C0090"] * 1.04 ** (0.5 - year) for year in range(1, 32))

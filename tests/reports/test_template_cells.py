@@ -313,7 +313,7 @@ def test_the_provisions_and_cash_flows_net_of_reinsurance():
     column = {row: x for (row, code), x in provisions.values.items() if code == "C0050"}
     assert column == {
         "R0160": 60, "R0170": 60, "R0240": 24, "R0250": 36, "R0280": 7, "R0360": 1, "R0410": 48,
-        "R0420": 12,
+        "R0420": 12, "R0200": 24, "R0210": 24,
     }  # fmt: skip
     plain = [provisions.values[row, "C0090"] for row in ("R0240", "R0250")]
     assert plain == [0, MOTOR.solvency.best_estimate]

@@ -19,7 +19,7 @@ from rjres.reports.totals import Close, retained
 from rjres.results.figures import Solvency
 from rjres.results.run import SegmentResult
 from rjres.solvency.lines import LINE_NAMES
-from rjres.text import listing
+from rjres.text import amount, listing
 
 _PROVISION_ROWS = {
     "R0010": "Technical provisions calculated as a whole",
@@ -43,6 +43,9 @@ _PROVISION_ROWS = {
     "R0420": "Claims provisions: future expenses (discounted)",
     "R0430": "Claims provisions: future premiums",
     "R0440": "Claims provisions: other inflows",
+    # Out of the template's order, so that the rows above keep the cells that users link to.
+    "R0200": "Claims provisions: recoverable before default",
+    "R0210": "   of which from traditional reinsurance",
 }
 _LINE_CODES = {line: f"C{20 + 10 * n:04}" for n, line in enumerate((*range(1, 13), *range(25, 29)))}
 _FLOWS = ("benefits", "expenses", "premiums", "other inflows")
@@ -62,8 +65,10 @@ def provisions_template(close: Close) -> Template:
         figures = _amounts(segment, close.reinsured)
         if (margin := margins.get(segment.name)) is not None:
             figures["R0280"] = margin
-        for row, value in (figures | {"R0360": 1}).items():
-            values[row, _LINE_CODES.get(line_of(segment) or 0, "none")] += value
+        column = _LINE_CODES.get(line_of(segment) or 0, "none")
+        values["R0360", column] += 1
+        for row, value in figures.items():
+            values[row, column] += value
             values[row, "C0180"] += value
     columns = {code: LINE_NAMES[line] for line, code in _LINE_CODES.items()}
     if ("R0160", "none") in values:
@@ -75,7 +80,7 @@ def provisions_template(close: Close) -> Template:
         *unearned_note(close.paid),
     ]
     if close.reinsured:
-        notes.append(f"The risk margin rests on capital net of reinsurance. {NO_DEFAULT}")
+        notes += ["The risk margin rests on capital net of reinsurance.", *_recoverable(close)]
     if any(s.solvency and s.solvency.capital_method == "model" for s in close.provided):
         notes.append(f"The risk margin rests on a model's capital. {APPROVAL}")
     return Template(
@@ -85,6 +90,7 @@ def provisions_template(close: Close) -> Template:
         _PROVISION_ROWS,
         columns | {"C0180": "Total"},
         dict(values),
+        closed=frozenset({("R0360", "C0180")}),
         remarks=tuple(notes),
         gaps=_gaps(close),
         cautions=cautions_on(close, close.paid, total=True, margin=True),
@@ -103,8 +109,19 @@ def _amounts(segment: SegmentResult, reinsured: bool) -> dict[str, float]:
         amounts["R0170" if line <= 12 else "R0180" if line <= 24 else "R0190"] = gross.best_estimate
     if reinsured:
         net = (retained(segment) or gross).best_estimate
-        amounts |= {"R0240": gross.best_estimate - net, "R0250": net}
+        amounts |= dict.fromkeys(("R0200", "R0210", "R0240"), gross.best_estimate - net)
+        amounts["R0250"] = net
     return amounts
+
+
+def _recoverable(close: Close) -> Iterator[str]:
+    yield f"{NO_DEFAULT} So R0240 equals R0200. No treaty is taken to be finite or with an SPV."
+    pairs = ((s.solvency, s.net.solvency) for s in close.provided if s.net and s.solvency)
+    if ceded := sum(gross.discounted_expenses - net.discounted_expenses for gross, net in pairs):
+        yield (
+            f"R0240 exceeds the total of C0960 in S.19.01 by {amount(ceded)} of ceded expenses. "
+            "A filing needs the two to be equal."
+        )
 
 
 def cash_flows_template(close: Close) -> Template:
