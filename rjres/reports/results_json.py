@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from rjres.reports.templates import templates
+from rjres.reports.templates import currency_templates, templates
 from rjres.reports.totals import Close
 from rjres.results.run import RunResult
 
@@ -16,8 +16,9 @@ _LAID_OUT = 4
 
 def write_results(path: Path, run: RunResult) -> None:
     """The run's records, and the templates that follow from them."""
-    sheets = [template.as_json() for template in templates(Close(run))]
-    write_json(path, vars(run) | {"templates": sheets})
+    close = Close(run)
+    found = {"templates": templates(close), "templates_by_currency": currency_templates(close)}
+    write_json(path, vars(run) | {key: [t.as_json() for t in each] for key, each in found.items()})
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import rjres as package
-from rjres.reports.templates import templates
+from rjres.reports.templates import currency_templates, templates
 from rjres.reports.totals import Close
 from tests.reports.books import QUOTA, RATE, RESTATED, cumulative
-from tests.reports.sheets import words
+from tests.reports.sheets import words, written
 
 
 def cells(results, title, line=None):
@@ -176,3 +176,42 @@ def test_in_mid_year_the_provision_is_filled_but_not_years_that_straddle(run):
     assert provided.values["R0250", "C0200"] == motor.by_origin[-1].mean
     assert ("R0240", "C0410") in reported.values
     assert ("R0240", "C0400") not in reported.values
+
+
+def test_a_large_line_is_repeated_in_each_large_currency(results, pack):
+    paid = [t for t in results["templates_by_currency"] if t["title"].startswith("Gross claims")]
+    assert [t["header"] for t in paid] == [
+        {"Z0010": line, "Z0020": 1, "Z0030": currency, "Z0040": 1}
+        for line, currency in ((4, "EUR"), (7, "PLN"))
+    ]
+    first = [cumulative(name)[0][7, 0] for name in ("motor", "fire")]
+    assert [t["cells"]["R0250/C0010"] for t in paid] == first
+    rows = [row for row in pack["S.19.01 by currency"].values if row[1] == "R0250"]
+    assert (rows[0][2], rows[3][2]) == tuple(first)
+
+
+@pytest.mark.parametrize(
+    ("euros", "zloty", "elsewhere", "due"),
+    [
+        (85, 24, 891, ["EUR"]),  # 22% of the line, and 2.4% of the whole
+        (81, 28, 891, ["EUR", "PLN"]),  # 26% of the line
+        (449, 51, 500, ["EUR", "PLN"]),  # 5.1% of the whole
+        (451, 49, 500, ["EUR"]),
+        (49, 50, 901, []),  # a line of 9.9%
+    ],
+)
+def test_which_currencies_are_due(run, euros, zloty, elsewhere, due):
+    motor, fleet, _, marine = run.segments[:4]
+    segments = tuple(
+        replace(s, solvency=replace(s.solvency, best_estimate=held))
+        for s, held in ((motor, euros), (fleet, zloty / RATE), (marine, elsewhere))
+    )
+    found = currency_templates(Close(replace(run, segments=segments)))
+    assert [*{t.header["Z0030"]: 0 for t in found if t.header["Z0010"] == 4}] == due
+
+
+def test_under_the_uk_rule_the_sheets_say_that_they_are_not_the_uks(run, pack, tmp_path):
+    motor = replace(run.segments[0], fit=None, challengers=())
+    motor = replace(motor, solvency=replace(motor.solvency, regime="uk"))
+    assert "IR.17.01" in words(written(tmp_path, replace(run, segments=(motor,)))["S.17.01"])
+    assert "IR.17.01" not in words(pack["S.17.01"])

@@ -1,11 +1,11 @@
 """The figures of S.19.01, S.17.01 and S.18.01, in the layout and codes of EIOPA's templates."""
 
-from rjres.reports.templates.claims import claims_templates
+from rjres.reports.templates.claims import claims_templates, currency_templates
 from rjres.reports.templates.provisions import cash_flows_template, provisions_template
 from rjres.reports.templates.template import Template
 from rjres.reports.totals import Close
 
-__all__ = ["Template", "templates"]
+__all__ = ["Template", "currency_templates", "templates"]
 
 
 def templates(close: Close) -> list[Template]:

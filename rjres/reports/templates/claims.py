@@ -56,6 +56,9 @@ _FORMS: dict[Cession, tuple[TemplateForm, TemplateForm, TemplateForm]] = {
     ),
 }
 _BASES: dict[OriginBasis, int] = {"accident": 1, "underwriting": 2}
+_LARGE_LINE, _OF_LINE, _OF_WHOLE = 0.1, 0.25, 0.05
+"""Shares of the gross best estimate, from the instructions to S.19.01: a line above the first is
+split, into each currency above the second of that line or the third of the whole."""
 _Parts = Mapping[str, YearlyAmounts | None]
 """One block's amounts by segment, in the run's currency."""
 
@@ -85,6 +88,29 @@ def claims_templates(close: Close) -> Iterator[Template]:
         if any(segment.net for segment in segments):
             yield from _blocks(close, scope, segments, years, "ceded")
             yield from _blocks(close, scope, segments, years, "net")
+
+
+def currency_templates(close: Close) -> Iterator[Template]:
+    """The sets that a large line adds for each large currency, in that currency."""
+    if not close.rates:
+        return
+    own = [
+        replace(s, fx=None, currency=str(s.currency).strip().upper()) for s in close.run.segments
+    ]
+    places = {s.name: (line_of(s), s.currency) for s in own}
+    held: dict[tuple[int | None, str | None], float] = defaultdict(float)
+    for s in close.provided:
+        held[places[s.name]] += s.solvency.best_estimate if s.solvency else 0
+
+    def is_due(line: int | None, currency: str | None) -> bool:
+        in_line, whole = sum(x for (n, _), x in held.items() if n == line), sum(held.values())
+        least = min(_OF_LINE * in_line, _OF_WHOLE * whole)
+        return line is not None and in_line > _LARGE_LINE * whole and held[line, currency] > least
+
+    due = tuple(s for s in own if is_due(*places[s.name]))
+    for each in claims_templates(Close(replace(close.run, segments=due))):
+        scope = f"{each.scope}; Z0040: 1, in its own currency"
+        yield replace(each, scope=scope, header=each.header | {"Z0040": 1})
 
 
 def _blocks(

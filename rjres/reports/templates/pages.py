@@ -13,7 +13,7 @@ from rjres.reports.document import Block, Cell, Column, Row, Text
 from rjres.reports.document.paper import POINTS_PER_PIXEL, fits_across, width_of
 from rjres.reports.document.units import DisplayUnit, decimals_for
 from rjres.reports.measures import SCALES
-from rjres.reports.templates import Template, templates
+from rjres.reports.templates import Template, currency_templates, templates
 from rjres.reports.totals import Close
 
 _NOTICE = (
@@ -21,6 +21,7 @@ _NOTICE = (
     "yellow cell is one that this run cannot fill, and a grey one is closed in the template. "
     "Rows and columns that are not in use are hidden."
 )
+_UK = "The layout is EIOPA's. A UK firm files IR.17.01, IR.18.01 and IR.19.01, which may differ."
 _UNDISCOUNTED = (
     "Where the spec gives no discount curve, the figures headed discounted are undiscounted."
 )
@@ -37,22 +38,33 @@ That width prints at about 85%, where a line's three blocks share a page."""
 
 
 def template_pages(close: Close) -> Iterator[doc.Page]:
-    """A page for each template. Only one that holds a table is printed."""
-    size = max((close.sizes[segment.name] for segment in close.paid), default=0)
+    """A page for each template, and one that is not printed for S.19.01's split by currency."""
     found = sorted(templates(close), key=lambda template: template.code)
-    for code, group in groupby(found, key=lambda template: template.code):
-        tables, blocks = list(group), list[Block]([Text(_NOTICE, "quiet")])
-        unit, turned = _fitted(tables, DisplayUnit(decimals_for(size), given=close.thousands))
-        if not close.discounted and code != "S.18.01":
-            blocks.append(Text(_UNDISCOUNTED, "strong"))
-        blocks.append(doc.Gap())
-        for _, alike in groupby(tables, key=lambda table: (table.scope, *table.rows)):
-            used = _rows_in_use(together := list(alike))
-            blocks.append(doc.Section("", [b for t in together for b in _blocks(t, used, unit)]))
-        title, printed = f"{code}  {_TITLES[code]}", bool(tables[0].rows)
-        page = doc.Page(code, title, blocks, "form", _TITLES[code] if printed else "", unit=unit)
-        widths, frozen = _widths(tables, unit, turned), 2 if printed else None
-        yield replace(page, widths=widths, frozen=frozen, turned=turned, printed=printed)
+    for _, tables in groupby(found, key=lambda template: template.code):
+        yield _page(close, list(tables))
+    if split := list(currency_templates(close)):
+        title = "S.19.01  The large lines in their own currencies"
+        page = _page(close, split)
+        yield replace(page, name="S.19.01 by currency", title=title, about="", printed=False)
+
+
+def _page(close: Close, tables: Sequence[Template]) -> doc.Page:
+    """It is printed only if it holds a table."""
+    code, printed = tables[0].code, bool(tables[0].rows)
+    size = max((close.sizes[segment.name] for segment in close.paid), default=0)
+    unit, turned = _fitted(tables, DisplayUnit(decimals_for(size), given=close.thousands))
+    british = any(s.solvency and s.solvency.regime == "uk" for s in close.provided)
+    blocks: list[Block] = [
+        Text(f"{_NOTICE} {_UK}" if british else _NOTICE, "quiet"),
+        Text("" if close.discounted or code == "S.18.01" else _UNDISCOUNTED, "strong"),
+        doc.Gap(),
+    ]
+    for _, alike in groupby(tables, key=lambda table: (table.scope, *table.rows)):
+        used = _rows_in_use(together := list(alike))
+        blocks.append(doc.Section("", [b for t in together for b in _blocks(t, used, unit)]))
+    page = doc.Page(code, f"{code}  {_TITLES[code]}", blocks, "form", _TITLES[code], unit=unit)
+    widths, frozen = _widths(tables, unit, turned), 2 if printed else None
+    return replace(page, widths=widths, frozen=frozen, turned=turned, printed=printed)
 
 
 def _fitted(tables: Sequence[Template], unit: DisplayUnit) -> tuple[DisplayUnit, bool]:
