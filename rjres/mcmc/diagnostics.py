@@ -14,7 +14,6 @@ from scipy.special import betaincinv, ndtri
 
 from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import kernel
-from rjres.mcmc.sorting import OrderStatistics, sort_with_order
 
 _DIRECT_LAGS = (5, 9, 17, 33, 65, 97)
 """How many lags to try in turn. The last cost about as much as a Fourier transform."""
@@ -55,7 +54,7 @@ def ess_bulk(draws: Floats) -> float:
 
 def ess_tail(draws: Floats) -> float:
     """The smaller of the effective sizes of the 5% and 95% quantiles."""
-    ordered = OrderStatistics(draws)
+    ordered = np.sort(draws, axis=None)
     return min(_ess_quantile(draws, ordered, probability) for probability in _TAILS)
 
 
@@ -66,13 +65,12 @@ def mcse_mean(draws: Floats) -> float:
 
 def mcse_quantile(draws: Floats, probability: float) -> float:
     """Half the gap between the order statistics one standard error either side."""
-    ordered = OrderStatistics(draws)
+    ordered = np.sort(draws, axis=None)
     size = _ess_quantile(draws, ordered, probability)
     ranks = betaincinv(size * probability + 1, size * (1 - probability) + 1, _ONE_SIGMA)
     low = math.floor(max(ranks[0] * draws.size - 1, 0))
     high = math.ceil(min(ranks[1] * draws.size - 1, draws.size - 1))
-    spanned = ordered.between(low, high + 1)
-    return float(spanned[-1] - spanned[0]) / 2
+    return float(ordered[high] - ordered[low]) / 2
 
 
 def psrf(draws: Floats) -> float:
@@ -134,7 +132,8 @@ def _normal_scores(draws: Floats) -> tuple[Floats, Floats]:
 
     Ties share their mean rank. The draws are even in number, as `_split` leaves them.
     """
-    ordered, order = sort_with_order(draws)
+    order = np.argsort(draws, axis=None)
+    ordered = draws.take(order)
     table, scores, folded = _score_table(draws.size), np.empty(draws.size), np.empty(draws.size)
     _score_ranks(ordered, order, table, scores)
     distances, nearest = np.empty_like(ordered), np.empty_like(order)
@@ -174,10 +173,10 @@ def _score_table(size: int) -> Floats:
     return ndtri((np.arange(2, 2 * size + 1) / 2 - 3 / 8) / (size + 1 / 4))
 
 
-def _ess_quantile(draws: Floats, ordered: OrderStatistics, probability: float) -> float:
+def _ess_quantile(draws: Floats, ordered: Floats, probability: float) -> float:
     """The effective size of whether a draw is at most that quantile."""
     rank = int(probability * (draws.size - 1))
-    return _ess(_split(draws <= ordered.between(rank, rank + 1)[0]))
+    return _ess(_split(draws <= ordered[rank]))
 
 
 def _ess(draws: Floats) -> float:

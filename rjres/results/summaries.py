@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.mcmc.sorting import OrderStatistics
 from rjres.results.figures import LEVEL, Distribution, Histogram, OneYear, Quantiles
 
 PROBABILITIES = (
@@ -31,7 +30,8 @@ _FEW_DRAWS = 10
 class SortedDraws:
     """Simulated amounts, to be read by rank."""
 
-    ordered: OrderStatistics
+    ordered: Floats
+    """Every draw, in rising order."""
     mean: float
     sd: float
 
@@ -39,22 +39,17 @@ class SortedDraws:
     def of(cls, draws: Floats) -> "SortedDraws":
         """The draws may have any shape."""
         flat = draws.ravel()
-        ordered = OrderStatistics(flat)
-        if flat[0] == flat[-1] and (flat == flat[0]).all():
+        ordered = np.sort(flat)
+        if ordered[0] == ordered[-1]:
             return cls(ordered, float(flat[0]), 0.0)
         mean = float(flat.mean())
         centred = flat - mean
         return cls(ordered, mean, math.sqrt(centred @ centred / (flat.size - 1)))
 
-    @property
-    def rising(self) -> Floats:
-        """Every draw, in rising order."""
-        return self.ordered.between(0, len(self.ordered))
-
     def quantile(self, probability: float) -> float:
         """By linear interpolation between order statistics, as Excel's PERCENTILE.INC."""
         below, share = divmod(probability * (len(self.ordered) - 1), 1)
-        pair = self.ordered.between(int(below), int(below) + 2)
+        pair = self.ordered[int(below) : int(below) + 2]
         return float(pair[0] + share * (pair[-1] - pair[0]))
 
     def quantiles(self, probabilities: Sequence[float] = PROBABILITIES) -> Quantiles:
@@ -69,7 +64,7 @@ class SortedDraws:
     def tail_value_at_risk(self) -> float:
         """The mean of the worst 0.5%, in the form that also suits draws with ties."""
         threshold, size = self.value_at_risk, len(self.ordered)
-        excess = self.ordered.between(int(LEVEL * (size - 1)), size)[1:] - threshold
+        excess = self.ordered[int(LEVEL * (size - 1)) + 1 :] - threshold
         return threshold + float(excess.sum()) / max((1 - LEVEL) * size, 1)
 
     @property
@@ -80,7 +75,7 @@ class SortedDraws:
     def skewness(self) -> float | None:
         if self.sd == 0:
             return None
-        scores = (self.rising - self.mean) / self.sd
+        scores = (self.ordered - self.mean) / self.sd
         return float((scores * scores) @ scores) / len(scores)
 
     @property
@@ -89,9 +84,9 @@ class SortedDraws:
         low, high = self.quantile(0.001), self.quantile(0.999)
         edges = np.linspace(low, high, _BINS + 1 if high > low else 2)
         # Poisson amounts can lie on an edge, where rounding must not decide their bin.
-        slack, rising = 1e-9 * (high - low), self.rising
-        counts = np.searchsorted(rising, edges - slack)
-        counts[-1] = np.searchsorted(rising, high + slack, side="right")
+        slack = 1e-9 * (high - low)
+        counts = np.searchsorted(self.ordered, edges - slack)
+        counts[-1] = np.searchsorted(self.ordered, high + slack, side="right")
         size = len(self.ordered)
         return Histogram(
             edges=tuple(edges.tolist()),
@@ -105,9 +100,7 @@ class SortedDraws:
         size = len(self.ordered)
         if size < 100 * _FEW_DRAWS or self.sd == 0:
             return ()
-        ends = np.concatenate(
-            [self.ordered.between(n, n + _FEW_DRAWS) for n in (0, size - _FEW_DRAWS)]
-        )
+        ends = np.concatenate([self.ordered[:_FEW_DRAWS], self.ordered[-_FEW_DRAWS:]])
         squares = np.sort(((ends - self.mean) / self.sd) ** 2)
         share = float(squares[-_FEW_DRAWS:].sum()) / (size - 1)
         if share < 0.25:

@@ -8,7 +8,7 @@ from rjres.results.summaries import SortedDraws
 
 def booked(amount: float, reserve: SortedDraws) -> Booked:
     """Where the accounts' undiscounted gross reserve lies among the draws."""
-    covered = int(np.searchsorted(reserve.rising, amount, side="right"))
+    covered = int(np.searchsorted(reserve.ordered, amount, side="right"))
     return Booked(amount, amount - reserve.mean, covered / len(reserve.ordered))
 
 

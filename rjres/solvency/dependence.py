@@ -8,7 +8,6 @@ import numpy as np
 
 from rjres.arrays import Floats
 from rjres.mcmc.seeding import Stream
-from rjres.mcmc.sorting import sort
 from rjres.solvency.lines import SEGMENT_OF_LINE, RiskSegment, correlation
 from rjres.solvency.settings import PortfolioSettings
 
@@ -120,7 +119,7 @@ class Reordering:
                 amounts[:, np.argsort(scores(n))] = amounts.copy()
             total = total + amounts
         if scores is not None:
-            total = np.stack([sort(row) for row in total])
+            total = np.sort(total, axis=1)
         if self.seen:
             self.seen(part, total)
         return total

@@ -12,7 +12,6 @@ from rjres.arrays import Floats
 from rjres.cautions import Flagged, as_note
 from rjres.declarations import Money, converted
 from rjres.mcmc.seeding import Stream
-from rjres.mcmc.sorting import sort
 from rjres.results.figures import Distribution, OneYear, Solvency
 from rjres.results.portfolio import Module, Portfolio, PortfolioSegment
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
@@ -166,7 +165,7 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
 
 def _ranked(loaded: Mapping[str, Floats], quantities: Sequence[str], draws: int) -> Floats:
     """Quantities × draws in rising order. A shorter simulation is stretched, keeping its mean."""
-    ordered = np.stack([sort(loaded[quantity]) for quantity in quantities])
+    ordered = np.stack([np.sort(loaded[quantity]) for quantity in quantities])
     size = ordered.shape[1]
     if size == draws:
         return ordered

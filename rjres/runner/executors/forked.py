@@ -20,7 +20,7 @@ def load_for_copying() -> bool:
         return False
     import_module("rjres.runner.segment")
     # The first kernel to be loaded, whichever it is, makes the compiler build its tables.
-    import_module("rjres.mcmc.radix").buckets(np.zeros(1))
+    import_module("rjres.mcmc.diagnostics").rhat(np.arange(8.0).reshape(2, 4))
     return is_safe_to_fork()
 
 
