@@ -21,8 +21,8 @@ from pydantic import TypeAdapter
 
 from benchmarks import panel
 from rjres.backtest.groups import groups, method_scores, one_year_scores, tail_scores
+from rjres.models import track_record
 from rjres.models.settings import Sampler
-from rjres.reports import track_record
 from rjres.results.backtest import ALL, LARGEST_THIRD, Backtest, SegmentBacktest
 from validation.figures import store
 from validation.figures.backtest import track_record_rows

@@ -48,11 +48,13 @@ def run(
     scheduler: str | None = None,
     overwrite: bool = False,
     resume: bool = False,
+    reuse: StrPath | None = None,
 ) -> RunResult:
     """Do what `rjres run` does, and give the results. Check each segment's `status`."""
     plan = plan_run(Path(spec))
     folder = plan.output(datetime.now(), resume) if output is None else Path(output)
-    return run_plan(plan, folder, RunOptions(workers, scheduler, overwrite, resume))
+    earlier = None if reuse is None else Path(reuse)
+    return run_plan(plan, folder, RunOptions(workers, scheduler, overwrite, resume, reuse=earlier))
 
 
 def load_results(path: StrPath) -> RunResult:

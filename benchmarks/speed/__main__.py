@@ -22,6 +22,7 @@ PARTS = {
     "segments": "commands.four_segments",
     "monthly": "commands.monthly",
     "commands": "commands.everyday",
+    "reuse": "commands.reuse",
     "workers": "commands.workers",
 }
 EXTRAS = {

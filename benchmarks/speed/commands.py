@@ -1,9 +1,13 @@
 """Whole commands, from start-up to the finished folder."""
 
 import json
+import re
 import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+
+import yaml
 
 from benchmarks.speed.inputs import segment, write_spec, write_table
 from benchmarks.speed.measuring import TREES, command, compile_kernels
@@ -17,9 +21,25 @@ def _segments(output: Path) -> list[dict[str, Any]]:
     return json.loads((output / "results.json").read_bytes())["segments"]
 
 
+def _afresh(*arguments: object, **options: Any) -> dict[str, float]:
+    """A run writes to a folder of its own, so that it finds no fit to reuse."""
+    with TemporaryDirectory(prefix="rjres-") as scratch:
+        output = ("--output", scratch) if arguments[0] == "run" else ()
+        return command(*arguments, *output, **options)
+
+
+def _worked_close(folder: Path) -> Path:
+    """Its spec, with the close before it run."""
+    if not (folder / "configs").exists():
+        for name in ("configs", "sample_triangles"):
+            shutil.copytree(ROOT / name, folder / name)
+        command("run", folder / "configs/close_1996.yaml")
+    return folder / "configs/close_1997.yaml"
+
+
 def _middles(*arguments: object, trees: tuple[str, ...] = TREES) -> dict[str, dict[str, float]]:
     """Each tree's median run. They take turns, so that a change of speed falls on both alike."""
-    rounds = [{tree: command(*arguments, tree=tree) for tree in trees} for _ in range(RUNS)]
+    rounds = [{tree: _afresh(*arguments, tree=tree) for tree in trees} for _ in range(RUNS)]
     by_tree = {tree: [each[tree] for each in rounds] for tree in trees}
     return {
         tree: sorted(runs, key=lambda run: run["seconds"])[RUNS // 2]
@@ -61,17 +81,41 @@ def everyday(folder: Path) -> dict[str, Any]:
     compile_kernels(folder)
     table = write_table(folder, 22)
     plain = write_spec(folder, [segment(table)])
-    for name in ("configs", "sample_triangles"):
-        shutil.copytree(ROOT / name, folder / name)
-    command("run", folder / "configs/close_1996.yaml")
-    close = "run", folder / "configs/close_1997.yaml", "--overwrite"
+    close = "run", _worked_close(folder)
     return {
         "help": _middle("--help"),
         "check": _middle("check", plain),
-        "odp": _middles("run", plain, "--overwrite"),
+        "odp": _middles("run", plain),
         "close": _middle(*close),
-        "first_close": command(*close, cache=folder / "empty cache"),
+        "first_close": _afresh(*close, cache=folder / "empty cache"),
     }
+
+
+def reuse(folder: Path) -> dict[str, Any]:
+    """The worked close with other selections, treaties, booked figures and discount rates."""
+    spec, first = _worked_close(folder), folder / "first"
+    command("run", spec, "--output", first)
+    keys = yaml.safe_load(spec.read_bytes())
+    keys["solvency"]["discount"]["rate"] = 0.05
+    for each in keys["segments"]:
+        each["booked"] *= 1.1
+    motor, commercial, _, workers = keys["segments"]
+    motor["reinsurance"]["quota_share"] = 0.3
+    commercial["selected"][1997]["loss_ratio"] = 0.8
+    workers["reinsurance"]["adverse_development"]["attachment"] = 18_000
+    changed = spec.with_name("changed.yaml")
+    changed.write_text(yaml.safe_dump(keys), encoding="utf-8")
+    found: dict[str, Any] = {
+        "whole": command("run", changed, "--output", folder / "whole"),
+        "reused": command("run", changed, "--output", folder / "reused", "--reuse", first),
+    }
+    whole, reused = (
+        re.sub(rb'"sampling_seconds": ?[^,}]*', b"", (folder / name / "results.json").read_bytes())
+        for name in found
+    )
+    sizes = {path: path.stat().st_size for path in first.rglob("*") if path.is_file()}
+    fits = sum(size for path, size in sizes.items() if path.parent.name == "fits")
+    return found | {"identical": whole == reused, "bytes": sum(sizes.values()), "fit_bytes": fits}
 
 
 def workers(folder: Path) -> dict[str, Any]:

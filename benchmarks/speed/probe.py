@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 if find_spec("rjres.runner"):
+    from rjres.close.segment import close_main_model as run_segment
     from rjres.fitting.fit import fit_model
     from rjres.runner.plan import plan_run
-    from rjres.runner.segment import run_main_model as run_segment
 
     def fit(job):
         return fit_model(job.task(job.model))

@@ -7,16 +7,19 @@ the share s has s times that ultimate, so its reserve is s × (paid + future) �
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 
 from rjres.adjustments.payments import Payments
-from rjres.adjustments.settings import PremiumBasis
+from rjres.adjustments.protocol import Adjuster, Alignment, Prepared, Reserving
 from rjres.adjustments.spec_labels import by_origin
 from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.errors import InputError
+from rjres.models.classical.earned import shares_of
 from rjres.results.adjustments import Adjustment
+from rjres.schema import SpecBlock
 from rjres.text import amount, named
 from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.diagonals import cell_ends
@@ -27,6 +30,13 @@ _DOUBTFUL = 0.25
 """A premium in the middle half of the way between its two readings could be either."""
 _FASTEST = 4.0
 """A force of payment, by origin period, past which the series in `_timing` is too rough."""
+
+PremiumBasis = Literal["whole", "to_date"]
+
+
+class Keys(SpecBlock):
+    premium_basis: PremiumBasis | None = None
+    """Whether a partly earned origin's premium is that of its whole period, or earned to date."""
 
 
 def elapsed_shares(triangle: Triangle) -> Floats:
@@ -75,6 +85,19 @@ def whole_premium(data: SegmentData, basis: PremiumBasis | None) -> Floats | Non
     return premium / np.where(to_date, earned, 1.0)
 
 
+def whole_periods(data: SegmentData, basis: PremiumBasis | None) -> SegmentData:
+    """The data with the premium of whole periods."""
+    if data.earned is None:
+        return data
+    return replace(data, triangle=replace(data.triangle, premium=whole_premium(data, basis)))
+
+
+def earned_growth(since: Alignment) -> dict[int, float]:
+    """By the last close's row: today's earned share over the one it had then."""
+    old, new = (shares_of(data.triangle, data.earned) for data in (since.then, since.now))
+    return {was: float(new[row] / old[was]) if old[was] else 1.0 for was, row in since.rows.items()}
+
+
 def premium_remarks(data: SegmentData) -> Iterator[str]:
     """How each partly earned origin's premium is taken, where the spec does not say."""
     positions, origins = _premium_positions(data), data.triangle.origins
@@ -116,38 +139,30 @@ def origin_weights(data: SegmentData) -> Floats | None:
     return None if data.earned is None else np.maximum(data.earned, _LEAST_WEIGHT)
 
 
-def whole_means(payments: Payments) -> Floats:
-    """The mean cells of whole origins, until `keep_earned` has cut them down."""
-    return payments.means / payments.cells.origin_weights[:, None]
-
-
-def keep_earned(payments: Payments, data: SegmentData) -> tuple[list[Adjustment], Floats]:
-    """Cut each origin down to its earned part. Also gives the mean of the rest, by origin.
+def _keep_earned(reserving: Reserving, _: Keys) -> Iterator[Adjustment]:
+    """Cut each origin down to its earned part, and set the mean of the rest apart.
 
     With an earned share s, the mean reserve is s × (paid + future) − paid. It is floored at 0, or
     at s × future where that is negative, so that the cut itself never makes a recovery. The cells
     must have been added up with `origin_weights`, which multiplies their spread by s.
     """
-    triangle, unearned = data.triangle, np.zeros(data.triangle.shape[0])
+    payments, data = reserving.payments, reserving.prepared.attritional
     if data.earned is None:
-        return [], unearned
-    whole, steps = whole_means(payments), []
+        return
+    triangle, whole = data.triangle, payments.whole_means
     for row in np.flatnonzero((data.earned < 1) & whole.any(axis=1)).tolist():
         share, paid, future = data.earned[row], triangle.latest[row], whole[row].sum()
         reserve = max(share * (paid + future) - paid, min(share * future, 0.0))
         timing = _timing(payments, data, row, whole[row])
         payments.add(row, reserve * timing - payments.means[row])
-        unearned[row] = future - reserve
-        steps.append(
-            Adjustment(
-                kind="unearned",
-                origin=triangle.origins[row],
-                reason="A claims provision covers only claims that have occurred.",
-                description=f"Of an ultimate of {amount(paid + future)}, {share:.1%} counts.",
-                effect=-float(unearned[row]),
-            )
+        reserving.unearned[row] = future - reserve
+        yield Adjustment(
+            kind="unearned",
+            origin=triangle.origins[row],
+            reason="A claims provision covers only claims that have occurred.",
+            description=f"Of an ultimate of {amount(paid + future)}, {share:.1%} counts.",
+            effect=float(reserve - future),
         )
-    return steps, unearned
 
 
 def _timing(payments: Payments, data: SegmentData, row: int, whole: Floats) -> Floats:
@@ -182,3 +197,20 @@ def _timing(payments: Payments, data: SegmentData, row: int, whole: Floats) -> F
             left = np.exp(np.interp(times - elapsed / 2, ages, logs))
             return np.concatenate([np.zeros(first), -np.diff(left) / (left[0] - left[-1])])
     return payments.timing(row)
+
+
+def _check(prepared: Prepared, terms: Keys) -> None:
+    if terms.premium_basis and prepared.whole.triangle.premium is None:
+        raise InputError(
+            "premium_basis needs a premium. Name its column in triangle.premium, or remove it."
+        )
+
+
+def _carry(before: Keys, now: Keys, since: Alignment) -> dict[str, Any]:
+    """The key describes today's premium, and is no assumption."""
+    return {"premium_basis": now.premium_basis}
+
+
+ADJUSTER = Adjuster(
+    kind="unearned", title="Unearned", keys=Keys, apply=_keep_earned, check=_check, carry=_carry
+)

@@ -3,16 +3,21 @@
 A year's rate is the rise in prices from the year before. Prices are those of the latest diagonal.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
-from rjres.adjustments.settings import Inflation
+from rjres.adjustments.protocol import Adjuster, Alignment, Prepared, Reserving
 from rjres.arrays import Floats, Ints
+from rjres.cautions import Flagged
 from rjres.errors import InputError, NotApplicableError
 from rjres.models.classical.chain_ladder import fit_ladder
 from rjres.models.settings import MOST_EXTRA_PERIODS
+from rjres.results.adjustments import Adjustment
+from rjres.schema import NUMERIC, Label, SpecBlock
 from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.cumulative import with_cumulative
 from rjres.triangle.diagonals import span_of
@@ -23,6 +28,23 @@ _STEEPEST = 0.5
 """The largest yearly change in log prices that is searched for."""
 _LARGEST_LOG = 300.0
 """Keeps the prices of periods far beyond any projection finite."""
+
+# Bounded so that a percentage written as 8, and not 0.08, is refused.
+Rate = Annotated[float, Field(gt=-0.5, lt=1), NUMERIC]
+Rates = Rate | Annotated[dict[Label, Rate], Field(min_length=1)]
+
+
+class Inflation(SpecBlock):
+    """Claims inflation: each a yearly rate such as 0.03, or rates by calendar year."""
+
+    past: Rates | None = None
+    """What the triangle holds. By default it is estimated from the premium."""
+    future: Rates
+    """What is to come. The last year given holds for all later ones."""
+
+
+class Keys(SpecBlock):
+    inflation: Inflation | None = None
 
 
 @dataclass(frozen=True)
@@ -162,3 +184,59 @@ def _pattern(triangle: Triangle) -> Floats:
         sizes = triangle.increments.sum(axis=0) / np.maximum(triangle.observed.sum(axis=0), 1)
     sizes = np.maximum(sizes, 0) + np.finfo(float).tiny
     return sizes / sizes.sum()
+
+
+def _prepare(prepared: Prepared, terms: Keys) -> Prepared:
+    if terms.inflation is None:
+        return prepared
+    prices, warnings = prices_of(prepared.attritional.triangle, terms.inflation), prepared.warnings
+    deflated, deflators = at_latest_prices(prepared.attritional, prices)
+    if prices.estimated is not None:
+        text = (
+            f"Past inflation is estimated at {prices.estimated:.1%} a year, from the trend of "
+            "payments per unit of premium. That misses inflation that the premium has kept up "
+            "with, which would then be counted twice. Give inflation.past if the premium is not "
+            "at constant prices."
+        )
+        warnings += (Flagged(text, "estimated_inflation"),)
+    return replace(
+        prepared,
+        deflated=deflated,
+        ultimate_deflators=deflators,
+        tally=replace(prepared.tally, period_weights=prices.future),
+        future_inflation=prices.future_rates,
+        warnings=warnings,
+    )
+
+
+def _state_effect(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
+    """The payments are at future prices already, by the weights of `_prepare`."""
+    if terms.inflation is not None:
+        prices = prices_of(reserving.prepared.attritional.triangle, terms.inflation)
+        yield Adjustment(
+            kind="inflation",
+            reason="Future inflation is set apart from what the triangle carries forward.",
+            description=prices.description,
+            effect=float(reserving.refitted["inflation"].sum()),
+        )
+
+
+def _carry(before: Keys, now: Keys, since: Alignment) -> dict[str, Any]:
+    """The inflation of the years since is experience: today's figure, or else the forecast."""
+    then, today = before.inflation, now.inflation
+    if then is None or not isinstance(then.past, dict):
+        return {"inflation": then}
+    forecast = then.future if isinstance(then.future, dict) else {}
+    known = today.past if today and isinstance(today.past, dict) else forecast
+    return {"inflation": then.model_copy(update={"past": known | then.past})}
+
+
+ADJUSTER = Adjuster(
+    kind="inflation",
+    title="Inflation",
+    keys=Keys,
+    shared=True,
+    prepare=_prepare,
+    apply=_state_effect,
+    carry=_carry,
+)

@@ -1,21 +1,49 @@
 """Takes large losses out of the data, and puts their own reserves back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
+from pydantic import model_validator
 
-from rjres.adjustments.payments import Payments
-from rjres.adjustments.settings import LargeLoss
+from rjres.adjustments.protocol import Adjuster, Alignment, Prepared, Reason, Reserving
 from rjres.adjustments.spec_labels import column_of, row_of
-from rjres.arrays import Floats
 from rjres.errors import InputError
 from rjres.results.adjustments import Adjustment
+from rjres.schema import Label, NonNegative, SpecBlock
 from rjres.text import amount
-from rjres.triangle import SegmentData, Triangle
+from rjres.triangle import SegmentData
 from rjres.triangle.cumulative import with_cumulative
+from rjres.triangle.diagonals import cell_ends
+from rjres.triangle.periods import folded
 
 _KEY = "large_losses"
+
+
+class LargeLoss(SpecBlock):
+    """A claim that is taken out of the fit and reserved by hand."""
+
+    origin: Label
+    development: Label | None = None
+    """The period in which `paid` was paid."""
+    paid: NonNegative = 0.0
+    """Leaves that cell before the fit, and still counts as paid."""
+    reserve: NonNegative = 0.0
+    """Is added to the origin's future payments."""
+    reason: Reason
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not (self.paid or self.reserve):
+            raise ValueError("give an amount for paid, for reserve or for both")
+        if self.paid and self.development is None:
+            raise ValueError("paid needs the development period in which it was paid")
+        return self
+
+
+class Keys(SpecBlock):
+    large_losses: tuple[LargeLoss, ...] = ()
 
 
 def without_large_losses(data: SegmentData, losses: Sequence[LargeLoss]) -> SegmentData:
@@ -48,47 +76,82 @@ def without_large_losses(data: SegmentData, losses: Sequence[LargeLoss]) -> Segm
     return replace(data, triangle=rest, reported=reported)
 
 
-def large_loss_reserves(triangle: Triangle, losses: Sequence[LargeLoss]) -> Floats:
-    """The sum of the losses' own reserves, by origin."""
-    rows = np.array([row_of(triangle, loss.origin, _KEY) for loss in losses], dtype=np.intp)
-    return np.bincount(rows, [loss.reserve for loss in losses], triangle.shape[0]).astype(float)
+def _prepare(prepared: Prepared, terms: Keys) -> Prepared:
+    if not terms.large_losses:
+        return prepared
+    rest = without_large_losses(prepared.attritional, terms.large_losses)
+    return replace(prepared, attritional=rest)
 
 
-def add_large_losses(
-    payments: Payments, triangle: Triangle, losses: Sequence[LargeLoss], refitted: Floats
-) -> list[Adjustment]:
+def _add_reserves(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
     """Add each reserve to every draw, paid as its origin pays.
 
-    `refitted` is how far taking the losses out moved the model's mean, by origin. The effect of a
-    loss that paid x is its reserve, plus x / (its origin's losses) of that origin's move, plus
-    x / (all the losses) of the move in the origins with no loss. If none has paid anything, x is
-    its reserve.
+    Taking the losses out moved the model's mean. The effect of a loss that paid x is its reserve,
+    plus x / (its origin's losses) of that origin's move, plus x / (all the losses) of the move in
+    the origins with no loss. If none has paid anything, x is its reserve.
     """
+    if not (losses := terms.large_losses):
+        return
+    payments, triangle = reserving.payments, reserving.triangle
+    refitted = reserving.refitted["large_loss"]
     rows = [row_of(triangle, loss.origin, _KEY) for loss in losses]
     sizes = np.array([loss.paid for loss in losses])
     if not sizes.any():
         sizes = np.array([loss.reserve for loss in losses])
-    by_row = np.bincount(rows, sizes, triangle.shape[0]) if losses else np.zeros(len(refitted))
-    elsewhere, steps = refitted[by_row == 0].sum(), []
+    by_row = np.bincount(rows, sizes, triangle.shape[0])
+    elsewhere = refitted[by_row == 0].sum()
     for loss, row, size in zip(losses, rows, sizes, strict=True):
         if loss.reserve:
-            payments.add(row, loss.reserve * payments.timing(row))
+            amounts = loss.reserve * payments.timing(row)
+            payments.add(row, amounts)
+            reserving.by_hand[row] += amounts[: triangle.shape[1]].sum()
         moved = size and size * (refitted[row] / by_row[row] + elsewhere / sizes.sum())
         if abs(moved) < 1e-9 * size:  # the same fit, added up in another order
             moved = 0.0
-        steps.append(
-            Adjustment(
-                kind="large_loss",
-                origin=triangle.origins[row],
-                reason=loss.reason,
-                description=_in_words(loss, moved),
-                effect=float(moved + loss.reserve),
-            )
+        yield Adjustment(
+            kind="large_loss",
+            origin=triangle.origins[row],
+            reason=loss.reason,
+            description=_in_words(loss, moved),
+            effect=float(moved + loss.reserve),
         )
-    return steps
 
 
 def _in_words(loss: LargeLoss, moved: float) -> str:
     taken = f"Taking {amount(loss.paid)} paid" if loss.paid else "Taking it"
-    refit = f"{taken} out of the fit moves the mean by {amount(moved)}. " * bool(loss.paid or moved)
-    return f"{refit}Its own reserve is {amount(loss.reserve)}."
+    own = f"Its own reserve is {amount(loss.reserve)}."
+    if not (loss.paid or moved):
+        return own
+    return f"{taken} out of the fit moves the mean by {amount(moved)}. {own}"
+
+
+def _carry(before: Keys, now: Keys, since: Alignment) -> dict[str, Any]:
+    """The last close's losses on its own origins, and today's on the new ones."""
+    losses = [loss for loss in before.large_losses if since.is_earlier(loss.origin)]
+    if not since.same_ages:
+        losses = [_at_new_ages(loss, now.large_losses, since) for loss in losses]
+    losses += [loss for loss in now.large_losses if not since.is_earlier(loss.origin)]
+    return {_KEY: tuple(losses)}
+
+
+def _at_new_ages(loss: LargeLoss, today: Sequence[LargeLoss], since: Alignment) -> LargeLoss:
+    """In the cell that today's spec names for that payment, or else where its old cell ended."""
+    if loss.development is None:
+        return loss
+    for own in today:
+        if (folded(own.origin), own.paid) == (folded(loss.origin), loss.paid):
+            return loss.model_copy(update={"development": own.development})
+    old, new = since.then.triangle, since.now.triangle
+    column = column_of(old, row_of(old, loss.origin, "previous"), loss.development, "previous")
+    column = int(np.searchsorted(cell_ends(new)[0, :-1], cell_ends(old)[0, column]))
+    return loss.model_copy(update={"development": new.developments[column]})
+
+
+ADJUSTER = Adjuster(
+    kind="large_loss",
+    title="Large loss",
+    keys=Keys,
+    prepare=_prepare,
+    apply=_add_reserves,
+    carry=_carry,
+)

@@ -18,12 +18,13 @@ _COMPARABLE = 0.25
 class Payments:
     """A model's simulated payments, as the adjustments change them in place."""
 
-    def __init__(self, cells: CellTotals, fitted: Floats, is_reinsured: bool = False) -> None:
+    def __init__(self, cells: CellTotals, fitted: Floats) -> None:
         """`fitted` is the model's mean of every cell, past and future."""
-        self.cells, self._is_reinsured = cells, is_reinsured
+        self.cells = cells
         columns = np.maximum(fitted.sum(axis=0), 0)
         self.pattern: Floats = columns / (columns.sum() or 1.0)
         """Each column's share of a whole origin, extra periods included."""
+        self._changes: list[tuple[int, Floats, Floats | None]] = []
 
     @property
     def draws(self) -> int:
@@ -33,6 +34,11 @@ class Payments:
     def means(self) -> Floats:
         """Origins × columns; zero in the past."""
         return self.cells.cell_sums / self.draws
+
+    @property
+    def whole_means(self) -> Floats:
+        """The mean cells of whole origins, until they have been cut down to their earned part."""
+        return self.means / self.cells.origin_weights[:, None]
 
     def first(self, row: int) -> int:
         """The origin's first future column."""
@@ -67,15 +73,14 @@ class Payments:
     def widen(self) -> None:
         """Make room for one more column."""
         cells = self.cells
-        names = ["cell_sums", "paths", "scored", "by_period"]
-        names += ["retained_by_period"] * self._is_reinsured
+        names = ("cell_sums", "paths", "scored", "by_period")
         wider: dict[str, Any] = {name: _wider(getattr(cells, name)) for name in names}
         self.cells = cells._replace(**wider)
         self.pattern = _wider(self.pattern)
 
     def add(self, row: int, amounts: Floats) -> None:
         """Add these amounts, by column, to every draw. The spread stays as it is."""
-        self._add(row, amounts, np.ones(self.draws))
+        self._add(row, amounts, None)
 
     def add_uncertain(self, row: int, amounts: Floats) -> None:
         """Add these mean amounts, varying as the nearest origin with a comparable reserve does.
@@ -99,10 +104,23 @@ class Payments:
         self._add(row, amounts * is_soon, _relative(soon))
         self._add(row, amounts * ~is_soon, _relative(later if later.mean() > 0 else soon))
 
-    def _add(self, row: int, amounts: Floats, scale: Floats) -> None:
-        """Add `amounts`, by column, times `scale`, by draw, to each sum of the origin's cells."""
+    def with_changes(self, simulated: Floats, shares: Floats) -> Floats:
+        """Draws × payment periods: the payments of a share of each origin, as changed so far.
+
+        `simulated` holds the same shares of the payments as the model drew them.
+        """
+        widened = self.cells.by_period.shape[1] - simulated.shape[1]
+        by_period = np.pad(simulated, [(0, 0), (0, widened)])
+        for row, future, scale in self._changes:
+            added = future if scale is None else np.outer(scale, future)
+            by_period[:, : len(future)] += shares[row] * added
+        return by_period
+
+    def _add(self, row: int, amounts: Floats, by_draw: Floats | None) -> None:
+        """Add `amounts`, by column, times any factor `by_draw`, to each sum of the origin."""
         cells, first = self.cells, self.first(row)
-        future = amounts[first:]
+        future, scale = amounts[first:], np.ones(self.draws) if by_draw is None else by_draw
+        self._changes.append((row, future.copy(), by_draw))
         year = future[: cells.periods_per_year]
         cells.by_origin[:, row] += scale * future.sum()
         cells.next_by_origin[:, row] += scale * year.sum()
@@ -110,8 +128,6 @@ class Payments:
         cells.cell_sums[row, first:] += self.draws * future
         for period in np.flatnonzero(future):
             cells.by_period[:, period] += scale * future[period]
-            if self._is_reinsured:
-                cells.retained_by_period[:, period] += scale * future[period] * cells.retained[row]
             if period < len(year) and first + period < cells.next_by_development.shape[1]:
                 cells.next_by_development[:, first + period] += scale * future[period]
         paths, youngest, _ = cells.paths.shape

@@ -1,20 +1,21 @@
-"""Applies a quota share, and then an adverse development cover, to each draw."""
+"""Applies a segment's treaties to each draw: those that take a share, and then the others."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-from rjres.adjustments.settings import Reinsurance
-from rjres.adjustments.spec_labels import by_origin
+from rjres.adjustments.protocol import Treaty
+from rjres.adjustments.registry import TREATIES
+from rjres.adjustments.terms import Reinsurance
 from rjres.arrays import Floats
-from rjres.text import amount
 from rjres.triangle import Triangle
 
-if TYPE_CHECKING:
-    from rjres.models.common.cells import CellTotals
+_LEFT_OUT = (
+    "No allowance is made for a reinsurer's default. Per-claim excess of loss cannot be "
+    "derived from a triangle, and is not deducted."
+)
 
 
 @dataclass(frozen=True)
@@ -22,48 +23,40 @@ class Reinsured:
     """A segment's simulated payments under its treaties."""
 
     shares: Floats
-    """By origin: what the quota share leaves."""
+    """By origin: what the proportional treaties leave."""
     retained: Floats
-    """Draws × payment periods, after the quota share."""
+    """Draws × payment periods, after those."""
     recovered: Floats | None
-    """Draws × payment periods, from the cover."""
+    """Draws × payment periods, from the other treaties."""
     notes: tuple[str, ...]
 
 
+def _in_force(treaties: Reinsurance) -> list[tuple[Treaty, Any]]:
+    given = ((treaty, getattr(treaties, treaty.key)) for treaty in TREATIES)
+    return [(treaty, terms) for treaty, terms in given if terms is not None]
+
+
 def retained_shares(triangle: Triangle, treaties: Reinsurance) -> Floats:
-    """1 − the share ceded, by origin. Raises InputError for an origin that the triangle lacks."""
-    ceded, nothing = treaties.quota_share, np.zeros(triangle.shape[0])
-    if isinstance(ceded, dict):
-        return 1 - by_origin(triangle, ceded, "reinsurance.quota_share", nothing)
-    return nothing + 1 - (ceded or 0.0)
+    """By origin. Raises InputError for an origin that the triangle lacks."""
+    shares = np.ones(triangle.shape[0])
+    for treaty, terms in _in_force(treaties):
+        if treaty.retains:
+            shares *= treaty.retains(triangle, terms)
+    return shares
 
 
-def reinsure(cells: CellTotals, treaties: Reinsurance) -> Reinsured:
-    """By each period, the cover has paid min(max(R − attachment, 0), limit).
-
-    R is the sum of the retained payments since the valuation date. The cells must have been added
-    up with `retained_shares`.
-    """
-    retained, cover, recovered = cells.retained_by_period, treaties.adverse_development, None
-    notes = []
-    if treaties.quota_share is not None:
-        share = treaties.quota_share
-        ceded = "each origin's own share" if isinstance(share, dict) else f"{100 * share:.4g}%"
-        notes.append(f"A quota share takes {ceded} of every payment and of its expenses.")
-    if cover is not None:
-        # In place, since each copy is draws × periods.
-        to_date = retained.cumsum(axis=1)
-        to_date -= cover.attachment
-        np.clip(to_date, 0, cover.limit, out=to_date)
-        recovered = np.empty_like(to_date)
-        recovered[:, :1] = to_date[:, :1]
-        np.subtract(to_date[:, 1:], to_date[:, :-1], out=recovered[:, 1:])
-        notes.append(
-            f"An adverse development cover pays up to {amount(cover.limit)} as the retained "
-            f"payments from the valuation date pass {amount(cover.attachment)}."
-        )
-    notes.append(
-        "No allowance is made for a reinsurer's default. Per-claim excess of loss cannot be "
-        "derived from a triangle, and is not deducted."
-    )
-    return Reinsured(cells.retained, retained, recovered, tuple(notes))
+def reinsure(
+    triangle: Triangle, treaties: Reinsurance, share_of: Callable[[Floats], Floats]
+) -> Reinsured:
+    """`share_of` gives the payments of a share of each origin, as draws × payment periods."""
+    shares = retained_shares(triangle, treaties)
+    retained, recovered = share_of(shares), None
+    for treaty, terms in _in_force(treaties):
+        if treaty.recovers is None:
+            continue
+        if recovered is None:
+            recovered = treaty.recovers(retained, terms)
+        else:
+            recovered = recovered + treaty.recovers(retained - recovered, terms)
+    notes = (treaty.note(terms) for treaty, terms in _in_force(treaties))
+    return Reinsured(shares, retained, recovered, (*notes, _LEFT_OUT))

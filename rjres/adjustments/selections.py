@@ -1,20 +1,48 @@
 """Moves an origin's draws to the actuary's selection, keeping their spread as an amount."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from rjres.adjustments.payments import Payments
-from rjres.adjustments.settings import Selection
+from rjres.adjustments.exposure import earned_growth
+from rjres.adjustments.protocol import Adjuster, Alignment, Prepared, Reason, Reserving
 from rjres.adjustments.spec_labels import row_of
-from rjres.arrays import Floats, Mask
+from rjres.arrays import Mask
 from rjres.errors import InputError, NotApplicableError
 from rjres.models.classical.expected_loss import unpaid_shares
 from rjres.results.adjustments import Adjustment
+from rjres.schema import NUMERIC, Label, NonNegative, SpecBlock
 from rjres.text import amount
 from rjres.triangle import SegmentData, Triangle
 
 _KEY = "selected"
+
+
+class Selection(SpecBlock):
+    """The actuary's own figure for one origin: an ultimate, or a method and its loss ratio."""
+
+    ultimate: NonNegative | None = None
+    """Paid to date plus the reserve, with the tail and any large losses."""
+    method: Literal["bornhuetter_ferguson"] | None = None
+    loss_ratio: Annotated[float, Field(ge=0, le=10), NUMERIC] | None = None
+    """As a share of premium: 0.85 for 85%."""
+    reason: Reason
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        by_method = self.ultimate is None
+        if (self.method is not None) != by_method or (self.loss_ratio is not None) != by_method:
+            raise ValueError(
+                "give either an ultimate, or method: bornhuetter_ferguson and a loss_ratio"
+            )
+        return self
+
+
+class Keys(SpecBlock):
+    selected: dict[Label, Selection] = Field(default_factory=dict)
+    """By origin: the actuary's own ultimate or method."""
 
 
 def selected_rows(triangle: Triangle, selected: Mapping[str, Selection]) -> Mask:
@@ -23,15 +51,26 @@ def selected_rows(triangle: Triangle, selected: Mapping[str, Selection]) -> Mask
     return np.isin(np.arange(triangle.shape[0]), rows)
 
 
-def check_selections(triangle: Triangle, selected: Mapping[str, Selection]) -> None:
+def ultimates_by_row(triangle: Triangle, selected: Mapping[str, Selection]) -> dict[int, float]:
+    """The selections that are ultimates."""
+    return {
+        row_of(triangle, origin, _KEY): selection.ultimate
+        for origin, selection in selected.items()
+        if selection.ultimate is not None
+    }
+
+
+def _check(prepared: Prepared, terms: Keys) -> None:
     """Refuse an ultimate below what is paid, which is most often a reserve given by mistake."""
-    for origin, selection in selected.items():
+    triangle = prepared.whole.triangle
+    for origin, selection in terms.selected.items():
         paid = triangle.latest[row_of(triangle, origin, _KEY)]
         if selection.ultimate is not None and selection.ultimate < paid * (1 - 1e-9):
             raise InputError(
                 f"{_KEY} gives origin {origin} an ultimate of {amount(selection.ultimate)}, but "
                 f"{amount(paid)} is already paid. Give the amount paid plus the reserve."
             )
+    bornhuetter_ferguson_reserves(prepared.attritional, terms.selected)
 
 
 def bornhuetter_ferguson_reserves(
@@ -63,25 +102,19 @@ def bornhuetter_ferguson_reserves(
     return reserves
 
 
-def apply_selections(
-    payments: Payments,
-    triangle: Triangle,
-    selected: Mapping[str, Selection],
-    expected: Mapping[str, float],
-    on_top: Floats,
-    unseen: Mask,
-) -> list[Adjustment]:
+def _select(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
     """Add to every draw of a selected origin the selected reserve less its mean reserve.
 
-    For an ultimate, the selected reserve is that less what `triangle` shows as paid. For
-    Bornhuetter-Ferguson it is `expected`, which runs to the last column, plus `on_top`: by origin,
-    the model's tail and the reserves of large losses.
+    For an ultimate, the selected reserve is that less what has been paid. Bornhuetter-Ferguson
+    runs to the last column, so the model's tail and the reserves of large losses go on top.
 
     The model gave the `unseen` origins nothing. So their tail comes from its pattern, and their
     spread from a neighbour, as `Payments.add_uncertain` describes.
     """
-    steps = []
-    for origin, selection in selected.items():
+    payments, triangle, unseen = reserving.payments, reserving.triangle, reserving.unseen
+    expected = bornhuetter_ferguson_reserves(reserving.prepared.attritional, terms.selected)
+    on_top = payments.means[:, triangle.shape[1] :].sum(axis=1) + reserving.by_hand
+    for origin, selection in terms.selected.items():
         row = row_of(triangle, origin, _KEY)
         paid, before = triangle.latest[row], payments.means[row].sum()
         if selection.ultimate is not None:
@@ -98,13 +131,33 @@ def apply_selections(
             timing, tail = payments.timing(row, end), payments.tail_on(row, tailed)
             change = (reserve - before - tail.sum()) * timing + tail
             (payments.add_uncertain if unseen[row] else payments.add)(row, change)
-        steps.append(
-            Adjustment(
-                kind="selected",
-                origin=triangle.origins[row],
-                reason=selection.reason,
-                description=f"{words}, in place of {amount(paid + before)}.",
-                effect=float(reserve - before),
-            )
+        yield Adjustment(
+            kind="selected",
+            origin=triangle.origins[row],
+            reason=selection.reason,
+            description=f"{words}, in place of {amount(paid + before)}.",
+            effect=float(reserve - before),
         )
-    return steps
+
+
+def _carry(before: Keys, now: Keys, since: Alignment) -> dict[str, Any]:
+    """The last close's selections on its own origins, and today's on the new ones.
+
+    An ultimate covers the earned claims, so one that has been revised first grows with them.
+    """
+    growth, today = earned_growth(since), ultimates_by_row(since.now.triangle, now.selected)
+    carried = {}
+    for origin, selection in before.selected.items():
+        if (was := row_of(since.then.triangle, origin, _KEY)) not in since.rows:
+            continue
+        carried[origin] = selection
+        if selection.ultimate not in (None, today.get(since.rows[was])):
+            ultimate = (selection.ultimate or 0.0) * growth[was]
+            carried[origin] = selection.model_copy(update={"ultimate": ultimate})
+    new = {origin: each for origin, each in now.selected.items() if not since.is_earlier(origin)}
+    return {_KEY: carried | new}
+
+
+ADJUSTER = Adjuster(
+    kind="selected", title="Selection", keys=Keys, apply=_select, check=_check, carry=_carry
+)

@@ -4,10 +4,12 @@ Each origin's tail becomes (factor − 1) × its amount at the last column, on a
 curve spreads it over time. An origin already past the last column has only the part beyond its age.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from rjres.adjustments.exposure import whole_means
 from rjres.adjustments.payments import Payments
+from rjres.adjustments.protocol import Adjuster, Reserving, Terms
 from rjres.arrays import Floats
 from rjres.results.adjustments import Adjustment
 from rjres.triangle import Triangle
@@ -22,27 +24,22 @@ def tail_scale(payments: Payments, triangle: Triangle, factor: float) -> float:
     It is the factor's mean tail over the model's, up to `_MOST_SCALE`.
     """
     columns = triangle.shape[1]
-    own = whole_means(payments)[:, columns:].sum()
+    own = payments.whole_means[:, columns:].sum()
     if own <= 0:
         return 1.0
-    return float(
-        np.clip(
-            _means_with_factor(payments, triangle, factor)[:, columns:].sum() / own, 0, _MOST_SCALE
-        )
-    )
+    wanted = _means_with_factor(payments, triangle, factor)[:, columns:].sum()
+    return float(np.clip(wanted / own, 0, _MOST_SCALE))
 
 
-def apply_tail_factor(
-    payments: Payments, triangle: Triangle, factor: float, reason: str, before: float
-) -> Adjustment:
-    """Shift each origin's tail, once scaled by `tail_scale`, so that its mean is the factor's.
-
-    `before` is the mean reserve with the model's own tail.
-    """
+def _apply(reserving: Reserving, _: Terms) -> Iterator[Adjustment]:
+    """Shift each origin's tail, once scaled by `tail_scale`, so that its mean is the factor's."""
+    if (factor := reserving.settings.tail.factor) is None:
+        return
+    payments, triangle = reserving.payments, reserving.prepared.attritional.triangle
     columns = triangle.shape[1]
     if len(payments.pattern) == columns:
         payments.widen()
-    changes = _means_with_factor(payments, triangle, factor) - whole_means(payments)
+    changes = _means_with_factor(payments, triangle, factor) - payments.whole_means
     for row, change in enumerate(changes * payments.cells.origin_weights[:, None]):
         payments.add(row, change)
     within = payments.pattern[:columns].sum() or 1.0
@@ -52,14 +49,14 @@ def apply_tail_factor(
         )
         / factor
     )
-    return Adjustment(
+    yield Adjustment(
         kind="tail_factor",
-        reason=reason,
+        reason=reserving.settings.tail.reason or "",
         description=(
             f"The tail factor is {factor:g}, in place of the model's {1 / within:.4f}. The tail's "
             "spread, and its part of the capital, change with it."
         ),
-        effect=float(whole_means(payments).sum() - before),
+        effect=float(payments.whole_means.sum() - reserving.fitted_mean),
     )
 
 
@@ -71,7 +68,10 @@ def _tail_shares(payments: Payments, columns: int) -> Floats:
 
 def _means_with_factor(payments: Payments, triangle: Triangle, factor: float) -> Floats:
     """The mean cells of whole origins, with the factor's tail."""
-    means, columns = whole_means(payments), triangle.shape[1]
+    means, columns = payments.whole_means, triangle.shape[1]
     at_last_column = triangle.latest + means[:, :columns].sum(axis=1)
     means[:, columns:] = (factor - 1) * np.outer(at_last_column, _tail_shares(payments, columns))
     return means * (np.arange(means.shape[1]) >= triangle.first_future[:, None])
+
+
+ADJUSTER = Adjuster(kind="tail_factor", title="Tail factor", apply=_apply)

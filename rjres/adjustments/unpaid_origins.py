@@ -1,13 +1,15 @@
 """Reserves the origins that have paid nothing yet, where the model gave them nothing."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
-from rjres.adjustments.payments import Payments
+from rjres.adjustments import selections
+from rjres.adjustments.protocol import Adjuster, Reserving
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.classical.chain_ladder import fit_ladder
+from rjres.models.common.apriori import a_priori_ultimates
 from rjres.results.adjustments import Adjustment
 from rjres.text import amount
 from rjres.triangle import SegmentData
@@ -16,37 +18,24 @@ _YOUNG = 0.1
 """An origin with no payment is a gap while the pattern leaves more than this share to be paid."""
 
 
-@dataclass(frozen=True)
-class UnpaidOrigins:
-    """What `reserve_unpaid` added, and what it could not."""
-
-    steps: list[Adjustment]
-    unearned: Floats
-    """By origin."""
-    unreserved: Mask
-    """Young origins that nothing could be reserved from."""
-    unseen: Mask
-    """Origins that have paid nothing, and that the model gave nothing."""
-
-
-def reserve_unpaid(
-    payments: Payments, data: SegmentData, a_priori: Floats, selected: Mask
-) -> UnpaidOrigins:
+def _reserve(reserving: Reserving, terms: selections.Keys) -> Iterator[Adjustment]:
     """Reserve each such origin at U × (its earned share − the share that the pattern has due).
 
     U is its a priori ultimate or, without one, its premium times the loss ratio of the origins that
     have paid. If its reported claims develop to more than that reserve, they are taken instead.
-    The premium must be that of whole periods. The `selected` origins are left to their selections.
+    Selected origins are left to their selections.
     """
+    payments, data = reserving.payments, reserving.prepared.attritional
+    a_priori = a_priori_ultimates(reserving.triangle, reserving.settings.priors)
+    selected = selections.selected_rows(reserving.triangle, terms.selected)
     triangle, reserves = data.triangle, payments.means.sum(axis=1)
     rows = triangle.shape[0]
     earned = np.ones(rows) if data.earned is None else data.earned
     paying = np.count_nonzero(triangle.increments, axis=1) > 0
     priced = np.full(rows, np.nan) if triangle.premium is None else triangle.premium
     ratio = _loss_ratio(triangle.latest + reserves, priced * earned, paying)
-    steps, unearned, unreserved = [], np.zeros(rows), np.zeros(rows, dtype=bool)
-    unseen = ~paying & ~payments.means.any(axis=1)
-    for row in np.flatnonzero(unseen & ~selected).tolist():
+    reserving.unseen = ~paying & ~payments.means.any(axis=1)
+    for row in np.flatnonzero(reserving.unseen & ~selected).tolist():
         due = float(payments.pattern[: payments.first(row)].sum())
         stated = not np.isnan(a_priori[row])
         ultimate = np.nan_to_num(a_priori[row] if stated else ratio * max(priced[row], 0))
@@ -57,20 +46,17 @@ def reserve_unpaid(
             ultimate = reported / (earned[row] or 1.0)
         if reserve <= 1e-9 * ultimate:
             is_live = paying[:row].any() and not priced[row] <= 0 and earned[row] > 0
-            unreserved[row] = is_live and not ultimate and 1 - due > _YOUNG
+            reserving.unreserved[row] = is_live and not ultimate and 1 - due > _YOUNG
             continue
         payments.add_uncertain(row, reserve * payments.timing(row))
-        unearned[row] = ultimate * (1 - earned[row])
-        steps.append(
-            Adjustment(
-                kind="unpaid_origin",
-                origin=triangle.origins[row],
-                reason="It has paid nothing yet, so the model gives it no reserve.",
-                description=f"{amount(reserve)} is reserved from {source}.",
-                effect=reserve,
-            )
+        reserving.unearned[row] += ultimate * (1 - earned[row])
+        yield Adjustment(
+            kind="unpaid_origin",
+            origin=triangle.origins[row],
+            reason="It has paid nothing yet, so the model gives it no reserve.",
+            description=f"{amount(reserve)} is reserved from {source}.",
+            effect=reserve,
         )
-    return UnpaidOrigins(steps, unearned, unreserved, unseen)
 
 
 def _loss_ratio(ultimates: Floats, premium: Floats, paying: Mask) -> float:
@@ -86,3 +72,6 @@ def _reported_ultimate(data: SegmentData, row: int, earned: float) -> float:
         return max(float(earned * fit_ladder(data.reported).cumulative[row, -1]), latest)
     except NotApplicableError:
         return latest
+
+
+ADJUSTER = Adjuster(kind="unpaid_origin", title="Unpaid origin", apply=_reserve)

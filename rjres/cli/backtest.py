@@ -17,8 +17,8 @@ from rjres.reports.terminal import clean_path, say
 from rjres.results.backtest import Test
 from rjres.runner.executors import open_executor
 from rjres.runner.plan import plan_run
+from rjres.runner.provenance import RunLog, writing_to
 from rjres.runner.store.folder import OutputFolder
-from rjres.runner.store.provenance import RunLog, writing_to
 
 _WORKBOOK, _RESULTS = "backtest.xlsx", "backtest.json"
 

@@ -18,8 +18,8 @@ from rjres.reports.workbook import write_comparison_workbook
 from rjres.runner.compare import compare_plan, plan_for_triangle, with_overrides
 from rjres.runner.executors import open_executor
 from rjres.runner.plan import Plan, plan_run
+from rjres.runner.provenance import RunLog, writing_to
 from rjres.runner.store.folder import OutputFolder
-from rjres.runner.store.provenance import RunLog, writing_to
 
 _WORKBOOK, _RESULTS = "tails.xlsx", "tails.json"
 

@@ -21,12 +21,19 @@ from rjres.runner.run import RunOptions, run_plan
 )
 @overwrite_option
 @click.option("--resume", is_flag=True, help="Reuse finished segments that are unchanged.")
+@click.option(
+    "--reuse",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Take each fit whose inputs are unchanged from this earlier run.",
+)
 @running_options
 def command(
     spec: Path,
     output: Path | None,
     overwrite: bool,
     resume: bool,
+    reuse: Path | None,
     workers: int | None,
     scheduler: str | None,
     quiet: bool,
@@ -36,7 +43,7 @@ def command(
         plan = plan_run(spec)
         folder = output or plan.output(datetime.now(), resume)
         progress.note(f"Writing to {clean_path(folder)}")
-        options = RunOptions(workers, scheduler, overwrite, resume, progress)
+        options = RunOptions(workers, scheduler, overwrite, resume, progress, reuse)
         run = run_plan(plan, folder, options)
     print_run(run)
     say(f"Results are in {clean_path(folder)}")

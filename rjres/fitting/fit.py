@@ -23,6 +23,7 @@ from rjres.fitting.trials import (
     summarise,
     try_curves,
 )
+from rjres.models.common.cells import CellTotals
 from rjres.models.registry import MODELS
 from rjres.results.run import Diagnostics, HorizonPoint, ModelResult
 from rjres.text import listing
@@ -37,6 +38,11 @@ class Fitted:
     result: ModelResult
     """Without the figures that come from the cells."""
     sample: PooledChains
+
+    @property
+    def cells(self) -> CellTotals:
+        assert self.sample.pooled.cells is not None
+        return self.sample.pooled.cells
 
 
 def fit_model(task: FitTask, mapper: Mapper = serial) -> Fitted:
@@ -102,7 +108,7 @@ def _fit_to_precision(task: FitTask, mapper: Mapper) -> Fitted:
 def _compare(task: FitTask, mapper: Mapper) -> ModelResult:
     model = MODELS[task.run.name]
     run, sampler, draws = task.run, ModelSampler(task, mapper), task.run.settings.sampler.draws
-    trials = try_curves(task, sampler, model.curves, draws)
+    trials = try_curves(task, sampler, model.curves_in(run.settings), draws)
     if model.jumps_curves:
         jumping = sampler.totals((None,), draws, scored=False)[0][None]
         visited = split_by_curve(task, sampler, jumping)
@@ -133,7 +139,7 @@ def _fit_once(task: FitTask, sampler: ModelSampler, draws: int) -> Fitted:
 def _fit_each_curve(task: FitTask, sampler: ModelSampler, draws: int) -> Fitted:
     """Compare the curves on their totals, then simulate the cells of those that are reported."""
     run, model = task.run, MODELS[task.run.name]
-    trials = try_curves(task, sampler, model.curves, draws)
+    trials = try_curves(task, sampler, model.curves_in(run.settings), draws)
     choice = curve_choice.decide(rows_of(trials), model, run.settings)
     sample = sampler.cells(dict(choice.weights.items()), draws)
     if len(choice.weights) == 1:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -36,6 +36,8 @@ class PooledChains:
     chains: int
     seconds: float
     """CPU time, set-up and burn-in included."""
+    weights: Mapping[str | None, float] = field(default_factory=dict)
+    """Those that `ModelSampler.cells` was given."""
 
     def by_chain(self, draws: np.ndarray) -> np.ndarray:
         """Pooled draws, as chains × draws × whatever else."""
@@ -131,6 +133,7 @@ class ModelSampler:
                 )
                 places.append(chain * draws + place)
         sample = self._pool(iter(self._map(requests)), places, self._chains)
+        sample = replace(sample, weights=weights)
         if len(curves) == 1:
             return sample
         vectors = {**sample.pooled.vectors, "curve": picks.ravel()}

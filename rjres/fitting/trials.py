@@ -66,7 +66,7 @@ def split_by_curve(task: FitTask, sampler: ModelSampler, sample: PooledChains) -
     """Chains that moved among the curves, with a row for each from the draws that visited it."""
     whole, pooled = summarise(task, sampler, None, sample), sample.pooled
     trials: Trials = {}
-    for index, curve in enumerate(MODELS[task.run.name].curves):
+    for index, curve in enumerate(MODELS[task.run.name].curves_in(task.run.settings)):
         visits = pooled.parameters["curve"] == index
         if visits.sum() >= _LEAST_VISITS:
             converged = whole.diagnostics.converged

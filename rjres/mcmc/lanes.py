@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 from rjres.arrays import Floats
 from rjres.mcmc.jit import inlined, step
+from rjres.mcmc.simd import LANES as VECTOR_LENGTH
+from rjres.mcmc.simd import store, whole_vectors
 from rjres.mcmc.variates import binomial
+from rjres.mcmc.vector_math import uniform
 
 LANES = 40
 """Five vectors of eight doubles."""
@@ -28,18 +31,21 @@ class Lanes(NamedTuple):
     trials: Floats
     chances: Floats
     counts: Floats
-    states: NDArray[np.uint64]
-    """4 × lanes: one SFC64 generator a lane."""
+    streams: NDArray[np.uint64]
+    """The `Streams` of each vector of lanes."""
     uniforms: Floats
+    """In whole vectors."""
     masses: Floats
     odds: Floats
 
 
 def new_lanes(rng: Generator) -> Lanes:
     """Empty lanes, with their generators seeded from `rng`."""
-    trials, chances, counts, uniforms, masses, odds = np.zeros((6, LANES))
-    states = rng.integers(0, 2**64, (4, LANES), dtype=np.uint64)
-    return Lanes(trials, chances, counts, states, uniforms, masses, odds)
+    trials, chances, counts, masses, odds = np.zeros((5, LANES))
+    seeds = np.zeros((4, whole_vectors(LANES)), dtype=np.uint64)
+    seeds[:, :LANES] = rng.integers(0, 2**64, (4, LANES), dtype=np.uint64)
+    streams = seeds.reshape(4, -1, VECTOR_LENGTH).swapaxes(0, 1).copy()
+    return Lanes(trials, chances, counts, streams, np.zeros(seeds.shape[1]), masses, odds)
 
 
 @step
@@ -63,21 +69,8 @@ def _is_awkward(trials: float, chance: float) -> bool:
 
 @inlined
 def _draw_uniforms(lanes: Lanes) -> None:
-    """NumPy's SFC64, whose own code can only be called for one number at a time."""
-    first, second, third, counter = (
-        lanes.states[0],
-        lanes.states[1],
-        lanes.states[2],
-        lanes.states[3],
-    )
-    for n in range(len(first)):
-        a, b, c = first[n], second[n], third[n]
-        bits = a + b + counter[n]
-        counter[n] += np.uint64(1)
-        first[n] = b ^ (b >> np.uint64(11))
-        second[n] = c + (c << np.uint64(3))
-        third[n] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
-        lanes.uniforms[n] = (bits >> np.uint64(11)) * 2.0**-53
+    for vector in range(len(lanes.streams)):
+        store(lanes.uniforms, vector * VECTOR_LENGTH, uniform(lanes.streams[vector]))
 
 
 @inlined

@@ -155,7 +155,13 @@ class Model:
 
     def own_data(self, data: SegmentData) -> SegmentData:
         """Without what it is never given."""
+        if "tail.benchmark" not in self.honours:
+            data = replace(data, tail_benchmark=None)
         return data if self.fits_reported else replace(data, reported=None)
+
+    def curves_in(self, settings: Settings) -> tuple[str, ...]:
+        """Its curves, less any that were added after the job was stored."""
+        return tuple(curve for curve in self.curves if curve in settings.curves)
 
     def criterion(self, settings: Settings) -> Criterion:
         """What `auto` chooses by: the spec's criterion, or else the model's own default."""
@@ -168,7 +174,7 @@ class Model:
         """The `ChainRequest.curve` of each set of chains that a fit needs."""
         if settings.tail.curve in self.curves:
             return (settings.tail.curve,)
-        return (None,) if self.jumps_curves or not self.curves else self.curves
+        return (None,) if self.jumps_curves or not self.curves else self.curves_in(settings)
 
     def require(self, settings: Settings) -> None:
         """`check`, and that the model has the curve and the criterion asked for."""

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
-from rjres.files.benchmark_source import BenchmarkSource
 from rjres.models.curve_forms import NAMES
 from rjres.schema import NUMERIC, Label, NonNegative, Positive, SpecBlock
 
@@ -45,8 +44,6 @@ class Tail(SpecBlock):
     reserve remains, for at most 50 years or 240 periods."""
     criterion: Criterion = "adjusted_r2"
     """What auto chooses by."""
-    benchmark: BenchmarkSource | None = None
-    """A longer triangle or a table of factors that informs the dynamic model's late pattern."""
     factor: Annotated[float, Field(ge=1, le=100), NUMERIC] | None = None
     """Your own tail factor, from the last column to ultimate. The curve spreads it over time."""
     reason: Label | None = None
@@ -122,3 +119,5 @@ class Settings:
     dispersion: float | None = None
     options: SpecBlock | None = None
     """This model's block of `model_options`, if the spec has one."""
+    curves: tuple[str, ...] = NAMES
+    """Those to choose among: all that there were when the job was made, so the first of `NAMES`."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from rjres.models.track_record import one_year_record
 from rjres.reports.measures import NO_PROVISION
 from rjres.reports.totals import Close, retained
-from rjres.reports.track_record import one_year_record
 from rjres.results.run import SegmentResult
 from rjres.text import listing
 

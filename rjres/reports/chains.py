@@ -64,4 +64,7 @@ def _fill(group: Any, draws: Draws, labels: dict[str, tuple[str, ...]]) -> None:
                 group.create_variable(axis, (axis,), h5py.string_dtype(), data=names)
             else:
                 group.create_variable(axis, (axis,), data=np.arange(size, dtype=np.int32))
-        group.create_variable(name, axes, data=values)
+        # A model that keeps each state for several draws repeats itself.
+        repeats = values.ndim == 2 and np.array_equal(values[:, 0], values[:, 1])
+        packing = {"compression": "gzip", "compression_opts": 1} if repeats else {}
+        group.create_variable(name, axes, data=values, **packing)

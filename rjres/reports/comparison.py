@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rjres.declarations import figure_at
+from rjres.models.track_record import TAIL_SCOPE
 from rjres.reports.document import Block, Cell, Column, Gap, Row, Table, Text, small_print
 from rjres.reports.document.tables import own_table
 from rjres.reports.terminal import draw, print_warnings
 from rjres.reports.totals import Close
-from rjres.reports.track_record import TAIL_SCOPE
 from rjres.results.run import CurveResult, Estimate, ModelResult, RunResult
 
 _NEGLIGIBLE = 0.005

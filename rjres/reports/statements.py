@@ -1,12 +1,12 @@
 """The columns of the tables of segments that the signing pack and the terminal share."""
 
 from dataclasses import replace
-from typing import Any, get_args
+from typing import Any
 
+from rjres.adjustments.registry import titles
 from rjres.declarations import value_at
 from rjres.reports.footing import DIVERSIFICATION, Term, added, term
 from rjres.reports.totals import Close, retained
-from rjres.results.adjustments import AdjustmentKind
 from rjres.results.figures import CapitalMethod, Solvency
 from rjres.results.movement import STEPS, Movement
 from rjres.results.run import ModelResult, SegmentResult
@@ -18,7 +18,6 @@ _NET_BEST = term("solvency.best_estimate", "Net best estimate", net=True)
 _CEDED = term("net.ceded_best_estimate", of=lambda r: r.net.ceded_best_estimate if r.net else 0.0)
 _TO_BEST = [term("solvency.expenses"), -term("solvency.discount", "Discount")]
 _BOOKED = [term("booked.amount"), term("booked.surplus"), term("booked.percentile")]
-_KINDS = {"selected": "Selection"}
 
 
 def capital_by(found: Solvency | None, method: CapitalMethod) -> float | None:
@@ -45,11 +44,6 @@ def rated(segment: SegmentResult) -> list[tuple[float, float] | None]:
         else None
         for o in segment.by_origin
     ]
-
-
-def title_of(kind: str) -> str:
-    """The name of a kind of adjustment."""
-    return _KINDS.get(kind, kind.replace("_", " ").capitalize())
 
 
 def steps_of(movement: Movement | None) -> list[Term]:
@@ -189,12 +183,12 @@ def judgements(close: Close) -> list[Term]:
 
     def effect(kind: str) -> Term:
         return Term(
-            title_of(kind), lambda s: sum(a.effect for a in s.adjustments if a.kind == kind)
+            titles()[kind], lambda s: sum(a.effect for a in s.adjustments if a.kind == kind)
         )
 
     used = {each.kind for segment in close.provided for each in segment.adjustments}
     own = term("model_mean", of=lambda s: MEAN.of(s) if s.model_mean is None else s.model_mean)
-    return [own, *(effect(kind) for kind in get_args(AdjustmentKind) if kind in used), MEAN]
+    return [own, *(effect(kind) for kind in titles() if kind in used), MEAN]
 
 
 def sensitivities(close: Close) -> list[Term]:

@@ -5,9 +5,6 @@ from typing import Annotated, Literal
 
 from rjres.declarations import Figure, Money, Risk
 
-AdjustmentKind = Literal[
-    "inflation", "unearned", "unpaid_origin", "tail_factor", "selected", "large_loss"
-]
 Shock = Literal[
     "interest_up", "interest_down", "inflation_up", "inflation_down", "tail_halved", "tail_doubled"
 ]
@@ -17,7 +14,7 @@ Shock = Literal[
 class Adjustment:
     """One step from the model's own mean reserve to the reported one."""
 
-    kind: AdjustmentKind
+    kind: str
     reason: str
     effect: Annotated[float, Money("Effect on the mean", "change")]
     """On the undiscounted mean reserve."""

@@ -1,1 +1,1 @@
-"""The plan, a segment's pipeline, executors, the output folder and `verify`."""
+"""The machinery of a run: its plan, its workers, its output folder and `verify`."""

@@ -71,7 +71,7 @@ def _open_tail(run: ModelRun, changes: Mapping[str, object]) -> Tail:
 
 def compare_plan(plan: Plan, executor: Executor, progress: Progress) -> RunResult:
     """Every segment's comparison, as the records of a run."""
-    from rjres.runner.tail_comparison import compare_segment
+    from rjres.close.tail_comparison import compare_segment
 
     results = []
     for result in fan_out(executor, compare_segment, plan.jobs, _failed, progress):

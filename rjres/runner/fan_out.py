@@ -3,18 +3,19 @@
 import os
 import time
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
 from rjres.errors import RjresError, RunError
 from rjres.fitting.task import ModelRun
+from rjres.results.outcome import Outcome
 from rjres.runner.executors import Executor, WorkerDiedError
 from rjres.runner.executors.local import Inline
 from rjres.runner.progress import Progress
 from rjres.runner.resources import allowed_memory, memory_needed
-from rjres.runner.store.manifest import CPU
 from rjres.spec.job import SegmentJob
 
 Result = TypeVar("Result")
@@ -58,7 +59,7 @@ class SegmentTask:
 
     job: SegmentJob
     function: Callable[..., Any]
-    """It takes the job, and perhaps a mapper. A result with `seconds` gets its CPU time added."""
+    """It takes the job, and perhaps a mapper. An `Outcome` gets its CPU time added."""
     failed: Failure[Any]
     """What stands for its result if it fails, given the reason."""
 
@@ -71,36 +72,48 @@ def fan_out(
     progress: Progress,
 ) -> Iterator[Result]:
     """`fan_out_tasks`, with one task a job."""
-    tasks = [SegmentTask(job, function, failed) for job in jobs]
-    return fan_out_tasks(executor, tasks, len(jobs), progress)
+    return fan_out_tasks(executor, jobs, lambda job: [SegmentTask(job, function, failed)], progress)
 
 
 def fan_out_tasks(
-    executor: Executor, tasks: Sequence[SegmentTask], segments: int, progress: Progress
+    executor: Executor,
+    jobs: Sequence[SegmentJob],
+    tasks_of: Callable[[SegmentJob], Iterable[SegmentTask]],
+    progress: Progress,
+    by_model: bool = False,
 ) -> Iterator[Any]:
-    """Each task's result, in order.
+    """Each task's result, in order. A task is made only when its turn is near.
 
     With enough segments, each task goes whole to one worker. With few, or large ones, they take
-    turns here, and their chains go to the workers.
+    turns here, and their chains go to the workers. `by_model` says that each model is a task.
     """
-    progress.begin(segments, executor.workers)
-    largest = max((memory_needed(task.job) for task in tasks), default=0)
+    progress.begin(len(jobs), executor.workers)
+    largest = max(map(memory_needed, jobs), default=0)
     together = executor.workers * largest < allowed_memory() / 2
-    whole = executor.takes_segments and together and segments >= 2 * executor.workers
+    whole = executor.takes_segments and together and len(jobs) >= 2 * executor.workers
 
     # On a first run, these let the workers compile different kernels at once.
+    challengers = {run.name: run for job in jobs for run in job.challengers}
     if executor.takes_segments:
-        for name in {run.name for task in tasks for run in (task.job.model, *task.job.challengers)}:
+        for name in {job.model.name for job in jobs} | challengers.keys():
             executor.submit(_compile_ahead, name)
-    if executor.takes_segments and not (whole and len(tasks) > segments):
-        for run in {run.name: run for task in tasks for run in task.job.challengers}.values():
+    if executor.takes_segments and not (whole and by_model):
+        for run in challengers.values():
             executor.submit(_load_kernels, run)
 
+    tasks = (task for job in jobs for task in tasks_of(job))
     if not whole:
         yield from (_guarded(task, _ChainMapper(executor, progress)) for task in tasks)
         return
-    futures = executor.futures(_guarded, tasks, _TASKS_AHEAD * executor.workers)
-    for task, future in zip(tasks, futures, strict=True):
+    sent: deque[SegmentTask] = deque()
+
+    def sending() -> Iterator[SegmentTask]:
+        for task in tasks:
+            sent.append(task)
+            yield task
+
+    for future in executor.futures(_guarded, sending(), _TASKS_AHEAD * executor.workers):
+        task = sent.popleft()
         try:
             yield executor.result(future)
         except WorkerDiedError as error:
@@ -142,7 +155,7 @@ def _guarded(task: SegmentTask, *mapper: _ChainMapper) -> Any:
             f"rjres met a fault of its own ({type(error).__name__} in {frame.name}: {error}). "
             "Please report it, with the output of a run with RJRES_TRACEBACK=1.",
         )
-    if not hasattr(result, "seconds"):
+    if not isinstance(result, Outcome):
         return result
     spent = time.thread_time() - started + sum(each.cpu_seconds for each in mapper)
-    return replace(result, seconds={**result.seconds, CPU: spent})
+    return replace(result, cpu_seconds=spent)

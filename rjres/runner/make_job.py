@@ -4,7 +4,7 @@ from pathlib import Path
 
 from rjres.adjustments.exposure import premium_remarks, with_earned
 from rjres.adjustments.preparation import check_terms
-from rjres.adjustments.settings import Ifrs17
+from rjres.adjustments.terms import Ifrs17
 from rjres.cautions import as_note
 from rjres.errors import InputError
 from rjres.files.reader import Reading
@@ -73,7 +73,7 @@ def _model_runs(segment: Segment) -> list[ModelRun]:
         ModelRun(
             name,
             Settings(
-                tail=segment.tail,
+                tail=segment.tail.for_models(),
                 priors=segment.priors,
                 sampler=sampler,
                 negatives=segment.negatives,

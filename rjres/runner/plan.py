@@ -10,15 +10,15 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from rjres.close.across_segments import with_rates, with_shared_sigmas
+from rjres.close.openings import SignedRun, with_openings
 from rjres.errors import InputError, NotApplicableError
 from rjres.files.companions import read_segment
 from rjres.files.reader import Reading, TriangleReader
 from rjres.results.movement import PreviousClose
 from rjres.results.run import InputFile
-from rjres.runner.across_segments import with_rates, with_shared_sigmas
 from rjres.runner.make_job import make_job
-from rjres.runner.previous.openings import with_openings
-from rjres.runner.previous.signed_run import SignedRun, open_previous
+from rjres.runner.store.signed_run import open_previous
 from rjres.solvency.assumptions import check_portfolio, check_segment
 from rjres.spec.document import Document, read_document
 from rjres.spec.error_messages import explain, parse_spec

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import psutil
 
+from rjres.adjustments.reinsurance import retained_shares
 from rjres.errors import InputError
 from rjres.models.registry import MODELS
 from rjres.spec.job import SegmentJob
@@ -97,6 +99,9 @@ def memory_needed(job: SegmentJob) -> int:
     origins, columns = job.triangle.shape
     width = columns + _extra_periods(job)
     sums = 2 * origins + width + columns * (job.triangle.calendar.periods_per_year > 1)
+    treaties = job.terms.reinsurance
+    if treaties and np.ptp(retained_shares(job.triangle, treaties)) > 0:
+        sums *= 2  # shares by origin have the draws added up a second time
     # One chain is in transit beside the pooled ones; the one-year view and summaries add more.
     values = (
         (sums + _dumped_values(job)) * (1 + 1 / job.model.settings.sampler.chains)
@@ -118,8 +123,8 @@ def require_memory(job: SegmentJob) -> None:
 
 
 def require_disk(folder: Path, jobs: Sequence[SegmentJob]) -> None:
-    """Refuse a run whose dumps cannot fit on the folder's disk."""
-    needed = sum(8 * most_draws(job) * _stored_values(job) for job in jobs)
+    """Refuse a run whose dumps, and as much again of fits, cannot fit on the folder's disk."""
+    needed = sum(2 * 8 * most_draws(job) * _stored_values(job) for job in jobs)
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))  # noqa: PTH110
     if needed > (free := shutil.disk_usage(existing).free):
         raise InputError(

@@ -17,14 +17,15 @@ from rjres.results.run import RESULTS, RunResult, SegmentResult
 from rjres.runner.executors import Executor, open_executor
 from rjres.runner.plan import Plan
 from rjres.runner.progress import Progress
+from rjres.runner.provenance import RunLog, writing_to
 from rjres.runner.resources import require_disk
 from rjres.runner.store import checkpoints
 from rjres.runner.store.checkpoints import Finished
+from rjres.runner.store.fits import EarlierFits, open_for_reuse
 from rjres.runner.store.folder import OutputFolder
 from rjres.runner.store.jobs import JOBS, fingerprint, write_jobs
 from rjres.runner.store.manifest import sha256_of
 from rjres.runner.store.names import file_stems
-from rjres.runner.store.provenance import RunLog, writing_to
 from rjres.solvency.settings import PortfolioSettings
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Spec
@@ -39,6 +40,8 @@ class RunOptions:
     overwrite: bool = False
     resume: bool = False
     progress: Progress = field(default_factory=Progress)
+    reuse: Path | None = None
+    """A finished run, whose fits are taken where their inputs are unchanged."""
 
 
 def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
@@ -47,6 +50,7 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         raise InputError(
             f"{path} is the last close, which previous names. Give this run another output folder."
         )
+    sources = {options.reuse: open_for_reuse(options.reuse)} if options.reuse else {}
     log, stems = RunLog("run", plan), file_stems([job.name for job in plan.jobs])
     names = [name for stem in stems.values() for name in checkpoints.files_of(stem)]
     with (
@@ -66,7 +70,8 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
             options.progress.note(f"Reusing {len(done)} of {len(plan.jobs)} segments.")
         jobs = [job for job in plan.jobs if job.name not in done]
         require_disk(path, jobs)
-        done |= _compute(jobs, stems, executor, folder, options.progress)
+        earlier = EarlierFits(sources | ({path: folder.earlier} if folder.earlier else {}))
+        done |= _compute(jobs, stems, executor, folder, earlier, options.progress)
         executor.close()
 
         finished = [done[job.name] for job in plan.jobs]
@@ -119,19 +124,22 @@ def _compute(
     stems: Mapping[str, str],
     executor: Executor,
     folder: OutputFolder,
+    earlier: EarlierFits,
     progress: Progress,
 ) -> dict[str, Finished]:
     # Imported now, so that the workers load the compiler while this process does.
-    from rjres.runner.segment import run_segments
+    from rjres.runner.segments import run_segments
 
-    done = {}
-    outcomes = run_segments(executor, jobs, progress)
+    done, spare = {}, 0
+    outcomes = run_segments(executor, jobs, progress, earlier.shelf)
     for job, outcome in zip(jobs, outcomes, strict=True):
-        done[job.name] = checkpoints.save(
-            folder.checkpoints, stems[job.name], fingerprint(job), outcome
+        done[job.name], spare = checkpoints.save(
+            folder.checkpoints, stems[job.name], fingerprint(job), outcome, spare
         )
         checkpoints.stage(done[job.name], folder.checkpoints, folder.staging)
         progress.finish(job.name, outcome.result.status)
+    for sentence in earlier.account([each.entry for each in done.values()]):
+        progress.note(sentence)
     return done
 
 

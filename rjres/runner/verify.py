@@ -54,8 +54,8 @@ def _input_path(recorded: str, folder: Path, manifest: Manifest) -> Path:
 
 
 def rerun(folder: Path, manifest: Manifest, stored: RunResult, options: RunOptions) -> RunResult:
-    """The run computed again from the folder alone."""
-    from rjres.runner.segment import run_segments
+    """The run computed again from the folder's jobs alone. No stored fit is used."""
+    from rjres.runner.segments import run_segments
 
     jobs, results = read_jobs(folder / JOBS), []
     with (

@@ -25,6 +25,12 @@ def all_versions() -> dict[str, str]:
     return numerical_versions() | others | machine
 
 
+def arithmetic_versions() -> dict[str, str]:
+    """The release, and all else that the last digit of a draw depends on."""
+    here = all_versions()
+    return {name: here[name] for name in ("rjres", *_ARITHMETIC)}
+
+
 def same_machine(stored: dict[str, str]) -> bool:
     """Whether a manifest's versions show that its sums were rounded as they are here."""
     here = all_versions()

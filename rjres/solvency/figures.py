@@ -1,32 +1,27 @@
 """Every figure that follows from one model's simulated cells."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from rjres.adjustments.reinsurance import reinsure
-from rjres.adjustments.settings import CloseTerms
+from rjres.adjustments.reinsurance import Reinsured
+from rjres.adjustments.terms import CloseTerms
 from rjres.arrays import Floats
 from rjres.models.common.cells import CellTotals
-from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity, Shock
-from rjres.results.classical import Benchmarks
+from rjres.results.adjustments import Shock
+from rjres.results.classical import Mack
 from rjres.results.figures import (
     Capital,
     CashFlow,
-    Distribution,
-    Fan,
-    OneYear,
-    OriginReserve,
     Solvency,
 )
-from rjres.results.portfolio import Net
+from rjres.results.run import ModelResult
 from rjres.results.summaries import RANGE, SortedDraws, sorted_columns
 from rjres.solvency import accounts
 from rjres.solvency.discounting import Schedule
 from rjres.solvency.net import net_figures, retained_valuations
 from rjres.solvency.one_year import Valued, one_year, one_year_losses
 from rjres.solvency.provision import capital_figures, chosen_capital, solvency
-from rjres.solvency.reserve import reserve_figures
 from rjres.solvency.sampling_error import with_sampling_error
 from rjres.solvency.sensitivities import sensitivities, shocked
 from rjres.solvency.settings import SolvencyAssumptions
@@ -38,49 +33,24 @@ _NEGLIGIBLE = 0.001
 """A share of the payments too small for its discount rate to deserve a warning."""
 
 
-@dataclass(frozen=True)
-class ModelFigures:
-    """Those of a triangle that is not paid claims stop at `fans`."""
-
-    reserve: Distribution
-    tail_reserve: float
-    by_origin: tuple[OriginReserve, ...]
-    fans: tuple[Fan, ...]
-    cash_flows: tuple[CashFlow, ...] = ()
-    one_year: OneYear | None = None
-    solvency: Solvency | None = None
-    booked: Booked | None = None
-    risk_adjustment: RiskAdjustment | None = None
-    net: Net | None = None
-    sensitivities: tuple[Sensitivity, ...] = ()
-    portfolio_draws: dict[str, Floats] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
-
-
-def amounts_to_come(triangle: Triangle, reserve: Floats, cells: CellTotals) -> ModelFigures:
-    """For reported claims or counts, which give no provision."""
-    plain = reserve_figures(triangle, reserve, cells)
-    warnings = plain.total.instability("the reserve")
-    return ModelFigures(
-        plain.reserve, plain.tail_reserve, plain.by_origin, plain.fans, warnings=warnings
-    )
-
-
-def model_figures(
+def with_provision(
+    result: ModelResult,
     triangle: Triangle,
     reserve: Floats,
     cells: CellTotals,
     assumptions: SolvencyAssumptions,
     line_of_business: int | None,
-    benchmarks: Benchmarks,
+    mack: Mack,
     terms: CloseTerms | None = None,
+    reinsured: Reinsured | None = None,
     inflation: Floats | None = None,
-) -> ModelFigures:
-    """`reserve` is chains × draws of paid claims, and `cells` holds the same draws end to end.
+) -> tuple[ModelResult, dict[str, Floats]]:
+    """What `with_reserve` gave, with the figures of paid claims; and their draws for the portfolio.
 
-    `inflation` is the yearly rate that is already in each payment period's cells.
+    `reserve` is chains × draws, and `cells` holds the same draws end to end. `inflation` is the
+    yearly rate that is already in each payment period's cells.
     """
-    terms, plain = terms or CloseTerms(), reserve_figures(triangle, reserve, cells)
+    terms = terms or CloseTerms()
     means = cells.cell_sums / reserve.size
     payments = by_payment_period(means, cells)
     in_tail = np.arange(means.shape[1]) >= cells.observed_columns
@@ -89,13 +59,12 @@ def model_figures(
 
     def capital(payable: Schedule, loss: Floats) -> tuple[Capital, ...]:
         ordered = SortedDraws.of(loss)
-        return capital_figures(payable, ordered, triangle, line_of_business, benchmarks.mack)
+        return capital_figures(payable, ordered, triangle, line_of_business, mack)
 
     def shocked_scr(shock: Shock) -> float | None:
         return chosen_capital(capital(shocks[shock].schedule, losses.others[shock]), assumptions)
 
     shocks = shocked(cells, schedule, tails.sum(axis=0), inflation)
-    reinsured = reinsure(cells, terms.reinsurance) if terms.reinsurance else None
     others: dict[str, Valued] = {shock: each.valued for shock, each in shocks.items()}
     others |= retained_valuations(reinsured, schedule) if reinsured else {}
     losses = one_year_losses(cells, schedule.weights, others)
@@ -108,35 +77,38 @@ def model_figures(
     net, allowance = None, None
     if reinsured:
         origins = triangle.origins, payments
-        found = net_figures(reinsured, provision, schedule, losses, origins, capital, len(reserve))
-        net, draws = found.net, draws | found.portfolio_draws
+        net, own = net_figures(
+            reinsured, provision, schedule, losses, origins, capital, len(reserve)
+        )
+        draws |= own
     if terms.ifrs17:
         draws["run_off"] = cells.by_period @ schedule.weights
         allowance = accounts.risk_adjustment(
             terms.ifrs17.confidence, SortedDraws.of(draws["run_off"])
         )
-    unstable = plain.total.instability("the reserve")
-    unstable = unstable or SortedDraws.of(losses.present_value).instability("the one-year loss")
+    unstable = result.warnings or SortedDraws.of(losses.present_value).instability(
+        "the one-year loss"
+    )
     next_year = payments[:, : cells.periods_per_year].sum(axis=1)
     loading = 1 + assumptions.expense_loading
-    return ModelFigures(
-        reserve=plain.reserve,
-        tail_reserve=plain.tail_reserve,
+    booked = (
+        None if terms.booked is None else accounts.booked(terms.booked, SortedDraws.of(reserve))
+    )
+    result = replace(
+        result,
         by_origin=tuple(
             replace(row, discounted=value, best_estimate=value * loading)
             for row, value in zip(
-                plain.by_origin, (payments @ schedule.factors).tolist(), strict=True
+                result.by_origin, (payments @ schedule.factors).tolist(), strict=True
             )
         ),
-        fans=plain.fans,
         cash_flows=_cash_flows(cells, schedule, tails),
         one_year=one_year(losses, reserve, triangle.origins, next_year, cells.next_by_origin),
         solvency=provision,
-        booked=None if terms.booked is None else accounts.booked(terms.booked, plain.total),
+        booked=booked,
         risk_adjustment=allowance,
         net=net,
         sensitivities=sensitivities(provision, shocks, shocked_scr),
-        portfolio_draws=draws,
         warnings=(
             *assumptions.warnings,
             *unstable,
@@ -144,6 +116,7 @@ def model_figures(
             *_warnings(provision, schedule, reserve.size),
         ),
     )
+    return result, draws
 
 
 def by_payment_period(means: Floats, cells: CellTotals) -> Floats:

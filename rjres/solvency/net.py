@@ -1,7 +1,7 @@
 """A segment's figures after reinsurance."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,12 +22,6 @@ _KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.9
 _COARSE_KNOTS = (0, 0.15, 0.5, 0.85, 1)
 
 
-@dataclass(frozen=True)
-class NetFigures:
-    net: Net
-    portfolio_draws: dict[str, Floats]
-
-
 def retained_valuations(reinsured: Reinsured, schedule: Schedule) -> dict[str, Valued]:
     """What the one-year view must value for `net_figures`."""
     year, weights = schedule.periods_per_year, schedule.weights
@@ -43,8 +37,11 @@ def net_figures(
     origins: tuple[Sequence[str], Floats],
     capital: Callable[[Schedule, Floats], tuple[Capital, ...]],
     chains: int,
-) -> NetFigures:
-    """`origins` holds their labels, and their gross means by payment period."""
+) -> tuple[Net, dict[str, Floats]]:
+    """The net figures, and their draws for the portfolio.
+
+    `origins` holds their labels, and their gross means by payment period.
+    """
     payments = reinsured.retained
     loss, value = losses.others["retained"], losses.others["retained_value"]
     if (recovered := reinsured.recovered) is not None:
@@ -58,7 +55,7 @@ def net_figures(
     error = losses.capital_error(value, payments @ net.weights, chains)
     provision = with_sampling_error(provision, error, net, payments, chains)
     notes = (*(note for note in provision.notes if note != GROSS), *reinsured.notes)
-    return NetFigures(
+    return (
         Net(
             reserve=distribution(total, mcse_mean(reserve.reshape(chains, -1))),
             solvency=replace(provision, notes=notes),

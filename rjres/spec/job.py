@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from rjres.adjustments.settings import CloseTerms
-from rjres.fitting.task import FitTask, ModelRun
+from rjres.adjustments.terms import CloseTerms
+from rjres.fitting.task import FitTask, ModelRun, StoredRun
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import ExchangeRate
 from rjres.solvency.opening import Opening
@@ -17,7 +17,7 @@ from rjres.triangle.tail_benchmark import TailBenchmark
 class LastSettings:
     """The last close's settings, as they apply to today's data."""
 
-    model: ModelRun
+    model: StoredRun
     terms: CloseTerms
     excluded: tuple[tuple[int, int], ...]
     """Row and column, from 0."""

@@ -6,20 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
-from rjres.adjustments.settings import (
-    CloseTerms,
-    Ifrs17,
-    Inflation,
-    LargeLoss,
-    PremiumBasis,
-    Reinsurance,
-    Selection,
-)
+from rjres.adjustments.terms import CloseTerms, Ifrs17, SegmentKeys, SharedKeys
+from rjres.files.benchmark_source import BenchmarkSource
 from rjres.files.source import Basis, CompanionSource, TriangleSource
 from rjres.models.registry import MODELS
 from rjres.models.settings import Negatives, Priors, Sampler, Tail
 from rjres.results.run import Units
-from rjres.schema import NUMERIC, Label, NonNegative, Positive, Share, SpecBlock
+from rjres.schema import NUMERIC, Label, Positive, Share, SpecBlock
 from rjres.solvency.settings import Line, PortfolioSettings, SolvencySettings
 from rjres.spec.merging import completed, merged
 from rjres.triangle.exclusions import Exclusion
@@ -67,7 +60,18 @@ class SpecTriangle(TriangleSource):
     """Whether the amounts are cumulative or incremental."""
 
 
-class Shared(SpecBlock):
+class SpecTail(Tail):
+    """The curve that late development follows, and how far it is projected."""
+
+    benchmark: BenchmarkSource | None = None
+    """A longer triangle or a table of factors that informs the dynamic model's late pattern."""
+
+    def for_models(self) -> Tail:
+        """Without the benchmark's file, whose factors join the segment's data."""
+        return Tail(**self.model_dump(exclude={"benchmark"}, exclude_unset=True))
+
+
+class Shared(SharedKeys):
     """The keys that a segment may override."""
 
     valuation_date: Date | None = None
@@ -78,7 +82,7 @@ class Shared(SpecBlock):
     """The main model."""
     challengers: tuple[ModelName, ...] = ()
     """Further models, reported beside the main one."""
-    tail: Tail = Field(default_factory=Tail)
+    tail: SpecTail = Field(default_factory=SpecTail)
     priors: Priors = Field(default_factory=Priors)
     negatives: Negatives = "sign_flip"
     """How odp treats negative increments."""
@@ -89,10 +93,9 @@ class Shared(SpecBlock):
     solvency: SolvencySettings = Field(default_factory=SolvencySettings)
     dump: tuple[Literal["row", "column", "by_origin"], ...] = ()
     """Further draws for the chain dumps."""
-    inflation: Inflation | None = None
 
 
-class Segment(Shared):
+class Segment(SegmentKeys, Shared):
     """One triangle or, with `triangle.split_by`, one for each value of a column."""
 
     name: Name | None = None
@@ -108,26 +111,11 @@ class Segment(Shared):
     """Cells to keep out of every estimate."""
     earned: dict[Label, Share] = Field(default_factory=dict)
     """By origin: the share of its exposure that has run."""
-    premium_basis: PremiumBasis | None = None
-    """Whether a partly earned origin's premium is that of its whole period, or earned to date."""
-    large_losses: tuple[LargeLoss, ...] = ()
-    selected: dict[Label, Selection] = Field(default_factory=dict)
-    """By origin: the actuary's own ultimate or method."""
-    booked: NonNegative | None = None
-    """The undiscounted gross reserve in the accounts."""
-    reinsurance: Reinsurance | None = None
 
     def terms(self, ifrs17: Ifrs17 | None) -> CloseTerms:
         """The keys that apply to whichever model is fitted."""
-        return CloseTerms(
-            inflation=self.inflation,
-            large_losses=self.large_losses,
-            selected=self.selected,
-            booked=self.booked,
-            reinsurance=self.reinsurance,
-            ifrs17=ifrs17,
-            premium_basis=self.premium_basis,
-        )
+        keys = CloseTerms.model_fields.keys() - {"ifrs17"}
+        return CloseTerms(ifrs17=ifrs17, **{key: getattr(self, key) for key in keys})
 
 
 class Spec(Shared):

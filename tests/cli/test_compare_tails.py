@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from rjres.reports import track_record
+from rjres.models import track_record
 from tests.runs import figures, rjres
 from tests.support import sample_increments
 from tests.tail_books import book_spec, ignore_convergence, payments, run_book, said, write_book

@@ -24,6 +24,7 @@ EXAMPLES = [
     (RUN, "--output there", "there/results.json"),
     (f"{RUN} --output last_close", "--overwrite", "Results are in"),
     (RUN, "--resume", "Reusing 0 of 1"),
+    (RUN, "--reuse last_close", r"Reused \d of 1 fits"),
     (RUN, "--quiet", "!Started"),
     ("run spec.yaml", "--workers 1", "1 at a time"),
     ("run spec.yaml", NOWHERE, "No Dask scheduler"),

@@ -26,7 +26,8 @@ def test_each_lane_inverts_the_binomial_at_numpys_own_uniforms():
     lanes = new_lanes(rng)
     lanes.trials[:] = np.resize([0, 1, 3, 17, 400, 10**4, 10**11], LANES)
     lanes.chances[:] = np.minimum(0.25, np.geomspace(0.01, 99, LANES) / (lanes.trials + 1))
-    uniforms = np.array([numpy_uniforms(state, 2_000) for state in lanes.states.T]).T
+    states = np.concatenate(lanes.streams, axis=1).T[:LANES]
+    uniforms = np.array([numpy_uniforms(state, 2_000) for state in states]).T
     expected = stats.binom.ppf(uniforms, lanes.trials, lanes.chances)
     assert np.array_equal(draw(rng, lanes, 2_000), expected)
 

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import rjres as package
-from rjres.reports.track_record import one_year_record
+from rjres.models.track_record import one_year_record
 from tests.reports.books import EARLIER_RATE, RATE, RESTATED, book, cumulative, write_close
 from tests.reports.sheets import table, tables, words, written
 from tests.runs import figures, rjres

@@ -95,12 +95,12 @@ def test_an_unwritable_cache_folder_is_tried_once_as_on_windows(tmp_path, monkey
 
 @pytest.mark.parametrize("fault", [ImportError("libgomp is missing"), OSError("bad disk")])
 def test_a_fault_of_the_machine_is_not_a_segments(tmp_path, monkeypatch, fault):
-    def broken(*_):
+    def broken(*_, **__):
         raise fault
 
     rjres("run", write_spec(tmp_path), "--workers", 1)
     earlier = contents(tmp_path / "out")
-    monkeypatch.setattr("rjres.runner.segment.run_main_model", broken)
+    monkeypatch.setattr("rjres.close.segment.close_main_model", broken)
     result = rjres("run", tmp_path / "spec.yaml", "--overwrite", "--workers", 1, status=1)
     assert str(fault) in result.stderr
     assert contents(tmp_path / "out") == earlier

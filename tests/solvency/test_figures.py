@@ -8,15 +8,17 @@ from pydantic import TypeAdapter
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.methods import classical_methods
+from rjres.results.run import ModelResult
 from rjres.results.summaries import SortedDraws
-from rjres.solvency.figures import model_figures
+from rjres.solvency.figures import with_provision
+from rjres.solvency.reserve import with_reserve
 from rjres.solvency.settings import SolvencyAssumptions, SpotCurve
 from rjres.triangle import Calendar, SegmentData, Triangle
 from tests.solvency.simulated import totals_of
 from tests.support import sample_increments, sample_triangle
 
 BASIS = SolvencyAssumptions(curve=SpotCurve("flat 3%", (1.0,), (0.03,)), expense_loading=0.04)
-RECORDS = ("reserve", "by_origin", "cash_flows", "one_year", "solvency", "fans")
+RECORDS = ("reserve", "by_origin", "cash_flows", "one_year", "solvency")
 
 
 def simulate(triangle, extra_periods=3, draws=4000):
@@ -28,8 +30,10 @@ def simulate(triangle, extra_periods=3, draws=4000):
 
 def figures_of(triangle, cells, assumptions=BASIS):
     reserve = cells.sum(axis=(1, 2)).reshape(4, -1)
-    beside = classical_methods(SegmentData(triangle), Stream(0))
-    return model_figures(triangle, reserve, totals_of(triangle, cells), assumptions, 4, beside)
+    given = triangle, reserve, totals_of(triangle, cells)
+    mack = classical_methods(SegmentData(triangle), None).mack
+    plain = with_reserve(ModelResult(status="ok", model="odp"), *given)
+    return with_provision(plain, *given, assumptions, 4, mack)[0]
 
 
 @pytest.mark.parametrize("calendar", [Calendar(), Calendar(3, 3, 3)])
@@ -64,7 +68,6 @@ def test_every_view_adds_up_to_one_total(calendar):
     assert tails == pytest.approx([means[:, 10:].sum()] * 3)
     assert total(provision.years, "cost") == pytest.approx(provision.risk_margin)
     assert total(found.one_year.by_origin, "payments") == pytest.approx(provision.years[0].payments)
-    assert found.fans[-1].mean[-1] == pytest.approx(found.by_origin[-1].ultimate)
     assert found.warnings == ()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
 
-from rjres.reports.track_record import OneYearRecord, TailRecord, TrackRecord
+from rjres.models.track_record import OneYearRecord, TailRecord, TrackRecord
 from rjres.results.backtest import ALL, LARGEST_THIRD, NO_TAIL, STANDARD_FORMULA
 from validation.figures import Entry, stored
 
@@ -42,7 +42,7 @@ def _place(score: Score) -> tuple[int, str, bool, bool]:
 
 
 def track_record_rows() -> dict[str, list[dict[str, Any]]]:
-    """What rjres/reports/track_record.json is to hold: the stable books as a whole."""
+    """What rjres/models/track_record.json is to hold: the stable books as a whole."""
 
     def whole(test: str) -> Iterator[tuple[Score, int]]:
         for s in scores(test):

@@ -20,7 +20,8 @@ _NAMES = (
     "dynamic_to_chainladder", "dynamic_to_bootstrap", "reported_to_paid", "odp_to_release",
     "dynamic_to_release", "capital", "segments", "segments_to_release", "monthly", "commands",
     "close_seconds", "first_close_seconds", "workers", "two_workers", "published",
-    "joint_to_published", "peer", "dynamic_to_peer", "reading", "books",
+    "joint_to_published", "peer", "dynamic_to_peer", "reading", "books", "reuse", "reuse_share",
+    "reuse_figures", "reuse_size",
 )  # fmt: skip
 
 
@@ -35,6 +36,7 @@ def entries() -> dict[str, Entry]:
         "segments": _segments,
         "monthly": _monthly,
         "commands": _commands,
+        "reuse": _reuse,
         "workers": _workers,
         "published": _published,
         "peer": _peer,
@@ -164,6 +166,14 @@ def _commands(found: dict[str, Any]) -> _Entries:
     )
     yield "close_seconds", f"{found['close']['seconds']:.0f}"
     yield "first_close_seconds", f"{found['first_close']['seconds']:.0f}"
+
+
+def _reuse(found: dict[str, Any]) -> _Entries:
+    runs = {"Fitted afresh": found["whole"], "With `--reuse`": found["reused"]}
+    yield "reuse", [["Run", *_COSTS], *([title, *_costs(run)] for title, run in runs.items())]
+    yield "reuse_share", f"{found['reused']['cpu_seconds'] / found['whole']['cpu_seconds']:.0%}"
+    yield "reuse_figures", "identical" if found["identical"] else "DIFFERENT"
+    yield "reuse_size", f"{found['bytes'] / 1e6:.0f} MB, of which {found['fit_bytes'] / 1e6:.0f} MB"
 
 
 def _workers(found: dict[str, Any]) -> _Entries:

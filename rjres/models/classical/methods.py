@@ -29,19 +29,23 @@ _Figures = TypeVar("_Figures", bound=Benchmark)
 
 
 def classical_methods(
-    data: SegmentData, stream: Stream, a_priori: Floats | None = None
+    data: SegmentData, stream: Stream | None, a_priori: Floats | None = None
 ) -> Benchmarks:
     """Each method's figures, or the reason why it does not apply.
 
     The premium must be that of whole periods. `a_priori` holds Bornhuetter-Ferguson's ultimates.
+    With no `stream` there is no bootstrap, which is most of the work.
     """
     triangle, reported, earned = data.triangle, data.reported, data.earned
     found = Benchmarks(
         chain_ladder=_or_reason(ChainLadder, lambda: chain_ladder(triangle, earned)),
         mack=_or_reason(Mack, lambda: mack(triangle, earned)),
         odp=_or_reason(AnalyticOdp, lambda: analytic_odp(triangle, earned)),
-        bootstrap=_or_reason(Bootstrap, lambda: bootstrap(triangle, stream, earned)),
+        bootstrap=Bootstrap(reason="It was not asked for."),
     )
+    if stream is not None:
+        simulated = _or_reason(Bootstrap, lambda: bootstrap(triangle, stream, earned))
+        found = replace(found, bootstrap=simulated)
     if reported is not None:
         ladder = _or_reason(ChainLadder, lambda: reported_chain_ladder(triangle, reported, earned))
         found = replace(found, reported_chain_ladder=ladder)

@@ -20,7 +20,6 @@ class SlotTotals(NamedTuple):
     next_by_development: Floats
     tail: Floats
     held_out: Floats
-    retained_by_period: Floats
 
 
 def new_slot_totals(totals: CellTotals, slots: int) -> SlotTotals:
@@ -49,8 +48,6 @@ def add_cell(
     totals.cell_sums[i, j] += total(amounts)
     _add(sums.by_origin, i, slot, amounts)
     _add(sums.by_period, period, slot, amounts)
-    if len(sums.retained_by_period):
-        _add(sums.retained_by_period, period, slot, totals.retained[i] * amounts)
     if j >= totals.observed_columns:
         _add(sums.tail, 0, slot, amounts)
     is_scored = len(totals.scored) > 0 and totals.scored[i, j]
@@ -101,7 +98,6 @@ def finish_draws(totals: CellTotals, sums: SlotTotals, first_draw: int, slots: I
     move_rows(sums.next_by_origin, slots, totals.next_by_origin, first_draw)
     move_rows(sums.next_by_development, slots, totals.next_by_development, first_draw)
     move_rows(sums.held_out, slots, totals.held_out, first_draw)
-    move_rows(sums.retained_by_period, slots, totals.retained_by_period, first_draw)
     for n in range(len(slots)):
         totals.tail[first_draw + n] = sums.tail[0, slots[n]]
     for slot in range(0, sums.tail.shape[1], LANES):

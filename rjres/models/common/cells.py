@@ -40,9 +40,6 @@ class CellTotals(NamedTuple):
     signals: Floats
     """Draws × whatever else will be known in a year, such as the next reported diagonal. The
     model fills it in, and the one-year view learns from it."""
-    retained_by_period: Floats
-    """As `by_period`, for the `retained` share of each origin. It has no columns without one."""
-    retained: Floats
     origin_weights: Floats
     period_weights: Floats
     tail_weight: float
@@ -64,7 +61,6 @@ BY_DRAW = (
     "tail",
     "held_out",
     "signals",
-    "retained_by_period",
 )
 """The fields of `CellTotals` that have a row for each draw."""
 
@@ -74,7 +70,7 @@ def new_totals(
 ) -> CellTotals:
     """Empty totals, with room for that many `signals` a draw."""
     tally = tally or Tally()
-    held_out, retained = tally.held_out, tally.retained
+    held_out = tally.held_out
     origins, columns = triangle.shape
     width = columns + extra_periods
     first_future = np.minimum(triangle.first_future, width)
@@ -92,8 +88,6 @@ def new_totals(
         paths=np.zeros((min(draws, _FAN_PATHS), min(origins, _FAN_ORIGINS), width)),
         cell_sums=np.zeros((origins, width)),
         signals=np.zeros((draws, signals)),
-        retained_by_period=np.zeros((draws, 0 if retained is None else periods)),
-        retained=_or_ones(retained, origins),
         origin_weights=_or_ones(tally.origin_weights, origins),
         period_weights=_or_ones(tally.period_weights, periods),
         tail_weight=float(tally.tail_weight),
@@ -103,14 +97,6 @@ def new_totals(
         observed_columns=columns,
         periods_per_year=periods_per_year,
     )
-
-
-def mean_draw(totals: CellTotals) -> CellTotals:
-    """New totals of a single draw, which is the mean of these."""
-    means = {
-        name: getattr(totals, name).mean(axis=0, keepdims=True) for name in (*BY_DRAW, "paths")
-    }
-    return totals._replace(**means, cell_sums=totals.cell_sums / len(totals.tail))
 
 
 def _or_ones(weights: Floats | None, size: int) -> Floats:
@@ -157,9 +143,6 @@ def _add_sums(totals: CellTotals, draw: int, cells: Floats) -> None:
             totals.next_by_origin[draw, i] += cells[i, j]
             if j < totals.next_by_development.shape[1]:
                 totals.next_by_development[draw, j] += cells[i, j]
-        if totals.retained_by_period.shape[1]:
-            for t in range(len(future)):
-                totals.retained_by_period[draw, t] += future[t] * totals.retained[i]
     totals.tail[draw] = tail
     if totals.scored.shape[0]:
         _add_held_out(totals, draw, cells)

@@ -15,8 +15,6 @@ class Tally:
     """Each origin's cells are multiplied by its weight."""
     period_weights: Floats | None = None
     """The same by payment period, for at least as many periods as are projected."""
-    retained: Floats | None = None
-    """A share of each origin, whose payments are also to be summed by period."""
     tail_weight: float = 1.0
     """The cells past the last column are multiplied by this too."""
 

@@ -8,7 +8,6 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
-from rjres.models import curves
 from rjres.models.common.apriori import priors_up_to
 from rjres.models.odp.chain import Walker
 from rjres.models.odp.estimates import estimate, fitted_amounts
@@ -36,7 +35,7 @@ def score_curves(fit: Posterior, stream: Stream) -> tuple[CurveScore, ...]:
     predictive = _held_out_densities(fit, stream.child("held out"))
     return tuple(
         CurveScore(name, stated[n], narrow[n], wide[n], predictive[n] if predictive.size else None)
-        for n, name in enumerate(curves.NAMES)
+        for n, name in enumerate(fit.settings.curves)
     )
 
 
@@ -44,7 +43,7 @@ def _probabilities(fit: Posterior, stream: Stream, widening: float, draws: int) 
     """From one chain that jumps among the curves as well as the truncation indices."""
     data = fit.data._replace(curve_sd=fit.data.curve_sd * widening)
     data = data._replace(clocks=data.clocks[:, : len(data.columns)].copy())
-    proposal, evidence = build_proposal(data, fit.free, range(len(curves.NAMES)))
+    proposal, evidence = build_proposal(data, fit.free, range(len(fit.settings.curves)))
     walker = Walker(stream.generator(), data, proposal)
     walker.burn_in(_BURN_IN)
     visits = np.zeros(len(evidence))
@@ -72,7 +71,7 @@ def _held_out_densities(fit: Posterior, stream: Stream) -> Floats:
     counts = fitted_amounts(triangle, settings) / fit.dispersion
     scorable = triangle.used & (counts >= 0) & (fit.estimates.columns > 0)
     scorable[fit.estimates.unpaid] = False
-    densities = [np.empty((len(curves.NAMES), 0))]
+    densities = [np.empty((len(settings.curves), 0))]
     for years in range(1, min(_HELD_OUT_YEARS, (last + 1) // (2 * per_year)) + 1):
         cut = last - years * per_year
         if not (triangle.observed & (diagonals <= cut)).any():
@@ -95,8 +94,8 @@ def _predict(refit: Posterior, counts: Floats, stream: Stream) -> Floats:
     counts = counts[np.ix_(future.origins, future.developments[known])]
     rows, columns = np.nonzero(~np.isnan(counts))
     outcomes = counts[rows, columns]
-    densities = np.full((len(curves.NAMES), len(outcomes)), -np.inf)
-    for n, name in enumerate(curves.NAMES):
+    densities = np.full((len(refit.settings.curves), len(outcomes)), -np.inf)
+    for n, name in enumerate(refit.settings.curves):
         # One stream for all curves, so that their noise partly cancels in a comparison.
         walker = Walker(stream.generator(), refit.data, refit.proposal(name))
         walker.burn_in(_BURN_IN)

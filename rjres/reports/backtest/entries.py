@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from rjres.models.tail_record import CRITERIA
 from rjres.reports.document.tables import Entry
-from rjres.reports.tail_record import CRITERIA
 from rjres.results.backtest import STANDARD_FORMULA, Backtest, SegmentBacktest
 from rjres.text import listing
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rjres.adjustments.registry import titles
 from rjres.reports import assurance, statements
 from rjres.reports import document as doc
 from rjres.reports.document import Block, Cell, Column, Heading, Row, Table, Text, small_print
@@ -102,7 +103,7 @@ def _judgements(pack: Pack) -> Iterator[Block]:
         for index, each in enumerate(s.adjustments):
             name, kind = (
                 None if index else shortened(close.label(s)),
-                statements.title_of(each.kind),
+                titles()[each.kind],
             )
             why = " Reason: ".join(filter(None, (each.description, each.reason)))
             effect = Cell(each.effect, kind="count" if s.measure == "count" else None)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from rjres.reports import assurance, statements, track_record
+from rjres.models import track_record
+from rjres.reports import assurance, statements
 from rjres.reports.document import Block, Charts, Column, Heading, Page, Text, small_print
 from rjres.reports.document.tables import Entry, figures, tabulated
 from rjres.reports.footing import in_use

@@ -1,8 +1,8 @@
 """The pages that compare the tail curves."""
 
+from rjres.models.track_record import TAIL_SCOPE
 from rjres.reports.document import Block, Column, Gap, Heading, Page, Row, Table, Text
 from rjres.reports.document.tables import figures, listing_page, own_table, texts
-from rjres.reports.track_record import TAIL_SCOPE
 from rjres.reports.validator.models import every_model
 from rjres.results.run import CurveResult, RunResult
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rjres.models.track_record import NOT_COVERED, SCOPE, track_records
 from rjres.reports import assurance
 from rjres.reports.document import Block, Column, Heading, Page, Text
 from rjres.reports.document.tables import SEGMENT, STATUS, Entry, figures, tabulated, texts
@@ -9,7 +10,6 @@ from rjres.reports.document.units import DisplayUnit
 from rjres.reports.measures import NO_PROVISION, TRIANGLE, figure_of, in_scale
 from rjres.reports.statements import capital_by, challenger_of
 from rjres.reports.totals import Close, SegmentOrTotal, size_of, status_of
-from rjres.reports.track_record import NOT_COVERED, SCOPE, track_records
 from rjres.reports.validator.audit import every_warning
 from rjres.reports.validator.models import METHOD, METHOD_FIGURES, methods
 from rjres.reports.validator.reserves import gross_capital

@@ -18,7 +18,7 @@ def load_for_copying() -> bool:
     """Load what every worker needs, if this process can safely be copied. Says whether it can."""
     if not is_safe_to_fork():
         return False
-    import_module("rjres.runner.segment")
+    import_module("rjres.close.segment")
     # The first kernel to be loaded, whichever it is, makes the compiler build its tables.
     import_module("rjres.mcmc.diagnostics").rhat(np.arange(8.0).reshape(2, 4))
     return is_safe_to_fork()

@@ -26,7 +26,7 @@ def serve(source: IO[bytes], results: IO[bytes]) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # or a stray print would land among the results
     # Before the listener starts: on Windows, a library can hang loading while stdin is read.
-    import_module("rjres.runner.segment")
+    import_module("rjres.close.segment")
     tasks: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(source, tasks), daemon=True).start()
     while True:

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,8 @@ from rjres.arrays import Floats
 from rjres.reports.chains import write_chains
 from rjres.results.outcome import SegmentOutcome
 from rjres.results.run import SegmentResult
-from rjres.runner.store.manifest import CPU, SegmentEntry, sha256_of
+from rjres.runner.store.fits import FIT_FILE
+from rjres.runner.store.manifest import SegmentEntry, sha256_of
 
 
 @dataclass(frozen=True)
@@ -38,28 +39,39 @@ def files_of(stem: str) -> tuple[str, str]:
 
 
 def save(
-    folder: Path,
-    stem: str,
-    fingerprint: str,
-    outcome: SegmentOutcome,
-) -> Finished:
-    """A failed segment is not kept: its cause may be gone by the next attempt."""
+    folder: Path, stem: str, fingerprint: str, outcome: SegmentOutcome, spare: int = 0
+) -> tuple[Finished, int]:
+    """Write a segment's files. Also gives the bytes that it leaves `spare` for the next one's.
+
+    A fit's draws are kept only while the files stay within twice the plain size of the chain dump
+    and the portfolio's draws. A failed segment is not kept: its cause may be gone by the next time.
+    """
     result = outcome.result
-    files = () if result.status == "failed" else files_of(stem)
-    stages = dict(outcome.seconds)
-    cpu_seconds = stages.pop(CPU, None)
-    entry = SegmentEntry(result.name, result.status, fingerprint, files, stages, cpu_seconds)
-    if not files:
-        return Finished(entry, {}, result)
-    chains, draws = (folder / name for name in files)
-    for path in (chains, draws):
-        path.parent.mkdir(exist_ok=True)
-        path.unlink(missing_ok=True)  # it may be linked to a finished run's file
-    write_chains(chains, outcome)
-    save_draws(draws, outcome)
+    entry = SegmentEntry(
+        result.name, result.status, fingerprint, (), outcome.seconds, outcome.cpu_seconds or None
+    )
+    if result.status == "failed":
+        return Finished(entry, {}, result), spare
+    files = list(files_of(stem))
+    write_chains(_cleared(folder / files[0]), outcome)
+    save_draws(_cleared(folder / files[1]), outcome)
+    dumped = (outcome.posterior, outcome.predictive, outcome.portfolio_draws)
+    spare += 2 * sum(array.nbytes for arrays in dumped for array in arrays.values())
+    spare -= sum((folder / name).stat().st_size for name in files)
+    for name, content in sorted(outcome.fit_files.items(), key=lambda file: ".npz" in file[0]):
+        if name.endswith(".json") or len(content) <= spare:
+            files.append(f"fits/{name}")
+            spare -= _cleared(folder / files[-1]).write_bytes(content)
+    entry = replace(entry, files=tuple(files), fits=outcome.fit_sources)
     finished = Finished(entry, {name: sha256_of(folder / name) or "" for name in files}, result)
     (folder / f"{stem}.json").write_bytes(_adapter().dump_json(finished))
-    return finished
+    return finished, spare
+
+
+def _cleared(path: Path) -> Path:
+    path.parent.mkdir(exist_ok=True)
+    path.unlink(missing_ok=True)  # it may be linked to a finished run's file
+    return path
 
 
 def save_draws(path: Path, outcome: SegmentOutcome) -> None:
@@ -81,7 +93,8 @@ def is_intact(finished: Finished, folder: Path, stem: str, fingerprint: str) -> 
     """Whether it is of this very job, and its files in `folder` are as they were written."""
     return (
         finished.entry.fingerprint == fingerprint
-        and finished.entry.files == files_of(stem)
+        and finished.entry.files[:2] == files_of(stem)
+        and all(map(FIT_FILE.fullmatch, finished.entry.files[2:]))
         and all(sha256_of(folder / name) == sha256 for name, sha256 in finished.hashes.items())
     )
 

@@ -2,128 +2,83 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date
+from collections.abc import Sequence
+from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, get_type_hints
 
 import numpy as np
 from pydantic import TypeAdapter
+from pydantic_core import to_json
 
-from rjres.adjustments.settings import CloseTerms
 from rjres.cautions import Caution, Flagged, cautions_of
 from rjres.errors import InputError
-from rjres.fitting.task import ModelRun
-from rjres.models.registry import MODELS
-from rjres.models.settings import Negatives, Priors, Sampler, Settings, Tail
-from rjres.results.adjustments import ExchangeRate
+from rjres.fitting.task import StoredRun
 from rjres.results.run import TriangleRecord
-from rjres.runner.triangle_record import triangle_from, triangle_record
+from rjres.results.triangle_record import triangle_from, triangle_record
 from rjres.runner.versions import numerical_versions
-from rjres.solvency.opening import Opening
-from rjres.solvency.settings import SolvencyAssumptions
-from rjres.spec.job import LastSettings, SegmentJob
+from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData
-from rjres.triangle.segment_data import Measure, OriginBasis
-from rjres.triangle.tail_benchmark import TailBenchmark
 
 JOBS = "inputs.json"
 FORMAT = 1
-
-Recast = TypeVar("Recast")
-
-
-@dataclass(frozen=True)
-class _StoredModel:
-    name: str
-    tail: dict[str, Any]
-    priors: Priors
-    sampler: Sampler
-    negatives: Negatives
-    dispersion: float | None
-    options: dict[str, Any] | None
-
-
-@dataclass(frozen=True)
-class _StoredLastSettings:
-    model: _StoredModel
-    terms: CloseTerms
-    excluded: tuple[tuple[int, int], ...]
-    has_reported: bool
-    has_premium: bool
-    tail_benchmark: TailBenchmark | None
-
-
-@dataclass(frozen=True)
-class _StoredJob:
-    """The fields with defaults are those that a stored run may lack."""
-
-    name: str
-    seed: int
-    line_of_business: int | None
-    currency: str | None
-    valuation_date: date | None
-    models: tuple[_StoredModel, ...]
-    solvency: SolvencyAssumptions
-    dump: tuple[str, ...]
-    warnings: tuple[str, ...]
-    triangle: TriangleRecord
-    cautions: tuple[Caution, ...] = ()
-    reported: TriangleRecord | None = None
-    earned: tuple[float, ...] | None = None
-    measure: Measure = "paid"
-    origin_basis: OriginBasis = "accident"
-    tail_benchmark: TailBenchmark | None = None
-    terms: CloseTerms = field(default_factory=CloseTerms)
-    meaning: str = ""
-    overlapping: bool = False
-    fx: ExchangeRate | None = None
-    opening: Opening | None = None
-    last_settings: _StoredLastSettings | None = None
+_BY_HAND = ("data", "model", "challengers", "source", "warnings", "dump")
+"""The job's other fields are stored as they stand, so a new one needs only a default."""
 
 
 @cache
-def _adapter() -> TypeAdapter[_StoredJob]:
-    return TypeAdapter(_StoredJob)
+def _adapters() -> dict[str, TypeAdapter[Any]]:
+    """Of the fields of a job and of its data, which are stored side by side."""
+    kinds = get_type_hints(SegmentJob) | get_type_hints(SegmentData)
+    kinds = {name: kind for name, kind in kinds.items() if name not in _BY_HAND} | {
+        "triangle": TriangleRecord,
+        "reported": TriangleRecord | None,
+        "earned": tuple[float, ...] | None,
+        "models": tuple[StoredRun, ...],
+        "dump": tuple[str, ...],
+        "warnings": tuple[str, ...],
+        "cautions": tuple[Caution, ...],
+    }
+    return {name: TypeAdapter(kind) for name, kind in kinds.items()}
 
 
 def job_json(job: SegmentJob) -> bytes:
     """Everything that the job holds, on one line. Equal jobs give equal bytes."""
-    curve, data, last = job.solvency.curve_path, job.data, job.last_settings
-    stored = _StoredJob(
-        name=job.name,
-        seed=job.seed,
-        line_of_business=job.line_of_business,
-        currency=job.currency,
-        valuation_date=job.valuation_date,
-        models=tuple(map(_stored_model, (job.model, *job.challengers))),
+    curve, data = job.solvency.curve_path, job.data
+    values = vars(job) | vars(data)
+    values |= {
+        "triangle": triangle_record(job.triangle, job.source),
+        "reported": data.reported and triangle_record(data.reported, job.source),
+        "earned": None if data.earned is None else tuple(data.earned.tolist()),
+        "models": (job.model, *job.challengers),
+        "dump": tuple(sorted(job.dump)),
+        "warnings": tuple(map(str, job.warnings)),
+        "cautions": cautions_of(job.warnings),
         # The same job, whichever folder it is run from.
-        solvency=replace(job.solvency, curve_path=curve and Path(curve).name),
-        dump=tuple(sorted(job.dump)),
-        warnings=tuple(map(str, job.warnings)),
-        triangle=triangle_record(job.triangle, job.source),
-        cautions=cautions_of(job.warnings),
-        reported=triangle_record(data.reported, job.source) if data.reported else None,
-        earned=None if data.earned is None else tuple(data.earned.tolist()),
-        measure=data.measure,
-        origin_basis=data.origin_basis,
-        tail_benchmark=data.tail_benchmark,
-        terms=job.terms,
-        meaning=job.meaning,
-        overlapping=job.overlapping,
-        fx=job.fx,
-        opening=job.opening,
-        last_settings=_recast(_StoredLastSettings, last, _stored_model(last.model))
-        if last
-        else None,
+        "solvency": replace(job.solvency, curve_path=curve and Path(curve).name),
+    }
+    return to_json({n: kind.dump_python(values[n], mode="json") for n, kind in _adapters().items()})
+
+
+def _job(stored: dict[str, Any]) -> SegmentJob:
+    """A field that an earlier release lacked takes its default."""
+    values = {n: kind.validate_python(stored[n]) for n, kind in _adapters().items() if n in stored}
+    (main, *challengers), cautions = values.pop("models"), values.pop("cautions", ())
+    flagged = tuple(Flagged(c.text, c.topic, c.amount, c.rank) for c in cautions)
+    reported, earned = values.get("reported"), values.get("earned")
+    values |= {
+        "source": values["triangle"].source,
+        "triangle": triangle_from(values["triangle"]),
+        "reported": reported and triangle_from(reported),
+        "earned": None if earned is None else np.array(earned),
+        "dump": frozenset(values["dump"]),
+        "warnings": flagged or values["warnings"],
+    }
+    data = {each.name: values.pop(each.name) for each in fields(SegmentData) if each.name in values}
+    return SegmentJob(
+        data=SegmentData(**data), model=main, challengers=tuple(challengers), **values
     )
-    return _adapter().dump_json(stored)
-
-
-def _recast(kind: Callable[..., Recast], last: object, model: object) -> Recast:
-    return kind(**vars(last) | {"model": model})
 
 
 def fingerprint(job: SegmentJob) -> str:
@@ -141,70 +96,6 @@ def read_jobs(path: Path) -> list[SegmentJob]:
     """The jobs of a run of any released format. Raises InputError."""
     try:
         segments = json.loads(path.read_bytes())["segments"]
-        return [_job(_adapter().validate_python(segment)) for segment in segments]
+        return [_job(segment) for segment in segments]
     except (OSError, ValueError, LookupError, TypeError):
         raise InputError(f"{path} is missing or damaged. Restore it from a copy.") from None
-
-
-def _stored_model(run: ModelRun) -> _StoredModel:
-    settings = run.settings
-    # Each model has its own default criterion, so an unset one stays unset.
-    tail = settings.tail.model_dump(exclude={"criterion"} - settings.tail.model_fields_set)
-    options = None
-    if settings.options is not None:
-        options = settings.options.model_dump(mode="json", exclude_unset=True)
-    return _StoredModel(
-        run.name,
-        tail,
-        settings.priors,
-        settings.sampler,
-        settings.negatives,
-        settings.dispersion,
-        options,
-    )
-
-
-def _model_run(stored: _StoredModel) -> ModelRun:
-    block = MODELS[stored.name].options
-    settings = Settings(
-        tail=Tail(**stored.tail),
-        priors=stored.priors,
-        sampler=stored.sampler,
-        negatives=stored.negatives,
-        dispersion=stored.dispersion,
-        options=None if block is None or stored.options is None else block(**stored.options),
-    )
-    return ModelRun(stored.name, settings)
-
-
-def _job(stored: _StoredJob) -> SegmentJob:
-    main, *challengers = map(_model_run, stored.models)
-    last = stored.last_settings
-    flagged = tuple(Flagged(c.text, c.topic, c.amount, c.rank) for c in stored.cautions)
-    return SegmentJob(
-        name=stored.name,
-        data=SegmentData(
-            triangle=triangle_from(stored.triangle),
-            reported=triangle_from(stored.reported) if stored.reported else None,
-            earned=None if stored.earned is None else np.array(stored.earned),
-            measure=stored.measure,
-            origin_basis=stored.origin_basis,
-            tail_benchmark=stored.tail_benchmark,
-        ),
-        seed=stored.seed,
-        model=main,
-        challengers=tuple(challengers),
-        solvency=stored.solvency,
-        line_of_business=stored.line_of_business,
-        currency=stored.currency,
-        valuation_date=stored.valuation_date,
-        source=stored.triangle.source,
-        warnings=flagged or stored.warnings,
-        dump=frozenset(stored.dump),
-        terms=stored.terms,
-        meaning=stored.meaning,
-        overlapping=stored.overlapping,
-        fx=stored.fx,
-        opening=stored.opening,
-        last_settings=_recast(LastSettings, last, _model_run(last.model)) if last else None,
-    )

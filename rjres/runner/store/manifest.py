@@ -9,12 +9,11 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from rjres.errors import InputError
+from rjres.results.outcome import FitSource
 from rjres.results.run import InputFile
 
 MANIFEST = "manifest.json"
 FORMAT = 1
-CPU = "cpu"
-"""Among an outcome's `seconds`, the one that is no stage's wall time but the whole CPU time."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,8 @@ class SegmentEntry:
     """Wall time by stage."""
     cpu_seconds: float | None = None
     """Of all its work on every worker: benchmarks, each model and curve, and the figures."""
+    fits: dict[str, FitSource] = field(default_factory=dict)
+    """Where each of the fits that it rests on came from, by the fit's name."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,7 @@ def test_every_sum_is_the_same(months, weighted):
     cells, tally = rng.normal(size=(DRAWS, ORIGINS, COLUMNS + EXTRA)), Tally()
     if weighted:
         scored = triangle.future(EXTRA) & (rng.random(cells.shape[1:]) < 0.5)
-        tally = Tally(scored, rng.random(ORIGINS), rng.random(20), rng.random(ORIGINS), 1.7)
+        tally = Tally(scored, rng.random(ORIGINS), rng.random(20), 1.7)
     wanted, found = (new_totals(triangle, EXTRA, DRAWS, tally) for _ in range(2))
     add_draws(wanted, 0, cells)
     sums, order = new_slot_totals(found, SLOTS), rng.permutation(SLOTS)

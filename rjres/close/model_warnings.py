@@ -7,11 +7,11 @@ from rjres.cautions import Flagged, as_note
 from rjres.fitting.task import ModelRun
 from rjres.models.registry import MODELS, OPTIONAL_KEYS
 from rjres.models.settings import Settings
-from rjres.reports.tail_record import outcome, records_of, way
-from rjres.reports.track_record import no_tail_record, tail_record
+from rjres.models.tail_record import outcome, records_of, way
+from rjres.models.track_record import no_tail_record, tail_record
 from rjres.results.run import HorizonPoint, ModelResult, SegmentResult
 from rjres.text import amount, listing, named
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData, Triangle
 
 _MATERIAL = 0.01
 """Of the reserve: ten times what `extra_periods: auto` may leave out."""
@@ -161,7 +161,7 @@ def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> It
         )
 
 
-def setting_warnings(run: ModelRun) -> Iterator[str]:
+def setting_warnings(run: ModelRun, data: SegmentData) -> Iterator[str]:
     """Keys that serve another of the segment's models, and do not reach this one."""
     model, defaults = MODELS[run.name], Settings()
     # A model with no choice of curves has nothing to say about how they are chosen.
@@ -169,7 +169,7 @@ def setting_warnings(run: ModelRun) -> Iterator[str]:
     keys = sorted(OPTIONAL_KEYS - model.honours - moot - {"tail.benchmark"})
     if unused := [k for k in keys if attrgetter(k)(run.settings) != attrgetter(k)(defaults)]:
         yield as_note(f"The {run.name} model does not use {listing(unused)}.", "unused_keys")
-    if run.settings.tail.benchmark is not None and "tail.benchmark" not in model.honours:
+    if data.tail_benchmark is not None and "tail.benchmark" not in model.honours:
         yield as_note(
             f"The {run.name} model does not use tail.benchmark: a published model is fitted to "
             "the segment's own triangle, as its paper has it.",

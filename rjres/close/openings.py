@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from rjres.adjustments.exposure import earned_growth
+from rjres.adjustments.protocol import Alignment
+from rjres.adjustments.selections import ultimates_by_row
 from rjres.cautions import Flagged
+from rjres.close.last_settings import last_settings
 from rjres.errors import InputError
 from rjres.results.figures import Quantiles
 from rjres.results.movement import ClosedSegment, Movement, PreviousClose, Restatement
-from rjres.results.run import SegmentResult
-from rjres.runner.previous.last_settings import earned_growth, last_settings, ultimates_by_row
-from rjres.runner.previous.signed_run import SignedRun
+from rjres.results.run import RunResult, SegmentResult
 from rjres.solvency.opening import EarlierOrigin, Opening, shares_elapsed
 from rjres.spec.job import SegmentJob
 from rjres.text import amount, listing, same_currency
@@ -24,6 +26,18 @@ from rjres.version import __version__
 
 _ROUNDING = 1e-9
 """Relative to the largest cell: a smaller change is not a restatement."""
+
+
+@dataclass(frozen=True)
+class SignedRun:
+    """The last close, as its folder holds it."""
+
+    folder: Path
+    release: str | None
+    results: RunResult
+    jobs: dict[str, SegmentJob]
+    files: dict[Path, str]
+    """What was read, with each file's SHA-256."""
 
 
 def with_openings(
@@ -54,7 +68,7 @@ def with_openings(
         folder=Path(*signed.folder.resolve().parts[-2:]).as_posix(),
         name=results.name,
         valuation_date=results.valuation_date,
-        release=signed.manifest.versions.get("rjres"),
+        release=signed.release,
         var_995=total.one_year.var_995 if total and total.one_year else None,
         closed=tuple(_closed(last, currency) for name, last in before.items() if name not in names),
     )
@@ -105,9 +119,9 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
             f"{old.origins[0]} to {old.origins[-1]} at the last close. Give both the same grain "
             "and labels."
         )
-    months = _months_between(old, new, rows)
+    since, months = Alignment(then.data, job.data, rows), _months_between(old, new, rows)
     periods = months / old.calendar.development_months
-    origins = tuple(_earlier_origin(last, old, new, *pair, months) for pair in rows.items())
+    origins = tuple(_earlier_origin(last, since, was, months) for was in rows)
     curve = then.solvency.curve_path
     opening = Opening(
         valuation_date=last.valuation_date,
@@ -120,22 +134,14 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
         var_995=last.one_year.var_995 if last.one_year else None,
         quantiles=_forecast(last, periods),
         origins=origins,
-        restated=tuple(_restated(old, new, rows)) if _same_ages(old, new) else (),
-        notes=tuple(_notes(last, old, new, periods, signed.manifest.versions.get("rjres"))),
+        restated=tuple(_restated(old, new, rows)) if since.same_ages else (),
+        notes=tuple(_notes(last, since, periods, signed.release)),
     )
     return replace(
         job,
         opening=opening,
-        last_settings=last_settings(then, job, rows, _same_ages(old, new)),
-        warnings=(*job.warnings, *_dropped(last, rows), *_stale_ultimates(then, job, rows)),
-    )
-
-
-def _same_ages(old: Triangle, new: Triangle) -> bool:
-    before, after = old.calendar, new.calendar
-    return (before.first_age_months, before.development_months) == (
-        after.first_age_months,
-        after.development_months,
+        last_settings=last_settings(then, job, since),
+        warnings=(*job.warnings, *_dropped(last, rows), *_stale_ultimates(then, job, since)),
     )
 
 
@@ -155,9 +161,8 @@ def _months_between(old: Triangle, new: Triangle, rows: dict[int, int]) -> int:
     return months
 
 
-def _earlier_origin(
-    last: SegmentResult, old: Triangle, new: Triangle, was: int, row: int, months: int
-) -> EarlierOrigin:
+def _earlier_origin(last: SegmentResult, since: Alignment, was: int, months: int) -> EarlierOrigin:
+    old, new, row = since.then.triangle, since.now.triangle, since.rows[was]
     assert last.fit is not None and last.one_year is not None
     future = np.array([cell for cell in last.fit.future[was] if cell is not None])
     age = int(cell_ends(old)[old.observed].max()) - was * old.calendar.origin_months
@@ -167,7 +172,7 @@ def _earlier_origin(
         for span in (months, seen)
     )
     actual = new.latest[row] - old.latest[was] if seen or not months else 0.0
-    if _same_ages(old, new):  # so that a restated cell does not pass for a payment
+    if since.same_ages:  # so that a restated cell does not pass for a payment
         actual = new.increments[row, old.first_future[was] :].sum()
     origin, forecast = last.by_origin[was], last.one_year.by_origin[was].payment_quantiles
     return EarlierOrigin(
@@ -206,7 +211,7 @@ def _restated(old: Triangle, new: Triangle, rows: dict[int, int]) -> Iterator[Re
 
 
 def _notes(
-    last: SegmentResult, old: Triangle, new: Triangle, periods: float, release: str | None
+    last: SegmentResult, since: Alignment, periods: float, release: str | None
 ) -> Iterator[str]:
     if not periods.is_integer():
         yield (
@@ -215,7 +220,7 @@ def _notes(
         )
     elif periods and not _forecast(last, periods):
         yield "The last close kept no distribution of the payments over so many periods."
-    if not _same_ages(old, new):
+    if not since.same_ages:
         yield "The two triangles have different ages, so past cells cannot be compared."
     if last.status == "misfit":
         yield (
@@ -231,10 +236,10 @@ def _notes(
         )
 
 
-def _stale_ultimates(then: SegmentJob, job: SegmentJob, rows: dict[int, int]) -> Iterator[str]:
-    before, now = ultimates_by_row(then), ultimates_by_row(job)
-    growth = earned_growth(then, job, rows)
-    for was, row in rows.items():
+def _stale_ultimates(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[str]:
+    before, now = (ultimates_by_row(each.triangle, each.terms.selected) for each in (then, job))
+    growth = earned_growth(since)
+    for was, row in since.rows.items():
         if before.get(was) and before[was] == now.get(row) and growth[was] > 1:
             yield Flagged(
                 f"Origin {job.triangle.origins[row]} has earned more since the last close, but its "

@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rjres.adjustments.preparation import prepare
 from rjres.cautions import Flagged, cautions_of
+from rjres.close import model_warnings
+from rjres.close.adjusted import fit_task
+from rjres.close.segment import reserve_with, segment_result, untimed
 from rjres.errors import NotApplicableError
 from rjres.fitting.curve_choice import CONSIDER_AVERAGE
 from rjres.fitting.fit import compare_curves
+from rjres.fitting.fits import Fits
 from rjres.fitting.sampling import Mapper, serial
 from rjres.fitting.task import ModelRun
 from rjres.models.registry import MODELS
 from rjres.models.settings import Tail
-from rjres.reports.tail_record import keys_for, outcome, record_table, records_of, way
-from rjres.reports.track_record import TailRecord, tail_record
+from rjres.models.tail_record import keys_for, outcome, record_table, records_of, way
+from rjres.models.track_record import TailRecord, tail_record
 from rjres.results.run import ModelResult, Row, SegmentResult, Table
-from rjres.runner import model_warnings
-from rjres.runner.adjusted_fit import fit_task
-from rjres.runner.model_result import SharedInputs, reserve_with, shared_inputs
-from rjres.runner.segment import segment_result
-from rjres.runner.segment_fits import SegmentFits
 from rjres.spec.job import SegmentJob
 from rjres.text import listing
 
@@ -28,8 +28,7 @@ _MISSING_EFFECT = "tail_effects"
 
 def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
     """Each of the job's models with each of its curves. The first is the segment's own result."""
-    shared = shared_inputs(job)
-    main, *others = (_compare(job, run, shared, mapper) for run in (job.model, *job.challengers))
+    main, *others = (_compare(job, run, mapper) for run in (job.model, *job.challengers))
     if main.status != "failed":
         reported, benchmark = job.data.reported is not None, job.data.tail_benchmark is not None
         records = records_of(MODELS, reported, benchmark)
@@ -53,37 +52,32 @@ def _faults(others: list[ModelResult]) -> Iterator[str]:
         yield from (c.text for c in other.cautions if c.topic == _MISSING_EFFECT)
 
 
-def _compare(job: SegmentJob, run: ModelRun, shared: SharedInputs, mapper: Mapper) -> ModelResult:
+def _compare(job: SegmentJob, run: ModelRun, mapper: Mapper) -> ModelResult:
     curves_alone = _with_tail(run, run.settings.tail, factor=None, reason=None)
-    task = fit_task(job, curves_alone, shared.prepared)
+    task = fit_task(job, curves_alone, prepare(job.data, job.terms))
     try:
         result = compare_curves(task, mapper)
     except NotApplicableError as error:
         return ModelResult(status="failed", model=run.name, error=str(error))
-    effects, faults = _effects(job, run, str(result.curve), shared, mapper)
+    effects, faults = _effects(job, run, str(result.curve), mapper)
     warnings = (*result.warnings, *model_warnings.horizon_warnings(result, job.triangle), *faults)
-    assert result.diagnostics is not None
     return replace(
-        result,
+        result if run is job.model else untimed(result),
         tables=(*result.tables, effects),
         recommendation=_finding(result),
         warnings=warnings,
         cautions=cautions_of(warnings),
-        # The main model's sampling time is to be the only entry that differs between two runs.
-        diagnostics=result.diagnostics
-        if run is job.model
-        else replace(result.diagnostics, sampling_seconds=None),
     )
 
 
 def _effects(
-    job: SegmentJob, run: ModelRun, chosen: str, shared: SharedInputs, mapper: Mapper
+    job: SegmentJob, run: ModelRun, chosen: str, mapper: Mapper
 ) -> tuple[Table, list[str]]:
     """What `rjres run` would give with no tail, and with each curve or their average."""
     results, faults = {}, []
     for name, variant in _variants(run, chosen):
         try:
-            results[name] = reserve_with(job, variant, shared, SegmentFits(mapper)).result
+            results[name] = reserve_with(job, variant, Fits(mapper))
         except NotApplicableError as error:
             faults.append(f"The {run.name} model gives no figures with {name}. {error}")
     if unsettled := [name for name, result in results.items() if not _converged(result)]:
@@ -118,7 +112,7 @@ def _variants(run: ModelRun, chosen: str) -> Iterator[tuple[str, ModelRun]]:
     tail = run.settings.tail
     yield _NO_TAIL, _with_tail(run, tail.with_periods(0), curve=chosen)
     horizon = tail.extra_periods or "auto"
-    for curve in (*MODELS[run.name].curves, "average"):
+    for curve in (*MODELS[run.name].curves_in(run.settings), "average"):
         keys = {"curve": curve, "extra_periods": horizon, "factor": None, "reason": None}
         yield curve, _with_tail(run, tail, **keys)
     if tail.factor is not None:

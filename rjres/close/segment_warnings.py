@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rjres.adjustments.preparation import Prepared
 from rjres.cautions import Flagged
 from rjres.models.classical.outliers import outliers
 from rjres.results.movement import Movement
@@ -27,9 +26,8 @@ _ROUNDING = 1e-9
 _REMEDY = "If a large loss is the cause, name it in large_losses; if an error, mend or exclude it."
 
 
-def data_warnings(prepared: Prepared) -> Iterator[str]:
+def data_warnings(triangle: Triangle) -> Iterator[str]:
     """For cells that stand out once the large losses are taken out."""
-    triangle = prepared.attritional.triangle
     if found := outliers(triangle):
         gaps = [abs(triangle.increments[o.row, o.column]) - o.fitted for o in found]
         stake = float(np.abs(gaps).sum())
@@ -45,13 +43,6 @@ def data_warnings(prepared: Prepared) -> Iterator[str]:
             "decision" if stake > _MATERIAL * np.abs(triangle.latest).mean() else "note",
         )
     yield from _premium_warnings(triangle)
-    if prepared.prices and (rate := prepared.prices.estimated) is not None:
-        yield Flagged(
-            f"Past inflation is estimated at {rate:.1%} a year, from the trend of payments per "
-            "unit of premium. That misses inflation that the premium has kept up with, which would "
-            "then be counted twice. Give inflation.past if the premium is not at constant prices.",
-            "estimated_inflation",
-        )
 
 
 def _cell(triangle: Triangle, row: int, column: int) -> str:

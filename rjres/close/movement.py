@@ -4,29 +4,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from rjres.adjustments.preparation import prepare
 from rjres.arrays import Floats
 from rjres.cautions import Flagged
+from rjres.close.adjusted import adjusted_means
+from rjres.close.segment_warnings import movement_warnings
 from rjres.errors import InputError, NotApplicableError
+from rjres.fitting.fits import Fits
 from rjres.models.common.cells import CellTotals
 from rjres.results.movement import Movement
-from rjres.runner.adjusted_fit import adjusted_means
-from rjres.runner.close_warnings import movement_warnings
-from rjres.runner.model_result import ModelOutcome
-from rjres.runner.segment_fits import SegmentFits
+from rjres.results.run import ModelResult
 from rjres.solvency.figures import by_payment_period
 from rjres.solvency.movement import segment_movement
 from rjres.spec.job import LastSettings, SegmentJob
 
 
 def movement_since(
-    job: SegmentJob, reserved: ModelOutcome, fits: SegmentFits
+    job: SegmentJob, result: ModelResult, cells: CellTotals, fits: Fits
 ) -> tuple[Movement | None, tuple[str, ...]]:
     """The walk from the last close, if the spec names one, and its warnings."""
-    provision = reserved.result.solvency
+    provision = result.solvency
     if job.opening is None or provision is None:
         return None, ()
-    opening, today = job.opening, _payments(reserved.fit.cells)
+    opening, today = job.opening, _payments(cells)
     as_before = today
     warnings: tuple[str, ...] = ()
     if job.last_settings is not None:
@@ -44,7 +43,7 @@ def movement_since(
     return movement, (*movement_warnings(movement), *warnings)
 
 
-def _with_last_settings(job: SegmentJob, last: LastSettings, fits: SegmentFits) -> Floats:
+def _with_last_settings(job: SegmentJob, last: LastSettings, fits: Fits) -> Floats:
     """On today's random numbers, so that a small change is not lost in Monte Carlo error."""
     excluded = np.zeros(job.triangle.shape, dtype=bool)
     for place in last.excluded:
@@ -57,7 +56,7 @@ def _with_last_settings(job: SegmentJob, last: LastSettings, fits: SegmentFits) 
         tail_benchmark=last.tail_benchmark,
     ).excluding(excluded)
     job = replace(job, data=data, terms=last.terms, dump=frozenset())
-    return _payments(adjusted_means(job, last.model, prepare(data, last.terms), fits))
+    return _payments(adjusted_means(job, last.model, fits))
 
 
 def _payments(cells: CellTotals) -> Floats:

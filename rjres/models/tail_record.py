@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import get_args
 
 from rjres.models.settings import Criterion
-from rjres.reports.track_record import TailRecord, no_tail_record, tail_records
+from rjres.models.track_record import TailRecord, no_tail_record, tail_records
 from rjres.results.run import Table
 
 _CHOICES = {

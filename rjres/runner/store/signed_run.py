@@ -1,33 +1,20 @@
 """Finds and opens the run that `previous` names."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from rjres.close.openings import SignedRun
 from rjres.errors import InputError
 from rjres.results.reading import read_results
-from rjres.results.run import RESULTS, RunResult
+from rjres.results.run import RESULTS
+from rjres.runner.store.fits import FIT_FILE
 from rjres.runner.store.jobs import JOBS, read_jobs
-from rjres.runner.store.manifest import MANIFEST, Manifest, read_manifest, sha256_of
-from rjres.spec.job import SegmentJob
+from rjres.runner.store.manifest import MANIFEST, read_manifest, sha256_of
 from rjres.text import listing
 
 _DEPTHS = ("*", "*/*", "*/*/*")
 """Enough for an output such as results/{date}/{time} under a folder for each year."""
-
-
-@dataclass(frozen=True)
-class SignedRun:
-    folder: Path
-    manifest: Manifest
-    results: RunResult
-    jobs: dict[str, SegmentJob]
-
-    @property
-    def files(self) -> dict[Path, str]:
-        """What was read, with each file's SHA-256."""
-        return {self.folder / name: self.manifest.outputs[name] for name in (RESULTS, JOBS)}
 
 
 def open_previous(path: Path, names: Collection[str], today: date | None) -> SignedRun:
@@ -41,13 +28,16 @@ def open_previous(path: Path, names: Collection[str], today: date | None) -> Sig
     manifest = read_manifest(folder)
     if manifest.command != "run" or not {RESULTS, JOBS} <= set(manifest.outputs):
         raise InputError(f"{folder} is from rjres {manifest.command}. Name a run's folder.")
-    if changed := [n for n, sha256 in manifest.outputs.items() if sha256_of(folder / n) != sha256]:
+    signed = {name: own for name, own in manifest.outputs.items() if not FIT_FILE.fullmatch(name)}
+    if changed := [name for name, sha256 in signed.items() if sha256_of(folder / name) != sha256]:
         raise InputError(
             f"{folder} is not the run that was signed: its manifest does not match "
             f"{listing(changed)}. Restore the folder from a copy, and check it with `rjres verify`."
         )
     jobs = {job.name: job for job in read_jobs(folder / JOBS)}
-    return SignedRun(folder, manifest, read_results(folder / RESULTS), jobs)
+    files = {folder / name: signed[name] for name in (RESULTS, JOBS)}
+    release = manifest.versions.get("rjres")
+    return SignedRun(folder, release, read_results(folder / RESULTS), jobs, files)
 
 
 def _latest_under(path: Path, names: Collection[str], today: date | None) -> Path:

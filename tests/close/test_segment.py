@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rjres.close.segment import close_main_model
 from rjres.fitting.fit import compare_curves
 from rjres.fitting.task import ModelRun
 from rjres.models.settings import Priors, Sampler, Settings, Tail
 from rjres.runner.executors.local import Inline
 from rjres.runner.progress import Progress
-from rjres.runner.segment import run_main_model, run_segments
+from rjres.runner.segments import run_segments
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData, Triangle
 from tests.support import sample_increments, sample_triangle
@@ -75,7 +76,9 @@ def test_tasks_may_be_copied_and_run_in_any_order():
     def backwards(function, tasks):
         return [function(pickle.loads(pickle.dumps(task))) for task in tasks[::-1]][::-1]
 
-    assert untimed(run_main_model(job(), backwards).result) == untimed(run_main_model(job()).result)
+    assert untimed(close_main_model(job(), backwards).result) == untimed(
+        close_main_model(job()).result
+    )
 
 
 def test_the_seed_and_the_name_both_change_the_streams():
@@ -177,3 +180,8 @@ def test_a_challenger_says_which_keys_do_not_reach_it_and_fails_alone():
     assert said(found.challengers[0], "does not use priors.row_cv")
     assert (found.status, found.challengers[1].status) == ("ok", "failed")
     assert said(found, "The challenger lognormal was not fitted")
+
+
+def test_the_youngest_origins_fan_ends_at_its_ultimate():
+    found = result(tail=Tail(curve="exponential", extra_periods=3))
+    assert found.fit.fans[-1].mean[-1] == pytest.approx(found.by_origin[-1].ultimate)

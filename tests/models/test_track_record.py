@@ -1,6 +1,6 @@
 import json
 
-from rjres.reports import track_record
+from rjres.models import track_record
 from validation.figures.backtest import track_record_rows
 
 

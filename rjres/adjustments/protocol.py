@@ -1,0 +1,151 @@
+"""What an adjustment or a treaty must offer, and what it is given.
+
+Importing this module, or an adjustment's, loads no compiler.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+
+from rjres.adjustments.payments import Payments
+from rjres.arrays import Floats, Mask
+from rjres.models.common.tally import Tally
+from rjres.models.settings import Settings
+from rjres.results.adjustments import Adjustment
+from rjres.schema import Label, SpecBlock
+from rjres.triangle import SegmentData, Triangle
+from rjres.triangle.periods import folded
+
+Terms = Any
+"""A segment's values of every registered key. A module annotates it with its own block of keys."""
+
+
+def _given(reason: str) -> str:
+    if not reason.strip():
+        raise ValueError("say why, in a few words")
+    return reason
+
+
+Reason = Annotated[Label, AfterValidator(_given)]
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A segment's data on their way to the fit."""
+
+    whole: SegmentData
+    """As they were read, with the premium of whole periods."""
+    attritional: SegmentData
+    """Without what the adjustments reserve by hand."""
+    tally: Tally
+    """The weights that the simulated cells get as they are added up."""
+    deflated: SegmentData | None = None
+    """`attritional` at the latest prices, where past inflation is taken out."""
+    ultimate_deflators: Floats | None = None
+    """By origin: what an a priori ultimate is multiplied by, to be at those prices."""
+    future_inflation: Floats | None = None
+    """The yearly rate that `tally` puts into each payment period."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def fitted(self) -> SegmentData:
+        """What the model is fitted to."""
+        return self.deflated or self.attritional
+
+
+@dataclass
+class Reserving:
+    """One model's reserve, as the adjustments change it in turn."""
+
+    payments: Payments
+    prepared: Prepared
+    settings: Settings
+    fitted_mean: float
+    """The mean reserve of whole origins on the prepared data, with the model's own tail."""
+    refitted: Mapping[str, Floats]
+    """By kind, then origin: how far that adjustment's `prepare` moved the model's mean."""
+    unearned: Floats
+    """By origin: the mean of the claims that have yet to occur."""
+    by_hand: Floats
+    """By origin: what has been reserved by hand up to the last column. A method that is selected
+    later sees only the attritional claims, so this stays on top of its figure."""
+    unseen: Mask
+    """Origins that have paid nothing, and that the model gave nothing."""
+    unreserved: Mask
+    """Young origins among them that nothing could be reserved from."""
+    steps: list[Adjustment] = field(default_factory=list)
+
+    @property
+    def triangle(self) -> Triangle:
+        """With every payment in it."""
+        return self.prepared.whole.triangle
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """A segment's data at the last close, lined up with today's."""
+
+    then: SegmentData
+    now: SegmentData
+    rows: Mapping[int, int]
+    """From the last close's row of an origin to today's."""
+
+    @property
+    def same_ages(self) -> bool:
+        """Whether a column is the same period of development in both."""
+        before, after = self.then.triangle.calendar, self.now.triangle.calendar
+        return (
+            before.first_age_months == after.first_age_months
+            and before.development_months == after.development_months
+        )
+
+    def is_earlier(self, origin: str) -> bool:
+        """Whether both closes have the origin of that label."""
+        labels = self.now.triangle.origins
+        return any(folded(labels[row]) == folded(origin) for row in self.rows.values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adjuster:
+    """An adjustment's entry in the registry."""
+
+    kind: str
+    """That of its steps in results.json."""
+    title: str
+    """What the reports call it."""
+    apply: Callable[[Reserving, Terms], Iterable[Adjustment]]
+    """Changes the payments, and gives a step for each change in the mean."""
+    keys: type[SpecBlock] = SpecBlock
+    """Its fields become keys of a segment. Each needs a default that asks for nothing."""
+    shared: bool = False
+    """Whether those keys may also stand at the top of the spec, for every segment."""
+    prepare: Callable[[Prepared, Terms], Prepared] | None = None
+    """Changes what is fitted, at the cost of one more fit to measure its effect. It returns what
+    it was given if it has nothing to do, and raises InputError for keys that do not suit."""
+    check: Callable[[Prepared, Terms], None] | None = None
+    """Raises InputError, before any sampling, for keys that `apply` could not follow."""
+    carry: Callable[[Terms, Terms, Alignment], dict[str, Any]] | None = None
+    """From the last close's keys and today's: the last close's as they apply to today's data,
+    for the movement. Without it they are applied as they stood."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Treaty:
+    """A treaty's entry in the registry. Its functions are given the value of its key."""
+
+    keys: type[SpecBlock]
+    """One field, which becomes a key under `reinsurance` and is None by default."""
+    note: Callable[[Any], str]
+    """What it does, in a sentence."""
+    retains: Callable[[Triangle, Any], Floats] | None = None
+    """By origin, the share of every payment that it leaves. Raises InputError."""
+    recovers: Callable[[Floats, Any], Floats] | None = None
+    """What it pays, given what every share and the treaties before it leave. Both are draws ×
+    payment periods."""
+
+    @property
+    def key(self) -> str:
+        (name,) = self.keys.model_fields
+        return name

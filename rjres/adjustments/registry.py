@@ -1,0 +1,38 @@
+"""The adjustments and the treaties. docs/architecture.md says how to add one."""
+
+from rjres.adjustments import (
+    adverse_development,
+    exposure,
+    inflation,
+    large_losses,
+    quota_share,
+    selections,
+    tail_factor,
+    unpaid_origins,
+)
+
+ADJUSTERS = [
+    inflation.ADJUSTER,
+    tail_factor.ADJUSTER,
+    exposure.ADJUSTER,
+    unpaid_origins.ADJUSTER,
+    large_losses.ADJUSTER,
+    selections.ADJUSTER,
+]
+"""They nest like brackets: the data are prepared from last to first, and then the payments are
+changed from first to last."""
+
+TREATIES = [
+    quota_share.TREATY,
+    adverse_development.TREATY,
+]
+"""In the order in which they inure."""
+
+_FIRST_COLUMNS = ("inflation", "unearned", "unpaid_origin", "tail_factor", "selected")
+"""The order that the Judgements page was released with."""
+
+
+def titles() -> dict[str, str]:
+    """Each kind of adjustment's title, in the order in which to show them."""
+    known = {adjuster.kind: adjuster.title for adjuster in ADJUSTERS}
+    return {kind: known[kind] for kind in (*_FIRST_COLUMNS, *known)}

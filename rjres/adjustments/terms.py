@@ -1,0 +1,71 @@
+"""A segment's keys for judgement and reinsurance, put together from the registry."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Field, create_model, model_validator
+
+from rjres.adjustments.registry import ADJUSTERS, TREATIES
+from rjres.schema import NUMERIC, NonNegative, SpecBlock
+from rjres.text import listing
+
+
+def _joined(name: str, blocks: Iterable[type[SpecBlock]]) -> type[SpecBlock]:
+    bases = tuple(block for block in blocks if block is not SpecBlock)
+    return create_model(name, __base__=bases[::-1])
+
+
+if TYPE_CHECKING:
+
+    class _RegisteredKeys(SpecBlock):
+        def __getattr__(self, key: str) -> Any: ...
+
+    class SharedKeys(_RegisteredKeys): ...
+
+    _OwnKeys = _RegisteredKeys
+    _TreatyKeys = _RegisteredKeys
+else:
+    SharedKeys = _joined("SharedKeys", (each.keys for each in ADJUSTERS if each.shared))
+    _OwnKeys = _joined("OwnKeys", (each.keys for each in ADJUSTERS if not each.shared))
+    _TreatyKeys = _joined("TreatyKeys", (each.keys for each in TREATIES))
+
+
+class Reinsurance(_TreatyKeys):
+    """Treaties that a triangle can price. Per-claim excess of loss cannot be derived from one."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_per_claim(cls, given: object) -> object:
+        if isinstance(given, dict) and {"excess_of_loss", "xl", "xol"} & set(given):
+            raise ValueError(
+                "per-claim excess of loss cannot be derived from a triangle, which holds no "
+                "single claims. Run a triangle that is net of it as the segment"
+            )
+        return given
+
+    @model_validator(mode="after")
+    def _has_a_treaty(self) -> Self:
+        if all(value is None for _, value in self):
+            raise ValueError(f"give one or more of {listing([each.key for each in TREATIES])}")
+        return self
+
+
+class Ifrs17(SpecBlock):
+    """The risk adjustment for non-financial risk."""
+
+    confidence: Annotated[float, Field(ge=0.5, lt=1), NUMERIC]
+    """Its confidence level: 0.75 for 75%."""
+
+
+class SegmentKeys(_OwnKeys):
+    """Those that only a segment may have."""
+
+    booked: NonNegative | None = None
+    """The undiscounted gross reserve in the accounts."""
+    reinsurance: Reinsurance | None = None
+
+
+class CloseTerms(SegmentKeys, SharedKeys):
+    """A segment's keys that apply to whichever model is fitted."""
+
+    ifrs17: Ifrs17 | None = None

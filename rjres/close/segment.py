@@ -1,0 +1,163 @@
+"""One segment from its triangle to its result: benchmarks, main model, challengers.
+
+Each model is closed on its own, so that workers can share a segment. `joined` puts them together.
+"""
+
+import time
+from dataclasses import fields, replace
+
+import numpy as np
+
+from rjres.adjustments.inflation import carried_rate
+from rjres.arrays import Draws
+from rjres.cautions import Flagged, cautions_of
+from rjres.close.adjusted import adjusted_fit
+from rjres.close.fit_record import fit_record
+from rjres.close.model_result import benchmarks_of, model_result
+from rjres.close.model_warnings import tail_advice
+from rjres.close.movement import movement_since
+from rjres.close.segment_warnings import data_warnings, signing_warnings
+from rjres.errors import NotApplicableError
+from rjres.fitting.fit import Fitted
+from rjres.fitting.fits import Fits
+from rjres.fitting.sampling import Mapper, serial
+from rjres.fitting.task import ModelRun, Shelf
+from rjres.results.classical import Benchmarks
+from rjres.results.outcome import Outcome, SegmentOutcome
+from rjres.results.run import ModelResult, SegmentResult
+from rjres.results.triangle_record import triangle_record
+from rjres.spec.job import SegmentJob
+
+_CHALLENGERS_FAULTS = {
+    "failed": "was not fitted. {error}",
+    "misfit": "does not reproduce the segment's own past, so do not rely on its figures.",
+    "not_converged": "has not converged, so do not rely on its figures.",
+}
+
+
+def close_main_model(
+    job: SegmentJob, mapper: Mapper = serial, shelf: Shelf | None = None
+) -> SegmentOutcome:
+    """The segment with its benchmarks, and without its challengers."""
+    started = time.perf_counter()
+    benchmarks, fits = benchmarks_of(job), Fits(mapper, shelf)
+    ready = time.perf_counter()
+    try:
+        outcome = _main_outcome(job, benchmarks, fits)
+    except NotApplicableError as error:
+        outcome = failed_segment(job, str(error))
+    return replace(
+        outcome,
+        result=replace(outcome.result, benchmarks=benchmarks),
+        fit_files=fits.files,
+        fit_sources=fits.sources,
+        seconds={"benchmarks": ready - started, job.model.name: time.perf_counter() - ready},
+    )
+
+
+def close_challenger(
+    run: ModelRun, job: SegmentJob, mapper: Mapper = serial, shelf: Shelf | None = None
+) -> Outcome[ModelResult]:
+    """One challenger, under the same judgements and treaties as the main model."""
+    started, fits = time.perf_counter(), Fits(mapper, shelf)
+    try:
+        result = untimed(reserve_with(job, run, fits))
+    except NotApplicableError as error:
+        result = failed_challenger(run, job, str(error)).result
+    seconds = {run.name: time.perf_counter() - started}
+    return Outcome(result, fit_files=fits.files, fit_sources=fits.sources, seconds=seconds)
+
+
+def reserve_with(job: SegmentJob, run: ModelRun, fits: Fits) -> ModelResult:
+    """One model's figures, with no draws. Raises NotApplicableError."""
+    benchmarks = benchmarks_of(job, simulated=False)
+    return model_result(job, run, adjusted_fit(job, run, fits), benchmarks, fits)[0]
+
+
+def untimed(result: ModelResult) -> ModelResult:
+    """The main model's sampling time is to be the only entry that differs between two runs."""
+    assert result.diagnostics is not None
+    return replace(result, diagnostics=replace(result.diagnostics, sampling_seconds=None))
+
+
+def failed_segment(job: SegmentJob, reason: str) -> SegmentOutcome:
+    """What stands for a segment whose main model could not be fitted."""
+    return Outcome(segment_result(job, failed_challenger(job.model, job, reason).result))
+
+
+def failed_challenger(run: ModelRun, _: SegmentJob, reason: str) -> Outcome[ModelResult]:
+    """What stands for a model that could not be fitted."""
+    return Outcome(ModelResult(status="failed", model=run.name, error=reason))
+
+
+def joined(
+    job: SegmentJob, main: SegmentOutcome, *challengers: Outcome[ModelResult]
+) -> SegmentOutcome:
+    """The whole segment, from the outcomes of its models."""
+    result = replace(main.result, challengers=tuple(each.result for each in challengers))
+    warnings = [*result.warnings, *tail_advice(result, job.triangle)]
+    for each in challengers:
+        if fault := _CHALLENGERS_FAULTS.get(each.result.status):
+            text = f"The challenger {each.result.model} {fault.format(error=each.result.error)}"
+            warnings.append(Flagged(text, "challenger"))
+        main = replace(
+            main,
+            fit_files=main.fit_files | each.fit_files,
+            fit_sources=main.fit_sources | each.fit_sources,
+            seconds=main.seconds | each.seconds,
+            cpu_seconds=main.cpu_seconds + each.cpu_seconds,
+        )
+    result = replace(result, warnings=tuple(warnings), cautions=cautions_of(warnings))
+    return replace(main, result=result)
+
+
+def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> SegmentOutcome:
+    fit = adjusted_fit(job, job.model, fits)
+    result, portfolio_draws = model_result(job, job.model, fit, benchmarks, fits)
+    prepared = fit.reserving.prepared
+    movement, moved = movement_since(job, result, fit.fitted.cells, fits)
+    warnings = (
+        *moved,
+        *data_warnings(prepared.attritional.triangle),
+        *prepared.warnings,
+        *result.warnings,
+        *signing_warnings(result),
+    )
+    segment = replace(
+        segment_result(job, replace(result, warnings=warnings)),
+        fit=fit_record(job.triangle, prepared.fitted.triangle, fit.fitted),
+        movement=movement,
+        carried_inflation=carried_rate(prepared.attritional.triangle),
+    )
+    return Outcome(segment, *_dumped(job, fit.fitted), portfolio_draws)
+
+
+def _dumped(job: SegmentJob, fitted: Fitted) -> tuple[Draws, Draws]:
+    sample, pooled = fitted.sample, fitted.sample.pooled
+    vectors = {n: v for n, v in pooled.vectors.items() if n in job.dump or v.ndim == 1}
+    predictive: dict[str, np.ndarray] = {"reserve": pooled.reserve}
+    if "by_origin" in job.dump:
+        predictive["by_origin"] = fitted.cells.by_origin
+    return (
+        {name: sample.by_chain(draws) for name, draws in {**pooled.parameters, **vectors}.items()},
+        {name: sample.by_chain(draws) for name, draws in predictive.items()},
+    )
+
+
+def segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
+    """A model's result, with what the job knows of the segment."""
+    warnings, reported = (*job.warnings, *result.warnings), job.data.reported
+    result = replace(result, warnings=warnings, cautions=cautions_of(warnings))
+    return SegmentResult(
+        name=job.name,
+        line_of_business=job.line_of_business,
+        currency=job.currency,
+        valuation_date=job.valuation_date,
+        triangle=triangle_record(job.triangle, job.source),
+        reported=None if reported is None else triangle_record(reported, ""),
+        measure=job.data.measure,
+        origin_basis=job.data.origin_basis,
+        meaning=job.meaning,
+        fx=job.fx,
+        **{field.name: getattr(result, field.name) for field in fields(ModelResult)},
+    )
