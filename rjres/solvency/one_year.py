@@ -12,11 +12,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rjres.arrays import Floats
+from rjres.cautions import as_note
 from rjres.mcmc.diagnostics import mcse_mean, mcse_quantile
 from rjres.models.common.cells import CellTotals
 from rjres.results.figures import LEVEL, OneYear, OriginOneYear
 from rjres.results.summaries import RANGE, SortedDraws, one_year_summary, sorted_columns
-from rjres.solvency.regression import conditional_means
+from rjres.solvency.fences import Fences, capped, sample_of
+from rjres.solvency.regression import Projection, conditional_means
+from rjres.text import amount
+
+_LEAST_FENCE = 0.1
+"""Of the whole run-off's. A rare payment inside that is small beside the segment's risk."""
+_NEAR = 0.002
+"""The draws within this probability of the 99.5% point stand for it."""
 
 
 @dataclass(frozen=True)
@@ -30,11 +38,23 @@ class Losses:
     warnings: tuple[str, ...]
     others: dict[str, Floats] = field(default_factory=dict)
     """The one-year losses on the other valuations asked for."""
+    projection: Projection | None = None
 
     def capital_error(self, loss: Floats, run_off: Floats, chains: int) -> float:
-        """The Monte Carlo error of the 99.5% point of `loss`, the one-year loss on `run_off`."""
-        by_chain = loss.reshape(chains, -1), run_off.reshape(chains, -1)
-        return _errors(*by_chain, SortedDraws.of(loss))[1]
+        """The Monte Carlo error of the 99.5% point of `loss`, the one-year loss on `run_off`.
+
+        Each draw moves that point in three ways: by lying above it or not, through the mean that
+        it is measured from, and through the regression's fit there. The error is that of the mean
+        of their sum, so it allows for the chains' autocorrelation.
+        """
+        ordered = SortedDraws.of(loss)
+        low, point, high = (ordered.quantile(LEVEL + step) for step in (-_NEAR, 0, _NEAR))
+        tame = capped(loss)
+        influence = (loss > point) * (high - low) / (2 * _NEAR) - tame
+        if self.projection and (near := (low <= loss) & (loss <= high)).any():
+            later = capped(run_off - loss)
+            influence += len(loss) * self.projection.leverage(near) * (later - later.mean())
+        return mcse_mean(influence.reshape(chains, -1)) if np.ptp(influence) > 0 else 0.0
 
 
 @dataclass(frozen=True)
@@ -82,7 +102,9 @@ def one_year_losses(
             ]
         )
 
-    projection = conditional_means(predictors, later, draws)
+    run_off = totals[0].soon + totals[0].later
+    least = _LEAST_FENCE * float(Fences.of(run_off[sample_of(draws)]).width[0])
+    projection = conditional_means(predictors, later, draws, least)
     warnings: tuple[str, ...] = ()
     if projection is None:
         losses, noise = later(slice(None)), np.zeros(2 + origins + len(others))
@@ -92,15 +114,27 @@ def one_year_losses(
         )
     else:
         losses, noise = projection.fitted, projection.noise
-    for loss, total in zip(losses[:2], totals, strict=True):
-        loss += total.soon
-    losses[2 : 2 + origins] += cells.next_by_origin.T
-    further = dict(zip(others, losses[2 + origins :], strict=True))
-    for name, loss in further.items():
-        loss += others[name].soon
-    for loss, chance in zip(losses, noise, strict=True):
+        if wild := int((capped(run_off) != run_off).sum()):
+            warnings = (_wild_note(wild, draws, run_off),)
+    soon = [*(t.soon for t in totals), *cells.next_by_origin.T, *(v.soon for v in others.values())]
+    for loss, payments, chance in zip(losses, soon, noise, strict=True):
+        tame = capped(payments, least)
+        loss += tame
         _centre_and_deflate(loss, chance)
-    return Losses(losses[0].copy(), losses[1].copy(), losses[2 : 2 + origins], warnings, further)
+        loss += payments - tame
+    further = dict(zip(others, losses[2 + origins :], strict=True))
+    by_origin = losses[2 : 2 + origins]
+    return Losses(losses[0].copy(), losses[1].copy(), by_origin, warnings, further, projection)
+
+
+def _wild_note(wild: int, draws: int, run_off: Floats) -> str:
+    held = float((run_off - capped(run_off)).mean())
+    return as_note(
+        f"The one-year view caps the reserve in {wild:,} of the {draws:,} draws, which are too far "
+        "out to learn from, so its sd and TVaR may be low. The mean reserve is not capped, and "
+        f"owes {amount(held)} to what lies beyond.",
+        "wild_draws",
+    )
 
 
 def _stacked(parts: Sequence[Floats]) -> Floats:
@@ -153,7 +187,9 @@ def _errors(loss: Floats, reserve: Floats, total: SortedDraws) -> tuple[float, f
     if total.sd == 0:
         return 0.0, 0.0
     scores = loss / total.sd
-    slope = scores * (reserve - reserve.mean() - loss) / total.sd
+    tame, run_off = capped(loss), capped(reserve)
+    variance = float(tame.var(ddof=1)) or 1.0
+    slope = tame * (run_off - run_off.mean() - tame) / variance
     return (
         total.sd * mcse_mean(scores**2 / 2 + slope),
         math.hypot(mcse_quantile(loss, LEVEL), total.value_at_risk * mcse_mean(slope)),

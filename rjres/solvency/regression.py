@@ -3,6 +3,9 @@
 The terms are each predictor with its extremes cut off, so that a heavy tail cannot set a slope.
 The predictors that matter most also get bends, their extremes, and a product with the fitted
 total, since a reserve is roughly an origin's level times a pattern.
+
+Least squares gives one wild draw a say in every other's fitted value. So a target is capped at its
+fences, and a draw with a predictor beyond them is left out of the fit, which biases nothing.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,7 +13,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rjres.arrays import Floats, Ints
+from rjres.arrays import Floats, Ints, Mask
+from rjres.solvency.fences import Fences, sample_of
 
 DrawSource = Callable[[slice], Floats]
 """Gives quantities × draws, for a slice of the draws."""
@@ -27,14 +31,6 @@ _DRAWS_A_TERM = 50
 """Bends are added only while chance would fit under 2% of the unexplained variance."""
 _FEWEST_DRAWS_A_TERM = 4
 """With fewer, chance would fit over a quarter of it, which is too much to take out again."""
-
-
-@dataclass(frozen=True)
-class Projection:
-    fitted: Floats
-    """Targets × draws, with a mean of zero."""
-    noise: Floats
-    """By target: the part of the fitted variance that is expected from chance alone."""
 
 
 @dataclass(frozen=True)
@@ -89,27 +85,88 @@ class _Fit:
     term_means: Floats
     term_sds: Floats
     noise: Floats
+    whiten: Floats
+    """Times its transpose, it is the inverse of the terms' sums of products."""
 
 
-def conditional_means(predictors: DrawSource, targets: DrawSource, draws: int) -> Projection | None:
-    """Each target's mean given the predictors; None when the draws are too few to find it.
+@dataclass(frozen=True)
+class _Predictors:
+    """The predictors within their fences."""
 
-    The first target decides which predictors matter most.
+    source: DrawSource
+    fences: Fences
+    kept: Mask
+    """The draws with none beyond."""
+
+    @classmethod
+    def of(cls, source: DrawSource, draws: int, least: float) -> "_Predictors":
+        fences, kept = Fences.of(source(sample_of(draws)), least), np.empty(draws, dtype=bool)
+        for rows, _ in _blocks(draws, 0):
+            kept[rows] = (np.abs(source(rows) - fences.centre) <= fences.width).all(axis=0)
+        return cls(source, fences, kept)
+
+    def __call__(self, rows: slice) -> Floats:
+        values = self.source(rows)
+        return values if self.kept[rows].all() else self.fences.cap(values)
+
+
+@dataclass(frozen=True)
+class Projection:
+    fitted: Floats
+    """Targets × draws, with a mean of about zero."""
+    noise: Floats
+    """By target: the part of the fitted variance that is expected from chance alone."""
+    _predictors: _Predictors
+    _terms: _Terms
+    _fit: _Fit
+
+    def leverage(self, chosen: Mask) -> Floats:
+        """By draw: how far a unit more in its target would raise the `chosen` draws' fitted mean.
+
+        That is against the mean of all the draws. Times the residuals, it gives the fit's error.
+        """
+        terms, fit, draws = self._terms, self._fit, len(chosen)
+        sums = np.zeros(terms.count)
+        for rows, _ in _blocks(draws, 0):
+            if chosen[rows].any():
+                block = np.empty((terms.count, int(chosen[rows].sum())))
+                terms.fill(self._predictors(rows)[:, chosen[rows]], block)
+                sums += block.sum(axis=1)
+        slopes = fit.whiten @ ((sums / chosen.sum() - fit.term_means) @ fit.whiten)
+        values = _evaluated(slopes[None], fit, terms, self._predictors)[0]
+        return values * self._predictors.kept
+
+
+def conditional_means(
+    source: DrawSource, targets: DrawSource, draws: int, least_fence: float = 0.0
+) -> Projection | None:
+    """Each target's mean given the predictors in `source`; None when the draws are too few.
+
+    The first target decides which predictors matter most. No quantity's fences are nearer to its
+    median than `least_fence`.
     """
+    predictors = _Predictors.of(source, draws, least_fence)
     terms = _straight_terms(predictors(slice(0, draws, max(draws // _KNOT_DRAWS, 1))))
     if draws < _FEWEST_DRAWS_A_TERM * (terms.straight + 1):
         return None
+    cap = Fences.of(targets(sample_of(draws)), least_fence).cap
     affordable = (draws // _DRAWS_A_TERM - terms.straight) // _TERMS_A_CURVE
     if affordable > 0:
-        first = _least_squares(terms, predictors, lambda rows: targets(rows)[:1], draws)
+        first = _least_squares(terms, predictors, lambda rows: cap(targets(rows))[:1])
         terms = _with_curves(terms, first, min(affordable, _MOST_CURVED))
-    fit = _least_squares(terms, predictors, targets, draws)
-    fitted = np.empty((len(fit.slopes), draws))
-    for rows, block in _blocks(draws, terms.count):
+    fit = _least_squares(terms, predictors, lambda rows: cap(targets(rows)))
+    fitted = _evaluated(fit.slopes, fit, terms, predictors)
+    return Projection(fitted, fit.noise, predictors, terms, fit)
+
+
+def _evaluated(slopes: Floats, fit: _Fit, terms: _Terms, predictors: _Predictors) -> Floats:
+    """Each row of `slopes` times every draw's terms, about their means."""
+    values = np.empty((len(slopes), len(predictors.kept)))
+    for rows, block in _blocks(values.shape[1], terms.count):
         terms.fill(predictors(rows), block)
-        fitted[:, rows] = fit.slopes @ block
-    fitted -= (fit.slopes @ fit.term_means)[:, None]
-    return Projection(fitted, fit.noise)
+        values[:, rows] = slopes @ block
+    values -= (slopes @ fit.term_means)[:, None]
+    return values
 
 
 def _blocks(draws: int, height: int) -> Iterator[tuple[slice, Floats]]:
@@ -149,35 +206,35 @@ def _with_curves(terms: _Terms, fit: _Fit, count: int) -> _Terms:
     return replace(terms, curved=curved, index=fit.slopes[0] / np.linalg.norm(effects))
 
 
-def _least_squares(terms: _Terms, predictors: DrawSource, targets: DrawSource, draws: int) -> _Fit:
-    means, products = _moments(terms, predictors, targets, draws)
-    size = terms.count
+def _least_squares(terms: _Terms, predictors: _Predictors, targets: DrawSource) -> _Fit:
+    means, products = _moments(terms, predictors, targets)
+    size, draws = terms.count, int(predictors.kept.sum())
     xx, yx, yy = products[:size, :size], products[size:, :size], np.diag(products)[size:]
     sds = np.sqrt(np.maximum(np.diag(xx), 0) / draws)
     whiten = _whitening(xx / draws, sds) / np.sqrt(draws)
     effects = yx @ whiten
     rank = whiten.shape[1]
     unexplained = np.maximum(yy - (effects**2).sum(axis=1), 0) / (draws - rank - 1)
-    return _Fit(effects @ whiten.T, means[:size], sds, rank * unexplained / (draws - 1))
+    return _Fit(effects @ whiten.T, means[:size], sds, rank * unexplained / (draws - 1), whiten)
 
 
-def _moments(
-    terms: _Terms, predictors: DrawSource, targets: DrawSource, draws: int
-) -> tuple[Floats, Floats]:
+def _moments(terms: _Terms, predictors: _Predictors, targets: DrawSource) -> tuple[Floats, Floats]:
     """The means of the terms and then the targets, and their sums of products about the means."""
     height = terms.count + len(targets(slice(0, 1)))
     # A last row of ones makes one product give the plain sums too.
     sums = np.zeros((height + 1, height + 1))
-    for rows, block in _blocks(draws, height + 1):
+    for rows, block in _blocks(len(predictors.kept), height + 1):
         terms.fill(predictors(rows), block[: terms.count])
         block[terms.count : -1] = targets(rows)
-        # About the first draw, so that a constant gives exactly zero.
+        kept = predictors.kept[rows]
+        # About the first draw kept, so that a constant gives exactly zero.
         if rows.start == 0:
-            first = block[:-1, :1].copy()
+            first = block[:-1, kept.argmax(), None].copy()
         block[:-1] -= first
         block[-1] = 1
+        block[:, ~kept] = 0
         sums += block @ block.T
-    totals = sums[-1, :-1]
+    totals, draws = sums[-1, :-1], sums[-1, -1]
     return first[:, 0] + totals / draws, sums[:-1, :-1] - np.outer(totals, totals) / draws
 
 
