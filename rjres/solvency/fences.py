@@ -11,8 +11,8 @@ _SAMPLE = 10_000
 _FEWEST_BEYOND = 5
 _FEWEST_DRAWS = 1000
 """Fewer cannot tell a wild draw from a skewed one."""
-_REACHES = 4
-"""For a normal amount that is 13 standard deviations, so an ordinary book is never touched."""
+_REACHES = 6
+"""For a normal amount that is 20 standard deviations, so an ordinary book is not touched."""
 
 
 def sample_of(draws: int) -> slice:
@@ -22,7 +22,7 @@ def sample_of(draws: int) -> slice:
 
 @dataclass(frozen=True)
 class Fences:
-    """For each quantity, its median ± 4 times the distance that one draw in 1,000 passes."""
+    """For each quantity, its median ± 6 times the distance that one draw in 1,000 passes."""
 
     centre: Floats
     width: Floats

@@ -12,6 +12,7 @@ from rjres.results.figures import Capital, Solvency
 from rjres.results.portfolio import Net, NetOrigin
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule
+from rjres.solvency.fences import capped
 from rjres.solvency.one_year import Losses, Valued, total_one_year
 from rjres.solvency.provision import GROSS, solvency
 from rjres.solvency.sampling_error import with_sampling_error
@@ -79,6 +80,7 @@ def _expected_change(recoveries: Floats, retained: Floats, loss: Floats) -> Floa
     and then left out. That takes its noise out of the lines, and a cover of every payment leaves
     no risk at all.
     """
+    recoveries, retained, loss = map(capped, (recoveries, retained, loss))
     hats = _hats(loss, _KNOTS)
     if len(hats) < 2:
         return np.zeros_like(loss)

@@ -3,6 +3,8 @@ import openpyxl
 import pytest
 
 import rjres as package
+from rjres.fitting.own_past import compare
+from rjres.triangle import Calendar, Triangle
 from tests.reports.sheets import table, words
 from tests.runs import figures, rjres, write_spec
 
@@ -91,3 +93,62 @@ def test_a_challenger_s_misfit_is_only_a_warning(tmp_path):
     (found,) = figures(tmp_path / "out")["segments"]
     assert (found["status"], found["challengers"][0]["status"]) == ("ok", "misfit")
     assert "The challenger odp does not reproduce" in printed.stderr
+
+
+def by_hand(change, months=12):
+    """Twelve years of origins that pay 100 a year of age, as the fit says, but for `change`."""
+    size = 144 // months
+    fitted = np.full((size, size), 100 * (months / 12) ** 2)
+    actual, means = fitted.copy(), fitted.copy()
+    change(actual, means)
+    known = np.add.outer(np.arange(size), np.arange(size)) < size
+    calendar = Calendar(months, months, months)
+    return compare(Triangle.from_increments(np.where(known, actual, np.nan), calendar), means)
+
+
+@pytest.mark.parametrize("months", [12, 3, 1])
+def test_late_payments_that_the_fit_lacks_are_found_at_any_grain(months):
+    def starve(actual, fitted):
+        fitted[:, 60 // months :] /= 4
+
+    bands, gap = by_hand(starve, months)
+    assert (gap.band.by, gap.band.label) == ("age", "60 to 144")
+    assert gap.band.actual == pytest.approx(4 * gap.band.fitted)
+    assert [band.label for band in bands if band.misfit] == ["60 to 120", "120 to 144"]
+
+
+def one_large_claim(actual, fitted):
+    actual[1, 10] = 100_000
+
+
+def a_payment_and_its_recovery(actual, fitted):
+    actual[:2, 10], actual[0, 11] = (5000, 100), -5100
+
+
+def no_late_claim_in_a_lumpy_book(actual, fitted):
+    actual[:, :5] = 500 * (np.add.outer(np.arange(12), np.arange(5)) % 5 == 0)
+    actual[:, 10:] = 0
+
+
+def an_immaterial_band(actual, fitted):
+    actual[:, 5:], fitted[:, 5:] = 0.4, 0.1
+
+
+def a_modest_gap(actual, fitted):
+    actual *= 1.4
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        one_large_claim,
+        a_payment_and_its_recovery,
+        no_late_claim_in_a_lumpy_book,
+        an_immaterial_band,
+        a_modest_gap,
+    ],
+)
+def test_what_is_no_misfit(change):
+    bands, gap = by_hand(change)
+    assert any(abs(band.actual / band.fitted - 1) > 0.35 for band in bands)
+    assert gap is None

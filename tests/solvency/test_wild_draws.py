@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from rjres.solvency.net import _expected_change
 from rjres.solvency.one_year import one_year_losses
 from tests.solvency.simulated import flat_triangle, totals_of
 
@@ -62,3 +63,15 @@ def test_the_stated_error_is_the_spread_between_seeds():
     )
     stated = np.sqrt(np.mean(np.square(errors)))
     assert abs(np.std(points, ddof=1) - stated) < 3 * stated / np.sqrt(2 * seeds)
+
+
+@pytest.mark.parametrize("cell", [NEXT, LATER], ids=["predictor", "target"])
+@pytest.mark.parametrize("limit", [20, np.inf])
+def test_nor_does_one_move_the_capital_net_of_a_cover(tame, cell, limit):
+    def net_capital(cells):
+        loss, paid = capital(cells)[2].total, cells.sum(axis=(1, 2))
+        return np.quantile(loss - _expected_change(np.clip(paid - 20, 0, limit), paid, loss), 0.995)
+
+    wild = tame[0].copy()
+    wild[5][cell] = 3e5
+    assert net_capital(wild) == pytest.approx(net_capital(tame[0]), rel=0.02)
