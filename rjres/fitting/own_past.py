@@ -188,7 +188,8 @@ def _numbered(bands: Ints, seen: Mask) -> Ints:
 
 def _warning(gap: Gap, run: ModelRun) -> Flagged:
     band = gap.band
-    where = f"At ages {band.label} months" if band.by == "age" else f"For origins {band.label}"
+    origins = "origins" if " to " in band.label else "origin"
+    where = f"At ages {band.label} months" if band.by == "age" else f"For {origins} {band.label}"
     return Flagged(
         f"The fit does not reproduce its own past. {where}, the {run.name} model expects "
         f"{amount(band.fitted)} from cells that hold {amount(band.actual)}, so its reserve is "
@@ -207,7 +208,9 @@ def _remedy(run: ModelRun) -> str:
         keys = " and ".join(f"priors.{key}" for key in given)
         steps.append(f"check {keys} against the claims, or raise priors.row_cv")
     if run.name != "odp":
-        steps.append("use model: odp, which keeps close to the past's sums")
+        steps.append(
+            f"set model: odp, which follows the past's sums, and challengers: [{run.name}]"
+        )
     elif not given:
         steps.append("use model: dynamic, or raise priors.column_cv and set tail.curve: auto")
     return f"To mend it, {'; or '.join(steps)}."

@@ -110,7 +110,9 @@ def _errors(close: Close) -> Iterator[str]:
     reserve, year = whole.reserve, (whole.net or whole).one_year
     if reserve and reserve.mcse is not None and reserve.mean > 0:
         yield f"{reserve.mcse / reserve.mean:.2%} of the mean"
-    if year and year.mcse_995 is not None and year.var_995 > 0:
+    if (kept := retained(whole)) and kept.scr and kept.mcse_scr is not None:
+        yield f"{kept.mcse_scr / kept.scr:.1%} of the SCR"
+    elif year and year.mcse_995 is not None and year.var_995 > 0:
         yield f"{year.mcse_995 / year.var_995:.1%} of the one-year 99.5% loss"
 
 

@@ -73,6 +73,17 @@ def test_it_is_resumed_verified_and_backtested_as_a_misfit(misfit):
     assert (odp["method"], odp["misfit"], odp["failed"]) == ("odp", 1, 0)
 
 
+def test_the_next_close_is_told_of_it(tmp_path):
+    priors = {"ultimates": {2010 + i: u for i, u in enumerate(ABSURD["ultimates"][:13])}}
+    last, _ = steady_book(tmp_path, priors=ABSURD | priors)
+    last["triangle"]["as_of"] = 2022
+    rjres("run", write_spec(tmp_path, last, output="last"), "--workers", 1, status=3)
+    spec = write_spec(tmp_path, steady_book(tmp_path)[0], previous="last", sampler=LONG_ENOUGH)
+    rjres("run", spec, "--workers", 1)
+    (found,) = figures(tmp_path / "out")["segments"]
+    assert "did not reproduce its own past" in " ".join(found["movement"]["notes"])
+
+
 def test_the_remedy_works(tmp_path):
     book, _ = steady_book(tmp_path, priors=ABSURD | {"row_cv": 1})
     rjres("run", write_spec(tmp_path, book, sampler=LONG_ENOUGH), "--workers", 1)
