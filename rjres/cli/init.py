@@ -2,19 +2,22 @@
 
 import os
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
 
+from rjres.cautions import as_note, cautions_of
 from rjres.cli.reading import reading_options, source_from_options, warn
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice
+from rjres.files.meaning.choices import kind_of_choice
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
-from rjres.files.starter_keys import starter_keys
+from rjres.files.starter_keys import StarterKeys, starter_keys
+from rjres.files.tables.long.read import SEVERAL_CURRENCIES
 from rjres.reports.triangles.starter_spec import (
     SAMPLE_NAME,
     choice_text,
@@ -22,7 +25,7 @@ from rjres.reports.triangles.starter_spec import (
     spec_text,
 )
 from rjres.reports.triangles.summary import warnings_of
-from rjres.text import printable
+from rjres.text import listing, printable
 
 
 @click.command("init")
@@ -69,11 +72,14 @@ def _sample_files(spec: Path) -> dict[Path, bytes]:
 
 def _spec_for(source: TriangleSource, spec: Path) -> str:
     found = starter_keys(source)
-    chosen = [_choice_warning(options) for options in found.choices]
-    warn([*chosen, *found.left_out, *warnings_of(found.readings)])
-    first = found.readings[0]
+    chosen = [*map(_choice_warning, found.choices), *found.reasons]
+    first, warnings = found.readings[0], list(warnings_of(found.readings))
+    if any(reading.contents.currency for reading in found.readings):
+        warnings = [warning for warning in warnings if SEVERAL_CURRENCIES not in str(warning)]
+        chosen.append("The rows are in several currencies, so each has a segment of its own.")
+    warn([*chosen, *found.left_out, *warnings])
     click.echo(printable(first.meaning))
-    comments = [] if source.basis else ["The basis was inferred. Check it."]
+    doubts = [*chosen, *found.left_out, *_unstated(found, source), *_decisions(found, warnings)]
     taken = [dict(keys) for keys in found.companions.values()]
     others = [
         choice
@@ -82,17 +88,42 @@ def _spec_for(source: TriangleSource, spec: Path) -> str:
         if not any(choice.keys.items() <= keys.items() for keys in taken)
     ]
     source = found.source.model_copy(update={"path": _path_from(spec, first.path)})
-    return spec_text(source, found.readings, [*comments, *chosen], others, found.companions)
+    return spec_text(source, found.readings, doubts, others, found.companions)
+
+
+def _unstated(found: StarterKeys, given: TriangleSource) -> Iterator[str]:
+    first = found.readings[0]
+    if not given.basis:
+        yield "The basis was inferred. Check it."
+    finding = first.contents.finding
+    if not (finding.clue or finding.is_stated or finding.doubt):
+        yield "The file does not say what its amounts are. They are taken as paid claims."
+
+
+def _decisions(found: StarterKeys, warnings: Sequence[str]) -> list[str]:
+    """The first segment's warnings that could change the figures."""
+    cautions = cautions_of(map(as_note, found.readings[0].warnings))
+    said = " ".join(map(str, warnings))
+    return [each.text for each in cautions if each.rank == "decision" and each.text in said]
 
 
 def _choice_warning(options: Sequence[Choice]) -> str:
     taken = choice_text(options[0].keys)
     if len(options) == 1:
         return f"To read the file, the spec takes {taken}. Check that it is what you mean."
+    adder = "a list under where" if "where" in options[0].keys else "plus"
+    kinds = list(map(kind_of_choice, options))
+    evidence = "No name shows which holds the paid claims."
+    if kinds[0] == "paid":
+        evidence = "No other is named as paid claims."
+    if kinds.count("paid") > 1:
+        evidence = f"Others are named as paid claims too, and {adder} can add them."
+    if "where" in options[0].keys:
+        evidence += f" The other rows are {listing([repr(each.title) for each in options[1:]])}."
     return (
         f"The file offers {len(options)} choices, and the spec takes {taken}. Check that it is "
-        "the one you mean."
-    )
+        f"the one you mean. {evidence if options[0].title else ''}"
+    ).rstrip()
 
 
 def _path_from(spec: Path, triangle: Path) -> str:

@@ -22,6 +22,7 @@ _OPTIONS = {
     "origin": ("COLUMN", "A long table's origin periods or loss dates."),
     "development": ("COLUMN", "A long table's ages, calendar periods or transaction dates."),
     "value": ("COLUMN", "A long table's amounts."),
+    "plus": ("NAME", "A further column, sheet or range to add to them. It may be repeated."),
     "claim": ("COLUMN", "A claim list's claim numbers, for amounts to date."),
     "premium": ("COLUMN", "The premiums by origin."),
     "measure": ("paid|reported|count", "What the amounts are. Found from the headings."),
@@ -75,7 +76,7 @@ def _value(key: str, given: str | Sequence[str]) -> object:
     values = listed(given if isinstance(given, str) else tuple(given))
     if key == "where":
         return _filters(values)
-    if len(values) > 1 and key != "split_by":
+    if len(values) > 1 and key not in ("split_by", "plus"):
         raise InputError(
             f"{flag(key)} is given more than once, as {listing(list(map(repr, values)))}. "
             "It takes one value."

@@ -15,6 +15,12 @@ class Choice:
     keys: Mapping[str, object]
     """The `triangle` keys that select it."""
     title: str = ""
+    is_cut: bool = False
+    """Whether its keys would leave out amounts that look like part of it."""
+
+
+class CutTableError(InputError):
+    """A label that does not fit ends a table before its amounts do."""
 
 
 class ChoiceError(InputError):

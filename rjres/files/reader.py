@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rjres.errors import InputError
 from rjres.files.assembly.assemble import assemble
+from rjres.files.assembly.parts import added, part_keys, require_alike
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.input_file import InputFile
 from rjres.files.labels.vocabulary import says
@@ -126,6 +127,27 @@ class TriangleReader:
     def _find(
         self, source: TriangleSource, path: Path, valuation_date: date | None, purpose: Purpose
     ) -> _Found:
+        """The table, with the amounts of `plus` added to it."""
+        found = self._find_one(source, path, valuation_date, purpose)
+        seen = {(describe(found.raws[0][1]), found.wordings[0].value)}
+        for name in listed(source.plus):
+            with _at(f"{setting('plus', name)}"):
+                keys = part_keys(source, name, found.raws[0][1], found.basis)
+                part = self._find_one(with_sheet_from_range(keys), path, valuation_date, purpose)
+                place = describe(part.raws[0][1]), part.wordings[0].value
+                if place in seen or len(part.raws) != len(found.raws):
+                    raise InputError("It repeats other amounts, or has other segments. Remove it.")
+                seen.add(place)
+                require_alike(found.wordings[0].amounts, part.wordings[0].amounts)
+                pairs = zip(found.raws, part.raws, strict=True)
+                raws = [(added(raw, more, found.basis), table) for (raw, table), (more, _) in pairs]
+            notes = tuple(dict.fromkeys((*found.notes, *part.notes)))
+            found = replace(found, raws=raws, notes=notes)
+        return found
+
+    def _find_one(
+        self, source: TriangleSource, path: Path, valuation_date: date | None, purpose: Purpose
+    ) -> _Found:
         with _at(str(path)):
             file = self.file(path)
             # Segments that differ only in the values of `where` share all the work up to there.
@@ -141,16 +163,17 @@ class TriangleReader:
                 raws: list[tuple[RawTriangle, FoundTable]] = [(raw, table) for raw in long.raws]
                 columns = placed.entries.used_columns
                 wordings = [wording_of(table, source, path.name, columns)] * len(raws)
-                basis, basis_notes = long.basis, long.basis_notes
+                basis, notes = long.basis, (*notes, *long.notes)
             else:
                 raws = _wide_triangles(tables, source, valuation_date)
                 wordings = [wording_of(member, source, path.name) for _, member in raws]
             is_claims = basis is not None
             if basis is None:
                 basis, basis_notes = _basis([raw for raw, _ in raws], wordings[0], source, purpose)
+                notes += basis_notes
         if wordings[0].by_balance_sheet_year and not source.origin_basis:
             raws = [(replace(raw, is_closed=True), member) for raw, member in raws]
-        return _Found(raws, wordings, basis, (*notes, *basis_notes), is_claims)
+        return _Found(raws, wordings, basis, notes, is_claims)
 
     def _with_ratios(
         self,
@@ -279,6 +302,7 @@ def _location(file: str, table: FoundTable, name: str | None, source: TriangleSo
     parts = [file, describe(table)]
     if source.value:
         parts.append(f"column '{source.value}'")
+    parts += [f"plus '{name}'" for name in listed(source.plus)]
     for column, wanted in source.where.items():
         parts.append(f"{column} = {wanted if isinstance(wanted, str) else ' + '.join(wanted)}")
     if name is not None:

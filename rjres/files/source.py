@@ -62,6 +62,9 @@ class TriangleSource(SpecBlock):
     """A long table's column of ages, calendar periods or transaction dates."""
     value: Label | None = None
     """A long table's column of amounts."""
+    plus: _OneOrMore | None = None
+    """Further columns of a long table, or further sheets or ranges, whose amounts are added: the
+    paid expenses, say, where the reported claims include them."""
     claim: Label | None = None
     """A claim list's column of claim numbers, for amounts to date. Found if not given."""
     premium: Label | None = None

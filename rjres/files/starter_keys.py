@@ -1,21 +1,35 @@
 """What `rjres init` takes from a file: its paid claims, with reported claims and premium."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
+from rjres.files.assembly.plausibility import FULL_SQUARE
 from rjres.files.companions import read_segment
-from rjres.files.labels.vocabulary import says
+from rjres.files.labels.vocabulary import says, vocabulary
 from rjres.files.meaning.choices import kind_of_choice, paid_first
-from rjres.files.meaning.kinds import subject_of
+from rjres.files.meaning.kinds import names_expenses, subject_of
+from rjres.files.meaning.measure import INC
 from rjres.files.meaning.premium import EXPOSURE, NET
+from rjres.files.pairing.plausibility import unsettled_share
 from rjres.files.reader import Reading, TriangleReader
-from rjres.files.source import CompanionSource, TriangleSource
+from rjres.files.source import CompanionSource, TriangleSource, listed
+from rjres.text import listing
 
 # 'Reported' may head counts beside 'Incurred' amounts. Each try reads the table once more.
 _MOST_TRIED = 3
+_MOST_HEADS = 6
+_PARTS = vocabulary("bi|ind|med", "indemn|medic|injur|damage")
+# These close on the paid claims too.
+_ESTIMATES = vocabulary("ult|be|bel|ibne?r|bulk|booked", "ultim|estim|stima|schatz|proje")
+_NO_CLAIMS = ("count", "case_reserves", "other")
+# In a finished origin, reported and paid claims are this near.
+_FINISHED = 0.03
 
 
 @dataclass(frozen=True)
@@ -30,12 +44,14 @@ class StarterKeys:
     """The keys of `reported` or `case_reserves`."""
     left_out: tuple[str, ...] = ()
     """Why a premium or a companion that the file offers could not be taken."""
+    reasons: tuple[str, ...] = ()
+    """The evidence for the keys that the amounts decided."""
 
 
 def starter_keys(source: TriangleSource) -> StarterKeys:
     """The keys given are kept, and the rest are filled in as far as the file allows."""
     reader = TriangleReader()
-    found = _read_first_choice(reader, source)
+    found = _without_hindsight(_read_first_choice(reader, source))
     first = found.readings[0]
     source, premium, left_out = found.source, first.contents.premium, []
     if premium and source.premium is None and not says(premium, EXPOSURE):
@@ -45,18 +61,137 @@ def starter_keys(source: TriangleSource) -> StarterKeys:
             source = priced
         except InputError as error:
             left_out.append(f"The spec leaves out the premium. {error}")
-    readings = read_segment(reader, source, Path(), None)
+    alone = replace(found, source=source, readings=read_segment(reader, source, Path(), None))
     faults: dict[str, str] = {}
-    for key, keys in _companions(reader, found) if first.measure == "paid" else ():
-        companion = {key: CompanionSource.model_validate(keys)}
+    for key, other, options in _companions(reader, found) if first.measure == "paid" else ():
+        keys = dict(other.keys)
+        if source.range and "sheet" in keys:
+            keys.setdefault("range", None)
+        is_named = kind_of_choice(other) == key
         try:
-            paired = read_segment(reader, source, Path(), None, **companion)
+            paired = _paired(reader, replace(alone, companions={key: keys}))
         except InputError as error:
-            faults.setdefault(key, f"The spec leaves out {error}")
+            if is_named:
+                faults.setdefault(key, f"The spec leaves out {error}")
+            continue
+        if is_named:
+            paired = _like_with_like(reader, paired, other, options)
+        elif reason := _shown_to_be_reported(paired.readings, other):
+            paired = replace(paired, reasons=(*paired.reasons, reason))
         else:
-            left_out += [fault for other, fault in faults.items() if other != key]
-            return StarterKeys(source, paired, found.choices, {key: keys}, tuple(left_out))
-    return StarterKeys(source, readings, found.choices, {}, (*left_out, *faults.values()))
+            continue
+        left_out += [fault for name, fault in faults.items() if name != key]
+        return replace(paired, left_out=tuple(left_out))
+    return replace(alone, left_out=(*left_out, *faults.values()))
+
+
+def _without_hindsight(found: StarterKeys) -> StarterKeys:
+    """Simulated claims come with all their payments, long after the last claim occurred."""
+    first = found.readings[0]
+    if not (first.contents.is_claim_list and any(FULL_SQUARE in str(w) for w in first.warnings)):
+        return found
+    last = first.triangle.origins[-1]
+    reason = (
+        f"Even the claims of {last} have amounts up to the last column, so the later ones are "
+        f"taken as hindsight, and left out by as_of: {last}."
+    )
+    return replace(found, source=found.source.model_copy(update={"as_of": last}), reasons=(reason,))
+
+
+def _paired(reader: TriangleReader, found: StarterKeys) -> StarterKeys:
+    beside = {key: CompanionSource.model_validate(own) for key, own in found.companions.items()}
+    return replace(found, readings=read_segment(reader, found.source, Path(), None, **beside))
+
+
+def _reported_over_paid(readings: Sequence[Reading]) -> tuple[float, float, float]:
+    """In each segment's oldest origin, on the latest diagonal, and the lowest tenth of cells."""
+    pairs = [(r.triangle, r.reported) for r in readings if r.reported is not None]
+    if not pairs:
+        return np.nan, np.nan, np.nan
+    with np.errstate(divide="ignore", invalid="ignore"):
+        sums = np.sum([[(t.latest[0], t.latest.sum()) for t in pair] for pair in pairs], axis=0)
+        oldest, latest = sums[1] / sums[0]
+        cells = np.concatenate([(b.cumulative / a.cumulative).ravel() for a, b in pairs])
+    cells = cells[np.isfinite(cells)]
+    return float(oldest), float(latest), float(np.quantile(cells, 0.1)) if len(cells) else np.nan
+
+
+def _shown_to_be_reported(readings: Sequence[Reading], other: Choice) -> str | None:
+    """Reported claims lie above the paid claims, and come down to them as origins finish."""
+    oldest, latest, lowest = _reported_over_paid(readings)
+    is_hinted = says(other.title.partition(" / ")[0], INC)
+    closes = abs(oldest - 1) < min(_FINISHED, (latest - 1) / 3)
+    if says(other.title, _ESTIMATES):
+        return None
+    if not (lowest > 1 - _FINISHED / 3 and latest > 1.01 and (closes or is_hinted)):
+        return None
+    return (
+        f"'{other.title}' is taken as the reported claims, since it is {latest:.0%} of the paid "
+        f"claims in all, and {oldest:.0%} in the oldest origin."
+    )
+
+
+def _like_with_like(
+    reader: TriangleReader, paired: StarterKeys, other: Choice, options: Sequence[Choice]
+) -> StarterKeys:
+    """Add the other heads of payment that the reported claims are shown to include.
+
+    The titles or the finished origins raise the doubt. A head is then added if it brings the
+    oldest origin's paid claims nearer to its reported claims, and they stay below in other cells.
+    Case reserves cannot show that, so those of the whole go with all the parts that are named.
+    """
+    taken, *others = options
+    heads = [
+        choice
+        for choice in others
+        if kind_of_choice(choice) in ("paid", "expenses", None)
+        and says(choice.title, NET) == says(taken.title, NET)
+        and subject_of(taken.title) & subject_of(other.title) <= subject_of(choice.title)
+    ][:_MOST_HEADS]
+    is_unsettled = any(
+        r.reported and unsettled_share(r.triangle, r.reported.latest - r.triangle.latest)
+        for r in paired.readings
+    )
+    is_unlike = subject_of(taken.title) != subject_of(other.title) or (
+        names_expenses(other.title) and not names_expenses(taken.title)
+    )
+    if paired.source.plus or not (is_unsettled or is_unlike):
+        return paired
+    best, first = paired, _reported_over_paid(paired.readings)[0]
+    added: list[str] = []
+    for head in heads:
+        with suppress(InputError):
+            tried = _paired(reader, replace(best, source=_with_head(best.source, head)))
+            if "reported" in paired.companions:
+                oldest, _, lowest = _reported_over_paid(tried.readings)
+                is_nearer = abs(oldest - 1) < abs(_reported_over_paid(best.readings)[0] - 1)
+                belongs = is_nearer and lowest > 1 - _FINISHED
+                belongs &= is_unsettled or kind_of_choice(head) is not None
+            else:
+                parts = (says(each.title, _PARTS) for each in (taken, head))
+                belongs = all(parts) and not says(other.title, _PARTS)
+            if belongs:
+                best, added = tried, [*added, repr(head.title)]
+    if not added:
+        return paired
+    reason = f"The spec adds {listing(added)} to the paid claims, to match '{other.title}'."
+    if "reported" in paired.companions:
+        reason += (
+            f" In the oldest origin, that is {first:.0%} of the paid claims before, and "
+            f"{_reported_over_paid(best.readings)[0]:.0%} after."
+        )
+    return replace(best, reasons=(*best.reasons, reason))
+
+
+def _with_head(source: TriangleSource, head: Choice) -> TriangleSource:
+    if isinstance(where := head.keys.get("where"), dict):
+        lists = {key: (*listed(own), *listed(where.get(key))) for key, own in source.where.items()}
+        both = {key: listed(own) if len(set(own)) > 1 else own[0] for key, own in lists.items()}
+        return source.model_copy(update={"where": both})
+    if not head.keys.keys() <= {"value", "sheet", "range"}:
+        raise InputError("It is no column or table of amounts.")
+    name = "!".join(map(str, head.keys.values()))
+    return source.model_copy(update={"plus": (*listed(source.plus), name)})
 
 
 def _read_first_choice(reader: TriangleReader, source: TriangleSource) -> StarterKeys:
@@ -69,8 +204,11 @@ def _read_first_choice(reader: TriangleReader, source: TriangleSource) -> Starte
         for choice in options:
             if all(getattr(source, key) == value for key, value in choice.keys.items()):
                 continue
+            if choice.is_cut and "range" in choice.keys:
+                raise
             # A fault in the paid claims must not put another kind of amount in their place.
-            if faults and kind_of_choice(options[0]) == "paid" != kind_of_choice(choice):
+            best, kind = kind_of_choice(options[0]), kind_of_choice(choice)
+            if faults and kind != best and (best == "paid" or kind in _NO_CLAIMS):
                 raise faults[0] from None
             try:
                 found = _read_first_choice(reader, source.model_copy(update=choice.keys))
@@ -84,21 +222,20 @@ def _read_first_choice(reader: TriangleReader, source: TriangleSource) -> Starte
 
 def _companions(
     reader: TriangleReader, found: StarterKeys
-) -> Iterator[tuple[str, dict[str, object]]]:
-    """Reported claims and then case reserves, for the same business as the paid claims."""
-    for taken, *others in (*found.choices, *_choices_made_by_keys(reader, found)):
-        for kind in ("reported", "case_reserves"):
-            distances = [
-                (distance, n)
-                for n, other in enumerate(others)
-                if kind_of_choice(other) == kind
-                and (distance := _distance(taken, other)) is not None
-            ]
-            for _, n in sorted(distances)[:_MOST_TRIED]:
-                keys = dict(others[n].keys)
-                if found.source.range and "sheet" in keys:
-                    keys.setdefault("range", None)
-                yield kind, keys
+) -> Iterator[tuple[str, Choice, Sequence[Choice]]]:
+    """For the same business: reported claims, case reserves, and then what no word names."""
+    offers = [*found.choices, *_choices_made_by_keys(reader, found)]
+    named = [(options, kind) for options in offers for kind in ("reported", "case_reserves")]
+    for options, kind in (*named, *((options, None) for options in offers)):
+        distances = [
+            (distance, n)
+            for n, other in enumerate(options[1:], 1)
+            if kind_of_choice(other) == kind
+            and other.keys.keys() <= {"value", "sheet", "range", "where"}
+            and (distance := _distance(options[0], other)) is not None
+        ]
+        for _, n in sorted(distances)[:_MOST_TRIED]:
+            yield kind or "reported", options[n], options
 
 
 def _choices_made_by_keys(reader: TriangleReader, found: StarterKeys) -> Iterator[list[Choice]]:

@@ -126,6 +126,9 @@ triangle.where: {each: [{region: north}, {region: [north, west]}], given: {trian
 triangle.split_by:
   - {set: region, given: {triangle.path: regions.csv}, moves: /segments.2.name, to: west}
   - {set: [firm, region], given: {triangle.path: regions.csv}, moves: /segments.2.name}
+triangle.plus:
+  - {set: other, given: {triangle.path: long.csv, triangle.value: amount}}
+  - {set: [Fire], given: {triangle.path: book.xlsx, triangle.sheet: Motor}}
 triangle.claim: {set: file, given: {triangle.path: snapshots.csv, triangle.grain: year, triangle.value: amount}}
 triangle.measure: {each: [paid, reported, count], moves: measure}
 triangle.origin_basis: {set: underwriting, moves: origin_basis, to: underwriting}

@@ -35,6 +35,8 @@ class RawTriangle:
     """Whether no origin can follow the last, as in a table by balance-sheet year."""
     earned_share: float | None = None
     """As in `Reading`, where a claim list's loss dates show it."""
+    currency: tuple[str, str] | None = None
+    """The column of currencies and this segment's value, where the segments differ in it."""
 
     @property
     def filled(self) -> Mask:

@@ -21,7 +21,7 @@ _CODES = (
     "EUR|USD|GBP|CHF|JPY|CNY|RMB|CAD|AUD|NZD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|TRY|ZAR|BRL|MXN|"
     "ARS|CLP|COP|INR|SGD|HKD|KRW|GHS|KES|NGN|MAD|DZD|TND|XOF|XAF|AED|SAR|ILS|IDR|MYR|THB|PHP"
 )
-_CURRENCY = re.compile(
+CURRENCY = re.compile(
     rf"[A-Z]{{0,2}}[$¢£¥₠-₿]|{_CODES}|S?Fr\.?|[Kk]r\.?|Rs\.?|zł|Kč|Ft|^R(?= ?\d)(?!0\d{{3}}$)"
 )
 """R is the rand, but R0160 is the code of a template's row."""
@@ -177,7 +177,7 @@ def _number(text: str, decimal: str) -> float:
 
 def _bare(text: str) -> str:
     """Without its currency, and with one kind of space and of minus."""
-    return _SPACES.sub(" ", _CURRENCY.sub("", text.translate(_MINUSES), count=1)).strip()
+    return _SPACES.sub(" ", CURRENCY.sub("", text.translate(_MINUSES), count=1)).strip()
 
 
 def _unsigned(text: str) -> tuple[float, str]:

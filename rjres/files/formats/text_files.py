@@ -56,6 +56,8 @@ def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
             grid = build_grid(_rows(lines(), separator, strict=True))
         except csv.Error:
             grid = build_grid(_rows(lines(), separator, strict=False))
+    if separator == "\t" and (closed := _closed_up(grid)):
+        grid, notes = closed, (*notes, "Several tabs in a row are taken as one separator.")
     if _has_row_names(grid):
         top = int(grid.codes[:_SAMPLE_LINES].any(axis=1).argmax())
         grid.codes[top] = np.roll(grid.codes[top], 1)
@@ -64,6 +66,19 @@ def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
             "name, as R writes them.",
         )
     return replace(grid, separator=separator, notes=notes)
+
+
+def _closed_up(grid: Grid) -> Grid | None:
+    """Tabs may pad fields to line up. Every line then has as many fields, in varying places."""
+    filled = grid.codes > 0
+    rows = np.count_nonzero(filled, axis=1) > 1
+    counts = np.unique(np.count_nonzero(filled[rows], axis=1))
+    if len(counts) != 1 or rows.sum() < 4 or counts[0] == filled[rows].any(axis=0).sum():
+        return None
+    codes = np.zeros((grid.height, counts[0]), dtype=np.int32)
+    codes[rows] = grid.codes[rows][filled[rows]].reshape(-1, counts[0])
+    codes[~rows, 0] = grid.codes[~rows].max(axis=1)
+    return replace(grid, codes=codes)
 
 
 def _has_row_names(grid: Grid) -> bool:

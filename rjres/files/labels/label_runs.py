@@ -10,6 +10,7 @@ import numpy as np
 
 from rjres.files.formats.grid import Cell, Grid
 from rjres.files.labels.axis import WORDED_AGE, any_period, numbered, periods_of
+from rjres.files.labels.vocabulary import ULTIMATE_AGES
 from rjres.files.limits import MAX_PERIODS
 
 WORDED_AGE_KIND = f"number {WORDED_AGE}"
@@ -45,6 +46,8 @@ class LabelRun(NamedTuple):
 @lru_cache(maxsize=1 << 16)
 def label_kind(cell: Cell) -> str | None:
     """What the labels of one run have in common; None for a cell that is no label."""
+    if cell in ULTIMATE_AGES:
+        return None
     if cell == "" or (isinstance(cell, float) and not (cell < 2200 or cell.is_integer())):
         return None
     if isinstance(cell, str) and _LONG_DECIMAL.fullmatch(cell):

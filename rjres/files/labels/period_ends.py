@@ -1,5 +1,6 @@
 """Labels that leave open when their periods end: 202510, and "One year later"."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -12,7 +13,18 @@ from rjres.files.labels.origins import OriginRows
 from rjres.files.labels.vocabulary import says
 from rjres.files.labels.worded_ages import worded_age
 from rjres.files.source import setting
-from rjres.triangle.periods import closing_month, day_before, first_day
+from rjres.triangle.periods import Period, closing_month, day_before, first_day, is_month_end
+
+
+def anniversary_start(origins: Sequence[Period | None], valuations: Sequence[Period]) -> int | None:
+    """The month after the first origin's, if origins start in mid-month and are valued then."""
+    starts, ends = ([p.day for p in side if p and p.day] for side in (origins, valuations))
+    days = {start.day for start in starts}
+    if len(days) != 1 or not ends or min(ends) <= min(starts) or any(map(is_month_end, starts)):
+        return None
+    (day,) = days
+    is_anniversary = day > 1 and all(end.day in (max(day - 1, 2), day) for end in ends)
+    return closing_month(min(starts)) if is_anniversary else None
 
 
 def from_origin_end(

@@ -14,7 +14,7 @@ from rjres.files.formats.grid import quoted, text_of
 from rjres.files.labels.ages import Ages, Positions, calendar_ages, numbered_ages
 from rjres.files.labels.axis import Axis, is_day_first, periods_of, read_axis
 from rjres.files.labels.origins import OriginRows, common_step, dated_origins, numbered_origins
-from rjres.files.labels.period_ends import from_origin_end, with_months_settled
+from rjres.files.labels.period_ends import anniversary_start, from_origin_end, with_months_settled
 from rjres.files.labels.units import PeriodUnit, Side, mentions_short_periods, named_unit
 from rjres.files.limits import require_triangle_size
 from rjres.files.source import GRAIN_MONTHS, TriangleSource, setting
@@ -121,6 +121,12 @@ def _read_labels(
     if are_periods(labels):
         if straddles and not is_dated and not labels[0].straddles:
             raise InputError(f"Set {setting('year_end')} to the month in which the years end.")
+        if start := anniversary_start(periods_of(axes[0].cells, 12, day_first=day_first), labels):
+            origins = replace(origins, start=start)
+            notes.append(
+                "The origins are valued on their anniversaries, and are taken to run from "
+                f"{first_day(start)}, the next start of a month."
+            )
         ages = calendar_ages(labels, origins, _positions(records, origins))
     elif are_numbers(labels):
         if _runs_newest_first(records, origins, np.array(labels)):

@@ -35,7 +35,7 @@ DEVELOPMENT = vocabulary(
 )
 REPORT_DATE = vocabulary(
     rf"(?:report|reported|notif\w+) ?(?:{_PERIOD}|lag|delay)|date (?:of )?(?:report|notif)\w*",
-    "melde|declaration|declaracion|denuncia|aviso",
+    "^(?:notified|reported|notification)$|melde|declaration|declaracion|denuncia|aviso",
 )
 PREMIUM = vocabulary(
     "ep|gep|nep|gwp|nwp|prem|primes?|primas?|premi|premios?",
@@ -47,12 +47,14 @@ SUMMARY = vocabulary(
     "|moyenne|ratio|selected|diagonal|endschaden|sigma",
 )
 TOTAL = vocabulary("sum|summe|somme|suma|somma|soma|all", "total|gesamt")
+ULTIMATE_AGES = (999.0, 9999.0, "999", "9999")
+"""The age that reserving programs give to a column of ultimates."""
 _PRIOR = vocabulary(
     "pre|vor|avant|older|alter|ante|antes|prec|previ[oa]s",
     "prior|before|earlier|vorjahr|fruher|anteri|preced",
 )
 _UP_TO = re.compile(r"(?i)(?:≤|<=?|up to|bis|jusqu'(?:à|en)|hasta|fino al|até) ?(?:19|20)\d\d")
-IDENTIFIER = vocabulary("id|no|nr|number|code|index|key|ref|unnamed|grcode", "nummer|numero")
+IDENTIFIER = vocabulary("id|no|nr|number|code|index|key|ref|unnamed|grcode|seq", "nummer|numero")
 PAID = vocabulary("paid|pagos?|pagad[oa]s?|pagat[io]", "payment|zahlung|paiement|payes|regle")
 INCREMENTAL = vocabulary(
     "inc$|inc (?:paid|loss|claims?)|incr|(?:non|not|nicht|no) a?[ck]umul\\w*",

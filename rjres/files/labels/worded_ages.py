@@ -58,7 +58,7 @@ _IN_THE_YEAR = (
 _START = re.compile(f"{_AT_END}|{_IN_THE_YEAR}")
 _WORDED_START = re.compile(rf"(?:[a-z]+ ){{1,6}}(?:{_AT_END})")
 _ORDINAL = re.compile(r"\b(?:second|third|[a-z]{3,}th|previous|prior|last|next|following)\b")
-_FOOTNOTE = re.compile(r"[(\[]\w{1,2}[)\]]|(?<=[a-z])\d\)?$")
+_FOOTNOTE = re.compile(r"[(\[]\w{1,2}[)\]]|(?<=[a-z])\d\)?$|(?<=later) ?[-–(:].*")
 _LONGEST = 100
 """Characters. Anything longer is a sentence."""
 

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 
 from rjres.files.ambiguity import Choice
-from rjres.files.labels.vocabulary import says
+from rjres.files.labels.vocabulary import says, vocabulary
 from rjres.files.meaning.clues import Clue
 from rjres.files.meaning.kinds import RATIO, Kind, is_plain, kind_named, names_reserves, subject_of
 from rjres.files.meaning.origin_basis import settle_origin_basis
 from rjres.files.meaning.premium import NET
 
+_MONEY = vocabulary(
+    "amt|size|sum", "amount|claim|loss|cost|total|value|betrag|montant|import|valor"
+)
 _ORDER: tuple[Kind | None, ...] = (
     "paid", None, "mixed", "reported", "expenses", "recoveries", "count", "case_reserves", "other",
 )  # fmt: skip
@@ -36,7 +39,8 @@ def paid_first(choices: Sequence[Choice]) -> list[Choice]:
         if "origin" in choice.keys:
             basis, _ = settle_origin_basis([Clue(title, "heading")], None)
             return 0, basis != "accident", False, False
-        is_part = "value" in choice.keys and kind is not None and bool(subject_of(title))
+        is_part = "value" in choice.keys and bool(subject_of(title))
+        is_part &= kind is not None or not says(title, _MONEY)
         return _ORDER.index(kind), says(title, RATIO), says(title, NET), is_part
 
     return sorted(choices, key=rank)

@@ -8,10 +8,18 @@ from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.amounts import are_percents
 from rjres.files.labels.vocabulary import says, vocabulary
 from rjres.files.meaning.clues import Clue
-from rjres.files.meaning.kinds import KIND_NAMES, STATUS, is_plain, kind_named, subject_of
+from rjres.files.meaning.kinds import (
+    GROSS,
+    KIND_NAMES,
+    STATUS,
+    is_plain,
+    kind_named,
+    names_net,
+    subject_of,
+)
 from rjres.files.meaning.loss_ratios import LossRatios
 from rjres.files.meaning.measure import MeasureFinding, kind_of_clue, settle_measure
-from rjres.files.meaning.origin_basis import settle_origin_basis
+from rjres.files.meaning.origin_basis import by_report, settle_origin_basis
 from rjres.files.meaning.premium import bulk_reserves_in, premium_among
 from rjres.files.source import Basis, TriangleSource, listed
 from rjres.files.tables.captions import captions
@@ -69,12 +77,20 @@ class Contents:
     is_claim_list: bool = False
     unpriced: LossRatios | None = None
     """The loss ratios that the cells still are, for want of a premium."""
+    net: Clue | None = None
+    """The text that calls the amounts net of reinsurance."""
+    by_report: Clue | None = None
+    """The text that calls the origins periods of report."""
+    currency: tuple[str, str] | None = None
+    """As in `RawTriangle`."""
 
     def in_words(self, basis: Basis, origin_months: int) -> str:
         period = PERIOD_NAMES[origin_months]
         origins = f"{self.origin_basis} {period} ({self.origin_evidence})"
         if self.by_balance_sheet_year:
             origins = f"balance-sheet {period}"
+        elif self.by_report:
+            origins = f"report {period} (from {self.by_report})"
         kind = KIND_NAMES[self.finding.kind]
         return f"{basis.capitalize()} {kind} ({self.finding.evidence}), by {origins}."
 
@@ -107,7 +123,7 @@ def wording_of(
     bases = (set(table.sample(n)) for n, text in enumerate(table.headings) if says(text, _BASIS))
     marks = [Clue(str(cells.pop()), "segment") for cells in bases if len(cells) == 1]
     return Wording(
-        (Clue(value, "heading"), *picked, *_marks(table), *around),
+        (Clue(value, "heading"), *picked, *_marks(table, source), *around),
         (Clue(origin, "heading"), *picked, *marks, *around),
         premium_among(table.headings, value),
         are_percents(table.sample(columns[2])),
@@ -133,6 +149,7 @@ def contents_of(
     origin_basis, evidence = settle_origin_basis(
         [*wording.origins[:1], *own, *wording.origins[1:]], source.origin_basis
     )
+    side = next((c for c in clues if names_net(c.text) or says(c.text, GROSS)), None)
     near = [clue.text for clue in clues if clue.place in ("heading", "title", "sheet")]
     return Contents(
         finding,
@@ -142,6 +159,9 @@ def contents_of(
         wording.by_balance_sheet_year and not source.origin_basis,
         wording.bulk_reserves,
         wording.premium,
+        net=side if side and names_net(side.text) else None,
+        by_report=None if source.origin_basis else by_report(wording.origins),
+        currency=raw.currency,
     )
 
 
@@ -153,10 +173,10 @@ def _picked(values: tuple[str, ...]) -> list[Clue]:
     return [Clue(" + ".join(values), "segment")] if None not in kinds else []
 
 
-def _marks(table: LongTable) -> list[Clue]:
+def _marks(table: LongTable, source: TriangleSource) -> list[Clue]:
     """A column that holds one word throughout, such as 'Incurred', names the amounts."""
     clues = []
-    for column in range(len(table.headings)):
+    for column in sorted({*range(len(table.headings))} - {*map(table.column, source.where)}):
         cell, codes = table.sample(column)[0], table.codes(column)
         is_kind = isinstance(cell, str) and kind_named(cell) and is_plain(cell)
         if (

@@ -65,6 +65,7 @@ _REPORTED = vocabulary(
 )
 _CASE = vocabulary(
     "rbns|os(?! (?:sinistros|anos|valores|pag|dados|ramos))|o s|osl|oslr|osc|ocr|psap|psl"
+    "|reservas? (?:de |del |por )?casos?|open (?:claims? )?reserves?"
     "|case (?:res|rsv|os|o s)|a payer|a pagar|da pagare"
     "|dossier (?:par |a )?dossier|provisions? dossiers?|suspens",
     "case ?(?:loss )?(?:reserve|estimate)|(?:einzel|fall)\\w*(?:reserve|ruckstellung|rueckstellung)"
@@ -90,7 +91,7 @@ _EXPENSES = vocabulary(
     "(?:handling|adjust\\w+|defen[cs]e|legal) costs?|kosten|regulierungsaufw",
 )
 _RECOVERIES = vocabulary(
-    "recours|recobros?|recuperi|ressarcimentos?|salvados", "salvage|subro|recover|regress"
+    "recours|recobros?|recuper[io]s?|ressarcimentos?|salvados", "salvage|subro|recover|regress"
 )
 _CLAIMS = (
     r"(?:loss(?:es)?|claims?|indemnity|sinie?str\w+|scha\w+|\w*zahlung\w*|paid|incurred"
@@ -114,7 +115,9 @@ RATIO = vocabulary(
     r"(?<!link )(?<!age )(?<!development )\bratios?\b|loss ?ratio|schaden?s?quote|zahlungsquote"
     "|rapporto sinistri|(?:taux|indice|tasa|taxa|racio) d. sinie?stralid?[a-z]+",
 )
-CASE_BY_CASE = vocabulary("rbns|case|oslr|psap", "but not (?:yet )?settled|einzel|dossier")
+CASE_BY_CASE = vocabulary(
+    "rbns|cas[eo]s?|oslr|psap|open", "but not (?:yet )?settled|einzel|dossier"
+)
 STUDY = vocabulary(
     "review|study|analysis|analyse|etude|estudio|studio|estudo|analisis?|input",
     "calcul|calcol|berechnung|estimat|evaluat|valutaz|bewertung|ermittlung",
@@ -129,6 +132,10 @@ MOVEMENT = vocabulary(
 TO_DATE = vocabulary(
     "cum|ptd|itd|ltd|to date|so far|running|a date|a ce jour|a la fecha|ad oggi|bisher",
     "[ck]umul|todate",
+)
+GROSS = vocabulary("gross|lord[oi]", "brut")
+_REINSURED = vocabulary(
+    "net|nets|nettes?|nett[oi]|net[oa]s?|liquidos|ceded", "netto|net(?:paid|inc)"
 )
 _ALL_KINDS = (_PAID, _REPORTED, _CASE, _RESERVE, _COUNT, _EXPENSES, _RECOVERIES, MOVEMENT)
 
@@ -169,6 +176,17 @@ def is_loose_count(text: str) -> bool:
 def names_reserves(text: str) -> bool:
     """Whether a text speaks of reserves, which may be case reserves or the study's subject."""
     return _RESERVE.search(_words(text)) is not None
+
+
+def names_expenses(text: str) -> bool:
+    """Whether a text speaks of expenses, alone or with the claims."""
+    return _EXPENSES.search(_words(text)) is not None
+
+
+def names_net(text: str) -> bool:
+    """Whether a text says net of reinsurance, or ceded. 'Net of salvage' does not."""
+    words = _words(text)
+    return bool(_REINSURED.search(words)) and not GROSS.search(words)
 
 
 def is_plain(text: str) -> bool:

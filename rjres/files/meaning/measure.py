@@ -9,7 +9,7 @@ from rjres.arrays import Floats
 from rjres.cautions import Flagged
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.grid import quoted
-from rjres.files.labels.vocabulary import says, vocabulary
+from rjres.files.labels.vocabulary import INCREMENTAL, says, vocabulary
 from rjres.files.meaning.basis import apparent_basis
 from rjres.files.meaning.clues import Clue
 from rjres.files.meaning.kinds import (
@@ -30,7 +30,9 @@ from rjres.triangle.segment_data import Measure
 _FALLING_SHARE = 0.3
 _FEWEST_MOVEMENTS = 15
 # Over cumulative amounts, "inc" cannot be short for incremental.
-_INC = vocabulary("inc(?: ?(?:loss|losses|claims?))?$", "totinc$")
+INC = vocabulary("inc(?: ?(?:loss|losses|claims?))?$", "totinc$")
+# These name reported claims or case reserves in some markets, and other things in others.
+_UNPAID = vocabulary("sap|ocl|en ?cours|notified", "sinie?strali[dt]")
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,8 @@ def settle_measure(
     doubt = doubt or _hint(clues, remarks, basis)
     if doubt is None and _often_fall(raw, basis):
         doubt = "their totals often fall, as those of reported claims do"
+    if doubt is None and _run_down(raw) and not any(says(c.text, INCREMENTAL) for c in clues):
+        doubt = "nothing names them, and they run down as balances of case reserves do"
     if doubt is None:
         return MeasureFinding()
     text = (
@@ -110,8 +114,14 @@ def kind_of_clue(clue: Clue) -> Kind | None:
 
 def _hint(clues: Sequence[Clue], remarks: Sequence[str], basis: Basis) -> str | None:
     for clue in clues:
-        if basis == "cumulative" and clue.place != "file" and says(clue.text, _INC):
+        if basis == "cumulative" and clue.place != "file" and says(clue.text, INC):
             return f"{clue} may mean incurred claims"
+        is_unpaid = says(clue.text, _UNPAID) and clue.place != "value"
+        # A study of reserves may show payments, so that word counts only over amounts that fall.
+        if basis == "incremental" and clue.place in ("title", "sheet"):
+            is_unpaid |= names_reserves(clue.text) and not says(clue.text, STUDY)
+        if is_unpaid and len(subject_of(clue.text)) < 3:
+            return f"{clue} may mean reported claims or case reserves"
     kinds = {kind_named(remark): remark for remark in reversed(remarks)}
     for kind in () if "paid" in kinds else ("reported", "count"):
         if kind in kinds:
@@ -147,6 +157,25 @@ def _often_fall(raw: RawTriangle, basis: Basis) -> bool:
         return False
     # Increments read as cumulative fall too, and have a warning of their own.
     return basis == "incremental" or apparent_basis([raw]) != "incremental"
+
+
+def _run_down(raw: RawTriangle) -> bool:
+    """Balances are never negative and fall from the start, at a steady pace or to a lasting nil.
+
+    Payments mostly peak later or drop off faster, but some look just the same.
+    """
+    values = raw.values
+    if raw.is_settled or raw.calendar.development_months == 1:
+        return False
+    if min(values.shape) < 4 or (values < 0).any():
+        return False
+    before, after = values[:, :-1], values[:, 1:]
+    pairs = ~np.isnan(before + after)
+    bases, results = (np.where(pairs, side, 0).sum(axis=0)[:2] for side in (before, after))
+    first, second = results / np.where(bases > 0, bases, np.nan)
+    past = pairs & (raw.diagonals[:, 1:] <= raw.last_diagonal(raw.nonzero))
+    ends_in_nil = (past & (after == 0)).any() and not (past & (before == 0) & (after > 0)).any()
+    return bool(0.4 < first < 1 and (0.8 * first < second < 1 or ends_in_nil))
 
 
 def _movements(raw: RawTriangle, basis: Basis) -> Floats:

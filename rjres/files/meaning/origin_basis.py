@@ -37,6 +37,15 @@ _IN_HEADINGS = {
         "|accadimento|avvenimento",
     ),
 }
+_BY_REPORT = vocabulary(
+    f"claims made|(?<!and )(?:by report(?:ed|ing)?|^report|notif\\w+){_PERIOD}(?! end)"
+    "|year of (?:report|notification)",
+    f"melde(?:jahr|quartal)|{_OF}(?:declaration|declaracion|denuncia|aviso|notifica)",
+)
+_REPORT = vocabulary(
+    f"ry|(?:rep|rpt|report(?:ed|ing)?){_PERIOD}|year report(?:ed)?",
+    r"year notif|(?:report|notif)\w* date",
+)
 _LINES_OF_BUSINESS = vocabulary("personal accident|accident (?:and )?health", "schadenvers")
 _BASES: tuple[OriginBasis, ...] = ("accident", "underwriting")
 
@@ -54,6 +63,16 @@ def settle_origin_basis(
         if len(named) == 1 and not _offers_both(clue.text):
             return named[0], f"from {clue}"
     return "accident", "assumed"
+
+
+def by_report(clues: Sequence[Clue]) -> Clue | None:
+    """The text that groups claims by when they were reported, if no nearer one names a basis."""
+    for clue in clues:
+        if settle_origin_basis([clue], None)[1] != "assumed" and not says(clue.text, _BY_REPORT):
+            return None
+        if says(clue.text, _BY_REPORT) or (clue.place == "heading" and says(clue.text, _REPORT)):
+            return clue
+    return None
 
 
 def _offers_both(text: str) -> bool:

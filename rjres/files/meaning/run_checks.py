@@ -57,6 +57,21 @@ def _cautions(reading: Reading) -> Iterator[str]:
         yield Flagged(reading.no_provision, "balance_sheet_years")
     if finding.doubt:
         yield finding.doubt
+    if clue := reading.contents.by_report:
+        yield Flagged(
+            f"The origins are periods of report, from {clue}, so the reserve covers no claim that "
+            "is still unreported. That suits claims-made cover alone. Otherwise, give the claims "
+            f"by accident period. To confirm them, set {setting('origin_basis', 'accident')}.",
+            "report_periods",
+        )
+    if clue := reading.contents.net:
+        yield Flagged(
+            f"The amounts are not gross of reinsurance, from {clue}, but the totals and the "
+            "templates count every segment as gross. Name the gross claims under triangle and give "
+            "the treaties under reinsurance, or run these claims in a spec of their own and read "
+            "its gross figures as net.",
+            "net_as_gross",
+        )
     if finding.is_stated or finding.kind == "paid":
         return
     consequence = {

@@ -14,7 +14,7 @@ from rjres.files.purpose import Purpose
 from rjres.files.reader import Reading, TriangleReader, with_sheet_from_range
 from rjres.files.source import GRAIN_MONTHS, CompanionSource, TriangleSource
 
-_NEVER_INHERITED = {"basis", "measure", "premium", "last_origin"}
+_NEVER_INHERITED = {"basis", "measure", "premium", "last_origin", "plus"}
 # These tell where the paid claims are. They are dropped, a group at a time, if they lead to no
 # other table. `where` never is, since the whole book would then stand beside one part of it.
 _PLACES = (

@@ -10,6 +10,7 @@ from rjres.errors import InputError
 from rjres.files.meaning.kinds import KIND_NAMES
 from rjres.files.meaning.measure import MeasureFinding
 from rjres.files.purpose import Purpose
+from rjres.files.source import setting
 from rjres.text import amount, named
 from rjres.triangle import Triangle
 
@@ -18,6 +19,7 @@ _LOWEST_SHARE = 0.75
 _SMALL_SHORTFALL = 0.01
 # Mature origins have paid more than this share of what is reported, unless the units differ.
 _OTHER_UNITS = 100
+_HELD_SHARE, _IDLE_YEARS = 0.05, 5
 
 
 def latest_of(paid: Triangle, levels: Floats) -> Floats:
@@ -101,3 +103,31 @@ def about_amounts(paid: Triangle, levels: Floats, purpose: Purpose) -> Iterator[
             f"{other}.",
             "reported",
         )
+    elif share := unsettled_share(paid, reserves):
+        yield Flagged(
+            f"The oldest origins have all but stopped paying, yet their reported claims are "
+            f"{share:.0%} above their paid claims. If the reported claims include expenses or "
+            "other heads that the paid claims lack, the case reserves are overstated: add those "
+            f"payments with {setting('plus')} or {setting('where')}.",
+            "reported",
+        )
+
+
+def unsettled_share(paid: Triangle, reserves: Floats) -> float | None:
+    """Case reserves over paid claims in the three oldest years, if those ought to be finished.
+
+    A finished origin's reported claims equal its paid. These do not if the reserves are over 5% of
+    the paid claims in each year, and would last over five years at the pace of the last two.
+    """
+    calendar = paid.calendar
+    count, recent = 36 // calendar.origin_months, 24 // calendar.development_months
+    if paid.shape[0] <= count or paid.shape[1] <= recent:
+        return None
+    is_recent = np.arange(paid.shape[1]) >= paid.elapsed[:, None] - recent
+    to_date, held, moved = (
+        amounts[:count].reshape(3, -1).sum(axis=1)
+        for amounts in (paid.latest, reserves, (paid.increments * is_recent).sum(axis=1))
+    )
+    is_held = (to_date > 0).all() and (held > _HELD_SHARE * to_date).all()
+    is_idle = held.sum() > _IDLE_YEARS * np.abs(moved).sum() / 2
+    return float(held.sum() / to_date.sum()) if is_held and is_idle else None

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from rjres.errors import InputError
-from rjres.files.ambiguity import Choice, ChoiceError
+from rjres.files.ambiguity import Choice, ChoiceError, CutTableError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
 from rjres.files.labels.first_age import with_first_age_named
 from rjres.files.labels.label_runs import label_kind, run_across, run_down
+from rjres.files.labels.printed import as_plain_table
 from rjres.files.labels.split_periods import with_periods_joined
 from rjres.files.labels.vocabulary import ORIGIN, find_name, says
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.candidates import FoundTable, is_possible, is_summary, shortlist
 from rjres.files.tables.long.search import LongTable, find_long_tables
+from rjres.files.tables.reshaped import as_template, claims_across
 from rjres.files.tables.titles import titles
 from rjres.files.tables.wide.in_range import wide_tables_in
 from rjres.files.tables.wide.read import read_wide
@@ -51,6 +53,9 @@ def locate(
     if not best:
         raise _nothing_found(grids, source)
     if len(best) > 1:
+        faults = [_fault(table, source) for table in best[:_MOST_LISTED]]
+        if isinstance(faults[0], CutTableError) and len(set(map(str, faults))) == 1:
+            raise faults[0]  # one table, which a label cuts in two
         raise _several_found(best, tables, source)
     return best, tuple(f"The table at {describe(t)} is passed over: {why}." for t, why in passed)
 
@@ -68,7 +73,11 @@ def _diagonals(grids: Sequence[Grid], source: TriangleSource) -> list[FoundTable
 def describe(table: FoundTable) -> str:
     """`sheet 'Paid', B4:L14`."""
     sheet = table.grid.sheet
-    return str(table.area) if sheet is None else f"sheet '{sheet}', {table.area}"
+    return str(_area(table)) if sheet is None else f"sheet '{sheet}', {_area(table)}"
+
+
+def _area(table: FoundTable) -> Area:
+    return (isinstance(table, LongTable) and table.across) or table.area
 
 
 def _are_one_stack(tables: Sequence[FoundTable]) -> bool:
@@ -85,16 +94,25 @@ def _are_one_stack(tables: Sequence[FoundTable]) -> bool:
 def _tables_on(grid: Grid, source: TriangleSource) -> list[FoundTable]:
     limits = Area.parse(source.range) if source.range else None
     long_tables: list[LongTable] = []
-    if source.input_layout not in ("wide", "transposed"):
-        long_tables = find_long_tables(grid.within(limits) if limits else grid, source)
-    if not (source.input_layout or source.origin or source.development or source.value):
+    may_be_long = source.input_layout not in ("wide", "transposed")
+    is_named = source.origin or source.development or source.value
+    if not (source.input_layout or is_named):
+        grid = as_template(grid)
+    searched = grid.within(limits) if limits else grid
+    if may_be_long:
+        long_tables = find_long_tables(searched, source)
+    if not (source.input_layout or is_named):
         long_tables = [table for table in long_tables if not _heads_wide_table(table)]
+    is_open = not long_tables or (source.origin and source.input_layout != "long")
+    may_run_across = may_be_long and is_open and not (source.development or source.value)
+    if may_run_across and (claims := claims_across(searched, source)):
+        return [claims]
     is_whole_file = long_tables and (limits or grid.sheet is None)
     if is_whole_file and not limits and all(t.area.top and is_summary(t) for t in long_tables):
         is_whole_file = False  # results under a triangle
     if is_whole_file or source.input_layout in ("long", "claims"):
         return list(long_tables)
-    grid = with_first_age_named(with_periods_joined(grid))
+    grid = with_first_age_named(with_periods_joined(as_plain_table(grid)))
     if limits:
         return list(wide_tables_in(grid, limits))
     return [*long_tables, *find_wide_tables(grid, [table.area for table in long_tables])]
@@ -160,37 +178,40 @@ def _is_one_column(grid: Grid) -> bool:
     return len(used) == 2 and any(run and run.is_dated for run in runs)
 
 
-def _fault(table: FoundTable, source: TriangleSource) -> str | None:
+def _fault(table: FoundTable, source: TriangleSource) -> InputError | None:
     """Why a table would be refused if it were the only one."""
     try:
         if isinstance(table, WideTable):
             chosen = source.model_copy(update={"premium": None})
             read_wide(table, chosen, None)
     except InputError as error:
-        return str(error)
+        return error
     return None
 
 
 def _several_found(
     tables: Sequence[FoundTable], found: Sequence[FoundTable], source: TriangleSource
 ) -> ChoiceError:
-    lines, choices = [], []
+    lines: list[str] = []
+    choices = []
     rivals: dict[str, list[FoundTable]] = {}
     for table in tables:
         names = titles(table)[::-1]
-        keys = {"range": str(table.area)}
+        keys = {"range": str(_area(table))}
         if table.grid.sheet is not None:
             if table.grid.sheet not in rivals:
                 on_sheet = [other for other in found if other.grid.sheet == table.grid.sheet]
                 rivals[table.grid.sheet] = shortlist(on_sheet)[0] or on_sheet
             is_alone = all(other is table for other in rivals[table.grid.sheet])
             keys = {"sheet": table.grid.sheet, **({} if is_alone else keys)}
-        choices.append(Choice(keys, " / ".join(filter(None, [table.grid.sheet, *names]))))
+        fault = _fault(table, source) if len(lines) < _MOST_LISTED else None
+        title = " / ".join(filter(None, [table.grid.sheet, *names]))
+        choices.append(Choice(keys, title, is_cut=isinstance(fault, CutTableError)))
         corner = table.grid.at(table.area.top, table.area.left)
         label = corner if says(corner, ORIGIN) else None
         shown = " / ".join(name[:_TITLE_SHOWN] for name in names if name != label)
         lines.append(f"  {describe(table)}{': ' + shown if shown else ''}")
-        if len(lines) <= _MOST_LISTED and (fault := _fault(table, source)):
+        if fault:
             lines[-1] += f"\n    It cannot be read as it stands. {fault}"
     if len(lines) > _MOST_LISTED:
         lines[_MOST_LISTED:] = [f"  and {len(lines) - _MOST_LISTED} more"]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from string import Template
+from textwrap import fill
 
 import yaml
 
@@ -36,30 +37,51 @@ def spec_text(
     alternatives: Sequence[Choice] = (),
     companions: Mapping[str, Mapping[str, object]] | None = None,
 ) -> str:
-    """`comments` and the `alternatives` that were passed over stand beside the triangle's keys.
+    """`comments` open the spec. The `alternatives` passed over stand beside the triangle's keys.
 
     `companions` holds the keys of `reported` or `case_reserves`.
     """
     first = readings[0]
-    keys = source.model_dump(mode="json", exclude_defaults=True)
-    keys = {"path": source.path, "basis": first.basis, **keys}
-    lines = [f"{key}: {_inline(value)}" for key, value in keys.items()]
-    if first.unused_premium:
-        lines.append(f"# premium: {_inline(first.unused_premium)}")
-    lines += [f"# {printable(comment)}" for comment in comments]
-    lines += [_alternative(choice) for choice in alternatives[:_MOST_ALTERNATIVES]]
-    beside = [f"\n    {key}: {_inline(dict(own))}" for key, own in (companions or {}).items()]
+    remarks = [f"# premium: {_inline(first.unused_premium)}"] if first.unused_premium else []
+    remarks += [_alternative(choice) for choice in alternatives[:_MOST_ALTERNATIVES]]
+    beside = [f"    {key}: {_inline(dict(own))}" for key, own in (companions or {}).items()]
+    blocks: list[str] = []
+    segments = _by_currency(source, readings)
+    for currency, own in segments.items():
+        keys = own.model_dump(mode="json", exclude_defaults=True)
+        keys = {"path": source.path, "basis": first.basis, **keys}
+        lines = [f"{key}: {_inline(value)}" for key, value in keys.items()]
+        if blocks:
+            blocks += [f"  - name: {_inline(currency)}", "    triangle:"]
+        else:
+            lines += remarks
+        blocks += [*(_INDENT + line for line in lines), *beside]
+        blocks += [f"    currency: {_inline(currency)}"] if currency else []
     day = first.triangle.calendar.valuation_date
     template = (files("rjres") / "samples" / "spec.yaml").read_text(encoding="utf-8")
-    return Template(template).substitute(
+    opening = "".join(
+        fill(printable(comment), 100, initial_indent="# - ", subsequent_indent="#   ") + "\n"
+        for comment in comments
+    )
+    return (opening and f"{opening}#\n") + Template(template).substitute(
         name=_inline(f"Reserves for {printable(first.path.stem)}"),
         valuation_date=day or "2025-12-31",
-        segment=_inline(printable(first.path.stem)[:60]),
-        triangle="\n".join(_INDENT + line for line in lines) + "".join(beside),
+        segment=_inline(next(iter(segments)) or printable(first.path.stem)[:60]),
+        triangle="\n".join(blocks),
         sampler=_SHORT_SAMPLER if first.triangle.increments.size > _LARGE else _USUAL_SAMPLER,
         origin=_inline(first.triangle.origins[0]),
         development=_inline(first.triangle.developments[0]),
     )
+
+
+def _by_currency(source: TriangleSource, readings: Sequence[Reading]) -> dict[str, TriangleSource]:
+    """The keys of each currency's segment. One that is split has a single currency."""
+    sources = {}
+    for column, currency in filter(None, (reading.contents.currency for reading in readings)):
+        others = tuple(name for name in source.split_columns if name != column)
+        keys = {"where": {**source.where, column: currency}, "split_by": others or None}
+        sources[currency] = source.model_copy(update=keys)
+    return sources or {"": source}
 
 
 def choice_text(keys: Mapping[str, object]) -> str:

@@ -1,6 +1,7 @@
 """Claim lists: one row a payment, with a loss date and a transaction date."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -50,8 +51,15 @@ class ClaimDates:
     """Whether the losses and the amounts are dated to the month or better."""
 
 
-def claim_column(table: LongTable, source: TriangleSource) -> int | None:
-    """The column of claim numbers."""
+def names_claims(heading: str) -> bool:
+    """Whether a heading is like 'Claim no'."""
+    return _CLAIM_NUMBER.fullmatch(re.sub(r"^cl\b", "claim", spaced(heading))) is not None
+
+
+def claim_column(
+    table: LongTable, source: TriangleSource, besides: Sequence[int] = ()
+) -> int | None:
+    """The column of claim numbers. `besides` holds the amounts' column, where that is known."""
     if source.claim:
         return table.column(source.claim)
     headings = [spaced(heading) for heading in table.headings]
@@ -60,7 +68,8 @@ def claim_column(table: LongTable, source: TriangleSource) -> int | None:
         for column, heading in enumerate(table.headings)
         if column not in (*table.origins, *table.developments) and heading != source.value
     ]
-    numbered = [column for column in free if _CLAIM_NUMBER.fullmatch(headings[column])]
+    is_number = names_claims if table.across or besides else _CLAIM_NUMBER.fullmatch
+    numbered = [column for column in free if is_number(headings[column])]
     # A bare "Claim" over amounts is no number.
     named = [
         column
@@ -68,6 +77,7 @@ def claim_column(table: LongTable, source: TriangleSource) -> int | None:
         if re.fullmatch(f"{_CLAIM}|id", headings[column])
         and (
             headings[column] == "id"
+            or (besides and column not in besides)
             or "#" in table.headings[column]
             or not is_amount(table.sample(column)[0])
         )

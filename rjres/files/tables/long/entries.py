@@ -9,12 +9,21 @@ from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.ambiguity import column_choice
 from rjres.files.formats.amounts import are_percents, is_amount, is_blank, parse_amounts
-from rjres.files.formats.grid import Cell, quoted
+from rjres.files.formats.grid import Cell, quoted, text_of
 from rjres.files.labels.axis import Axis
 from rjres.files.labels.label_runs import label_kind
 from rjres.files.labels.timeline import LabelledCells
-from rjres.files.labels.vocabulary import DEVELOPMENT, IDENTIFIER, ORIGIN, PREMIUM, TOTAL, says
-from rjres.files.meaning.kinds import RATIO, kind_named
+from rjres.files.labels.vocabulary import (
+    DEVELOPMENT,
+    IDENTIFIER,
+    ORIGIN,
+    PREMIUM,
+    TOTAL,
+    ULTIMATE_AGES,
+    says,
+    spaced,
+)
+from rjres.files.meaning.kinds import RATIO, is_plain, kind_named
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.long.search import LongTable, key_columns
 from rjres.files.tables.titles import titles
@@ -127,6 +136,8 @@ def _axis(table: LongTable, column: int, rows: Ints) -> tuple[Axis, Ints]:
 def _value_column(table: LongTable, source: TriangleSource, keys: tuple[int, int]) -> int:
     if source.value:
         return table.column(source.value)
+    if table.across:
+        return len(table.headings) - 1
     named = [
         name
         for name in (source.premium, source.claim, *source.split_columns, *source.where)
@@ -137,7 +148,7 @@ def _value_column(table: LongTable, source: TriangleSource, keys: tuple[int, int
         taken -= {*table.origins, *table.developments} - {*keys}
     others = [c for c, heading in enumerate(table.headings) if c not in taken and heading]
     numeric = [column for column in others if _holds_amounts(table, column)]
-    likely = [column for column in numeric if not _names_no_amount(table.headings[column])]
+    likely = [column for column in numeric if not _is_no_amount(table, column)]
     plain = [column for column in likely if table.headings[column].lower() in _PLAIN_HEADINGS]
     columns = plain or likely or numeric or others
     if len(columns) == 1:
@@ -152,10 +163,20 @@ def _holds_amounts(table: LongTable, column: int) -> bool:
     return 2 * sum(map(is_amount, cells)) > len(cells) or are_percents(cells)
 
 
-def _names_no_amount(heading: str) -> bool:
-    if says(heading, RATIO) or kind_named(heading, is_heading=True) in ("paid", "reported"):
+def _is_no_amount(table: LongTable, column: int) -> bool:
+    """By its heading or, for one such as 'pmt_no', by whole numbers that count from 0 or 1."""
+    heading = table.headings[column]
+    kind = kind_named(heading, is_heading=True)
+    if says(heading, RATIO):
         return False
-    return any(says(heading, words) for words in (PREMIUM, IDENTIFIER, ORIGIN, DEVELOPMENT))
+    if kind not in ("paid", "reported"):
+        return any(says(heading, words) for words in (PREMIUM, IDENTIFIER, ORIGIN, DEVELOPMENT))
+    cells = table.sample(column)
+    texts = set(map(text_of, cells))
+    is_serial = texts <= set(map(str, range(len(texts) + 1))) and len(texts) > 1
+    is_repeated = "0" not in texts and len(cells) > 5 * len(texts)
+    is_numbered = says(spaced(heading).rpartition(" ")[2], IDENTIFIER)
+    return is_numbered or (is_serial and (not is_plain(heading) or is_repeated))
 
 
 def _require_headed_rows(table: LongTable) -> None:
@@ -197,7 +218,7 @@ def _record_rows(
             text = f"Row {table.first_row + row + 1} starts another table, which is left out."
             notes.append(Flagged(text, "range"))
             break
-        if not any(says(cell, TOTAL) for cell in cells):
+        if cells[columns[1]] not in ULTIMATE_AGES and not any(says(c, TOTAL) for c in cells):
             column = columns[1] if labelled[0][row] else columns[0]
             raise InputError(
                 f"The {_holding(table, row, column)}, which is not a period, an age or a date. "

@@ -1,6 +1,6 @@
 """A long table or a claim list on one calendar, from which any segment can be drawn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -55,4 +55,7 @@ def place_table(
     timeline = timeline_of(entries.records, source, valuation_date)
     diagonals = timeline.rows * timeline.calendar.periods_per_origin + timeline.columns
     latest = int(diagonals[timeline.kept & entries.records.nonzero].max(initial=0))
+    if is_claims and entries.table.across:
+        # Zeros that pad a claim's future are no amounts of it.
+        timeline = replace(timeline, kept=timeline.kept & (diagonals <= latest))
     return PlacedTable(entries, timeline, latest, is_claims)

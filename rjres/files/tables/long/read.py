@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
+from rjres.cautions import Flagged
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.labels.timeline import Timeline
@@ -13,14 +14,18 @@ from rjres.files.purpose import Purpose
 from rjres.files.source import Basis, TriangleSource, setting
 from rjres.files.tables.claims.histories import claim_basis
 from rjres.files.tables.claims.triangles import claim_histories, from_payments, from_totals
+from rjres.files.tables.long.currencies import currencies_of
 from rjres.files.tables.long.placed import PlacedTable
-from rjres.files.tables.long.repeats import require_one_kind, require_one_row_a_cell
+from rjres.files.tables.long.repeats import require_one_row_a_cell
+from rjres.files.tables.long.row_types import about_types
 from rjres.files.tables.where_and_split import kept_by_where, segments
 from rjres.text import listing
 from rjres.triangle.rounding import tidied
 
 # Enough rows to tell payments from totals, and few enough to sort at once.
 _JUDGED_ROWS = 50_000
+
+SEVERAL_CURRENCIES = "The segments are in several currencies"
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,7 @@ class LongTriangles:
     raws: list[RawTriangle]
     basis: Basis | None = None
     """That of a claim list, which its rows show and its cells do not."""
-    basis_notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> LongTriangles:
@@ -52,21 +57,32 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
     parts = np.zeros(len(selected), dtype=np.int64)
     for number, (_, records) in enumerate(groups):
         parts[records] = number
+    segment_of = parts
     for heading in lists:
         cells, index = placed.column(heading)
         _, parts = np.unique(parts * len(cells) + index, return_inverse=True)
     basis = None
     notes: tuple[str, ...] = ()
     if placed.is_claims:
-        require_one_kind(entries, used, source)
+        mixed = tuple(about_types(entries, used, source, purpose))
         basis, notes = _claim_basis(placed, used, parts, source, purpose)
+        notes += mixed
     else:
         if source.claim:
             raise InputError(f"{setting('claim')} applies to a claim list only. Remove it.")
         cell = (parts * len(timeline.origins) + timeline.rows) * len(timeline.developments)
         require_one_row_a_cell(entries, used, (cell + timeline.columns)[used], source)
+    moving = used[entries.records.nonzero[used]]
+    currencies = currencies_of(entries, moving, segment_of[moving], source)
+    if currencies:
+        names = listing(sorted({name for _, name in currencies.values()}))
+        text = (
+            f"{SEVERAL_CURRENCIES}, {names}, which a total adds up as one. Give each "
+            f"currency a segment of its own, with {setting('where')} and currency."
+        )
+        notes += (Flagged(text, "currency"),)
     raws = []
-    for name, records in groups:
+    for number, (name, records) in enumerate(groups):
         kept = records[timeline.kept[records]]
         raw = _raw_triangle(placed, kept, parts[kept], source, purpose)
         if basis == "incremental":
@@ -74,7 +90,7 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
         elif basis == "cumulative":
             histories = claim_histories(placed, kept, parts[kept], source)
             raw = from_totals(raw, placed, histories, source, purpose)
-        raws.append(replace(raw, name=name))
+        raws.append(replace(raw, name=name, currency=currencies.get(number)))
     return LongTriangles(raws, basis, notes)
 
 

@@ -5,22 +5,20 @@ from itertools import combinations
 import numpy as np
 
 from rjres.arrays import Ints
-from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.formats.amounts import is_amount
 from rjres.files.formats.grid import text_of
 from rjres.files.labels.vocabulary import IDENTIFIER, PREMIUM, says
-from rjres.files.meaning.clues import Clue
-from rjres.files.meaning.kinds import STATUS, kind_named
-from rjres.files.meaning.measure import kind_of_clue
+from rjres.files.meaning.kinds import kind_named
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.long.entries import Entries, distinct_cells
+from rjres.files.tables.long.row_types import choices_of_kind
 from rjres.text import listing
 
-# A column of transaction types has a handful of values; one with more lists something else.
-_MOST_KINDS = 12
 # Every subset of the columns may be tried: 255 at most.
 _MOST_COLUMNS = 8
+# Claims may differ in enough details to be told apart by chance.
+_MOST_SPLITS, _FEWEST_CHANGES = 3, 8
 
 
 def require_one_row_a_cell(
@@ -39,11 +37,16 @@ def require_one_row_a_cell(
         f"{setting('input_layout', 'claims')}."
     )
     sets = _telling_columns(entries, records, keys)
-    if not sets:
-        raise InputError(f"{problem} Remove one. {sums}")
+    # A repeated table has as many rows in one cell as in the next, while claims come at random.
+    changes = np.diff(np.unique(keys, return_counts=True)[1]) != 0
+    is_random = changes.sum() >= _FEWEST_CHANGES and changes.mean() > 0.15
+    is_random |= table.across is not None and len(keys) > _MOST_SPLITS * (len(changes) + 1)
+    as_claims = [Choice({"input_layout": "claims"})] if is_random else []
+    if not sets or (as_claims and len(sets[0]) > _MOST_SPLITS):
+        raise ChoiceError(f"{problem} Remove one. {sums}", as_claims)
     names = [table.headings[column] for column in sets[0]]
     values = listing(_values(entries, sets[0][0], records))
-    by_kind = _choices_of_kind(entries, records, source)
+    by_kind = choices_of_kind(entries, records, source)
     splits = [(*source.split_columns, *(table.headings[c] for c in chosen)) for chosen in sets]
     choices = by_kind or [Choice({"split_by": by if len(by) > 1 else by[0]}) for by in splits]
     if not by_kind and (claim := _claims_among(entries, records, sets)):
@@ -64,38 +67,6 @@ def _claims_among(entries: Entries, records: Ints, sets: list[tuple[int, ...]]) 
         if len(np.unique(origins * len(values) + index)) == len(values):
             return entries.table.headings[column]
     return None
-
-
-def require_one_kind(entries: Entries, records: Ints, source: TriangleSource) -> None:
-    """A claim list may hold payments and reserve movements in one column."""
-    with_amounts = records[entries.records.nonzero[records]]
-    choices = [] if source.measure else _choices_of_kind(entries, with_amounts, source)
-    if choices:
-        raise ChoiceError(
-            f"The rows are of different kinds ({listing([choice.title for choice in choices])}), "
-            f"which would be added up. Pick those of one kind with {setting('where')}, or say "
-            f"what their sum is with {setting('measure')}.",
-            choices,
-        )
-
-
-def _choices_of_kind(entries: Entries, records: Ints, source: TriangleSource) -> list[Choice]:
-    """A choice for each value of a column that sets paid claims beside other kinds of amount."""
-    table = entries.table
-    named = {table.column(name) for name in (*source.where, *source.split_columns)}
-    for column, heading in enumerate(table.headings):
-        sample = set(table.sample(column))
-        if column in (*named, *entries.used_columns) or not heading or says(heading, STATUS):
-            continue
-        if len(sample) > _MOST_KINDS or any(map(is_amount, sample)):
-            continue
-        values = _values(entries, column, records)
-        if len(values) > _MOST_KINDS:
-            continue
-        kinds = [kind_of_clue(Clue(value, "value")) for value in values]
-        if "paid" in kinds and {"reported", "case_reserves", "count"} & set(kinds):
-            return [Choice({"where": {**source.where, heading: v}}, v) for v in values if v]
-    return []
 
 
 def _values(entries: Entries, column: int, records: Ints) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from rjres.files.ambiguity import column_choice
 from rjres.files.formats.amounts import is_amount, is_blank
 from rjres.files.formats.grid import Area, Cell, Grid, column_letters, text_of
-from rjres.files.labels.axis import any_period
+from rjres.files.labels.axis import any_period, period_in
 from rjres.files.labels.label_runs import as_run, label_kind, run_across
 from rjres.files.labels.vocabulary import (
     DEVELOPMENT,
@@ -19,6 +19,7 @@ from rjres.files.labels.vocabulary import (
     pick_name,
     says,
 )
+from rjres.files.meaning.kinds import kind_named
 from rjres.files.source import TriangleSource
 from rjres.files.tables.long.split_periods import with_period_columns_joined
 
@@ -47,6 +48,8 @@ class LongTable:
     """Whether the contents showed those columns, and not their headings."""
     years: Mapping[int, int] = field(default_factory=dict)
     """Each column of years that goes with a column of quarters or months, which then holds both."""
+    across: Area | None = None
+    """Where the file has it, if that is with a row for each claim and development across."""
 
     def codes(self, column: int) -> np.ndarray:
         return self.grid.codes[self.first_row : self.area.bottom + 1, self.area.left + column]
@@ -143,7 +146,9 @@ def _tables_at(
     right = left + len(headings) - 1
     runs = (run_across(grid, top, column) for column in range(left, right + 2))
     is_named = source.origin or source.development or source.value
-    if top < first_row and not is_named and any(run and len(run.lines) > 2 for run in runs):
+    is_wide = top < first_row and not is_named and any(run and len(run.lines) > 2 for run in runs)
+    # Numbered headings, such as Injury1 to Injury5, are no ages in a list with two dates a row.
+    if is_wide and len(_dated(grid, first_row, left, range(len(headings)))) < 2:
         return
     if source.input_layout is None and not _has_first_record(grid, first_row, left, right):
         return
@@ -158,6 +163,10 @@ def _tables_at(
     origins = _named(headings, source.origin) or [
         column for column in usable if says(headings[column], ORIGIN) and column not in developments
     ]
+    if all(says(headings[c], REPORT_DATE) for c in developments) and not source.development:
+        developments = _after_report(grid, first_row, left, headings, developments, source)
+    if is_wide and not (origins and _dated(grid, first_row, left, developments)):
+        return
     usable = [column for column in usable if column not in years]
     origins, developments = (
         sorted({years.get(column, column) for column in columns})
@@ -183,6 +192,41 @@ def _tables_at(
     is_directed = is_plain or source.origin or source.input_layout
     if is_directed or _has_many_rows_an_origin(table) or (is_chosen and _is_whole_sheet(table)):
         yield table
+
+
+def _dated(grid: Grid, first_row: int, left: int, columns: Sequence[int]) -> list[int]:
+    """The columns that hold many dates. A whole number could be an amount."""
+
+    def holds_dates(cells: Sequence[Cell]) -> bool:
+        periods = (any_period(c) for c in cells[:20] if not is_amount(c) or len(text_of(c)) == 8)
+        days = sum(bool(period and period.day) for period in periods)
+        return days > 0.8 * len(cells[:20]) and len(set(cells)) > 3
+
+    return [c for c in columns if holds_dates(_sample(grid, first_row, left + c))]
+
+
+def _after_report(
+    grid: Grid,
+    first_row: int,
+    left: int,
+    headings: Sequence[str],
+    reports: list[int],
+    source: TriangleSource,
+) -> list[int]:
+    """Claims are paid after they are reported, so a later date is that of the payments."""
+    names = [source.value] if source.value else headings
+    kinds = {source.measure or kind_named(name, is_heading=True) for name in names}
+    samples = (_sample(grid, first_row, left + c) for c in range(len(headings) if reports else 0))
+    dated = [c for c, cells in enumerate(samples) if any_period(cells[0]) and len(set(cells)) > 3]
+    if "paid" not in kinds and kinds & {"reported", "case_reserves", "count"}:
+        return reports
+    later = [
+        column
+        for column in dated
+        for report in set(reports) & set(dated)
+        if _never_precedes(_records(grid, first_row, left + report, left + column), months=1)
+    ]
+    return later or reports
 
 
 def _is_whole_sheet(table: LongTable) -> bool:
@@ -228,28 +272,28 @@ def _plausible_pairs(
     grid: Grid, first_row: int, left: int, origins: Sequence[int], developments: Sequence[int]
 ) -> list[tuple[int, int]]:
     """Pairs of columns in which one period never precedes the other, or that count periods."""
-    rows = range(first_row, min(first_row + _SAMPLE_ROWS, grid.height))
     pairs = [(o, d) for o in origins[:8] for d in developments[:8] if o != d]
-    records = {
-        (o, d): [
-            cells
-            for row in rows
-            if all(map(label_kind, cells := (grid.at(row, left + o), grid.at(row, left + d))))
-        ]
-        for o, d in pairs
-    }
+    records = {(o, d): _records(grid, first_row, left + o, left + d) for o, d in pairs}
     dated = [pair for pair in pairs if _never_precedes(records[pair])]
     return dated or [pair for pair in pairs if _counts_periods(records[pair], pair[0] < pair[1])]
 
 
-def _never_precedes(records: Sequence[tuple[Cell, Cell]]) -> bool:
-    periods = [(any_period(origin), any_period(later)) for origin, later in records]
-    if len(periods) < 3 or not all(origin and later for origin, later in periods):
-        return False
-    # Years alone are compared, because the order of day and month is not yet settled.
-    lags = [later.start // 12 - origin.start // 12 for origin, later in periods if origin and later]
-    months = [later.start - origin.start for origin, later in periods if origin and later]
-    return min(lags) >= 0 and max(lags) < 100 and sum(months) > 0
+def _records(grid: Grid, first_row: int, one: int, other: int) -> list[tuple[Cell, Cell]]:
+    rows = range(first_row, min(first_row + _SAMPLE_ROWS, grid.height))
+    pairs = ((grid.at(row, one), grid.at(row, other)) for row in rows)
+    return [cells for cells in pairs if all(map(label_kind, cells))]
+
+
+def _never_precedes(records: Sequence[tuple[Cell, Cell]], months: int = 12) -> bool:
+    """The periods are compared in steps of `months`, with day and month in either order."""
+    for order in (True, False):
+        periods = [[period_in(x, day_first=order) or any_period(x) for x in r] for r in records]
+        starts = np.array([(a.start, b.start) for a, b in periods if a and b])
+        if len(starts) >= max(3, len(records)):
+            lags = np.diff(starts // months)
+            if lags.min() >= 0 and lags.max() * months < 1200 and np.diff(starts).sum() > 0:
+                return True
+    return False
 
 
 def _counts_periods(records: Sequence[tuple[Cell, Cell]], is_in_order: bool) -> bool:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from rjres.cautions import Flagged
 from rjres.errors import InputError
+from rjres.files.ambiguity import CutTableError
 from rjres.files.formats.grid import UNCALCULATED, Cell, column_letters, quoted, text_of
 from rjres.files.labels.label_runs import WORDED_AGE_KIND, as_run, label_kind
 from rjres.files.labels.layout_words import RESERVES
@@ -195,10 +196,10 @@ def _lost(lines: _Lines, line: int) -> InputError:
     label = lines.label_at(line)
     if label == UNCALCULATED:
         return _uncalculated(lines, line)
-    return InputError(
+    return CutTableError(
         f"The amounts in {lines.name(line)} look like part of the triangle, but their label is "
         f"{quoted(label) if label != '' else 'missing'}, which does not fit the others. Correct "
-        f"the label, or give the triangle's cells with {setting('range')}."
+        f"the label, or give the cells of the amounts alone with {setting('range')}."
     )
 
 

@@ -198,12 +198,12 @@ def _other_tables(grid: Grid, row: int, column: int) -> Iterator[WideTable]:
 
 
 def _beside_labels(grid: Grid, side: LabelRun, label_column: int) -> WideTable:
-    last = label_column
+    first = last = label_column + is_code(grid.at(side.lines[0], label_column + 1))
     while last - label_column <= MAX_PERIODS + 1 and any(
         is_amount(grid.at(row, last + 1)) for row in side.lines
     ):
         last += 1
-    return WideTable(grid, side.lines, tuple(range(label_column + 1, last + 1)), None, label_column)
+    return WideTable(grid, side.lines, tuple(range(first + 1, last + 1)), None, label_column)
 
 
 def _rows_of_amounts(

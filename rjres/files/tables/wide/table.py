@@ -11,7 +11,7 @@ from rjres.arrays import Floats
 from rjres.files.formats.amounts import are_percents, is_amount, is_percent, parse_amounts
 from rjres.files.formats.grid import Area, Cell, Grid
 from rjres.files.labels.template_codes import is_prior_code
-from rjres.files.labels.vocabulary import PREMIUM, SUMMARY, names_prior_years, says
+from rjres.files.labels.vocabulary import PREMIUM, SUMMARY, ULTIMATE_AGES, names_prior_years, says
 
 _UPPER_ROWS = 4
 """Room for a title, the currency and a comment between the two rows of a header."""
@@ -118,6 +118,6 @@ def is_prior(label: object) -> bool:
 
 def names_no_period(label: object) -> bool:
     """Whether a row's or column's label says that it holds totals, premiums or the like."""
-    return isinstance(label, str) and (
-        is_prior(label) or says(label, SUMMARY) or says(label, PREMIUM)
+    return label in ULTIMATE_AGES or (
+        isinstance(label, str) and (is_prior(label) or says(label, SUMMARY) or says(label, PREMIUM))
     )

@@ -1,0 +1,44 @@
+"""The columns of a long table that have a few values, and so sort its rows."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rjres.arrays import Ints
+from rjres.files.formats.amounts import is_amount
+from rjres.files.formats.grid import text_of
+from rjres.files.tables.long.entries import Entries, distinct_cells
+
+# A column of types or currencies has this many values at most. One with more lists something else.
+_MOST_VALUES = 40
+
+
+@dataclass(frozen=True)
+class Marks:
+    """One such column's values, and each record's index among them."""
+
+    heading: str
+    values: list[str]
+    index: Ints
+
+    def vary_within(self, groups: Ints) -> bool:
+        """Whether over 2% of the groups hold several values. A few claims may be reclassified."""
+        count = len(np.unique(groups))
+        return len(np.unique(groups * len(self.values) + self.index)) > 1.02 * count
+
+
+def marks_of(
+    entries: Entries, records: Ints, besides: Sequence[str], is_coded: Callable[[str], bool]
+) -> Iterator[Marks]:
+    """Those in which the records differ. Numbers count only under a heading that `is_coded`."""
+    table = entries.table
+    taken = {*map(table.column, besides), *entries.used_columns, *table.origins}
+    for column, heading in enumerate(table.headings):
+        if column in taken or column in table.developments or not heading:
+            continue
+        sample = set(table.sample(column))
+        if len(sample) <= _MOST_VALUES and (is_coded(heading) or not any(map(is_amount, sample))):
+            cells, index = distinct_cells(table, entries.codes(column)[records])
+            if 1 < len(cells) <= _MOST_VALUES:
+                yield Marks(heading, list(map(text_of, cells)), index)

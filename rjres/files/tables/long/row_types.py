@@ -1,0 +1,201 @@
+"""Rows that differ in type or status, which are never added up in silence."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from rjres.arrays import Floats, Ints
+from rjres.cautions import Flagged
+from rjres.files.ambiguity import Choice, ChoiceError
+from rjres.files.labels.vocabulary import PAID, says, spaced, vocabulary
+from rjres.files.meaning.clues import Clue
+from rjres.files.meaning.kinds import KIND_NAMES, STATUS, Kind, is_plain, kind_named, names_net
+from rjres.files.meaning.measure import kind_of_clue
+from rjres.files.purpose import Purpose
+from rjres.files.source import TriangleSource, setting
+from rjres.files.tables.claims.lists import claim_column
+from rjres.files.tables.long.currencies import CURRENCY_HEADING
+from rjres.files.tables.long.entries import Entries
+from rjres.files.tables.long.marks import Marks, marks_of
+from rjres.text import listing
+
+_MOST_TYPES = 4
+"""Under a heading that does not say so, more values than these are handlers or payees."""
+_TYPE = vocabulary(
+    "kind|art|nature|natura|naturaleza|natureza|category|code|cd|flag|ind|indicator|measure|basis",
+    r"\btyp\b|type\b|\btipo\b|(?:buchung|zahlung|bewegung|vorgang)s(?:art|typ)",
+)
+_ENTRY = vocabulary(
+    "tr|trn|trx|txn|tx|mvt|entry|record|posting|booking|de|di|d|of",
+    r"\b(?:trans|mov|mouv|opera|buchung|bewegung|vorgang)\w*",
+)
+_HEADS = vocabulary(
+    "ind|indem|med|exp|bi|pd|ad|od|tp|loss|claims?|fees?|costs?|legal|full|final|interim|advance",
+    "indemn|medic|partial|settle|expens|damage|injur|che(?:ck|que)|transfer",
+)
+"""Heads and means of payment, which belong together."""
+_VOID = vocabulary("void(?:ed)?|stopped", "cancel|annul|anulad|storn|revers|reject|pending")
+_CODE = re.compile(r"(?![YN]$)(?:[A-Z\d]{1,4}|[a-z]{1,3})")
+_YES, _NO = ("1", "y", "yes", "true", "x"), ("0", "n", "no", "false", "")
+_STEMS: dict[str, Kind] = {
+    **dict.fromkeys(("payment", "paiement"), "paid"),
+    **dict.fromkeys(("reserves", "estimates"), "case_reserves"),
+    **dict.fromkeys(("recovery", "rcv", "salvage", "subrogation", "refund"), "recoveries"),
+}
+"""A ledger cuts these short, as PAY, RES and SUB."""
+
+
+def choices_of_kind(entries: Entries, records: Ints, source: TriangleSource) -> list[Choice]:
+    """A choice for each value of a column that sets paid claims beside other kinds of amount."""
+    for marks in _marks(entries, records, source):
+        if not says(marks.heading, STATUS) and _sets_apart(_kinds(marks, is_type=False)):
+            return [_where(marks, source, [value], value) for value in marks.values if value]
+    return []
+
+
+def about_types(
+    entries: Entries, records: Ints, source: TriangleSource, purpose: Purpose
+) -> Iterator[str]:
+    """Says which types and statuses a claim list's sums mix, or asks if they may not belong.
+
+    A column that never changes within a claim describes claims, and not entries. Without claim
+    numbers, the loss dates stand in for them, though the claims of one day may differ in anything.
+    """
+    table, records = entries.table, records[entries.records.nonzero[records]]
+    column = claim_column(table, source, besides=entries.used_columns)
+    claims = entries.records.origins[records]
+    if column is not None:
+        claims = claims * len(table.grid.cells) + entries.codes(column)[records]
+    headed = kind_named(table.headings[entries.used_columns[2]], is_heading=True)
+    wanted: Kind = "paid"
+    if purpose.is_companion:
+        wanted = "case_reserves" if purpose.are_balances else "reported"
+    plain = []
+    for marks in _marks(entries, records, source):
+        is_other = says(marks.heading, STATUS) or says(marks.heading, CURRENCY_HEADING)
+        varies = marks.vary_within(claims)
+        is_entry = varies and column is not None and len(marks.values) <= _MOST_TYPES
+        kinds = _kinds(marks, is_type=(is_entry and not is_other) or _types_entries(marks.heading))
+        # Under a heading such as "Incurred", every type of entry has moved that amount.
+        is_judged = headed in ("paid", "expenses", None) or {"paid", "reported"} <= set(kinds)
+        foreign, unknown = _sorted_out(marks, kinds, entries.amounts[records], wanted)
+        if is_other or not (is_entry or _types_entries(marks.heading)):
+            unknown = []
+        mixed = f"'{marks.heading}' ({listing([value or 'empty' for value in marks.values])})"
+        if is_judged and _is_doubtful(marks, kinds, foreign, unknown, source, wanted, varies):
+            yield Flagged(
+                f"Rows that differ in {mixed} are added up, though some may not belong. Name "
+                f"those that count with {setting('where')}.",
+                "mixed_rows",
+            )
+        elif is_entry or is_other or says(marks.heading, _TYPE):
+            plain.append(mixed)
+    if plain:
+        yield f"Rows that differ in {listing(plain, most=3)} are added up."
+
+
+def _sorted_out(
+    marks: Marks, kinds: list[Kind | None], amounts: Floats, wanted: Kind
+) -> tuple[list[str], list[str]]:
+    """The values that are not of the kind wanted, and those that nothing shows to be.
+
+    That shows by a name, or by the amounts: reserves are set up and released, so their movements
+    are large and of both signs. Recoveries that are negative net off by themselves.
+    """
+    own: set[Kind] = {wanted} if wanted == "case_reserves" else {"paid", "expenses"}
+    if wanted == "reported":
+        own = {wanted} if wanted in kinds else {*own, "case_reserves"}
+    negative = np.bincount(marks.index, amounts < 0) / np.bincount(marks.index)
+    sizes = np.bincount(marks.index, np.abs(amounts))
+    foreign, unknown = [], []
+    for value, kind, share, size in zip(marks.values, kinds, negative, sizes, strict=True):
+        if (len(set(kinds)) == 1 and kind) or (share > 0.9 and kind in (None, "recoveries")):
+            continue
+        is_released = share > 0.2 and size > 0.5 * sizes[negative < 0.1].sum() > 0
+        is_void = says(marks.heading, STATUS) and says(value, _VOID)
+        if is_void or (kind not in own if kind else is_released and wanted == "paid"):
+            foreign.append(value)
+        elif kind is None and not says(value, _HEADS):
+            unknown.append(value)
+    return foreign, unknown
+
+
+def _is_doubtful(
+    marks: Marks,
+    kinds: list[Kind | None],
+    foreign: list[str],
+    unknown: list[str],
+    source: TriangleSource,
+    wanted: Kind,
+    varies: bool,
+) -> bool:
+    """Whether the sum is in doubt. Raises ChoiceError if it is likely to be wrong."""
+    is_type, of_payments = _types_entries(marks.heading), says(marks.heading, PAID)
+    is_named = _sets_apart(kinds) or (is_type and any(kinds) and bool(foreign))
+    is_named &= not (says(marks.heading, STATUS) or _is_flag(marks.heading))
+    are_entries = is_named or of_payments or varies
+    codes = [value for value in unknown if (is_type and _CODE.fullmatch(value)) or "paid" in kinds]
+    is_vague = of_payments or spaced(marks.heading) in ("code", "flag", "category")
+    is_unclear = bool(codes) and wanted == "paid" and (not is_vague or "paid" in kinds)
+    if source.measure or not (are_entries and (foreign or is_unclear)):
+        return bool(foreign or unknown) and (are_entries or is_unclear)
+    kept = [value for value in marks.values if value not in foreign]
+    choices = []
+    if foreign and kept and not codes:
+        others = (_where(marks, source, [value], value) for value in foreign if value)
+        choices = [_where(marks, source, kept, KIND_NAMES[wanted]), *others]
+    raise ChoiceError(
+        f"The rows are of different kinds, by the column '{marks.heading}' "
+        f"({listing([value or 'empty' for value in marks.values], most=12)}), and would be added "
+        f"up, though {listing(foreign or codes)} may not be {KIND_NAMES[wanted]}. Name those that "
+        f"count with {setting('where')}, which takes a list, or say what their sum is with "
+        f"{setting('measure')}.",
+        choices,
+    )
+
+
+def _marks(entries: Entries, records: Ints, source: TriangleSource) -> Iterator[Marks]:
+    named = [*source.where, *source.split_columns]
+    return marks_of(entries, records, named, lambda text: says(text, _TYPE) or _is_flag(text))
+
+
+def _where(marks: Marks, source: TriangleSource, values: list[str], title: str) -> Choice:
+    wanted = tuple(values) if len(values) > 1 else values[0]
+    return Choice({"where": {**source.where, marks.heading: wanted}}, title)
+
+
+def _types_entries(heading: str) -> bool:
+    """'Type' and 'Transaction code' do, and 'Injury type' does not."""
+    rest = _ENTRY.sub("", _TYPE.sub("", spaced(heading)))
+    is_typed = says(heading, _TYPE) or says(heading, _ENTRY)
+    return is_typed and is_plain(rest) and not re.search("claim|loss|payee|sinie?str|schad", rest)
+
+
+def _is_flag(heading: str) -> bool:
+    """Such as 'is_recovery' or 'Void flag'."""
+    rest = _TYPE.sub("", spaced(heading)).removeprefix("is ")
+    return len(rest.split()) == 1 and (kind_named(rest) == "recoveries" or says(rest, _VOID))
+
+
+def _kinds(marks: Marks, *, is_type: bool) -> list[Kind | None]:
+    """Among types, a word names a kind wherever it stands: 'Third party recovery'."""
+    values = [value.lower() for value in marks.values]
+    if _is_flag(marks.heading) and set(values) <= {*_YES, *_NO}:
+        return ["recoveries" if value in _YES else "paid" for value in values]
+    is_type = is_type or any(says(value, PAID) for value in marks.values)
+
+    def kind(value: str) -> Kind | None:
+        if names_net(value) and len(value.split()) == 1:
+            return kind_of_clue(Clue(value, "value")) or "other"
+        words = [
+            word for word in (spaced(value).split() if is_type else [value.lower()]) if word[2:]
+        ]
+        stems = (own for word in words for stem, own in _STEMS.items() if stem.startswith(word))
+        return kind_of_clue(Clue(value, "heading" if is_type else "value")) or next(stems, None)
+
+    return list(map(kind, marks.values))
+
+
+def _sets_apart(kinds: list[Kind | None]) -> bool:
+    return "paid" in kinds and bool({"reported", "case_reserves", "count"} & set(kinds))
