@@ -17,7 +17,7 @@ def alarms(close: Close) -> Iterator[str]:
     faults = {
         "Not fitted": [s.name for s in segments if s.status == "failed"],
         "Misfit to its own past": [s.name for s in segments if s.status == "misfit"],
-        "Not converged": [s.name for s in segments if is_unconverged(s)],
+        "Not converged": [s.name for s in segments if s.unconverged],
     }
     for words, names in faults.items():
         if names:
@@ -25,12 +25,6 @@ def alarms(close: Close) -> Iterator[str]:
     yield from incomplete(segments)
     if (total := close.run.portfolio) and total.reason and len(close.provided) > 1:
         yield total.reason
-
-
-def is_unconverged(segment: SegmentResult) -> bool:
-    """Whether its chains have not converged, which the status `misfit` would hide."""
-    found = segment.diagnostics
-    return segment.status == "not_converged" or (found is not None and not found.converged)
 
 
 def capital_errors(close: Close) -> Iterator[str]:

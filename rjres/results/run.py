@@ -228,6 +228,12 @@ class ModelResult(Balances):
     own_past: tuple[PastBand, ...] = ()
     """The fit against the cells that it was given: the bands of age, then those of origin."""
 
+    @property
+    def unconverged(self) -> bool:
+        """Whether its chains have not converged, which the status `misfit` would hide."""
+        found = self.diagnostics
+        return self.status == "not_converged" or (found is not None and not found.converged)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentResult(ModelResult):

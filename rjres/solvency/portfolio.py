@@ -1,19 +1,19 @@
 """The total over the segments, with the benefit of diversification."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
-from typing import Annotated, Any, cast
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
 from rjres.arrays import Floats
 from rjres.cautions import Flagged, as_note
-from rjres.declarations import Money, converted
 from rjres.mcmc.seeding import Stream
-from rjres.results.figures import Distribution, OneYear, Solvency
+from rjres.results.figures import Solvency
+from rjres.results.outcome import Loader
 from rjres.results.portfolio import Module, Portfolio, PortfolioSegment
+from rjres.results.run import SegmentResult
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency import accounts
 from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, segments_in
@@ -26,66 +26,40 @@ from rjres.text import listing
 _QUANTITIES = ("reserve", "one_year", "capital")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Member:
-    """A segment's results. A failed one needs only its name and status."""
+def portfolio(
+    segments: Sequence[SegmentResult],
+    loaders: Mapping[str, Loader],
+    settings: PortfolioSettings,
+    stream: Stream,
+) -> Portfolio:
+    """`loaders` give the segments' draws by name, and each is called once.
 
-    name: str
-    status: str
-    converged: bool = True
-    """The status `misfit` does not say."""
-    line_of_business: int | None = None
-    currency: str | None = None
-    valuation_date: date | None = None
-    reserve: Distribution | None = None
-    solvency: Solvency | None = None
-    one_year: OneYear | None = None
-    load: Callable[[], Mapping[str, Floats]] = dict
-    """Gives the segment's `portfolio_draws`. It is called once."""
-    rate: float = 1.0
-    """Turns its amounts into `currency`."""
-    booked: Annotated[float | None, Money("Booked")] = None
-    confidence: float | None = None
-    """Of its IFRS 17 risk adjustment."""
-
-
-def portfolio(members: Sequence[Member], settings: PortfolioSettings, stream: Stream) -> Portfolio:
-    """`members` are in the spec's order, which matters only to a matrix without names."""
-    ordered = sorted((converted(m, m.rate) for m in members), key=lambda member: member.name)
-    fitted = [member for member in ordered if member.status != "failed" and member.solvency]
-    not_paid = tuple(m.name for m in members if m.status != "failed" and not m.solvency)
-    missing = tuple(member.name for member in members if member.status == "failed")
-    unsettled = tuple(m.name for m in members if m.status == "not_converged" or not m.converged)
-    misfit = tuple(member.name for member in members if member.status == "misfit")
-    if reason := _refusal(fitted, not_paid):
-        return Portfolio(
-            complete=False,
-            reason=reason,
-            missing=missing,
-            not_converged=unsettled,
-            misfit=misfit,
-            not_paid=not_paid,
-            warnings=(reason,),
-        )
-    lines = {member.name: member.line_of_business for member in fitted}
-    total = _total(fitted, dependence(lines, settings, [m.name for m in members]), stream)
-    shares = {segment.name: segment for segment in total.segments}
-    return replace(
+    `segments` are in the spec's order, which matters only to a matrix without names.
+    """
+    rates = {s.name: s.rate for s in segments}
+    provided = (s for s in segments if s.status != "failed" and s.solvency)
+    fitted = sorted((s.in_run_currency() for s in provided), key=lambda segment: segment.name)
+    if reason := _refusal(fitted, segments):
+        total = Portfolio(complete=False, reason=reason)
+    else:
+        structure = dependence({s.name: s.line_of_business for s in fitted}, settings, list(rates))
+        total = _total(fitted, loaders, rates, structure, stream)
+    shares = {share.name: share for share in total.segments}
+    total = replace(
         total,
-        complete=not missing and not not_paid,
-        missing=missing,
-        not_converged=unsettled,
-        misfit=misfit,
-        not_paid=not_paid,
-        currency=next((m.currency for m in fitted if m.currency), None),
-        valuation_date=next((m.valuation_date for m in fitted if m.valuation_date), None),
-        segments=tuple(shares[m.name] for m in members if m.name in shares),
-        warnings=(*_warnings(missing, not_paid, unsettled, fitted, settings), *total.warnings),
+        complete=not reason and len(fitted) == len(segments),
+        missing=tuple(s.name for s in segments if s.status == "failed"),
+        not_converged=tuple(s.name for s in segments if s.unconverged),
+        misfit=tuple(s.name for s in segments if s.status == "misfit"),
+        not_paid=tuple(s.name for s in segments if s.status != "failed" and not s.solvency),
+        segments=tuple(shares[s.name] for s in segments if s.name in shares),
     )
+    warnings = [reason] if reason else _warnings(total, fitted, settings)
+    return replace(total, warnings=(*warnings, *total.warnings))
 
 
-def _refusal(fitted: Sequence[Member], not_paid: Sequence[str]) -> str | None:
-    if not_paid and not fitted:
+def _refusal(fitted: Sequence[SegmentResult], segments: Sequence[SegmentResult]) -> str | None:
+    if not fitted and any(segment.status != "failed" for segment in segments):
         return "There is no portfolio total, because no triangle of paid claims was fitted."
     if not fitted:
         return "There is no portfolio total, because no segment was fitted."
@@ -104,12 +78,18 @@ def _refusal(fitted: Sequence[Member], not_paid: Sequence[str]) -> str | None:
     return None
 
 
-def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> Portfolio:
-    """The members' records are converted already, and their draws are not."""
+def _total(
+    fitted: Sequence[SegmentResult],
+    loaders: Mapping[str, Loader],
+    rates: Mapping[str, float],
+    structure: Dependence,
+    stream: Stream,
+) -> Portfolio:
+    """The records of `fitted` are converted already, and their draws are not."""
     reserves = [member.reserve for member in fitted if member.reserve]
     provisions = {m.name: m.solvency for m in fitted if m.solvency}
-    by_name, confidence = {m.name: m for m in fitted}, fitted[0].confidence
-    quantities = _QUANTITIES + ("run_off",) * (confidence is not None)
+    adjusted = fitted[0].risk_adjustment
+    quantities = (*_QUANTITIES, "run_off") if adjusted else _QUANTITIES
     draws = max(reserve.draws for reserve in reserves)
     simulated: dict[str, float] = {}
     thinned: dict[str, Floats] = {}
@@ -118,12 +98,12 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
         simulated[group.name] = max(SortedDraws.of(total[2]).value_at_risk, 0.0)
 
     def load(name: str) -> Floats:
-        ranked = _ranked(by_name[name].load(), quantities, draws) * by_name[name].rate
+        ranked = _ranked(loaders[name](), quantities, draws) * rates[name]
         thinned[name] = trial_draws(ranked[quantities.index("one_year")])
         return ranked
 
     adder = Reordering(load, draws, stream, note_capital)
-    booked = [m.booked for m in fitted if m.booked is not None]
+    booked = [m.booked.amount for m in fitted if m.booked]
     reserve, loss, present_value, *run_off = (
         SortedDraws.of(row) for row in adder.total(structure.total)
     )
@@ -132,12 +112,14 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
     if len(years := [m.one_year for m in fitted if m.one_year]) == len(fitted):
         reordering = reordering_errors(structure.total, thinned, draws, stream.child("trials"))
         one_year = with_errors(one_year, years, reordering)
-    currencies = len({member.rate for member in fitted})
+    currencies = len({rates[name] for name in provisions})
     provision = total_provision(provisions, structure.total, present_value, currencies)
     share = provision.share_kept
     joining = reordering[1] / one_year.var_995 if one_year.var_995 > 0 else 0.0
     return Portfolio(
         complete=True,
+        currency=next((m.currency for m in fitted if m.currency), None),
+        valuation_date=next((m.valuation_date for m in fitted if m.valuation_date), None),
         correlation=structure.description,
         reserve=distribution(reserve, math.hypot(*(r.mcse or 0.0 for r in reserves))),
         undiversified_995=sum(r.var_995 for r in reserves),
@@ -153,12 +135,14 @@ def _total(fitted: Sequence[Member], structure: Dependence, stream: Stream) -> P
                 best_estimate=own.best_estimate,
                 scr=None if share is None else share * (own.scr or 0.0),
                 risk_margin=None if share is None else share * (own.risk_margin or 0.0),
-                rate=by_name[name].rate,
+                rate=rates[name],
             )
             for name, own in provisions.items()
         ),
         booked=accounts.booked(sum(booked), reserve) if len(booked) == len(fitted) else None,
-        risk_adjustment=accounts.risk_adjustment(confidence, *run_off) if confidence else None,
+        risk_adjustment=accounts.risk_adjustment(adjusted.confidence, *run_off)
+        if adjusted
+        else None,
         warnings=provision.warnings,
     )
 
@@ -186,45 +170,24 @@ def _module(group: Group, provisions: Mapping[str, Solvency], simulated: float) 
 
 
 def _warnings(
-    missing: Sequence[str],
-    not_paid: Sequence[str],
-    unsettled: Sequence[str],
-    fitted: Sequence[Member],
-    settings: PortfolioSettings,
+    total: Portfolio, fitted: Sequence[SegmentResult], settings: PortfolioSettings
 ) -> list[str]:
-    warnings: list[str] = []
-    if missing:
-        warnings.append(
-            Flagged(
-                f"The portfolio total is incomplete: it leaves out {listing(missing)}, which could "
-                "not be fitted.",
+    misfit = [segment.name for segment in fitted if segment.status == "misfit"]
+    only_paid = "only paid claims by accident or underwriting period give a provision"
+    warnings: list[str] = [
+        Flagged(f"The portfolio total {words.format(listing(names))}.", topic)
+        for names, topic, words in (
+            (
+                total.missing,
                 "incomplete",
-            )
+                "is incomplete: it leaves out {}, which could not be fitted",
+            ),
+            (total.not_paid, "incomplete", "leaves out {}: " + only_paid),
+            (total.not_converged, "not_converged", "includes {}, whose chains did not converge"),
+            (misfit, "misfit", "includes {}, whose own past the model does not reproduce"),
         )
-    if not_paid:
-        warnings.append(
-            Flagged(
-                f"The portfolio total leaves out {listing(not_paid)}: only paid claims by "
-                "accident or underwriting period give a provision.",
-                "incomplete",
-            )
-        )
-    if unsettled:
-        warnings.append(
-            Flagged(
-                f"The portfolio total includes {listing(unsettled)}, whose chains did not "
-                "converge.",
-                "not_converged",
-            )
-        )
-    if misfit := [member.name for member in fitted if member.status == "misfit"]:
-        warnings.append(
-            Flagged(
-                f"The portfolio total includes {listing(misfit)}, whose own past the model does "
-                "not reproduce.",
-                "misfit",
-            )
-        )
+        if names
+    ]
     no_line = [m.name for m in fitted if m.line_of_business is None]
     if no_line and len(fitted) > 1 and settings.correlation is None:
         warnings.append(

@@ -14,7 +14,7 @@ from rjres.results.outcome import Loader
 from rjres.results.portfolio import Balances, Net, Portfolio
 from rjres.results.run import SegmentResult
 from rjres.solvency.movement import total_movement
-from rjres.solvency.portfolio import Member, portfolio
+from rjres.solvency.portfolio import portfolio
 from rjres.solvency.provision import GROSS
 from rjres.solvency.sensitivities import sensitivity
 from rjres.solvency.settings import PortfolioSettings
@@ -29,8 +29,8 @@ def run_total(
     previous: PreviousClose | None = None,
 ) -> Portfolio:
     """Each of `loaders` gives its segment's `portfolio_draws`."""
-    pairs = list(zip(results, loaders, strict=True))
-    total = portfolio([_member(*pair) for pair in pairs], settings, stream)
+    draws = {result.name: load for result, load in zip(results, loaders, strict=True)}
+    total = portfolio(results, draws, settings, stream)
     if total.solvency is None:
         return total
     fitted = [result.in_run_currency() for result in results if result.solvency]
@@ -41,7 +41,8 @@ def run_total(
         sensitivities=_sensitivities(total, fitted),
     )
     if any(result.net for result in fitted):
-        net = portfolio([_net_member(*pair) for pair in pairs], settings, stream)
+        draws |= {r.name: partial(_net_draws, draws[r.name]) for r in results if r.net}
+        net = portfolio(list(map(_as_net, results)), draws, settings, stream)
         total = replace(total, net=_net(total, net, fitted))
     if previous is not None:
         parts = [(r.movement, r.rate) for r in results if r.solvency and r.movement]
@@ -51,36 +52,11 @@ def run_total(
     return replace(total, complete=total.complete and not gaps, warnings=warnings)
 
 
-def _member(result: SegmentResult, load: Loader) -> Member:
-    return Member(
-        name=result.name,
-        status=result.status,
-        converged=result.diagnostics is None or result.diagnostics.converged,
-        line_of_business=result.line_of_business,
-        currency=result.fx.currency if result.fx else result.currency,
-        valuation_date=result.valuation_date,
-        reserve=result.reserve,
-        solvency=result.solvency,
-        one_year=result.one_year,
-        load=load,
-        rate=result.rate,
-        booked=result.booked.amount if result.booked else None,
-        confidence=result.risk_adjustment.confidence if result.risk_adjustment else None,
-    )
-
-
-def _net_member(result: SegmentResult, load: Loader) -> Member:
-    member = replace(_member(result, load), booked=None, confidence=None)
-    if result.net is None:
-        return member
-    net = result.net
-    return replace(
-        member,
-        reserve=net.reserve,
-        solvency=net.solvency,
-        one_year=net.one_year,
-        load=partial(_net_draws, load),
-    )
+def _as_net(result: SegmentResult) -> SegmentResult:
+    """With its net figures, if it has any, in place of the gross ones."""
+    net = result.net or result
+    result = replace(result, reserve=net.reserve, solvency=net.solvency, one_year=net.one_year)
+    return replace(result, booked=None, risk_adjustment=None)
 
 
 def _net_draws(load: Loader) -> Mapping[str, Floats]:

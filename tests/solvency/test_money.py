@@ -11,14 +11,15 @@ import pytest
 
 from rjres.mcmc.seeding import Stream
 from rjres.models.classical.mack import mack
+from rjres.results.adjustments import Booked, ExchangeRate, RiskAdjustment
 from rjres.results.classical import Mack
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule, discount_factors
 from rjres.solvency.own_sigma import shared_sigma
-from rjres.solvency.portfolio import Member, portfolio
 from rjres.solvency.provision import capital_figures, solvency
 from rjres.solvency.settings import OwnSigma, PortfolioSettings, SolvencyAssumptions, SpotCurve
 from rjres.triangle import Calendar, SegmentData, Triangle
+from tests.solvency.members import Member, portfolio
 
 approx = pytest.approx
 # Paid at each year end and halved each year, so a present value is a sum of halves.
@@ -282,7 +283,8 @@ def test_the_words_for_the_correlations():
 
 def test_a_total_in_one_currency_with_its_booked_reserve_and_risk_adjustment():
     def closed(name, rate, booked):
-        plain = member(name, fields={"rate": rate, "booked": booked, "confidence": 0.75})
+        fields = {"fx": ExchangeRate("EUR", rate), "risk_adjustment": RiskAdjustment(0.75, 0.0)}
+        plain = member(name, fields=fields | {"booked": booked and Booked(booked, 0.0, 0.5)})
         return replace(plain, load=lambda: plain.load() | {"run_off": 50 + 4 * EVEN})
 
     whole = total(closed("a", 1, 101), closed("b", 2, 103))

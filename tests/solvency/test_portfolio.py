@@ -11,10 +11,10 @@ from rjres.results.classical import Mack
 from rjres.results.portfolio import Portfolio
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule
-from rjres.solvency.portfolio import Member, portfolio
 from rjres.solvency.provision import capital_figures, solvency
 from rjres.solvency.settings import PortfolioSettings, SolvencyAssumptions
 from tests.release.stored import entries
+from tests.solvency.members import Member, portfolio
 from tests.solvency.simulated import flat_triangle
 
 DRAWS = 40_000

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from rjres.mcmc.seeding import Stream
+from rjres.results.adjustments import ExchangeRate
 from rjres.results.summaries import SortedDraws, one_year_summary
-from rjres.solvency.portfolio import portfolio
 from rjres.solvency.settings import PortfolioSettings
+from tests.solvency.members import portfolio
 from tests.solvency.test_portfolio import member
 
 DRAWS, REPEATS = 16_000, 150
@@ -26,7 +27,7 @@ def segment(name, sd, seed, rate=1.0, with_errors=True):
         mcse_995=sd * QUANTILE_ERROR,
     )
     return replace(
-        member(name, draws=DRAWS, rate=rate),
+        member(name, draws=DRAWS, fx=ExchangeRate("EUR", rate)),
         one_year=year if with_errors else None,
         load=lambda: dict.fromkeys(("reserve", "one_year", "capital"), loss),
     )

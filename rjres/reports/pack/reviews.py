@@ -110,7 +110,7 @@ def _review(pack: Pack, segment: SegmentResult, record: TriangleRecord) -> doc.S
 def _alarms(segment: SegmentResult) -> Iterator[str]:
     if segment.status == "misfit":
         yield "The fit does not reproduce its own past, so do not rely on these figures."
-    if assurance.is_unconverged(segment):
+    if segment.unconverged:
         yield "The chains have not converged, so do not rely on these figures."
     yield from assurance.incomplete([segment])
 
