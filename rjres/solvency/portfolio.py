@@ -12,7 +12,7 @@ from rjres.cautions import Flagged, as_note
 from rjres.mcmc.seeding import Stream
 from rjres.results.figures import Solvency
 from rjres.results.outcome import Loader
-from rjres.results.portfolio import Module, Portfolio, PortfolioSegment
+from rjres.results.portfolio import Module, Portfolio
 from rjres.results.run import SegmentResult
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency import accounts
@@ -112,38 +112,23 @@ def _total(
     if len(years := [m.one_year for m in fitted if m.one_year]) == len(fitted):
         reordering = reordering_errors(structure.total, thinned, draws, stream.child("trials"))
         one_year = with_errors(one_year, years, reordering)
-    currencies = len({rates[name] for name in provisions})
-    provision = total_provision(provisions, structure.total, present_value, currencies)
-    share = provision.share_kept
+    total = total_provision(provisions, rates, structure.total, present_value)
+    assert total.solvency
     joining = reordering[1] / one_year.var_995 if one_year.var_995 > 0 else 0.0
-    return Portfolio(
-        complete=True,
+    return replace(
+        total,
         currency=next((m.currency for m in fitted if m.currency), None),
         valuation_date=next((m.valuation_date for m in fitted if m.valuation_date), None),
         correlation=structure.description,
         reserve=distribution(reserve, math.hypot(*(r.mcse or 0.0 for r in reserves))),
         undiversified_995=sum(r.var_995 for r in reserves),
         one_year=one_year,
-        solvency=with_total_error(provision.solvency, list(provisions.values()), joining),
-        undiversified_scr=provision.undiversified_scr,
-        diversification=provision.diversification,
-        undiversified_risk_margin=provision.undiversified_risk_margin,
+        solvency=with_total_error(total.solvency, list(provisions.values()), joining),
         modules=tuple(_module(g, provisions, simulated[g.name]) for g in structure.modules),
-        segments=tuple(
-            PortfolioSegment(
-                name=name,
-                best_estimate=own.best_estimate,
-                scr=None if share is None else share * (own.scr or 0.0),
-                risk_margin=None if share is None else share * (own.risk_margin or 0.0),
-                rate=rates[name],
-            )
-            for name, own in provisions.items()
-        ),
         booked=accounts.booked(sum(booked), reserve) if len(booked) == len(fitted) else None,
         risk_adjustment=accounts.risk_adjustment(adjusted.confidence, *run_off)
         if adjusted
         else None,
-        warnings=provision.warnings,
     )
 
 

@@ -5,32 +5,25 @@ same share of the segments' margins, and each one's part is its lifetime contrib
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from rjres.cautions import as_note
 from rjres.declarations import sums
 from rjres.results.figures import Capital, CapitalMethod, Margin, RunOffYear, Solvency
+from rjres.results.portfolio import Portfolio, PortfolioSegment
 from rjres.results.summaries import SortedDraws
 from rjres.solvency.capital import SIGMAS_HELD, TITLES, model_capital
 from rjres.solvency.dependence import Group, by_formula
 from rjres.text import listing
 
 
-@dataclass(frozen=True)
-class TotalProvision:
-    solvency: Solvency
-    undiversified_scr: float | None
-    diversification: float | None
-    undiversified_risk_margin: float | None
-    share_kept: float | None
-    """The diversified capital over the sum of the segments'."""
-    warnings: tuple[str, ...]
-
-
 def total_provision(
-    provisions: Mapping[str, Solvency], group: Group, loss: SortedDraws, currencies: int = 1
-) -> TotalProvision:
-    """`loss` is the present value of the one-year loss. Each currency may have its own curve."""
+    provisions: Mapping[str, Solvency], rates: Mapping[str, float], group: Group, loss: SortedDraws
+) -> Portfolio:
+    """The total's provision and each segment's share of it.
+
+    `provisions` were converted at `rates`, and `loss` is the present value of the one-year loss.
+    """
     parts = list(provisions.values())
     undiversified, scr = diversified(provisions, group, max(loss.value_at_risk, 0.0))
     share = None if scr is None else scr / undiversified if undiversified else 1.0
@@ -59,13 +52,24 @@ def total_provision(
         years=_years(parts, share),
         notes=tuple(dict.fromkeys(note for p in parts for note in p.notes)),
     )
-    return TotalProvision(
+    shares = (
+        PortfolioSegment(
+            name=name,
+            best_estimate=own.best_estimate,
+            scr=_scaled(share, [own.scr or 0.0]),
+            risk_margin=_scaled(share, [own.risk_margin or 0.0]),
+            rate=rates[name],
+        )
+        for name, own in provisions.items()
+    )
+    return Portfolio(
+        complete=True,
         solvency=solvency,
         undiversified_scr=undiversified,
         diversification=None if scr is None or undiversified is None else undiversified - scr,
         undiversified_risk_margin=_scaled(1.0, margins),
-        share_kept=share,
-        warnings=_warnings(provisions, currencies),
+        segments=tuple(shares),
+        warnings=_warnings(provisions, len({rates[name] for name in provisions})),
     )
 
 
@@ -150,6 +154,7 @@ def _years(parts: Sequence[Solvency], share: float | None) -> tuple[RunOffYear, 
 
 
 def _warnings(provisions: Mapping[str, Solvency], currencies: int) -> tuple[str, ...]:
+    """Each of the `currencies` may have its own curve."""
     warnings = []
     if lacking := [name for name, p in provisions.items() if p.scr is None]:
         warnings.append(
