@@ -101,7 +101,10 @@ def beyond_error(then, now):
 
 @pytest.mark.parametrize("spec", THEN["figures"])
 def test_a_sample_spec_gives_the_same_figures(figures, spec):
-    then, now = THEN["figures"][spec], figures[spec]
+    then, now = dict(THEN["figures"][spec]), figures[spec]
+    # The one correction: the release filled a cell that S.17.01 closes.
+    closed = "templates[Non-life technical provisions].cells.R0360/C0180"
+    assert (then.pop(closed) >= 1, closed in now) == (True, False)
     assert {key: (then[key], now.get(key)) for key in moved(then, now)[:10]} == {}
     assert list(beyond_error(then, now)) == []
 
