@@ -17,6 +17,7 @@ from rjres.fitting.stored import name_of
 from rjres.fitting.task import FitTask, ModelRun
 from rjres.models.common.apriori import a_priori_ultimates, with_ultimates
 from rjres.models.common.cells import CellTotals
+from rjres.models.registry import MODELS
 from rjres.spec.job import SegmentJob
 
 
@@ -56,7 +57,7 @@ def adjusted_fit(job: SegmentJob, run: ModelRun, fits: Fits) -> AdjustedFit:
     reserving = _adjust(payments, job, run, by_kind[last], means)
 
     origins, pooled = job.triangle.origins, fitted.sample.pooled
-    if reserving.steps:
+    if reserving.steps or MODELS[run.name].rounds_cells:
         pooled = replace(pooled, reserve=payments.cells.by_origin.sum(axis=1), cells=payments.cells)
     result = replace(
         fitted.result,

@@ -113,7 +113,8 @@ class StoredFit:
             arrays = unpack(packed)
             sums: dict[str, Any] = {name: arrays.pop(name) for name in _SUMS}
             reserve: Floats = arrays.pop("reserve")
-            if not np.allclose(sums["by_origin"].sum(axis=0), np.sum(self.cell_sums, axis=1)):
+            own = np.sum(self.cell_sums, axis=1)
+            if np.abs(sums["by_origin"].sum(axis=0) - own).max() > 1e-6 * np.abs(own).max():
                 return None
         except _DAMAGE:
             return None
@@ -135,13 +136,14 @@ def _adapter() -> TypeAdapter[StoredFit]:
 
 def packed_draws(fit: Fitted, parameters: bool) -> bytes | None:
     """The sums by draw, and the scalar `parameters` if asked. None if they would not pack small."""
-    pooled, step = fit.sample.pooled, fit.result.dispersion
+    pooled, is_rounded = fit.sample.pooled, MODELS[fit.result.model].rounds_cells
+    step = fit.cells.step if is_rounded else fit.result.dispersion
     sums = {name: getattr(fit.cells, name) for name in _SUMS}
     amounts = sum(np.count_nonzero(sums[name]) for name in BY_DRAW)
     if not step or amounts > _MOST_AMOUNTS * len(pooled.reserve):
         return None
-    sums["reserve"] = pooled.reserve
     plain: dict[str, np.ndarray] = {}
+    (plain if is_rounded else sums)["reserve"] = pooled.reserve
     if parameters:
         plain |= {f"parameters.{name}": values for name, values in pooled.parameters.items()}
         plain |= {

@@ -143,6 +143,8 @@ class Model:
     """Whether it reads the reported claims. A model that does not is never given them."""
     totals_first: bool = False
     """Whether its chains cost far less without their cells, and so are first run that way."""
+    rounds_cells: bool = False
+    """Whether its cells go through `cell_vectors`, which rounds them so that they can be stored."""
     scalars: int = 3
     """About how many entries its `Chain.parameters` has, to judge the room that a dump needs."""
     compile_ahead: Callable[[SegmentData], None] | None = None

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import rjres as package
+from rjres.cli.main import main
 from rjres.fitting import fits, sampling
 from tests.closes import commercial_auto, known, triangle
 from tests.runs import contents, figures, rjres, segment, write_spec
@@ -36,7 +38,11 @@ def close(folder, output, *options, paid=PAID, own=(), **keys):
     """Gives what the run said."""
     data = triangle(folder, paid, premium=PREMIUM, reported=REPORTED)
     spec = write_spec(folder, {"name": "motor"} | data | dict(own), **KEYS | keys)
-    return rjres("run", spec, "--output", folder / output, "--workers", 1, *options).stderr
+    words = "run", spec, "--output", folder / output, "--workers", 1, *options
+    result = CliRunner().invoke(main, list(map(str, words)), env={"RJRES_TRACEBACK": "1"})
+    # The chains are too short to be held to the convergence rule.
+    assert result.exit_code in (0, 3), (result.output, result.exception)
+    return result.stderr
 
 
 def sources(folder):
@@ -79,6 +85,17 @@ def test_judgement_treaties_and_the_curve_need_no_chain(first, tmp_path, monkeyp
     assert figures(tmp_path / "again") != figures(first)
     assert contents(tmp_path / "again/fits") == contents(first / "fits")
     rjres("verify", tmp_path / "again")
+
+
+def test_the_dynamic_models_draws_are_stored_too(tmp_path, monkeypatch):
+    keys = {"model": "dynamic", "tail": {"curve": "average", "extra_periods": 2}}
+    keys["sampler"] = {"chains": 2, "draws": 2_000, "burn_in": 100}
+    inflated = {"inflation": {"past": 0.05, "future": 0.02}}
+    close(tmp_path, "first", own=inflated, **keys)
+    close(tmp_path, "fresh", own=JUDGED | inflated, **keys)
+    forbid(monkeypatch, sampling, "_perform")
+    close(tmp_path, "again", "--reuse", tmp_path / "first", own=JUDGED | inflated, **keys)
+    assert_same(tmp_path / "again", tmp_path / "fresh")
 
 
 def test_overwrite_reuses_its_own_folder_and_drops_fits_that_are_no_longer_used(first, tmp_path):

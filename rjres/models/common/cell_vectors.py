@@ -1,6 +1,10 @@
 """The sums of `cells`, for a model that simulates many draws side by side.
 
 The last axis of every array here is the slot, which holds one draw. Slots come in whole vectors.
+
+Each cell is rounded to a whole number of `CellTotals.step`, so that the sums can be stored in a
+quarter of the room, and still add up exactly. What rounding leaves is carried to the lane's next
+cell. So nothing is lost, and a cell far below a step is rounded up often enough to keep its mean.
 """
 
 from typing import NamedTuple
@@ -9,6 +13,11 @@ from rjres.arrays import Floats, Ints
 from rjres.mcmc.jit import inlined, step
 from rjres.mcmc.simd import LANES, Vector, aligned_zeros, broadcast, load, store, total
 from rjres.models.common.cells import CellTotals
+
+_ROUNDER = 1.5 * 2.0**52
+"""Adding this many steps to an amount leaves it no finer digit than a step."""
+_NO_WEIGHT = 1e-6
+"""An origin with less counts for nothing in the draws, and is simulated only for its mean."""
 
 
 class SlotTotals(NamedTuple):
@@ -20,12 +29,15 @@ class SlotTotals(NamedTuple):
     next_by_development: Floats
     tail: Floats
     held_out: Floats
+    carried: Floats
+    """By lane: what rounding has left over."""
 
 
 def new_slot_totals(totals: CellTotals, slots: int) -> SlotTotals:
     """Empty sums, for that many draws at a time."""
-    shapes = (getattr(totals, name).shape[1:] or (1,) for name in SlotTotals._fields)
-    return SlotTotals._make(aligned_zeros(*shape, slots) for shape in shapes)
+    shapes = (getattr(totals, name).shape[1:] or (1,) for name in SlotTotals._fields[:-1])
+    sums = [aligned_zeros(*shape, slots) for shape in shapes]
+    return SlotTotals._make([*sums, aligned_zeros(LANES)])
 
 
 @inlined
@@ -44,8 +56,11 @@ def add_cell(
     totals: CellTotals, sums: SlotTotals, i: int, j: int, slot: int, amounts: Vector
 ) -> None:
     """Add a future cell for a vector of slots. A spare slot must be 0, and zeros need no adding."""
-    period, amounts = j - totals.first_future[i], _weight(totals, i, j) * amounts
-    totals.cell_sums[i, j] += total(amounts)
+    period, exact = j - totals.first_future[i], _weight(totals, i, j) * amounts
+    owed, rounder = exact + load(sums.carried, 0), _ROUNDER * totals.step
+    amounts = (owed + rounder) - rounder
+    store(sums.carried, 0, owed - amounts)
+    totals.cell_sums[i, j] += total(exact if totals.origin_weights[i] < _NO_WEIGHT else amounts)
     _add(sums.by_origin, i, slot, amounts)
     _add(sums.by_period, period, slot, amounts)
     if j >= totals.observed_columns:

@@ -1,5 +1,6 @@
 """Reduces simulated cells as they are made, so that draws × cells is never held."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from rjres.triangle import Triangle
 # The fan charts show the youngest origins, and this many paths a chain steady their 5% bands.
 _FAN_ORIGINS = 3
 _FAN_PATHS = 500
+_STEP_BITS = 20
+"""A step is then under a millionth of a year's payments, and an amount packs into two bytes."""
 
 
 class CellTotals(NamedTuple):
@@ -43,6 +46,8 @@ class CellTotals(NamedTuple):
     origin_weights: Floats
     period_weights: Floats
     tail_weight: float
+    step: float
+    """The power of two whose multiples `cell_vectors` rounds each cell to."""
     weighed: Floats
     """Room for one draw's weighted cells. It has no rows when every weight is 1."""
     first_future: Ints
@@ -91,12 +96,20 @@ def new_totals(
         origin_weights=_or_ones(tally.origin_weights, origins),
         period_weights=_or_ones(tally.period_weights, periods),
         tail_weight=float(tally.tail_weight),
+        step=_step(triangle),
         weighed=np.zeros((origins * tally.has_weights, width)),
         first_future=first_future,
         scored=np.zeros((0, width), dtype=bool) if held_out is None else held_out.copy(),
         observed_columns=columns,
         periods_per_year=periods_per_year,
     )
+
+
+def _step(triangle: Triangle) -> float:
+    """From the last year's payments, as a book in run-off may owe little of all that it paid."""
+    sizes, diagonals = np.abs(triangle.increments), triangle.diagonals
+    recent = diagonals > diagonals[sizes > 0].max(initial=0) - triangle.calendar.periods_per_year
+    return math.ldexp(1, math.frexp(sizes[recent].sum())[1] - 1 - _STEP_BITS)
 
 
 def _or_ones(weights: Floats | None, size: int) -> Floats:

@@ -25,6 +25,7 @@ MODEL = Model(
     curves=NAMES,
     jumps_curves=True,
     fits_reported=True,
+    rounds_cells=True,
     scalars=10,
     compile_ahead=_compile_ahead,
     honours=frozenset(

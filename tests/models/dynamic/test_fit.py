@@ -70,7 +70,9 @@ def test_the_reserve_is_the_sum_of_the_cells_whether_or_not_they_are_kept():
     bare = sample(triangle, 3, draws=3001, cells=False)
     assert bare.cells is None
     np.testing.assert_array_equal(full.reserve, bare.reserve)
-    np.testing.assert_allclose(full.cells.by_origin.sum(axis=1), full.reserve)
+    np.testing.assert_allclose(
+        full.cells.by_origin.sum(axis=1), full.reserve, 0, 64 * full.cells.step
+    )
     np.testing.assert_allclose(full.cells.held_out[:, 0] + full.cells.tail, full.reserve)
     assert len(np.unique(full.reserve)) == 3001
     assert {len(draws) for draws in full.parameters.values()} == {3001}
