@@ -1,12 +1,13 @@
 """Warnings that know how much they matter."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, TypeVar
 
 from rjres.declarations import Money
 
 Rank = Literal["decision", "note"]
+Record = TypeVar("Record")
 
 
 @dataclass(frozen=True)
@@ -14,36 +15,32 @@ class Caution:
     """A warning, with what a report needs to rank it and to merge its repeats."""
 
     text: str
-    rank: Rank
-    """`decision` if it could change what is signed; `note` if it tells how the work was done."""
     topic: str | None = None
     """A stable key, shared by warnings of one kind."""
     amount: Annotated[float | None, Money("At stake")] = None
     """What is at stake, in the segment's currency, where that is known."""
+    rank: Rank = "decision"
+    """`decision` if it could change what is signed; `note` if it tells how the work was done."""
+
+    def __str__(self) -> str:
+        return self.text
 
 
-class Flagged(str):
-    """The text of a warning, which carries its `Caution` wherever plain text may go."""
-
-    caution: Caution
-
-    def __new__(
-        cls,
-        text: str,
-        topic: str | None = None,
-        amount: float | None = None,
-        rank: Rank = "decision",
-    ) -> Self:
-        flagged = super().__new__(cls, text)
-        flagged.caution = Caution(str(text), rank, topic, None if amount is None else float(amount))
-        return flagged
+Remark = str | Caution
+"""A plain sentence is ranked by whoever collects it, with `as_note` or `cautions_of`."""
 
 
-def as_note(text: str, topic: str | None = None) -> Flagged:
-    """A warning that changes no decision, unless it is already flagged as one that does."""
-    return text if isinstance(text, Flagged) else Flagged(text, topic, rank="note")
+def as_note(remark: Remark, topic: str | None = None) -> Caution:
+    """A warning that changes no decision, unless it is already ranked as one that does."""
+    return remark if isinstance(remark, Caution) else Caution(remark, topic, rank="note")
 
 
-def cautions_of(warnings: Iterable[str]) -> tuple[Caution, ...]:
+def cautions_of(remarks: Iterable[Remark]) -> tuple[Caution, ...]:
     """A warning that nobody has ranked is taken to bear on the decision."""
-    return tuple(w.caution if isinstance(w, Flagged) else Caution(w, "decision") for w in warnings)
+    return tuple(each if isinstance(each, Caution) else Caution(each) for each in remarks)
+
+
+def warned(record: Record, *remarks: Remark) -> Record:
+    """A result with just these warnings, as its `warnings` and, ranked, as its `cautions`."""
+    texts = tuple(map(str, remarks))
+    return replace(record, warnings=texts, cautions=cautions_of(remarks))  # type: ignore[type-var]

@@ -15,7 +15,7 @@ from rjres.adjustments.payments import Payments
 from rjres.adjustments.protocol import Adjuster, Alignment, Prepared, Reserving
 from rjres.adjustments.spec_labels import by_origin
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.models.classical.earned import shares_of
 from rjres.results.adjustments import Adjustment
@@ -48,7 +48,7 @@ def elapsed_shares(triangle: Triangle) -> Floats:
 
 def with_earned(
     data: SegmentData, given: Mapping[str, float], measured: float | None = None
-) -> tuple[SegmentData, tuple[str, ...]]:
+) -> tuple[SegmentData, tuple[Remark, ...]]:
     """The data with each origin's earned share, and what the user should know of it.
 
     `measured` is the newest origin's share as finer data show it.
@@ -73,7 +73,7 @@ def with_earned(
         "yet occurred on the youngest ones. They do not belong in a claims provision. Give the "
         f"share of each that has been earned, as in earned: {{{triangle.origins[-1]}: 0.5}}."
     )
-    return data, (Flagged(text, "underwriting_years"),)
+    return data, (Caution(text, "underwriting_years"),)
 
 
 def whole_premium(data: SegmentData, basis: PremiumBasis | None) -> Floats | None:
@@ -98,7 +98,7 @@ def earned_growth(since: Alignment) -> dict[int, float]:
     return {was: float(new[row] / old[was]) if old[was] else 1.0 for was, row in since.rows.items()}
 
 
-def premium_remarks(data: SegmentData) -> Iterator[str]:
+def premium_remarks(data: SegmentData) -> Iterator[Remark]:
     """How each partly earned origin's premium is taken, where the spec does not say."""
     positions, origins = _premium_positions(data), data.triangle.origins
     for taken, words, topic in (
@@ -106,7 +106,7 @@ def premium_remarks(data: SegmentData) -> Iterator[str]:
         (positions <= 0.5, "that of a whole period", "premium_whole"),
     ):
         if taken.any():
-            yield Flagged(
+            yield Caution(
                 f"The premium of {named('origin', origins, taken)} is taken as {words}, from its "
                 "size beside the origin before. Set premium_basis to whole or to_date to say which "
                 "it is.",

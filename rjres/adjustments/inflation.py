@@ -12,7 +12,7 @@ from pydantic import Field
 
 from rjres.adjustments.protocol import Adjuster, Alignment, Prepared, Reserving
 from rjres.arrays import Floats, Ints
-from rjres.cautions import Flagged
+from rjres.cautions import Caution
 from rjres.errors import InputError, NotApplicableError
 from rjres.models.classical.chain_ladder import fit_ladder
 from rjres.models.settings import MOST_EXTRA_PERIODS
@@ -198,7 +198,7 @@ def _prepare(prepared: Prepared, terms: Keys) -> Prepared:
             "with, which would then be counted twice. Give inflation.past if the premium is not "
             "at constant prices."
         )
-        warnings += (Flagged(text, "estimated_inflation"),)
+        warnings += (Caution(text, "estimated_inflation"),)
     return replace(
         prepared,
         deflated=deflated,

@@ -11,6 +11,7 @@ from pydantic import AfterValidator
 
 from rjres.adjustments.payments import Payments
 from rjres.arrays import Floats, Mask
+from rjres.cautions import Remark
 from rjres.models.common.tally import Tally
 from rjres.models.settings import Settings
 from rjres.results.adjustments import Adjustment
@@ -47,7 +48,7 @@ class Prepared:
     """By origin: what an a priori ultimate is multiplied by, to be at those prices."""
     future_inflation: Floats | None = None
     """The yearly rate that `tally` puts into each payment period."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
 
     @property
     def fitted(self) -> SegmentData:

@@ -71,7 +71,7 @@ def cut(job: SegmentJob, as_of: str) -> Cut:
         data=data,
         model=then(job.model),
         challengers=tuple(map(then, job.challengers)),
-        warnings=(
+        remarks=(
             *read,
             *_hindsight(job),
             *_reported_warnings(job.data, data),

@@ -96,7 +96,7 @@ def hide(known: Cut, years: int) -> HiddenTail:
         job=replace(
             job,
             data=data,
-            warnings=(_NO_BENCHMARK,) if lost else (),
+            remarks=(_NO_BENCHMARK,) if lost else (),
             model=projecting(job.model),
             challengers=tuple(map(projecting, job.challengers)),
         ),

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from rjres.cautions import as_note, cautions_of
+from rjres.cautions import as_note
 from rjres.cli.reading import reading_options, source_from_options, warn
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice
@@ -102,7 +102,7 @@ def _unstated(found: StarterKeys, given: TriangleSource) -> Iterator[str]:
 
 def _decisions(found: StarterKeys, warnings: Sequence[str]) -> list[str]:
     """The first segment's warnings that could change the figures."""
-    cautions = cautions_of(map(as_note, found.readings[0].warnings))
+    cautions = map(as_note, found.readings[0].remarks)
     said = " ".join(map(str, warnings))
     return [each.text for each in cautions if each.rank == "decision" and each.text in said]
 

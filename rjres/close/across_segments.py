@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution
 from rjres.errors import InputError
 from rjres.results.adjustments import ExchangeRate
 from rjres.solvency.lines import SEGMENT_OF_LINE
@@ -43,13 +43,13 @@ def _with_curve_doubt(job: SegmentJob, jobs: Sequence[SegmentJob], spec: Spec) -
         return job
     for other in jobs:
         if other.solvency.curve == curve and not same_currency(other.currency, job.currency):
-            doubt = Flagged(
+            doubt = Caution(
                 f"It is in {job.currency}, and is discounted at the same rates as {other.name}, "
                 f"which is in {other.currency}. Set solvency.discount under each segment to the "
                 "curve of its own currency.",
                 "curve_of_another_currency",
             )
-            return replace(job, warnings=(*job.warnings, doubt))
+            return replace(job, remarks=(*job.remarks, doubt))
     return job
 
 

@@ -11,7 +11,7 @@ from rjres.adjustments.exposure import whole_periods
 from rjres.adjustments.reinsurance import reinsure
 from rjres.adjustments.spec_labels import row_of
 from rjres.arrays import Floats
-from rjres.cautions import cautions_of
+from rjres.cautions import Remark, warned
 from rjres.close import model_warnings
 from rjres.close.adjusted import AdjustedFit
 from rjres.close.segment_warnings import reserve_warnings
@@ -47,7 +47,7 @@ def model_result(
     """All the model's figures, and its draws for the portfolio. Raises NotApplicableError."""
     sample, cells, terms = fit.fitted.sample, fit.fitted.cells, job.terms
     reserve, draws = sample.by_chain(sample.pooled.reserve), dict[str, Floats]()
-    result = with_reserve(replace(fit.fitted.result, warnings=()), job.triangle, reserve, cells)
+    result = with_reserve(fit.fitted.result, job.triangle, reserve, cells)
     if job.gives_provision:
         reinsured = None
         if terms.reinsurance:
@@ -70,16 +70,16 @@ def model_result(
     result = _with_balances(result, job, fit)
     warnings = (
         *reserve_warnings(result),
-        *fit.fitted.result.warnings,
+        *fit.fitted.result.cautions,
         *_model_warnings(result, job, run, benchmarks),
-        *result.warnings,
+        *result.cautions,
     )
-    return replace(result, warnings=warnings, cautions=cautions_of(warnings)), draws
+    return warned(result, *warnings), draws
 
 
 def _model_warnings(
     result: ModelResult, job: SegmentJob, run: ModelRun, benchmarks: Benchmarks
-) -> Iterator[str]:
+) -> Iterator[Remark]:
     yield from model_warnings.setting_warnings(run, job.data)
     # A gap from the chain ladder that the judgements account for needs no other reason.
     if all(step.kind in ("unearned", "tail_factor") for step in result.adjustments):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, Remark, as_note
 from rjres.fitting.task import ModelRun
 from rjres.models.registry import MODELS, OPTIONAL_KEYS
 from rjres.models.settings import Settings
@@ -23,7 +23,7 @@ _ADVICE_YEARS = 10
 """Long enough for most of a tail, and short enough that the slowest draws do not set its mean."""
 
 
-def tail_advice(segment: SegmentResult, triangle: Triangle) -> Iterator[str]:
+def tail_advice(segment: SegmentResult, triangle: Triangle) -> Iterator[Remark]:
     """What a reserve that stops at the last column leaves out, by the best estimate at hand."""
     if segment.extra_periods or segment.reserve is None:
         return
@@ -38,7 +38,7 @@ def tail_advice(segment: SegmentResult, triangle: Triangle) -> Iterator[str]:
         f"{choice} curve" if choice in MODELS[model].curves else "tail"
     )
     record = tail_record(model, choice or "")
-    yield Flagged(
+    yield Caution(
         f"The reserve stops at the last column, but {basis} would add "
         f"{_change(left_out, segment.reserve.mean)} in the ten years after it. "
         + (f"On real tails it predicted {record.ratio:.1f} times what was paid. " if record else "")
@@ -63,7 +63,7 @@ def _best_horizon(segment: SegmentResult) -> tuple[Sequence[HorizonPoint], str, 
     return rows[curve], chosen.model, curve
 
 
-def horizon_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
+def horizon_warnings(result: ModelResult, triangle: Triangle) -> Iterator[Remark]:
     """Development past the extra periods. `tail_advice` speaks for a reserve that has none."""
     means = {point.extra_periods: point.mean for point in result.horizon}
     periods = result.extra_periods
@@ -74,7 +74,7 @@ def horizon_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
         return
     last = max(means)
     limit = f", and {last} would add {amount(means[last] - mean)}" * (last > 2 * periods)
-    yield Flagged(
+    yield Caution(
         f"The reserve has not settled at {periods} extra periods: {2 * periods} would add "
         f"{_change(left_out, mean)}{limit}. Justify the horizon, or raise tail.extra_periods.",
         "tail_unsettled",
@@ -86,7 +86,7 @@ def _change(change: float, mean: float) -> str:
     return amount(change) + (f" ({change / mean:.1%} of the reserve)" if mean > 0 else "")
 
 
-def tail_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
+def tail_warnings(result: ModelResult, triangle: Triangle) -> Iterator[Remark]:
     """What a projected tail rests on: its size, the rule that chose it, and the old origins."""
     if result.reserve is None:
         return
@@ -97,7 +97,7 @@ def tail_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
         return
     share = result.tail_reserve / result.reserve.mean if result.reserve.mean > 0 else 0.0
     if share > _LARGE_TAIL and not judged:
-        yield Flagged(
+        yield Caution(
             f"{share:.0%} of the reserve lies past the last column, where the triangle has no "
             "data. Check it against a longer triangle, or your own tail.factor.",
             "large_tail",
@@ -114,7 +114,7 @@ def tail_warnings(result: ModelResult, triangle: Triangle) -> Iterator[str]:
         )
 
 
-def _rule_warnings(result: ModelResult) -> Iterator[str]:
+def _rule_warnings(result: ModelResult) -> Iterator[Remark]:
     """The record of the rule by which `auto` took one curve."""
     if result.curve == "average" or not (
         record := tail_record(result.model, result.criterion or "")
@@ -130,15 +130,15 @@ def _rule_warnings(result: ModelResult) -> Iterator[str]:
     if not result.tail_reserve:
         yield as_note(text, "curve_rule")
     else:
-        yield Flagged(text, "curve_rule", result.tail_reserve * (1 - 1 / record.ratio))
+        yield Caution(text, "curve_rule", result.tail_reserve * (1 - 1 / record.ratio))
 
 
-def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> Iterator[str]:
+def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> Iterator[Remark]:
     """A mean that the chain ladder does not bear out, up to the last column."""
     if result.reserve is None:
         return
     if chain_ladder is None:
-        yield Flagged(
+        yield Caution(
             "The chain ladder does not apply to this triangle, so nothing checks the mean.",
             "no_chain_ladder",
         )
@@ -150,7 +150,7 @@ def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> It
     gap = abs(mean - chain_ladder)
     # The second test spares a reserve near nothing, whose every gap is a large share of it.
     if gap > _FAR * abs(chain_ladder) and gap > _FAR * min(result.reserve.sd, 4 * abs(mean)):
-        yield Flagged(
+        yield Caution(
             f"The mean reserve up to the last column{' of the paying origins' * bool(unpaid)}, "
             f"{amount(mean)}, is far from the chain ladder's {amount(chain_ladder)}. "
             "Negative increments, exclusions, a priori ultimates "
@@ -161,7 +161,7 @@ def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> It
         )
 
 
-def setting_warnings(run: ModelRun, data: SegmentData) -> Iterator[str]:
+def setting_warnings(run: ModelRun, data: SegmentData) -> Iterator[Remark]:
     """Keys that serve another of the segment's models, and do not reach this one."""
     model, defaults = MODELS[run.name], Settings()
     # A model with no choice of curves has nothing to say about how they are chosen.

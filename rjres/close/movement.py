@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.close.adjusted import adjusted_means
 from rjres.close.segment_warnings import movement_warnings
 from rjres.errors import InputError, NotApplicableError
@@ -20,14 +20,14 @@ from rjres.spec.job import LastSettings, SegmentJob
 
 def movement_since(
     job: SegmentJob, result: ModelResult, cells: CellTotals, fits: Fits
-) -> tuple[Movement | None, tuple[str, ...]]:
+) -> tuple[Movement | None, tuple[Remark, ...]]:
     """The walk from the last close, if the spec names one, and its warnings."""
     provision = result.solvency
     if job.opening is None or provision is None:
         return None, ()
     opening, today = job.opening, _payments(cells)
     as_before = today
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
     if job.last_settings is not None:
         try:
             as_before = _with_last_settings(job, job.last_settings, fits)
@@ -37,7 +37,7 @@ def movement_since(
                 f"experience also holds the change in them. {error}"
             )
             opening = replace(opening, notes=(*opening.notes, words))
-            warnings = (Flagged(words, "movement_not_split"),)
+            warnings = (Caution(words, "movement_not_split"),)
     closing = provision.best_estimate
     movement = segment_movement(opening, job.data, job.solvency, closing, today, as_before)
     return movement, (*movement_warnings(movement), *warnings)

@@ -10,7 +10,7 @@ import numpy as np
 from rjres.adjustments.exposure import earned_growth
 from rjres.adjustments.protocol import Alignment
 from rjres.adjustments.selections import ultimates_by_row
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.close.last_settings import last_settings
 from rjres.errors import InputError
 from rjres.results.figures import Quantiles
@@ -141,7 +141,7 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
         job,
         opening=opening,
         last_settings=last_settings(then, job, since),
-        warnings=(*job.warnings, *_dropped(last, rows), *_stale_ultimates(then, job, since)),
+        remarks=(*job.remarks, *_dropped(last, rows), *_stale_ultimates(then, job, since)),
     )
 
 
@@ -236,12 +236,12 @@ def _notes(
         )
 
 
-def _stale_ultimates(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[str]:
+def _stale_ultimates(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Remark]:
     before, now = (ultimates_by_row(each.triangle, each.terms.selected) for each in (then, job))
     growth = earned_growth(since)
     for was, row in since.rows.items():
         if before.get(was) and before[was] == now.get(row) and growth[was] > 1:
-            yield Flagged(
+            yield Caution(
                 f"Origin {job.triangle.origins[row]} has earned more since the last close, but its "
                 f"selected ultimate is still {amount(before[was])}. It must cover all the claims "
                 "that have occurred by today, and no others.",
@@ -250,11 +250,11 @@ def _stale_ultimates(then: SegmentJob, job: SegmentJob, since: Alignment) -> Ite
             )
 
 
-def _dropped(last: SegmentResult, rows: dict[int, int]) -> Iterator[str]:
+def _dropped(last: SegmentResult, rows: dict[int, int]) -> Iterator[Remark]:
     gone = [origin for n, origin in enumerate(last.by_origin) if n not in rows and origin.mean]
     if gone:
         reserve = sum(origin.mean for origin in gone)
-        yield Flagged(
+        yield Caution(
             f"The last close held {amount(reserve)} for origin "
             f"{listing([origin.origin for origin in gone])}, which this triangle lacks. Nothing is "
             "reserved for it now, and the movement releases it as experience. Put it back if its "

@@ -10,7 +10,7 @@ import numpy as np
 
 from rjres.adjustments.inflation import carried_rate
 from rjres.arrays import Draws
-from rjres.cautions import Flagged, cautions_of
+from rjres.cautions import Caution, warned
 from rjres.close.adjusted import adjusted_fit
 from rjres.close.fit_record import fit_record
 from rjres.close.model_result import benchmarks_of, model_result
@@ -95,11 +95,11 @@ def joined(
 ) -> SegmentOutcome:
     """The whole segment, from the outcomes of its models."""
     result = replace(main.result, challengers=tuple(each.result for each in challengers))
-    warnings = [*result.warnings, *tail_advice(result, job.triangle)]
+    warnings = [*result.cautions, *tail_advice(result, job.triangle)]
     for each in challengers:
         if fault := _CHALLENGERS_FAULTS.get(each.result.status):
             text = f"The challenger {each.result.model} {fault.format(error=each.result.error)}"
-            warnings.append(Flagged(text, "challenger"))
+            warnings.append(Caution(text, "challenger"))
         main = replace(
             main,
             fit_files=main.fit_files | each.fit_files,
@@ -107,8 +107,7 @@ def joined(
             seconds=main.seconds | each.seconds,
             cpu_seconds=main.cpu_seconds + each.cpu_seconds,
         )
-    result = replace(result, warnings=tuple(warnings), cautions=cautions_of(warnings))
-    return replace(main, result=result)
+    return replace(main, result=warned(result, *warnings))
 
 
 def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> SegmentOutcome:
@@ -120,11 +119,11 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
         *moved,
         *data_warnings(prepared.attritional.triangle),
         *prepared.warnings,
-        *result.warnings,
+        *result.cautions,
         *signing_warnings(result),
     )
     segment = replace(
-        segment_result(job, replace(result, warnings=warnings)),
+        segment_result(job, warned(result, *warnings)),
         fit=fit_record(job.triangle, prepared.fitted.triangle, fit.fitted),
         movement=movement,
         carried_inflation=carried_rate(prepared.attritional.triangle),
@@ -146,8 +145,7 @@ def _dumped(job: SegmentJob, fitted: Fitted) -> tuple[Draws, Draws]:
 
 def segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
     """A model's result, with what the job knows of the segment."""
-    warnings, reported = (*job.warnings, *result.warnings), job.data.reported
-    result = replace(result, warnings=warnings, cautions=cautions_of(warnings))
+    result, reported = warned(result, *job.remarks, *result.cautions), job.data.reported
     return SegmentResult(
         name=job.name,
         line_of_business=job.line_of_business,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.models.classical.outliers import outliers
 from rjres.results.movement import Movement
 from rjres.results.run import ModelResult
@@ -26,7 +26,7 @@ _ROUNDING = 1e-9
 _REMEDY = "If a large loss is the cause, name it in large_losses; if an error, mend or exclude it."
 
 
-def data_warnings(triangle: Triangle) -> Iterator[str]:
+def data_warnings(triangle: Triangle) -> Iterator[Remark]:
     """For cells that stand out once the large losses are taken out."""
     if found := outliers(triangle):
         gaps = [abs(triangle.increments[o.row, o.column]) - o.fitted for o in found]
@@ -36,7 +36,7 @@ def data_warnings(triangle: Triangle) -> Iterator[str]:
             f"against {amount(o.fitted)})"
             for o in found
         ]
-        yield Flagged(
+        yield Caution(
             f"Far from the chain ladder's fit: {listing(cells, 3)}. {_REMEDY}",
             "outlying_cells",
             stake,
@@ -49,7 +49,7 @@ def _cell(triangle: Triangle, row: int, column: int) -> str:
     return f"origin {triangle.origins[row]} at development {triangle.developments[column]}"
 
 
-def _premium_warnings(triangle: Triangle) -> Iterator[str]:
+def _premium_warnings(triangle: Triangle) -> Iterator[Remark]:
     """A young origin's latest cell is multiplied up, yet stands too alone to be an outlier."""
     if (premium := triangle.premium) is None:
         return
@@ -65,7 +65,7 @@ def _premium_warnings(triangle: Triangle) -> Iterator[str]:
             cells.append(f"{_cell(triangle, row, column)} ({own:.1%} against {usual:.1%})")
             excess += (own - usual) * premium[row]
     if cells:
-        yield Flagged(
+        yield Caution(
             "A latest cell is far above its premium's share in the other origins: "
             f"{listing(cells, 3)}. {_REMEDY}",
             "above_premium_share",
@@ -73,11 +73,11 @@ def _premium_warnings(triangle: Triangle) -> Iterator[str]:
         )
 
 
-def reserve_warnings(result: ModelResult) -> Iterator[str]:
+def reserve_warnings(result: ModelResult) -> Iterator[Remark]:
     """For a reserve that is incomplete, or that the insurer's own case reserves contradict."""
     assert result.reserve is not None
     if result.unreserved:
-        yield Flagged(
+        yield Caution(
             f"The reserve is incomplete: nothing is paid or reserved for origin "
             f"{listing(result.unreserved)}. Give its premium, its reported claims, or an ultimate "
             "in priors.ultimates or selected. If no business was written, select an ultimate of 0.",
@@ -89,7 +89,7 @@ def reserve_warnings(result: ModelResult) -> Iterator[str]:
         if origin.latest > 0 and abs(origin.mean) < _ROUNDING * origin.unearned
     ]
     if spent:
-        yield Flagged(
+        yield Caution(
             f"Nothing is reserved for origin {listing([each.origin for each in spent])}, which has "
             "already paid more than its earned share of the projected ultimate. Check that share "
             "and set it in earned, or select an ultimate.",
@@ -101,7 +101,7 @@ def reserve_warnings(result: ModelResult) -> Iterator[str]:
         remedies = ["project the tail"] * (not result.extra_periods)
         remedies += ["use the dynamic model, which reads them"] * (result.model != "dynamic")
         remedy = ", or ".join([*remedies, "select ultimates"])
-        yield Flagged(
+        yield Caution(
             f"The mean reserve, {amount(mean)}, is well below the case reserves of {amount(case)}. "
             f"Unless those are known to be redundant, the reserve is too low: {remedy}.",
             "below_case_reserves",
@@ -109,10 +109,10 @@ def reserve_warnings(result: ModelResult) -> Iterator[str]:
         )
 
 
-def signing_warnings(result: ModelResult) -> Iterator[str]:
+def signing_warnings(result: ModelResult) -> Iterator[Remark]:
     """For the main model: a booked reserve below its mean, or its capital far below the formula."""
     if result.booked and result.booked.surplus < 0:
-        yield Flagged(
+        yield Caution(
             f"The booked reserve, {amount(result.booked.amount)}, is below the mean, and covers "
             f"{result.booked.percentile:.0%} of the outcomes.",
             "booked_below_mean",
@@ -123,7 +123,7 @@ def signing_warnings(result: ModelResult) -> Iterator[str]:
         return
     formula = next(each.scr for each in provision.capital if each.method == "standard_formula")
     if formula and provision.scr < _LOW_CAPITAL * formula:
-        yield Flagged(
+        yield Caution(
             f"The {result.model} model's capital, {amount(provision.scr)}, is under half of the "
             f"standard formula's {amount(formula)}, and it sets the risk margin. Check the model's "
             "track record, or set solvency.capital: standard_formula.",
@@ -132,11 +132,11 @@ def signing_warnings(result: ModelResult) -> Iterator[str]:
         )
 
 
-def movement_warnings(movement: Movement) -> Iterator[str]:
+def movement_warnings(movement: Movement) -> Iterator[Remark]:
     """For a loss that the last close held nearly impossible, and for history that has changed."""
     if movement.breach:
         loss = -(movement.claims_development_result or 0.0)
-        yield Flagged(
+        yield Caution(
             f"Earlier claims have lost {amount(loss)} since the last close, beyond its one-year "
             f"99.5% point of {amount(movement.opening_var_995 or 0)}. Find the cause, and review "
             "the model that set that capital.",
@@ -145,7 +145,7 @@ def movement_warnings(movement: Movement) -> Iterator[str]:
         )
     if movement.restated:
         cells = [f"origin {each.origin} at {each.development}" for each in movement.restated]
-        yield Flagged(
+        yield Caution(
             f"History has been restated since the last close: {listing(cells, 4)}. The effect is "
             "in the movement's experience.",
             "restated",

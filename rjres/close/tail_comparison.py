@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rjres.adjustments.preparation import prepare
-from rjres.cautions import Flagged, cautions_of
+from rjres.cautions import Caution, Remark, warned
 from rjres.close import model_warnings
 from rjres.close.adjusted import fit_task
 from rjres.close.segment import reserve_with, segment_result, untimed
@@ -38,7 +38,7 @@ def compare_segment(job: SegmentJob, mapper: Mapper = serial) -> SegmentResult:
             tables=(*main.tables, *([record_table(records)] if records else [])),
             recommendation=" ".join(filter(None, sentences)),
         )
-    main = replace(main, warnings=(*main.warnings, *_faults(others)))
+    main = warned(main, *main.cautions, *_faults(others))
     return replace(segment_result(job, main), challengers=tuple(others))
 
 
@@ -60,19 +60,18 @@ def _compare(job: SegmentJob, run: ModelRun, mapper: Mapper) -> ModelResult:
     except NotApplicableError as error:
         return ModelResult(status="failed", model=run.name, error=str(error))
     effects, faults = _effects(job, run, str(result.curve), mapper)
-    warnings = (*result.warnings, *model_warnings.horizon_warnings(result, job.triangle), *faults)
+    warnings = (*result.cautions, *model_warnings.horizon_warnings(result, job.triangle), *faults)
+    result = warned(result if run is job.model else untimed(result), *warnings)
     return replace(
-        result if run is job.model else untimed(result),
+        result,
         tables=(*result.tables, effects),
         recommendation=_finding(result),
-        warnings=warnings,
-        cautions=cautions_of(warnings),
     )
 
 
 def _effects(
     job: SegmentJob, run: ModelRun, chosen: str, mapper: Mapper
-) -> tuple[Table, list[str]]:
+) -> tuple[Table, list[Remark]]:
     """What `rjres run` would give with no tail, and with each curve or their average."""
     results, faults = {}, []
     for name, variant in _variants(run, chosen):
@@ -100,7 +99,7 @@ def _effects(
         tuple(_effect(name, result, results.get(_NO_TAIL)) for name, result in results.items()),
         ("text", "count", "amount", "percent", "amount", "amount", "percent", "amount", "text"),
     )
-    return table, [Flagged(text, _MISSING_EFFECT) for text in faults]
+    return table, [Caution(text, _MISSING_EFFECT) for text in faults]
 
 
 def _converged(result: ModelResult) -> bool:

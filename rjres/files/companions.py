@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.meaning.kinds import KIND_NAMES
 from rjres.files.meaning.run_checks import checked_for_a_run
@@ -141,7 +141,7 @@ def _levels(
     for other in others:
         if other.name in paid:
             own = lined_up(paid[other.name], other, purpose)
-            notes = (*other.warnings, *own.notes, *about_title(other.contents.finding, purpose))
+            notes = (*other.remarks, *own.notes, *about_title(other.contents.finding, purpose))
             levels[other.name] = replace(own, notes=notes)
     return levels
 
@@ -195,21 +195,21 @@ def _from_column(
 
 
 def _with_reported(paid: Reading, companions: Sequence[_Companion], *, is_first: bool) -> Reading:
-    notes: list[str] = []
+    notes: list[Remark] = []
     found = [each for each in companions if paid.name in each.levels]
     for each in companions:
         title = each.purpose.title
         if paid.name not in each.levels:
-            notes.append(Flagged(f"{title}: {each.location} lacks this segment.", "reported"))
+            notes.append(Caution(f"{title}: {each.location} lacks this segment.", "reported"))
         else:
-            own = (note for note in each.levels[paid.name].notes if note not in paid.warnings)
+            own = (note for note in each.levels[paid.name].notes if note not in paid.remarks)
             notes += [_titled(title, note) for note in own]
         if is_first and each.strangers:
             names = listing(each.strangers)
             text = f"{title}: there are no paid claims for {names}, so they have no reserve."
-            notes.append(Flagged(text, "reported"))
+            notes.append(Caution(text, "reported"))
     if not found:
-        return replace(paid, warnings=(*paid.warnings, *notes))
+        return replace(paid, remarks=(*paid.remarks, *notes))
     levels = found[0].levels[paid.name].reported
     if len(found) > 1:
         levels = _agreed(paid, levels, found[1].levels[paid.name].reported)
@@ -218,16 +218,14 @@ def _with_reported(paid: Reading, companions: Sequence[_Companion], *, is_first:
     return replace(
         paid,
         reported=None if np.isnan(levels).all() else reported_triangle(paid.triangle, levels),
-        warnings=(*paid.warnings, *notes),
+        remarks=(*paid.remarks, *notes),
         meaning=f"{paid.meaning} {sources}",
     )
 
 
-def _titled(title: str, note: str) -> str:
+def _titled(title: str, note: Remark) -> Remark:
     text = f"{title}: {note}"
-    if isinstance(note, Flagged):
-        return Flagged(text, note.caution.topic, note.caution.amount, note.caution.rank)
-    return text
+    return replace(note, text=text) if isinstance(note, Caution) else text
 
 
 def _agreed(paid: Reading, reported: Floats, from_reserves: Floats) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from rjres.cautions import Remark
 from rjres.errors import InputError
 from rjres.files.assembly.assemble import assemble
 from rjres.files.assembly.parts import added, part_keys, require_alike
@@ -50,7 +51,7 @@ class _Found:
     raws: list[tuple[RawTriangle, FoundTable]]
     wordings: list[Wording]
     basis: Basis
-    notes: tuple[str, ...]
+    notes: tuple[Remark, ...]
     is_claims: bool = False
 
 
@@ -59,7 +60,7 @@ class TriangleReader:
 
     def __init__(self) -> None:
         self._files: dict[Path, InputFile] = {}
-        self._located: dict[object, tuple[list[FoundTable], tuple[str, ...]]] = {}
+        self._located: dict[object, tuple[list[FoundTable], tuple[Remark, ...]]] = {}
         self._placed: dict[object, PlacedTable] = {}
 
     def read(
@@ -102,7 +103,7 @@ class TriangleReader:
                 sha256=self.file(path).sha256,
                 location=_location(path.name, table, raw.name, source),
                 basis=found.basis,
-                warnings=(*table.grid.notes, *found.notes, *built.notes),
+                remarks=(*table.grid.notes, *found.notes, *built.notes),
                 unused_premium=wording.premium if raw.premium is None else None,
                 measure=contents.finding.measure,
                 origin_basis=contents.origin_basis,
@@ -234,7 +235,7 @@ class TriangleReader:
             return ()
         if readings[0].triangle.calendar.first_age_months != 12:
             return ()
-        return tuple(replace(each, warnings=(sign.note, *each.warnings)) for each in readings)
+        return tuple(replace(each, remarks=(sign.note, *each.remarks)) for each in readings)
 
     def _place(
         self, table: LongTable, source: TriangleSource, valuation_date: date | None, key: object
@@ -289,7 +290,7 @@ def _wide_triangles(
 
 def _basis(
     raws: list[RawTriangle], wording: Wording, source: TriangleSource, purpose: Purpose
-) -> tuple[Basis, tuple[str, ...]]:
+) -> tuple[Basis, tuple[Remark, ...]]:
     titles = [clue.text for clue in wording.amounts]
     if purpose.is_companion and source.basis is None:
         return companion_basis(raws, titles, purpose)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from rjres.cautions import Remark
 from rjres.files.meaning.contents import Contents
 from rjres.files.source import Basis
 from rjres.triangle import Triangle
@@ -23,7 +24,7 @@ class Reading:
     """The file, sheet and range."""
     basis: Basis
     """The basis of the file's amounts."""
-    warnings: tuple[str, ...]
+    remarks: tuple[Remark, ...]
     unused_premium: str | None = None
     """The heading of a premium column that the source did not ask for."""
     measure: Measure = "paid"
@@ -40,3 +41,8 @@ class Reading:
     no_provision: str | None = None
     """Why the triangle can give no provision, whatever its measure."""
     contents: Contents = field(default_factory=Contents)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The texts of the remarks."""
+        return tuple(map(str, self.remarks))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.fitting.sampling import PooledChains
 from rjres.mcmc import diagnostics
 from rjres.results.run import LEAST_ESS, MOST_RHAT, Diagnostics, QuantityDiagnostics
@@ -35,10 +35,10 @@ def diagnose(sample: PooledChains, burn_in: int) -> Diagnostics:
     )
 
 
-def convergence_warning(found: Diagnostics) -> str:
+def convergence_warning(found: Diagnostics) -> Remark:
     """Names each quantity that has not converged, and why."""
     faults = "; ".join(filter(None, map(_fault, found.quantities)))
-    return Flagged(
+    return Caution(
         f"The chains have not converged ({faults}), so do not rely on these figures. "
         "Raise sampler.draws and sampler.burn_in.",
         "not_converged",

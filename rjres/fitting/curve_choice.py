@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from rjres.cautions import as_note
+from rjres.cautions import Remark, as_note
 from rjres.errors import NotApplicableError
 from rjres.models.protocol import Model
 from rjres.models.settings import Settings
@@ -20,7 +20,7 @@ class Choice:
     weights: dict[str, float]
     criterion: str
     recommendation: str
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, warned
 from rjres.fitting import curve_choice
 from rjres.fitting.auto_horizon import find_horizon, with_periods
 from rjres.fitting.convergence import convergence_warning, diagnose
@@ -93,14 +93,13 @@ def _fit_to_precision(task: FitTask, mapper: Mapper) -> Fitted:
         if error <= lengths.precision:
             return fitted
         if draws >= lengths.max_draws:
-            missed = Flagged(
+            missed = Caution(
                 f"The 99.5% quantile's Monte Carlo error is {error:.3%} of it after {draws:,} "
                 f"draws a chain, above sampler.precision ({lengths.precision:.3%}). "
                 "Raise sampler.max_draws.",
                 "precision_missed",
             )
-            result = replace(fitted.result, warnings=(*fitted.result.warnings, missed))
-            return replace(fitted, result=result)
+            return replace(fitted, result=warned(fitted.result, *fitted.result.cautions, missed))
         del fitted
         draws = min(2 * draws, lengths.max_draws)
 
@@ -172,10 +171,10 @@ def _result(
             f"The chains for {listing(unsettled)} have not converged, so the comparison of curves "
             "is uncertain. Raise sampler.draws."
         )
-        warnings.append(Flagged(text, "curves_not_converged"))
+        warnings.append(Caution(text, "curves_not_converged"))
     horizons = {curve: dict(trials[curve].description.horizon) for curve in weights}
     horizon = curve_choice.weighted_horizon(horizons, weights)
-    return ModelResult(
+    result = ModelResult(
         status="ok" if diagnostics.converged else "not_converged",
         model=run.name,
         curve=leading if len(weights) == 1 else "average",
@@ -191,8 +190,8 @@ def _result(
         diagnostics=diagnostics,
         horizon=tuple(HorizonPoint(*point) for point in horizon.items()),
         tables=description.tables,
-        warnings=tuple(warnings),
     )
+    return warned(result, *warnings)
 
 
 def _quantile_error(fitted: Fitted) -> float:

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, warned
 from rjres.fitting.task import FitTask, ModelRun
 from rjres.results.run import ModelResult, PastBand
 from rjres.text import amount
@@ -74,8 +74,8 @@ def checked(result: ModelResult, task: FitTask, fitted: Floats) -> ModelResult:
     bands, worst = compare(task.data.triangle, fitted)
     if worst is None:
         return replace(result, own_past=bands)
-    warnings = (_warning(worst, task.run), *result.warnings)
-    return replace(result, own_past=bands, status="misfit", warnings=warnings)
+    result = replace(result, own_past=bands, status="misfit")
+    return warned(result, _warning(worst, task.run), *result.cautions)
 
 
 def compare(triangle: Triangle, fitted: Floats) -> tuple[tuple[PastBand, ...], Gap | None]:
@@ -186,11 +186,11 @@ def _numbered(bands: Ints, seen: Mask) -> Ints:
     return np.maximum(np.searchsorted(np.unique(bands[seen]), bands, side="right") - 1, 0)
 
 
-def _warning(gap: Gap, run: ModelRun) -> Flagged:
+def _warning(gap: Gap, run: ModelRun) -> Caution:
     band = gap.band
     origins = "origins" if " to " in band.label else "origin"
     where = f"At ages {band.label} months" if band.by == "age" else f"For {origins} {band.label}"
-    return Flagged(
+    return Caution(
         f"The fit does not reproduce its own past. {where}, the {run.name} model expects "
         f"{amount(band.fitted)} from cells that hold {amount(band.actual)}, so its reserve is "
         f"probably too {'low' if gap.stake > 0 else 'high'}. {_remedy(run)}",

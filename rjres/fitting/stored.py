@@ -16,7 +16,6 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged, cautions_of
 from rjres.fitting.fit import Fitted
 from rjres.fitting.packing import pack, unpack
 from rjres.fitting.sampling import PooledChains
@@ -78,8 +77,7 @@ class StoredFit:
     @classmethod
     def of(cls, name: str, fit: Fitted) -> "StoredFit":
         pooled, weights = fit.sample.pooled, list(fit.sample.weights.items())
-        result = replace(fit.result, cautions=cautions_of(fit.result.warnings))
-        return cls(name, result, weights, pooled.fitted.tolist(), fit.cells.cell_sums.tolist())
+        return cls(name, fit.result, weights, pooled.fitted.tolist(), fit.cells.cell_sums.tolist())
 
     @classmethod
     def from_json(cls, name: str, content: bytes) -> "StoredFit | None":
@@ -88,8 +86,6 @@ class StoredFit:
             stored = _adapter().validate_json(content)
         except ValueError:
             return None
-        flagged = (Flagged(c.text, c.topic, c.amount, c.rank) for c in stored.result.cautions)
-        stored = replace(stored, result=replace(stored.result, warnings=tuple(flagged)))
         return stored if stored.name == name and stored.result.diagnostics else None
 
     def as_json(self) -> bytes:

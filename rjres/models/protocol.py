@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Protocol
 
 from rjres.arrays import Draws, Floats
+from rjres.cautions import Remark
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common.tally import Tally
@@ -71,7 +72,7 @@ class Description:
     """What a model has to say once its chains are pooled."""
 
     tables: tuple[Table, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
     horizon: tuple[tuple[int, float], ...] = ()
     """The expected reserve at a range of extra periods, for a model with a tail."""
 
@@ -99,7 +100,7 @@ class Fit(Protocol):
         """φ, for a model with a fixed one."""
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Remark, ...]:
         """Every repair of the data, and every doubt known before sampling."""
 
     def sample(self, request: ChainRequest) -> Chain: ...

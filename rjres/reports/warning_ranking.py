@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rjres.cautions import Caution, Rank, cautions_of
 from rjres.declarations import converted
 from rjres.reports.totals import Close
+from rjres.results.portfolio import Portfolio
 from rjres.results.run import ModelResult, SegmentResult
 from rjres.text import listing
 
@@ -99,10 +100,10 @@ def raised(close: Close) -> Iterator[Raised]:
     run = close.run
     for segment in run.segments:
         if segment.error:
-            yield Raised(Caution(f"Not fitted. {segment.error}", "decision", NOT_FITTED), segment)
+            yield Raised(Caution(f"Not fitted. {segment.error}", NOT_FITTED), segment)
     yield from map(Raised, cautions_of(run.warnings))
     if run.portfolio and (len(run.segments) > 1 or close.total):
-        yield from map(Raised, cautions_of(run.portfolio.warnings))
+        yield from map(Raised, _cautions(run.portfolio))
     for segment in run.segments:
         yield from (Raised(caution, segment) for caution in _cautions(segment))
     for segment in run.segments:
@@ -131,7 +132,7 @@ def _form(caution: Caution) -> str:
     return " ".join(words[:3] if caution.topic else words)
 
 
-def _cautions(result: ModelResult) -> Iterator[Caution]:
+def _cautions(result: ModelResult | Portfolio) -> Iterator[Caution]:
     ranked = {caution.text: caution for caution in result.cautions}
     yield from (ranked.get(caution.text, caution) for caution in cautions_of(result.warnings))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Literal
 
+from rjres.cautions import Caution
 from rjres.declarations import Figure, Money, Risk
 from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
 from rjres.results.figures import Distribution, OneYear, Solvency
@@ -96,6 +97,8 @@ class Portfolio(Balances):
     modules: tuple[Module, ...] = ()
     segments: tuple[PortfolioSegment, ...] = ()
     warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    """The same warnings, ranked."""
     paid: Annotated[float | None, Money("Paid")] = None
     """To date."""
     booked: Booked | None = None

@@ -54,7 +54,7 @@ def make_job(
         currency=segment.currency,
         valuation_date=valuation_date,
         source=f"{reading.location} ({reading.basis})",
-        warnings=(*map(as_note, reading.warnings), *remarks),
+        remarks=(*map(as_note, reading.remarks), *remarks),
         dump=frozenset(segment.dump),
         terms=terms,
         meaning=reading.meaning,

@@ -90,7 +90,7 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
                         reader, segment.tail.benchmark, base, reading, longer=not backtest
                     )
                     data = replace(job.data, tail_benchmark=found.benchmark)
-                    job = replace(job, data=data, warnings=(*job.warnings, *found.warnings))
+                    job = replace(job, data=data, remarks=(*job.remarks, *found.warnings))
                     inputs.update(found.files)
                 jobs[name] = job
             inputs.update([(reading.path, reading.sha256), *reading.other_files])

@@ -7,6 +7,7 @@ import numpy as np
 from rjres.adjustments.reinsurance import Reinsured
 from rjres.adjustments.terms import CloseTerms
 from rjres.arrays import Floats
+from rjres.cautions import warned
 from rjres.models.common.cells import CellTotals
 from rjres.results.adjustments import Shock
 from rjres.results.classical import Mack
@@ -109,14 +110,9 @@ def with_provision(
         risk_adjustment=allowance,
         net=net,
         sensitivities=sensitivities(provision, shocks, shocked_scr),
-        warnings=(
-            *assumptions.warnings,
-            *unstable,
-            *losses.warnings,
-            *_warnings(provision, schedule, reserve.size),
-        ),
     )
-    return result, draws
+    own_warnings = _warnings(provision, schedule, reserve.size)
+    return warned(result, *assumptions.warnings, *unstable, *losses.warnings, *own_warnings), draws
 
 
 def by_payment_period(means: Floats, cells: CellTotals) -> Floats:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import as_note
+from rjres.cautions import Remark, as_note
 from rjres.mcmc.diagnostics import mcse_mean, mcse_quantile
 from rjres.models.common.cells import CellTotals
 from rjres.results.figures import LEVEL, OneYear, OriginOneYear
@@ -35,7 +35,7 @@ class Losses:
     present_value: Floats
     by_origin: Floats
     """Origins × draws."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
     others: dict[str, Floats] = field(default_factory=dict)
     """The one-year losses on the other valuations asked for."""
     projection: Projection | None = None
@@ -105,7 +105,7 @@ def one_year_losses(
     run_off = totals[0].soon + totals[0].later
     least = _LEAST_FENCE * float(Fences.of(run_off[sample_of(draws)]).width[0])
     projection = conditional_means(predictors, later, draws, least)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
     if projection is None:
         losses, noise = later(slice(None)), np.zeros(2 + origins + len(others))
         warnings = (
@@ -127,7 +127,7 @@ def one_year_losses(
     return Losses(losses[0].copy(), losses[1].copy(), by_origin, warnings, further, projection)
 
 
-def _wild_note(wild: int, draws: int, run_off: Floats) -> str:
+def _wild_note(wild: int, draws: int, run_off: Floats) -> Remark:
     held = float((run_off - capped(run_off)).mean())
     return as_note(
         f"The one-year view caps the reserve in {wild:,} of the {draws:,} draws, which are too far "

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, Remark, as_note, warned
 from rjres.mcmc.seeding import Stream
 from rjres.results.figures import Solvency
 from rjres.results.outcome import Loader
@@ -55,7 +55,7 @@ def portfolio(
         segments=tuple(shares[s.name] for s in segments if s.name in shares),
     )
     warnings = [reason] if reason else _warnings(total, fitted, settings)
-    return replace(total, warnings=(*warnings, *total.warnings))
+    return warned(total, *warnings, *total.cautions)
 
 
 def _refusal(fitted: Sequence[SegmentResult], segments: Sequence[SegmentResult]) -> str | None:
@@ -156,11 +156,11 @@ def _module(group: Group, provisions: Mapping[str, Solvency], simulated: float) 
 
 def _warnings(
     total: Portfolio, fitted: Sequence[SegmentResult], settings: PortfolioSettings
-) -> list[str]:
+) -> list[Remark]:
     misfit = [segment.name for segment in fitted if segment.status == "misfit"]
     only_paid = "only paid claims by accident or underwriting period give a provision"
-    warnings: list[str] = [
-        Flagged(f"The portfolio total {words.format(listing(names))}.", topic)
+    warnings: list[Remark] = [
+        Caution(f"The portfolio total {words.format(listing(names))}.", topic)
         for names, topic, words in (
             (
                 total.missing,

@@ -7,7 +7,7 @@ same share of the segments' margins, and each one's part is its lifetime contrib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from rjres.cautions import as_note
+from rjres.cautions import Caution, Remark, as_note, cautions_of
 from rjres.declarations import sums
 from rjres.results.figures import Capital, CapitalMethod, Margin, RunOffYear, Solvency
 from rjres.results.portfolio import Portfolio, PortfolioSegment
@@ -69,7 +69,7 @@ def total_provision(
         diversification=None if scr is None or undiversified is None else undiversified - scr,
         undiversified_risk_margin=_scaled(1.0, margins),
         segments=tuple(shares),
-        warnings=_warnings(provisions, len({rates[name] for name in provisions})),
+        cautions=_warnings(provisions, len({rates[name] for name in provisions})),
     )
 
 
@@ -153,9 +153,9 @@ def _years(parts: Sequence[Solvency], share: float | None) -> tuple[RunOffYear, 
     return tuple(years)
 
 
-def _warnings(provisions: Mapping[str, Solvency], currencies: int) -> tuple[str, ...]:
+def _warnings(provisions: Mapping[str, Solvency], currencies: int) -> tuple[Caution, ...]:
     """Each of the `currencies` may have its own curve."""
-    warnings = []
+    warnings: list[Remark] = []
     if lacking := [name for name, p in provisions.items() if p.scr is None]:
         warnings.append(
             f"The portfolio has no SCR and no risk margin, because {listing(lacking)} has none."
@@ -171,4 +171,4 @@ def _warnings(provisions: Mapping[str, Solvency], currencies: int) -> tuple[str,
         )
         is_by_currency = len(bases) <= currencies and len({basis[1:] for basis in bases}) == 1
         warnings.append(as_note(words) if is_by_currency else words)
-    return tuple(warnings)
+    return cautions_of(warnings)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.arrays import Floats
+from rjres.cautions import warned
 from rjres.errors import NotApplicableError
 from rjres.mcmc.diagnostics import mcse_mean
 from rjres.models.common.cells import CellTotals
@@ -27,13 +28,13 @@ def with_reserve(
     _require_usable(reserve, cells)
     total, means = SortedDraws.of(reserve), cells.cell_sums / reserve.size
     in_tail = np.arange(means.shape[1]) >= cells.observed_columns
-    return replace(
+    result = replace(
         result,
         reserve=distribution(total, mcse_mean(reserve)),
         tail_reserve=float(means[:, in_tail].sum()),
         by_origin=_by_origin(triangle, cells, means @ in_tail),
-        warnings=total.instability("the reserve"),
     )
+    return warned(result, *total.instability("the reserve"))
 
 
 def _require_usable(reserve: Floats, cells: CellTotals) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark, warned
 from rjres.declarations import sums
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import Sensitivity
@@ -48,8 +48,8 @@ def run_total(
         parts = [(r.movement, r.rate) for r in results if r.solvency and r.movement]
         total = replace(total, movement=total_movement(parts, previous), closed=previous.closed)
     gaps = [result.name for result in fitted if result.unreserved]
-    warnings = (*_warnings(total, gaps, len(fitted)), *total.warnings)
-    return replace(total, complete=total.complete and not gaps, warnings=warnings)
+    warnings = (*_warnings(total, gaps, len(fitted)), *total.cautions)
+    return warned(replace(total, complete=total.complete and not gaps), *warnings)
 
 
 def _as_net(result: SegmentResult) -> SegmentResult:
@@ -91,19 +91,19 @@ def _sensitivities(total: Portfolio, fitted: Sequence[SegmentResult]) -> tuple[S
     return tuple(found)
 
 
-def _warnings(total: Portfolio, gaps: Sequence[str], segments: int) -> list[str]:
-    warnings: list[str] = []
+def _warnings(total: Portfolio, gaps: Sequence[str], segments: int) -> list[Remark]:
+    warnings: list[Remark] = []
     movement = total.movement
     if gaps and segments > 1:
         warnings.append(
-            Flagged(
+            Caution(
                 f"The portfolio total is incomplete: an origin of {listing(gaps)} has no reserve.",
                 "incomplete",
             )
         )
     if movement and movement.breach and segments > 1:
         warnings.append(
-            Flagged(
+            Caution(
                 f"The portfolio has lost {amount(-(movement.claims_development_result or 0))} on "
                 "earlier claims, beyond the last close's one-year 99.5% point of "
                 f"{amount(movement.opening_var_995 or 0)}.",

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from rjres.adjustments.terms import CloseTerms
+from rjres.cautions import Remark
 from rjres.fitting.task import FitTask, ModelRun, StoredRun
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import ExchangeRate
@@ -42,7 +43,7 @@ class SegmentJob:
     valuation_date: date | None = None
     source: str = ""
     """Where the triangle was found: file, sheet and range."""
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()
     """What the reader repaired or doubted."""
     dump: frozenset[str] = frozenset()
     """Further draws for the chain dump: `row`, `column` or `by_origin`."""
@@ -55,6 +56,11 @@ class SegmentJob:
     opening: Opening | None = None
     last_settings: LastSettings | None = None
     """None where they give today's figures."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The texts of the remarks."""
+        return tuple(map(str, self.remarks))
 
     @property
     def gives_provision(self) -> bool:

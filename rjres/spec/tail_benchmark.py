@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rjres.cautions import as_note
+from rjres.cautions import Remark, as_note
 from rjres.errors import InputError, NotApplicableError
 from rjres.files.benchmark_source import BenchmarkSource
 from rjres.files.factor_table import read_factor_table
@@ -26,7 +26,7 @@ class BenchmarkReading:
     benchmark: TailBenchmark | None = None
     files: tuple[tuple[Path, str], ...] = ()
     """The path and SHA-256 of the file that was read."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
 
 
 def read_benchmark(

@@ -104,8 +104,8 @@ class Checked:
 
     def flagged(self, words):
         """Whether a warning with these words is ranked as bearing on the decision."""
-        found = [note for job in self.jobs for note in job.warnings if words in note]
-        return bool(found) and all(note.caution.rank == "decision" for note in found)
+        found = [note for job in self.jobs for note in job.remarks if words in str(note)]
+        return bool(found) and all(note.rank == "decision" for note in found)
 
 
 def check_spec(spec, status=0):

@@ -28,7 +28,7 @@ class Ran:
 
     @property
     def warnings(self):
-        return " ".join((*self.fit.warnings, *self.description.warnings))
+        return " ".join(map(str, (*self.fit.warnings, *self.description.warnings)))
 
 
 def fit_model(name, triangle, extra=0, curve=None, dispersion=None, **options):

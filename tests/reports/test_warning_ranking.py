@@ -1,6 +1,6 @@
 """Warnings are merged and ranked, and the terminal gives them in that order."""
 
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, as_note, warned
 from rjres.reports.terminal import print_warnings
 from rjres.reports.totals import Close
 from rjres.reports.warning_ranking import concerns
@@ -9,9 +9,9 @@ from rjres.results.run import ModelResult, RunResult, SegmentResult
 
 
 def segment(name, *warnings, rival=(), **keys):
-    challenger = ModelResult(status="ok", model="dynamic", warnings=rival)
+    challenger = warned(ModelResult(status="ok", model="dynamic"), *rival)
     keys = {"status": "ok", "currency": "EUR", "challengers": (challenger,), **keys}
-    return SegmentResult(name=name, model="odp", warnings=warnings, **keys)
+    return warned(SegmentResult(name=name, model="odp", **keys), *warnings)
 
 
 def run_of(*segments):
@@ -19,16 +19,16 @@ def run_of(*segments):
 
 
 def tail(amount):
-    return Flagged(f"The tail would add {amount}.", "tail", amount)
+    return Caution(f"The tail would add {amount}.", "tail", amount)
 
 
 def test_the_gravest_come_first_then_the_largest_then_challengers_and_notes():
     run = run_of(
         segment(
-            "a", as_note("A note."), "Unranked.", tail(10), rival=(Flagged("Its own.", "x", 9e9),)
+            "a", as_note("A note."), "Unranked.", tail(10), rival=(Caution("Its own.", "x", 9e9),)
         ),
-        segment("b", Flagged("An outlier.", "outlier", 25), tail(20)),
-        segment("c", Flagged("Short chains.", "not_converged")),
+        segment("b", Caution("An outlier.", "outlier", 25), tail(20)),
+        segment("c", Caution("Short chains.", "not_converged")),
         segment("d", status="failed", error="No data."),
     )
     assert [(c.wordings[0].text, c.amount) for c in concerns(Close(run))] == [
@@ -57,7 +57,7 @@ def test_texts_that_differ_only_in_numbers_are_of_one_kind():
 
 def test_different_faults_under_one_topic_are_not_called_repeats():
     texts = "The case reserves are negative.", "The two triangles do not line up."
-    run = run_of(*(segment(text[4:7], Flagged(text, "reported", 5)) for text in texts))
+    run = run_of(*(segment(text[4:7], Caution(text, "reported", 5)) for text in texts))
     assert tuple(concern.wordings[0].text for concern in concerns(Close(run))) == texts
 
 

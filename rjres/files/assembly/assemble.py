@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from rjres.cautions import Remark
 from rjres.errors import InputError
 from rjres.files.assembly import plausibility
 from rjres.files.assembly.balances import as_balances
@@ -33,7 +34,7 @@ class Assembled:
     """The finished triangle, with what was learnt in making it."""
 
     triangle: Triangle
-    notes: tuple[str, ...]
+    notes: tuple[Remark, ...]
     earned_share: float | None = None
     """As in `Reading`."""
     holds_whole_years: bool = False

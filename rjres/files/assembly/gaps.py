@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.arrays import Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.source import Basis, Gaps, setting
 from rjres.triangle.rounding import carried_forward
@@ -20,7 +20,9 @@ def with_gaps_settled(
     """
     if not raw.filled.any():
         past = raw.diagonals <= max(raw.table_diagonal, int(raw.diagonals[-1, 0]))
-        note: str = Flagged("The segment has no amounts, so every cell is taken as zero.", "gaps")
+        note: Remark = Caution(
+            "The segment has no amounts, so every cell is taken as zero.", "gaps"
+        )
         return _trimmed(_zeroed(raw, past, basis, note))
     raw = _trimmed(raw, names_newest=names_newest)
     inside = ~raw.filled & (raw.diagonals <= raw.last_diagonal(raw.filled))
@@ -28,7 +30,7 @@ def with_gaps_settled(
         raw = _without_movement(raw, inside, basis, gaps)
     empty = ~raw.filled_origins
     note = f"The file has no amounts for {raw.describe_origins(empty)}; they are taken as zero."
-    return _zeroed(raw, inside & empty[:, None], basis, Flagged(note, "gaps"))
+    return _zeroed(raw, inside & empty[:, None], basis, Caution(note, "gaps"))
 
 
 def lumped_cells(raw: RawTriangle, basis: Basis, gaps: Gaps | None) -> tuple[Mask, tuple[str, ...]]:
@@ -73,7 +75,7 @@ def _without_movement(
     return _zeroed(raw, cells, basis, note)
 
 
-def _zeroed(raw: RawTriangle, cells: Mask, basis: Basis, note: str) -> RawTriangle:
+def _zeroed(raw: RawTriangle, cells: Mask, basis: Basis, note: Remark) -> RawTriangle:
     if not cells.any():
         return raw
     level = carried_forward(raw.values) if basis == "cumulative" else 0.0

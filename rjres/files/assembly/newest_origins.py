@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.limits import require_triangle_size
@@ -34,7 +34,7 @@ def with_newest_origins(raw: RawTriangle, whole: RawTriangle, last: str | None) 
     if whole.premium is not None:
         given = whole.premium[first : first + len(labels)]
         premium[: len(given)] = given
-    notes: list[str] = []
+    notes: list[Remark] = []
     if last is not None:
         count = _rows_up_to(raw, labels, last)
     elif begun <= height or (raw.filled[:, -1].all() and height > 1 and _is_square(raw)):
@@ -106,7 +106,7 @@ def _labels(raw: RawTriangle, known: tuple[str, ...], count: int) -> tuple[str, 
     return tuple(labels)
 
 
-def _added(origins: tuple[str, ...], previous: str, *, is_stated: bool) -> str:
+def _added(origins: tuple[str, ...], previous: str, *, is_stated: bool) -> Remark:
     text = (
         f"The file has no amount for {listing(origins)}, which began before the valuation date. "
         "Nothing is taken to have been paid yet."
@@ -116,8 +116,8 @@ def _added(origins: tuple[str, ...], previous: str, *, is_stated: bool) -> str:
     return as_note(text, "newest_origins")
 
 
-def _run_off(last: str, later: tuple[str, ...]) -> str:
-    return Flagged(
+def _run_off(last: str, later: tuple[str, ...]) -> Remark:
+    return Caution(
         f"The file has no amounts for {listing(later)}, so the book is taken to be in run-off, "
         f"and nothing is reserved for them. Confirm that with {setting('last_origin', last)}, or "
         "name the last origin in which business was written.",
@@ -125,8 +125,8 @@ def _run_off(last: str, later: tuple[str, ...]) -> str:
     )
 
 
-def _too_young(origins: tuple[str, ...], first_age: int) -> str:
-    return Flagged(
+def _too_young(origins: tuple[str, ...], first_age: int) -> Remark:
+    return Caution(
         f"The first column is at an age of {first_age} months, so the triangle has no cell for "
         f"{listing(origins)}, and the reserve leaves those claims out.",
         "newest_origins",

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.source import setting
 from rjres.triangle import Triangle
@@ -15,7 +15,7 @@ from rjres.triangle.periods import PERIOD_NAMES, closing_month, day_before
 _MOST_SEASONAL = 1.5
 
 
-def about_last_diagonal(triangle: Triangle, valuation_date: date | None) -> tuple[str, ...]:
+def about_last_diagonal(triangle: Triangle, valuation_date: date | None) -> tuple[Remark, ...]:
     """Refuse a short last diagonal after whole ones, which no fit can take as one period."""
     months, step = _months_run(triangle, valuation_date), triangle.calendar.development_months
     if not months or valuation_date is None:
@@ -47,7 +47,7 @@ def about_last_diagonal(triangle: Triangle, valuation_date: date | None) -> tupl
             f"understate the reserve. {remedy}"
         )
     doubt = f"{text} If it is a part period after whole ones, the reserve is too low. {remedy}"
-    return (Flagged(doubt, "valuation_date"),)
+    return (Caution(doubt, "valuation_date"),)
 
 
 def holds_whole_years(triangle: Triangle) -> bool:
@@ -58,7 +58,7 @@ def holds_whole_years(triangle: Triangle) -> bool:
     return _is_counted_to_mid_period(triangle) and _starts_too_large(triangle)
 
 
-def about_first_column(triangle: Triangle) -> tuple[str, ...]:
+def about_first_column(triangle: Triangle) -> tuple[Remark, ...]:
     """Where dates or ages make the first column a part of a year, and its size does not."""
     if not _starts_too_large(triangle):
         return ()
@@ -68,7 +68,7 @@ def about_first_column(triangle: Triangle) -> tuple[str, ...]:
         f"whole year. If the origins are financial years, set {setting('year_end')}. If they are "
         "calendar years, set it to 12."
     )
-    return (Flagged(text, "valuation_date"),)
+    return (Caution(text, "valuation_date"),)
 
 
 def _starts_too_large(triangle: Triangle) -> bool:

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.files.assembly.future import period_of
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.source import Basis, TriangleSource, setting
@@ -19,7 +19,7 @@ _MOST_LIKELY_YEARS = 40
 FULL_SQUARE = "Every origin is observed up to the last column."
 
 
-def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Iterator[str]:
+def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Iterator[Remark]:
     """Warnings of a ragged latest diagonal, a full square, suspect zeros or missing premiums."""
     filled, (origins, columns) = raw.filled, raw.values.shape
     ends = np.where(filled, raw.diagonals, -1).max(axis=1)
@@ -27,7 +27,7 @@ def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Itera
     if len(open_ends) and (open_ends < ends.max()).any():
         usual = int(np.bincount(open_ends).argmax())
         odd = (ends > usual) | (~filled[:, -1] & (ends < usual))
-        yield Flagged(
+        yield Caution(
             f"The latest amounts are not on one calendar diagonal: most are as at "
             f"{period_of(raw, usual)}, but not those of origin {raw.describe_origins(odd)}. "
             "Each origin is projected from its own last amount. Check the file, or set "
@@ -35,7 +35,7 @@ def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Itera
             "diagonal",
         )
     if filled[:, -1].all() and min(origins, columns) > 1 and source.as_of is None:
-        yield Flagged(
+        yield Caution(
             f"{FULL_SQUARE} If the later cells are projections "
             f"or hindsight, set {setting('as_of', period_of(raw, raw.newest_diagonal))}.",
             "diagonal",
@@ -47,7 +47,7 @@ def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Itera
     calendar = raw.calendar
     is_assumed = calendar.start is None and not (source.origin_period or source.development_period)
     if is_assumed and calendar.development_months == 12 and columns > _MOST_LIKELY_YEARS:
-        yield Flagged(
+        yield Caution(
             f"The {columns} development periods are taken as years. If they are shorter, set "
             f"{setting('origin_period')}.",
             "period",
@@ -56,21 +56,21 @@ def about_shape(raw: RawTriangle, basis: Basis, source: TriangleSource) -> Itera
         yield f"There is no premium for {raw.describe_origins(np.isnan(raw.premium))}."
 
 
-def _about_last_increments(raw: RawTriangle) -> Iterator[str]:
+def _about_last_increments(raw: RawTriangle) -> Iterator[Remark]:
     latest, last_moved = raw.last_diagonal(raw.filled), raw.last_diagonal(raw.nonzero)
     if 0 <= last_moved < latest and (raw.filled & (raw.diagonals == latest)).sum() >= 3:
-        yield Flagged(
+        yield Caution(
             "Every increment on the latest diagonal is zero, which is taken as data. If that "
             f"period is still to come, set {setting('as_of', period_of(raw, last_moved))}.",
             "diagonal",
         )
 
 
-def _about_cumulative_zeros(raw: RawTriangle) -> Iterator[str]:
+def _about_cumulative_zeros(raw: RawTriangle) -> Iterator[Remark]:
     zeros, nonzero = raw.values == 0, raw.nonzero
     falls = zeros & np.pad(nonzero, ((0, 0), (1, 0)))[:, :-1]
     if falls.any():
-        yield Flagged(
+        yield Caution(
             f"The cumulative amount falls to zero for {raw.describe(falls)}, which is taken as "
             "data. If it is unknown, empty the cell.",
             "gaps",
@@ -78,7 +78,7 @@ def _about_cumulative_zeros(raw: RawTriangle) -> Iterator[str]:
     first = int(raw.diagonals[nonzero].min(initial=raw.diagonals.max()))
     opens_late = zeros[:, 0] & (nonzero & (raw.diagonals == first)).any(axis=1)
     if opens_late.sum() >= 2:
-        yield Flagged(
+        yield Caution(
             f"Every amount before {period_of(raw, first)} is zero, which is taken as data. If "
             "the records only start then, empty those cells or exclude the periods up to it.",
             "gaps",
@@ -95,7 +95,7 @@ def about_as_of(triangle: Triangle, as_of: str | None) -> Iterator[str]:
         yield f"The latest diagonal ends {short} months before {setting('as_of', as_of)} does."
 
 
-def about_calendar(triangle: Triangle, valuation_date: date | None) -> Iterator[str]:
+def about_calendar(triangle: Triangle, valuation_date: date | None) -> Iterator[Remark]:
     """Warnings of a long first column, or a latest diagonal that is not at the valuation date."""
     calendar = triangle.calendar
     first, step = calendar.first_age_months, calendar.development_months
@@ -103,7 +103,7 @@ def about_calendar(triangle: Triangle, valuation_date: date | None) -> Iterator[
         yield f"The first column is at an age of {first} months, so it spans more than one period."
     if valuation_date and calendar.valuation_date:
         doubts = _about_valuation(valuation_date, calendar.valuation_date, step)
-        yield from (Flagged(doubt, "valuation_date") for doubt in doubts)
+        yield from (Caution(doubt, "valuation_date") for doubt in doubts)
 
 
 def _about_valuation(stated: date, shown: date, step: int) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
+from rjres.cautions import Remark
 from rjres.text import listing
 from rjres.triangle import Calendar
 
@@ -30,7 +31,7 @@ class RawTriangle:
     """The latest diagonal of the whole table, of which this may be one segment."""
     is_settled: bool = False
     """Whether every amount is known to be observed, as for a claim list."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
     is_closed: bool = False
     """Whether no origin can follow the last, as in a table by balance-sheet year."""
     earned_share: float | None = None

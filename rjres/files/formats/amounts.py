@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from rjres.arrays import Floats, Mask
+from rjres.cautions import Remark
 from rjres.errors import InputError
 from rjres.files.formats.grid import Cell, quoted
 from rjres.files.source import setting
@@ -53,7 +54,7 @@ class Amounts:
     """NaN for a blank or unreadable cell, and 0 for a dash."""
     dashes: Mask
     unreadable: Mask
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
 
 
 def is_blank(cell: Cell) -> bool:
@@ -100,7 +101,7 @@ def parse_amounts(
         parsed = parse_amounts(bare, decimal, separator)
         return replace(parsed, values=np.where(marked, parsed.values / 100, parsed.values))
     values = _numbers(cells, decimal or ".")
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
     if decimal is None and _may_be_decimal_commas(cells):
         values, notes = _settle_mark(cells, values, _numbers(cells, ","), separator)
     failed = np.flatnonzero(np.isnan(values)).tolist()

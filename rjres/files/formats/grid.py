@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from rjres.cautions import Remark
 from rjres.errors import InputError
 from rjres.files.limits import MAX_ROWS, MAX_TEXT_CELLS
 
@@ -67,7 +68,7 @@ class Grid:
     sheet: str | None = None
     hidden: bool = False
     separator: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
 
     @property
     def height(self) -> int:

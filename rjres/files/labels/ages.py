@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Ints, Mask
+from rjres.cautions import Remark
 from rjres.errors import InputError
 from rjres.files.labels.axis import Axis
 from rjres.files.labels.origins import OriginRows, common_step
@@ -28,7 +29,7 @@ class Ages:
     counted: bool = False
     """Whether the labels only count periods, and so do not say when the first one ends."""
     by_calendar: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
     past_label: int = 0
     """For labels such as 202510, by how many months the period is taken to end after that month."""
 

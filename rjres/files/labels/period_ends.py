@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution
 from rjres.files.formats.grid import quoted
 from rjres.files.labels.ages import Ages, Positions
 from rjres.files.labels.axis import Axis, any_period
@@ -76,7 +76,7 @@ def with_months_settled(
             f"latest diagonal to end on {day_before(end)}. If not, give the valuation date or set "
             f"{setting('year_end')}."
         )
-        ages = replace(ages, notes=(*ages.notes, Flagged(note, "month_labels")))
+        ages = replace(ages, notes=(*ages.notes, Caution(note, "month_labels")))
     return replace(origins, start=start), ages
 
 

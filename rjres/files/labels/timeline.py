@@ -8,7 +8,7 @@ from typing import TypeGuard
 import numpy as np
 
 from rjres.arrays import Ints, Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.formats.grid import quoted, text_of
 from rjres.files.labels.ages import Ages, Positions, calendar_ages, numbered_ages
@@ -49,7 +49,7 @@ class Timeline:
     columns: Ints
     kept: Mask
     """The records that lie in the triangle, and not after `as_of`."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
 
 
 def are_periods(labels: list[Period] | list[float]) -> TypeGuard[list[Period]]:
@@ -92,7 +92,7 @@ def timeline_of(
 
 def _read_labels(
     records: LabelledCells, source: TriangleSource, valuation_date: date | None
-) -> tuple[OriginRows, Ages, bool, tuple[str, ...]]:
+) -> tuple[OriginRows, Ages, bool, tuple[Remark, ...]]:
     """The origins, the ages, whether the origins have known dates, and notes.
 
     Years written as 2019/20 have none, unless `year_end` or the valuation date says when they end.
@@ -100,7 +100,8 @@ def _read_labels(
     axes = records.origin_axis, records.development_axis
     day_first = is_day_first([*axes[0].cells, *axes[1].cells], source.date_order)
     straddles = any(p and p.straddles for p in periods_of(axes[0].cells, 12, day_first=day_first))
-    year_end, notes = source.year_end, []
+    year_end = source.year_end
+    notes: list[Remark] = []
     if straddles and not year_end and valuation_date:
         year_end = (closing_month(valuation_date) - 1) % 12 + 1
         notes.append(
@@ -169,12 +170,12 @@ def _origin_months(records: LabelledCells, source: TriangleSource) -> tuple[int 
     ]
 
 
-def _about_titles(records: LabelledCells, ages: Ages, source: TriangleSource) -> list[Flagged]:
+def _about_titles(records: LabelledCells, ages: Ages, source: TriangleSource) -> list[Caution]:
     if ages.step != 12 or not ages.counted or source.origin_period or source.development_period:
         return []
     texts = (records.origin_axis.heading, records.development_axis.heading, *records.titles)
     return [
-        Flagged(
+        Caution(
             f"The periods are only numbered, and are taken as years, although the table is headed "
             f"{quoted(text)}. If they are shorter, discounting and capital are wrong: set "
             f"{setting('origin_period')}.",
@@ -242,7 +243,7 @@ def _at_mid_period(
     if not 0 < early < ages.step:
         return ages
     first = ages.step - early
-    note = (
+    note: Remark = (
         f"The valuation date {valuation_date} falls inside a {PERIOD_NAMES[ages.step]}, so the "
         f"columns are taken as ages of {first}, {first + ages.step}, {first + 2 * ages.step}, … "
         f"months. If the origins are financial years, set {setting('year_end')}. If only the "
@@ -250,7 +251,7 @@ def _at_mid_period(
         "last full period."
     )
     if ages.origin_months == 12 and source.year_end is None:
-        note = Flagged(
+        note = Caution(
             f"{note} The newest origin is reserved only for the months that have run. Confirm "
             f"that with {setting('year_end', 12)}.",
             "valuation_date",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.labels.vocabulary import CUMULATIVE, INCREMENTAL, says
@@ -23,7 +23,7 @@ _EVIDENCE: dict[Basis, str] = {
 
 def settle_basis(
     raws: Sequence[RawTriangle], stated: Basis | None, titles: Sequence[str]
-) -> tuple[Basis, tuple[str, ...]]:
+) -> tuple[Basis, tuple[Remark, ...]]:
     """One basis for all of a table's segments. `titles` are its headings, nearest first."""
     shown = apparent_basis(raws)
     if stated and shown and shown != stated:
@@ -53,7 +53,7 @@ def settle_basis(
 
 def companion_basis(
     raws: Sequence[RawTriangle], titles: Sequence[str], purpose: Purpose
-) -> tuple[Basis, tuple[str, ...]]:
+) -> tuple[Basis, tuple[Remark, ...]]:
     """For reported claims or case reserves that state no basis of their own."""
     is_named = bool(titles) and says(titles[0], MOVEMENT)
     if purpose.are_balances:
@@ -75,7 +75,7 @@ def companion_basis(
         f"The amounts are taken as {shown}, as they appear to be, though the paid claims are "
         f"{inherited}. Confirm that with {setting('basis', shown)}."
     )
-    return shown, (Flagged(note, "basis"),)
+    return shown, (Caution(note, "basis"),)
 
 
 def _named(title: str) -> Basis | None:
@@ -84,8 +84,8 @@ def _named(title: str) -> Basis | None:
     return "cumulative" if says(title, CUMULATIVE) or says(title, TO_DATE) else None
 
 
-def _contradiction(stated: Basis, shown: Basis, evidence: str) -> str:
-    return Flagged(
+def _contradiction(stated: Basis, shown: Basis, evidence: str) -> Remark:
+    return Caution(
         f"The basis is given as {stated}, but {evidence}. If they are {shown}, every result is "
         f"wrong: set {setting('basis', shown)}.",
         "basis",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution
 from rjres.files.labels.vocabulary import says, vocabulary
 from rjres.files.meaning.clues import Clue
 from rjres.files.source import setting
@@ -22,8 +22,8 @@ class FinancialYears:
     reason: str
 
     @property
-    def note(self) -> Flagged:
-        return Flagged(
+    def note(self) -> Caution:
+        return Caution(
             f"The origins are taken as whole years that end in month {self.month}, as the "
             f"valuation does, because {self.reason}. Confirm that with "
             f"{setting('year_end', self.month)}, or set year_end to 12.",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.labels.vocabulary import says, vocabulary
@@ -101,11 +101,11 @@ def times_premium(raw: RawTriangle, ratios: LossRatios) -> RawTriangle:
     places = 12 - int(np.ceil(np.log10(np.nanmax(np.abs(amounts), initial=1.0))))
     scale = "percentages" if ratios.unit == "percent" else "fractions"
     text = f"{found}, and are multiplied by the premium as {scale}."
-    note = as_note(text, "ratios") if ratios.is_certain else Flagged(f"{text} {remedy}", "ratios")
+    note = as_note(text, "ratios") if ratios.is_certain else Caution(f"{text} {remedy}", "ratios")
     return replace(raw, values=amounts.round(places), notes=(*raw.notes, note))
 
 
-def doubt_about_ratios(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, ...]:
+def doubt_about_ratios(raws: Sequence[RawTriangle], basis: Basis) -> tuple[Remark, ...]:
     """For cells that are taken as amounts, with no premium to show it."""
     if (
         any(raw.premium is not None for raw in raws)
@@ -116,10 +116,10 @@ def doubt_about_ratios(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, 
         "The cells are taken as amounts, though they are the size of loss ratios. Say which with "
         f"{setting('unit')}."
     )
-    return (Flagged(text, "ratios"),)
+    return (Caution(text, "ratios"),)
 
 
-def doubt_about_percentages(raws: Sequence[RawTriangle], basis: Basis) -> tuple[str, ...]:
+def doubt_about_percentages(raws: Sequence[RawTriangle], basis: Basis) -> tuple[Remark, ...]:
     """For cells that no word calls ratios, which would be ordinary ones and are tiny as money."""
     level, premium = _level(raws, basis), _typical_premium(raws)
     if not (
@@ -131,7 +131,7 @@ def doubt_about_percentages(raws: Sequence[RawTriangle], basis: Basis) -> tuple[
         "The cells are taken as amounts, though they are tiny beside the premium, and the size of "
         f"loss ratios in percent. Say which with {setting('unit')}."
     )
-    return (Flagged(text, "ratios"),)
+    return (Caution(text, "ratios"),)
 
 
 def _typical_premium(raws: Sequence[RawTriangle]) -> float | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.grid import quoted
 from rjres.files.labels.vocabulary import INCREMENTAL, says, vocabulary
@@ -42,7 +42,7 @@ class MeasureFinding:
     kind: Kind = "paid"
     clue: Clue | None = None
     is_stated: bool = False
-    doubt: str | None = None
+    doubt: Caution | None = None
 
     @property
     def measure(self) -> Measure:
@@ -99,7 +99,7 @@ def settle_measure(
         f"The amounts are taken as paid claims, though {doubt}. Only paid claims give a "
         f"provision. Say what they are with {setting('measure')}."
     )
-    return MeasureFinding(doubt=Flagged(text, "measure"))
+    return MeasureFinding(doubt=Caution(text, "measure"))
 
 
 def kind_of_clue(clue: Clue) -> Kind | None:

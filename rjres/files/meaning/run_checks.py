@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.meaning.kinds import KIND_NAMES
 from rjres.files.reading import Reading
@@ -17,7 +17,7 @@ def checked_for_a_run(readings: Sequence[Reading]) -> tuple[Reading, ...]:
     for reading in readings:
         _require_claims(reading)
     _require_two_valuations(readings)
-    return tuple(replace(r, warnings=(*_cautions(r), *r.warnings)) for r in readings)
+    return tuple(replace(r, remarks=(*_cautions(r), *r.remarks)) for r in readings)
 
 
 def _require_claims(reading: Reading) -> None:
@@ -51,21 +51,21 @@ def _require_two_valuations(readings: Sequence[Reading]) -> None:
         )
 
 
-def _cautions(reading: Reading) -> Iterator[str]:
+def _cautions(reading: Reading) -> Iterator[Remark]:
     finding = reading.contents.finding
     if reading.no_provision:
-        yield Flagged(reading.no_provision, "balance_sheet_years")
+        yield Caution(reading.no_provision, "balance_sheet_years")
     if finding.doubt:
         yield finding.doubt
     if clue := reading.contents.by_report:
-        yield Flagged(
+        yield Caution(
             f"The origins are periods of report, from {clue}, so the reserve covers no claim that "
             "is still unreported. That suits claims-made cover alone. Otherwise, give the claims "
             f"by accident period. To confirm them, set {setting('origin_basis', 'accident')}.",
             "report_periods",
         )
     if clue := reading.contents.net:
-        yield Flagged(
+        yield Caution(
             f"The amounts are not gross of reinsurance, from {clue}, but the totals and the "
             "templates count every segment as gross. Name the gross claims under triangle and give "
             "the treaties under reinsurance, or run these claims in a spec of their own and read "
@@ -81,7 +81,7 @@ def _cautions(reading: Reading) -> Iterator[str]:
     }.get(finding.kind, "The provision then covers those alone, and none of the claims themselves.")
     bulk = reading.contents.bulk_reserves
     includes = f", and include the bulk reserves in '{bulk}'" if bulk else ""
-    yield Flagged(
+    yield Caution(
         f"The amounts are taken as {KIND_NAMES[finding.kind]}, {finding.evidence}{includes}. "
         f"{consequence} Confirm or correct that with {setting('measure')}.",
         "measure",

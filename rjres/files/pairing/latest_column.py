@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats, Ints
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.formats.amounts import is_amount, parse_amounts
 from rjres.files.formats.grid import Area, Cell, Grid, quoted, text_of
@@ -48,7 +48,7 @@ class OriginColumn:
     """The row from which further amounts in the column are left out."""
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Remark, ...]:
         taken = "The column is taken as the amounts at the valuation date."
         if self.another_table is None:
             return (taken,)
@@ -56,7 +56,7 @@ class OriginColumn:
             f"Row {self.another_table + 1} starts another table, which is left out. If the list "
             "goes on there, remove the lines that part it."
         )
-        return taken, Flagged(text, "range")
+        return taken, Caution(text, "range")
 
     def describe(self) -> str:
         sheet = "" if self.grid.sheet is None else f"sheet '{self.grid.sheet}', "
@@ -73,7 +73,7 @@ class LatestAmounts:
 
     by_origin: Floats
     """NaN where unknown."""
-    notes: tuple[str, ...]
+    notes: tuple[Remark, ...]
 
 
 def find_column(

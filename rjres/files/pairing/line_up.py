@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Floats, Ints
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.purpose import Purpose
 from rjres.files.reading import Reading
@@ -22,7 +22,7 @@ class ReportedAmounts:
     """Cumulative reported claims in the cells of the paid triangle; NaN where unknown."""
 
     reported: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
 
 
 def paid_levels(paid: Triangle) -> Floats:
@@ -62,7 +62,7 @@ def lined_up(paid: Reading, other: Reading, purpose: Purpose) -> ReportedAmounts
 
 
 def as_reported(
-    levels: Floats, paid: Triangle, purpose: Purpose, notes: tuple[str, ...]
+    levels: Floats, paid: Triangle, purpose: Purpose, notes: tuple[Remark, ...]
 ) -> ReportedAmounts:
     """`levels` are the companion's own amounts."""
     paid_to_date = paid_levels(paid)
@@ -159,7 +159,7 @@ def _require_same_valuation(paid: Triangle, other: Triangle, shift: int) -> None
 
 def _about_other_origins(
     paid: Reading, other: Triangle, rows: Ints, given: Floats
-) -> tuple[str, ...]:
+) -> tuple[Remark, ...]:
     outside = ((rows < 0) | (rows >= paid.triangle.shape[0])) & (np.abs(given) > 0).any(axis=1)
     if not outside.any():
         return ()
@@ -171,7 +171,7 @@ def _about_other_origins(
             "origins."
         )
     text = f"The paid claims have no row for {origins}, whose {amount(total)} is left out."
-    return (Flagged(text, "reported", total),)
+    return (Caution(text, "reported", total),)
 
 
 def _priced(levels: Floats, paid: Triangle, other: Reading) -> Floats:
@@ -183,7 +183,7 @@ def _priced(levels: Floats, paid: Triangle, other: Reading) -> Floats:
     return levels * paid.premium[:, None] / other.contents.unpriced.divisor
 
 
-def _with_later_ages(levels: Floats, paid: Reading, purpose: Purpose) -> tuple[str, ...]:
+def _with_later_ages(levels: Floats, paid: Reading, purpose: Purpose) -> tuple[Remark, ...]:
     """For origins older than the paid claims' last column, put the latest amounts there, in place.
 
     That is exact for case reserves, and beside a list of payments, which has none later.
@@ -192,7 +192,7 @@ def _with_later_ages(levels: Floats, paid: Reading, purpose: Purpose) -> tuple[s
     width = triangle.shape[1]
     later = ~np.isnan(levels[:, width:])
     is_moved = np.asarray(later.any(axis=1)) & (is_listed or purpose.are_balances)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
     if is_moved.any():
         last = width + (later * np.arange(later.shape[1])).argmax(axis=1)
         latest = np.where(is_moved, levels[np.arange(len(levels)), last], levels[:, width - 1])
@@ -212,4 +212,4 @@ def _with_later_ages(levels: Floats, paid: Reading, purpose: Purpose) -> tuple[s
         "all, are those of the last column, which is before the valuation date. Give the later "
         "columns, or the latest balances under case_reserves."
     )
-    return (*notes, Flagged(text, "reported", total))
+    return (*notes, Caution(text, "reported", total))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.meaning.kinds import KIND_NAMES
 from rjres.files.meaning.measure import MeasureFinding
@@ -46,30 +46,30 @@ def require_believable(pairs: Sequence[tuple[Triangle, Floats]], location: str) 
         )
 
 
-def about_title(finding: MeasureFinding, purpose: Purpose) -> Iterator[str]:
+def about_title(finding: MeasureFinding, purpose: Purpose) -> Iterator[Remark]:
     """A title may be about the whole sheet, so one that names another kind is only a doubt."""
     if finding.clue is None or finding.clue.place == "file":
         return
     if finding.kind not in (purpose.role, "expenses"):
-        yield Flagged(
+        yield Caution(
             f"They look like {KIND_NAMES[finding.kind]}, {finding.evidence}. Check that this is "
             "the right table.",
             "reported",
         )
 
 
-def about_amounts(paid: Triangle, levels: Floats, purpose: Purpose) -> Iterator[str]:
+def about_amounts(paid: Triangle, levels: Floats, purpose: Purpose) -> Iterator[Remark]:
     """What is odd about one segment's reported claims."""
     reported, to_date = latest_of(paid, levels), paid.latest
     reserves = reported - to_date
     if np.isnan(reported).any():
         origins = named("origin", paid.origins, np.isnan(reported))
         nil = " If there is none, set gaps: zero under case_reserves." * purpose.are_balances
-        yield Flagged(f"The case reserves of {origins} are not known.{nil}", "reported")
+        yield Caution(f"The case reserves of {origins} are not known.{nil}", "reported")
     below = reserves < -_SMALL_SHORTFALL * np.abs(to_date)
     if below.any():
         shortfall = -float(reserves[below].sum())
-        yield Flagged(
+        yield Caution(
             f"The case reserves of {named('origin', paid.origins, below)} are negative, by "
             f"{amount(shortfall)} in all. Check that both triangles are for the same business.",
             "reported",
@@ -81,13 +81,13 @@ def about_amounts(paid: Triangle, levels: Floats, purpose: Purpose) -> Iterator[
         and to_date.any()
         and np.allclose(history, 0, atol=1e-9 * np.abs(to_date).max())
     ):
-        yield Flagged("The reported claims equal the paid claims in every cell.", "reported")
+        yield Caution("The reported claims equal the paid claims in every cell.", "reported")
     oldest = np.flatnonzero(~np.isnan(reported) & (to_date > 0))
     oldest = oldest[: (len(oldest) + 1) // 2]
     if len(oldest) < 2:
         return
     if reserves[oldest].sum() > _OTHER_UNITS * to_date[oldest].sum():
-        yield Flagged(
+        yield Caution(
             f"The older origins' case reserves are over {_OTHER_UNITS} times their paid claims. "
             "Check that both are in the same units.",
             "reported",
@@ -98,13 +98,13 @@ def about_amounts(paid: Triangle, levels: Floats, purpose: Purpose) -> Iterator[
             if purpose.are_balances
             else ("are already cumulative, set basis: cumulative under reported")
         )
-        yield Flagged(
+        yield Caution(
             f"Even the oldest origins have more in case reserves than is paid. If the amounts "
             f"{other}.",
             "reported",
         )
     elif share := unsettled_share(paid, reserves):
-        yield Flagged(
+        yield Caution(
             f"The oldest origins have all but stopped paying, yet their reported claims are "
             f"{share:.0%} above their paid claims. If the reported claims include expenses or "
             "other heads that the paid claims lack, the case reserves are overstated: add those "

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Floats, Mask
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import NotApplicableError
 from rjres.models.classical.chain_ladder import fit_ladder
 from rjres.text import amount, named
@@ -22,7 +22,7 @@ class Origins:
     """Origins that have paid something, but have no usable cell."""
     volumes: Floats
     """The premiums that borrowed levels are in proportion to, or ones."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
 
     def levels(self, rng: Generator, fitted: Floats) -> Floats:
         """Draws × all origins. A borrowed level varies as much as the fitted ones differ."""
@@ -65,7 +65,7 @@ def seen_and_paid(triangle: Triangle, origins: Origins) -> tuple[Mask, Mask]:
     return used.sum(axis=0) > 0, (used & (triangle.increments != 0)).sum(axis=0) > 0
 
 
-def empty_origin_warnings(triangle: Triangle, empty: Mask) -> list[str]:
+def empty_origin_warnings(triangle: Triangle, empty: Mask) -> list[Remark]:
     """For the origins that hold no amount, which no model projects by itself."""
     if not empty.any():
         return []
@@ -76,9 +76,11 @@ def empty_origin_warnings(triangle: Triangle, empty: Mask) -> list[str]:
     return [as_note(text, "empty_origins")]
 
 
-def borrowing_warning(triangle: Triangle, borrowing: Mask, priced: bool, remedy: str = "") -> str:
+def borrowing_warning(
+    triangle: Triangle, borrowing: Mask, priced: bool, remedy: str = ""
+) -> Remark:
     """For the origins that have paid something, but have no usable cell to set their level."""
-    return Flagged(
+    return Caution(
         f"There is no usable cell in {named('origin', triangle.origins, borrowing)}. Such an "
         f"origin's level is taken from its neighbours{', in proportion to premium' * priced}."
         f"{remedy}",
@@ -116,7 +118,7 @@ def without_positive_sum(triangle: Triangle, amounts: Floats) -> str | None:
     return None
 
 
-def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask, beyond: str) -> list[str]:
+def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask, beyond: str) -> list[Remark]:
     """For the columns dropped as all zero, and those with nothing to fit.
 
     `beyond` says what the model does with those past the last column that has data.
@@ -126,7 +128,7 @@ def column_warnings(triangle: Triangle, empty: Mask, unseen: Mask, beyond: str) 
     findings = (
         (empty, "There are only zeros in", "it leaves the fit and projects nothing", as_note),
         (unseen & ~late, no_data, "it is interpolated between the neighbouring periods", as_note),
-        (late, no_data, beyond, Flagged),
+        (late, no_data, beyond, Caution),
     )
     return [
         ranked(

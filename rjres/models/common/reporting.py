@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import NotApplicableError
 from rjres.models.common.horizon import horizons
 from rjres.results.run import Row, Table
@@ -38,17 +38,17 @@ def slope_table(rising: float) -> Table:
     return Table("slope", "The last slope", ("Event", "Probability"), rows, ("text", "percent"))
 
 
-def slope_warnings(rising: float, extrapolated: bool) -> Iterator[str]:
+def slope_warnings(rising: float, extrapolated: bool) -> Iterator[Remark]:
     """What that probability means for a tail, whether or not one is `extrapolated`."""
     if extrapolated and rising >= _LEAST_RISING:
-        yield Flagged(
+        yield Caution(
             f"Projecting past the last usable column needs a falling last slope, so the "
             f"{rising:.0%} of the posterior in which it is level or rising has been removed.",
             "rising_slope",
             rank="decision" if rising >= _NOTABLE_RISING else "note",
         )
     elif rising > 0.5:
-        yield Flagged(
+        yield Caution(
             f"Development is more likely rising than falling at the last column ({rising:.0%}), "
             "so the triangle has not run off and says little about its tail.",
             "rising_slope",
@@ -64,7 +64,7 @@ def no_falling_slope() -> NotApplicableError:
     )
 
 
-def dominance_warnings(reserve: Floats, refuse: bool = True) -> Iterator[str]:
+def dominance_warnings(reserve: Floats, refuse: bool = True) -> Iterator[Remark]:
     """Warn when the mean hangs on the most extreme thousandth of the draws.
 
     With `refuse`, a mean that would change out of recognition with the seed is an error.
@@ -87,7 +87,7 @@ def dominance_warnings(reserve: Floats, refuse: bool = True) -> Iterator[str]:
             f"The data are too thin or erratic for this model to have a stable mean: {finding}. "
             "Use the odp or dynamic model, whose priors bound the reserve."
         )
-    yield Flagged(
+    yield Caution(
         f"A few draws dominate the mean: {finding}. The data are thin or erratic for this "
         "model, so rely on its quantiles only, or use the odp or dynamic model.",
         "unstable_mean",

@@ -16,6 +16,7 @@ import numpy as np
 from scipy.special import exprel
 
 from rjres.arrays import Floats
+from rjres.cautions import Remark
 from rjres.errors import NotApplicableError
 from rjres.models.dynamic import priors
 from rjres.models.dynamic.target import Bands
@@ -42,7 +43,7 @@ class Benchmarked:
     edges: tuple[float, ...] = ()
     """The age in months at the end of each band."""
     credibility: float = 0.0
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
 
 
 def read_benchmark(triangle: Triangle, benchmark: TailBenchmark | None) -> Benchmarked:

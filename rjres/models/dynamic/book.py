@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Floats, Mask
+from rjres.cautions import Remark
 from rjres.errors import NotApplicableError
 from rjres.models.common.apriori import a_priori_ultimates
 from rjres.models.dynamic.cases import ROUNDING, Cases, case_reserves
@@ -45,7 +46,7 @@ class Book:
     """The columns of a row × column fit to the sizes of `amounts`. They add to 1."""
     rough_dispersion: float
     """Pearson's, about that fit."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
 
     @property
     def idle(self) -> Mask:

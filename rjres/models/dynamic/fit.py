@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rjres.arrays import Draws, Floats
+from rjres.cautions import Remark
 from rjres.mcmc.seeding import Stream
 from rjres.models import curves
 from rjres.models.common.cells import new_totals
@@ -56,7 +57,7 @@ class DynamicFit:
         """φ is sampled, not fixed."""
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Remark, ...]:
         posterior = self.posterior
         return (*posterior.book.warnings, *posterior.benchmarked.warnings, *self.starts.warnings)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.mcmc.seeding import Stream
 from rjres.models.dynamic import indices, priors
 from rjres.models.dynamic.chain import Walker
@@ -45,7 +45,7 @@ _DECISIVE = 12.0
 class Starts:
     states: tuple[State | None, ...] = (None,)
     """The chains take them in turn. None is a start of the chain's own."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def find_starts(posterior: Posterior, curve: int | None) -> Starts:
         f"or {math.exp(second.adequacy):.0%} of what remains to be paid. Unless several chains "
         "converge, do not rely on these figures. Settle it with tail.benchmark, or remove reported."
     )
-    return Starts((first.state, second.state), (Flagged(text, "two_tails"),))
+    return Starts((first.state, second.state), (Caution(text, "two_tails"),))
 
 
 def _led_walker(rng: Generator, posterior: Posterior, curve: int | None, lead: _Lead) -> Walker:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from rjres.arrays import Floats, Ints
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common.blockwise import run_chain
@@ -61,7 +61,7 @@ def fit(triangle: Triangle, settings: Settings) -> "LognormalFit":
             "passes over them, and is too high if payments have ended. The odp and dynamic "
             "models count them as evidence."
         )
-        warnings += (Flagged(text, "late_zeros"),)
+        warnings += (Caution(text, "late_zeros"),)
     return LognormalFit(settings.tail.curve, options, priors, predictives, warnings)
 
 
@@ -74,7 +74,7 @@ class LognormalFit:
     options: LognormalOptions
     priors: NormalPriors
     predictives: dict[str, Predictive]
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
     dispersion: None = None
 
     def sample(self, request: ChainRequest) -> Chain:

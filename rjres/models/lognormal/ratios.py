@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import NotApplicableError
 from rjres.models.classical.poisson_fit import fit_chain_ladder
 from rjres.models.common.gaps import column_warnings, empty_origin_warnings, require_amounts
@@ -27,7 +27,7 @@ class LogRatios:
     empty: Mask
     latest: Floats
     """By origin, the cumulative amount that its future grows from."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
 
     @property
     def seen(self) -> Mask:
@@ -67,7 +67,7 @@ def log_ratios(triangle: Triangle) -> LogRatios:
             f"Nothing positive was paid before {_cells(triangle, late)}, so there is no ratio to "
             "fit there. The model never projects such a late start."
         )
-        warnings.append(Flagged(text, "late_start"))
+        warnings.append(Caution(text, "late_start"))
     if (tied := (counts > 1) & (variance_of != np.arange(len(counts)))).any():
         text = (
             f"The ratios of {named('development', triangle.developments, tied)} are all equal, so "
@@ -77,7 +77,7 @@ def log_ratios(triangle: Triangle) -> LogRatios:
     return LogRatios(counts, means, squares, variance_of, empty, cumulative[:, -1], tuple(warnings))
 
 
-def _completed(triangle: Triangle) -> tuple[Floats, list[str]]:
+def _completed(triangle: Triangle) -> tuple[Floats, list[Remark]]:
     """The increments, with an estimate for each past one that no later cell includes."""
     missing, lump_follows = (
         ~triangle.observed & ~triangle.future(),

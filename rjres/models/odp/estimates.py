@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Floats, Mask
-from rjres.cautions import Flagged, as_note
+from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import NotApplicableError
 from rjres.models.classical.poisson_fit import ChainLadderFit, fit_chain_ladder
 from rjres.models.common.apriori import a_priori_ultimates
@@ -40,7 +40,7 @@ class Estimates:
     """By column, the cells in the fit."""
     unpaid: Mask
     """The newest origins that have paid nothing, and rest on their a priori ultimates alone."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
     keeps_zeros: bool = False
     """Whether late columns of zeros stay in the fit."""
 
@@ -169,9 +169,9 @@ def _dispersion(ladder: ChainLadderFit, settings: Settings, total: float) -> flo
 
 def _column_centres(
     triangle: Triangle, ladder: ChainLadderFit, keep_zeros: bool
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Remark]]:
     columns = ladder.columns.copy()
-    warnings: list[str] = []
+    warnings: list[Remark] = []
     live = np.flatnonzero(columns)
     unseen = triangle.used.sum(axis=0) == 0
     if keep_zeros and (kept := late_zeros(triangle, columns)).any():
@@ -198,7 +198,9 @@ def _column_centres(
     return columns, warnings
 
 
-def _row_centres(triangle: Triangle, fitted: Floats, a_priori: Floats) -> tuple[Floats, list[str]]:
+def _row_centres(
+    triangle: Triangle, fitted: Floats, a_priori: Floats
+) -> tuple[Floats, list[Remark]]:
     rows, warnings = fitted.copy(), []
     unstated = np.isnan(a_priori)
     seen = triangle.used.any(axis=1)
@@ -217,7 +219,7 @@ def _row_centres(triangle: Triangle, fitted: Floats, a_priori: Floats) -> tuple[
     return rows, warnings + empty_origin_warnings(triangle, (rows == 0) & ~borrowing)
 
 
-def _sign_warnings(triangle: Triangle, flipped: Mask) -> list[str]:
+def _sign_warnings(triangle: Triangle, flipped: Mask) -> list[Remark]:
     if not flipped.any():
         return []
     total = float(triangle.increments[flipped].sum())
@@ -230,9 +232,9 @@ def _sign_warnings(triangle: Triangle, flipped: Mask) -> list[str]:
     return [as_note(text, "negatives")]
 
 
-def _a_priori_warnings(level: float, settings: Settings) -> list[str]:
+def _a_priori_warnings(level: float, settings: Settings) -> list[Remark]:
     """`level` is the amount to date over what the a priori ultimates expect of it."""
-    warnings: list[str] = []
+    warnings: list[Remark] = []
     if abs(level - 1) > _ABSORBED:
         text = (
             f"The amounts to date are {level:.0%} of what the a priori ultimates imply. The "
@@ -240,7 +242,7 @@ def _a_priori_warnings(level: float, settings: Settings) -> list[str]:
             "the Cape Cod method: it is mainly the ultimates' relative sizes that move the "
             "reserve. For Bornhuetter-Ferguson, use the segment's key selected."
         )
-        warnings.append(Flagged(text, "a_priori_absorbed"))
+        warnings.append(Caution(text, "a_priori_absorbed"))
     if settings.tail.periods:
         text = (
             "The a priori ultimates are taken as amounts up to the last column; "

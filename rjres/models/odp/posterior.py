@@ -7,6 +7,7 @@ from uuid import UUID, uuid4
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
+from rjres.cautions import Remark
 from rjres.models import curves
 from rjres.models.odp.chain import tuned_steps
 from rjres.models.odp.draw_block import DrawBlock
@@ -39,7 +40,7 @@ class Posterior:
         return self.estimates.dispersion
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Remark, ...]:
         return self.estimates.warnings
 
     @cached_property

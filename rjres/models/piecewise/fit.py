@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Draws, Floats, Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common.blockwise import run_chain
@@ -54,7 +54,7 @@ class PiecewiseFit:
         return self.layout.dispersion
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Remark, ...]:
         return self.layout.warnings
 
     def sample(self, request: ChainRequest) -> Chain:
@@ -150,7 +150,7 @@ def _with_most_probable_knots(triangle: Triangle, layout: Layout, falling: bool)
             f"No knot set stands out: the most visited has a probability of {share:.3%}. "
             "Set model_options.piecewise.knots to average, or name the knots."
         )
-    warning = Flagged(
+    warning = Caution(
         f"The knots are fixed at the most probable set ({knot_names(triangle, layout, knots)}), "
         f"whose probability is {share:.1%}. The figures leave out the doubt about the knots.",
         "fixed_knots",

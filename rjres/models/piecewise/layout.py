@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaincc
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.cautions import as_note
+from rjres.cautions import Remark, as_note
 from rjres.errors import NotApplicableError
 from rjres.models.classical.poisson_fit import fit_chain_ladder
 from rjres.models.common.gaps import (
@@ -36,7 +36,7 @@ class Layout:
     """The triangle's columns that project nothing."""
     data: Data
     dispersion: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
 
     @property
     def line(self) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rjres.arrays import Draws, Floats, Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common import reporting
@@ -95,7 +95,7 @@ class ShiftedFit:
     unit: float
     data: Data
     estimates: ShiftEstimates
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
     dispersion: None = None
 
     def sample(self, request: ChainRequest) -> Chain:
@@ -188,17 +188,17 @@ def _given_shift(shift: float, amounts: Floats) -> float:
     return shift
 
 
-def _shift_warnings(cells: TwoWay, least: float, estimate: float, unit: float) -> list[str]:
+def _shift_warnings(cells: TwoWay, least: float, estimate: float, unit: float) -> list[Remark]:
     if estimate == least + MOST_ESTIMATE:
         text = (
             "The likelihood rises with the shift without end, so the shift is large and the model "
             "is close to adding origin and development effects, not multiplying them."
         )
-        return [Flagged(text, "shift")]
+        return [Caution(text, "shift")]
     if estimate == least and cells.amounts.min() <= 0:
         text = (
             f"The likelihood is highest at the least shift allowed, {amount(least * unit)}, so the "
             "figures depend on that limit. Compare them with the odp model's."
         )
-        return [Flagged(text, "shift")]
+        return [Caution(text, "shift")]
     return []

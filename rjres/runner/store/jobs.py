@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
-from rjres.cautions import Caution, Flagged, cautions_of
+from rjres.cautions import Caution, cautions_of
 from rjres.errors import InputError
 from rjres.fitting.task import StoredRun
 from rjres.results.run import TriangleRecord
@@ -23,7 +23,7 @@ from rjres.triangle import SegmentData
 
 JOBS = "inputs.json"
 FORMAT = 1
-_BY_HAND = ("data", "model", "challengers", "source", "warnings", "dump")
+_BY_HAND = ("data", "model", "challengers", "source", "remarks", "dump")
 """The job's other fields are stored as they stand, so a new one needs only a default."""
 
 
@@ -53,8 +53,8 @@ def job_json(job: SegmentJob) -> bytes:
         "earned": None if data.earned is None else tuple(data.earned.tolist()),
         "models": (job.model, *job.challengers),
         "dump": tuple(sorted(job.dump)),
-        "warnings": tuple(map(str, job.warnings)),
-        "cautions": cautions_of(job.warnings),
+        "warnings": job.warnings,
+        "cautions": cautions_of(job.remarks),
         # The same job, whichever folder it is run from.
         "solvency": replace(job.solvency, curve_path=curve and Path(curve).name),
     }
@@ -65,7 +65,7 @@ def _job(stored: dict[str, Any]) -> SegmentJob:
     """A field that an earlier release lacked takes its default."""
     values = {n: kind.validate_python(stored[n]) for n, kind in _adapters().items() if n in stored}
     (main, *challengers), cautions = values.pop("models"), values.pop("cautions", ())
-    flagged = tuple(Flagged(c.text, c.topic, c.amount, c.rank) for c in cautions)
+    texts = values.pop("warnings")
     reported, earned = values.get("reported"), values.get("earned")
     values |= {
         "source": values["triangle"].source,
@@ -73,7 +73,7 @@ def _job(stored: dict[str, Any]) -> SegmentJob:
         "reported": reported and triangle_from(reported),
         "earned": None if earned is None else np.array(earned),
         "dump": frozenset(values["dump"]),
-        "warnings": flagged or values["warnings"],
+        "remarks": cautions or texts,
     }
     data = {each.name: values.pop(each.name) for each in fields(SegmentData) if each.name in values}
     return SegmentJob(

@@ -81,10 +81,10 @@ def test_an_origin_or_column_with_no_usable_cell_borrows_from_its_neighbours_and
     values = sample_increments("ghana")
     model = fit(excluding(values, np.s_[4, :]), TAIL)
     assert model.estimates.rows[4] == pytest.approx(model.estimates.rows[[3, 5]].mean())
-    assert "no usable cell in origin 5" in model.warnings[0]
+    assert "no usable cell in origin 5" in model.warnings[0].text
     model = fit(excluding(values, np.s_[:, 3]), TAIL)
     assert model.estimates.columns[3] ** 2 == pytest.approx(model.estimates.columns[[2, 4]].prod())
-    assert "no usable cell in development 4" in model.warnings[0]
+    assert "no usable cell in development 4" in model.warnings[0].text
 
 
 def test_a_young_origin_of_zeros_projects_nothing_until_it_has_an_a_priori_ultimate():
@@ -92,9 +92,9 @@ def test_a_young_origin_of_zeros_projects_nothing_until_it_has_an_a_priori_ultim
     values[9, 0] = 0
     triangle = Triangle.from_increments(values)
     assert not one_chain(triangle).cells.by_origin[:, 9].any()
-    assert "only zeros in origin 10" in fit(triangle, TAIL).warnings[-1]
+    assert "only zeros in origin 10" in fit(triangle, TAIL).warnings[-1].text
     stated = Settings(priors=Priors(ultimates={"10": 450_000}, row_cv=0.001))
-    assert not any("only zeros" in warning for warning in fit(triangle, stated).warnings)
+    assert not any("only zeros" in str(warning) for warning in fit(triangle, stated).warnings)
     assert one_chain(triangle, stated).cells.by_origin[:, 9].min() > 0
 
 

@@ -215,7 +215,7 @@ def test_quarters_have_the_same_prior_number_of_knots_a_year():
 
 
 def test_negatives_are_netted_unless_a_sum_is_negative():
-    assert "netted" in " ".join(fit_model("piecewise", sample_triangle("raa")).warnings)
+    assert "netted" in " ".join(map(str, fit_model("piecewise", sample_triangle("raa")).warnings))
     with pytest.raises(NotApplicableError, match=r"developments 5, 7, 8 and 9.*shifted_lognormal"):
         fit_model("piecewise", sample_triangle("de_alba"))
 

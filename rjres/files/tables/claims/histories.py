@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.labels.vocabulary import PAID, REPORT_DATE, says, vocabulary
 from rjres.files.meaning.kinds import MOVEMENT, TO_DATE, kind_named
@@ -77,7 +77,7 @@ def histories_of(
 
 def claim_basis(
     histories: Histories, headings: tuple[str, str], source: TriangleSource, purpose: Purpose
-) -> tuple[Basis, tuple[str, ...]]:
+) -> tuple[Basis, tuple[Remark, ...]]:
     """Whether the rows are payments or totals to date, with notes. Raises InputError.
 
     They are totals if their heading says so, or if they hardly ever fall and are dated at
@@ -111,7 +111,7 @@ def claim_basis(
             f"count each payment many times. Set {setting('basis', 'cumulative')}. If each row is "
             "indeed one payment, put the word 'incremental' in the column's heading."
         )
-    notes = (
+    notes: list[Remark] = (
         []
         if source.basis
         else ["The amounts are taken as incremental, because the table is a claim list."]
@@ -121,7 +121,7 @@ def claim_basis(
             "Each row is added up as a payment, though a claim's amounts hardly ever fall. If they "
             f"are totals to date, every result is wrong: set {setting('basis', 'cumulative')}."
         )
-        notes.append(Flagged(doubt, "basis"))
+        notes.append(Caution(doubt, "basis"))
     is_paid = kind_named(heading, is_heading=True) in ("paid", None) and source.measure is None
     if is_paid and purpose.role == "projection" and says(dates, REPORT_DATE):
         doubt = (
@@ -129,7 +129,7 @@ def claim_basis(
             "If so, they show claims being reported and not paid, and the reserve leaves out what "
             f"is still to pay on known claims. Say what they are with {setting('measure')}."
         )
-        notes.append(Flagged(doubt, "measure"))
+        notes.append(Caution(doubt, "measure"))
     return "incremental", tuple(notes)
 
 

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from rjres.arrays import Ints
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.assembly.assemble import wanted_months
 from rjres.files.formats.amounts import is_amount
@@ -193,7 +193,7 @@ def _periods(axis: Axis, source: TriangleSource, *, day_first: bool) -> list[Per
 
 def _valuation(
     last_payment: int, start: int, months: int, source: TriangleSource, stated: date | None
-) -> tuple[int, tuple[str, ...]]:
+) -> tuple[int, tuple[Remark, ...]]:
     if source.as_of:
         valuation = (
             start + span_of(source.as_of, ["-"], Calendar(months, start=first_day(start)))[1]
@@ -213,7 +213,7 @@ def _valuation(
         f"The list has no payment after {day_before(last_payment)}, so the months from then to "
         f"{day_before(valuation)} are taken as having none."
     )
-    return valuation, (Flagged(note, "valuation_date") if valuation - last_payment > 2 else note,)
+    return valuation, (Caution(note, "valuation_date") if valuation - last_payment > 2 else note,)
 
 
 def _about_last_month(

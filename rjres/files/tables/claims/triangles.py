@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.limits import require_triangle_size
@@ -246,8 +246,8 @@ def _require_no_claim_lost(raw: RawTriangle, counts: Floats) -> None:
         )
 
 
-def _about_claims_that_leave(count: int, purpose: Purpose) -> str:
+def _about_claims_that_leave(count: int, purpose: Purpose) -> Remark:
     text = f"{count:,} claims are missing from the latest valuation, and keep their last amounts."
     if purpose.role != "reported":
         return text
-    return Flagged(f"{text} A case reserve in those amounts is taken as still held.", "reported")
+    return Caution(f"{text} A case reserve in those amounts is taken as still held.", "reported")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.ambiguity import column_choice
 from rjres.files.formats.amounts import are_percents, is_amount, is_blank, parse_amounts
@@ -46,7 +46,7 @@ class Entries:
     premiums: Floats | None
     used_columns: tuple[int, ...]
     """The origin, development and value columns, and the premium's if there is one."""
-    notes: tuple[str, ...]
+    notes: tuple[Remark, ...]
 
     def codes(self, column: int) -> np.ndarray:
         return self.table.codes(column)[self.rows]
@@ -194,7 +194,7 @@ def _require_headed_rows(table: LongTable) -> None:
 
 def _record_rows(
     table: LongTable, columns: tuple[int, ...], wanted: Mask | None
-) -> tuple[Ints, tuple[str, ...]]:
+) -> tuple[Ints, tuple[Remark, ...]]:
     """The rows with both labels. Blank rows, remarks, totals and repeated headers are not."""
     labelled = []
     for column in columns[:2]:
@@ -204,7 +204,8 @@ def _record_rows(
     is_other = ~is_record & (table.codes(columns[2]) > 0)
     if wanted is not None:
         is_record, is_other = is_record & wanted, is_other & wanted
-    totals, notes = [], []
+    totals = []
+    notes: list[Remark] = []
     for row in np.flatnonzero(is_other).tolist():
         cells = [table.grid.cells[table.codes(c)[row]] for c in range(len(table.headings))]
         if is_blank(cells[columns[2]]) or cells[columns[2]] == table.headings[columns[2]]:
@@ -216,7 +217,7 @@ def _record_rows(
         if is_words and _follows_a_gap(table, row, is_record):
             is_record[row:] = False
             text = f"Row {table.first_row + row + 1} starts another table, which is left out."
-            notes.append(Flagged(text, "range"))
+            notes.append(Caution(text, "range"))
             break
         if cells[columns[1]] not in ULTIMATE_AGES and not any(says(c, TOTAL) for c in cells):
             column = columns[1] if labelled[0][row] else columns[0]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.labels.timeline import Timeline
@@ -35,7 +35,7 @@ class LongTriangles:
     raws: list[RawTriangle]
     basis: Basis | None = None
     """That of a claim list, which its rows show and its cells do not."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
 
 
 def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> LongTriangles:
@@ -62,7 +62,7 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
         cells, index = placed.column(heading)
         _, parts = np.unique(parts * len(cells) + index, return_inverse=True)
     basis = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
     if placed.is_claims:
         mixed = tuple(about_types(entries, used, source, purpose))
         basis, notes = _claim_basis(placed, used, parts, source, purpose)
@@ -80,7 +80,7 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
             f"{SEVERAL_CURRENCIES}, {names}, which a total adds up as one. Give each "
             f"currency a segment of its own, with {setting('where')} and currency."
         )
-        notes += (Flagged(text, "currency"),)
+        notes += (Caution(text, "currency"),)
     raws = []
     for number, (name, records) in enumerate(groups):
         kept = records[timeline.kept[records]]
@@ -96,7 +96,7 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
 
 def _claim_basis(
     placed: PlacedTable, used: Ints, parts: Ints, source: TriangleSource, purpose: Purpose
-) -> tuple[Basis, tuple[str, ...]]:
+) -> tuple[Basis, tuple[Remark, ...]]:
     """A long list is judged by the claims of some of its loss dates."""
     entries = placed.entries
     origins = entries.records.origins[used]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rjres.arrays import Floats, Ints
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.labels.vocabulary import PAID, says, spaced, vocabulary
 from rjres.files.meaning.clues import Clue
@@ -56,7 +56,7 @@ def choices_of_kind(entries: Entries, records: Ints, source: TriangleSource) -> 
 
 def about_types(
     entries: Entries, records: Ints, source: TriangleSource, purpose: Purpose
-) -> Iterator[str]:
+) -> Iterator[Remark]:
     """Says which types and statuses a claim list's sums mix, or asks if they may not belong.
 
     A column that never changes within a claim describes claims, and not entries. Without claim
@@ -84,7 +84,7 @@ def about_types(
             unknown = []
         mixed = f"'{marks.heading}' ({listing([value or 'empty' for value in marks.values])})"
         if is_judged and _is_doubtful(marks, kinds, foreign, unknown, source, wanted, varies):
-            yield Flagged(
+            yield Caution(
                 f"Rows that differ in {mixed} are added up, though some may not belong. Name "
                 f"those that count with {setting('where')}.",
                 "mixed_rows",

@@ -7,7 +7,7 @@ development period is an error, because leaving it out would lose data in silenc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.ambiguity import CutTableError
 from rjres.files.formats.grid import UNCALCULATED, Cell, column_letters, quoted, text_of
@@ -45,10 +45,10 @@ class _Lines:
         return sum(cell not in (0, "0") for cell in self.amounts(line))
 
 
-def check_adjoining(table: WideTable, premiums: Sequence[tuple[int, int]]) -> tuple[str, ...]:
+def check_adjoining(table: WideTable, premiums: Sequence[tuple[int, int]]) -> tuple[Remark, ...]:
     """Notes on what is left out. `premiums` are the cells that are read as such."""
     left_out: list[str] = []
-    notes: list[str] = []
+    notes: list[Remark] = []
     for side, lines in enumerate(_both_ways(table)):
         for line in _touching(lines):
             if {cell[side] for cell in premiums} == {line}:
@@ -57,7 +57,7 @@ def check_adjoining(table: WideTable, premiums: Sequence[tuple[int, int]]) -> tu
             left_out.append(f"{lines.name(line)} ({text_of(label) or 'no label'})")
             if is_prior(label):
                 note = f"No reserve is estimated for {quoted(label)}, which is no one origin."
-                notes.append(Flagged(note, "prior_origins"))
+                notes.append(Caution(note, "prior_origins"))
     if left_out:
         notes.insert(0, f"Amounts that touch the triangle are left out: {listing(left_out)}.")
     return tuple(notes)

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from rjres.arrays import Floats, Ints
-from rjres.cautions import Flagged
+from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.formats.amounts import Amounts, is_percent, parse_amounts
@@ -22,7 +22,7 @@ from rjres.files.tables.wide.orientation import is_transposed, orientation_notes
 from rjres.files.tables.wide.premiums import premium_cells
 from rjres.files.tables.wide.table import WideTable
 
-_BALANCE_SHEET_YEARS = Flagged(
+_BALANCE_SHEET_YEARS = Caution(
     "The table is by balance-sheet year, and is not an accident-year triangle. Each year runs off "
     "the reserve for all claims up to that year end, so one payment stands in several years, and "
     "projecting them gives no reserve for the business. Use a table by accident or underwriting "
@@ -81,7 +81,7 @@ def _raw_triangle(
     premiums: list[tuple[int, int]],
     source: TriangleSource,
     valuation_date: date | None,
-    notes: tuple[str, ...],
+    notes: tuple[Remark, ...],
 ) -> RawTriangle:
     grid, rows, columns = table.grid, block.rows.ravel(), block.columns.ravel()
     codes = np.append(grid.codes[rows, columns], [grid.codes[c] for c in premiums]).astype(int)
