@@ -14,6 +14,7 @@ from rjres.errors import InputError
 from rjres.files.formats.amounts import is_amount, is_blank, is_percent
 from rjres.files.formats.grid import Grid, build_grid, require_table_size
 from rjres.files.labels.label_runs import run_across
+from rjres.files.labels.template_codes import is_code
 from rjres.files.source import setting
 from rjres.triangle.periods import parse_period
 
@@ -193,7 +194,7 @@ def _legible_characters(lines: list[str], separator: str) -> int:
 
 
 def _is_legible(cell: str) -> bool:
-    if is_amount(cell) or is_blank(cell) or is_percent(cell):
+    if is_amount(cell) or is_blank(cell) or is_percent(cell) or is_code(cell):
         return True
     return not re.search(r"[,;|\t]|(^| )\d+ +\d+( |$)", cell) and parse_period(cell) is not None
 

@@ -47,7 +47,7 @@ SUMMARY = vocabulary(
     "|moyenne|ratio|selected|diagonal|endschaden|sigma",
 )
 TOTAL = vocabulary("sum|summe|somme|suma|somma|soma|all", "total|gesamt")
-ULTIMATE_AGES = (999.0, 9999.0, "999", "9999")
+ULTIMATE_AGES = (999.0, 9999.0, "999", "9999", "999.0", "9999.0")
 """The age that reserving programs give to a column of ultimates."""
 _PRIOR = vocabulary(
     "pre|vor|avant|older|alter|ante|antes|prec|previ[oa]s",

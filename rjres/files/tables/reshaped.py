@@ -13,13 +13,14 @@ from rjres.files.labels.axis import any_period
 from rjres.files.labels.label_runs import LabelRun, as_run, label_kind, run_across
 from rjres.files.labels.split_periods import with_periods_joined
 from rjres.files.labels.template_codes import is_code
-from rjres.files.labels.vocabulary import ORIGIN, find_name, says
+from rjres.files.labels.vocabulary import ORIGIN, find_name, says, vocabulary
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.claims.lists import names_claims
 from rjres.files.tables.long.search import LongTable
 
 _HEADER_ROWS, _SAMPLE_ROWS, _LABEL_COLUMNS = 10, 300, 60
 _MOST_CODED_CELLS = 200_000
+_YEAR = vocabulary("^(?:year|yr|jahr|annee|exercice|ann?o)$", "^period")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +46,11 @@ def claims_across(grid: Grid, source: TriangleSource) -> LongTable | None:
     for top in np.flatnonzero(sample.codes.any(axis=1))[:_HEADER_ROWS].tolist():
         headings = [text_of(grid.at(top, c)) for c in range(min(grid.width, _LABEL_COLUMNS))]
         runs = _runs_of_amounts(grid, top)
-        free = [c for c, name in enumerate(headings) if name and runs and c < runs[0].lines[0]]
+        free = [c for c in range(len(headings) if runs else 0) if c not in runs[0].lines]
         labels = {c: [cell for cell in _under(grid, top, c) if label_kind(cell)] for c in free}
         dated = [c for c in free if labels[c] and all(map(any_period, labels[c]))]
-        origins = [c for c in free if labels[c] and says(headings[c], ORIGIN)] or dated
+        origins = [c for c in free if labels[c] and says(headings[c], ORIGIN)]
+        origins = origins or [c for c in dated if says(headings[c], _YEAR)]
         if source.origin:
             origins = [c for c in find_name(source.origin, headings) if labels.get(c)]
         if not origins:

@@ -76,11 +76,16 @@ def spec_text(
 
 def _by_currency(source: TriangleSource, readings: Sequence[Reading]) -> dict[str, TriangleSource]:
     """The keys of each currency's segment. One that is split has a single currency."""
-    sources = {}
-    for column, currency in filter(None, (reading.contents.currency for reading in readings)):
+    sources: dict[str, TriangleSource] = {}
+    spellings: dict[str, list[str]] = {}
+    for column, currency in dict.fromkeys(filter(None, (r.contents.currency for r in readings))):
+        own = spellings.setdefault(currency.upper(), [])
+        own.append(currency)
+        where = {**source.where, column: tuple(own) if len(own) > 1 else currency}
         others = tuple(name for name in source.split_columns if name != column)
-        keys = {"where": {**source.where, column: currency}, "split_by": others or None}
-        sources[currency] = source.model_copy(update=keys)
+        sources[currency.upper()] = source.model_copy(
+            update={"where": where, "split_by": others or None}
+        )
     return sources or {"": source}
 
 

@@ -23,9 +23,13 @@ class Marks:
     index: Ints
 
     def vary_within(self, groups: Ints) -> bool:
-        """Whether over 2% of the groups hold several values. A few claims may be reclassified."""
-        count = len(np.unique(groups))
-        return len(np.unique(groups * len(self.values) + self.index)) > 1.02 * count
+        """Whether over 2% of the groups, numbered from 0, hold several values.
+
+        A few claims may have been reclassified.
+        """
+        one = np.zeros(groups.max() + 1, dtype=np.int64)
+        one[groups] = self.index
+        return bool((np.bincount(groups, self.index != one[groups]) > 0).mean() > 0.02)
 
 
 def marks_of(

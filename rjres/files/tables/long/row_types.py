@@ -67,6 +67,7 @@ def about_types(
     claims = entries.records.origins[records]
     if column is not None:
         claims = claims * len(table.grid.cells) + entries.codes(column)[records]
+    claims = np.unique(claims, return_inverse=True)[1]
     headed = kind_named(table.headings[entries.used_columns[2]], is_heading=True)
     wanted: Kind = "paid"
     if purpose.is_companion:

@@ -131,6 +131,7 @@ def test_each_currency_has_a_segment(tmp_path, heading):
     assert split.flagged("several currencies")
     Converted(tmp_path, rows, f"--where={heading}=EUR", f"--where={heading}=JPY").holds(161 * PAID)
     (tmp_path / "spec.yaml").unlink()
+    rows[1][3] = "eur"
     euros, yen = started(tmp_path, rows).jobs
     assert (euros.currency, yen.currency) == ("EUR", "JPY")
     same(euros.triangle.cumulative, PAID)
@@ -190,6 +191,11 @@ def test_a_row_a_claim_is_added_up_by_origin(tmp_path, future, is_cumulative):
     assert ("as_of: 2023" in opening(tmp_path)) == bool(future)
     rows[2][6] = "abc"
     assert "cell G3 (line 3) holds 'abc'" in refused(tmp_path, rows, "--as-of", "2023")
+
+
+def test_premiums_that_recur_and_could_be_years_are_no_origins(tmp_path):
+    rows = [[2018 + i, 2000 + 100 * (i // 3), *row[: 6 - i]] for i, row in enumerate(PAID.tolist())]
+    Converted(tmp_path, [[None, "Premium", *range(1, 7)], *rows]).holds(PAID)
 
 
 def test_quarters_with_their_year_beside_them_are_no_claims(tmp_path):
