@@ -37,7 +37,8 @@ def currencies_of(
     for marks in marks_of(entries, records, list(source.where), _holds_codes):
         names = [value for value in marks.values if value]
         # Any three letters may be the code of some currency, so one must be well known.
-        are_codes = all(map(CURRENCY.fullmatch, names)) and _WELL_KNOWN & set(map(_code, names))
+        codes = set(filter(CURRENCY.fullmatch, map(_code, names)))
+        are_codes = len(codes) > max(1, len(names) / 2) and codes & _WELL_KNOWN
         is_currency = says(marks.heading, CURRENCY_HEADING) or are_codes
         if not is_currency or len(set(map(_code, names))) < 2:
             continue
