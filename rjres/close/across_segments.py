@@ -32,7 +32,7 @@ def with_rates(jobs: Sequence[SegmentJob], spec: Spec) -> tuple[list[SegmentJob]
             f"no segment is in {listing(unused)}. Set currency under the segments that are, or "
             "remove fx."
         )
-    spare = (f"No segment is in {listing(unused)}, for which fx has a rate.",) * bool(unused)
+    spare = (f"No segment is in {listing(unused)}, for which fx has a rate.",) if unused else ()
     return [_with_curve_doubt(job, rated, spec) for job in rated], spare
 
 

@@ -73,7 +73,7 @@ def horizon_warnings(result: ModelResult, triangle: Triangle) -> Iterator[Remark
     if abs(left_out) <= _MATERIAL * abs(mean):
         return
     last = max(means)
-    limit = f", and {last} would add {amount(means[last] - mean)}" * (last > 2 * periods)
+    limit = f", and {last} would add {amount(means[last] - mean)}" if last > 2 * periods else ""
     yield Caution(
         f"The reserve has not settled at {periods} extra periods: {2 * periods} would add "
         f"{_change(left_out, mean)}{limit}. Justify the horizon, or raise tail.extra_periods.",
@@ -147,11 +147,11 @@ def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> It
     # The chain ladder has nothing to project for an origin with no payment.
     unpaid = [origin for origin in result.by_origin if origin.latest == 0]
     mean -= sum(origin.mean - origin.tail for origin in unpaid)
-    gap = abs(mean - chain_ladder)
+    gap, whose = abs(mean - chain_ladder), " of the paying origins" if unpaid else ""
     # The second test spares a reserve near nothing, whose every gap is a large share of it.
     if gap > _FAR * abs(chain_ladder) and gap > _FAR * min(result.reserve.sd, 4 * abs(mean)):
         yield Caution(
-            f"The mean reserve up to the last column{' of the paying origins' * bool(unpaid)}, "
+            f"The mean reserve up to the last column{whose}, "
             f"{amount(mean)}, is far from the chain ladder's {amount(chain_ladder)}. "
             "Negative increments, exclusions, a priori ultimates "
             "or erratic late development can cause this. Find the reason before relying on "

@@ -98,8 +98,9 @@ def reserve_warnings(result: ModelResult) -> Iterator[Remark]:
         )
     case, mean = result.case_reserves, result.reserve.mean
     if case is not None and case > 0 and mean < _WELL_BELOW * case:
-        remedies = ["project the tail"] * (not result.extra_periods)
-        remedies += ["use the dynamic model, which reads them"] * (result.model != "dynamic")
+        remedies = [] if result.extra_periods else ["project the tail"]
+        if result.model != "dynamic":
+            remedies.append("use the dynamic model, which reads them")
         remedy = ", or ".join([*remedies, "select ultimates"])
         yield Caution(
             f"The mean reserve, {amount(mean)}, is well below the case reserves of {amount(case)}. "

@@ -18,31 +18,26 @@ _MOST_STEPS = 2.0**52
 """A float holds every whole number up to this."""
 _MOST_LEFT = 2**16
 """Units in the last place. Adding up whole steps loses far fewer."""
-_STREAMS = ("shape", "step", "marks", "steps", "left")
+_BLOCK = 2**18
+"""Values at a time, so that the working copies stay small."""
+_STREAMS = ("marks", "steps", "left")
 
 
 def pack(plain: Draws, amounts: Mapping[str, Floats], step: float) -> bytes | None:
     """An .npz file of both sets of arrays. None if the `amounts` do not come in that step."""
-    arrays: dict[str, Any] = {}
+    arrays: dict[str, Any] = {"step": step}
+    arrays |= {f"{name}:shape": values.shape for name, values in {**amounts, **plain}.items()}
     for name, values in amounts.items():
-        bits = np.ascontiguousarray(values).view(np.int64)
-        marks = bits != 0
-        bits = bits[marks]
-        steps = np.rint(bits.view(np.float64) / step)
-        if not (np.abs(steps) < _MOST_STEPS).all():
-            return None
-        steps = steps.astype(np.int64)
-        left = bits - (steps * step).view(np.int64)
-        if 2 * np.count_nonzero(np.abs(left) > _MOST_LEFT) > left.size:
-            return None
-        streams = values.shape, step, _deflated(np.packbits(marks)), _grouped(steps), _grouped(left)
-        arrays |= {f"{name}:{part}": each for part, each in zip(_STREAMS, streams, strict=True)}
+        flat = values.ravel()
+        for start in range(0, flat.size, _BLOCK):
+            if (streams := _streams(flat[start : start + _BLOCK], step)) is None:
+                return None
+            arrays |= {f"{name}:{p}{start}": s for p, s in zip(_STREAMS, streams, strict=True)}
     for name, values in plain.items():
         # A model may repeat each state for several draws.
         bits, starts = values.view(f"u{values.itemsize}"), np.ones(len(values), dtype=bool)
         starts[1:] = bits[1:] != bits[:-1]
         arrays |= {f"{name}:values": values[starts], f"{name}:starts": np.packbits(starts)}
-        arrays[f"{name}:shape"] = values.shape
     file = io.BytesIO()
     np.savez(file, **arrays)
     return file.getvalue()
@@ -52,20 +47,39 @@ def unpack(content: bytes) -> dict[str, np.ndarray]:
     """Every array that `pack` was given."""
     found = {}
     with np.load(io.BytesIO(content), allow_pickle=False) as stored:
-        for name in dict.fromkeys(key.rpartition(":")[0] for key in stored):
-            values = np.zeros(stored[f"{name}:shape"])
+        for name in (key.removesuffix(":shape") for key in stored if key.endswith(":shape")):
+            found[name], step = np.zeros(stored[f"{name}:shape"]), stored["step"]
+            flat = found[name].ravel()
             if f"{name}:values" in stored:
-                starts = np.unpackbits(stored[f"{name}:starts"], count=values.size)
+                starts = np.unpackbits(stored[f"{name}:starts"], count=flat.size)
                 found[name] = stored[f"{name}:values"][starts.cumsum(dtype=np.int64) - 1]
                 continue
-            _, step, marks, steps, left = (stored[f"{name}:{part}"] for part in _STREAMS)
-            marks = np.unpackbits(_inflated(marks), count=values.size).view(bool)
-            count = int(np.count_nonzero(marks))
-            amounts = _ungrouped(steps, count) * step
-            amounts.view(np.int64)[:] += _ungrouped(left, count)
-            values.ravel()[marks] = amounts
-            found[name] = values
+            for start in range(0, flat.size, _BLOCK):
+                streams = [stored[f"{name}:{part}{start}"] for part in _STREAMS]
+                _fill(flat[start : start + _BLOCK], step, *streams)
     return found
+
+
+def _streams(values: Floats, step: float) -> tuple[np.ndarray, ...] | None:
+    marks = values.view(np.int64) != 0
+    amounts = values[marks]
+    steps = np.rint(amounts / step)
+    if not (np.abs(steps) < _MOST_STEPS).all():
+        return None
+    steps = steps.astype(np.int64)
+    left = amounts.view(np.int64) - (steps * step).view(np.int64)
+    if 2 * np.count_nonzero(np.abs(left) > _MOST_LEFT) > left.size:
+        return None
+    return _deflated(np.packbits(marks)), _grouped(steps), _grouped(left)
+
+
+def _fill(
+    zeros: Floats, step: float, marks: np.ndarray, steps: np.ndarray, left: np.ndarray
+) -> None:
+    places = np.flatnonzero(np.unpackbits(_inflated(marks), count=zeros.size).view(bool))
+    amounts = _ungrouped(steps, len(places)) * step
+    amounts.view(np.int64)[:] += _ungrouped(left, len(places))
+    zeros[places] = amounts
 
 
 def _grouped(numbers: Ints) -> np.ndarray:

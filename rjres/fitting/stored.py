@@ -25,8 +25,9 @@ from rjres.models.protocol import Chain
 from rjres.models.registry import MODELS
 from rjres.results.run import ModelResult
 
-_MOST_AMOUNTS = 150
-"""A draw, not counting those that are nil. More would never find room in the output folder."""
+_AMOUNTS_A_SCALAR = 12
+"""A fit may take as much room as the chain dump, so about this many amounts a draw for each scalar
+there. With more it would be packed in vain."""
 _SUMS = (*BY_DRAW, "paths")
 _DAMAGE = (ValueError, LookupError, TypeError, EOFError, OSError, BadZipFile, zlib.error)
 
@@ -132,14 +133,14 @@ def _adapter() -> TypeAdapter[StoredFit]:
 
 def packed_draws(fit: Fitted, parameters: bool) -> bytes | None:
     """The sums by draw, and the scalar `parameters` if asked. None if they would not pack small."""
-    pooled, is_rounded = fit.sample.pooled, MODELS[fit.result.model].rounds_cells
-    step = fit.cells.step if is_rounded else fit.result.dispersion
+    pooled, model = fit.sample.pooled, MODELS[fit.result.model]
+    step = fit.cells.step if model.rounds_cells else fit.result.dispersion
     sums = {name: getattr(fit.cells, name) for name in _SUMS}
     amounts = sum(np.count_nonzero(sums[name]) for name in BY_DRAW)
-    if not step or amounts > _MOST_AMOUNTS * len(pooled.reserve):
+    if not step or amounts > _AMOUNTS_A_SCALAR * model.scalars * len(pooled.reserve):
         return None
     plain: dict[str, np.ndarray] = {}
-    (plain if is_rounded else sums)["reserve"] = pooled.reserve
+    (plain if model.rounds_cells else sums)["reserve"] = pooled.reserve
     if parameters:
         plain |= {f"parameters.{name}": values for name, values in pooled.parameters.items()}
         plain |= {

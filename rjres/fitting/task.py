@@ -82,5 +82,5 @@ class Shelf:
     """Stored fits that a task may reuse. They travel with it, so a worker opens no file."""
 
     maker: str
-    """A hash of the code, libraries and processor, which is part of every fit's name."""
+    """The code, libraries and processor, which are part of every fit's name."""
     files: Mapping[str, bytes]

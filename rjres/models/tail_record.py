@@ -42,13 +42,18 @@ def records_of(models: Iterable[str], reported: bool, benchmark: bool) -> list[T
     return sorted(found, key=lambda record: record.error)
 
 
+def _data_of(record: TailRecord) -> str:
+    given = {"paid": True, "reported": record.reported, "benchmark": record.benchmark}
+    return ", ".join(name for name, is_given in given.items() if is_given)
+
+
 def record_table(records: Iterable[TailRecord]) -> Table:
     """Those records, and that of projecting no tail."""
     rows = tuple(
         (
             "any" if record.choice == "none" else record.model,
             way(record),
-            ", ".join(["paid"] + ["reported"] * record.reported + ["benchmark"] * record.benchmark),
+            _data_of(record),
             record.triangles,
             record.ratio,
             record.error,

@@ -184,7 +184,7 @@ def _already_done(plan: Plan, folder: OutputFolder, progress: Progress) -> RunRe
     ):
         raise InputError(
             f"{folder.path} holds a finished run with other inputs or settings. Add --overwrite "
-            "to replace it, reusing the segments that are unchanged."
+            "to replace it, reusing the fits that are unchanged."
         )
     progress.note(f"{folder.path} already holds this run, finished.")
     return results

@@ -118,7 +118,7 @@ def _earlier_claims(
         f"More of {named('origin', data.triangle.origins, mixed)} has been earned since. Those "
         "claims count with the new origins, but what was paid on them is in the actual payments."
     )
-    notes = (note,) * bool(mixed.any())
+    notes: tuple[str, ...] = (note,) if mixed.any() else ()
     if unseen := sum(origin.unseen for origin in opening.origins):
         notes += (
             f"Of the expected payments, {amount(unseen)} fell past the triangle's last column. "
@@ -144,7 +144,7 @@ def _no_longer_held(
         f"earned than this one does. The experience releases about {amount(unearned)} for that "
         "reason, which is left out of the claims development result."
     )
-    return unearned, (note,) * bool(fallen.any())
+    return unearned, (note,) if fallen.any() else ()
 
 
 def percentile(outcome: float, quantiles: Quantiles | None) -> float | None:

@@ -208,7 +208,8 @@ def test_a_fit_by_other_code_or_another_version_is_made_again(first, tmp_path, m
     unchanged = stored.maker()
     code = shutil.copytree(stored._PACKAGE, tmp_path / "rjres")
     monkeypatch.setattr(stored, "_PACKAGE", code)
-    monkeypatch.setattr(stored, "maker", stored.maker.__wrapped__)
+    for cached in ("maker", "source_hash"):
+        monkeypatch.setattr(stored, cached, getattr(stored, cached).__wrapped__)
     assert stored.maker() == unchanged
     if other == "code":
         with (code / "models/odp/process.py").open("a") as file:

@@ -5,7 +5,8 @@ from rjres.fitting.packing import pack, unpack
 
 
 @pytest.mark.parametrize("step", [632.3, 2.0**-9, 1e-7])
-def test_arrays_come_back_bit_for_bit(step):
+def test_arrays_come_back_bit_for_bit(step, monkeypatch):
+    monkeypatch.setattr("rjres.fitting.packing._BLOCK", 4001)
     rng = np.random.default_rng(0)
     counts = rng.poisson(10.0 ** np.arange(-2, 7), (3, 1000, 9)) * rng.choice(
         [1, 1, -1], (3, 1000, 9)

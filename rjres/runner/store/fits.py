@@ -23,12 +23,16 @@ _FITTING_CODE = ("", *(f"{n}/**/" for n in ("triangle", "mcmc", "results", "mode
 
 
 @cache
+def source_hash() -> str:
+    """Of the code that makes a fit."""
+    paths = sorted(file for folder in _FITTING_CODE for file in _PACKAGE.glob(f"{folder}*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+
+
+@cache
 def maker() -> str:
-    """A hash of what makes a fit: the source code, the libraries and the type of processor."""
-    digest = hashlib.sha256(json.dumps(arithmetic_versions()).encode())
-    for path in sorted(file for folder in _FITTING_CODE for file in _PACKAGE.glob(f"{folder}*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+    """All that makes a fit: the source code, the libraries and the type of processor."""
+    return json.dumps([source_hash(), arithmetic_versions()])
 
 
 def open_for_reuse(folder: Path) -> Manifest:

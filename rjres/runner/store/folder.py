@@ -25,9 +25,8 @@ def _signals_deferred() -> Iterator[None]:
     """Let Ctrl-C and SIGTERM wait until the block is over."""
     received: list[int] = []
     # Only the main thread may set handlers, and only it is interrupted by them.
-    numbers = (signal.SIGINT, signal.SIGTERM) * (
-        threading.current_thread() is threading.main_thread()
-    )
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
     before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in numbers}
     try:
         yield

@@ -17,6 +17,7 @@ from rjres.errors import InputError
 from rjres.fitting.task import StoredRun
 from rjres.results.run import TriangleRecord
 from rjres.results.triangle_record import triangle_from, triangle_record
+from rjres.runner.store.fits import source_hash
 from rjres.runner.versions import numerical_versions
 from rjres.spec.job import SegmentJob
 from rjres.triangle import SegmentData
@@ -83,7 +84,8 @@ def _job(stored: dict[str, Any]) -> SegmentJob:
 
 def fingerprint(job: SegmentJob) -> str:
     """A hash of everything that the segment's figures depend on."""
-    return hashlib.sha256(job_json(job) + json.dumps(numerical_versions()).encode()).hexdigest()
+    software = json.dumps([source_hash(), numerical_versions()])
+    return hashlib.sha256(job_json(job) + software.encode()).hexdigest()
 
 
 def write_jobs(path: Path, jobs: Sequence[SegmentJob]) -> None:
