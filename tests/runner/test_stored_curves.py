@@ -24,7 +24,7 @@ def stored_with(folder, curves, model="odp"):
     return read_jobs(path)[0]
 
 
-@pytest.mark.parametrize("model", ["odp"])
+@pytest.mark.parametrize("model", ["odp", "dynamic"])
 def test_a_curve_that_was_added_later_takes_no_part(tmp_path, model):
     job = stored_with(tmp_path, NAMES[:-1], model)
     rows = fit_model(job.task(job.model)).result.curves

@@ -71,7 +71,7 @@ def set_up(data: SegmentData, settings: Settings) -> Posterior:
         shapes=shapes,
         benchmarked=benchmarked,
         likelihood=Likelihood(fitted_cells(layout, book), design.loadings, benchmarked.bands),
-        tails=np.array([shapes.table(c, benchmarked.beyond) for c in range(len(curves.NAMES))]),
+        tails=np.array([shapes.table(c, benchmarked.beyond) for c in range(len(settings.curves))]),
         remaining=_remaining(shapes, extra_periods),
     )
 
