@@ -11,7 +11,17 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from rjres.mcmc.jit import inlined
-from rjres.mcmc.simd import LANES, Vector, aligned_zeros, load, reinterpret, sqrt, store, where
+from rjres.mcmc.simd import (
+    LANES,
+    Vector,
+    aligned_zeros,
+    any_of,
+    load,
+    reinterpret,
+    sqrt,
+    store,
+    where,
+)
 
 Streams = NDArray[np.uint64]
 """4 × lanes: the state of one SFC64 generator a lane."""
@@ -103,3 +113,25 @@ def normal(streams: Streams, variance: Vector) -> Vector:
     """With a mean of 0, by Box and Muller's (1958) method."""
     radius = sqrt(-2 * variance * log(uniform(streams)))
     return radius * _sine(math.pi * uniform(streams) - math.pi / 2)
+
+
+@inlined
+def gamma(streams: Streams, variance: Vector, wanted: Vector) -> Vector:
+    """With a mean of 1 in the `wanted` lanes and 0 elsewhere, by Marsaglia and Tsang (2000).
+
+    Their method needs a shape of at least 1. A smaller one is raised by 1, and the variate is
+    then multiplied by a uniform to the power of one over the shape.
+    """
+    raised = variance > 1
+    d = 1 / variance + where(raised, 2 / 3, -1 / 3)
+    step_variance = 1 / (9 * d)
+    found = where(wanted, -1.0, 0.0)
+    while any_of(found < 0):
+        x = normal(streams, step_variance)
+        cube = (1 + x) * (1 + x) * (1 + x)
+        bound = d * (4.5 * x * x + (1 - cube) + log(cube))
+        refused = (cube < 1e-300) | (log(uniform(streams)) > bound)
+        found = where(found < 0, where(refused, -1.0, cube), found)
+    if any_of(where(raised, found, 0.0) > 0):
+        found *= exp(where(raised, variance, 0.0) * log(uniform(streams)))
+    return found * d * variance

@@ -4,8 +4,8 @@ import numpy as np
 from numba import njit
 from scipy import stats
 
-from rjres.mcmc.simd import LANES, load, store
-from rjres.mcmc.vector_math import exp, log, new_streams, normal, uniform
+from rjres.mcmc.simd import LANES, lane_numbers, load, store
+from rjres.mcmc.vector_math import exp, gamma, log, new_streams, normal, uniform
 
 
 @njit
@@ -50,3 +50,18 @@ def test_each_lane_is_numpys_generator_and_its_normals_have_their_variance():
     standard = (out[1] / np.sqrt(variances)).ravel()
     assert stats.kstest(standard, "norm").pvalue > 0.001
     assert abs((standard**4).mean() - 3) < 4 * np.sqrt(96 / len(standard))
+
+
+@njit
+def gammas(streams, variances, out):
+    for n in range(len(out)):
+        store(out, (n, 0), gamma(streams, load(variances, 0), lane_numbers() > 0))
+
+
+def test_gammas_have_their_distribution_at_every_shape():
+    variances, out = np.geomspace(1e-6, 30, LANES), np.empty((20_000, LANES))
+    gammas(new_streams(np.random.default_rng(0)), variances, out)
+    assert not out[:, 0].any()
+    for found, variance in zip(out.T[1:], variances[1:], strict=True):
+        assert stats.kstest(found, "gamma", (1 / variance, 0, variance)).pvalue > 0.001 / LANES
+        assert abs(found.mean() - 1) < 4 * np.sqrt(variance / len(found))

@@ -13,7 +13,14 @@ from rjres.arrays import Floats
 from rjres.mcmc.jit import jitable, kernel, step
 from rjres.mcmc.panels import combine, dense_panels
 from rjres.mcmc.simd import LANES, aligned_zeros, load, store, whole_vectors
-from rjres.models.dynamic.indices import CELL_CV, DISPERSION, NIL_SIZE, NOISE_SCALES
+from rjres.models.dynamic.indices import (
+    CELL_CV,
+    DISPERSION,
+    FIRST_STEP,
+    NIL_SIZE,
+    NOISE_SCALES,
+    STEPS,
+)
 from rjres.models.dynamic.likelihood import fill_sizes
 from rjres.models.dynamic.metric import Factor, factorise, new_factor, whiten
 from rjres.models.dynamic.state import copy, fill_precisions
@@ -32,7 +39,7 @@ class Parts(NamedTuple):
     """Each as dense panels."""
     pulls: Floats
     """A panel for each vector of coefficients, whose rows are the parts."""
-    typical_sizes: Floats
+    typical_cells: Floats
     weights: Floats
 
 
@@ -59,7 +66,7 @@ def new_approximation(likelihood: Likelihood, prior: Prior) -> Approximation:
         parts=Parts(
             informations=aligned_zeros(parts, *factor.upper.shape),
             pulls=aligned_zeros(len(factor.upper), parts, LANES),
-            typical_sizes=np.ones(parts),
+            typical_cells=np.zeros((parts, STEPS + 1)),
             weights=np.ones(parts),
         ),
         information=aligned_zeros(*factor.upper.shape),
@@ -91,13 +98,14 @@ def fit_parts(
 
     for measure, spans in enumerate(likelihood.cells.spans[: len(sizes)]):
         used, own_scales = np.flatnonzero(spans >= 1), log_scales[measure * NOISE_SCALES :]
-        logs = np.log(sizes[measure, used])
-        precisions = cell_information(own_scales, np.exp(logs), spans[used])
-        classes = _classes(logs)
+        own_sizes, ramps = sizes[measure, used], likelihood.cells.ramps[:, used]
+        counted = at_middle_age(own_scales, np.vstack([ramps, np.log(own_sizes)]))
+        precisions = cell_information(own_scales, counted, spans[used])
+        classes = _classes(np.log(own_sizes))
         for n in range(_CLASSES):
             part, own = measure * _CLASSES + n, classes == n
-            typical = np.exp(np.average(logs[own], weights=precisions[own])) if own.any() else 1.0
-            parts.typical_sizes[part] = typical
+            parts.typical_cells[part] = typical_cell(own_sizes[own], ramps[:, own], precisions[own])
+            typical = at_middle_age(own_scales, parts.typical_cells[part])
             relative = precisions[own] / cell_information(own_scales, typical, 1.0)
             keep(part, slopes[:, measure * sizes.shape[1] + used[own]], relative)
     keep(-1, slopes[:, sizes.size :], likelihood.bands.precisions)
@@ -113,23 +121,48 @@ def _classes(logs: Floats) -> Floats:
     return np.digitize(logs, edges[1:-1]).astype(float)
 
 
+def typical_cell(sizes: Floats, ramps: Floats, weights: Floats | None = None) -> Floats:
+    """The mean of these cells' ramps, and then of their log sizes."""
+    if not len(sizes):
+        return np.zeros(STEPS + 1)
+    return np.average(np.vstack([ramps, np.log(sizes)]), axis=1, weights=weights)
+
+
+@jitable
+def at_middle_age(own_scales: Floats, cell: Floats) -> Any:
+    """The size of a cell at the middle knot that is as noisy as this one.
+
+    `cell` holds its ramps and then its log size, and `own_scales` its measure's log scales.
+    """
+    line = cell[STEPS]
+    for n in range(STEPS):
+        line = line - own_scales[FIRST_STEP + n] * cell[n]
+    return np.exp(line)
+
+
 @jitable
 def cell_information(own_scales: Floats, size: Any, span: Any) -> Any:
-    """Roughly a cell's Fisher information about its log μ, from its measure's log scales."""
+    """Roughly the Fisher information about log μ of a cell at the middle knot.
+
+    Its terms are from the gamma's mean, from its shape, and from whether the cell is nil.
+    """
     dispersion = np.exp(own_scales[DISPERSION])
     claims = np.minimum(size / (dispersion * np.exp(own_scales[NIL_SIZE])), 100.0)
     not_nil = -np.expm1(-claims)
-    variance = np.log1p(span * (dispersion * not_nil / size + np.exp(2 * own_scales[CELL_CV])))
-    return not_nil**2 / variance + not_nil / 2 + claims**2 * (1 - not_nil) / not_nil
+    by_count, lumpiness = claims * (1 - not_nil) / not_nil, span * dispersion * not_nil / size
+    shape = 1 / (lumpiness + span * np.exp(2 * own_scales[CELL_CV]))
+    by_shape = (shape * lumpiness) ** 2 * (0.5 + 0.5 / (1 + 3 * shape))
+    return not_nil * (1 - by_count) ** 2 * (shape + by_shape) + claims * by_count
 
 
 @step
 def refactorise(prior: Prior, approximation: Approximation, log_scales: Floats) -> None:
     """Renew the precisions, the factor and the centre, which depend on the scales alone."""
-    informations, pulls, typical_sizes, weights = approximation.parts
+    informations, pulls, typical_cells, weights = approximation.parts
     for part in range(len(weights) - 1):
         own_scales = log_scales[part // _CLASSES * NOISE_SCALES :]
-        weights[part] = cell_information(own_scales, typical_sizes[part], 1.0)
+        typical = at_middle_age(own_scales, typical_cells[part])
+        weights[part] = cell_information(own_scales, typical, 1.0)
     for panel in range(len(pulls)):
         store(approximation.centre, panel * LANES, combine(pulls, panel, weights, 0, len(weights)))
         for a in range((panel + 1) * LANES):
@@ -140,6 +173,12 @@ def refactorise(prior: Prior, approximation: Approximation, log_scales: Floats) 
     fill_precisions(prior, log_scales, approximation.precisions)
     factorise(approximation.information, approximation.precisions, approximation.factor)
     whiten(approximation.factor, approximation.centre, len(prior.sd))
+
+
+def own_information(approximation: Approximation) -> Floats:
+    """The diagonal of I."""
+    each = np.arange(approximation.factor.size)
+    return approximation.information[each // LANES, each, each % LANES]
 
 
 def linearise(likelihood: Likelihood, room: Room, coefficients: Floats) -> tuple[Floats, Floats]:

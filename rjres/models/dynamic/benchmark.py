@@ -33,6 +33,8 @@ _STEEPEST = 1 / 12
 """A month. Within a period, a sharper change in a benchmark's payments is taken for noise."""
 _CONFLICT = 2.0
 """In the benchmark's own sds: a gap that its credibility makes unlikely."""
+_LEAST_CONFLICT = 0.25
+"""A smaller gap in the log of simulated payments may be their noise."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,17 @@ class Benchmarked:
     warnings: tuple[Remark, ...] = ()
 
 
-def read_benchmark(triangle: Triangle, benchmark: TailBenchmark | None) -> Benchmarked:
-    """Raises NotApplicableError if the benchmark's ages do not meet the triangle's."""
+def read_benchmark(
+    triangle: Triangle, benchmark: TailBenchmark | None, rough: Floats
+) -> Benchmarked:
+    """Raises NotApplicableError if the benchmark's ages do not meet the triangle's.
+
+    `rough` is a rough fit's mean of each of the triangle's cells, past and future.
+    """
     columns, months = triangle.shape[1], triangle.calendar.development_months
     if benchmark is None:
-        return Benchmarked(Bands(np.zeros((0, columns + 1)), np.zeros(0), np.zeros(0)), np.ones(1))
+        no_bands = Bands(*np.zeros((2, 0, columns + 1)), *np.zeros((2, 0)))
+        return Benchmarked(no_bands, np.ones(1))
     ends = triangle.calendar.first_age_months + months * np.arange(columns, dtype=float)
     ages, developed = (
         np.array(benchmark.ages, float),
@@ -78,12 +86,14 @@ def read_benchmark(triangle: Triangle, benchmark: TailBenchmark | None) -> Bench
     at_edges = developed[0] + passed(ages[:-1], np.diff(ages)) @ np.diff(developed)
     sums, warnings = _band_sums(edges, at_edges)
     members = np.column_stack([passed(ends - months, months), edges > ends[-1]])
+    members = np.diff(members, axis=0, prepend=0)
     credibility = priors.CREDIBILITY if benchmark.credibility is None else benchmark.credibility
     sd = max(priors.BENCHMARK_SD * math.sqrt(1 / credibility - 1), priors.LEAST_BENCHMARK_SD)
     later = np.arange(ends[-1], ages[-1], months)
     return Benchmarked(
         bands=Bands(
-            members=np.diff(members, axis=0, prepend=0),
+            members=members,
+            diagonals=_by_diagonal(triangle, members[:, None, :-1] * rough),
             log_ratios=np.diff(np.log(sums)),
             precisions=np.full(len(edges) - 1, sd**-2),
         ),
@@ -92,6 +102,17 @@ def read_benchmark(triangle: Triangle, benchmark: TailBenchmark | None) -> Bench
         credibility=credibility,
         warnings=warnings,
     )
+
+
+def _by_diagonal(triangle: Triangle, payments: Floats) -> Floats:
+    """From bands × cells to bands × past diagonals, as shares of each band.
+
+    A benchmark is of amounts as paid. Set against the pattern alone, it would be met by a slower
+    pattern and a falling calendar, which leave the past as it was and add too little to the tail.
+    """
+    count = triangle.diagonals[triangle.observed].max() + 1
+    sums = np.array([np.bincount(triangle.diagonals.ravel(), band.ravel()) for band in payments])
+    return sums[:, :count] / np.maximum(sums.sum(axis=1, keepdims=True), 1e-300)
 
 
 def _decays(ages: Floats, developed: Floats) -> Floats:
@@ -121,33 +142,55 @@ def _band_sums(edges: Floats, developed: Floats) -> tuple[Floats, tuple[str, ...
     return sums, tuple(warnings)
 
 
-def contributions(benchmarked: Benchmarked, shares: Floats) -> tuple[Row, ...]:
+def log_ratios(bands: Bands, shares: Floats, calendar: Floats) -> Floats:
+    """The book's. The last axis is the state, and `shares` has the tail after the columns."""
+    return np.diff(np.log(bands.members @ shares) + bands.diagonals @ calendar, axis=0)
+
+
+def contributions(benchmarked: Benchmarked, ratios: Floats) -> tuple[Row, ...]:
     """For each ratio: its ages, its value without the benchmark, in it and as used, and weights.
 
-    `shares` is (columns + 1) × states. The benchmark's weight is its share of the posterior
+    `ratios` are the `log_ratios`. The benchmark's weight is its share of the posterior
     precision of the log ratio, as in normal credibility theory.
     """
     bands, labels = benchmarked.bands, _labels(benchmarked)
     rows: list[Row] = []
-    for b, draws in enumerate(np.diff(np.log(bands.members @ shares), axis=0)):
+    for b, draws in enumerate(ratios):
         used, stated = float(draws.mean()), float(bands.log_ratios[b])
         weight = min(float(draws.var() * bands.precisions[b]), 1.0)
         readable = weight < _MOST_READABLE_WEIGHT
         alone = math.exp((used - weight * stated) / (1 - weight)) if readable else None
-        ratios = (alone, math.exp(stated), math.exp(used))
-        rows.append((labels[b + 1], labels[b], *ratios, 1 - weight, weight))
+        values = (alone, math.exp(stated), math.exp(used))
+        rows.append((labels[b + 1], labels[b], *values, 1 - weight, weight))
     return tuple(rows)
 
 
-def conflicts(benchmarked: Benchmarked, shares: Floats) -> tuple[str, ...]:
-    """A warning for each ratio at which the fit stays far from the benchmark."""
-    bands, labels = benchmarked.bands, _labels(benchmarked)
-    gaps = np.diff(np.log(bands.members @ shares), axis=0).mean(axis=1) - bands.log_ratios
+def conflicts(benchmarked: Benchmarked, ratios: Floats, payments: Floats) -> tuple[str, ...]:
+    """A warning for each ratio at which the fit stays far from the benchmark.
+
+    `ratios` are the `log_ratios`, and `payments` the mean of each column, past and future. Those
+    may leave the usual pattern, as they follow the claims that are open.
+    """
+    bands, labels, columns = (
+        benchmarked.bands,
+        _labels(benchmarked),
+        benchmarked.bands.members.shape[1] - 1,
+    )
+    gaps = ratios.mean(axis=1) - bands.log_ratios
+    far = np.abs(gaps) * np.sqrt(bands.precisions) > _CONFLICT
+    tail = payments[columns:][: len(benchmarked.beyond)]
+    sums = bands.members @ np.append(payments[:columns], tail @ benchmarked.beyond[: len(tail)])
+    if (sums > 0).all():
+        paid_gaps = np.diff(np.log(sums)) - bands.log_ratios
+        strays = np.abs(paid_gaps) > np.maximum(
+            _CONFLICT / np.sqrt(bands.precisions), _LEAST_CONFLICT
+        )
+        gaps, far = np.where(strays, paid_gaps, gaps), far | strays
     return tuple(
         f"At {labels[b + 1]} months the dynamic model pays {math.exp(gaps[b]):.0%} of what "
         "tail.benchmark would, beside the ages before: the book's own data, or the curves, do not "
         "allow its pattern. Check that it suits the book, or impose it as tail.factor."
-        for b in np.flatnonzero(np.abs(gaps) * np.sqrt(bands.precisions) > _CONFLICT)
+        for b in np.flatnonzero(far)
     )
 
 

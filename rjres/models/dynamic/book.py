@@ -42,8 +42,9 @@ class Book:
     """The origins whose exposure is their own premium."""
     a_priori: Floats
     """Ultimates; NaN where the spec gives none."""
+    rough_ultimates: Floats
     rough_shares: Floats
-    """The columns of a row × column fit to the sizes of `amounts`. They add to 1."""
+    """The rows and columns of a row × column fit to the sizes of `amounts`. The shares add to 1."""
     rough_dispersion: float
     """Pearson's, about that fit."""
     warnings: tuple[Remark, ...]
@@ -92,6 +93,7 @@ def read_book(data: SegmentData, stated: Priors) -> Book:
         exposure=exposure.relative * origin_years,
         priced=exposure.priced,
         a_priori=a_priori / unit,
+        rough_ultimates=rows / unit,
         rough_shares=shares,
         rough_dispersion=_pearson(amounts / unit, np.outer(rows / unit, shares), used),
         warnings=tuple(warnings),

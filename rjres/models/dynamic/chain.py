@@ -8,9 +8,15 @@ from numpy.random import Generator
 from rjres.arrays import Floats, Ints
 from rjres.mcmc.simd import aligned_zeros, whole_vectors
 from rjres.models.dynamic import indices
-from rjres.models.dynamic.approximation import fit_parts, linearise, new_approximation
+from rjres.models.dynamic.approximation import (
+    fit_parts,
+    linearise,
+    new_approximation,
+    own_information,
+)
 from rjres.models.dynamic.indices import CELL_CV, DISPERSION, FIRST_GROUP, FIXED, NOISE_SCALES
 from rjres.models.dynamic.jumps import AFTER_STEPS
+from rjres.models.dynamic.noise_directions import noise_directions
 from rjres.models.dynamic.state import CURVE, LIKELIHOOD, POSITION, K, Scratch, State
 from rjres.models.dynamic.sweep import (
     FACTORISE,
@@ -49,13 +55,13 @@ class Walker:
         trial, *others = aligned_zeros(5, whole_vectors(size))
         self._scratch = Scratch(trial, np.zeros(indices.SCALES), *others)
         self._approximation = new_approximation(likelihood, prior)
-        sizes = np.abs(likelihood.cells.amounts) * (likelihood.cells.spans >= 1)
-        typical = [np.exp(np.log(row[row > 0]).mean()) if row.any() else 1.0 for row in sizes]
         self._tuning = Tuning(
             schedule=_schedule(likelihood.cells, prior.group),
             longest_leap=_longest_leap(likelihood.cells),
-            trade_sizes=np.array(typical),
-            step_sizes=np.full(MOVES, 0.3),
+            knot_sizes=_knot_sizes(likelihood.cells),
+            information=np.zeros(size),
+            directions=np.zeros((FIRST_GROUP, NOISE_SCALES)),
+            step_sizes=np.where(np.arange(MOVES) < FIRST_GROUP, 1.5, 0.3),
             tried=np.zeros(MOVES),
             accepted=np.zeros(MOVES),
             gradient_sum=np.zeros(size),
@@ -71,12 +77,14 @@ class Walker:
         return State(here, near.log_scales.copy(), model, values)
 
     def _start(self) -> State:
-        """With scattered scales, curve and k."""
+        """With scattered scales and curve, and the whole pattern free."""
         prior, cells, rng = self.prior, self.likelihood.cells, self._rng
         centres, sds, lowest, highest = prior.scales.T
         log_scales = centres + np.minimum(sds, 1) * rng.uniform(-1, 1, len(sds))
+        for first in (indices.FIRST_STEP, indices.FIRST_STEP + NOISE_SCALES):
+            log_scales[first : first + indices.STEPS] *= 0.2
         steps, curve = len(prior.sd) - prior.shared - AFTER_STEPS, rng.integers(len(prior.tails))
-        k, position = rng.integers((steps + 1) // 2, steps + 1), prior.tails[curve, :, -1].argmax()
+        k, position = steps, prior.tails[curve, :, -1].argmax()
         here, free = np.zeros(len(prior.sd)), prior.shared + k
         here[free:] = prior.tails[curve, position, k:-1]
         sd = (prior.sd * np.where(prior.group == FIXED, 1, np.exp(centres[prior.group])))[:free]
@@ -109,6 +117,10 @@ class Walker:
         )
         densities = np.zeros((len(self.prior.tails), self.prior.tails.shape[1] - 1))
         self._advance(0, False, densities)
+        self._tuning.information[:] = own_information(approximation)
+        self._tuning.directions[:] = noise_directions(
+            self.likelihood.cells, self._room, self.prior, log_scales
+        )
         densities = np.nan_to_num(densities, nan=-1e300)
         powers = np.exp(np.outer(_POWERS, densities - densities.max()))
         np.cumsum((_WEIGHTS / powers.sum(axis=1)) @ powers, out=approximation.chances[1:])
@@ -117,8 +129,15 @@ class Walker:
     def settle(self) -> None:
         """Bring the chain from its start to the posterior, and the approximation with it."""
         self._approximate(self.state.coefficients, self.state.log_scales, 0 * self.prior.sd)
-        for count in _SETTLING_WINDOWS:
+        # A chain that took a curve before it knew the pattern could bend the other effects to that
+        # curve, and on a smooth book never leave it.
+        tuning = self._tuning
+        jumps = np.isin(tuning.schedule, (NEAR_JUMP, FAR_JUMP))
+        self._tuning, self._place = tuning._replace(schedule=tuning.schedule[~jumps]), 0
+        for count in _SETTLING_WINDOWS[:-1]:
             self._tune(count)
+        self._tuning, self._place = tuning, 0
+        self._tune(_SETTLING_WINDOWS[-1])
 
     def burn_in(self, count: int) -> None:
         """Tune the moves. They are fixed from then on, so the kept states are a Markov chain."""
@@ -169,6 +188,15 @@ class Walker:
         return out
 
 
+def _knot_sizes(cells: Cells) -> Floats:
+    """Measures × the knots of φ: the geometric mean of the amounts that are nearest to each."""
+    distances = np.abs(cells.ramps[:, None] - indices.KNOT_RAMPS[..., None]).sum(axis=0)
+    sizes = np.abs(cells.amounts) * (cells.spans >= 1)
+    weights = (sizes > 0)[:, None] * np.exp(-4 * distances) + 1e-30
+    logs = np.log(np.where(sizes > 0, sizes, 1))[:, None]
+    return np.exp((weights * logs).sum(axis=2) / weights.sum(axis=2))
+
+
 def _longest_leap(cells: Cells) -> float:
     """A path needs two leaps, and on a large triangle of payments alone three.
 
@@ -179,24 +207,25 @@ def _longest_leap(cells: Cells) -> float:
 
 
 def _schedule(cells: Cells, group: Ints) -> Ints:
-    """Two sweeps. The near jump, and the lesser scales, come in one of them.
+    """Two sweeps. The near jump, and the lesser scales, each come in one of them.
 
     A sweep keeps two states. A small triangle of payments alone says so little that its scales and
     its tail mix slowly, so there it keeps one.
     The scales move just before the factor is renewed, as it must depend on no past value.
     """
     groups = [index for index in range(FIRST_GROUP, indices.SCALES) if index in group]
+    of_size = [DISPERSION, CELL_CV, indices.NIL_SIZE, *range(indices.FIRST_STEP, NOISE_SCALES)]
     turns = [
-        ((CELL_CV, indices.RECOVERY_ODDS, indices.RECOVERY_REACH), []),
-        ((DISPERSION, indices.RECOVERY_SIZE, indices.RECOVERY_REACH), [NEAR_JUMP]),
+        ((indices.RECOVERY_ODDS, indices.RECOVERY_REACH), []),
+        ((indices.RECOVERY_SIZE, indices.RECOVERY_REACH), [NEAR_JUMP]),
     ]
     moves, is_small, has_cases = [], len(cells.opening) <= _FEW_CELLS, cells.measures > 1
     for turn, near_jumps in turns:
         for measure in range(cells.measures):
-            own = [measure * NOISE_SCALES + n for n in (DISPERSION, indices.NIL_SIZE, *turn)]
+            own = [measure * NOISE_SCALES + n for n in (*of_size, *turn)]
             moves += [TRADE + measure, *own, TRADE + measure]
-            if measure == indices.PAID and is_small and has_cases:
-                moves += [indices.NIL_SIZE, TRADE, TRADE]
+        if has_cases or not is_small:  # the levels' sd mixes slowest
+            moves += [n for n in groups if n == indices.LEVEL_SD] * (1 if is_small else 3)
         moves += [*groups, FACTORISE, FAR_JUMP, HMC, KEEP, *near_jumps]
         if has_cases or not is_small:
             moves += [HMC, KEEP]

@@ -5,12 +5,12 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.models.common.horizon import horizons
 from rjres.models.dynamic import indices
-from rjres.models.dynamic.benchmark import Benchmarked, conflicts, contributions
+from rjres.models.dynamic.benchmark import Benchmarked, conflicts, contributions, log_ratios
 from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.expected import future_means
 from rjres.models.dynamic.indices import CASE, PAID
 from rjres.models.dynamic.posterior import Posterior
-from rjres.models.dynamic.projection import ceased_chances
+from rjres.models.dynamic.projection import ceased_chances, dispersions_of
 from rjres.models.dynamic.sweep import States
 from rjres.models.protocol import Chain, Description
 from rjres.results.run import Table
@@ -34,15 +34,20 @@ def describe(posterior: Posterior, pooled: Chain) -> Description:
     effects = posterior.with_periods(0).effects(states)
     tables = [_parameters(posterior, states, effects), _settlement(posterior, effects)]
     warnings = [*_dominated(pooled.reserve), *_ceased(posterior, states, effects)]
+    points = horizons(posterior.triangle, posterior.extra_periods)
+    means = _cell_means(posterior, states, pooled, points[-1])
     if posterior.benchmarked.edges:
         shares = np.exp(effects.patterns[PAID])
         shares = np.vstack([shares, shares[-1] * np.exp(effects.singles[indices.BENCHMARKED])])
-        tables.append(_benchmark(posterior.benchmarked, shares))
-        warnings += conflicts(posterior.benchmarked, shares)
+        ratios = log_ratios(posterior.benchmarked.bands, shares, effects.calendars[PAID])
+        tables.append(_benchmark(posterior.benchmarked, ratios))
+        warnings += conflicts(posterior.benchmarked, ratios, means.sum(axis=0))
+    by_column = (means * posterior.triangle.future(points[-1])).sum(axis=0)
+    reserves = np.cumsum(by_column)[posterior.layout.columns - 1 :]
     return Description(
         tables=tuple(tables),
         warnings=tuple(warnings),
-        horizon=_horizon(posterior, states, pooled),
+        horizon=tuple((point, float(reserves[point])) for point in points),
     )
 
 
@@ -53,15 +58,18 @@ def _points(draws: Floats) -> tuple[float, float, float]:
 
 def _parameters(posterior: Posterior, states: States, effects: Effects) -> Table:
     scales, layout = np.exp(states.log_scales), posterior.layout
+    ends = np.array([0, layout.columns - 1])
+    dispersions = dispersions_of(layout, states.log_scales, ends)[PAID] * posterior.book.unit
     found = {
         "Duration of the tail in years": posterior.shapes.duration(states.position),
         "Dispersion (φ)": scales[:, indices.DISPERSION] * posterior.book.unit,
+        "Dispersion in the first column": dispersions[0],
+        "Dispersion in the last column": dispersions[1],
         "Noise in proportion to a cell (cv)": scales[:, indices.CELL_CV],
     }
     found |= {name: scales[:, n] for n, name in _MOVEMENTS.items() if n in posterior.design.group}
     if posterior.book.cases is not None:
-        last = np.array([layout.columns - 1])
-        slack = layout.slacks(last)[PAID] * np.exp(effects.singles[indices.PAID_SLACK])
+        slack = layout.odds(ends, effects.singles)[PAID, -1]
         found |= {
             "Case reserves over what remains to pay, at the last column": np.exp(effects.adequacy),
             "Case-reserving strength, latest diagonal over first": np.exp(
@@ -95,7 +103,7 @@ def _settlement(posterior: Posterior, effects: Effects) -> Table:
     )
 
 
-def _benchmark(benchmarked: Benchmarked, shares: Floats) -> Table:
+def _benchmark(benchmarked: Benchmarked, ratios: Floats) -> Table:
     return Table(
         name="benchmark",
         title=(
@@ -106,7 +114,7 @@ def _benchmark(benchmarked: Benchmarked, shares: Floats) -> Table:
             *("Later months", "Earlier months", "Without the benchmark", "Benchmark", "Used"),
             *("Weight of the book", "Weight of the benchmark"),
         ),
-        rows=contributions(benchmarked, shares),
+        rows=contributions(benchmarked, ratios),
         formats=("text", "text", *["percent"] * 5),
     )
 
@@ -135,12 +143,8 @@ def _ceased(posterior: Posterior, states: States, effects: Effects) -> tuple[str
     )
 
 
-def _horizon(posterior: Posterior, states: States, pooled: Chain) -> tuple[tuple[int, float], ...]:
-    """The simulated means as far as the run goes, and the expected amounts after that."""
-    triangle, extra_periods = posterior.triangle, posterior.extra_periods
-    points, columns = horizons(triangle, extra_periods), triangle.shape[1]
-    means = future_means(posterior, states, points[-1])
-    means[:, : columns + extra_periods] = pooled.fitted
-    by_column = (means * triangle.future(points[-1])).sum(axis=0)
-    reserves = np.cumsum(by_column)[columns - 1 :]
-    return tuple((point, float(reserves[point])) for point in points)
+def _cell_means(posterior: Posterior, states: States, pooled: Chain, extra_periods: int) -> Floats:
+    """The run's own means as far as it goes, and the expected amounts after that."""
+    means = future_means(posterior, states, extra_periods)
+    means[:, : pooled.fitted.shape[1]] = pooled.fitted
+    return means

@@ -63,6 +63,7 @@ def build_design(layout: Layout, book: Book, row_cv: float) -> Design:
     offsets[LEVEL, : layout.origins] = np.log(
         np.where(book.a_priori > 0, book.a_priori, book.exposure)
     )
+    offsets[ADEQUACY] = priors.LAST_ADEQUACY
     offsets[SINGLES, indices.RELEASE] = priors.RELEASE
     shapes = np.zeros((sum(len(term.shapes) for term in terms), width))
     for row, shape in zip(shapes, (shape for term in terms for shape in term.shapes), strict=True):
@@ -95,7 +96,7 @@ def _level_terms(layout: Layout, book: Book, row_cv: float) -> list[_Term]:
         return terms
     linked = [
         _Term(LEVEL, np.ones((1, layout.origins)), FIXED, priors.OVERALL_SD),
-        _Term(LEVEL, _centred(_walk(times, layout.origin_years)), indices.LEVEL_SD),
+        _Term(LEVEL, _waves(_centred(_walk(times, layout.origin_years))), indices.LEVEL_SD),
     ]
     if book.priced.any():
         linked.append(_Term(LEVEL, own[book.live & ~book.priced], FIXED, priors.UNPRICED_SD))
@@ -109,8 +110,8 @@ def _level_terms(layout: Layout, book: Book, row_cv: float) -> list[_Term]:
 def _drift_terms(layout: Layout) -> list[_Term]:
     times = np.arange(layout.origins, dtype=float) * layout.origin_years
     return [
-        _Term(SPEED, _centred(_walk(times, 1.0)), indices.SPEED_SD),
-        _Term(SPEED, _centred(times[None]), FIXED, priors.SPEED_TREND_SD),
+        _Term(SPEED, _waves(_centred(_walk(times, 1.0))), indices.SPEED_SD),
+        _Term(SPEED, _centred(times[None]), indices.SPEED_SD, priors.SPEED_TREND),
         _Term(CALENDAR, _calendar_walk(layout), indices.CALENDAR_SD),
     ]
 
@@ -122,17 +123,21 @@ def _case_terms(layout: Layout) -> list[_Term]:
     knots = np.unique(np.geomspace(1, layout.columns, _MOST_KNOTS).round().astype(int) - 1)
     lengths = np.diff(clock[knots])[:, None]
     walk = np.clip(clock[knots[1:], None] - clock, 0, lengths) / np.sqrt(lengths)
+    years_ago = np.arange(layout.diagonals, dtype=float)[::-1] * layout.period_years
+    slack_sds = np.repeat([priors.SLACK_SD, priors.EARLY_SLACK_SD], 2)
     return [
         _Term(STRENGTH, _calendar_walk(layout), indices.STRENGTH_SD),
+        _Term(STRENGTH, years_ago[None], indices.STRENGTH_SD, priors.STRENGTH_TREND),
         _Term(ADEQUACY, np.ones((1, layout.columns)), FIXED, priors.LAST_ADEQUACY_SD),
-        _Term(ADEQUACY, walk, indices.ADEQUACY_SD),
-        _Term(SINGLES, singles, FIXED, np.array([priors.SLACK_SD] * 2 + [priors.RELEASE_SD])),
+        _Term(ADEQUACY, _waves(walk), indices.ADEQUACY_SD),
+        _Term(SINGLES, singles, FIXED, np.array([*slack_sds, priors.RELEASE_SD])),
     ]
 
 
 def _calendar_walk(layout: Layout) -> Floats:
     """A walk back from the latest diagonal, at which it is 0."""
-    return _walk(np.arange(layout.diagonals, dtype=float) * layout.period_years, 1.0)[:, ::-1]
+    times = np.arange(layout.diagonals, dtype=float) * layout.period_years
+    return _waves(_walk(times, 1.0)[:, ::-1])
 
 
 def _walk(times: Floats, spacing: float) -> Floats:
@@ -143,20 +148,32 @@ def _walk(times: Floats, spacing: float) -> Floats:
     return np.clip(times - starts, 0, spacing) / math.sqrt(spacing)
 
 
+def _waves(shapes: Floats) -> Floats:
+    """The same walk as a sum of orthogonal waves. The data fix the long ones, and not the short."""
+    turned = np.linalg.svd(shapes, full_matrices=False)[0].T
+    return np.copysign(1, turned[:, :1]) * turned @ shapes
+
+
 def _centred(shapes: Floats) -> Floats:
     return shapes - shapes.mean(axis=1, keepdims=True)
 
 
 def _scale_priors(layout: Layout, book: Book, row_cv: float) -> Floats:
     """Scales × the mean, sd, lowest and highest of their logs, in the order of `indices`."""
-    odd_cells = (priors.RECOVERY_REACH, priors.RECOVERY_SIZE)
+    steps = []
+    for length in layout.step_lengths:
+        drift, sd = priors.DISPERSION_DRIFT * length, priors.DISPERSION_SD * math.sqrt(abs(length))
+        steps.append(priors.Scale(math.exp(drift), sd, *np.exp([drift - 5 * sd, drift + 5 * sd])))
+    odd_cells = (priors.RECOVERY_REACH, priors.RECOVERY_SIZE, *steps)
     table = np.array(
         [
             *(priors.DISPERSION, priors.CELL_CV, priors.NIL_SIZE, priors.RECOVERY_ODDS, *odd_cells),
             *(priors.DISPERSION, priors.CELL_CV, priors.NIL_SIZE, priors.CASE_RECOVERY_ODDS),
             *odd_cells,
             priors.LEVEL_SD if book.priced.any() else priors.LEVEL_SD_WITHOUT_PREMIUM,
-            *(priors.SPEED_SD, priors.CALENDAR_SD, priors.PATTERN_SD),
+            priors.SPEED_SD,
+            priors.CALENDAR_SD_PAID_ALONE if book.cases is None else priors.CALENDAR_SD,
+            priors.PATTERN_SD,
             *(priors.STRENGTH_SD, priors.ADEQUACY_SD),
             priors.Scale(row_cv, priors.A_PRIORI_LOG_SD, row_cv / 10, row_cv * 10),
         ]

@@ -6,10 +6,16 @@ from rjres.arrays import Floats
 from rjres.mcmc.seeding import Stream
 from rjres.mcmc.simd import whole_vectors
 from rjres.models.dynamic import indices
+from rjres.models.dynamic.following import claim_size
 from rjres.models.dynamic.indices import CASE, PAID
 from rjres.models.dynamic.posterior import Posterior
 from rjres.models.dynamic.process import DRAWS_A_STATE
-from rjres.models.dynamic.projection import ceased_chances, noises_of, simulated_means
+from rjres.models.dynamic.projection import (
+    ceased_chances,
+    dispersions_of,
+    noises_of,
+    simulated_means,
+)
 from rjres.models.dynamic.sweep import States
 
 _MOST_VALUES = 1_500_000
@@ -41,8 +47,7 @@ def future_means(posterior: Posterior, states: States, extra_periods: int) -> Fl
 def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> Floats:
     """Origins × columns. A past cell's mean is given its opening case reserve.
 
-    A case reserve that is not known is taken at its mean, with each payment either nil or of its
-    mean size. The cells after it are then rough.
+    A case reserve that is not known is taken at its mean, so the cells after it are rough.
     """
     layout, book, cases = posterior.layout, posterior.book, posterior.book.cases
     width, origins = layout.columns + extra_periods, np.arange(layout.origins)
@@ -50,39 +55,36 @@ def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> 
     states = States._make(values[:: -(-len(states.k) // wanted)] for values in states)
     effects = posterior.with_periods(extra_periods).effects(states)
     noises = noises_of(states.log_scales)
-    tilts, slacks = layout.tilts(np.arange(width)), layout.slacks(np.arange(width))
-    factors, release = np.exp(effects.singles[: indices.RELEASE]), effects.singles[indices.RELEASE]
+    dispersions = dispersions_of(layout, states.log_scales, np.arange(width))
+    tilts, odds = layout.tilts(np.arange(width)), layout.odds(np.arange(width), effects.singles)
     means, ratios = np.zeros((layout.origins, width)), np.ones_like(effects.level)
     going_on = 1 - ceased_chances(posterior, effects, states.log_scales)
 
     def sizes(m: int, j: int) -> tuple[Floats, Floats]:
-        """Before the opening case reserve is known, and after."""
+        """The usual ones, and what the opening case reserve multiplies them by."""
         diagonals = np.minimum(origins * layout.periods_per_origin + j, layout.diagonals - 1)
         lines = effects.level + effects.speed * tilts[m, j] + effects.patterns[m, j]
         usual = np.exp(np.maximum(lines + effects.calendars[m, diagonals], -200))
-        slack = slacks[m, j] * factors[m]
-        return usual, usual if cases is None else usual * (slack + ratios) / (slack + 1)
+        return usual, (odds[m, j] + ratios) / (odds[m, j] + 1)
 
     for j in range(width):
-        paid = sizes(PAID, j)[1]
-        moves, recovers = _chances(noises[PAID], paid)
+        usual, factor = sizes(PAID, j)
+        paid = usual * factor
+        recovers = _recovery_chance(noises[PAID], paid / dispersions[PAID, j], claim_size(factor))
         net = paid * (1 - recovers * (1 + noises[PAID, -1]))
         means[:, j] = (net * going_on if j >= book.idle_from else net).mean(axis=1)
         if cases is None:
             continue
-        usual, case = sizes(CASE, j)
-        pays, payment = moves * (1 - recovers), paid / moves
-        nil, usual_payment = -paid / (paid + case), (payment - paid) / (payment + paid + case)
-        case *= (1 - pays) * np.exp(-release * nil) + pays * np.exp(-release * usual_payment)
-        case *= 1 - _chances(noises[CASE], case)[1]
+        usual, ratios = sizes(CASE, j)
+        ratios *= 1 - _recovery_chance(noises[CASE], usual * ratios / dispersions[CASE, j], 1.0)
         if j < layout.columns:
-            case = np.where(cases.known[:, j, None], np.maximum(cases.amounts[:, j, None], 0), case)
-        ratios = case / usual
+            known = np.maximum(cases.amounts[:, j, None], 0) / usual
+            ratios = np.where(cases.known[:, j, None], known, ratios)
     return means * book.unit * book.live[:, None]
 
 
-def _chances(noise: Floats, sizes: Floats) -> tuple[Floats, Floats]:
-    """That a cell is not nil, and that it is then a recovery."""
-    _, _, claim_rate, recovery_chance, recovery_fade, _ = noise
-    moves = -np.expm1(-sizes * claim_rate)
-    return moves, recovery_chance / (1 + (sizes / moves * recovery_fade) ** 2)
+def _recovery_chance(noise: Floats, sizes: Floats, larger: Floats | float) -> Floats:
+    """If the cell is not nil. `sizes` are over the usual φ, and the cell's own is `larger`."""
+    _, claim_rate, recovery_chance, recovery_fade, _ = noise
+    not_nil = -np.expm1(-sizes * claim_rate / larger)
+    return recovery_chance / (1 + (sizes / not_nil * recovery_fade) ** 2)

@@ -3,8 +3,9 @@
 from rjres.arrays import Floats
 from rjres.mcmc.jit import inlined, step
 from rjres.mcmc.panels import sparse_product
-from rjres.mcmc.simd import LANES, broadcast, lane, lane_numbers, load, store, total, where
-from rjres.mcmc.vector_math import at_least, exp
+from rjres.mcmc.simd import LANES, broadcast, lane_numbers, load, store, total, where
+from rjres.mcmc.vector_math import exp
+from rjres.models.dynamic.following import claim_size_slope
 from rjres.models.dynamic.indices import (
     ADEQUACY,
     BENCHMARKED,
@@ -12,6 +13,8 @@ from rjres.models.dynamic.indices import (
     CALENDAR,
     CASE,
     CASE_SLACK,
+    EARLY_CASE_SLACK,
+    EARLY_PAID_SLACK,
     LEVEL,
     PAID,
     PAID_SLACK,
@@ -22,12 +25,14 @@ from rjres.models.dynamic.indices import (
     STRENGTH,
 )
 from rjres.models.dynamic.likelihood import (
-    OVER_SUM,
+    PAID_SHARE,
     RATIO,
-    UNRELEASED,
+    STEEPNESS,
+    USUAL_SHARE,
     band_gap,
     log_likelihood,
     row_of,
+    slack_parts,
 )
 from rjres.models.dynamic.target import Bands, Cells, Likelihood, Room
 
@@ -47,7 +52,7 @@ def differentiate(likelihood: Likelihood, room: Room, log_scales: Floats) -> flo
         _pull_reserves(cells, room)
     for m in range(cells.measures):
         _pull_effects(cells, m, room.pulls, slopes)
-    _pull_bands(bands, room.bands, room.shares, slopes)
+    _pull_bands(bands, room)
     if cells.measures > 1:
         _pull_remaining(loadings.columns, room.shares, slopes)
     _pull_whole(loadings.columns, room.shares, slopes)
@@ -60,29 +65,43 @@ def _pull_reserves(cells: Cells, room: Room) -> None:
     """Turn the pulls on log μ into pulls on the logs of the usual sizes, and on the singles."""
     pulls, singles = room.pulls, exp(load(room.effects, (SINGLES, 0)))
     release = room.effects[SINGLES, RELEASE]
-    on_paid_slack = on_case_slack = on_release = broadcast(0.0)
+    on_paid = on_case = on_early_paid = on_early_case = on_release = broadcast(0.0)
     for c in range(len(cells.opening) - LANES, -1, -LANES):
-        ratio, over_sum = load(room.links, (RATIO, c)), load(room.links, (OVER_SUM, c))
-        paid_size, released = load(room.sizes, (PAID, c)), load(pulls, (CASE, c))
-        excess = (at_least(load(cells.amounts, (PAID, c)), 0.0) - paid_size) * over_sum
-        on_release -= released * excess
-        paid = load(pulls, (PAID, c)) + released * release * (1 + excess) * paid_size * over_sum
-        case = released * (1 + release * excess * load(room.links, (UNRELEASED, c)) * over_sum)
-        paid_slack = lane(singles, PAID_SLACK) * load(cells.slacks, (PAID, c))
-        case_slack = lane(singles, CASE_SLACK) * load(cells.slacks, (CASE, c))
-        by_paid = paid / ((paid_slack + ratio) * (paid_slack + 1))
-        by_case = case / ((case_slack + ratio) * (case_slack + 1))
-        on_paid_slack += by_paid * paid_slack * (1 - ratio)
-        on_case_slack += by_case * case_slack * (1 - ratio)
+        ratio, paid, case = (
+            load(room.links, (RATIO, c)),
+            load(pulls, (PAID, c)),
+            load(pulls, (CASE, c)),
+        )
+        paid_share = load(room.links, (PAID_SHARE, c))
+        usual_share = load(room.links, (USUAL_SHARE, c))
+        on_share = -case * load(room.links, (STEEPNESS, c))
+        on_release += on_share * (paid_share - usual_share)
+        by_payment = on_share * release * paid_share
+        by_usual = -on_share * release * usual_share * (1 - usual_share)
+        paid_parts, case_parts = (
+            slack_parts(cells, singles, PAID, c),
+            slack_parts(cells, singles, CASE, c),
+        )
+        paid_slack, case_slack = paid_parts[0] + paid_parts[1], case_parts[0] + case_parts[1]
+        moved = claim_size_slope(load(room.claim_sizes, (PAID, c)))
+        on_factor = paid + moved * (load(room.scale_pulls, (PAID, c)) - paid)
+        by_paid = on_factor / ((paid_slack + ratio) * (paid_slack + 1))
+        by_case = (case - by_payment) / ((case_slack + ratio) * (case_slack + 1))
+        on_paid += by_paid * (1 - ratio) * paid_parts[0]
+        on_early_paid += by_paid * (1 - ratio) * paid_parts[1]
+        on_case += by_case * (1 - ratio) * case_parts[0]
+        on_early_case += by_case * (1 - ratio) * case_parts[1]
         on_ratio = (by_paid * (paid_slack + 1) + by_case * (case_slack + 1)) * ratio
         store(pulls, (_OPENING, c), on_ratio)
-        store(pulls, (PAID, c), paid)
-        store(pulls, (CASE, c), case)
+        store(pulls, (PAID, c), paid + by_usual - by_payment * usual_share)
+        store(pulls, (CASE, c), case - by_usual - by_payment * (1 - usual_share))
     for c in range(0, len(cells.opening), LANES):
         # A cell's usual case reserve also divides the next cell's opening one.
         store(pulls, (CASE, c), load(pulls, (CASE, c)) - load(pulls, (_OPENING, c + 1)))
-    room.slopes[SINGLES, PAID_SLACK] = total(on_paid_slack)
-    room.slopes[SINGLES, CASE_SLACK] = total(on_case_slack)
+    room.slopes[SINGLES, PAID_SLACK] = total(on_paid)
+    room.slopes[SINGLES, CASE_SLACK] = total(on_case)
+    room.slopes[SINGLES, EARLY_PAID_SLACK] = total(on_early_paid)
+    room.slopes[SINGLES, EARLY_CASE_SLACK] = total(on_early_case)
     room.slopes[SINGLES, RELEASE] = total(on_release)
 
 
@@ -103,13 +122,17 @@ def _pull_effects(cells: Cells, m: int, pulls: Floats, slopes: Floats) -> None:
 
 
 @inlined
-def _pull_bands(bands: Bands, sums: Floats, shares: Floats, slopes: Floats) -> None:
-    """Add what the pattern owes to the benchmark."""
+def _pull_bands(bands: Bands, room: Room) -> None:
+    """Add what the pattern and the calendar owe to the benchmark."""
+    sums, factors, shares, slopes = room.bands, room.band_calendars, room.shares, room.slopes
     columns = bands.members.shape[1] - 1
     for b in range(1, len(sums)):
         pull = -bands.precisions[b - 1] * band_gap(bands, sums, b)
+        for d in range(bands.diagonals.shape[1]):
+            slopes[CALENDAR, d] += pull * (bands.diagonals[b, d] - bands.diagonals[b - 1, d])
         for j in range(columns + 1):
-            part = bands.members[b, j] / sums[b] - bands.members[b - 1, j] / sums[b - 1]
+            part = bands.members[b, j] * factors[b] / sums[b]
+            part -= bands.members[b - 1, j] * factors[b - 1] / sums[b - 1]
             slopes[PATTERN, min(j, columns - 1)] += pull * part * shares[0, j]
             if j == columns:
                 slopes[SINGLES, BENCHMARKED] += pull * part * shares[0, j]

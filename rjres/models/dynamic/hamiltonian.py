@@ -39,7 +39,7 @@ _JITTER = 0.4
 """Steps vary by this share, so that no direction keeps coming back to where it began."""
 _MOST_LEAPS = 16
 """Bounds a trajectory's cost while tuning still takes tiny steps."""
-_PRIOR_MASS = 0.005
+_PRIOR_MASS = 0.01
 """About the prior's precision for a position on the grid of durations."""
 
 

@@ -9,6 +9,7 @@ from rjres.arrays import Floats, Ints
 from rjres.mcmc.simd import LANES, whole_vectors
 from rjres.models.dynamic import priors
 from rjres.models.dynamic.book import Book
+from rjres.models.dynamic.indices import RELEASE, STEPS
 from rjres.models.dynamic.target import Cells
 from rjres.triangle import Triangle
 
@@ -32,7 +33,7 @@ class Layout:
     period_years: float
     first_age: float
     pivot: float
-    """The log age at which a change of speed leaves payments as they were."""
+    """The age at which a change of speed leaves payments as they were."""
 
     @property
     def origin_years(self) -> float:
@@ -48,13 +49,43 @@ class Layout:
         return columns * self.period_years + self.first_age
 
     def tilts(self, columns: Ints) -> Floats:
-        """Measures × columns. A case reserve answers to the speed as its later payments do."""
-        ages = self.ages(columns)
-        return self.pivot - np.log([ages, ages + priors.CASE_LEAD])
+        """Measures × columns: what an origin's speed is multiplied by.
+
+        A shorter delay to every payment would act in proportion to age, and a different mix of
+        quick and slow claims nearly as its log. The cube root lies between. A case reserve answers
+        to the speed as its later payments do.
+        """
+        ages = self.ages(np.minimum(columns, self.columns - 1))
+        return 3 * (1 - np.cbrt(np.array([ages, ages + priors.CASE_LEAD]) / self.pivot))
+
+    @property
+    def step_lengths(self) -> Floats:
+        """How far each step of log φ goes in log age. One toward the first column is negative."""
+        first, last = self._log_ends(np.array([0, self.columns - 1]))
+        return np.array([-1, 1, -1, 1]) * (last - first) / STEPS
+
+    def ramps(self, columns: Ints) -> Floats:
+        """Steps × columns: the part of each step of log φ that is taken to reach the column."""
+        middle = self._log_ends(np.array([0, self.columns - 1])).mean()
+        steps = (self._log_ends(columns) - middle) / self.step_lengths[:, None]
+        return np.clip(steps - np.array([[0], [0], [1], [1]]), 0, 1)
+
+    def _log_ends(self, columns: Ints) -> Floats:
+        return np.log(columns * self.period_years + max(self.period_years, priors.EARLIEST_KNOT))
 
     def slacks(self, columns: Ints) -> Floats:
-        """Measures × columns: the usual odds against following the opening case reserve."""
-        return np.outer([1, self.period_years], priors.SLACK / np.maximum(self.ages(columns), 0.5))
+        """Parts × columns: the usual odds against following the opening case reserve.
+
+        The parts are each measure's lasting one, and then each measure's early one.
+        """
+        ages, by_measure = np.maximum(self.ages(columns), 0.5), [1, self.period_years]
+        early = priors.EARLY_SLACK * np.exp((0.5 - ages) / priors.EARLY_YEARS)
+        return np.vstack([np.outer(by_measure, part) for part in (priors.SLACK / ages, early)])
+
+    def odds(self, columns: Ints, singles: Floats) -> Floats:
+        """Measures × columns × states: the odds against following the opening case reserve."""
+        parts = self.slacks(columns)[..., None] * np.exp(singles[:RELEASE, None])
+        return parts[:2] + parts[2:]
 
 
 def lay_out(triangle: Triangle, book: Book) -> Layout:
@@ -68,7 +99,8 @@ def lay_out(triangle: Triangle, book: Book) -> Layout:
         periods_per_origin=calendar.periods_per_origin,
         period_years=period_years,
         first_age=first_age,
-        pivot=float(book.rough_shares @ np.log(np.arange(columns) * period_years + first_age)),
+        pivot=float(book.rough_shares @ np.cbrt(np.arange(columns) * period_years + first_age))
+        ** 3,
     )
 
 
@@ -99,7 +131,8 @@ def fitted_cells(layout: Layout, book: Book) -> Cells:
         rows=table.astype(np.int64),
         amounts=padded(amounts[:, listed], "constant"),
         spans=padded(spans[:, listed], "constant"),
-        idle=np.flatnonzero(idle[listed]).astype(np.int64),
+        idle=padded(idle[listed].astype(float), "constant") if idle.any() else np.zeros(0),
+        ramps=padded(layout.ramps(columns)),
         tilts=layout.tilts(np.arange(layout.width)),
         slacks=padded(np.where(linked[listed], layout.slacks(columns), _UNLINKED)),
         opening=padded(opening[listed], "constant"),

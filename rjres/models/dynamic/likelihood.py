@@ -7,13 +7,14 @@ from rjres.mcmc.jit import inlined, step
 from rjres.mcmc.panels import sparse_product
 from rjres.mcmc.simd import LANES, Vector, broadcast, lane, lane_numbers, load, store, total, where
 from rjres.mcmc.vector_math import at_least, exp, log
+from rjres.models.dynamic.following import claim_size, unreleased
 from rjres.models.dynamic.indices import (
     ADEQUACY,
     BENCHMARKED,
     BEYOND,
     CALENDAR,
     CASE,
-    CASE_SLACK,
+    EARLY_PAID_SLACK,
     LEVEL,
     PAID,
     PAID_SLACK,
@@ -26,7 +27,7 @@ from rjres.models.dynamic.indices import (
 from rjres.models.dynamic.noise import log_density
 from rjres.models.dynamic.target import Bands, Cells, Likelihood, Room
 
-RATIO, UNRELEASED, OVER_SUM = range(3)
+RATIO, PAID_SHARE, USUAL_SHARE, STEEPNESS = range(4)
 """The rows of `Room.links`."""
 
 
@@ -44,7 +45,7 @@ def log_likelihood(likelihood: Likelihood, room: Room, log_scales: Floats, pulle
     for b in range(1, len(room.bands)):
         value -= bands.precisions[b - 1] * band_gap(bands, room.bands, b) ** 2 / 2
     for m in range(cells.measures):
-        room.by_measure[m] = log_density(cells, m, log_scales, room.sizes, room.pulls, pulled)
+        room.by_measure[m] = log_density(cells, room, m, log_scales, pulled)
         value += room.by_measure[m]
     return value
 
@@ -69,9 +70,13 @@ def fill_sizes(likelihood: Likelihood, room: Room, coefficients: Floats) -> None
     if cells.measures > 1:
         _add_remaining(loadings.columns, singles, effects, room.shares)
     for b in range(len(room.bands)):
-        room.bands[b] = 0.0
+        share = calendar = 0.0
         for j in range(loadings.columns + 1):
-            room.bands[b] += bands.members[b, j] * room.shares[0, j]
+            share += bands.members[b, j] * room.shares[0, j]
+        for d in range(bands.diagonals.shape[1]):
+            calendar += bands.diagonals[b, d] * effects[CALENDAR, d]
+        room.band_calendars[b] = math.exp(calendar)
+        room.bands[b] = share * room.band_calendars[b]
     for m in range(cells.measures):
         _fill_logs(cells, m, effects, usual)
     for m in range(cells.measures):
@@ -80,7 +85,7 @@ def fill_sizes(likelihood: Likelihood, room: Room, coefficients: Floats) -> None
             store(usual, (m, LANES + c), size)
             store(room.sizes, (m, c), size)
     if cells.measures > 1:
-        _follow_reserves(cells, singles, effects[SINGLES, RELEASE], room)
+        _follow_reserves(cells, singles, room)
 
 
 @inlined
@@ -130,19 +135,38 @@ def row_of(cells: Cells, row: int) -> tuple[int, int, int, int, int]:
 
 
 @inlined
-def _follow_reserves(cells: Cells, singles: Vector, release: float, room: Room) -> None:
+def slack_parts(cells: Cells, singles: Vector, m: int, c: int) -> tuple[Vector, Vector]:
+    """The lasting and the early part of the odds against following the opening case reserve."""
+    lasting, early = PAID_SLACK + m, EARLY_PAID_SLACK + m
+    return (
+        lane(singles, lasting) * load(cells.slacks, (lasting, c)),
+        lane(singles, early) * load(cells.slacks, (early, c)),
+    )
+
+
+@inlined
+def _follow_reserves(cells: Cells, singles: Vector, room: Room) -> None:
     """Move both measures' sizes toward the opening case reserve, and release what was paid."""
+    release = room.effects[SINGLES, RELEASE]
     for c in range(0, len(cells.opening), LANES):
         ratio = load(cells.opening, c) / load(room.usual, (CASE, LANES + c - 1))
-        paid_slack = lane(singles, PAID_SLACK) * load(cells.slacks, (PAID, c))
-        case_slack = lane(singles, CASE_SLACK) * load(cells.slacks, (CASE, c))
+        paid_parts, case_parts = (
+            slack_parts(cells, singles, PAID, c),
+            slack_parts(cells, singles, CASE, c),
+        )
+        paid_slack, case_slack = paid_parts[0] + paid_parts[1], case_parts[0] + case_parts[1]
         over_both = 1 / ((paid_slack + 1) * (case_slack + 1))
-        paid = load(room.sizes, (PAID, c)) * (paid_slack + ratio) * ((case_slack + 1) * over_both)
-        case = load(room.sizes, (CASE, c)) * (case_slack + ratio) * ((paid_slack + 1) * over_both)
-        payment = at_least(load(cells.amounts, (PAID, c)), 0.0)
-        over_sum = where(load(cells.spans, (PAID, c)) > 0, 1 / (payment + paid + case), 0.0)
-        store(room.sizes, (PAID, c), paid)
-        store(room.sizes, (CASE, c), case * exp(release * (paid - payment) * over_sum))
+        paid, case = load(room.sizes, (PAID, c)), load(room.sizes, (CASE, c))
+        followed = (case_slack + ratio) * ((paid_slack + 1) * over_both)
+        over_sum = where(load(cells.spans, (PAID, c)) > 0, 1 / ((paid + case) * followed), 0.0)
+        paid_share = at_least(load(cells.amounts, (PAID, c)), 0.0) * over_sum
+        usual_share = paid * followed * over_sum
+        kept, steepness = unreleased(release * (paid_share - usual_share))
+        factor = (paid_slack + ratio) * ((case_slack + 1) * over_both)
+        store(room.sizes, (PAID, c), paid * factor)
+        store(room.claim_sizes, (PAID, c), claim_size(factor))
+        store(room.sizes, (CASE, c), case * followed * kept)
         store(room.links, (RATIO, c), ratio)
-        store(room.links, (UNRELEASED, c), case)
-        store(room.links, (OVER_SUM, c), over_sum)
+        store(room.links, (PAID_SHARE, c), paid_share)
+        store(room.links, (USUAL_SHARE, c), usual_share)
+        store(room.links, (STEEPNESS, c), steepness)

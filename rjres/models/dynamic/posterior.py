@@ -61,7 +61,9 @@ def set_up(data: SegmentData, settings: Settings) -> Posterior:
     layout = lay_out(data.triangle, book)
     design = build_design(layout, book, settings.priors.row_cv)
     shapes = tail_shapes(book.rough_shares, layout.period_years)
-    benchmarked = read_benchmark(data.triangle, data.tail_benchmark)
+    benchmarked = read_benchmark(
+        data.triangle, data.tail_benchmark, np.outer(book.rough_ultimates, book.rough_shares)
+    )
     return Posterior(
         triangle=data.triangle,
         extra_periods=extra_periods,

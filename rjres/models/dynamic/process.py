@@ -14,6 +14,7 @@ from rjres.models.common.cell_vectors import (
     move_rows,
 )
 from rjres.models.common.cells import CellTotals
+from rjres.models.dynamic.following import claim_size, unreleased
 from rjres.models.dynamic.indices import CASE, PAID
 from rjres.models.dynamic.noise import Noise, draw_amounts
 
@@ -21,6 +22,9 @@ DRAWS_A_STATE = 4
 """Neighbouring draws share their parameters but not their futures, as a state costs more."""
 SLOTS = DRAWS_A_STATE * LANES
 """The draws that one vector of states serves: a vector of slots for each repeat."""
+_MOST_WALKED = 1.0
+"""The variance of its log at which a walk stops. Half a century of a small book's steps would
+multiply its tail by thousands in a few draws, and by almost nothing in the rest."""
 
 
 class Future(NamedTuple):
@@ -32,7 +36,11 @@ class Future(NamedTuple):
     """Origins × columns: periods past the latest diagonal; 0 for a cell that is overdue."""
     tilts: Floats
     slacks: Floats
-    """Measures × columns, as the tilts are."""
+    """Parts × columns."""
+    ramps: Floats
+    """Steps × columns, as in `Cells`."""
+    columns: int
+    """The triangle's own."""
     idle_from: int
     measures: int
     periods_per_year: int
@@ -47,10 +55,12 @@ class Parameters(NamedTuple):
     patterns: Floats
     walk_variances: Floats
     """By measure: the variance of one period's step of the calendar, and of the strength."""
+    log_dispersions: Floats
+    """Measures × log φ at the first column, and then its steps."""
     noises: Floats
     """Measures × the fields of `Noise`."""
     slack_factors: Floats
-    """By measure."""
+    """By part."""
     release: Floats
     ceased: Floats
     """The chance that payments cease at `idle_from`."""
@@ -69,6 +79,9 @@ class Workspace(NamedTuple):
     """Before `idle_from` and after: the unit of money, or 0 for a spare slot or ceased payments."""
     weights: Floats
     """Measures × columns × lanes: how far a cell follows the opening case reserve."""
+    dispersions: Floats
+    inverse_dispersions: Floats
+    """The same of φ, and of 1 / φ."""
     usual: Floats
     """The same for one origin: its usual sizes, at the latest diagonal's calendar effect."""
     cells: Floats
@@ -105,7 +118,7 @@ def simulate(
         slots = space.slots[: len(out.reserve) - first]
         _walk_on(streams, future, parameters, state, space.calendars)
         _begin_draws(streams, future.unit, load(parameters.ceased, state), slots, space)
-        _fill_weights(future, parameters, state, space.weights)
+        _fill_columns(future, parameters, state, space)
         for i in range(len(future.first)):
             _fill_usual(future, parameters, state, i, space.usual)
             for slot in range(0, SLOTS, LANES):
@@ -126,7 +139,10 @@ def _walk_on(
     """The walks onward from the latest diagonal. Every factor has a mean of 1."""
     for m in range(future.measures):
         variance = load(parameters.walk_variances, (m, state))
+        left = broadcast(_MOST_WALKED)
         for ahead in range(1, calendars.shape[1]):
+            variance = where(variance < left, variance, left)
+            left -= variance
             for slot in range(0, SLOTS, LANES):
                 factor = exp(normal(streams, variance) - variance * 0.5)
                 store(calendars, (m, ahead, slot), load(calendars, (m, ahead - 1, slot)) * factor)
@@ -147,11 +163,18 @@ def _begin_draws(
 
 
 @inlined
-def _fill_weights(future: Future, parameters: Parameters, state: int, weights: Floats) -> None:
+def _fill_columns(future: Future, parameters: Parameters, state: int, space: Workspace) -> None:
     for m in range(future.measures):
-        factors = load(parameters.slack_factors, (m, state))
-        for j in range(weights.shape[1]):
-            store(weights, (m, j, 0), 1 / (1 + future.slacks[m, j] * factors))
+        lasting = load(parameters.slack_factors, (m, state))
+        early = load(parameters.slack_factors, (m + 2, state))
+        for j in range(len(space.cells)):
+            odds = future.slacks[m, j] * lasting + future.slacks[m + 2, j] * early
+            store(space.weights, (m, j, 0), 1 / (1 + odds))
+            line = load(parameters.log_dispersions, (m, 0, state))
+            for n in range(len(future.ramps)):
+                line += future.ramps[n, j] * load(parameters.log_dispersions, (m, n + 1, state))
+            store(space.dispersions, (m, j, 0), exp(line))
+            store(space.inverse_dispersions, (m, j, 0), exp(-line))
 
 
 @inlined
@@ -181,16 +204,22 @@ def _project_origin(
     state, i, slot = place
     ratio, release = load(parameters.ratios, (i, state)), load(parameters.release, state)
     paid_rate = _noise(parameters, PAID, state).claim_rate
-    highest_case_rate = _noise(parameters, CASE, state).claim_rate
-    highest_case_rate *= exp(where(release < 0, -release, release))
+    case_rate = _noise(parameters, CASE, state).claim_rate
+    most_kept, most_added = 1 + at_least(release, 0.0), at_least(-release, 0.0)
     above, length = uniform(streams), broadcast(1.0)
     for j in range(future.first[i], len(space.cells)):
         ahead, counted = future.ahead[i, j], load(space.counted, (int(j >= future.idle_from), slot))
         paid = load(space.usual, (PAID, j, 0)) * load(space.calendars, (PAID, ahead, slot))
-        paid *= 1 + load(space.weights, (PAID, j, 0)) * (ratio - 1)
-        payment, claims = broadcast(0.0), paid * paid_rate * length
+        factor = 1 + load(space.weights, (PAID, j, 0)) * (ratio - 1)
+        larger = claim_size(factor)
+        size = paid * factor / larger
+        size *= load(space.inverse_dispersions, (PAID, j, 0))
+        payment, claims = broadcast(0.0), size * paid_rate * length
         if any_of(above < claims):
-            payment = draw_amounts(streams, _noise(parameters, PAID, state), paid, above / length)
+            payment = draw_amounts(
+                streams, _noise(parameters, PAID, state), size, larger, above / length
+            )
+            payment *= larger * load(space.dispersions, (PAID, j, 0))
             above, length = uniform(streams), broadcast(1.0)
             _count(payment * counted, i, j, slot, space, out)
         else:
@@ -199,12 +228,23 @@ def _project_origin(
         if future.measures == 1:
             continue
         usual = load(space.usual, (CASE, j, 0)) * load(space.calendars, (CASE, ahead, slot))
-        case = usual * (1 + load(space.weights, (CASE, j, 0)) * (ratio - 1))
-        reserved, claims = broadcast(0.0), case * highest_case_rate * length
+        followed, payment = (
+            1 + load(space.weights, (CASE, j, 0)) * (ratio - 1),
+            at_least(payment, 0.0),
+        )
+        case, inverse_dispersion = usual * followed, load(space.inverse_dispersions, (CASE, j, 0))
+        highest = (case * most_kept + payment * most_added) * inverse_dispersion
+        reserved, claims = broadcast(0.0), highest * case_rate * length
         if any_of(above < claims):
-            payment = at_least(payment, 0.0)
-            case *= exp(release * (paid - payment) / (payment + paid + case))
-            reserved = draw_amounts(streams, _noise(parameters, CASE, state), case, above / length)
+            share = release * (payment - paid * followed) / ((paid + usual) * followed)
+            size = case * inverse_dispersion
+            # Past the last column no adequacy is fitted to make up for the rounded corner.
+            if j < future.columns:
+                size *= unreleased(share)[0]
+            reserved = draw_amounts(
+                streams, _noise(parameters, CASE, state), size, broadcast(1.0), above / length
+            )
+            reserved *= load(space.dispersions, (CASE, j, 0))
             above, length, ratio = uniform(streams), broadcast(1.0), at_least(reserved, 0.0) / usual
         else:
             above, length, ratio = above - claims, length - claims, reserved
@@ -229,5 +269,4 @@ def _noise(parameters: Parameters, m: int, state: int) -> Noise:
         load(noises, (m, 2, state)),
         load(noises, (m, 3, state)),
         load(noises, (m, 4, state)),
-        load(noises, (m, 5, state)),
     )

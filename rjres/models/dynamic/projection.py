@@ -3,14 +3,16 @@
 import numpy as np
 from numpy.random import Generator
 
-from rjres.arrays import Floats
+from rjres.arrays import Floats, Ints
 from rjres.mcmc.simd import LANES, aligned_zeros, whole_vectors
 from rjres.mcmc.vector_math import new_streams
 from rjres.models.common.cell_vectors import new_slot_totals
 from rjres.models.common.cells import CellTotals, new_totals
 from rjres.models.dynamic import indices
 from rjres.models.dynamic.effects import Effects
+from rjres.models.dynamic.following import claim_size
 from rjres.models.dynamic.indices import CASE, FIRST_GROUP, NOISE_SCALES, PAID
+from rjres.models.dynamic.layout import Layout
 from rjres.models.dynamic.noise import CEASED
 from rjres.models.dynamic.posterior import Posterior
 from rjres.models.dynamic.process import (
@@ -26,6 +28,7 @@ from rjres.models.dynamic.sweep import States
 
 _BLOCK_VALUES = 150_000
 """States × columns: enough to hide the cost of calling NumPy, and few enough to stay cached."""
+_DISPERSIONS = [indices.DISPERSION, *range(indices.FIRST_STEP, NOISE_SCALES)]
 
 
 class Projector:
@@ -45,6 +48,8 @@ class Projector:
             calendars=aligned_zeros(2, self._future.ahead.max() + 1, SLOTS),
             counted=aligned_zeros(2, SLOTS),
             weights=aligned_zeros(2, width, LANES),
+            dispersions=aligned_zeros(2, width, LANES),
+            inverse_dispersions=aligned_zeros(2, width, LANES),
             usual=aligned_zeros(2, width, LANES),
             cells=aligned_zeros(width, SLOTS),
             closing=aligned_zeros(origins, SLOTS),
@@ -62,6 +67,7 @@ class Projector:
             speed=effects.speed,
             patterns=effects.patterns,
             walk_variances=yearly_sds**2 * posterior.layout.period_years,
+            log_dispersions=_by_measure(log_scales)[:, _DISPERSIONS],
             noises=noises_of(log_scales),
             slack_factors=np.exp(effects.singles[: indices.RELEASE]),
             release=effects.singles[indices.RELEASE],
@@ -97,6 +103,8 @@ def _future_of(posterior: Posterior) -> Future:
         ahead=np.maximum(rows * layout.periods_per_origin + columns - layout.diagonals + 1, 0),
         tilts=layout.tilts(columns[0]),
         slacks=layout.slacks(columns[0]),
+        ramps=layout.ramps(columns[0]),
+        columns=layout.columns,
         idle_from=posterior.book.idle_from,
         measures=posterior.likelihood.cells.measures,
         periods_per_year=triangle.calendar.periods_per_year,
@@ -104,12 +112,22 @@ def _future_of(posterior: Posterior) -> Future:
     )
 
 
+def _by_measure(log_scales: Floats) -> Floats:
+    """Measures × the log scales of the noise × states."""
+    return log_scales[:, :FIRST_GROUP].T.reshape(2, NOISE_SCALES, -1)
+
+
 def noises_of(log_scales: Floats) -> Floats:
     """Measures × the fields of `Noise` × states."""
-    scales = np.exp(log_scales[:, :FIRST_GROUP].T).reshape(2, NOISE_SCALES, -1)
-    dispersion, cv, nil_size, odds, reach, size = scales.swapaxes(0, 1)
-    fields = (dispersion, cv**2, 1 / (dispersion * nil_size), odds / (1 + odds))
-    return np.stack([*fields, 1 / (dispersion * reach), size], axis=1)
+    scales = np.exp(_by_measure(log_scales)[:, : indices.FIRST_STEP])
+    _, cv, nil_size, odds, reach, size = scales.swapaxes(0, 1)
+    return np.stack([cv**2, 1 / nil_size, odds / (1 + odds), 1 / reach, size], axis=1)
+
+
+def dispersions_of(layout: Layout, log_scales: Floats, columns: Ints) -> Floats:
+    """Measures × columns × states: φ."""
+    shapes = np.vstack([np.ones(len(columns)), layout.ramps(columns)])
+    return np.exp(shapes.T @ _by_measure(log_scales)[:, _DISPERSIONS])
 
 
 def ceased_chances(posterior: Posterior, effects: Effects, log_scales: Floats) -> Floats:
@@ -121,11 +139,14 @@ def ceased_chances(posterior: Posterior, effects: Effects, log_scales: Floats) -
     diagonals = rows * posterior.layout.periods_per_origin + columns
     lines = effects.level[rows] + effects.speed[rows] * cells.tilts[PAID, columns, None]
     sizes = np.exp(lines + effects.patterns[PAID, columns] + effects.calendars[PAID, diagonals])
-    if cells.measures > 1:
+    if posterior.book.cases is not None:
         # Every opening case reserve that is known there is nil.
-        slack = cells.slacks[PAID, cells.idle, None] * np.exp(effects.singles[indices.PAID_SLACK])
-        sizes *= slack / (slack + 1)
-    nil_size = np.exp(log_scales[:, indices.DISPERSION] + log_scales[:, indices.NIL_SIZE])
+        slack = posterior.layout.odds(columns, effects.singles)[PAID]
+        linked = posterior.book.cases.known[rows, columns - 1, None]
+        factor = np.where(linked, slack / (slack + 1), 1)
+        sizes *= factor / claim_size(factor)
+    sizes /= dispersions_of(posterior.layout, log_scales, columns)[PAID]
+    nil_size = np.exp(log_scales[:, indices.NIL_SIZE])
     return CEASED / (CEASED + (1 - CEASED) * np.exp(-sizes.sum(axis=0) / nil_size))
 
 
@@ -144,7 +165,7 @@ def opening_ratios(posterior: Posterior, effects: Effects) -> Floats:
     lines += effects.patterns[CASE, last]
     lines += effects.calendars[CASE, rows * layout.periods_per_origin + last]
     found = np.maximum(cases.amounts[rows, last], 0)[:, None] * np.exp(-np.maximum(lines, -200))
-    slack = layout.slacks(last + 1)[CASE, :, None] * np.exp(effects.singles[indices.CASE_SLACK])
+    slack = layout.odds(last + 1, effects.singles)[CASE]
     stale = np.maximum(posterior.triangle.first_future[rows] - 1 - last, 0)
     ratios[rows] = 1 + (found - 1) * (1 + slack) ** -stale[:, None]
     return ratios

@@ -10,9 +10,12 @@ from rjres.mcmc.variates import accept
 from rjres.models.dynamic.indices import (
     CELL_CV,
     DISPERSION,
+    FIRST_STEP,
+    KNOT_RAMPS,
     NIL_SIZE,
     NOISE_SCALES,
     RECOVERY_REACH,
+    STEPS,
 )
 from rjres.models.dynamic.likelihood import evaluate
 from rjres.models.dynamic.noise import log_density
@@ -37,44 +40,67 @@ def _prior_gain(prior: Floats, old: float, new: float) -> float:
 
 
 @step
-def move_noise(
+def step_noise(rng: Generator, own: Floats, direction: Floats, step_size: float) -> None:
+    """Propose a random-walk step of one measure's log scales."""
+    change = _hop(rng) * step_size
+    for n in range(NOISE_SCALES):
+        own[n] += change * direction[n]
+
+
+@step
+def trade_noise(rng: Generator, own: Floats, knot_sizes: Floats, knots: Floats) -> float:
+    """Propose to move variance between φ and the cv, and give the log of the Jacobian.
+
+    The data barely tell the two apart. At one knot the log odds of the two parts take a symmetric
+    step, and the variance of a cell of about the knot's size is held. Earlier knots, whose noise is
+    more the cv's, move with it. Later ones hold their own cells' variance. `knots` is spare room.
+    """
+    for n in range(STEPS + 1):
+        knots[n] = own[DISPERSION]
+        for s in range(STEPS):
+            knots[n] += KNOT_RAMPS[s, n] * own[FIRST_STEP + s]
+    lead, variance = int(rng.random() * (STEPS + 1)), math.exp(2 * own[CELL_CV])
+    odds = math.exp(knots[lead] + 0.4 * rng.standard_normal()) / (variance * knot_sizes[lead])
+    change = _hop(rng) * _LONGEST_TRADE * rng.random()
+    excess, log_jacobian = math.log((1 + odds * math.exp(change)) / (1 + odds)), 0.0
+    for n in range(STEPS + 1):
+        if n <= lead:
+            knots[n] += change - excess
+            continue
+        factor = 1 - variance * math.expm1(-excess) * knot_sizes[n] * math.exp(-knots[n])
+        if factor <= 0:
+            return -math.inf
+        knots[n] += math.log(factor)
+        log_jacobian -= math.log(factor)
+    own[CELL_CV] -= excess / 2
+    if rng.random() < 0.5:  # hold the chances of nil cells and recoveries, which follow φ
+        own[NIL_SIZE] -= knots[2] - own[DISPERSION]
+        own[RECOVERY_REACH] -= knots[2] - own[DISPERSION]
+    own[DISPERSION] = knots[2]
+    own[FIRST_STEP], own[FIRST_STEP + 1] = knots[1] - knots[2], knots[3] - knots[2]
+    own[FIRST_STEP + 2], own[FIRST_STEP + 3] = knots[0] - knots[1], knots[4] - knots[3]
+    return log_jacobian
+
+
+@step
+def judge_noise(
     rng: Generator,
     cells: Cells,
     room: Room,
     scales: Floats,
     state: State,
     trial: Floats,
-    index: int,
-    step_size: float,
-    trade_at: float,
+    measure: int,
+    log_jacobian: float,
 ) -> bool:
-    """A random-walk step of one scale of the noise. `room` must hold the current sizes.
-
-    Half the steps of φ hold the chances of nil cells and recoveries, whose scales are shares of it.
-    With a `trade_at` above 0, it moves variance between φ and the cv, which the data barely tell
-    apart, and holds the variance of a cell of about that size. The log odds of the two parts
-    take a symmetric step, and the Jacobian is 1.
-    """
-    measure = index // NOISE_SCALES
+    """Accept or refuse a proposal for one measure's scales. `room` must hold the current sizes."""
     first = measure * NOISE_SCALES
-    copy(state.log_scales, trial)
-    own, change = trial[first:], _hop(rng) * step_size
-    if trade_at > 0:
-        odds = math.exp(own[DISPERSION] - 2 * own[CELL_CV] + 0.4 * rng.standard_normal()) / trade_at
-        change = _hop(rng) * _LONGEST_TRADE * rng.random()
-        excess = math.log((1 + odds * math.exp(change)) / (1 + odds))
-        own[CELL_CV] -= excess / 2
-        change -= excess
-    trial[index] += change
-    if index - first == DISPERSION and rng.random() < 0.5:
-        own[NIL_SIZE] -= change
-        own[RECOVERY_REACH] -= change
-    ratio = 0.0
+    ratio = log_jacobian
     for n in range(first, first + NOISE_SCALES):
         ratio += _prior_gain(scales[n], state.log_scales[n], trial[n])
     if ratio == -math.inf:
         return False
-    value = log_density(cells, measure, trial, room.sizes, room.pulls, False)
+    value = log_density(cells, room, measure, trial, False)
     if not accept(rng, ratio + value - room.by_measure[measure]):
         return False
     copy(trial, state.log_scales)
@@ -93,17 +119,26 @@ def stretch_group(
     scratch: Scratch,
     index: int,
     step_size: float,
+    information: Floats,
 ) -> bool:
-    """A random-walk step of a group's sd, which its coefficients stretch with."""
+    """A random-walk step of a group's sd, with which its coefficients stretch.
+
+    Each stretches as its posterior sd would, given the data's `information` on it: in full if they
+    say nothing of it, and not at all if they fix it (Papaspiliopoulos, Roberts and Sköld, 2007).
+    """
     old, trial = state.log_scales[index], scratch.trial
     new = old + _hop(rng) * step_size
-    ratio, stretch = _prior_gain(prior.scales[index], old, new), math.exp(new - old)
+    ratio = _prior_gain(prior.scales[index], old, new)
     if ratio == -math.inf:
         return False
     copy(state.coefficients, trial)
+    before, after, shrink = math.exp(-2 * old), math.exp(-2 * new), math.exp(old - new)
     for a in range(prior.shared + state.model[K]):
         if prior.group[a] == index:
+            known, square = information[a] * prior.sd[a] ** 2, (trial[a] / prior.sd[a]) ** 2
+            stretch = math.sqrt((before + known) / (after + known))
             trial[a] *= stretch
+            ratio += math.log(stretch * shrink) + square * (before - after * stretch**2) / 2
     value = evaluate(likelihood, room, trial, state.log_scales)
     if not accept(rng, ratio + value - state.values[LIKELIHOOD]):
         return False

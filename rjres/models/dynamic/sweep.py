@@ -14,7 +14,13 @@ from rjres.models.dynamic.hamiltonian import hmc
 from rjres.models.dynamic.indices import FIRST_GROUP, NOISE_SCALES, SCALES
 from rjres.models.dynamic.jumps import jump, weigh
 from rjres.models.dynamic.likelihood import evaluate, fill_sizes
-from rjres.models.dynamic.scale_moves import move_noise, refit_group, stretch_group
+from rjres.models.dynamic.scale_moves import (
+    judge_noise,
+    refit_group,
+    step_noise,
+    stretch_group,
+    trade_noise,
+)
 from rjres.models.dynamic.state import (
     CURVE,
     LIKELIHOOD,
@@ -41,8 +47,12 @@ class Tuning(NamedTuple):
     schedule: Ints
     """The moves in order. A chain repeats it."""
     longest_leap: float
-    trade_sizes: Floats
-    """By measure: the size of a typical cell."""
+    knot_sizes: Floats
+    """Measures × the knots of φ: the size of a typical cell there."""
+    information: Floats
+    """By coefficient: the data's precision for it, given all the others."""
+    directions: Floats
+    """For each scale of the noise: how a step of it moves all those of its measure."""
     step_sizes: Floats
     tried: Floats
     accepted: Floats
@@ -120,12 +130,20 @@ def advance(
             moved = jump(rng, likelihood, room, prior, approximation, state, scratch, far)
         elif FIRST_GROUP <= move < TRADE:
             refit_group(rng, prior, state, move)
-            moved = stretch_group(rng, likelihood, room, prior, state, scratch, move, size)
+            moved = stretch_group(
+                rng, likelihood, room, prior, state, scratch, move, size, tuning.information
+            )
         else:
-            index = (move - TRADE) * NOISE_SCALES if move >= TRADE else move
-            at = tuning.trade_sizes[move - TRADE] if move >= TRADE else 0.0
-            cells, trial = likelihood.cells, scratch.trial_scales
-            moved = move_noise(rng, cells, room, prior.scales, state, trial, index, size, at)
+            measure = move - TRADE if move >= TRADE else move // NOISE_SCALES
+            trial, log_jacobian = scratch.trial_scales, 0.0
+            copy(log_scales, trial)
+            own = trial[measure * NOISE_SCALES :]
+            if move >= TRADE:
+                log_jacobian = trade_noise(rng, own, tuning.knot_sizes[measure], scratch.weights)
+            else:
+                step_noise(rng, own, tuning.directions[move], size)
+            cells = likelihood.cells
+            moved = judge_noise(rng, cells, room, prior.scales, state, trial, measure, log_jacobian)
         if move >= HMC or FIRST_GROUP <= move < TRADE:
             stale = not moved
         tuning.tried[move] += 1

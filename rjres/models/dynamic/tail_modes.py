@@ -37,7 +37,7 @@ _APART = 2 * priors.LAST_ADEQUACY_SD
 """A gap in the last column's adequacy that tells two modes apart."""
 _WEIGHED_STATES = 100
 """They give a mean log density to about 2, with three hundred coefficients."""
-_DECISIVE = 12.0
+_DECISIVE = 16.0
 """A gap in log probability that the errors of its estimate, of about 4 in all, cannot reverse."""
 
 
@@ -62,7 +62,7 @@ def find_starts(posterior: Posterior, curve: int | None) -> Starts:
     rng = Stream(0).child("modes").generator()
     by_payments = _led_walker(rng, posterior, curve, _BY_PAYMENTS)
     for _ in range(2):  # as it was led, and then under the true prior
-        if abs(_last_adequacy(posterior, by_payments)) < _APART:
+        if abs(_last_adequacy(posterior, by_payments) - priors.LAST_ADEQUACY) < _APART:
             return Starts()
         by_payments.settle()
     first = _weigh(posterior, by_payments)
@@ -72,8 +72,16 @@ def find_starts(posterior: Posterior, curve: int | None) -> Starts:
     if second is None:
         return Starts()
     gain = second.log_probability - first.log_probability
-    if abs(gain) > _DECISIVE:
-        return Starts((second.state if gain > 0 else first.state,))
+    if gain > _DECISIVE:
+        return Starts((second.state,))
+    if gain < -_DECISIVE:
+        text = (
+            "Payments and case reserves disagree on the tail, and the dynamic model follows the "
+            f"payments: it takes the case reserves at the last column to be "
+            f"{math.exp(first.adequacy):.0%} of what remains to be paid. If they are about right, "
+            "set the tail with tail.benchmark or tail.factor."
+        )
+        return Starts((first.state,), (Caution(text, "two_tails"),))
     text = (
         "Payments and case reserves disagree on the tail, and the dynamic model cannot tell which "
         f"is right: at the last column the case reserves are either {math.exp(first.adequacy):.0%} "
@@ -99,7 +107,8 @@ def _led_walker(rng: Generator, posterior: Posterior, curve: int | None, lead: _
 
 def _last_adequacy(posterior: Posterior, walker: Walker) -> float:
     kinds, shapes, _, columns = posterior.design.loadings
-    return float(walker.state.coefficients @ (shapes[:, columns - 1] * (kinds == indices.ADEQUACY)))
+    moved = walker.state.coefficients @ (shapes[:, columns - 1] * (kinds == indices.ADEQUACY))
+    return priors.LAST_ADEQUACY + float(moved)
 
 
 def _weigh(posterior: Posterior, walker: Walker) -> _Mode:

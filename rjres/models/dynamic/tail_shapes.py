@@ -39,6 +39,8 @@ class TailShapes:
     """From the first column."""
     anchor_lines: Floats
     """By curve: the line at the anchor. It sets the shape of the power and Weibull curves."""
+    usual_duration: float
+    """The prior's median."""
     durations: Floats
     slopes: Floats
     """Curves × durations."""
@@ -71,9 +73,10 @@ class TailShapes:
         logs = self.log_shares(curve, np.arange(GRID, dtype=float), np.arange(1, self.columns))
         decay = 1 / self.durations
         steps = -np.diff(logs, axis=1) - decay[:, None] * self.period_years
-        scores = np.log(self.durations / priors.DURATION.median) / priors.DURATION.log_sd
+        scores = np.log(self.durations / self.usual_duration) / priors.DURATION.log_sd
+        density = -(priors.DURATION_DEGREES + 1) / 2 * np.log1p(scores**2 / priors.DURATION_DEGREES)
         beyond = (self.log_remaining(curve, self.columns - 1, p) for p in (None, benchmarked))
-        return np.column_stack([np.zeros(GRID), steps, *beyond, decay, -(scores**2) / 2])
+        return np.column_stack([np.zeros(GRID), steps, *beyond, decay, density])
 
     def parameters(self, curve: int, positions: Floats, log_share: Floats) -> tuple[Floats, Floats]:
         """α and β of the curve with this slope that has the last column's share a year."""
@@ -91,6 +94,8 @@ def tail_shapes(rough_shares: Floats, period_years: float) -> TailShapes:
     near = np.abs(years - min(anchor, years[-1])) <= 1
     log_share = np.log(np.clip([rough_shares[near].mean() / period_years], *_ANCHOR_SHARES))
     durations = np.geomspace(priors.DURATION.lowest, priors.DURATION.highest, GRID)
+    delay = float(rough_shares @ (years + period_years / 2))
+    usual = priors.DURATION.median * max(delay / priors.USUAL_DELAY, 1)
     lines, slopes = [], []
     for curve in range(len(curves.NAMES)):
         lines.append(float(_line(curve, log_share)[0]))
@@ -98,7 +103,7 @@ def tail_shapes(rough_shares: Floats, period_years: float) -> TailShapes:
         found = np.trapezoid(np.exp(logs - logs[:, :1]), _DELAYS)
         slopes.append(np.exp(np.interp(-np.log(durations), -np.log(found), np.log(_SLOPES))))
     return TailShapes(
-        len(rough_shares), period_years, anchor, np.array(lines), durations, np.array(slopes)
+        len(rough_shares), period_years, anchor, np.array(lines), usual, durations, np.array(slopes)
     )
 
 

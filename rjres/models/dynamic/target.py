@@ -21,12 +21,15 @@ class Cells(NamedTuple):
     amounts: Floats
     spans: Floats
     """The periods of noise in each amount; 0 for one that is not used."""
-    idle: Ints
-    """The paid cells of the last columns, if those are all nil. Their spans are next to 0."""
+    idle: Floats
+    """1 in the paid cells of the last columns, if those are all nil, and otherwise empty. Their
+    spans are next to 0."""
+    ramps: Floats
+    """Steps × cells: how much of each step of log φ is behind the cell's age."""
     tilts: Floats
     """By column: what the origin's speed is multiplied by."""
     slacks: Floats
-    """The odds against following the opening case reserve, before the fitted factor."""
+    """The parts of the odds against following the opening case reserve, before their factors."""
     opening: Floats
     """The case reserve at the end of the cell before."""
     measures: int
@@ -46,6 +49,8 @@ class Bands(NamedTuple):
 
     members: Floats
     """Bands × (columns + 1): the part of each column in the band. The last is the tail."""
+    diagonals: Floats
+    """Bands × diagonals: the rough share of the band's payments that each diagonal has made."""
     log_ratios: Floats
     precisions: Floats
 
@@ -96,13 +101,19 @@ class Room(NamedTuple):
     """2 × cells, after a spare vector: a cell's size before its opening reserve is known."""
     sizes: Floats
     """2 × cells: μ."""
+    claim_sizes: Floats
+    """2 × cells: what φ is multiplied by."""
     links: Floats
-    """3 × cells: the opening reserve over its usual size, the case reserve's μ before the release,
-    and one over the sum that the release divides by."""
+    """4 × cells: the opening reserve over its usual size; the payment and the usual payment, as
+    shares of what is held for them and for later; and how steeply the release lowers log μ."""
     pulls: Floats
     """3 × cells: the log likelihood's derivative in each measure's log μ, and in the log of the
     first of `links`."""
+    scale_pulls: Floats
+    """2 × cells: its derivative when μ and φ grow by one factor."""
     bands: Floats
+    band_calendars: Floats
+    """Each band's payments, and the calendar's factor in them."""
     by_measure: Floats
     """The log likelihood of each measure."""
     gradient: Floats
@@ -115,9 +126,9 @@ def new_room(likelihood: Likelihood) -> Room:
     by_kind = np.zeros((size, KINDS, width))
     by_kind[np.arange(size), loadings.kinds] = loadings.shapes
     spread_out = by_kind.reshape(size, -1)
-    usual, sizes = aligned_zeros(2, cells + 2 * LANES), aligned_zeros(2, cells)
+    usual, (sizes, claim_sizes) = aligned_zeros(2, cells + 2 * LANES), aligned_zeros(2, 2, cells)
     effects, slopes = aligned_zeros(2, KINDS, width)
-    usual[:] = sizes[:] = 1
+    usual[:] = sizes[:] = claim_sizes[:] = 1
     return Room(
         forward=sparse_panels(spread_out),
         backward=sparse_panels(spread_out.T),
@@ -128,9 +139,12 @@ def new_room(likelihood: Likelihood) -> Room:
         shares=aligned_zeros(2, width),
         usual=usual,
         sizes=sizes,
-        links=aligned_zeros(3, cells),
+        claim_sizes=claim_sizes,
+        scale_pulls=aligned_zeros(2, cells),
+        links=aligned_zeros(4, cells),
         pulls=aligned_zeros(3, cells + LANES),
         bands=np.ones(len(likelihood.bands.members)),
+        band_calendars=np.ones(len(likelihood.bands.members)),
         by_measure=np.zeros(2),
         gradient=aligned_zeros(whole_vectors(size)),
     )

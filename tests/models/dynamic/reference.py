@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.stats import norm
+from scipy.stats import gamma, norm
 
 from rjres.models.dynamic import indices as at
 from rjres.models.dynamic.posterior import set_up
@@ -47,6 +47,7 @@ def small_posterior(idle=False, excluded=()):
         scales[first + at.RECOVERY_ODDS, :2] = math.log(0.3), 0.4
         scales[first + at.RECOVERY_REACH, :2] = math.log(1.5), 0.4
         scales[first + at.NIL_SIZE, :2] = math.log(0.4), 0.3
+        scales[first + at.FIRST_STEP : first + at.NOISE_SCALES, 1] = 0.3
     scales[[at.PATTERN_SD, at.ADEQUACY_SD], 0] = math.log(0.3)
     sd[0] = 0.2
     tails = posterior.tails.copy()
@@ -77,32 +78,67 @@ def coefficient_sds(prior, log_scales):
     return prior.sd * np.where(prior.group < 0, 1, np.exp(log_scales[:, prior.group]))
 
 
-def cell_law(log_scales, size):
-    """The chances of nil and of a recovery, and the log-normal's parameters for each sign."""
-    phi, cv, nil_size, odds, reach, recovery_size = np.exp(log_scales.T)
-    moves = -np.expm1(-size / (phi * nil_size))
+def noise_at(log_scales, measure, j, columns=SIZE):
+    """One measure's six scales in column j, with a period of a quarter or more."""
+    own = log_scales[:, measure * at.NOISE_SCALES :][:, : at.NOISE_SCALES].copy()
+    before, after, first, last = own[:, 6:].T
+    knots = np.array([before + first, before, 0 * before, after, after + last])
+    place = 4 * np.log(j + 1) / np.log(columns)
+    own[:, 0] += np.maximum(1 - np.abs(place - np.arange(5)), 0) @ knots
+    return np.exp(own[:, :6])
+
+
+def tilt(age, pivot):
+    return 3 - 3 * (age / pivot) ** (1 / 3)
+
+
+def followed(singles, age, period, ratio):
+    """What the opening case reserve multiplies the payment's and the closing reserve's size by."""
+    odds = 0.4 * np.exp(singles[:2]) / age + 2 * np.exp(singles[2:4] - (age - 0.5) / 0.4)
+    weights = 1 / (1 + odds * [[1], [period]])
+    return 1 - weights + weights * ratio
+
+
+def larger_claims(factor):
+    return (6 + 4 * factor) / (9 + factor)
+
+
+def kept(release, payment, paid, case, factor):
+    """`paid` and `case` are the usual sizes, and `factor` follows the opening reserve."""
+    left = 1 - release * (np.maximum(payment, 0) / factor - paid) / (paid + case)
+    corner = np.where(
+        left > 0, left + np.hypot(left, 0.5), 0.25 / (np.hypot(left, 0.5) + abs(left))
+    )
+    return corner / (1 + math.hypot(1, 0.5))
+
+
+def cell_law(scales, size, larger):
+    """The chances of nil and of each sign, and the gamma's shape and scale for each sign."""
+    phi, cv, nil_size, odds, reach, recovery_size = scales.T
+    claims = size / (phi * larger * nil_size)
+    moves = -np.expm1(-claims)
     mean = size / moves
     recovery = moves * odds / (1 + odds) / (1 + (mean / (phi * reach)) ** 2)
     laws = []
     for expected, extra in ((mean, 0), (mean * recovery_size, 0.3)):
-        variance = np.log(1 + phi / mean + cv**2 + extra)
-        laws.append((np.log(expected) - variance / 2, np.sqrt(variance)))
-    return -size / (phi * nil_size), moves - recovery, recovery, *laws
+        variance = phi * larger / mean + cv**2 + extra
+        laws.append((1 / variance, expected * variance))
+    return -claims, moves - recovery, recovery, *laws
 
 
-def cell_density(log_scales, size, amount):
-    """Of the log of the amount's size, and without the normal's constant."""
-    log_nil, positive, negative, up, down = cell_law(log_scales, size)
-    mean, sd = np.where(amount > 0, up, down)
-    score = (np.log(np.where(amount == 0, 1, np.abs(amount))) - mean) / sd
-    moving = np.log(np.where(amount > 0, positive, negative) / sd) - score**2 / 2
-    return np.where(amount == 0, log_nil, moving)
+def cell_density(scales, size, larger, amount):
+    """Of the log of the amount's size, times √2π."""
+    log_nil, positive, negative, up, down = cell_law(scales, size, larger)
+    shape, scale = np.where(amount > 0, up, down)
+    moved = np.where(amount == 0, 1, np.abs(amount))
+    chance = np.where(amount > 0, positive, negative) * moved * math.sqrt(2 * math.pi)
+    return np.where(amount == 0, log_nil, np.log(chance) + gamma.logpdf(moved, shape, scale=scale))
 
 
-def cell_draw(rng, log_scales, size):
-    _, positive, negative, up, down = cell_law(log_scales, size)
+def cell_draw(rng, scales, size, larger):
+    _, positive, negative, up, down = cell_law(scales, size, larger)
     u = rng.random(len(size))
-    return (u < positive) * rng.lognormal(*up) - (u > 1 - negative) * rng.lognormal(*down)
+    return (u < positive) * rng.gamma(*up) - (u > 1 - negative) * rng.gamma(*down)
 
 
 @dataclass
@@ -113,18 +149,25 @@ class Reference:
     def __post_init__(self):
         loadings, x = self.posterior.design.loadings, self.states.coefficients
         self.effects = [
-            (loadings.offsets[kind] + (x * (loadings.kinds == kind)) @ loadings.shapes).T[:SIZE]
+            (loadings.offsets[kind] + (x * (loadings.kinds == kind)) @ loadings.shapes).T[
+                : None if kind == at.SINGLES else SIZE
+            ]
             for kind in range(at.KINDS)
         ]
         self.shares = np.exp(self.effects[at.PATTERN]) / np.exp(self.effects[at.PATTERN]).sum(0)
 
     def band_ratios(self):
         beyond = self.shares[-1] * np.exp(self.effects[at.SINGLES][at.BENCHMARKED])
-        sums = [self.shares[:3].sum(axis=0), self.shares[3:].sum(axis=0), beyond]
-        return np.diff(np.log(sums), axis=0).T
+        sums = np.log([self.shares[:3].sum(axis=0), self.shares[3:].sum(axis=0), beyond])
+        book, calendar = self.posterior.book, self.effects[at.CALENDAR]
+        by_cell = calendar[np.minimum(ROWS + COLUMNS, SIZE - 1)]
+        for band, inside in enumerate((COLUMNS < 3, COLUMNS >= 3)):
+            weights = np.outer(book.rough_ultimates, book.rough_shares)[inside]
+            sums[band] += np.average(by_cell[inside], axis=0, weights=weights)
+        return np.diff(sums, axis=0).T
 
     def walk(self, visit, calendars=None):
-        """Call `visit(measure, i, j, log scales, size)` on each cell, and go on from its amount.
+        """Call `visit(measure, i, j, law)` on each cell, and go on from the amount that it gives.
 
         With `calendars`, measures × diagonals × draws, it goes on through the future.
         """
@@ -136,26 +179,24 @@ class Reference:
         for i, j in zip(*np.nonzero(cells), strict=True):
             age = j + 0.5
             remaining = self.shares[j + 1 :].sum(0) + self.shares[-1] * np.exp(singles[at.BEYOND])
-            paid = np.exp(level[i] + speed[i] * (pivot - np.log(age)) + calendar[i + j])
-            usual = np.exp(level[i] + speed[i] * (pivot - np.log(age + 2)) + strength[i + j])
+            paid = np.exp(level[i] + speed[i] * tilt(age, pivot) + calendar[i + j])
+            usual = np.exp(level[i] + speed[i] * tilt(age + 2, pivot) + strength[i + j])
             paid, usual = paid * self.shares[j], usual * remaining * np.exp(adequacy[j])
-            case = usual
-            if j > 0:
-                weights = 1 / (1 + 0.8 * np.exp(singles[:2]) / age)
-                paid, case = np.array([paid, usual]) * (1 - weights + weights * ratio)
-            payment = np.maximum(visit(0, i, j, scales[:, :6], paid), 0)
-            case = case * np.exp(-singles[at.RELEASE] * (payment - paid) / (payment + paid + case))
-            ratio = np.maximum(visit(1, i, j, scales[:, 6:12], case), 0) / usual
+            by_paid, by_case = followed(singles, age, 1, ratio) if j > 0 else (1, 1)
+            law = noise_at(scales, 0, j), paid * by_paid, larger_claims(by_paid)
+            left = kept(singles[at.RELEASE], visit(0, i, j, law), paid, usual, by_case)
+            law = noise_at(scales, 1, j), usual * by_case * left, 1
+            ratio = np.maximum(visit(1, i, j, law), 0) / usual
 
     def log_likelihood(self, amounts, ratios):
         """`amounts` is measures × origins × columns, and perhaps × draws."""
         gaps, precisions = self.band_ratios() - ratios, self.posterior.likelihood.bands.precisions
         terms, idle = [-(gaps**2) @ precisions / 2], []
 
-        def visit(measure, i, j, log_scales, size):
+        def visit(measure, i, j, law):
             into = idle if measure == 0 and j >= self.posterior.book.idle_from else terms
             if self.posterior.book.used[i, j]:
-                into.append(cell_density(log_scales, size, amounts[measure, i, j]))
+                into.append(cell_density(*law, amounts[measure, i, j]))
             return amounts[measure, i, j]
 
         self.walk(visit)
@@ -165,8 +206,8 @@ class Reference:
         """A triangle of each measure and a benchmark, for each draw."""
         amounts = np.zeros((2, SIZE, SIZE, len(self.states.k)))
 
-        def visit(measure, i, j, log_scales, size):
-            amounts[measure, i, j] = cell_draw(rng, log_scales, size)
+        def visit(measure, i, j, law):
+            amounts[measure, i, j] = cell_draw(rng, *law)
             return amounts[measure, i, j]
 
         self.walk(visit)
@@ -182,9 +223,9 @@ class Reference:
             calendars.append(np.vstack([self.effects[kind], onward]))
         squares = np.repeat(amounts[..., None], count, axis=-1)
 
-        def visit(measure, i, j, log_scales, size):
+        def visit(measure, i, j, law):
             if not KNOWN[i, j]:
-                squares[measure, i, j] = cell_draw(rng, log_scales, size)
+                squares[measure, i, j] = cell_draw(rng, *law)
             return squares[measure, i, j]
 
         self.walk(visit, calendars)

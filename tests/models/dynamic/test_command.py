@@ -12,11 +12,11 @@ from tests.models.dynamic.support import KNOWN, square, unpaid
 from tests.runs import rjres, write_spec
 from tests.support import ROOT
 
-BENCHMARK = {"factors": {120: 1.005, 132: 1.003, 144: 1.002}, "credibility": 1.0}
+BENCHMARK = {"factors": {108: 1.019, 120: 1.014, 132: 1.01, 144: 1.007}, "credibility": 1.0}
 
 
 def run(folder, reported=False, **keys):
-    """The segment's results. Its chains are too short to pass as converged."""
+    """The segment's results."""
     values = square(noise=0.3)
     paid, cases = values.cumsum(axis=1), unpaid(values, 700.0)
     rows = [
@@ -30,9 +30,8 @@ def run(folder, reported=False, **keys):
     segment = {"name": "book", "triangle": source}
     if reported:
         segment["reported"] = {"value": "incurred"}
-    sampler = {"chains": 2, "draws": 1000, "burn_in": 200}
-    keys = {"model": "dynamic", "sampler": sampler, "tail": {"extra_periods": 3}, **keys}
-    rjres("run", write_spec(folder, segment, **keys), "--workers", 1, status=3)
+    keys = {"model": "dynamic", "sampler": {}, "tail": {"extra_periods": 3}, **keys}
+    rjres("run", write_spec(folder, segment, **keys), "--workers", 1)
     return json.loads((folder / "out/results.json").read_bytes())["segments"][0]
 
 
@@ -54,13 +53,18 @@ def test_open_case_reserves_reach_the_tail(plain, tmp_path):
     assert run(tmp_path, reported=True)["tail_reserve"] > 1.3 * plain[1]["tail_reserve"]
 
 
-def test_a_trusted_benchmark_sets_the_tail_and_shows_its_weight(plain, tmp_path):
-    found = run(tmp_path, tail={"extra_periods": 3, "benchmark": BENCHMARK})
+@pytest.mark.parametrize("reported", [False, True])
+def test_a_trusted_benchmark_sets_the_tail_and_shows_its_weight(tmp_path, reported):
+    found = run(tmp_path, reported, tail={"extra_periods": 3, "benchmark": BENCHMARK})
     (table,) = (table for table in found["tables"] if table["name"] == "benchmark")
-    assert [row[0] for row in table["rows"]] == ["120 to 156"]
+    assert [row[0] for row in table["rows"]] == ["108 to 120", "120 to 156"]
     assert table["rows"][0][-1] > 0.8
-    assert found["tail_reserve"] > 1.3 * plain[1]["tail_reserve"]
-    assert table["rows"][0][4] == pytest.approx(1.005 * 1.003 * 1.002 - 1, rel=0.02)
+    assert table["rows"][0][4] == pytest.approx(0.019, rel=0.02)
+    assert found["tail_reserve"] == pytest.approx(1e5 * (1.014 * 1.01 * 1.007 - 1), rel=0.25)
+    # The tail is the benchmark's factor on the book's own ultimate at the last column.
+    ultimate = sum(origin["latest"] for origin in found["by_origin"]) + found["reserve"]["mean"]
+    factor = ultimate / (ultimate - found["tail_reserve"])
+    assert factor - 1 == pytest.approx(1.014 * 1.01 * 1.007 - 1, rel=0.1)
 
 
 def test_a_loss_ratio_moves_the_youngest_origin(plain, tmp_path):

@@ -73,7 +73,9 @@ def test_the_reserve_is_the_sum_of_the_cells_whether_or_not_they_are_kept():
     np.testing.assert_allclose(
         full.cells.by_origin.sum(axis=1), full.reserve, 0, 64 * full.cells.step
     )
-    np.testing.assert_allclose(full.cells.held_out[:, 0] + full.cells.tail, full.reserve)
+    np.testing.assert_allclose(
+        full.cells.held_out[:, 0] + full.cells.tail, full.cells.by_origin.sum(axis=1)
+    )
     assert len(np.unique(full.reserve)) == 3001
     assert {len(draws) for draws in full.parameters.values()} == {3001}
     assert (full.vectors["row"].shape, full.vectors["column"].shape) == ((3001, 10), (3001, 13))
@@ -119,7 +121,7 @@ def test_it_moves_from_chain_ladder_toward_a_changing_speed_of_settlement(drift)
     ladder, truth = fit_chain_ladder(values, KNOWN), values[~KNOWN].sum()
     ladder_error = np.outer(ladder.rows, ladder.columns)[~KNOWN].sum() - truth
     assert abs(chain.reserve.mean() - truth) < abs(ladder_error)
-    assert holds(chain.reserve, truth, 0.99)
+    assert holds(chain.reserve, truth, 0.9)
 
 
 def test_a_calendar_step_carries_on_into_the_future():

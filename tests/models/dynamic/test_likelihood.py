@@ -12,7 +12,7 @@ from rjres.models.dynamic.state import LIKELIHOOD
 from rjres.models.dynamic.sweep import States
 from rjres.models.settings import Settings
 from rjres.triangle import Calendar, SegmentData, Triangle
-from tests.models.dynamic.reference import cell_density
+from tests.models.dynamic.reference import cell_density, followed, kept, larger_claims, noise_at
 
 
 def gappy_book(origins, origin_months, reported):
@@ -41,22 +41,21 @@ def by_the_formulas(posterior, states):
         posterior.design.loadings.shapes
     )
     for i, j in np.argwhere(posterior.triangle.observed):
-        tilts, slacks = layout.tilts(np.array([j])), layout.slacks(np.array([j]))
-        held = adequacy[:, j] + np.log(remaining[j + 1 :].sum(axis=0) + beyond)
+        tilts = layout.tilts(np.array([j]))
+        held = adequacy[:, j] - 0.2 + np.log(remaining[j + 1 :].sum(axis=0) + beyond)
         lines = effects.level[i] + effects.speed[i] * tilts + [effects.patterns[at.PAID, j], held]
         usual = np.exp(lines + effects.calendars[:, i * layout.periods_per_origin + j])
         if j == 0 or book.cases is None:
             ratio = 1.0
-        weights = 1 / (1 + slacks * np.exp(effects.singles[: at.RELEASE]))
-        paid, case = usual * (1 - weights + weights * ratio)
+        by_paid, by_case = followed(effects.singles, j / 4 + 0.5, 1 / 4, ratio)
+        noises, case = [noise_at(scales, m, j, layout.columns) for m in (0, 1)], usual[1] * by_case
         if book.used[i, j]:
-            value += cell_density(scales[:, :6], paid, book.amounts[i, j])
-            payment = max(book.amounts[i, j], 0)
-            surprise = (payment - paid) / (payment + paid + case)
-            case *= np.exp(-effects.singles[at.RELEASE] * surprise)
+            paid = book.amounts[i, j]
+            value += cell_density(noises[0], usual[0] * by_paid, larger_claims(by_paid), paid)
+            case *= kept(effects.singles[at.RELEASE], paid, *usual, by_case)
         if book.cases is not None:
             if book.cases.used[i, j]:
-                value += cell_density(scales[:, 6:12], case, book.cases.amounts[i, j])
+                value += cell_density(noises[1], case, 1, book.cases.amounts[i, j])
             ratio = max(book.cases.amounts[i, j], 0) / usual[at.CASE]
     return value
 

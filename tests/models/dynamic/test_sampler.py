@@ -8,7 +8,7 @@ from rjres.mcmc.diagnostics import mcse_mean
 from rjres.mcmc.seeding import Stream
 from rjres.models.dynamic import chain, jumps, scale_moves
 from rjres.models.dynamic.fit import DynamicFit
-from rjres.models.dynamic.indices import CALENDAR_SD, FIRST_GROUP, SCALES
+from rjres.models.dynamic.indices import CALENDAR_SD, FIRST_GROUP, NOISE_SCALES, SCALES
 from rjres.models.dynamic.metric import colour, multiply
 from rjres.models.dynamic.state import LIKELIHOOD, POSITION, Scratch
 from rjres.models.dynamic.sweep import States
@@ -24,7 +24,7 @@ from tests.models.dynamic.reference import (
 from tests.models.harness import with_fault
 
 LIMIT = 4.2
-"""Monte Carlo standard errors. Some eighty figures are compared at once."""
+"""Monte Carlo standard errors. Some hundred figures are compared at once."""
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +76,7 @@ def drift(before, after):
 @pytest.mark.parametrize("idle", [False, True])
 def test_the_likelihood_and_its_gradient_are_those_of_the_formulas(idle):
     posterior = small_posterior(idle)
-    assert len(posterior.likelihood.cells.idle) == 3 * idle
+    assert posterior.likelihood.cells.idle.sum() == 3 * idle
     walker = tuned(posterior)
     walker._tuning.gradient_sum[:] = 0
     state = walker._advance(1, tune=True)
@@ -219,6 +219,43 @@ def test_a_scale_move_without_the_normals_constant_is_caught(posterior, wrong, c
 
     def move(rng, walker, scratch):
         refit(rng, walker.prior, walker.state, CALENDAR_SD)
+
+    move.holds_scales = False
+    assert (prior_drift(posterior, move, 1000) > LIMIT) == caught
+
+
+TRADED = "log_jacobian -= math.log(factor)"
+
+
+@pytest.mark.parametrize(("wrong", "caught"), [(TRADED, False), ("pass", True)])
+def test_a_trade_of_noise_without_its_jacobian_is_caught(posterior, wrong, caught):
+    names = with_fault(scale_moves, TRADED, wrong) | {"log_density": lambda *_: 0.0}
+    names["judge_noise"].__globals__.update(names)
+
+    def move(rng, walker, scratch):
+        walker._room.by_measure[:], trial = 0, scratch.trial_scales
+        for _ in range(15):
+            trial[:] = walker.state.log_scales
+            own, sizes = trial[:NOISE_SCALES], np.full(5, 0.06)
+            jacobian = names["trade_noise"](rng, own, sizes, scratch.weights)
+            shared = (walker._room, walker.prior.scales, walker.state, trial)
+            names["judge_noise"](rng, None, *shared, 0, jacobian)
+
+    move.holds_scales = False
+    assert (prior_drift(posterior, move, 2000) > LIMIT) == caught
+
+
+STRETCHED = "math.log(stretch * shrink)"
+
+
+@pytest.mark.parametrize(("wrong", "caught"), [(STRETCHED, False), ("0", True)])
+def test_a_partial_stretch_without_its_jacobian_is_caught(posterior, wrong, caught):
+    names = with_fault(scale_moves, STRETCHED, wrong) | {"evaluate": lambda *_: 0.0}
+    names["stretch_group"].__globals__.update(names)
+
+    def move(rng, walker, scratch):
+        known, shared = np.full(len(walker.prior.sd), 50.0), (walker.prior, walker.state, scratch)
+        names["stretch_group"](rng, None, None, *shared, CALENDAR_SD, 0.5, known)
 
     move.holds_scales = False
     assert (prior_drift(posterior, move, 1000) > LIMIT) == caught

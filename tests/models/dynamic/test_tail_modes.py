@@ -42,7 +42,7 @@ def test_chains_find_the_tail_that_a_start_from_the_payments_misses():
 
 
 def test_two_tails_of_like_probability_are_flagged_and_do_not_converge(tmp_path):
-    data, lines = stopping_book(60, 0.02), ["origin,development,paid,reported"]
+    data, lines = stopping_book(48, 0.02), ["origin,development,paid,reported"]
     paid, reported = data.triangle.cumulative, data.reported.cumulative
     for i, j in np.argwhere(data.triangle.observed):
         lines.append(f"{2021 + i // 12}-{i % 12 + 1:02},{j + 1},{paid[i, j]},{reported[i, j]}")

@@ -161,3 +161,11 @@ def test_a_benchmark_that_the_book_cannot_follow_gets_a_warning(decay, warned):
     data = SegmentData(upper(square()), tail_benchmark=benchmark(np.exp(-decay * np.arange(20))))
     warnings = fit(data).describe(None, sample(data, curve=None)).warnings
     assert any("At 120 to 240 months" in warning for warning in warnings) == warned
+
+
+def test_open_claims_that_outweigh_a_trusted_benchmark_get_a_warning():
+    values, light = square(noise=0.3), TailBenchmark((120, 132, 144), (1.0005, 1.0003), 1.0)
+    data = replace(with_cases(values, unpaid(values, 700.0)), tail_benchmark=light)
+    chain = sample(data, 2, curve=None)
+    assert chain.cells.tail.mean() > 1.5 * 1e5 * 0.0008
+    assert any("At 120 to 144 months" in w for w in fit(data, 2).describe(None, chain).warnings)
