@@ -149,7 +149,7 @@ def test_a_few_extreme_draws_are_never_passed_in_silence():
     draws = run_model("piecewise", sample_triangle("taylor_ashe")).pooled.reserve.copy()
     assert not list(dominance_warnings(draws))
     draws[:2] *= 500
-    assert "A few draws dominate" in next(dominance_warnings(draws))
+    assert "A few draws dominate" in next(dominance_warnings(draws)).text
     draws[:2] *= 1000
     with pytest.raises(NotApplicableError, match="stable mean"):
         list(dominance_warnings(draws))

@@ -169,9 +169,9 @@ def _commands(found: dict[str, Any]) -> _Entries:
 
 
 def _reuse(found: dict[str, Any]) -> _Entries:
-    runs = {"Fitted afresh": found["whole"], "With `--reuse`": found["reused"]}
-    yield "reuse", [["Run", *_COSTS], *([title, *_costs(run)] for title, run in runs.items())]
-    yield "reuse_share", f"{found['reused']['cpu_seconds'] / found['whole']['cpu_seconds']:.0%}"
+    whole, reused = (found[run]["cpu_seconds"] for run in ("whole", "reused"))
+    yield "reuse", f"{reused:.1f} CPU seconds in place of {whole:.1f}"
+    yield "reuse_share", f"{reused / whole:.0%}"
     yield "reuse_figures", "identical" if found["identical"] else "DIFFERENT"
     yield "reuse_size", f"{found['bytes'] / 1e6:.0f} MB, of which {found['fit_bytes'] / 1e6:.0f} MB"
 
