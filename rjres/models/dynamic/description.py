@@ -68,6 +68,10 @@ def _parameters(posterior: Posterior, states: States, effects: Effects) -> Table
         "Noise in proportion to a cell (cv)": scales[:, indices.CELL_CV],
     }
     found |= {name: scales[:, n] for n, name in _MOVEMENTS.items() if n in posterior.design.group}
+    if posterior.lumpiness > 1:
+        found["Noise of future payments over that fitted (variance)"] = np.array(
+            [posterior.lumpiness]
+        )
     if posterior.book.cases is not None:
         slack = layout.odds(ends, effects.singles)[PAID, -1]
         found |= {

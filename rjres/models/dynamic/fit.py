@@ -1,7 +1,7 @@
 """The model's chains on one segment."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from rjres.models.dynamic.description import describe
 from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.expected import expected_cells
 from rjres.models.dynamic.indices import PAID
+from rjres.models.dynamic.lumpiness import lumpiness
 from rjres.models.dynamic.posterior import Posterior, set_up
 from rjres.models.dynamic.process import DRAWS_A_STATE
 from rjres.models.dynamic.projection import Projector, simulated_means
@@ -38,6 +39,7 @@ _SDS = {
 def fit(data: SegmentData, settings: Settings) -> "DynamicFit":
     posterior, named = set_up(data, settings), settings.tail.curve
     curve = curves.NAMES.index(named) if named in curves.NAMES else None
+    posterior = replace(posterior, lumpiness=lumpiness(posterior, curve))
     return DynamicFit(posterior, find_starts(posterior, curve))
 
 

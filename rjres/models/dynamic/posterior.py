@@ -32,6 +32,8 @@ class Posterior:
     """Each curve's table, as in `Prior`."""
     remaining: Floats
     """Curves × durations: `log_remaining` after the last extra period."""
+    lumpiness: float = 1.0
+    """What the payments' φ and cv² are multiplied by in the future."""
 
     def prior(self, curve: int | None) -> Prior:
         """With that curve alone, or with all."""

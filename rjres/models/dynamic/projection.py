@@ -1,5 +1,7 @@
 """Turns kept states into simulated future cells, a block of draws at a time."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
@@ -61,6 +63,11 @@ class Projector:
     def project(self, effects: Effects, log_scales: Floats, start: int) -> None:
         """Simulate the draws that these states serve, from draw `start` on."""
         posterior, spare = self._posterior, whole_vectors(len(log_scales)) - len(log_scales)
+        ceased, log_scales = ceased_chances(posterior, effects, log_scales), log_scales.copy()
+        # Fewer and larger claims, with the sign of a cell of a given size as it was.
+        log_scales[:, indices.DISPERSION] += math.log(posterior.lumpiness)
+        log_scales[:, indices.CELL_CV] += math.log(posterior.lumpiness) / 2
+        log_scales[:, indices.RECOVERY_REACH] -= math.log(posterior.lumpiness)
         yearly_sds = np.exp(log_scales[:, [indices.CALENDAR_SD, indices.STRENGTH_SD]].T)
         parameters = Parameters(
             level=effects.level,
@@ -71,7 +78,7 @@ class Projector:
             noises=noises_of(log_scales),
             slack_factors=np.exp(effects.singles[: indices.RELEASE]),
             release=effects.singles[indices.RELEASE],
-            ceased=ceased_chances(posterior, effects, log_scales),
+            ceased=ceased,
             ratios=opening_ratios(posterior, effects),
         )
         parameters = Parameters._make(_padded(values, spare) for values in parameters)
