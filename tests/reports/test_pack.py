@@ -194,9 +194,15 @@ def test_the_pack_comes_first_is_linked_and_alone_prints(pack):
     assert pack["Reviews"][links["fire"].split("!")[1]].value == "fire"
 
 
-@pytest.mark.skipif(
-    not all(map(shutil.which, ("soffice", "pdftohtml"))), reason="It needs LibreOffice and Poppler."
-)
+def can_print():
+    """A wider font in place of Arial would move the page breaks."""
+    if not all(map(shutil.which, ("soffice", "pdftohtml", "fc-match"))):
+        return False
+    font = subprocess.run(["fc-match", "Arial"], capture_output=True, text=True, check=True).stdout
+    return any(name in font for name in ("Arial", "Liberation Sans", "Arimo"))
+
+
+@pytest.mark.skipif(not can_print(), reason="It needs LibreOffice, Poppler and Arial's widths.")
 def test_in_print_the_page_numbers_hold_and_no_type_is_small(closed, pack, tmp_path):
     def call(*command):
         return subprocess.run(command, cwd=tmp_path, check=True, capture_output=True).stdout
