@@ -23,22 +23,28 @@ import pytest
 
 from validation import ROOT
 from validation.figures import store
-from validation.slips import HAND, MONEY, SLIPS, TEMPLATES, Slip
+from validation.slips import HAND, MONEY, QUARTERLY, SAME_CLAIMS, SLIPS, TEMPLATES, Slip
 
 _SOLVENCY = (MONEY, "tests/solvency/test_margin.py", "tests/solvency/test_portfolio.py", HAND)
+_ADJUSTED = (QUARTERLY, "tests/adjustments", SAME_CLAIMS)
+_NET = (QUARTERLY, "tests/adjustments/test_reinsurance.py")
+_MOVED = (QUARTERLY, "tests/close/test_movement.py", "tests/close/test_changing_books.py")
+_GROUPS = (
+    ("solvency", "discounting capital margin provision own_sigma dependence", _SOLVENCY),
+    ("solvency", "portfolio portfolio_provision", _SOLVENCY),
+    ("reports.templates", "years claims provisions", (TEMPLATES, HAND)),
+    ("adjustments", "exposure inflation large_losses payments preparation", _ADJUSTED),
+    ("adjustments", "selections tail_factor unpaid_origins", _ADJUSTED),
+    ("close", "adjusted model_result", _ADJUSTED),
+    ("close", "across_segments", (QUARTERLY, "tests/solvency/test_total.py", SAME_CLAIMS)),
+    ("adjustments", "quota_share adverse_development reinsurance", _NET),
+    ("solvency", "net", _NET),
+    ("solvency", "movement opening", (*_MOVED, SAME_CLAIMS)),
+    ("close", "movement openings last_settings", _MOVED),
+)
 MODULES = {
-    **{
-        f"rjres.solvency.{name}": _SOLVENCY
-        for name in (
-            "discounting", "capital", "margin", "provision", "own_sigma", "dependence",
-            "portfolio", "portfolio_provision",
-        )
-    },
-    **{
-        f"rjres.reports.templates.{name}": (TEMPLATES, HAND)
-        for name in ("years", "claims", "provisions")
-    },
-}  # fmt: skip
+    f"rjres.{folder}.{name}": tests for folder, names, tests in _GROUPS for name in names.split()
+}
 """With the tests that each mutant meets, the quickest first."""
 # One replacement for each operator: the slip that a programmer would make. Cosmic Ray's others,
 # such as + to <<, raise a TypeError and would flatter the count.
