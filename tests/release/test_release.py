@@ -22,8 +22,6 @@ ERRORS = 4.5 * 2**0.5
 """Monte Carlo standard errors, for the gap between two runs."""
 BY_RANK = {"rhat": 1e-3, "ess": 1e-2, "ess_tail": 1e-2}
 """A last digit decides the ranks of two draws that tie."""
-CORRECTED = ("R0360/C0180",)
-"""That release filled this cell of S.17.01, which the template closes."""
 NOT_SIMULATED = r"benchmarks\.(chain_ladder|mack|odp)\.|\.(latest|time|discount_factor)$"
 
 
@@ -65,9 +63,7 @@ def moved(then, now):
     differ = {
         key
         for key, value in then.items()
-        if not key.endswith(CORRECTED)
-        and now.get(key)
-        != pytest.approx(value, rel=BY_RANK.get(key.split(".")[-1], 1e-8), abs=1e-8)
+        if now.get(key) != pytest.approx(value, rel=BY_RANK.get(key.split(".")[-1], 1e-8), abs=1e-8)
     }
     parted = {key for key in differ if any(set(pair) <= differ for pair in witnesses_of(key))}
     if any(re.fullmatch(r"segments\[[^]]*\]\.reserve\.mean", key) for key in parted):

@@ -60,12 +60,8 @@ def test_a_planted_change_fails_the_rerun(tmp_path, place, by):
     assert place.replace(".0", "[motor]") in rerun(folder, 2)
 
 
-def test_the_odp_figures_rerun_and_those_of_dynamic_are_said_to_be_corrected(tmp_path):
-    """The stored mean is moved a little, so that the test holds whatever `dynamic` now gives."""
-    copy = edited(
-        TWO_MODELS, tmp_path / "out", lambda run: scale(run, "segments.1.reserve.mean", 1.0001)
-    )
-    report = rerun(copy, 2)
+def test_the_odp_figures_rerun_and_those_of_dynamic_are_said_to_be_corrected():
+    report = rerun(TWO_MODELS, 2)
     assert re.search("motor: (no figure differs|agrees within Monte Carlo error)", report)
     assert re.search(r"workers: [\d,]+ entries differ; the mean reserve moves by", report)
     assert "The dynamic model was corrected after rjres 0.2.0, so its figures differ" in report
