@@ -77,7 +77,8 @@ def _compare(folder: Path, manifest: Manifest, stored: RunResult, found: RunResu
     changes = moved if same_machine(manifest.versions) else beyond_error(moved, stored, found)
     # A corrected model's figures are another model's, however near they come.
     faults = {change.key for change in changes}
-    changes = [c for c in moved if c.key in faults or c.key.startswith(tuple(corrected))]
+    fed = (*corrected, "portfolio.", "templates") if corrected else ()
+    changes = [change for change in moved if change.key in faults or change.key.startswith(fed)]
     if changes:
         say(f"The rerun differs in {len(changes):,} entries.")
     else:
