@@ -30,7 +30,7 @@ SLIPS = (
     Slip("margin_on_the_adjusted_curve", "rjres.solvency.margin",
          "assumptions.margin_curve or assumptions.curve", "assumptions.curve", HAND),
     Slip("years_without_expenses", "rjres.solvency.margin",
-         "=payments * assumptions.expense_loading", "=0.0", MONEY),
+         "=float(expenses[t])", "=0.0", MONEY),
     Slip("negative_volume", "rjres.solvency.capital",
          "max(provision, 0.0)", "provision", MONEY),
     Slip("claims_for_expenses", "rjres.reports.templates.provisions",

@@ -26,7 +26,7 @@ def _retained(triangle: Triangle, ceded: float | dict[str, float]) -> Floats:
 
 def _note(ceded: float | dict[str, float]) -> str:
     share = "each origin's own share" if isinstance(ceded, dict) else f"{100 * ceded:.4g}%"
-    return f"A quota share takes {share} of every payment and of its expenses."
+    return f"A quota share takes {share} of every payment."
 
 
 TREATY = Treaty(keys=Keys, note=_note, retains=_retained)

@@ -28,11 +28,14 @@ TREATIES = [
 ]
 """In the order in which they inure."""
 
+RECOVERIES = "recoveries"
+"""The kind of a last step that no key asks for: the change of sign of a segment of recoveries."""
+
 _FIRST_COLUMNS = ("inflation", "unearned", "unpaid_origin", "tail_factor", "selected")
 """The order that the Judgements page was released with."""
 
 
 def titles() -> dict[str, str]:
     """Each kind of adjustment's title, in the order in which to show them."""
-    known = {adjuster.kind: adjuster.title for adjuster in ADJUSTERS}
+    known = {adjuster.kind: adjuster.title for adjuster in ADJUSTERS} | {RECOVERIES: "Recoveries"}
     return {kind: known[kind] for kind in (*_FIRST_COLUMNS, *known)}

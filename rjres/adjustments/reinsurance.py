@@ -13,8 +13,8 @@ from rjres.arrays import Floats
 from rjres.triangle import Triangle
 
 _LEFT_OUT = (
-    "No allowance is made for a reinsurer's default. Per-claim excess of loss cannot be "
-    "derived from a triangle, and is not deducted."
+    "No expenses are ceded. No allowance is made for a reinsurer's default. Per-claim excess of "
+    "loss cannot be derived from a triangle, and is not deducted."
 )
 
 

@@ -15,13 +15,15 @@ from rjres.runner.run import RunOptions
 from rjres.runner.store.manifest import Manifest, read_manifest
 from rjres.runner.verify import check_files, rerun
 from rjres.runner.versions import all_versions, same_machine
-from rjres.text import amount
+from rjres.text import amount, listing
 from rjres.version import __version__
 
 _MOST_SHOWN = 10
 """Differences. One changed chain moves thousands of entries, and the first show where."""
 _CORRECTED = {"dynamic": ("0.1.0", "0.2.0")}
 """By model, the releases whose figures it no longer gives."""
+_CEDED_EXPENSES = ("0.2.0",)
+"""The releases whose reinsurers paid a share of the expense loading."""
 
 
 @click.command("verify")
@@ -96,6 +98,9 @@ def _compare(folder: Path, manifest: Manifest, stored: RunResult, found: RunResu
             say(f"The run had {name} {then}; this has {version}.")
     for model in sorted(set(corrected.values())):
         say(f"The {model} model was corrected after rjres {written_by}, so its figures differ.")
+    ceding = (s.name for s in stored.segments if s.net and s.solvency and s.solvency.expenses)
+    if written_by in _CEDED_EXPENSES and (names := listing(list(ceding))):
+        say(f"rjres {written_by} ceded expenses, so the net figures of {names} differ.")
     if changes and (corrected or written_by != __version__):
         say(
             "A correction since that release may explain the difference: see CHANGELOG.md. To "

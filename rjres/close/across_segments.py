@@ -1,12 +1,15 @@
-"""The parts of a plan that depend on several segments: exchange rates and shared sigmas."""
+"""The parts of a plan that depend on several segments: currencies and shared sigmas."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from rjres.cautions import Caution
 from rjres.errors import InputError
 from rjres.results.adjustments import ExchangeRate
+from rjres.solvency.assumptions import resolve_solvency
 from rjres.solvency.lines import SEGMENT_OF_LINE
 from rjres.solvency.own_sigma import shared_sigma
 from rjres.solvency.settings import OwnSigma
@@ -34,6 +37,44 @@ def with_rates(jobs: Sequence[SegmentJob], spec: Spec) -> tuple[list[SegmentJob]
         )
     spare = (f"No segment is in {listing(unused)}, for which fx has a rate.",) if unused else ()
     return [_with_curve_doubt(job, rated, spec) for job in rated], spare
+
+
+def with_accounts_curve(
+    jobs: Sequence[SegmentJob], spec: Spec, base: Path
+) -> tuple[list[SegmentJob], dict[Path, str]]:
+    """Article 37(1): every margin is discounted on the curve of the accounts' currency.
+
+    Also gives the file of that curve, with its SHA-256.
+    """
+    discounted = [job for job in jobs if job.fx and job.gives_provision and job.solvency.curve]
+    abroad = {job.name for job in discounted if not same_currency(job.currency, spec.currency)}
+    if not abroad:
+        return list(jobs), {}
+    at_home = [job.solvency for job in discounted if job.name not in abroad]
+    if len({each.margin_curve or each.curve for each in at_home}) != 1:
+        at_home = []
+        # Its keys may be whole only with a segment's, such as a workbook with no curve named.
+        with suppress(InputError):
+            at_home = [resolve_solvency(spec.solvency, base, spec.valuation_date)]
+    own = next(
+        (a for a in at_home if a.curve and same_currency(a.curve_currency, spec.currency)), None
+    )
+
+    def with_curve(job: SegmentJob) -> SegmentJob:
+        if own is None:
+            doubt = Caution(
+                f"Its risk margin is discounted on its own curve, for want of one for "
+                f"{spec.currency}, the currency of the accounts. Give that curve in "
+                "solvency.discount at the top level.",
+                "margin_curve",
+            )
+            return replace(job, remarks=(*job.remarks, doubt))
+        curve = own.margin_curve or own.curve
+        solvency = replace(job.solvency, margin_curve=curve, margin_currency=spec.currency)
+        return replace(job, solvency=solvency)
+
+    files = {Path(own.curve_path): own.curve_sha256 or ""} if own and own.curve_path else {}
+    return [with_curve(job) if job.name in abroad else job for job in jobs], files
 
 
 def _with_curve_doubt(job: SegmentJob, jobs: Sequence[SegmentJob], spec: Spec) -> SegmentJob:
@@ -81,7 +122,7 @@ def with_shared_sigmas(jobs: Sequence[SegmentJob]) -> list[SegmentJob]:
     for members in groups.values():
         rates = [job.fx.rate if job.fx else 1.0 for job in members]
         if members[0].fx or all(same_currency(j.currency, members[0].currency) for j in members):
-            sigma = shared_sigma({job.name: job.data for job in members}, rates)
+            sigma = shared_sigma({job.name: job.signed.data for job in members}, rates)
         else:
             names = listing([job.name for job in members])
             sigma = OwnSigma(reason=f"It needs the data of {names} added up, and so fx.")

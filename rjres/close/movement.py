@@ -30,7 +30,7 @@ def movement_since(
     warnings: tuple[Remark, ...] = ()
     if job.last_settings is not None:
         try:
-            as_before = _with_last_settings(job, job.last_settings, fits)
+            as_before = job.sign * _with_last_settings(job, job.last_settings, fits)
         except (InputError, NotApplicableError) as error:
             words = (
                 "The last close's settings cannot be applied to today's data, so the movement's "
@@ -39,7 +39,7 @@ def movement_since(
             opening = replace(opening, notes=(*opening.notes, words))
             warnings = (Caution(words, "movement_not_split"),)
     closing = provision.best_estimate
-    movement = segment_movement(opening, job.data, job.solvency, closing, today, as_before)
+    movement = segment_movement(opening, job.signed.data, job.solvency, closing, today, as_before)
     return movement, (*movement_warnings(movement), *warnings)
 
 

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from rjres.adjustments.exposure import earned_growth
 from rjres.adjustments.protocol import Alignment
-from rjres.adjustments.selections import ultimates_by_row
 from rjres.cautions import Caution, Remark
 from rjres.close.last_settings import last_settings
+from rjres.close.stale_terms import stale_terms
 from rjres.errors import InputError
 from rjres.results.figures import Quantiles
 from rjres.results.movement import ClosedSegment, Movement, PreviousClose, Restatement
@@ -38,6 +37,7 @@ class SignedRun:
     jobs: dict[str, SegmentJob]
     files: dict[Path, str]
     """What was read, with each file's SHA-256."""
+    warnings: tuple[str, ...] = ()
 
 
 def with_openings(
@@ -121,7 +121,7 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
         )
     since, months = Alignment(then.data, job.data, rows), _months_between(old, new, rows)
     periods = months / old.calendar.development_months
-    origins = tuple(_earlier_origin(last, since, was, months) for was in rows)
+    origins = tuple(_earlier_origin(last, since, was, months, job.sign) for was in rows)
     curve = then.solvency.curve_path
     opening = Opening(
         valuation_date=last.valuation_date,
@@ -141,7 +141,7 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
         job,
         opening=opening,
         last_settings=last_settings(then, job, since),
-        remarks=(*job.remarks, *_dropped(last, rows), *_stale_ultimates(then, job, since)),
+        remarks=(*job.remarks, *_dropped(last, rows), *stale_terms(then, job, since, opening)),
     )
 
 
@@ -161,7 +161,9 @@ def _months_between(old: Triangle, new: Triangle, rows: dict[int, int]) -> int:
     return months
 
 
-def _earlier_origin(last: SegmentResult, since: Alignment, was: int, months: int) -> EarlierOrigin:
+def _earlier_origin(
+    last: SegmentResult, since: Alignment, was: int, months: int, sign: int
+) -> EarlierOrigin:
     old, new, row = since.then.triangle, since.now.triangle, since.rows[was]
     assert last.fit is not None and last.one_year is not None
     future = np.array([cell for cell in last.fit.future[was] if cell is not None])
@@ -181,7 +183,7 @@ def _earlier_origin(last: SegmentResult, since: Alignment, was: int, months: int
         ultimate=origin.ultimate,
         expected=expected,
         remaining=float(future.sum()) - expected,
-        actual=float(actual),
+        actual=float(sign * actual),
         unseen=expected - in_view,
         quantiles=forecast if seen == months == 12 and origin.earned == 1 else None,
     )
@@ -234,20 +236,6 @@ def _notes(
             f"The last close was run with rjres {release}. Whatever this release does differently "
             "with the same settings is in the experience."
         )
-
-
-def _stale_ultimates(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Remark]:
-    before, now = (ultimates_by_row(each.triangle, each.terms.selected) for each in (then, job))
-    growth = earned_growth(since)
-    for was, row in since.rows.items():
-        if before.get(was) and before[was] == now.get(row) and growth[was] > 1:
-            yield Caution(
-                f"Origin {job.triangle.origins[row]} has earned more since the last close, but its "
-                f"selected ultimate is still {amount(before[was])}. It must cover all the claims "
-                "that have occurred by today, and no others.",
-                "stale_selection",
-                before[was] * (growth[was] - 1),
-            )
 
 
 def _dropped(last: SegmentResult, rows: dict[int, int]) -> Iterator[Remark]:

@@ -17,6 +17,7 @@ from rjres.close.model_result import benchmarks_of, model_result
 from rjres.close.model_warnings import tail_advice
 from rjres.close.movement import movement_since
 from rjres.close.segment_warnings import data_warnings, signing_warnings
+from rjres.close.sides import signed_benchmarks, signed_fit
 from rjres.errors import NotApplicableError
 from rjres.fitting.fit import Fitted
 from rjres.fitting.fits import Fits
@@ -40,7 +41,7 @@ def close_main_model(
 ) -> SegmentOutcome:
     """The segment with its benchmarks, and without its challengers."""
     started = time.perf_counter()
-    benchmarks, fits = benchmarks_of(job), Fits(mapper, shelf)
+    benchmarks, fits = signed_benchmarks(job, benchmarks_of(job)), Fits(mapper, shelf)
     ready = time.perf_counter()
     try:
         outcome = _main_outcome(job, benchmarks, fits)
@@ -70,8 +71,9 @@ def close_challenger(
 
 def reserve_with(job: SegmentJob, run: ModelRun, fits: Fits) -> ModelResult:
     """One model's figures, with no draws. Raises NotApplicableError."""
-    benchmarks = benchmarks_of(job, simulated=False)
-    return model_result(job, run, adjusted_fit(job, run, fits), benchmarks, fits)[0]
+    benchmarks = signed_benchmarks(job, benchmarks_of(job, simulated=False))
+    fit = signed_fit(job, adjusted_fit(job, run, fits))
+    return model_result(job.signed, run, fit, benchmarks, fits)[0]
 
 
 def untimed(result: ModelResult) -> ModelResult:
@@ -111,8 +113,8 @@ def joined(
 
 
 def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> SegmentOutcome:
-    fit = adjusted_fit(job, job.model, fits)
-    result, portfolio_draws = model_result(job, job.model, fit, benchmarks, fits)
+    fit = signed_fit(job, adjusted_fit(job, job.model, fits))
+    result, portfolio_draws = model_result(job.signed, job.model, fit, benchmarks, fits)
     prepared = fit.reserving.prepared
     movement, moved = movement_since(job, result, fit.fitted.cells, fits)
     warnings = (
@@ -123,8 +125,8 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
         *signing_warnings(result),
     )
     segment = replace(
-        segment_result(job, warned(result, *warnings)),
-        fit=fit_record(job.triangle, prepared.fitted.triangle, fit.fitted),
+        segment_result(job.signed, warned(result, *warnings)),
+        fit=fit_record(job.signed.triangle, prepared.fitted.triangle, fit.fitted),
         movement=movement,
         carried_inflation=carried_rate(prepared.attritional.triangle),
     )

@@ -50,12 +50,23 @@ def curve_row(
 
 
 def row_of_visits(
-    curve: str, pooled: Chain, visits: Mask, triangle: Triangle, converged: bool
+    curve: str,
+    pooled: Chain,
+    visits: Mask,
+    description: Description,
+    triangle: Triangle,
+    converged: bool,
 ) -> CurveResult:
-    """The row of one curve, from its draws in chains that moved among them all."""
+    """The row of one curve, from its draws in chains that moved among them all.
+
+    `description` is that of the states kept on this curve.
+    """
     parameters = {name: draws[visits] for name, draws in pooled.parameters.items()}
     own = Chain(pooled.reserve[visits], parameters, pooled.fitted)
-    row = curve_row(curve, own, Description(), triangle, converged)
+    means = dict(description.horizon)
+    shift = float(own.reserve.mean()) - means.get(pooled.fitted.shape[1] - triangle.shape[1], 0.0)
+    horizon = tuple((periods, mean + shift) for periods, mean in means.items())
+    row = curve_row(curve, own, Description(horizon=horizon), triangle, converged)
     # The fitted cells are those of the average, so its tail is scaled to this curve's draws.
     factor = None
     if row.tail_factor is not None and pooled.cells is not None:

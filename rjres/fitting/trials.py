@@ -15,6 +15,8 @@ from rjres.results.run import CurveResult, Diagnostics
 
 _LEAST_VISITS = 100
 """Fewer draws than this say too little of a curve's own reserve to fill its row."""
+_LEAST_STATES = 10
+"""And fewer of the kept states than this say too little of its tail at other horizons."""
 _ROW_DRAWS = 2_000
 """Such a curve's row comes from one chain of its own, this long. It enters no reported reserve."""
 _MOST_RESERVE = 1e100
@@ -66,11 +68,19 @@ def split_by_curve(task: FitTask, sampler: ModelSampler, sample: PooledChains) -
     """Chains that moved among the curves, with a row for each from the draws that visited it."""
     whole, pooled = summarise(task, sampler, None, sample), sample.pooled
     trials: Trials = {}
+    triangle = task.data.triangle
     for index, curve in enumerate(MODELS[task.run.name].curves_in(task.run.settings)):
         visits = pooled.parameters["curve"] == index
-        if visits.sum() >= _LEAST_VISITS:
-            converged = whole.diagnostics.converged
-            row = row_of_visits(curve, pooled, visits, task.data.triangle, converged)
+        kept = pooled.workings.get("curve", pooled.parameters["curve"]) == index
+        if visits.sum() >= _LEAST_VISITS and kept.sum() >= _LEAST_STATES:
+            # Without the fitted tail, which is the average's, it is described by its own states.
+            states = {name: values[kept] for name, values in pooled.workings.items()}
+            within = replace(pooled, fitted=pooled.fitted[:, : triangle.shape[1]], workings=states)
+            description, converged = (
+                sampler.fit.describe(curve, within),
+                whole.diagnostics.converged,
+            )
+            row = row_of_visits(curve, pooled, visits, description, triangle, converged)
         else:
             own = sampler.totals((curve,), _ROW_DRAWS, scored=False, chains=1)[0][curve]
             (row,) = rows_of({curve: summarise(task, sampler, curve, own)})

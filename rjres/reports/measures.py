@@ -16,14 +16,15 @@ TRIANGLE: dict[Measure, str] = {
 }
 
 NO_PROVISION = (
-    "Only paid claims by accident or underwriting period give a provision, capital or a template."
+    "Only gross paid claims by accident or underwriting period give a provision, capital or a "
+    "template."
 )
 
 SCALES = ("units", "thousands", "millions", "billions", "trillions", "quadrillions")
 
 
 def overlaps(segment: SegmentResult) -> bool:
-    """Whether it is a table by balance-sheet year: paid claims, which yet give no provision."""
+    """Whether it is paid claims that give no provision: by balance-sheet year, or not gross."""
     return segment.measure == "paid" and segment.reserve is not None and segment.solvency is None
 
 

@@ -156,6 +156,8 @@ class Capital:
     sigma: Annotated[float | None, Figure("Sigma", "fine")] = None
     """The one-year sd as a share of the volume."""
     volume: Annotated[float | None, Money("Volume")] = None
+    offset: Annotated[float, Money("Negative provision")] = 0.0
+    """What a negative provision takes off the volume of its line's other segments."""
     raw_sigma: Annotated[float | None, Figure("Own sigma", "fine")] = None
     """The undertaking's own sigma, before credibility."""
     credibility: Annotated[float | None, Figure("Credibility", "percent")] = None

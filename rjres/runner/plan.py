@@ -10,10 +10,13 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from rjres.close.across_segments import with_rates, with_shared_sigmas
+from rjres.close.across_segments import with_accounts_curve, with_rates, with_shared_sigmas
 from rjres.close.openings import SignedRun, with_openings
+from rjres.close.sides import with_sides
 from rjres.errors import InputError, NotApplicableError
 from rjres.files.companions import read_segment
+from rjres.files.meaning.contents import Contents
+from rjres.files.meaning.run_checks import as_gross
 from rjres.files.reader import Reading, TriangleReader
 from rjres.results.movement import PreviousClose
 from rjres.results.run import InputFile
@@ -66,6 +69,7 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
         )
     base, reader = spec_path.parent, TriangleReader()
     jobs: dict[str, SegmentJob] = {}
+    held: dict[str, Contents] = {}
     inputs = {spec_path: document.sha256}
     for index, segment in enumerate(segments):
         with _at(document.at(("segments", index, "triangle"))):
@@ -79,7 +83,7 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
             )
         with _at(document.at(("segments", index))):
             _require_own_amounts(segment, len(readings))
-        for reading in readings:
+        for reading in map(as_gross, readings) if segment.count_as_gross else readings:
             name = _name(segment, reading, shared=len(segments) > 1)
             with _at(f"{document.at(('segments', index))}, segment {name}"):
                 if name in jobs:
@@ -92,7 +96,7 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
                     data = replace(job.data, tail_benchmark=found.benchmark)
                     job = replace(job, data=data, remarks=(*job.remarks, *found.warnings))
                     inputs.update(found.files)
-                jobs[name] = job
+                jobs[name], held[name] = job, reading.contents
             inputs.update([(reading.path, reading.sha256), *reading.other_files])
             if job.solvency.curve_path and job.solvency.curve_sha256:
                 inputs[Path(job.solvency.curve_path)] = job.solvency.curve_sha256
@@ -105,8 +109,14 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
             f"{document.at(('ifrs17',))}: ifrs17 needs a provision, and no segment gives one. Give "
             "paid claims by accident or underwriting period, or remove it."
         )
+    net = {name for name, each in held.items() if each.net}
+    recoveries = {name for name, each in held.items() if each.finding.kind == "recoveries"}
+    with _at(document.at(("segments",))):
+        planned = list(with_sides(list(jobs.values()), net, recoveries))
     with _at(document.at(("fx",))):
-        planned, warnings = with_rates(list(jobs.values()), spec)
+        planned, warnings = with_rates(planned, spec)
+    planned, curve_file = with_accounts_curve(planned, spec, base)
+    inputs |= curve_file
     planned, previous, folder = with_shared_sigmas(planned), None, None
     for job in planned:
         with _at(f"{document.at(('solvency', 'capital'))}, segment {job.name}"):
@@ -114,7 +124,7 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
     if spec.previous is not None:
         with _at(f"{document.at(('previous',))}, previous"):
             planned, previous, signed = _since_previous(planned, spec, base)
-        folder = signed.folder
+        folder, warnings = signed.folder, (*warnings, *signed.warnings)
         inputs |= signed.files
     files = {os.path.abspath(path): sha256 for path, sha256 in inputs.items()}  # noqa: PTH100
     return Plan(

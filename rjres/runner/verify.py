@@ -1,10 +1,12 @@
 """Checks a finished run against its manifest, and against a fresh computation."""
 
+import ntpath
 import os
+import posixpath
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 from typing import Literal
 
@@ -44,12 +46,13 @@ def _check(kind: Literal["input", "output"], path: Path, expected: str) -> FileC
 
 def _input_path(recorded: str, folder: Path, manifest: Manifest) -> Path:
     """Where it stands to the folder as it did then, if it is there; else where it was."""
+    # The manifest's paths are those of the system that wrote it.
+    system = ntpath if PureWindowsPath(manifest.folder).drive else posixpath
     try:
-        moved = Path(
-            os.path.normpath(folder.resolve() / os.path.relpath(recorded, manifest.folder))
-        )
+        steps = system.relpath(recorded, manifest.folder).split(system.sep)
     except ValueError:  # on another Windows drive
         return Path(recorded)
+    moved = Path(os.path.normpath(folder.resolve().joinpath(*steps)))
     return moved if moved.is_file() else Path(recorded)
 
 

@@ -1,5 +1,7 @@
 """Reserve-risk capital by the model, the standard formula and the undertaking's own sigma."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 from rjres.results.figures import Capital, CapitalMethod
@@ -40,12 +42,33 @@ def standard_formula(
     # Direct business and its proportional reinsurance are one segment, with one sigma.
     stated = dict(assumptions.sigmas)
     given = next((stated[n] for n in (line, *SEGMENT_OF_LINE[line].lines) if n in stated), None)
-    sigma, volume = SEGMENT_OF_LINE[line].sigma if given is None else given, max(provision, 0.0)
+    sigma = SEGMENT_OF_LINE[line].sigma if given is None else given
     source = "the regulation's" if given is None else "the spec's"
     note = f"Line {line} ({LINE_NAMES[line]}), at {source} sigma of {100 * sigma:.4g}%."
-    return replace(
-        blank, scr=SIGMAS_HELD * sigma * volume, sigma=sigma, volume=volume, notes=(note,)
-    )
+    volume = max(provision, 0.0)
+    scr, offset = SIGMAS_HELD * sigma * volume, volume - provision
+    return replace(blank, scr=scr, sigma=sigma, volume=volume, offset=offset, notes=(note,))
+
+
+def floored_by_line(
+    figures: Mapping[str, Capital], lines: Mapping[str, int | None]
+) -> dict[str, Capital]:
+    """Article 116(6): the floor of zero is on the volume of a whole segment of Annex II or XIV.
+
+    So under a formula, negative volumes come off the others of that segment, in proportion.
+    """
+    groups: dict[object, dict[str, float]] = defaultdict(dict)
+    for name, figure in figures.items():
+        if (line := lines[name]) and figure.method != "model" and figure.volume is not None:
+            groups[SEGMENT_OF_LINE[line]][name] = figure.volume - figure.offset
+    floored = dict(figures)
+    for volumes in groups.values():
+        positive = sum(max(volume, 0.0) for volume in volumes.values())
+        kept = max(sum(volumes.values()), 0.0) / (positive or 1.0)
+        for name, volume in volumes.items():
+            scr = kept * (figures[name].scr or 0.0)
+            floored[name] = replace(figures[name], scr=scr, volume=kept * max(volume, 0.0))
+    return floored
 
 
 def undertaking_specific(standard: Capital, line: int | None, own: OwnSigma) -> Capital:
@@ -64,6 +87,7 @@ def undertaking_specific(standard: Capital, line: int | None, own: OwnSigma) -> 
         scr=SIGMAS_HELD * sigma * standard.volume,
         sigma=sigma,
         volume=standard.volume,
+        offset=standard.offset,
         raw_sigma=raw,
         credibility=weight,
         notes=(

@@ -24,6 +24,8 @@ class Schedule:
     claims: Floats
     periods_per_year: int
     assumptions: SolvencyAssumptions
+    gross: Floats | None = None
+    """The claims before reinsurance, where `claims` are net of it."""
 
     @property
     def times(self) -> Floats:
@@ -42,12 +44,18 @@ class Schedule:
 
     @property
     def weights(self) -> Floats:
-        """What a unit of each period's claims adds to the best estimate."""
+        """What a unit of each period's gross claims adds to the best estimate."""
         return self.factors * (1 + self.assumptions.expense_loading)
 
     @property
+    def expenses(self) -> Floats:
+        """The insurer handles every claim, and a reinsurer pays for none of that: Article 41(3)."""
+        handled = self.claims if self.gross is None else self.gross
+        return handled * self.assumptions.expense_loading
+
+    @property
     def present_values(self) -> Floats:
-        return self.claims * self.weights
+        return (self.claims + self.expenses) * self.factors
 
     def yearly(self, amounts: Floats) -> Floats:
         return np.bincount(self.years, amounts).astype(np.float64)

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from rjres.adjustments.registry import RECOVERIES
 from rjres.adjustments.reinsurance import Reinsured
 from rjres.adjustments.terms import CloseTerms
 from rjres.arrays import Floats
-from rjres.cautions import warned
+from rjres.cautions import Remark, warned
 from rjres.models.common.cells import CellTotals
 from rjres.results.adjustments import Shock
 from rjres.results.classical import Mack
@@ -32,6 +33,10 @@ _FEWEST_DRAWS = 2000
 """Ten of them lie beyond the 99.5% point."""
 _NEGLIGIBLE = 0.001
 """A share of the payments too small for its discount rate to deserve a warning."""
+_NEGATIVE = (
+    "The best estimate is negative: expected recoveries exceed expected payments. "
+    "Check that the triangle holds paid claims, and its basis."
+)
 
 
 def with_provision(
@@ -76,17 +81,20 @@ def with_provision(
     provision = with_sampling_error(provision, error, schedule, cells.by_period, len(reserve))
     draws = {"reserve": reserve.ravel(), "one_year": losses.total, "capital": losses.present_value}
     net, allowance = None, None
+    own_warnings: list[Remark] = [*_warnings(provision, schedule, reserve.size)]
+    if provision.best_estimate < 0 and all(s.kind != RECOVERIES for s in result.adjustments):
+        own_warnings.append(_NEGATIVE)
     if reinsured:
         origins = triangle.origins, payments
         net, own = net_figures(
-            reinsured, provision, schedule, losses, origins, capital, len(reserve)
+            reinsured, provision, schedule, cells.by_period, losses, origins, capital, len(reserve)
         )
         draws |= own
     if terms.ifrs17:
         draws["run_off"] = cells.by_period @ schedule.weights
-        allowance = accounts.risk_adjustment(
-            terms.ifrs17.confidence, SortedDraws.of(draws["run_off"])
-        )
+        run_off = SortedDraws.of(draws["run_off"])
+        allowance = accounts.risk_adjustment(terms.ifrs17.confidence, run_off)
+        own_warnings += accounts.level_warnings(terms.ifrs17.confidence, run_off)
     unstable = result.warnings or SortedDraws.of(losses.present_value).instability(
         "the one-year loss"
     )
@@ -111,7 +119,6 @@ def with_provision(
         net=net,
         sensitivities=sensitivities(provision, shocks, shocked_scr),
     )
-    own_warnings = _warnings(provision, schedule, reserve.size)
     return warned(result, *assumptions.warnings, *unstable, *losses.warnings, *own_warnings), draws
 
 
@@ -152,11 +159,6 @@ def _warnings(provision: Solvency, schedule: Schedule, draws: int) -> list[str]:
         warnings.append(
             f"Only {draws:,} draws were kept, so fewer than ten lie beyond the 99.5% point and "
             "the VaR, TVaR and model capital are rough. Raise sampler.draws."
-        )
-    if provision.best_estimate < 0:
-        warnings.append(
-            "The best estimate is negative: expected recoveries exceed expected payments. "
-            "Check that the triangle holds paid claims, and its basis."
         )
     warnings += [
         f"There is no SCR and no risk margin, because solvency.capital is {figure.method}, "

@@ -46,11 +46,12 @@ def risk_margins(schedule: Schedule, opening_capital: float | None) -> MarginWor
         _margin(rule, float(costs[rule.regime].sum()) if known else None)
         for rule in assumptions.rules
     )
+    expenses = schedule.yearly(schedule.expenses)
     years = tuple(
         RunOffYear(
             year=t + 1,
             payments=payments,
-            expenses=payments * assumptions.expense_loading,
+            expenses=float(expenses[t]),
             best_estimate=float(best_estimates[t]),
             scr=float(capital[t]) if known else None,
             weight=float(weights[assumptions.regime][t]),

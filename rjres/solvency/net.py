@@ -8,7 +8,7 @@ import numpy as np
 from rjres.adjustments.reinsurance import Reinsured
 from rjres.arrays import Floats
 from rjres.mcmc.diagnostics import mcse_mean
-from rjres.results.figures import Capital, Solvency
+from rjres.results.figures import LEVEL, Capital, Solvency
 from rjres.results.portfolio import Net, NetOrigin
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule
@@ -21,12 +21,16 @@ from rjres.solvency.sampling_error import with_sampling_error
 _KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.999, 1)
 # Fewer for the cover's share of the later risk, which only steadies the fit.
 _COARSE_KNOTS = (0, 0.15, 0.5, 0.85, 1)
+_FINITE = (
+    "The cover is all but certain to pay its whole limit, so it takes no reserve risk. As for "
+    "finite reinsurance (Article 208), it does not lower the standard formula's volume."
+)
 
 
 def retained_valuations(reinsured: Reinsured, schedule: Schedule) -> dict[str, Valued]:
     """What the one-year view must value for `net_figures`."""
-    year, weights = schedule.periods_per_year, schedule.weights
-    nominal, value = Valued.each(reinsured.retained, [np.ones_like(weights), weights], year)
+    year, factors = schedule.periods_per_year, schedule.factors
+    nominal, value = Valued.each(reinsured.retained, [np.ones_like(factors), factors], year)
     return {"retained": nominal, "retained_value": value}
 
 
@@ -34,6 +38,7 @@ def net_figures(
     reinsured: Reinsured,
     gross: Solvency,
     schedule: Schedule,
+    by_period: Floats,
     losses: Losses,
     origins: tuple[Sequence[str], Floats],
     capital: Callable[[Schedule, Floats], tuple[Capital, ...]],
@@ -41,21 +46,34 @@ def net_figures(
 ) -> tuple[Net, dict[str, Floats]]:
     """The net figures, and their draws for the portfolio.
 
-    `origins` holds their labels, and their gross means by payment period.
+    `by_period` is the gross payments, as draws × periods. `origins` holds their labels, and their
+    gross means by payment period.
     """
-    payments = reinsured.retained
+    payments, factors = reinsured.retained, schedule.factors
     loss, value = losses.others["retained"], losses.others["retained_value"]
     if (recovered := reinsured.recovered) is not None:
-        weights = schedule.weights
         loss = loss - _expected_change(recovered.sum(axis=1), payments.sum(axis=1), loss)
-        value = value - _expected_change(recovered @ weights, payments @ weights, value)
+        value = value - _expected_change(recovered @ factors, payments @ factors, value)
         payments = payments - recovered
     reserve = payments.sum(axis=1)
-    total, net = SortedDraws.of(reserve), replace(schedule, claims=payments.mean(axis=0))
-    provision = solvency(net, capital(net, value))
-    error = losses.capital_error(value, payments @ net.weights, chains)
+    total = SortedDraws.of(reserve)
+    net = replace(schedule, claims=payments.mean(axis=0), gross=schedule.claims)
+    # The expenses, and so their risk, follow the gross claims.
+    loading = schedule.assumptions.expense_loading
+    value = value + losses.present_value * loading / (1 + loading)
+    run_off = payments @ factors + loading * (by_period @ factors)
+    figures, remarks = capital(net, value), reinsured.notes
+    if recovered is not None and _is_certain(recovered.sum(axis=1)):
+        uncovered = capital(replace(net, claims=reinsured.retained.mean(axis=0)), value)
+        figures = tuple(
+            own if own.method == "model" else before
+            for own, before in zip(figures, uncovered, strict=True)
+        )
+        remarks = (_FINITE, *remarks)
+    provision = solvency(net, figures)
+    error = losses.capital_error(value, run_off, chains)
     provision = with_sampling_error(provision, error, net, payments, chains)
-    notes = (*(note for note in provision.notes if note != GROSS), *reinsured.notes)
+    notes = (*(note for note in provision.notes if note != GROSS), *remarks)
     return (
         Net(
             reserve=distribution(total, mcse_mean(reserve.reshape(chains, -1))),
@@ -64,10 +82,16 @@ def net_figures(
             ceded_reserve=gross.undiscounted - provision.undiscounted,
             ceded_best_estimate=gross.best_estimate - provision.best_estimate,
             by_origin=_by_origin(*origins, reinsured.shares, net),
-            notes=reinsured.notes,
+            notes=remarks,
         ),
         {"net_reserve": reserve, "net_one_year": loss, "net_capital": value},
     )
+
+
+def _is_certain(recoveries: Floats) -> bool:
+    """Whether something is recovered, and all but 0.5% of the draws recover the most."""
+    most = recoveries.max()
+    return bool(most > 0 and np.isclose(recoveries, most, rtol=1e-9, atol=0).mean() >= LEVEL)
 
 
 def _expected_change(recoveries: Floats, retained: Floats, loss: Floats) -> Floats:

@@ -17,7 +17,7 @@ from rjres.results.run import SegmentResult
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency import accounts
 from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, segments_in
-from rjres.solvency.portfolio_provision import diversified, total_provision
+from rjres.solvency.portfolio_provision import Lines, diversified, total_provision
 from rjres.solvency.sampling_error import with_total_error
 from rjres.solvency.settings import PortfolioSettings
 from rjres.solvency.total_errors import reordering_errors, trial_draws, with_errors
@@ -112,7 +112,11 @@ def _total(
     if len(years := [m.one_year for m in fitted if m.one_year]) == len(fitted):
         reordering = reordering_errors(structure.total, thinned, draws, stream.child("trials"))
         one_year = with_errors(one_year, years, reordering)
-    total = total_provision(provisions, rates, structure.total, present_value)
+    lines = {m.name: m.line_of_business for m in fitted}
+    total = total_provision(provisions, rates, lines, structure.total, present_value)
+    if adjusted and len(fitted) > 1:
+        low = accounts.level_warnings(adjusted.confidence, run_off[0], "The portfolio's")
+        total = replace(total, cautions=(*total.cautions, *low))
     assert total.solvency
     joining = reordering[1] / one_year.var_995 if one_year.var_995 > 0 else 0.0
     return replace(
@@ -124,7 +128,7 @@ def _total(
         undiversified_995=sum(r.var_995 for r in reserves),
         one_year=one_year,
         solvency=with_total_error(total.solvency, list(provisions.values()), joining),
-        modules=tuple(_module(g, provisions, simulated[g.name]) for g in structure.modules),
+        modules=tuple(_module(g, provisions, lines, simulated[g.name]) for g in structure.modules),
         booked=accounts.booked(sum(booked), reserve) if len(booked) == len(fitted) else None,
         risk_adjustment=accounts.risk_adjustment(adjusted.confidence, *run_off)
         if adjusted
@@ -142,9 +146,11 @@ def _ranked(loaded: Mapping[str, Floats], quantities: Sequence[str], draws: int)
     return stretched + (ordered.mean(axis=1) - stretched.mean(axis=1))[:, None]
 
 
-def _module(group: Group, provisions: Mapping[str, Solvency], simulated: float) -> Module:
+def _module(
+    group: Group, provisions: Mapping[str, Solvency], lines: Lines, simulated: float
+) -> Module:
     own = {name: provisions[name] for name in segments_in(group)}
-    undiversified, scr = diversified(own, group, simulated)
+    undiversified, scr = diversified(own, lines, group, simulated)
     return Module(
         name=cast(Any, group.name),
         segments=len(own),
@@ -158,7 +164,7 @@ def _warnings(
     total: Portfolio, fitted: Sequence[SegmentResult], settings: PortfolioSettings
 ) -> list[Remark]:
     misfit = [segment.name for segment in fitted if segment.status == "misfit"]
-    only_paid = "only paid claims by accident or underwriting period give a provision"
+    only_paid = "only gross paid claims by accident or underwriting period give a provision"
     warnings: list[Remark] = [
         Caution(f"The portfolio total {words.format(listing(names))}.", topic)
         for names, topic, words in (

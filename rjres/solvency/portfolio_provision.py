@@ -12,20 +12,27 @@ from rjres.declarations import sums
 from rjres.results.figures import Capital, CapitalMethod, Margin, RunOffYear, Solvency
 from rjres.results.portfolio import Portfolio, PortfolioSegment
 from rjres.results.summaries import SortedDraws
-from rjres.solvency.capital import SIGMAS_HELD, TITLES, model_capital
+from rjres.solvency.capital import SIGMAS_HELD, TITLES, floored_by_line, model_capital
 from rjres.solvency.dependence import Group, by_formula
 from rjres.text import listing
 
+Lines = Mapping[str, int | None]
+"""Each segment's line of business."""
+
 
 def total_provision(
-    provisions: Mapping[str, Solvency], rates: Mapping[str, float], group: Group, loss: SortedDraws
+    provisions: Mapping[str, Solvency],
+    rates: Mapping[str, float],
+    lines: Lines,
+    group: Group,
+    loss: SortedDraws,
 ) -> Portfolio:
     """The total's provision and each segment's share of it.
 
     `provisions` were converted at `rates`, and `loss` is the present value of the one-year loss.
     """
     parts = list(provisions.values())
-    undiversified, scr = diversified(provisions, group, max(loss.value_at_risk, 0.0))
+    undiversified, scr = diversified(provisions, lines, group, max(loss.value_at_risk, 0.0))
     share = None if scr is None else scr / undiversified if undiversified else 1.0
     added = replace(parts[0], **sums(parts, Solvency))
     best_estimate, claims, expenses = added.best_estimate, added.undiscounted, added.expenses
@@ -45,7 +52,7 @@ def total_provision(
         curve="; ".join(dict.fromkeys(p.curve for p in parts)),
         expense_loading=expenses / claims if len(loadings) > 1 and claims else min(loadings),
         capital_method=min(methods) if len(methods) == 1 else "given",
-        capital=(*_capital(provisions, group, loss), *_given(methods, undiversified, scr)),
+        capital=(*_capital(provisions, lines, group, loss), *_given(methods, undiversified, scr)),
         margins=tuple(
             _margin(rule, share) for rule in zip(*(p.margins for p in parts), strict=True)
         ),
@@ -74,25 +81,38 @@ def total_provision(
 
 
 def diversified(
-    provisions: Mapping[str, Solvency], group: Group, simulated: float
+    provisions: Mapping[str, Solvency], lines: Lines, group: Group, simulated: float
 ) -> tuple[float | None, float | None]:
     """The sum of the segments' SCRs, and their SCR together. `simulated` is the model's."""
     scrs = {name: p.scr for name, p in provisions.items() if p.scr is not None}
     if len(scrs) < len(provisions):
         return None, None
-    by_model = all(p.capital_method == "model" for p in provisions.values())
-    return sum(scrs.values()), simulated if by_model else by_formula(group, scrs)
+    if all(p.capital_method == "model" for p in provisions.values()):
+        return sum(scrs.values()), simulated
+    chosen = {
+        n: c for n, p in provisions.items() for c in p.capital if c.method == p.capital_method
+    }
+    return sum(scrs.values()), _by_formula(chosen, lines, group)[0]
 
 
-def _capital(provisions: Mapping[str, Solvency], group: Group, loss: SortedDraws) -> list[Capital]:
+def _by_formula(figures: Mapping[str, Capital], lines: Lines, group: Group) -> tuple[float, float]:
+    """The SCR of these segments together, and their volume."""
+    floored = floored_by_line(figures, lines)
+    scr = by_formula(group, {name: figure.scr or 0.0 for name, figure in floored.items()})
+    return scr, sum(figure.volume or 0.0 for figure in floored.values())
+
+
+def _capital(
+    provisions: Mapping[str, Solvency], lines: Lines, group: Group, loss: SortedDraws
+) -> list[Capital]:
     model = model_capital(
         loss.value_at_risk, loss.sd, sum(p.best_estimate for p in provisions.values())
     )
     separate = sum(figure.scr or 0.0 for figure in _figures(provisions, "model").values())
     return [
         replace(model, undiversified=separate, diversification=separate - (model.scr or 0.0)),
-        _formula_capital(provisions, group, "standard_formula"),
-        _formula_capital(provisions, group, "undertaking_specific"),
+        _formula_capital(provisions, lines, group, "standard_formula"),
+        _formula_capital(provisions, lines, group, "undertaking_specific"),
     ]
 
 
@@ -101,14 +121,14 @@ def _figures(provisions: Mapping[str, Solvency], method: CapitalMethod) -> dict[
 
 
 def _formula_capital(
-    provisions: Mapping[str, Solvency], group: Group, method: CapitalMethod
+    provisions: Mapping[str, Solvency], lines: Lines, group: Group, method: CapitalMethod
 ) -> Capital:
     figures = _figures(provisions, method)
     scrs = {name: figure.scr for name, figure in figures.items() if figure.scr is not None}
     if lacking := [name for name in figures if name not in scrs]:
         reason = f"It does not apply to {listing(lacking)}. {figures[lacking[0]].reason}"
         return Capital(method=method, title=TITLES[method], reason=reason)
-    scr, volume = by_formula(group, scrs), sum(c.volume or 0.0 for c in figures.values())
+    scr, volume = _by_formula(figures, lines, group)
     return replace(
         _together(method, TITLES[method], sum(scrs.values()), scr),
         sigma=scr / (SIGMAS_HELD * volume) if volume > 0 else None,

@@ -19,7 +19,7 @@ def capital_figures(
     """The methods side by side. `loss` is the present value of the one-year loss."""
     assumptions = schedule.assumptions
     best_estimate = float(schedule.present_values.sum())
-    nominal = float(schedule.claims.sum()) * (1 + assumptions.expense_loading)
+    nominal = float(schedule.claims.sum() + schedule.expenses.sum())
     provision = best_estimate if assumptions.volume == "discounted" else nominal
     standard = standard_formula(assumptions, line, provision)
     figures = (
@@ -46,9 +46,10 @@ def solvency(schedule: Schedule, capital: tuple[Capital, ...]) -> Solvency:
     scr = chosen_capital(capital, assumptions)
     working = risk_margins(schedule, scr)
     margin = next(rule.risk_margin for rule in working.margins if rule.regime == assumptions.regime)
-    claims = float(schedule.claims.sum())
+    claims, expenses = float(schedule.claims.sum()), float(schedule.expenses.sum())
     discounted = float((schedule.claims * schedule.factors).sum())
-    best_estimate = discounted * (1 + assumptions.expense_loading)
+    discounted_expenses = float((schedule.expenses * schedule.factors).sum())
+    best_estimate = discounted + discounted_expenses
     term = float(schedule.present_values @ schedule.times)
     return Solvency(
         best_estimate=best_estimate,
@@ -56,10 +57,10 @@ def solvency(schedule: Schedule, capital: tuple[Capital, ...]) -> Solvency:
         risk_margin=margin,
         technical_provisions=None if margin is None else best_estimate + margin,
         undiscounted=claims,
-        expenses=claims * assumptions.expense_loading,
-        discount=(claims - discounted) * (1 + assumptions.expense_loading),
+        expenses=expenses,
+        discount=(claims - discounted) + (expenses - discounted_expenses),
         discounted_claims=discounted,
-        discounted_expenses=discounted * assumptions.expense_loading,
+        discounted_expenses=discounted_expenses,
         duration=term / best_estimate if best_estimate > 0 else None,
         discounted=assumptions.curve is not None,
         curve="undiscounted" if assumptions.curve is None else assumptions.curve.title,
@@ -83,7 +84,12 @@ def _conventions(assumptions: SolvencyAssumptions) -> tuple[str, ...]:
             f"Claims are paid {when} of each development period, and the cost of capital at "
             "each year end."
         )
-    if assumptions.margin_curve is not None:
+    if assumptions.margin_currency is not None:
+        discounting += (
+            f" The risk margin is discounted on the curve for {assumptions.margin_currency}, the "
+            "currency of the accounts, with future capital at the closing rate."
+        )
+    elif assumptions.margin_curve is not None:
         discounting += " The risk margin is discounted without the volatility adjustment."
     return (
         discounting,

@@ -155,6 +155,8 @@ class SolvencyAssumptions:
     curve: SpotCurve | None = None
     margin_curve: SpotCurve | None = None
     """For the cost of capital, where that differs from `curve`."""
+    margin_currency: str | None = None
+    """That of the accounts, where `margin_curve` is theirs and the claims are in another."""
     curve_path: str | None = None
     curve_sha256: str | None = None
     curve_date: date | None = None

@@ -1,6 +1,6 @@
 """One segment's work: everything a worker needs, with no file to open."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from rjres.adjustments.terms import CloseTerms
@@ -51,7 +51,10 @@ class SegmentJob:
     meaning: str = ""
     """What the amounts were taken to be, and why."""
     overlapping: bool = False
-    """Whether the origins share claims, so that their total is no provision."""
+    """Whether its origins share claims, or it may share them with the run's gross segments, so
+    that its total is no provision."""
+    recoveries: bool = False
+    """Whether its positive amounts come off the run's claims."""
     fx: ExchangeRate | None = None
     opening: Opening | None = None
     last_settings: LastSettings | None = None
@@ -69,6 +72,24 @@ class SegmentJob:
     @property
     def triangle(self) -> Triangle:
         return self.data.triangle
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.recoveries else 1
+
+    @property
+    def signed(self) -> "SegmentJob":
+        """With its amounts as they enter the provision. It is for reporting, and not for a fit."""
+        if not self.recoveries:
+            return self
+        paid, reported, booked = self.triangle, self.data.reported, self.terms.booked
+        data = replace(
+            self.data,
+            triangle=replace(paid, increments=0 - paid.increments),
+            reported=reported and replace(reported, increments=0 - reported.increments),
+        )
+        terms = self.terms.model_copy(update={"booked": booked and -booked})
+        return replace(self, data=data, terms=terms, recoveries=False)
 
     def task(self, run: ModelRun) -> FitTask:
         """One of the segment's models on its data, with that model's own random stream."""

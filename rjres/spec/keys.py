@@ -111,6 +111,8 @@ class Segment(SegmentKeys, Shared):
     """Cells to keep out of every estimate."""
     earned: dict[Label, Share] = Field(default_factory=dict)
     """By origin: the share of its exposure that has run."""
+    count_as_gross: bool = False
+    """Whether to add it to the gross claims, though its table calls the amounts net or ceded."""
 
     def terms(self, ifrs17: Ifrs17 | None) -> CloseTerms:
         """The keys that apply to whichever model is fitted."""

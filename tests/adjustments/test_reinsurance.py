@@ -17,13 +17,14 @@ def book(tmp_path):
 
 def test_a_quota_share_of_30_percent_leaves_70_percent_of_every_figure(tmp_path, book):
     selected = {1997: {"ultimate": 12_000, "reason": "plan"}}
-    results = run(tmp_path, book | {"reinsurance": {"quota_share": 0.3}, "selected": selected})
+    keys = {"reinsurance": {"quota_share": 0.3}, "selected": selected}
+    results = run(tmp_path, book | keys, solvency={"discount": {"rate": 0.04}})
     for gross in (results["segments"][0], results["portfolio"]):
         net = gross["net"]
         for block, keys in {
             "reserve": ("mean", "sd", "var_995", "tvar_995"),
             "one_year": ("sd", "var_995"),
-            "solvency": ("best_estimate", "scr", "risk_margin", "expenses"),
+            "solvency": ("best_estimate", "scr", "risk_margin"),
         }.items():
             assert [net[block][k] for k in keys] == approx([0.7 * gross[block][k] for k in keys])
         assert net["ceded_best_estimate"] == approx(0.3 * gross["solvency"]["best_estimate"])
@@ -37,9 +38,9 @@ def test_a_quota_share_by_origin(tmp_path, book):
     with h5py.File(tmp_path / "out/chains/motor.nc") as file:
         by_origin = file["posterior_predictive/by_origin"][:].reshape(-1, 10)
     assert draws(tmp_path)["net_reserve"] == approx(by_origin @ kept)
-    values = [row["best_estimate"] for row in found["by_origin"]]
-    assert found["net"]["solvency"]["best_estimate"] == approx(kept @ values)
-    assert [1.05 * row["discounted"] for row in found["net"]["by_origin"]] == approx(kept * values)
+    values = [row["discounted"] for row in found["by_origin"]]
+    assert found["net"]["solvency"]["best_estimate"] == approx((kept + 0.05) @ values)
+    assert [row["discounted"] for row in found["net"]["by_origin"]] == approx(kept * values)
 
 
 @pytest.mark.parametrize("ceded", [0, 0.2])
@@ -65,7 +66,7 @@ def test_the_cover_pays_as_the_payments_pass_the_attachment(tmp_path, book):
     # Every draw pays more than 500 in its first year.
     treaty = {"adverse_development": {"attachment": 100, "limit": 400}}
     found = one(tmp_path, book | {"reinsurance": treaty})
-    assert found["net"]["ceded_best_estimate"] == approx(present_value([400]))
+    assert found["net"]["ceded_best_estimate"] == approx(present_value([400], loading=0))
     assert found["net"]["solvency"]["scr"] == approx(found["solvency"]["scr"])
 
 
@@ -85,10 +86,10 @@ def test_the_covers_one_year_relief_matches_its_formula_for_normal_losses():
     assert abs(found - exact) < 3 * rest / np.sqrt(1000)
 
 
-def test_a_cover_of_every_payment_leaves_no_capital(tmp_path, book):
+def test_a_cover_of_every_payment_leaves_only_the_risk_of_the_expenses(tmp_path, book):
     treaty = {"adverse_development": {"attachment": 0, "limit": 1e9}}
     found = one(tmp_path, book | {"reinsurance": treaty})
-    assert found["net"]["solvency"]["scr"] == approx(0, abs=1e-6 * found["solvency"]["scr"])
+    assert found["net"]["solvency"]["scr"] == approx(found["solvency"]["scr"] * 0.05 / 1.05)
 
 
 def test_a_reserve_held_on_a_book_that_has_run_off_is_ceded(tmp_path):
@@ -98,4 +99,4 @@ def test_a_reserve_held_on_a_book_that_has_run_off_is_ceded(tmp_path):
         "reinsurance": {"quota_share": 0.3},
     }
     found = one(tmp_path, triangle(tmp_path, paid) | own)
-    assert found["net"]["solvency"]["best_estimate"] == approx(present_value([350]))
+    assert found["net"]["solvency"]["best_estimate"] == approx(present_value([350 + 25], loading=0))

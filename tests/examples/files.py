@@ -42,6 +42,7 @@ def text_tables(grown):
     regions = {"north": 1, "south": 2, "west": 5}
     return {
         "paid.csv": wide(rows(grown)),
+        "net.csv": [("origin", "development", "net paid"), *long(rows(grown))],
         "larger.csv": wide(rows(grown * 3)),
         "market.csv": wide(rows(grown * 9, 10), range(2016, 2026), range(1, 11)),
         "negative.csv": wide(changed(rows(grown, cumulative=False), 1, 3, -60)),

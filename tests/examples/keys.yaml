@@ -91,6 +91,7 @@ previous: {set: last_close, moves: movement.actual_payments}
 ifrs17.confidence: {each: [0.6, 0.9], moves: risk_adjustment.amount}
 earned: {set: {2025: 0.5}}
 premium_basis: {each: [whole, to_date], given: {earned: {2025: 0.5}, priors.premium: {2025: 14000}}, moves: by_origin.5.premium}
+count_as_gross: {set: true, given: {triangle.path: net.csv}, moves: cautions.0.rank, to: note}
 booked: {set: 9000, moves: booked.amount, to: 9000}
 large_losses.origin: {each: [2021, 2022], given: &large {large_losses.origin: 2021, large_losses.development: 2, large_losses.paid: 900, large_losses.reason: Why}}
 large_losses.development: {each: [1, 2], given: *large}

@@ -26,6 +26,17 @@ def scale(run, place, by):
     run[last] *= by
 
 
+def without_net(run):
+    """Takes out the figures in which release 0.2.0 ceded expenses."""
+    for segment in (*run["segments"], run["portfolio"]):
+        for model in (segment, *segment.get("challengers", ())):
+            del model["net"]
+    ceded = {"S.17.01": ("R0240", "R0250", "R0280"), "S.18.01": ("C0090",)}
+    for table in run["templates"]:
+        codes = set(ceded.get(table["code"], ()))
+        table["cells"] = {k: x for k, x in table["cells"].items() if not codes & {*k.split("/")}}
+
+
 def edited(source, folder, edit, **versions):
     """A copy whose results.json is changed, and whose manifest vouches for the change."""
     shutil.copytree(source, folder)

@@ -17,7 +17,7 @@ from click.testing import CliRunner
 
 import rjres as package
 from rjres.cli.main import main
-from tests.release.stored import AGREES, edited, entries, rerun, scale
+from tests.release.stored import AGREES, edited, entries, rerun, scale, without_net
 from tests.runs import figures, rjres
 from tests.support import ROOT
 
@@ -47,21 +47,31 @@ def test_it_verifies_in_another_place(tmp_path):
     assert "11 of 11 files match" in rjres("verify", tmp_path / "moved/1996").stdout
 
 
-def test_it_reruns_from_the_folder_alone():
-    assert re.search(AGREES, rerun(ONE_SEGMENT))
+def test_it_reruns_from_the_folder_alone(tmp_path):
+    assert re.search(AGREES, rerun(edited(ONE_SEGMENT, tmp_path / "out", without_net)))
+
+
+def test_its_net_provision_gains_the_expenses_that_it_ceded():
+    report, (motor,) = rerun(ONE_SEGMENT, 2), figures(ONE_SEGMENT)["segments"]
+    assert "rjres 0.2.0 ceded expenses, so the net figures of motor differ" in report
+    assert not re.search(r"net\.(reserve|one_year)", report)
+    now = re.search(r"net.solvency.best_estimate: stored \S+ now (\S+)", report)[1]
+    right = motor["net"]["solvency"]["discounted_claims"] + motor["solvency"]["discounted_expenses"]
+    assert float(now) == pytest.approx(right, abs=4.5 * 2**0.5 * motor["reserve"]["mcse"])
 
 
 @pytest.mark.parametrize(
     ("place", "by"),
-    [("segments.0.movement.opening", 1 + 1e-6), ("segments.0.net.solvency.best_estimate", 1.2)],
+    [("segments.0.movement.opening", 1 + 1e-6), ("segments.0.solvency.best_estimate", 1.2)],
 )
 def test_a_planted_change_fails_the_rerun(tmp_path, place, by):
-    folder = edited(ONE_SEGMENT, tmp_path / "out", lambda run: scale(run, place, by))
+    gross = edited(ONE_SEGMENT, tmp_path / "gross", without_net)
+    folder = edited(gross, tmp_path / "out", lambda run: scale(run, place, by))
     assert place.replace(".0", "[motor]") in rerun(folder, 2)
 
 
-def test_the_odp_figures_rerun_and_those_of_dynamic_are_said_to_be_corrected():
-    report = rerun(TWO_MODELS, 2)
+def test_the_odp_figures_rerun_and_those_of_dynamic_are_said_to_be_corrected(tmp_path):
+    report = rerun(edited(TWO_MODELS, tmp_path / "out", without_net), 2)
     assert re.search("motor: (no figure differs|agrees within Monte Carlo error)", report)
     assert re.search(r"workers: [\d,]+ entries differ; the mean reserve moves by", report)
     assert "The dynamic model was corrected after rjres 0.2.0, so its figures differ" in report

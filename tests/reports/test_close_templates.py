@@ -91,21 +91,22 @@ def test_the_cover_is_recoverable_in_the_provision_and_not_in_past_payments(resu
 def test_s17_has_the_recoverable_and_the_margin_on_net_capital(results):
     found, total = cells(results, "Non-life technical provisions"), results["portfolio"]
     motor, fleet, _, marine = (s["solvency"]["best_estimate"] for s in results["segments"][:4])
+    claims = results["segments"][0]["solvency"]["discounted_claims"]
     assert found["R0160/C0050"] == pytest.approx(motor + RATE * fleet)
-    assert found["R0240/C0050"] == pytest.approx(QUOTA * motor)
+    assert found["R0240/C0050"] == pytest.approx(QUOTA * claims)
     assert (found["R0240/C0070"], found["R0250/C0070"]) == (0, marine)
     assert found["R0250/C0180"] == pytest.approx(total["net"]["solvency"]["best_estimate"])
     assert found["R0280/C0180"] == pytest.approx(total["net"]["solvency"]["risk_margin"])
     assert found["R0280/C0180"] < 0.9 * total["solvency"]["risk_margin"]
 
 
-def test_s17_has_the_recoverable_before_default_and_explains_its_gap_to_s19(results, pack):
+def test_s17_has_the_recoverable_before_default_and_it_is_that_of_s19(results):
     found, total = cells(results, "Non-life technical provisions"), results["portfolio"]
     recoverable = [found[f"{row}/C0180"] for row in ("R0200", "R0210", "R0240")]
     assert recoverable == pytest.approx([total["net"]["ceded_best_estimate"]] * 3)
     title = "Undiscounted best estimate claims provisions: re"
-    gap = recoverable[0] - sum(cells(results, title, line)["R0460/C0960"] for line in (4, 7))
-    assert f"R0240 exceeds the total of C0960 in S.19.01 by {gap:,.0f} " in words(pack["S.17.01"])
+    by_line = (cells(results, title, line)["R0460/C0960"] for line in (4, 7))
+    assert sum(by_line) == pytest.approx(recoverable[0])
 
 
 def test_s17_counts_risk_groups_by_line_and_leaves_their_total_closed(results, pack):

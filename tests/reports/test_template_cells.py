@@ -304,7 +304,7 @@ def test_the_provisions_and_cash_flows_net_of_reinsurance():
     year = replace(gross.years[0], payments=100, expenses=10)
     net = replace(
         treaty().net,
-        solvency=replace(gross, years=(replace(year, payments=60, expenses=6),)),
+        solvency=replace(gross, years=(replace(year, payments=60, expenses=10),)),
         segments=(replace(RUN.portfolio.segments[0], risk_margin=7),),
     )
     total = {"solvency": replace(gross, years=(year,)), "net": net}
@@ -323,7 +323,7 @@ def test_the_provisions_and_cash_flows_net_of_reinsurance():
     assert "a model's capital" not in notes(tables("S.17.01", formula)[0])
     assert provisions.scope == "In EUR at 2023-12-31"
     (flows,) = tables("S.18.01", *segments, **total)
-    assert (flows.values["R0010", "C0090"], flows.values["R0020", "C0090"]) == (44, 0)
+    assert (flows.values["R0010", "C0090"], flows.values["R0020", "C0090"]) == (40, 0)
     assert flows.scope == "In EUR at 2023-12-31; lines 4 and 8"
     assert tables("S.18.01", MOTOR)[0].scope == "In EUR at 2023-12-31"
 

@@ -11,6 +11,8 @@ from rjres.files.meaning.kinds import KIND_NAMES
 from rjres.files.reading import Reading
 from rjres.files.source import setting
 
+_NET = "net_as_gross"
+
 
 def checked_for_a_run(readings: Sequence[Reading]) -> tuple[Reading, ...]:
     """The readings with the warnings that only a run needs. What gives no reserve is refused."""
@@ -18,6 +20,13 @@ def checked_for_a_run(readings: Sequence[Reading]) -> tuple[Reading, ...]:
         _require_claims(reading)
     _require_two_valuations(readings)
     return tuple(replace(r, remarks=(*_cautions(r), *r.remarks)) for r in readings)
+
+
+def as_gross(reading: Reading) -> Reading:
+    """With a note in place of the warning that its amounts are net."""
+    note = f"The amounts count as gross, as count_as_gross asks, despite {reading.contents.net}."
+    remarks = (note if getattr(each, "topic", None) == _NET else each for each in reading.remarks)
+    return replace(reading, remarks=tuple(remarks), contents=replace(reading.contents, net=None))
 
 
 def _require_claims(reading: Reading) -> None:
@@ -66,11 +75,11 @@ def _cautions(reading: Reading) -> Iterator[Remark]:
         )
     if clue := reading.contents.net:
         yield Caution(
-            f"The amounts are not gross of reinsurance, from {clue}, but the totals and the "
-            "templates count every segment as gross. Name the gross claims under triangle and give "
-            "the treaties under reinsurance, or run these claims in a spec of their own and read "
-            "its gross figures as net.",
-            "net_as_gross",
+            f"The amounts are not gross of reinsurance, from {clue}. Beside gross claims they give "
+            "no provision, and in a run without any, the figures headed gross are not so. Name the "
+            "gross claims under triangle and give the treaties under reinsurance. To count these "
+            "as gross all the same, set count_as_gross: true.",
+            _NET,
         )
     if finding.is_stated or finding.kind == "paid":
         return
@@ -78,6 +87,8 @@ def _cautions(reading: Reading) -> Iterator[Remark]:
         "reported": "They give IBNR alone, and no provision. For the unpaid claims, name the paid "
         "claims under triangle and these under reported.",
         "count": "They give the number of claims to come, and no provision.",
+        "recoveries": "Beside paid claims, which must not be net of them already, they are "
+        "subtracted. Otherwise the provision covers those alone, and none of the claims.",
     }.get(finding.kind, "The provision then covers those alone, and none of the claims themselves.")
     bulk = reading.contents.bulk_reserves
     includes = f", and include the bulk reserves in '{bulk}'" if bulk else ""

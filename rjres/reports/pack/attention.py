@@ -79,7 +79,8 @@ def understood(segment: SegmentResult, record: TriangleRecord) -> str:
     origins, period = record.origins, PERIOD_NAMES[record.origin_months]
     last_age = record.first_age_months + (len(record.developments) - 1) * record.development_months
     currency = f" in {segment.currency}" if segment.rate != 1 else ""
-    basis = "balance-sheet" if overlaps(segment) else segment.origin_basis
+    is_net = any(caution.topic == "net_as_gross" for caution in segment.cautions)
+    basis = "balance-sheet" if overlaps(segment) and not is_net else segment.origin_basis
     sentences = [
         f"{TRIANGLE[segment.measure].capitalize()}{currency} by {basis} {period}, "
         f"{origins[0]} to {origins[-1]}, developed by the "

@@ -19,7 +19,7 @@ from rjres.reports.totals import Close, retained
 from rjres.results.figures import Solvency
 from rjres.results.run import SegmentResult
 from rjres.solvency.lines import LINE_NAMES
-from rjres.text import amount, listing
+from rjres.text import listing
 
 _PROVISION_ROWS = {
     "R0010": "Technical provisions calculated as a whole",
@@ -80,7 +80,10 @@ def provisions_template(close: Close) -> Template:
         *unearned_note(close.paid),
     ]
     if close.reinsured:
-        notes += ["The risk margin rests on capital net of reinsurance.", *_recoverable(close)]
+        notes += [
+            "The risk margin rests on capital net of reinsurance.",
+            f"{NO_DEFAULT} So R0240 equals R0200. R0210 takes every treaty to be traditional.",
+        ]
     if any(s.solvency and s.solvency.capital_method == "model" for s in close.provided):
         notes.append(f"The risk margin rests on a model's capital. {APPROVAL}")
     return Template(
@@ -114,16 +117,6 @@ def _amounts(segment: SegmentResult, reinsured: bool) -> dict[str, float]:
     return amounts
 
 
-def _recoverable(close: Close) -> Iterator[str]:
-    yield f"{NO_DEFAULT} So R0240 equals R0200. No treaty is taken to be finite or with an SPV."
-    pairs = ((s.solvency, s.net.solvency) for s in close.provided if s.net and s.solvency)
-    if ceded := sum(gross.discounted_expenses - net.discounted_expenses for gross, net in pairs):
-        yield (
-            f"R0240 exceeds the total of C0960 in S.19.01 by {amount(ceded)} of ceded expenses. "
-            "A filing needs the two to be equal."
-        )
-
-
 def cash_flows_template(close: Close) -> Template:
     """S.18.01."""
     title = "Projection of future cash flows (undiscounted)"
@@ -139,9 +132,9 @@ def cash_flows_template(close: Close) -> Template:
     notes = [*conversion_note(close), *unearned_note(close.paid)]
     if total.net:
         for sign, basis in ((1, total.solvency), (-1, total.net.solvency)):
-            for row, claims, expenses in _flows(basis):
-                values[row, "C0090"] += sign * (claims + expenses)
-        notes.append(f"C0090 is the gross cash flow less the net one, with expenses. {NO_DEFAULT}")
+            for row, claims, _ in _flows(basis):
+                values[row, "C0090"] += sign * claims
+        notes.append(f"C0090 is the gross claims less the net ones. {NO_DEFAULT}")
     lines = sorted({line for line in map(line_of, close.provided) if line})
     covered = f"lines {listing(list(map(str, lines)), 16)}" if len(lines) > 1 else ""
     labels = [f"{kind} provision: {flow}" for kind in ("Premium", "Claims") for flow in _FLOWS]

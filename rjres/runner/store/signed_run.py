@@ -24,7 +24,7 @@ def open_previous(path: Path, names: Collection[str], today: date | None) -> Sig
     """
     if not path.is_dir():
         raise InputError(f"{path} is not a folder. Name the last signed run's output folder.")
-    folder = path if (path / MANIFEST).exists() else _latest_under(path, names, today)
+    folder, *rivals = [path] if (path / MANIFEST).exists() else _latest_under(path, names, today)
     manifest = read_manifest(folder)
     if manifest.command != "run" or not {RESULTS, JOBS} <= set(manifest.outputs):
         raise InputError(f"{folder} is from rjres {manifest.command}. Name a run's folder.")
@@ -37,11 +37,19 @@ def open_previous(path: Path, names: Collection[str], today: date | None) -> Sig
     jobs = {job.name: job for job in read_jobs(folder / JOBS)}
     files = {folder / name: signed[name] for name in (RESULTS, JOBS)}
     release = manifest.versions.get("rjres")
-    return SignedRun(folder, release, read_results(folder / RESULTS), jobs, files)
+    results, warnings = read_results(folder / RESULTS), []
+    if rivals:
+        taken, *others = (each.relative_to(path).as_posix() for each in (folder, *rivals))
+        warnings.append(
+            f"{len(others) + 1} runs under previous are valued at {results.valuation_date}. The "
+            f"movement opens from {taken}, which was started last, and not from "
+            f"{listing(others, 8)}. Name the signed run's own folder in previous."
+        )
+    return SignedRun(folder, release, results, jobs, files, tuple(warnings))
 
 
-def _latest_under(path: Path, names: Collection[str], today: date | None) -> Path:
-    """Of several runs of one close, the last that was started."""
+def _latest_under(path: Path, names: Collection[str], today: date | None) -> list[Path]:
+    """The runs of the latest earlier close, from the last that was started to the first."""
     if today is None:
         raise InputError(
             f"{path} is not a run's folder, and with no one valuation date the latest earlier "
@@ -64,4 +72,5 @@ def _latest_under(path: Path, names: Collection[str], today: date | None) -> Pat
             f"there is no finished run of these segments under {path} that is valued before "
             f"{today}. Name the last signed run's folder, or remove previous for a first close."
         )
-    return max(found)[2]
+    latest = max(found)[0]
+    return [folder for valued, _, folder in sorted(found, reverse=True) if valued == latest]

@@ -1,0 +1,131 @@
+"""Warnings for terms that change from close to close, and were probably not rolled forward."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from rjres.adjustments.exposure import earned_growth
+from rjres.adjustments.protocol import Alignment
+from rjres.adjustments.reinsurance import retained_shares
+from rjres.adjustments.selections import ultimates_by_row
+from rjres.adjustments.spec_labels import row_of
+from rjres.cautions import Caution
+from rjres.models.classical.earned import shares_of
+from rjres.solvency.opening import Opening
+from rjres.spec.job import SegmentJob
+from rjres.text import amount, listing
+
+_TOPIC = "not_rolled_forward"
+
+
+def stale_terms(
+    then: SegmentJob, job: SegmentJob, since: Alignment, opening: Opening
+) -> Iterator[Caution]:
+    """`then` is the segment at the last close."""
+    yield from _ultimates(then, job, since)
+    if not opening.months:
+        return
+    yield from _quota_share(job, opening)
+    yield from _cover(then, job, opening)
+    yield from _large_losses(then, job, opening)
+    if keys := list(_dated_keys(then, job, opening)):
+        verb = "is" if len(keys) == 1 else "are"
+        yield Caution(
+            f"{listing(keys)} {verb} the same as at the last close. Give today's figures.", _TOPIC
+        )
+
+
+def _ultimates(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Caution]:
+    before, now = (ultimates_by_row(each.triangle, each.terms.selected) for each in (then, job))
+    growth = earned_growth(since)
+    for was, row in since.rows.items():
+        if before.get(was) and before[was] == now.get(row) and growth[was] > 1:
+            yield Caution(
+                f"Origin {job.triangle.origins[row]} has earned more since the last close, but its "
+                f"selected ultimate is still {amount(before[was])}. It must cover all the claims "
+                "that have occurred by today, and no others.",
+                "stale_selection",
+                before[was] * (growth[was] - 1),
+            )
+
+
+def _quota_share(job: SegmentJob, opening: Opening) -> Iterator[Caution]:
+    """A list of origins that ends just before one that is new, or was still being earned."""
+    treaties, triangle = job.terms.reinsurance, job.triangle
+    if not (treaties and isinstance(treaties.quota_share, dict)):
+        return
+    last = max(row_of(triangle, each, "reinsurance.quota_share") for each in treaties.quota_share)
+    ceded, later = 1 - retained_shares(triangle, treaties)[last], triangle.origins[last + 1 :]
+    if ceded and later and not any(o.row > last and o.earned == 1 for o in opening.origins):
+        yield Caution(
+            f"reinsurance.quota_share cedes {100 * ceded:.4g}% of origin {triangle.origins[last]} "
+            f"and nothing of {listing(later)}. Add the share, or 0 if the treaty has ended.",
+            _TOPIC,
+        )
+
+
+def _cover(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator[Caution]:
+    before, now = (
+        each.terms.reinsurance and each.terms.reinsurance.adverse_development
+        for each in (then, job)
+    )
+    if not (job.terms.reinsurance and before and now):
+        return
+    shares = retained_shares(job.triangle, job.terms.reinsurance)
+    paid = float(sum(shares[origin.row] * origin.actual for origin in opening.origins))
+    stale = {
+        "attachment": before.attachment and now.attachment == before.attachment,
+        "limit": paid > before.attachment and now.limit == before.limit,
+    }
+    if paid > 0 and (keys := [key for key, is_stale in stale.items() if is_stale]):
+        left = before.limit - min(max(paid - before.attachment, 0), before.limit)
+        yield Caution(
+            f"The adverse development cover has the last close's {listing(keys)}, though it counts "
+            f"from the valuation date and {amount(paid)} has been paid and retained since. That "
+            f"would leave an attachment of {amount(max(before.attachment - paid, 0))} and a limit "
+            f"of {amount(left)}.",
+            _TOPIC,
+            min(paid, before.limit),
+        )
+
+
+def _large_losses(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator[Caution]:
+    """An origin that has paid nothing since has paid nothing on its large losses either."""
+
+    def held(close: SegmentJob) -> Counter[str]:
+        reserves: Counter[str] = Counter()
+        for loss in close.terms.large_losses:
+            row = row_of(close.triangle, loss.origin, "large_losses")
+            reserves[close.triangle.origins[row]] += loss.reserve
+        return reserves
+
+    before, now = held(then), held(job)
+    paying = [job.triangle.origins[origin.row] for origin in opening.origins if origin.actual > 0]
+    if same := [origin for origin in paying if 0 < now[origin] == before[origin]]:
+        total = sum(now[origin] for origin in same)
+        yield Caution(
+            f"large_losses holds the same {amount(total)} for origin {listing(same)} as at the "
+            "last close. If any of it has been paid since, name that payment and lower the "
+            "reserve, or it counts twice.",
+            _TOPIC,
+            total,
+        )
+
+
+def _dated_keys(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator[str]:
+    """Those of the keys that hold a figure at the valuation date which have not moved."""
+    earned = shares_of(job.triangle, job.data.earned)
+    if any(origin.earned == earned[origin.row] < 1 for origin in opening.origins):
+        yield "earned"
+    before = _dated_values(then)
+    yield from (key for key, value in _dated_values(job).items() if value and value == before[key])
+
+
+def _dated_values(job: SegmentJob) -> dict[str, object]:
+    terms = job.solvency
+    return {
+        "booked": job.terms.booked,
+        "fx": job.fx.rate if job.fx and job.fx.rate != 1 else None,
+        "solvency.opening_capital": terms.opening_capital,
+        # A curve that carries its date has a warning of its own.
+        "solvency.discount": terms.curve if terms.curve_path and not terms.curve_date else None,
+    }
