@@ -51,14 +51,17 @@ def with_earned(
 ) -> tuple[SegmentData, tuple[Remark, ...]]:
     """The data with each origin's earned share, and what the user should know of it.
 
-    `measured` is the newest origin's share as finer data show it.
+    `measured` is the newest origin's share of its claims, as finer data show it. Premium is earned
+    with time and has no season, so it then gets a share of its own.
     """
     triangle = data.triangle
     shares = np.ones(triangle.shape[0])
     if data.origin_basis == "accident":
         shares = elapsed_shares(triangle)
         if measured is not None and shares[-1] < 1:
-            shares[-1] = measured
+            of_premium = np.append(shares[:-1], _with_growth(triangle.premium, shares[-1]))
+            of_premium = by_origin(triangle, given, "earned", of_premium)
+            data, shares[-1] = replace(data, premium_earned=tuple(of_premium.tolist())), measured
     shares = by_origin(triangle, given, "earned", shares)
     if (idle := (shares == 0) & (triangle.latest != 0)).any():
         raise InputError(
@@ -76,10 +79,30 @@ def with_earned(
     return data, (Caution(text, "underwriting_years"),)
 
 
+def _with_growth(premium: Floats | None, elapsed: float) -> float:
+    """The share of a period's premium earned by then: (G^elapsed − 1) / (G − 1).
+
+    G is the median growth of premium into each of the three origins before the newest. The first
+    origin is left out, as it may have started late.
+    """
+    recent = np.empty(0) if premium is None else premium[1:-1][-4:]
+    if len(recent) < 2 or not (recent > 0).all():
+        return elapsed
+    force = np.median(np.diff(np.log(recent)))
+    return float(np.expm1(force * elapsed) / np.expm1(force)) if force else elapsed
+
+
+def premium_shares(data: SegmentData) -> Floats:
+    """The share of each origin's whole premium that has been earned."""
+    if data.earned is None or data.premium_earned is None:
+        return shares_of(data.triangle, data.earned)
+    return np.array(data.premium_earned)
+
+
 def whole_premium(data: SegmentData, basis: PremiumBasis | None) -> Floats | None:
     """Each origin's premium for its whole period. With no `basis`, its size tells which it is."""
-    premium, earned = data.triangle.premium, data.earned
-    if premium is None or earned is None or basis == "whole":
+    premium, earned = data.triangle.premium, premium_shares(data)
+    if premium is None or basis == "whole":
         return premium
     to_date = earned > 0 if basis else _premium_positions(data) > 0.5
     return premium / np.where(to_date, earned, 1.0)
@@ -121,9 +144,9 @@ def _premium_positions(data: SegmentData) -> Floats:
     It is log(P / W) / log(s), for a premium P, an earned share s, and the whole-period premium W of
     the origin before. NaN for an origin that is earned in full, or that has no premium.
     """
-    premium, earned = data.triangle.premium, data.earned
+    premium, earned = data.triangle.premium, premium_shares(data)
     positions = np.full(data.triangle.shape[0], np.nan)
-    if premium is None or earned is None:
+    if premium is None:
         return positions
     whole = None
     for row in np.flatnonzero(premium > 0):

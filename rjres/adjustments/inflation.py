@@ -60,10 +60,12 @@ class Prices:
     description: str
     estimated: float | None = None
     """The past rate, where the spec gave none."""
+    borrowed: int | None = None
+    """The year under way, if `future` has no rate for the rest of it."""
 
 
 def prices_of(triangle: Triangle, inflation: Inflation) -> Prices:
-    """Each diagonal's prices are the last one's times (1 + rate)^(1 / periods a year).
+    """Each diagonal's prices are the last one's times (1 + rate)^(1/12) for each of its months.
 
     Raises InputError for a rate that is missing.
     """
@@ -74,9 +76,9 @@ def prices_of(triangle: Triangle, inflation: Inflation) -> Prices:
             "inflation.past is needed: without a premium for every origin, and at least "
             f"{_FEWEST_ORIGINS} origins, past inflation cannot be told from growth in the business."
         )
-    before = _rates(triangle, past, np.arange(1, latest + 1), "past")
+    before, _ = _rates(triangle, past, np.arange(1, latest + 1), "past")
     ahead = latest + 1 + np.arange(triangle.shape[1] + MOST_EXTRA_PERIODS)
-    after = _rates(triangle, inflation.future, ahead, "future")
+    after, borrowed = _rates(triangle, inflation.future, ahead, "future")
     years = 1 / triangle.calendar.periods_per_year
     logs = np.concatenate([[0], np.log1p(before).cumsum()]) * years
     return Prices(
@@ -88,6 +90,7 @@ def prices_of(triangle: Triangle, inflation: Inflation) -> Prices:
             f"rise at {_in_words(inflation.future)}."
         ),
         estimated=estimated,
+        borrowed=borrowed,
     )
 
 
@@ -97,29 +100,34 @@ def _in_words(rates: float | Mapping[str, float]) -> str:
 
 def _rates(
     triangle: Triangle, rates: float | Mapping[str, float], diagonals: Ints, key: str
-) -> Floats:
-    """The yearly rate for the step into each of these diagonals."""
+) -> tuple[Floats, int | None]:
+    """The yearly rate for the step into each of these diagonals, compounded over its months.
+
+    A month with no rate takes that of its diagonal's last month. Also gives the first such year.
+    """
     if not isinstance(rates, Mapping):
-        return np.full(len(diagonals), rates)
+        return np.full(len(diagonals), rates), None
     calendar = triangle.calendar
     ends = calendar.first_age_months + diagonals * calendar.development_months
-    found = np.full(len(ends), np.nan)
+    months = ends[:, None] + np.arange(-calendar.development_months, 0)
+    found = np.full(months.shape, np.nan)
     try:
         spans = {span_of(year, triangle.origins, calendar): rate for year, rate in rates.items()}
     except InputError as error:
         raise InputError(f"inflation.{key}: {error}") from None
     for (start, end), rate in sorted(spans.items()):
-        found[(start < ends) & (ends <= end)] = rate
+        found[(start <= months) & (months < end)] = rate
     if key == "future":
         last = max(spans)
-        found[ends > last[1]] = spans[last]
-    if np.isnan(found).any():
-        month = int(ends[np.isnan(found)][0]) - 1
-        year = month // 12 + 1
-        if calendar.start:
-            year = calendar.start.year + (calendar.start.month - 1 + month) // 12
+        found[months >= last[1]] = spans[last]
+    missing = np.isnan(found)
+    first = (calendar.start.year, calendar.start.month - 1) if calendar.start else (1, 0)
+    years = first[0] + (first[1] + months) // 12
+    if missing[:, -1].any():
+        year = years[missing[:, -1], -1][0]
         raise InputError(f"inflation.{key} has no rate for {year}. Give one for every year.")
-    return found
+    compounded = np.expm1(np.log1p(np.where(missing, found[:, -1:], found)).mean(axis=1))
+    return compounded, int(years[missing][0]) if missing.any() else None
 
 
 def carried_rate(triangle: Triangle) -> float | None:
@@ -199,6 +207,12 @@ def _prepare(prepared: Prepared, terms: Keys) -> Prepared:
             "at constant prices."
         )
         warnings += (Caution(text, "estimated_inflation"),)
+    if prices.borrowed is not None:
+        text = (
+            f"inflation.future has no rate for the rest of {prices.borrowed}, so those months take "
+            "the next year's. Give that year a rate of its own."
+        )
+        warnings += (Caution(text, "borrowed_inflation"),)
     return replace(
         prepared,
         deflated=deflated,

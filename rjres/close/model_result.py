@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from rjres.adjustments.exposure import whole_periods
+from rjres.adjustments.exposure import premium_shares, whole_periods
 from rjres.adjustments.reinsurance import reinsure
 from rjres.adjustments.spec_labels import row_of
 from rjres.arrays import Floats
@@ -93,12 +93,13 @@ def _with_balances(result: ModelResult, job: SegmentJob, fit: AdjustedFit) -> Mo
     """With what stands beside the reserve: earned shares, premium, case reserves and IBNR."""
     earned, cases = job.data.earned, job.data.case_reserves
     premium, unearned = fit.reserving.triangle.premium, fit.reserving.unearned
+    of_premium = premium_shares(job.data)
 
     def completed(row: int, origin: OriginReserve) -> OriginReserve:
         if earned is not None:
             origin = replace(origin, earned=float(earned[row]), unearned=float(unearned[row]))
         if premium is not None and not math.isnan(premium[row]):
-            origin = replace(origin, premium=float(premium[row] * origin.earned))
+            origin = replace(origin, premium=float(premium[row] * of_premium[row]))
         if cases is None or math.isnan(case := float(cases[row])):
             return origin
         return replace(origin, case_reserves=case, ibnr=origin.mean - case)

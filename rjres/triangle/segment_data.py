@@ -26,6 +26,9 @@ class SegmentData:
     measure: Measure = "paid"
     origin_basis: OriginBasis = "accident"
     tail_benchmark: TailBenchmark | None = None
+    premium_earned: tuple[float, ...] | None = None
+    """The share of each origin's premium that is earned, where a season sets it apart from
+    `earned`, which is then the share of its claims."""
 
     @property
     def case_reserves(self) -> Floats | None:
