@@ -104,11 +104,13 @@ def test_a_selection_keeps_the_tail_and_the_large_loss_on_top(motor):
     reserve = selected + own[STORM, end:].sum() + hand.STORM_RESERVE
     assert motor["by_origin"][STORM]["mean"] == money(reserve)
     effects = {step["kind"]: step["effect"] for step in motor["adjustments"]}
-    carried = MOTOR.modelled(NOW, terms, MOTOR.inflation).sum()
-    assert effects["inflation"] == money(own.sum() - carried)
-    assert effects["selected"] == money(selected - own[STORM, :end].sum())
+    carried = MOTOR.modelled(NOW, terms, MOTOR.inflation)
+    # The selection fixes its origin up to the last column, with inflation or without it.
+    fixed = np.s_[STORM, :end]
+    assert effects["inflation"] == money((own - carried).sum() - (own - carried)[fixed].sum())
+    assert effects["selected"] == money(selected - own[fixed].sum())
     # The model's own mean has the storm in its data, which no hand can fit.
-    assert motor["model_mean"] + effects["large_loss"] == money(carried + hand.STORM_RESERVE)
+    assert motor["model_mean"] + sum(effects.values()) == money(MOTOR.future(NOW).sum())
 
 
 def test_case_reserves_and_ibnr(motor):

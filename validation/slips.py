@@ -52,7 +52,7 @@ SLIPS = (
          "* payments.timing(row)",
          "* (np.arange(len(payments.timing(row))) == payments.first(row))", QUARTERLY),
     Slip("large_loss_reserved_twice", "rjres.adjustments.large_losses",
-         " + np.minimum(held.cumsum(axis=1), balances)", "", SAME_CLAIMS),
+         " + np.minimum(held, balances)", "", SAME_CLAIMS),
     Slip("cover_raises_the_loss", "rjres.solvency.net",
          "loss = loss - _expected_change", "loss = loss + _expected_change", QUARTERLY),
     Slip("gain_is_a_breach", "rjres.solvency.movement",

@@ -235,5 +235,11 @@ def _carry(before: Keys, now: Keys, since: Alignment) -> dict[str, Any]:
 
 
 ADJUSTER = Adjuster(
-    kind="unearned", title="Unearned", keys=Keys, apply=_keep_earned, check=_check, carry=_carry
+    kind="unearned",
+    title="Unearned",
+    keys=Keys,
+    apply=_keep_earned,
+    is_judgement=False,
+    check=_check,
+    carry=_carry,
 )

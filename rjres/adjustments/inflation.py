@@ -231,7 +231,7 @@ def _state_effect(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
             kind="inflation",
             reason="Future inflation is set apart from what the triangle carries forward.",
             description=prices.description,
-            effect=float(reserving.refitted["inflation"].sum()),
+            effect=0.0,
         )
 
 

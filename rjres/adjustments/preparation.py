@@ -9,26 +9,15 @@ from rjres.errors import InputError
 from rjres.models.common.tally import Tally
 from rjres.triangle import SegmentData
 
-UNADJUSTED = ""
-
-
-def stages(data: SegmentData, terms: CloseTerms) -> dict[str, Prepared]:
-    """The `UNADJUSTED` data and then, by kind, the data after each adjustment that changes them.
-
-    Raises InputError for terms that name what the data lack.
-    """
-    whole = whole_periods(data, terms.premium_basis)
-    prepared = Prepared(whole, whole, Tally(origin_weights=origin_weights(data)))
-    found = {UNADJUSTED: prepared}
-    for adjuster in reversed(ADJUSTERS):
-        if adjuster.prepare and (changed := adjuster.prepare(prepared, terms)) is not prepared:
-            found[adjuster.kind] = prepared = changed
-    return found
-
 
 def prepare(data: SegmentData, terms: CloseTerms) -> Prepared:
-    """The last of the `stages`, which the reported draws come from."""
-    return list(stages(data, terms).values())[-1]
+    """The data that are fitted. Raises InputError for terms that name what the data lack."""
+    whole = whole_periods(data, terms.premium_basis)
+    prepared = Prepared(whole, whole, Tally(origin_weights=origin_weights(data)))
+    for adjuster in reversed(ADJUSTERS):
+        if adjuster.prepare:
+            prepared = adjuster.prepare(prepared, terms)
+    return prepared
 
 
 def check_terms(data: SegmentData, terms: CloseTerms, no_provision: str | None = None) -> None:

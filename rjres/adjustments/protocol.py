@@ -63,10 +63,6 @@ class Reserving:
     payments: Payments
     prepared: Prepared
     settings: Settings
-    fitted_mean: float
-    """The mean reserve of whole origins on the prepared data, with the model's own tail."""
-    refitted: Mapping[str, Floats]
-    """By kind, then origin: how far that adjustment's `prepare` moved the model's mean."""
     unearned: Floats
     """By origin: the mean of the claims that have yet to occur."""
     by_hand: Floats
@@ -82,6 +78,21 @@ class Reserving:
     def triangle(self) -> Triangle:
         """With every payment in it."""
         return self.prepared.whole.triangle
+
+    @property
+    def mean(self) -> float:
+        return float(self.payments.means.sum())
+
+
+@dataclass(frozen=True)
+class Removal:
+    """How to take one judgement away, so that its effect can be measured."""
+
+    keys: Mapping[str, Any]
+    """The values that the adjustment's keys then have."""
+    shares: Mapping[int, float] | None = None
+    """By their place among its steps: those that share the effect, and in what proportion.
+    By default all of them do, in proportion to their direct effects."""
 
 
 @dataclass(frozen=True)
@@ -117,14 +128,19 @@ class Adjuster:
     title: str
     """What the reports call it."""
     apply: Callable[[Reserving, Terms], Iterable[Adjustment]]
-    """Changes the payments, and gives a step for each change in the mean."""
+    """Changes the payments, and gives a step for each change, with its direct effect."""
+    is_judgement: bool = True
+    """Whether it is the actuary's to leave out. Its stated effect is then what that changes."""
+    removals: Callable[[Prepared, Terms], Iterable[Removal]] | None = None
+    """One for each judgement, where its keys can hold several. A step in none of them keeps its
+    direct effect."""
     keys: type[SpecBlock] = SpecBlock
     """Its fields become keys of a segment. Each needs a default that asks for nothing."""
     shared: bool = False
     """Whether those keys may also stand at the top of the spec, for every segment."""
     prepare: Callable[[Prepared, Terms], Prepared] | None = None
-    """Changes what is fitted, at the cost of one more fit to measure its effect. It returns what
-    it was given if it has nothing to do, and raises InputError for keys that do not suit."""
+    """Changes what is fitted, at the cost of one more fit to measure its effect. It raises
+    InputError for keys that do not suit."""
     check: Callable[[Prepared, Terms], None] | None = None
     """Raises InputError, before any sampling, for keys that `apply` could not follow."""
     carry: Callable[[Terms, Terms, Alignment], dict[str, Any]] | None = None

@@ -28,6 +28,8 @@ TREATIES = [
 ]
 """In the order in which they inure."""
 
+OVERLAP = "overlap"
+"""The kind of the step that makes several judgements' effects add up."""
 RECOVERIES = "recoveries"
 """The kind of a last step that no key asks for: the change of sign of a segment of recoveries."""
 
@@ -37,5 +39,6 @@ _FIRST_COLUMNS = ("inflation", "unearned", "unpaid_origin", "tail_factor", "sele
 
 def titles() -> dict[str, str]:
     """Each kind of adjustment's title, in the order in which to show them."""
-    known = {adjuster.kind: adjuster.title for adjuster in ADJUSTERS} | {RECOVERIES: "Recoveries"}
+    known = {adjuster.kind: adjuster.title for adjuster in ADJUSTERS}
+    known |= {OVERLAP: "Overlap", RECOVERIES: "Recoveries"}
     return {kind: known[kind] for kind in (*_FIRST_COLUMNS, *known)}

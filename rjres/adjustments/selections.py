@@ -7,7 +7,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rjres.adjustments.exposure import earned_growth
-from rjres.adjustments.protocol import Adjuster, Alignment, Prepared, Reason, Reserving
+from rjres.adjustments.loss_run_off import carried
+from rjres.adjustments.protocol import (
+    Adjuster,
+    Alignment,
+    Prepared,
+    Reason,
+    Removal,
+    Reserving,
+    Terms,
+)
 from rjres.adjustments.spec_labels import row_of
 from rjres.arrays import Mask
 from rjres.errors import InputError, NotApplicableError
@@ -140,24 +149,40 @@ def _select(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
         )
 
 
-def _carry(before: Keys, now: Keys, since: Alignment) -> dict[str, Any]:
+def _removals(prepared: Prepared, terms: Keys) -> Iterator[Removal]:
+    """Selections come last, so removing one has its direct effect, unless nothing was paid."""
+    triangle = prepared.attritional.triangle
+    for n, origin in enumerate(terms.selected):
+        if not triangle.increments[row_of(triangle, origin, _KEY)].any():
+            rest = {label: each for label, each in terms.selected.items() if label != origin}
+            yield Removal({_KEY: rest}, {n: 1})
+
+
+def _carry(before: Terms, now: Terms, since: Alignment) -> dict[str, Any]:
     """The last close's selections on its own origins, and today's on the new ones.
 
     An ultimate covers the earned claims, so one that has been revised first grows with them.
+    Its large losses do not grow.
     """
     growth, today = earned_growth(since), ultimates_by_row(since.now.triangle, now.selected)
-    carried = {}
+    losses, kept = carried(before.large_losses, now.large_losses, since).by_row, {}
     for origin, selection in before.selected.items():
         if (was := row_of(since.then.triangle, origin, _KEY)) not in since.rows:
             continue
-        carried[origin] = selection
-        if selection.ultimate not in (None, today.get(since.rows[was])):
-            ultimate = (selection.ultimate or 0.0) * growth[was]
-            carried[origin] = selection.model_copy(update={"ultimate": ultimate})
+        kept[origin], large = selection, losses[since.rows[was]]
+        if growth[was] != 1 and selection.ultimate not in (None, today.get(since.rows[was])):
+            ultimate = max(selection.ultimate - large.cost_then, 0.0) * growth[was] + large.cost
+            kept[origin] = selection.model_copy(update={"ultimate": ultimate})
     new = {origin: each for origin, each in now.selected.items() if not since.is_earlier(origin)}
-    return {_KEY: carried | new}
+    return {_KEY: kept | new}
 
 
 ADJUSTER = Adjuster(
-    kind="selected", title="Selection", keys=Keys, apply=_select, check=_check, carry=_carry
+    kind="selected",
+    title="Selection",
+    keys=Keys,
+    apply=_select,
+    check=_check,
+    removals=_removals,
+    carry=_carry,
 )

@@ -56,7 +56,7 @@ def _apply(reserving: Reserving, _: Terms) -> Iterator[Adjustment]:
             f"The tail factor is {factor:g}, in place of the model's {1 / within:.4f}. The tail's "
             "spread, and its part of the capital, change with it."
         ),
-        effect=float(payments.whole_means.sum() - reserving.fitted_mean),
+        effect=float(changes.sum(axis=1) @ payments.cells.origin_weights),
     )
 
 

@@ -74,4 +74,4 @@ def _reported_ultimate(data: SegmentData, row: int, earned: float) -> float:
         return latest
 
 
-ADJUSTER = Adjuster(kind="unpaid_origin", title="Unpaid origin", apply=_reserve)
+ADJUSTER = Adjuster(kind="unpaid_origin", title="Unpaid origin", apply=_reserve, is_judgement=False)

@@ -1,16 +1,18 @@
 """One model on one segment, from its own mean through each adjustment to the reported draws."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from rjres.adjustments.payments import Payments
-from rjres.adjustments.preparation import UNADJUSTED, prepare, stages
+from rjres.adjustments.preparation import prepare
 from rjres.adjustments.protocol import Prepared, Reserving
 from rjres.adjustments.registry import ADJUSTERS
 from rjres.adjustments.tail_factor import tail_scale
 from rjres.arrays import Floats
+from rjres.close.effects import Judgements, stated_steps
+from rjres.errors import InputError
 from rjres.fitting.fit import Fitted
 from rjres.fitting.fits import Fits
 from rjres.fitting.stored import name_of
@@ -41,28 +43,33 @@ class AdjustedFit:
 def adjusted_fit(job: SegmentJob, run: ModelRun, fits: Fits) -> AdjustedFit:
     """Raises NotApplicableError.
 
-    An adjustment that changes the data costs a further fit, without it, to measure its effect.
+    A judgement that changes the data costs a further fit, without it, to measure its effect.
     """
-    by_kind = stages(job.data, job.terms)
-    tasks = {kind: fit_task(job, run, each) for kind, each in by_kind.items()}
-    last = list(by_kind)[-1]
-    reported = _with_tail_scaled(tasks[last], by_kind[last], fits)
+    made, prepared = Judgements(job.terms, run.settings), prepare(job.data, job.terms)
+    reported = _with_tail_scaled(fit_task(job, run, prepared), prepared, fits)
+
+    def of_means(left: Judgements) -> Reserving:
+        own = prepare(job.data, left.terms)
+        return _adjust(Payments(*fits.means(fit_task(job, run, own))), own, left)
+
     # The further fits come first, so that two sets of draws are never held at once.
-    for task in tasks.values():
-        if name_of(task) != name_of(reported):
-            fits.means(task)
+    for left in (made.none, *(left for *_, left in made.each_removed(prepared))):
+        with suppress(InputError):
+            task = fit_task(job, run, prepare(job.data, left.terms))
+            if name_of(task) != name_of(reported):
+                fits.means(task)
     fitted = fits.draws(reported, parameters=run is job.model)
-    means = {k: Payments(*fits.means(task)).whole_means.sum(axis=1) for k, task in tasks.items()}
     payments = Payments(fitted.cells, fitted.sample.pooled.fitted)
-    reserving = _adjust(payments, job, run, by_kind[last], means)
+    reserving = _adjust(payments, prepared, made)
+    own_mean, steps = stated_steps(made, of_means)
 
     origins, pooled = job.triangle.origins, fitted.sample.pooled
     if reserving.steps or MODELS[run.name].rounds_cells:
         pooled = replace(pooled, reserve=payments.cells.by_origin.sum(axis=1), cells=payments.cells)
     result = replace(
         fitted.result,
-        model_mean=float(means[UNADJUSTED].sum() if reserving.steps else pooled.reserve.mean()),
-        adjustments=tuple(reserving.steps),
+        model_mean=own_mean if steps else float(pooled.reserve.mean()),
+        adjustments=steps,
         unearned=float(reserving.unearned.sum()),
         unreserved=tuple(origins[row] for row in np.flatnonzero(reserving.unreserved)),
     )
@@ -74,9 +81,7 @@ def adjusted_means(job: SegmentJob, run: ModelRun, fits: Fits) -> CellTotals:
     prepared = prepare(job.data, job.terms)
     task = _with_tail_scaled(fit_task(job, run, prepared), prepared, fits)
     payments = Payments(*fits.means(task))
-    # The other stages bear only on the steps' effects, which are not wanted.
-    means = dict.fromkeys(stages(job.data, job.terms), payments.whole_means.sum(axis=1))
-    return _adjust(payments, job, run, prepared, means).payments.cells
+    return _adjust(payments, prepared, Judgements(job.terms, run.settings)).payments.cells
 
 
 def fit_task(job: SegmentJob, run: ModelRun, prepared: Prepared) -> FitTask:
@@ -100,22 +105,18 @@ def _with_tail_scaled(task: FitTask, prepared: Prepared, fits: Fits) -> FitTask:
     return replace(task, tally=replace(task.tally, tail_weight=scale))
 
 
-def _adjust(
-    payments: Payments, job: SegmentJob, run: ModelRun, prepared: Prepared, means: dict[str, Floats]
-) -> Reserving:
-    """Make each adjustment in turn. `means` holds each stage's mean reserves by origin."""
-    origins = job.triangle.shape[0]
+def _adjust(payments: Payments, prepared: Prepared, made: Judgements) -> Reserving:
+    """Make each adjustment in turn."""
+    origins = prepared.whole.triangle.shape[0]
     reserving = Reserving(
         payments,
         prepared,
-        run.settings,
-        fitted_mean=float(list(means.values())[-1].sum()),
-        refitted={kind: means[kind] - means[before] for before, kind in pairwise(means)},
+        made.settings,
         unearned=np.zeros(origins),
         by_hand=np.zeros(origins),
         unseen=np.zeros(origins, dtype=bool),
         unreserved=np.zeros(origins, dtype=bool),
     )
     for adjuster in ADJUSTERS:
-        reserving.steps += adjuster.apply(reserving, job.terms)
+        reserving.steps += adjuster.apply(reserving, made.terms)
     return reserving

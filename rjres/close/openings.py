@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rjres.adjustments.loss_run_off import carried
 from rjres.adjustments.protocol import Alignment
 from rjres.cautions import Caution, Remark
 from rjres.close.last_settings import last_settings
@@ -122,6 +123,8 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
     since, months = Alignment(then.data, job.data, rows), _months_between(old, new, rows)
     periods = months / old.calendar.development_months
     origins = tuple(_earlier_origin(last, since, was, months, job.sign) for was in rows)
+    large = carried(then.terms.large_losses, job.terms.large_losses, since).by_row
+    origins = tuple(replace(each, large=large[each.row].times(job.sign)) for each in origins)
     curve = then.solvency.curve_path
     opening = Opening(
         valuation_date=last.valuation_date,

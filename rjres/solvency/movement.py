@@ -101,6 +101,7 @@ def _earlier_claims(
 
     An origin that has earned more since holds old and new claims, which the triangle cannot tell
     apart. The old ones are taken to run as expected, scaled by the change in its whole ultimate.
+    Named large losses are known one by one, so they stay out of that scaling.
     """
     shares, paid = np.zeros(len(reserves)), 0.0
     mixed = np.zeros(len(reserves), dtype=bool)
@@ -111,9 +112,12 @@ def _earlier_claims(
         if not mixed[row]:
             shares[row], paid = 1.0, paid + origin.actual + origin.unseen
         elif origin.ultimate and reserves[row]:
-            ultimate = (data.triangle.latest[row] + reserves[row]) * origin.earned / earned
-            shares[row] = min(origin.remaining * ultimate / origin.ultimate / reserves[row], 1)
-            paid += origin.expected * ultimate / origin.ultimate
+            large, held = origin.large, origin.expected + origin.remaining
+            now = (data.triangle.latest[row] + reserves[row] - large.cost) * origin.earned / earned
+            then = origin.ultimate - large.cost_then
+            scale = now / then * (1 - large.held_then / held) if then and held else 0.0
+            shares[row] = min((origin.remaining * scale + large.left) / reserves[row], 1)
+            paid += origin.expected * scale + large.paid
     note = (
         f"More of {named('origin', data.triangle.origins, mixed)} has been earned since. Those "
         "claims count with the new origins, but what was paid on them is in the actual payments."

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from rjres.adjustments.loss_run_off import LargeLossRunOff
 from rjres.arrays import Floats
 from rjres.results.figures import Quantiles
 from rjres.results.movement import Restatement
@@ -30,6 +31,7 @@ class EarlierOrigin:
     """The part of `expected` that falls past today's last column, so is not in `actual`."""
     quantiles: Quantiles | None = None
     """Of the payments between the closes."""
+    large: LargeLossRunOff = LargeLossRunOff()  # noqa: RUF009
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -201,3 +201,24 @@ def test_an_absent_newest_year_does_not_disturb_the_dynamic_model(tmp_path):
     assert abs(earlier - bare["reserve"]["mean"]) < 4 * error
     # About a third of an origin is paid in its first year.
     assert found["by_origin"][9]["mean"] == approx(10_000 * 2 / 3, rel=0.1)
+
+
+@pytest.mark.parametrize(("basis", "growth"), [("to_date", 1.3), ("whole", 1.3), (None, 1.0)])
+def test_premium_is_earned_with_time_though_claims_have_a_season(tmp_path, basis, growth):
+    quarters = np.arange(24)
+    premium = 1000 * growth ** (quarters / 4)
+    claims = 0.6 * premium * np.array([1.6, 0.8, 0.6, 1.0])[quarters % 4]
+    given = np.append(premium[:20], premium[20:].sum() if basis == "whole" else premium[20])
+    rows = ["origin,age_months,paid,premium"] + [
+        f"{2020 + i // 4}Q{i % 4 + 1},{3 * age},{claims[i] * (1 - 0.5**age)},{given[i]}"
+        for i in range(21)
+        for age in range(1, 22 - i)
+    ]
+    (tmp_path / "claims.csv").write_text("\n".join(rows))
+    source = {"path": "claims.csv", "basis": "cumulative", "value": "paid", "premium": "premium"}
+    ratio = claims[20:].sum() / premium[20:].sum()
+    selected = {2025: {"method": "bornhuetter_ferguson", "loss_ratio": float(ratio), "reason": "x"}}
+    book = {"triangle": source | {"grain": "year"}, "premium_basis": basis, "selected": selected}
+    newest = one(tmp_path, book, dispersion=0.01)["by_origin"][-1]
+    assert newest["premium"] == approx(premium[20])
+    assert newest["mean"] == approx(claims[20] / 2, rel=0.005)

@@ -81,3 +81,19 @@ def test_each_sensitivity_is_what_a_run_with_that_change_gives(tmp_path, capital
     assert shocks["tail_doubled"]["best_estimate_change"] == approx(tail)
     assert shocks["tail_halved"]["best_estimate_change"] == approx(-tail / 2)
     assert shocks["tail_halved"]["scr_change"] < 0 < shocks["tail_doubled"]["scr_change"]
+
+
+def test_a_diagonal_that_spans_two_years_takes_each_rate_for_its_months(tmp_path):
+    # Diagonals end in March: nine months of one year's rate, and three of the next one's.
+    steps = np.ones(15)
+    steps[7:9] = 1.2**0.25, 1.2**0.75
+    prices = steps.cumprod()[YEARS + 7]
+    book = triangle(tmp_path, known((REAL * prices).cumsum(axis=1)), 2018, range(3, 99, 12))
+    past = dict.fromkeys(range(2019, 2025), 0) | {2025: 0.2}
+    found = one(tmp_path, book, inflation={"past": past, "future": {2025: 0.2, 2026: 0}})
+    expected = 1.2 * (REAL * (YEARS > 0)).sum(axis=1)
+    assert [origin["mean"] for origin in found["by_origin"][3:7]] == approx(expected[3:7], rel=0.01)
+    assert "borrowed_inflation" not in cautions(found)
+    short = one(tmp_path, book, inflation={"past": past, "future": {2026: 0}})
+    assert "rest of 2025" in cautions(short)["borrowed_inflation"]["text"]
+    assert short["by_origin"][6]["mean"] == approx(found["by_origin"][6]["mean"] / 1.2**0.75)

@@ -97,6 +97,8 @@ large_losses.origin: {each: [2021, 2022], given: &large {large_losses.origin: 20
 large_losses.development: {each: [1, 2], given: *large}
 large_losses.paid: {set: 500, given: *large}
 large_losses.reserve: {set: 500, given: *large}
+large_losses.case_reserves: {set: {2: 700, 3: 500}, given: {large_losses.origin: 2023, large_losses.ibnr: 100, large_losses.reason: Why}}
+large_losses.ibnr: {set: 500, given: *large}
 large_losses.reason: {set: Fire, given: *large, moves: adjustments.0.reason, to: Fire}
 selected.ultimate: {set: 15000, given: {selected.reason: Why}, moves: by_origin.5.ultimate, to: 15000}
 selected.method: {set: bornhuetter_ferguson, given: &ratio {selected.loss_ratio: 0.9, selected.reason: Why, priors.premium: {2025: 14000}}}

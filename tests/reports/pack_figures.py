@@ -11,7 +11,7 @@ from tests.reports.sheets import tables
 TEXT = {"Segment", "Status", "Origin", "Kind", "Development", "What was done, and why", "Method"}
 KINDS = {
     "Inflation": "inflation", "Unearned": "unearned", "Selection": "selected",
-    "Large loss": "large_loss",
+    "Large loss": "large_loss", "Overlap": "overlap",
 }  # fmt: skip
 STEPS = {
     "Last close": "opening", "Unwind of discount": "unwind", "Experience": "experience",
