@@ -180,7 +180,7 @@ def test_annual_and_quarterly_development_agree_with_inflation_on(tmp_path, mont
         return np.array([each["mean"] for each in found]), triangles.true_reserve()
 
     (annual, truth), (quarterly, _) = reserves(12), reserves(3)
-    print(months, annual / truth, quarterly / truth)
+    assert annual[0] == approx(truth, rel=0.01)
     assert annual[:-1] == approx(quarterly[:-1], rel=0.01)
     # The future rate starts in the middle of the latest diagonal, 4.5 months sooner by years.
     assert annual[-1] == approx(quarterly[-1] * (1.02 / 1.08) ** (4.5 / 12), rel=0.01)

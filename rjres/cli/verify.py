@@ -18,6 +18,8 @@ from rjres.runner.versions import all_versions, same_machine
 from rjres.text import amount, listing
 from rjres.version import __version__
 
+_EFFECTS_IN_TURN = ("0.2.0",)
+"""The releases that shared the same reserve among the judgements in another way."""
 _MOST_SHOWN = 10
 """Differences. One changed chain moves thousands of entries, and the first show where."""
 _CORRECTED = {"dynamic": ("0.1.0", "0.2.0")}
@@ -70,6 +72,11 @@ def _compare(folder: Path, manifest: Manifest, stored: RunResult, found: RunResu
     written_by = manifest.versions.get("rjres")
     if written_by != __version__:
         say(f"The run was written by rjres {written_by}, and this is {__version__}.")
+    restated = [change for change in moved if ".adjustments[" in change.key]
+    if restated and written_by in _EFFECTS_IN_TURN:
+        say(f"Judgements' effects are not compared, as rjres {written_by} defined them otherwise.")
+        moved = [change for change in moved if change not in restated]
+        every = [change for change in every if change not in restated]
     if not moved:
         say("The rerun gives the same figures.")
         if every:
