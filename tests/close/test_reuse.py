@@ -149,7 +149,7 @@ def test_a_quarterly_close_with_every_key_on_is_the_same_reused(tmp_path, monkey
     run("fresh", 14, previous="march", ceded=0.1)
     forbid(monkeypatch, fits, "fit_model")
     said = run("again", 14, "--reuse", tmp_path / "june", previous="march", ceded=0.1)
-    assert "Reused 8 of 8" in said
+    assert "Reused 10 of 10" in said
     assert "Their draws were simulated again for claims (odp)" in said
     assert_same(tmp_path / "again", tmp_path / "fresh")
 

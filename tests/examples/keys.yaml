@@ -95,7 +95,9 @@ count_as_gross: {set: true, given: {triangle.path: net.csv}, moves: cautions.0.r
 booked: {set: 9000, moves: booked.amount, to: 9000}
 large_losses.origin: {each: [2021, 2022], given: &large {large_losses.origin: 2021, large_losses.development: 2, large_losses.paid: 900, large_losses.reason: Why}}
 large_losses.development: {each: [1, 2], given: *large}
-large_losses.paid: {set: 500, given: *large}
+large_losses.paid:
+  - {set: 500, given: *large}
+  - {set: {1: 200, 2: 500}, given: {large_losses.origin: 2021, large_losses.ibnr: 100, large_losses.reason: Why}}
 large_losses.reserve: {set: 500, given: *large}
 large_losses.case_reserves: {set: {2: 700, 3: 500}, given: {large_losses.origin: 2023, large_losses.ibnr: 100, large_losses.reason: Why}}
 large_losses.ibnr: {set: 500, given: *large}
