@@ -224,6 +224,8 @@ def _schedule(cells: Cells, group: Ints) -> Ints:
         for measure in range(cells.measures):
             own = [measure * NOISE_SCALES + n for n in (*of_size, *turn)]
             moves += [TRADE + measure, *own, TRADE + measure]
+            if measure == indices.PAID and is_small:
+                moves += [TRADE] * (6 if has_cases else 2)
         if has_cases or not is_small:  # the levels' sd mixes slowest
             moves += [n for n in groups if n == indices.LEVEL_SD] * (1 if is_small else 3)
         moves += [*groups, FACTORISE, FAR_JUMP, HMC, KEEP, *near_jumps]

@@ -53,7 +53,8 @@ def trade_noise(rng: Generator, own: Floats, knot_sizes: Floats, knots: Floats) 
 
     The data barely tell the two apart. At one knot the log odds of the two parts take a symmetric
     step, and the variance of a cell of about the knot's size is held. Earlier knots, whose noise is
-    more the cv's, move with it. Later ones hold their own cells' variance. `knots` is spare room.
+    more the cv's, move with it. Later ones either do too, or hold their own cells' variance.
+    `knots` is spare room.
     """
     for n in range(STEPS + 1):
         knots[n] = own[DISPERSION]
@@ -63,8 +64,9 @@ def trade_noise(rng: Generator, own: Floats, knot_sizes: Floats, knots: Floats) 
     odds = math.exp(knots[lead] + 0.4 * rng.standard_normal()) / (variance * knot_sizes[lead])
     change = _hop(rng) * _LONGEST_TRADE * rng.random()
     excess, log_jacobian = math.log((1 + odds * math.exp(change)) / (1 + odds)), 0.0
+    together = rng.random() < 0.6
     for n in range(STEPS + 1):
-        if n <= lead:
+        if n <= lead or together:
             knots[n] += change - excess
             continue
         factor = 1 - variance * math.expm1(-excess) * knot_sizes[n] * math.exp(-knots[n])
