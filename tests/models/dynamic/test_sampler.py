@@ -234,7 +234,7 @@ def test_a_trade_of_noise_without_its_jacobian_is_caught(posterior, wrong, caugh
 
     def move(rng, walker, scratch):
         walker._room.by_measure[:], trial = 0, scratch.trial_scales
-        for _ in range(15):
+        for _ in range(50):
             trial[:] = walker.state.log_scales
             own, sizes = trial[:NOISE_SCALES], np.full(5, 0.06)
             jacobian = names["trade_noise"](rng, own, sizes, scratch.weights)
