@@ -84,7 +84,7 @@ def untimed(result: ModelResult) -> ModelResult:
 
 def failed_segment(job: SegmentJob, reason: str) -> SegmentOutcome:
     """What stands for a segment whose main model could not be fitted."""
-    return Outcome(segment_result(job, failed_challenger(job.model, job, reason).result))
+    return Outcome(segment_result(job.signed, failed_challenger(job.model, job, reason).result))
 
 
 def failed_challenger(run: ModelRun, _: SegmentJob, reason: str) -> Outcome[ModelResult]:
