@@ -218,6 +218,6 @@ def test_the_pack_shows_these_figures(folder, closes):
     pack, results = load_workbook(folder / hand.DATES[NOW] / "summary.xlsx"), closes[NOW]
     assert len(pack_figures.check_tiles(pack["Overview"], results)) == 5
     checked = pack_figures.check_statements(pack, results)
-    assert {"Inflation", "Large loss", "Discount curve", "Assumptions"} <= checked
+    assert {"Inflation", "Large loss", "Overlap", "Discount curve", "Assumptions"} <= checked
     pack_figures.check_judgements(pack["Judgements"], results)
     pack_figures.check_reviews(pack["Reviews"], results)

@@ -43,7 +43,7 @@ def test_each_tile(pack, results, first_close):
 def test_each_column_of_each_table_of_segments(pack, results, first_close):
     checked = rules.check_statements(pack, results) | rules.check_statements(*first_close)
     # tests/test_quarterly_close.py has the other two kinds of adjustment.
-    elsewhere = {"Inflation", "Large loss", "Expected claims"}
+    elsewhere = {"Inflation", "Large loss", "Overlap", "Expected claims"}
     assert {*rules.RECORDED, *rules.SUMMED, *rules.PLAIN} - checked == elsewhere
 
 
