@@ -195,7 +195,9 @@ def test_each_term_that_was_not_rolled_forward_has_a_warning(tmp_path):
             "currency": "PLN",
             "booked": 30_000 + step,
             "earned": {1996: 0.8 + step / 5},
-            "large_losses": [{"origin": 1994, "reserve": 900 - step, "reason": "A fire."}],
+            "large_losses": [
+                {"origin": 1994, "reserve": 800 - step, "ibnr": 100, "reason": "A fire."}
+            ],
             "reinsurance": {
                 "quota_share": {1996: 0.3} | ({1997: 0} if step else {}),
                 "adverse_development": {"attachment": 15_000 - step, "limit": 2_000},

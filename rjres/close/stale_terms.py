@@ -1,9 +1,10 @@
 """Warnings for terms that change from close to close, and were probably not rolled forward."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
 from rjres.adjustments.exposure import earned_growth
+from rjres.adjustments.loss_history import history_of
 from rjres.adjustments.protocol import Alignment
 from rjres.adjustments.reinsurance import retained_shares
 from rjres.adjustments.selections import ultimates_by_row
@@ -91,11 +92,12 @@ def _cover(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator[Caut
 def _large_losses(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator[Caution]:
     """An origin that has paid nothing since has paid nothing on its large losses either."""
 
-    def held(close: SegmentJob) -> Counter[str]:
-        reserves: Counter[str] = Counter()
-        for loss in close.terms.large_losses:
-            row = row_of(close.triangle, loss.origin, "large_losses")
-            reserves[close.triangle.origins[row]] += loss.reserve
+    def held(close: SegmentJob) -> dict[str, float]:
+        reserves: dict[str, float] = defaultdict(float)
+        # Case reserves by period are dated, so those cannot be left behind.
+        for loss in (each for each in close.terms.large_losses if not each.case_reserves):
+            history = history_of(close.triangle, loss)
+            reserves[close.triangle.origins[history.row]] += history.outstanding
         return reserves
 
     before, now = held(then), held(job)
