@@ -28,6 +28,8 @@ LEAST_RATIO = 1.5
 """Of the larger amount to the smaller."""
 LEAST_SCORE = 4.0
 """The gap in standard deviations. It is high, as some thirty skewed sums are tried."""
+PLAIN_RATIO = 3.0
+"""Origins that are fitted so far above their payments are judged by the other origins' noise."""
 LEAST_STAKE = 0.2
 """Of the reserve."""
 
@@ -116,9 +118,13 @@ def gaps(triangle: Triangle, fitted: Floats) -> Iterator[tuple[Gap, range]]:
                 fitted=float(means[inside].sum()),
                 misfit=False,
             )
-            measures = _measures(
-                actual[inside], means[inside], dispersion, float(to_come[first:stop].sum())
-            )
+            cells, others = (actual[inside], means[inside]), (actual[~inside], means[~inside])
+            # Cells that are all nil show nothing of the size of a claim.
+            noise = max(dispersion, _dispersion(*cells))
+            if banding.by == "origin" and _ratio(*cells, -1) >= PLAIN_RATIO and not inside.all():
+                # Counted as noise, so wide a gap would hide itself in a band of few cells.
+                noise = max(_dispersion(*others), dispersion / PLAIN_RATIO**2)
+            measures = _measures(*cells, noise, float(to_come[first:stop].sum()))
             yield Gap(band, *measures, reserve), range(first, stop)
 
 
@@ -127,8 +133,7 @@ def _measures(
 ) -> tuple[float, float, float]:
     """The ratio, the score and the stake of some cells, whose bands have `to_come` left to pay.
 
-    The variance of their sum is taken as φ × (fitted + recoveries). φ is their own dispersion or,
-    if larger, the whole triangle's: cells that are all nil show nothing of the size of a claim.
+    The variance of their sum is taken as `dispersion` × (fitted + recoveries).
     """
     residuals = actual - fitted
     gap, expected = float(residuals.sum()), float(np.abs(fitted).sum())
@@ -137,7 +142,7 @@ def _measures(
     others = np.arange(len(actual)) != np.argmax(residuals * gap)
     ratio = _ratio(actual[others], fitted[others], math.copysign(1, gap))
     recovered = -float(actual[actual < 0].sum())
-    variance = max(dispersion, _dispersion(actual, fitted)) * (expected + recovered)
+    variance = dispersion * (expected + recovered)
     return ratio, abs(gap) / math.sqrt(variance), to_come * gap / expected
 
 
@@ -203,14 +208,12 @@ def _remedy(run: ModelRun) -> str:
     """`odp` with its own priors keeps the chain ladder's sums, so it follows any past."""
     priors = run.settings.priors
     given = [key for key in ("ultimates", "loss_ratio") if getattr(priors, key) is not None]
-    steps = []
     if given:
         keys = " and ".join(f"priors.{key}" for key in given)
-        steps.append(f"check {keys} against the claims, or raise priors.row_cv")
+        return f"To mend it, check {keys} against the claims, and correct or remove what is wrong."
     if run.name != "odp":
-        steps.append(
-            f"set model: odp, which follows the past's sums, and challengers: [{run.name}]"
+        return (
+            "To mend it, set model: odp, which follows the past's sums, and "
+            f"challengers: [{run.name}]."
         )
-    elif not given:
-        steps.append("use model: dynamic, or raise priors.column_cv and set tail.curve: auto")
-    return f"To mend it, {'; or '.join(steps)}."
+    return "To mend it, use model: dynamic, or raise priors.column_cv and set tail.curve: auto."

@@ -42,7 +42,7 @@ def test_a_misfit_names_its_band_and_both_amounts(misfit):
     fitted = sum(band.fitted for band in marked)
     assert fitted < actual / 5
     (warning,) = (c.text for c in bad.cautions if c.topic == "misfit")
-    for part in ("2019 to 2023", f"{actual:,.0f}", f"{fitted:.4g}", "too low", "priors.row_cv"):
+    for part in ("2019 to 2023", f"{actual:,.0f}", f"{fitted:.4g}", "too low", "priors.ultimates"):
         assert part in warning
     assert warning in printed.stderr
     assert "Misfit to its own past (1 of 2): motor." in printed.stdout
@@ -85,7 +85,7 @@ def test_the_next_close_is_told_of_it(tmp_path):
 
 
 def test_the_remedy_works(tmp_path):
-    book, _ = steady_book(tmp_path, priors=ABSURD | {"row_cv": 1})
+    book, _ = steady_book(tmp_path, priors=ABSURD | {"ultimates": [1000] * 14})
     rjres("run", write_spec(tmp_path, book, sampler=LONG_ENOUGH), "--workers", 1)
 
 
@@ -126,6 +126,14 @@ def test_late_payments_that_the_fit_lacks_are_found_at_any_grain(months):
     assert (gap.band.by, gap.band.label) == ("age", "60 to 144")
     assert gap.band.actual == pytest.approx(4 * gap.band.fitted)
     assert [band.label for band in bands if band.misfit] == ["60 to 120", "120 to 144"]
+
+
+def test_a_few_young_origins_fitted_far_above_their_payments_are_found():
+    def inflate(actual, fitted):
+        fitted[-3:] *= 6
+
+    gap = by_hand(inflate)[1]
+    assert (gap.band.by, gap.band.cells, gap.band.actual) == ("origin", 6, pytest.approx(600))
 
 
 def one_large_claim(actual, fitted):
