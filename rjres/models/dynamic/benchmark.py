@@ -33,7 +33,7 @@ _STEEPEST = 1 / 12
 """A month. Within a period, a sharper change in a benchmark's payments is taken for noise."""
 _CONFLICT = 2.0
 """In the benchmark's own sds: a gap that its credibility makes unlikely."""
-_LEAST_CONFLICT = 0.25
+_LEAST_STRAYING = 0.25
 """A smaller gap in the log of simulated payments may be their noise."""
 
 
@@ -147,11 +147,11 @@ def log_ratios(bands: Bands, shares: Floats, calendar: Floats) -> Floats:
     return np.diff(np.log(bands.members @ shares) + bands.diagonals @ calendar, axis=0)
 
 
-def contributions(benchmarked: Benchmarked, ratios: Floats) -> tuple[Row, ...]:
+def contributions(benchmarked: Benchmarked, ratios: Floats, gaps: Floats) -> tuple[Row, ...]:
     """For each ratio: its ages, its value without the benchmark, in it and as used, and weights.
 
-    `ratios` are the `log_ratios`. The benchmark's weight is its share of the posterior
-    precision of the log ratio, as in normal credibility theory.
+    `ratios` are the `log_ratios`, and `gaps` the `gaps_as_paid`. The benchmark's weight is its
+    share of the posterior precision of the log ratio, as in normal credibility theory.
     """
     bands, labels = benchmarked.bands, _labels(benchmarked)
     rows: list[Row] = []
@@ -160,37 +160,32 @@ def contributions(benchmarked: Benchmarked, ratios: Floats) -> tuple[Row, ...]:
         weight = min(float(draws.var() * bands.precisions[b]), 1.0)
         readable = weight < _MOST_READABLE_WEIGHT
         alone = math.exp((used - weight * stated) / (1 - weight)) if readable else None
-        values = (alone, math.exp(stated), math.exp(used))
+        values = (alone, math.exp(stated), math.exp(stated + gaps[b]))
         rows.append((labels[b + 1], labels[b], *values, 1 - weight, weight))
     return tuple(rows)
 
 
-def conflicts(benchmarked: Benchmarked, ratios: Floats, payments: Floats) -> tuple[str, ...]:
-    """A warning for each ratio at which the fit stays far from the benchmark.
+def gaps_as_paid(benchmarked: Benchmarked, ratios: Floats, payments: Floats) -> Floats:
+    """The fit's log ratios less the benchmark's.
 
     `ratios` are the `log_ratios`, and `payments` the mean of each column, past and future. Those
-    may leave the usual pattern, as they follow the claims that are open.
+    follow the claims that are open, and count in place of the usual pattern where they leave it.
     """
-    bands, labels, columns = (
-        benchmarked.bands,
-        _labels(benchmarked),
-        benchmarked.bands.members.shape[1] - 1,
-    )
-    gaps = ratios.mean(axis=1) - bands.log_ratios
-    far = np.abs(gaps) * np.sqrt(bands.precisions) > _CONFLICT
-    tail = payments[columns:][: len(benchmarked.beyond)]
+    bands, columns = benchmarked.bands, benchmarked.bands.members.shape[1] - 1
+    usual, tail = ratios.mean(axis=1), payments[columns:][: len(benchmarked.beyond)]
     sums = bands.members @ np.append(payments[:columns], tail @ benchmarked.beyond[: len(tail)])
-    if (sums > 0).all():
-        paid_gaps = np.diff(np.log(sums)) - bands.log_ratios
-        strays = np.abs(paid_gaps) > np.maximum(
-            _CONFLICT / np.sqrt(bands.precisions), _LEAST_CONFLICT
-        )
-        gaps, far = np.where(strays, paid_gaps, gaps), far | strays
+    paid = np.diff(np.log(sums)) if (sums > 0).all() else usual
+    return np.where(np.abs(paid - usual) > _LEAST_STRAYING, paid, usual) - bands.log_ratios
+
+
+def conflicts(benchmarked: Benchmarked, gaps: Floats) -> tuple[str, ...]:
+    """A warning for each of the `gaps_as_paid` that the credibility makes unlikely."""
+    labels = _labels(benchmarked)
     return tuple(
         f"At {labels[b + 1]} months the dynamic model pays {math.exp(gaps[b]):.0%} of what "
         "tail.benchmark would, beside the ages before: the book's own data, or the curves, do not "
         "allow its pattern. Check that it suits the book, or impose it as tail.factor."
-        for b in np.flatnonzero(far)
+        for b in np.flatnonzero(np.abs(gaps) * np.sqrt(benchmarked.bands.precisions) > _CONFLICT)
     )
 
 

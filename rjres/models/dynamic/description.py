@@ -5,7 +5,13 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.models.common.horizon import horizons
 from rjres.models.dynamic import indices
-from rjres.models.dynamic.benchmark import Benchmarked, conflicts, contributions, log_ratios
+from rjres.models.dynamic.benchmark import (
+    Benchmarked,
+    conflicts,
+    contributions,
+    gaps_as_paid,
+    log_ratios,
+)
 from rjres.models.dynamic.effects import Effects
 from rjres.models.dynamic.expected import future_means
 from rjres.models.dynamic.indices import CASE, PAID
@@ -40,8 +46,9 @@ def describe(posterior: Posterior, pooled: Chain) -> Description:
         shares = np.exp(effects.patterns[PAID])
         shares = np.vstack([shares, shares[-1] * np.exp(effects.singles[indices.BENCHMARKED])])
         ratios = log_ratios(posterior.benchmarked.bands, shares, effects.calendars[PAID])
-        tables.append(_benchmark(posterior.benchmarked, ratios))
-        warnings += conflicts(posterior.benchmarked, ratios, means.sum(axis=0))
+        gaps = gaps_as_paid(posterior.benchmarked, ratios, means.sum(axis=0))
+        tables.append(_benchmark(posterior.benchmarked, ratios, gaps))
+        warnings += conflicts(posterior.benchmarked, gaps)
     by_column = (means * posterior.triangle.future(points[-1])).sum(axis=0)
     reserves = np.cumsum(by_column)[posterior.layout.columns - 1 :]
     return Description(
@@ -107,7 +114,7 @@ def _settlement(posterior: Posterior, effects: Effects) -> Table:
     )
 
 
-def _benchmark(benchmarked: Benchmarked, ratios: Floats) -> Table:
+def _benchmark(benchmarked: Benchmarked, ratios: Floats, gaps: Floats) -> Table:
     return Table(
         name="benchmark",
         title=(
@@ -118,7 +125,7 @@ def _benchmark(benchmarked: Benchmarked, ratios: Floats) -> Table:
             *("Later months", "Earlier months", "Without the benchmark", "Benchmark", "Used"),
             *("Weight of the book", "Weight of the benchmark"),
         ),
-        rows=contributions(benchmarked, ratios),
+        rows=contributions(benchmarked, ratios, gaps),
         formats=("text", "text", *["percent"] * 5),
     )
 

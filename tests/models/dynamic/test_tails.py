@@ -168,4 +168,7 @@ def test_open_claims_that_outweigh_a_trusted_benchmark_get_a_warning():
     data = replace(with_cases(values, unpaid(values, 700.0)), tail_benchmark=light)
     chain = sample(data, 2, curve=None)
     assert chain.cells.tail.mean() > 1.5 * 1e5 * 0.0008
-    assert any("At 120 to 144 months" in w for w in fit(data, 2).describe(None, chain).warnings)
+    description = fit(data, 2).describe(None, chain)
+    assert any("At 120 to 144 months" in warning for warning in description.warnings)
+    stated, used = description.tables[-1].rows[-1][3:5]
+    assert used > 1.5 * stated
