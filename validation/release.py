@@ -9,6 +9,8 @@ from validation import ROOT
 
 RELEASE = "7a41a19"
 """Release 0.1.0."""
+LAST_RELEASE = "3bd011f"
+"""Release 0.2.0."""
 
 
 def checkout(commit: str = RELEASE) -> Path:

@@ -1,4 +1,4 @@
-"""Runs this checkout or release 0.1.0 in a process of its own, and times it. Not for Windows."""
+"""Runs this checkout or the last release in a process of its own, and times it. Not for Windows."""
 
 import os
 import platform
@@ -21,7 +21,7 @@ import psutil
 
 from benchmarks.speed.inputs import segment, write_spec, write_table
 from validation import ROOT
-from validation.release import checkout
+from validation.release import LAST_RELEASE, checkout
 
 TREES = ("release", "ours")
 
@@ -44,19 +44,15 @@ def effective_draws(draws: np.ndarray) -> float:
 
 
 def _environment(tree: str) -> dict[str, str]:
-    return os.environ | {"PYTHONPATH": str(ROOT if tree == "ours" else checkout())}
+    return os.environ | {"PYTHONPATH": str(ROOT if tree == "ours" else checkout(LAST_RELEASE))}
 
 
 @cache
 def compile_kernels(folder: Path) -> None:
     """Both releases side by side, so that no timed command compiles."""
     table, quick = write_table(folder, 10), {"sampler": {"draws": 50, "burn_in": 50}}
-    specs = {
-        tree: write_spec(
-            folder, [segment(table, reported=tree == "ours")], challengers=["dynamic"], **quick
-        )
-        for tree in TREES
-    }
+    entry = segment(table, reported=True)
+    specs = {tree: write_spec(folder, [entry], challengers=["dynamic"], **quick) for tree in TREES}
     with ThreadPoolExecutor() as pool:
         list(pool.map(lambda tree: command("run", specs[tree], "--workers", 1, tree=tree), TREES))
 

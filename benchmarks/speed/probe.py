@@ -13,27 +13,19 @@ from pathlib import Path
 
 import numpy as np
 
-if find_spec("rjres.runner"):
+from rjres.fitting.fit import fit_model
+from rjres.runner.plan import plan_run
+
+if find_spec("rjres.close"):
     from rjres.close.segment import close_main_model as run_segment
-    from rjres.fitting.fit import fit_model
-    from rjres.runner.plan import plan_run
-
-    def fit(job):
-        return fit_model(job.task(job.model))
-
 else:
-    from rjres.batch.fitting import fit_model
-    from rjres.batch.plan import plan_run
-    from rjres.batch.segment import run_segment
-
-    def fit(job):
-        return fit_model(job, job.model)
+    from rjres.runner.segment import run_main_model as run_segment
 
 
 def measure(stage: str, spec: Path) -> None:
     (job,) = plan_run(spec).jobs
     started = time.process_time()
-    found = fit(job) if stage == "fit" else run_segment(job)
+    found = fit_model(job.task(job.model)) if stage == "fit" else run_segment(job)
     figures = {"seconds": time.process_time() - started, "status": found.result.status}
     if stage == "fit":
         figures["reserve"] = found.sample.by_chain(found.sample.pooled.reserve)

@@ -20,7 +20,7 @@ CASES = {
     "odp": ({}, True, 3),
     "odp, one curve": (ONE_CURVE, True, 3),
     "dynamic": ({"model": "dynamic"}, True, 3),
-    "dynamic, reported": ({"model": "dynamic"}, False, 3),
+    "dynamic, reported": ({"model": "dynamic"}, True, 3),
     "piecewise": ({"model": "piecewise"}, False, 1),
     "lognormal": ({"model": "lognormal", **ONE_CURVE}, False, 1),
     "shifted_lognormal": ({"model": "shifted_lognormal"}, False, 1),

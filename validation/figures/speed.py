@@ -101,8 +101,11 @@ def _samplers(found: dict[str, Any]) -> _Entries:
         ),
         "dynamic_to_bootstrap": ("dynamic", found["bootstrap"], "rjres's own bootstrap"),
         "reported_to_paid": ("dynamic, reported", rates("dynamic"), "Paid claims alone"),
-        "odp_to_release": ("odp", rates("odp", "release"), "Release 0.1.0"),
-        "dynamic_to_release": ("dynamic", rates("dynamic", "release"), "Release 0.1.0"),
+        "odp_to_release": ("odp", rates("odp", "release"), "Release 0.2.0"),
+        "dynamic_to_release": ("dynamic", rates("dynamic", "release"), "Release 0.2.0"),
+        "reported_to_release": (
+            "dynamic, reported", rates("dynamic, reported", "release"), "Release 0.2.0",
+        ),
     }  # fmt: skip
     rows = []
     for name, (case, others, title) in compared.items():
@@ -114,7 +117,7 @@ def _samplers(found: dict[str, Any]) -> _Entries:
 def _capital(found: dict[str, Any]) -> _Entries:
     rows = [
         [
-            _CASES[case] + (", release 0.1.0" if tree == "release" else ""),
+            _CASES[case] + (", release 0.2.0" if tree == "release" else ""),
             f"{each['seconds']:.1f}",
             f"{each['error']:.2%}",
             f"{each['seconds'] * (each['error'] / 0.01) ** 2:.1f}",
@@ -136,7 +139,7 @@ def _segments(found: dict[str, Any]) -> _Entries:
     rates = {tree: run["effective_draws"] / run["cpu_seconds"] for tree, run in found.items()}
     rows = [
         [title, *_costs(found[tree]), f"{found[tree]['effective_draws']:,}", f"{rates[tree]:,.0f}"]
-        for tree, title in (("ours", "This release"), ("release", "Release 0.1.0"))
+        for tree, title in (("ours", "This release"), ("release", "Release 0.2.0"))
     ]
     yield "segments", [["Four segments", *_COSTS, "Effective draws", "A CPU second"], *rows]
     yield "segments_to_release", _times(rates["ours"] / rates["release"])
@@ -156,7 +159,7 @@ def _commands(found: dict[str, Any]) -> _Entries:
         "The worked close": found["close"],
         "The same as a first run, which compiles the models": found["first_close"],
         "`odp` with default settings, 22 × 22": found["odp"]["ours"],
-        "The same in release 0.1.0": found["odp"]["release"],
+        "The same in release 0.2.0": found["odp"]["release"],
         "`rjres check`, 22 × 22": found["check"],
         "`rjres --help`": found["help"],
     }
