@@ -77,7 +77,7 @@ def model_attempt(
     pooled, status, closing = opening.sample.pooled, opening.result.status, 0.0
     assert pooled.cells is not None
     losses = one_year_losses(pooled.cells, np.ones(pooled.cells.by_period.shape[1]))
-    if losses.warnings:
+    if losses.projection is None:
         return failed_attempt(
             run.name, "The draws are too few for a one-year view. Raise sampler.draws."
         )

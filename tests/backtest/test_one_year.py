@@ -7,6 +7,7 @@ from scipy import stats
 from rjres.backtest.cut import cut
 from rjres.backtest.one_year import merz_wuthrich_attempt, year_later
 from rjres.errors import NotApplicableError
+from rjres.solvency.one_year import one_year_losses
 from rjres.spec.job import SegmentJob
 from rjres.triangle import Calendar, SegmentData, Triangle
 from tests.backtest.squares import BOOK, DIAGONALS, backtest, run, square_segment, squares
@@ -124,3 +125,19 @@ def test_reported_claims_that_start_after_the_cut_reach_neither_fit():
     known = cut(SegmentJob("book", SegmentData(Triangle.from_increments(values), reported)), "10")
     assert year_later(known).data.reported is None
     assert "paid claims alone" in known.job.warnings[0]
+
+
+def test_a_wild_draw_does_not_keep_a_segment_out_of_the_test(tmp_path, monkeypatch):
+    warnings = []
+
+    def with_a_wild_draw(cells, weights):
+        by_period = cells.by_period.copy()
+        by_period[0, -1] += 1e4 * by_period[0].sum()
+        losses = one_year_losses(cells._replace(by_period=by_period), weights)
+        warnings.extend(map(str, losses.warnings))
+        return losses
+
+    monkeypatch.setattr("rjres.backtest.one_year.one_year_losses", with_a_wild_draw)
+    _, found = backtest(tmp_path, square_segment(tmp_path), options=ONLY)
+    assert any("caps the reserve in 1 of" in warning for warning in warnings)
+    assert found["segments"][0]["one_year"]["methods"][0]["capital"] > 0
