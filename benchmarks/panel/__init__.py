@@ -19,17 +19,10 @@ SOLVENCY_LINES = {
     "medical_malpractice": 8,
     "products_liability": 8,
 }
-_NEVER_TUNED_ON = ("medical_malpractice", "products_liability")
 
 
 def line_of(book: str) -> str:
     return book.partition("-")[0]
-
-
-def tuned_on(book: str) -> bool:
-    """Whether `dynamic`'s priors were chosen on this book: an even company code, in four lines."""
-    line, _, company = book.partition("-")
-    return line not in _NEVER_TUNED_ON and int(company) % 2 == 0
 
 
 @cache
@@ -46,7 +39,7 @@ def segments(panel: str, folder: Path, reported: bool, benchmark: bool) -> list[
     """A spec's segments, one a book. Their files are written to the folder."""
     found = []
     for book, rows in books(panel).items():
-        _write(folder / f"{book}.csv", [list(rows[0]), *(row.values() for row in rows)])
+        write_rows(folder / f"{book}.csv", [list(rows[0]), *(row.values() for row in rows)])
         source = {"basis": "cumulative", "value": "paid", "development_period": "year"}
         segment = {
             "name": book,
@@ -58,7 +51,7 @@ def segments(panel: str, folder: Path, reported: bool, benchmark: bool) -> list[
         if benchmark:
             cells = np.ndenumerate(line_benchmark(panel, book))
             known = [(FIRST_YEAR + i, j + 1, paid) for (i, j), paid in cells if i + j < YEARS]
-            _write(folder / f"{book}-line.csv", [("origin", "development", "paid"), *known])
+            write_rows(folder / f"{book}-line.csv", [("origin", "development", "paid"), *known])
             segment["tail"] = {"benchmark": {"path": f"{book}-line.csv", **source}}
         found.append(segment)
     return found
@@ -83,6 +76,6 @@ def _upper_triangle(panel: str, book: str) -> np.ndarray:
     return paid / premium.sum()
 
 
-def _write(path: Path, rows: list) -> None:
+def write_rows(path: Path, rows: list) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(rows)

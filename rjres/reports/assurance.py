@@ -133,8 +133,9 @@ def track_record(close: Close) -> str:
     for name, reported in (models_used(close) | {"standard_formula": False}).items():
         record = one_year_record(name, reported)
         rate = f"{record.breach_rate:.1%}" if record else "not measured"
-        label = "standard formula on odp's reserves" if name == "standard_formula" else name
-        rates.append(f"{label} {rate}")
+        label = "standard formula" if name == "standard_formula" else name
+        caveat = ", on the books that it was tuned on" if record and record.tuned_on else ""
+        rates.append(f"{label} {rate}{caveat}")
     return (
         f"Track record, as the SCR's breach rate on real books (0.5% is sound): {'; '.join(rates)}."
     )

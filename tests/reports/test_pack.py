@@ -14,6 +14,7 @@ from rjres.models.track_record import one_year_record
 from tests.reports.books import EARLIER_RATE, RATE, RESTATED, book, cumulative, write_close
 from tests.reports.sheets import table, tables, words, written
 from tests.runs import figures, rjres
+from validation.figures import stored
 
 PACK = [
     *("Overview", "Contents", "Attention", "Movement", "Judgements", "Provisions", "Risk"),
@@ -109,9 +110,25 @@ def test_capital_stands_beside_the_standard_formula_and_the_challenger(pack, res
         motor["challengers"][0]["net"]["solvency"]["scr"]
     )
     assert "supervisor's approval" in words(pack["Overview"])
-    methods = {"odp": "odp", "standard formula on odp's reserves": "standard_formula"}
+    methods = {"odp": "odp", "standard formula": "standard_formula"}
     for name, method in methods.items():
         assert f"{name} {one_year_record(method).breach_rate:.1%}" in words(pack["Overview"])
+
+
+def test_the_track_record_says_which_books_it_is_from_and_shows_the_weak_groups(pack):
+    methods = table(pack["Risk"], "How the methods did")
+    assert methods["odp"]["Valued at"] == "1997"
+    assert methods["Standard formula"]["Valued at"] == "1998-2007"
+    rows = table(pack["Risk"], "How far real reserves missed")
+    scores = {(s["group"], s["method"]): s for s in stored("later")["dynamic"]["accuracy"]}
+    for title, group in {"All": "all", "The smallest third": "smallest third"}.items():
+        row = rows[title]
+        assert row["Error of dynamic"] == exactly(scores[group, "dynamic"]["error"])
+        assert row["Of the chain ladder"] == exactly(scores[group, "chain_ladder"]["error"])
+        assert row["Of the booked figures"] == exactly(scores[group, "booked"]["error"])
+        assert row["Predicted over actual"] == exactly(scores[group, "dynamic"]["ratio"])
+    years = [s for (group, name), s in scores.items() if group.isdigit() and name == "dynamic"]
+    assert f"The worst year: {min(years, key=lambda s: s['ratio'])['group']}" in rows
 
 
 def test_the_movement_foots_across_from_the_signed_figure(closed, pack):

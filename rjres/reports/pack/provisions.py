@@ -29,6 +29,7 @@ _ACCOUNTS = {
 """By a segment's field: its subject, and the note on it."""
 _RECORD = (
     Column("Method", "text"),
+    Column("Valued at", "text", "valued"),
     Column("One year: books", "count", "year.triangles"),
     Column("Losses above 99.5%", "count", "year.above_995"),
     Column("Breach rate", "percent", "year.breach_rate"),
@@ -36,6 +37,16 @@ _RECORD = (
     Column("Run-off: books", "count", "run_off.triangles"),
     Column("Run-offs above 99.5%", "count", "run_off.above_995"),
     Column("Inside the 90% range", "percent", "run_off.inside_90"),
+)
+_ACCURACY = (
+    Column("Valuations", "text", "group"),
+    Column("Number", "count", "valuations"),
+    Column("Error of dynamic", "percent", "error"),
+    Column("Of the chain ladder", "percent", "chain_ladder_error"),
+    Column("Of the booked figures", "percent", "booked_error"),
+    Column("Predicted over actual", "ratio", "ratio"),
+    Column("Inside the 90% range", "percent", "inside_90"),
+    Column("Run-offs above 99.5%", "count", "above_995"),
 )
 
 
@@ -106,8 +117,10 @@ def _risk(pack: Pack) -> Iterator[Block]:
     if records := list(_track_records(close)):
         yield Heading("How the methods did on real outcomes")
         yield tabulated(_RECORD, records)
-        yearly = track_record.ONE_YEAR_SCOPE if any(each["year"] for each in records) else ""
-        yield small_print(yearly, track_record.SCOPE, track_record.NOT_COVERED)
+        yield small_print(track_record.SCOPE, track_record.NOT_COVERED)
+        yield Heading("How far real reserves missed", f"Valued at {track_record.LATER}")
+        yield tabulated(_ACCURACY, map(vars, track_record.accuracy()))
+        yield small_print(track_record.ACCURACY_SCOPE)
     if whole and (base := whole.solvency) and whole.sensitivities:
         yield Heading("Sensitivities", "Gross of reinsurance, with no refit")
         columns, entries = [Column("Shock", "text", "title")], list(map(vars, whole.sensitivities))
@@ -133,7 +146,7 @@ def _track_records(close: Close) -> Iterator[Entry]:
         run_off = track_record.run_off_record(by_run_off, reported)
         if record := year or run_off:
             label += ", with reported claims" if record.reported else ""
-            yield {"method": label, "year": year, "run_off": run_off}
+            yield {"method": label, "valued": record.valued, "year": year, "run_off": run_off}
 
 
 def _share(change: float | None, base: float | None) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rjres.models.track_record import NOT_COVERED, SCOPE, track_records
+from rjres.models.track_record import EARLIER_SCOPE, NOT_COVERED, accuracy, earlier_records
 from rjres.reports import assurance
 from rjres.reports.document import Block, Column, Heading, Page, Text
 from rjres.reports.document.tables import SEGMENT, STATUS, Entry, figures, tabulated, texts
@@ -156,8 +156,14 @@ def _models(run: RunResult, shown: Sequence[SegmentResult]) -> Iterator[Block]:
 
 def _track_record(run: RunResult) -> Iterator[Block]:
     used = [result.model for segment in run.segments for result in (segment, *segment.challengers)]
-    names, records = dict.fromkeys([*used, "dynamic", "mack", "bootstrap"]), track_records()
-    yield from (Heading("How far the ranges can be trusted"), Text(f"{SCOPE} {NOT_COVERED}"))
+    names, records = dict.fromkeys([*used, "dynamic", "mack", "bootstrap"]), earlier_records()
+    later = accuracy()[0]
+    yield Heading("How far the ranges can be trusted")
+    yield Text(
+        f"{EARLIER_SCOPE} {NOT_COVERED} On those {later.valuations}, with reported claims, its "
+        f"90% range held {later.inside_90:.0%} of outcomes and {later.above_995} passed its 99.5% "
+        "point."
+    )
     yield tabulated(_RECORD, ({"method": name, "record": records.get(name)} for name in names))
 
 
