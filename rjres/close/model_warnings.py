@@ -108,8 +108,8 @@ def tail_warnings(result: ModelResult, triangle: Triangle) -> Iterator[Remark]:
         yield as_note(
             f"Only the tail past its own age is reserved for "
             f"{named('origin', triangle.origins, overdue)}, which passed the last column before "
-            "the valuation date. What was paid in between is not in the triangle, and is in "
-            "neither the reserve nor the ultimate.",
+            "the valuation date. If anything was paid in between, it is in neither the triangle, "
+            "the reserve nor the ultimate.",
             "past_last_column",
         )
 

@@ -214,6 +214,13 @@ def _with_reported(paid: Reading, companions: Sequence[_Companion], *, is_first:
     if len(found) > 1:
         levels = _agreed(paid, levels, found[1].levels[paid.name].reported)
     notes += about_amounts(paid.triangle, levels, found[0].purpose)
+    if paid.contents.finding.kind == "recoveries":
+        text = (
+            f"The amounts are recoveries, so the {found[0].purpose.title.lower()} are taken to be "
+            "those of recoveries too, and are subtracted wherever the recoveries are. If they are "
+            f"the claims' own, remove {found[0].purpose.role} from this segment."
+        )
+        notes.append(Caution(text, "reported"))
     sources = " ".join(f"{each.purpose.title} from {each.location}." for each in found)
     return replace(
         paid,

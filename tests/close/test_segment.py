@@ -144,6 +144,7 @@ def test_warns_of_a_large_tail_and_of_origins_already_past_it():
     found = result(trapezoid, tail=Tail(extra_periods=10))
     assert said(found, "lies past the last column")
     assert said(found, "origins 1, 2, 3, 4 and 5, which passed the last column")
+    assert said(found, "If anything was paid in between")
 
 
 def test_warns_when_the_mean_strays_from_the_chain_ladder():

@@ -43,7 +43,6 @@ def spec_text(
     """
     first = readings[0]
     remarks = [f"# premium: {_inline(first.unused_premium)}"] if first.unused_premium else []
-    remarks += [_alternative(choice) for choice in alternatives[:_MOST_ALTERNATIVES]]
     beside = [f"    {key}: {_inline(dict(own))}" for key, own in (companions or {}).items()]
     blocks: list[str] = []
     segments = _by_currency(source, readings)
@@ -55,6 +54,7 @@ def spec_text(
             blocks += [f"  - name: {_inline(currency)}", "    triangle:"]
         else:
             lines += remarks
+        lines += dict.fromkeys(_alternative(c, own) for c in alternatives[:_MOST_ALTERNATIVES])
         blocks += [*(_INDENT + line for line in lines), *beside]
         blocks += [f"    currency: {_inline(currency)}"] if currency else []
     day = first.triangle.calendar.valuation_date
@@ -94,11 +94,15 @@ def choice_text(keys: Mapping[str, object]) -> str:
     return ", ".join(f"{key}: {_inline(value)}" for key, value in keys.items())
 
 
-def _alternative(choice: Choice) -> str:
+def _alternative(choice: Choice, source: TriangleSource) -> str:
+    """It would replace the segment's `where`, so it keeps the other filters."""
+    keys = dict(choice.keys)
+    if isinstance(where := keys.get("where"), dict):
+        keys["where"] = {**source.where, **where}
     is_titled = (
         choice.title and choice.title not in choice.keys.values() and "where" not in choice.keys
     )
-    return printable(f"# Or {choice_text(choice.keys)}{f' ({choice.title})' if is_titled else ''}")
+    return printable(f"# Or {choice_text(keys)}{f' ({choice.title})' if is_titled else ''}")
 
 
 def _inline(value: object) -> str:

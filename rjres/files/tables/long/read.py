@@ -15,6 +15,7 @@ from rjres.files.source import Basis, TriangleSource, setting
 from rjres.files.tables.claims.histories import claim_basis
 from rjres.files.tables.claims.triangles import claim_histories, from_payments, from_totals
 from rjres.files.tables.long.currencies import currencies_of
+from rjres.files.tables.long.listed_types import net_of_recoveries, require_no_reserves
 from rjres.files.tables.long.placed import PlacedTable
 from rjres.files.tables.long.repeats import require_one_row_a_cell
 from rjres.files.tables.long.row_types import about_types
@@ -72,7 +73,12 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
             raise InputError(f"{setting('claim')} applies to a claim list only. Remove it.")
         cell = (parts * len(timeline.origins) + timeline.rows) * len(timeline.developments)
         require_one_row_a_cell(entries, used, (cell + timeline.columns)[used], source)
+    if lists and not purpose.are_balances:
+        placed, netted = net_of_recoveries(placed, np.flatnonzero(selected), source)
+        notes += netted
     moving = used[entries.records.nonzero[used]]
+    if placed.is_claims and purpose.role == "projection":
+        require_no_reserves(entries, moving, source)
     currencies = currencies_of(entries, moving, segment_of[moving], source)
     if currencies:
         names = listing(sorted({name for _, name in currencies.values()}))

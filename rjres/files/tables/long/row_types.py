@@ -64,10 +64,7 @@ def about_types(
     """
     table, records = entries.table, records[entries.records.nonzero[records]]
     column = claim_column(table, source, besides=entries.used_columns)
-    claims = entries.records.origins[records]
-    if column is not None:
-        claims = claims * len(table.grid.cells) + entries.codes(column)[records]
-    claims = np.unique(claims, return_inverse=True)[1]
+    claims = claims_of(entries, records, source)
     headed = kind_named(table.headings[entries.used_columns[2]], is_heading=True)
     wanted: Kind = "paid"
     if purpose.is_companion:
@@ -94,6 +91,15 @@ def about_types(
             plain.append(mixed)
     if plain:
         yield f"Rows that differ in {listing(plain, most=3)} are added up."
+
+
+def claims_of(entries: Entries, records: Ints, source: TriangleSource) -> Ints:
+    """Each record's claim, numbered from 0, or its loss date if the claims have no numbers."""
+    column = claim_column(entries.table, source, besides=entries.used_columns)
+    claims = entries.records.origins[records]
+    if column is not None:
+        claims = claims * len(entries.table.grid.cells) + entries.codes(column)[records]
+    return np.unique(claims, return_inverse=True)[1]
 
 
 def _sorted_out(
@@ -134,7 +140,7 @@ def _is_doubtful(
     """Whether the sum is in doubt. Raises ChoiceError if it is likely to be wrong."""
     is_type, of_payments = _types_entries(marks.heading), says(marks.heading, PAID)
     is_named = _sets_apart(kinds) or (is_type and any(kinds) and bool(foreign))
-    is_named &= not (says(marks.heading, STATUS) or _is_flag(marks.heading))
+    is_named &= not (says(marks.heading, STATUS) or is_flag(marks.heading))
     are_entries = is_named or of_payments or varies
     codes = [value for value in unknown if (is_type and _CODE.fullmatch(value)) or "paid" in kinds]
     is_vague = of_payments or spaced(marks.heading) in ("code", "flag", "category")
@@ -144,7 +150,11 @@ def _is_doubtful(
     kept = [value for value in marks.values if value not in foreign]
     choices = []
     if foreign and kept and not codes:
-        others = (_where(marks, source, [value], value) for value in foreign if value)
+        # Recoveries are offered with the claims, which are then net of them.
+        back = [v for v, kind in zip(marks.values, kinds, strict=True) if kind == "recoveries"]
+        back = [] if wanted == "case_reserves" else back
+        net = list(dict.fromkeys((*kept, *back)))
+        others = (_where(marks, source, net if v in back else [v], v) for v in foreign if v)
         choices = [_where(marks, source, kept, KIND_NAMES[wanted]), *others]
     raise ChoiceError(
         f"The rows are of different kinds, by the column '{marks.heading}' "
@@ -158,7 +168,7 @@ def _is_doubtful(
 
 def _marks(entries: Entries, records: Ints, source: TriangleSource) -> Iterator[Marks]:
     named = [*source.where, *source.split_columns]
-    return marks_of(entries, records, named, lambda text: says(text, _TYPE) or _is_flag(text))
+    return marks_of(entries, records, named, lambda text: says(text, _TYPE) or is_flag(text))
 
 
 def _where(marks: Marks, source: TriangleSource, values: list[str], title: str) -> Choice:
@@ -173,16 +183,25 @@ def _types_entries(heading: str) -> bool:
     return is_typed and is_plain(rest) and not re.search("claim|loss|payee|sinie?str|schad", rest)
 
 
-def _is_flag(heading: str) -> bool:
+def is_flag(heading: str) -> bool:
     """Such as 'is_recovery' or 'Void flag'."""
     rest = _TYPE.sub("", spaced(heading)).removeprefix("is ")
     return len(rest.split()) == 1 and (kind_named(rest) == "recoveries" or says(rest, _VOID))
 
 
+def kinds_of_types(marks: Marks) -> list[Kind | None]:
+    """The kind that each value names. 'SUB' and 'RES' name one only beside payments."""
+    is_type = _types_entries(marks.heading)
+    kinds = _kinds(marks, is_type=is_type)
+    if "paid" in kinds or (is_type and any(says(value, _HEADS) for value in marks.values)):
+        return kinds
+    return [kind_of_clue(Clue(value, "heading")) if is_type else None for value in marks.values]
+
+
 def _kinds(marks: Marks, *, is_type: bool) -> list[Kind | None]:
     """Among types, a word names a kind wherever it stands: 'Third party recovery'."""
     values = [value.lower() for value in marks.values]
-    if _is_flag(marks.heading) and set(values) <= {*_YES, *_NO}:
+    if is_flag(marks.heading) and set(values) <= {*_YES, *_NO}:
         return ["recoveries" if value in _YES else "paid" for value in values]
     is_type = is_type or any(says(value, PAID) for value in marks.values)
 

@@ -240,3 +240,69 @@ def test_a_simulated_ledger_and_its_triangles_agree(
         np.testing.assert_allclose(data.triangle.cumulative, expected, atol=1)
         reported = np.nansum(truth.known(truth.reported), axis=1)[first:]
         np.testing.assert_allclose(data.reported.latest, reported, atol=1)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("paid", "back"),
+    [("Payment", "Recovery"), ("Indemnity", "Salvage"), ("PAY", "SUB"), ("Repair", "Recovery")],
+)
+def test_recoveries_listed_with_payments_are_subtracted(tmp_path, paid, back, sign):
+    rows = ledger("Type", (paid, 1.25), (back, 0.25 * sign), ("Reserve", 2))
+    checked = check(tmp_path, rows, {**INCREMENTAL, "where": {"Type": [paid, back]}})
+    same(checked.paid, PAID)
+    assert ("sign of the payments, so they are subtracted" in checked.said) == (sign > 0)
+    assert "taken as recoveries" not in checked.said
+
+
+def test_reported_claims_are_net_of_listed_recoveries_too(tmp_path):
+    rows = ledger("Type", ("Payment", 1.25), ("Recovery", 0.25), ("Reserve", 0.5))
+    keys = {**INCREMENTAL, "where": {"Type": ["Payment", "Recovery"]}}
+    reported = {"where": {"Type": ["Payment", "Recovery", "Reserve"]}}
+    same(check(tmp_path, rows, keys, reported=reported).reported, 1.5 * PAID)
+
+
+def test_the_starter_spec_offers_each_currency_net_of_recoveries(tmp_path):
+    head, *body = ledger("Type", ("Payment", 1.25), ("Recovery", 0.25))
+    rows = [[*row[:4], n * row[4], name] for n, name in ((1, "EUR"), (2, "GBP")) for row in body]
+    initialised(tmp_path, [[*head, "Currency"], *rows])
+    spec = tmp_path / "spec.yaml"
+    lines = spec.read_text(encoding="utf-8").splitlines()
+    taken = (line.replace("# Or ", "") for line in lines if not line.startswith("      where:"))
+    spec.write_text("\n".join(taken), encoding="utf-8")
+    euros, pounds = check_spec(spec).jobs
+    same(euros.data.triangle.cumulative, PAID)
+    same(pounds.data.triangle.cumulative, 2 * PAID)
+
+
+def test_case_reserves_beside_recoveries_are_questioned(tmp_path):
+    rows = ledger("Type", ("Payment", 1), ("Recovery", 0.25), ("Reserve", 0.1))
+    for kind in ("Payment", "Recovery"):
+        keys = {**INCREMENTAL, "where": {"Type": kind}}
+        checked = check(tmp_path, rows, keys, case_reserves={"where": {"Type": "Reserve"}})
+        assert checked.flagged("remove case_reserves from this segment") == (kind == "Recovery")
+
+
+@pytest.mark.parametrize(("paid", "held"), [("PAY", "RES"), ("Indemnity", "Reserve")])
+def test_reserves_listed_with_payments_do_not_pass_as_paid(tmp_path, paid, held):
+    rows = ledger("Type", (paid, 1), (held, 0.5))
+    keys = {**INCREMENTAL, "where": {"Type": [paid, held]}}
+    assert f"{held} under 'Type' look like reserves" in refusal(tmp_path, rows, keys)
+    same(check(tmp_path, rows, {**keys, "measure": "reported"}).paid, 1.5 * PAID)
+
+
+def test_payments_and_reserves_in_full_words_are_reported_claims(tmp_path):
+    rows = ledger("Type", ("Payment", 1), ("Reserve", 0.5))
+    keys = {**INCREMENTAL, "where": {"Type": ["Payment", "Reserve"]}}
+    assert check(tmp_path, rows, keys).flagged("taken as reported claims")
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [("Branch", ["NOR", "SAL"]), ("Type", ["COM", "RES"]), ("Recovery flag", ["N", "Y"])],
+)
+def test_listed_values_that_describe_claims_are_added_up(tmp_path, heading, values):
+    rows = ledger(heading, ("", 1))
+    for row in rows[1:]:
+        row[3] = values[row[0].endswith("0")]
+    same(check(tmp_path, rows, {**INCREMENTAL, "where": {heading: values}}).paid, PAID)
