@@ -16,8 +16,8 @@ from rjres.close.fit_record import fit_record
 from rjres.close.model_result import benchmarks_of, model_result
 from rjres.close.model_warnings import tail_advice
 from rjres.close.movement import movement_since
+from rjres.close.recoveries import signed_benchmarks, signed_fit
 from rjres.close.segment_warnings import data_warnings, signing_warnings
-from rjres.close.sides import signed_benchmarks, signed_fit
 from rjres.errors import NotApplicableError
 from rjres.fitting.fit import Fitted
 from rjres.fitting.fits import Fits

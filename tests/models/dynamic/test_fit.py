@@ -116,7 +116,8 @@ def test_a_cell_that_is_not_used_has_no_effect(mark):
 @pytest.mark.parametrize("drift", [-0.04, 0.04])
 def test_it_moves_from_chain_ladder_toward_a_changing_speed_of_settlement(drift):
     values = square(delays=2 * np.exp(drift * np.arange(10)))
-    chain = sample(upper(values, np.full(10, 1.4e4)))
+    # The truth lies at 7.7% and 94.1%, which so many draws place to about 0.2 points.
+    chain = sample(upper(values, np.full(10, 1.4e4)), draws=40_000)
     assert np.mean(chain.parameters["speed_change"] * drift < 0) > 0.95
     ladder, truth = fit_chain_ladder(values, KNOWN), values[~KNOWN].sum()
     ladder_error = np.outer(ladder.rows, ladder.columns)[~KNOWN].sum() - truth
