@@ -39,6 +39,8 @@ _STARTING_STEPS = 4
 """Enough to bring the cells' sizes within the reach of the first trajectories."""
 _FEW_CELLS = 128
 """So few hardly tell φ from the cv. The noise then needs more moves, and they cost little."""
+_CELLS_A_ROUND = 900
+"""The more cells, the narrower the ridge between φ and the cv, and the more rounds it needs."""
 _POWERS, _WEIGHTS = np.array([0.8, 0.25, 0.0]), np.array([0.6, 0.38, 0.02])
 """A far jump's proposal mixes the approximation to these powers. The flatter ones reach a curve and
 duration that it underrates, being linear about another."""
@@ -224,6 +226,8 @@ def _schedule(cells: Cells, group: Ints) -> Ints:
         for measure in range(cells.measures):
             own = [measure * NOISE_SCALES + n for n in (*of_size, *turn)]
             moves += [TRADE + measure, *own, TRADE + measure]
+            if measure == indices.PAID:
+                moves += [*of_size, TRADE] * (len(cells.opening) // _CELLS_A_ROUND)
             if measure == indices.PAID and is_small:
                 moves += [TRADE] * (6 if has_cases else 2)
         if has_cases or not is_small:  # the levels' sd mixes slowest
