@@ -34,10 +34,8 @@ def lumpiness(posterior: Posterior, curve: int | None) -> float:
     walker.burn_in(0)
     states = walker.run(_STATES)
     states.curve[:] += curve or 0
-    effects, (rows, columns) = (
-        posterior.with_periods(0).effects(states),
-        np.nonzero(book.used & (book.amounts >= 0)),
-    )
+    effects = posterior.with_periods(0).effects(states)
+    rows, columns = np.nonzero(book.used & (book.amounts >= 0))
     lines = effects.level[rows] + effects.speed[rows] * layout.tilts(columns)[PAID, :, None]
     diagonals = rows * layout.periods_per_origin + columns
     sizes = np.exp(lines + effects.patterns[PAID, columns] + effects.calendars[PAID, diagonals])

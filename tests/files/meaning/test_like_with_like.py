@@ -5,6 +5,7 @@ import csv
 import numpy as np
 import pytest
 
+from benchmarks.panel import FILES
 from rjres.files.pairing.plausibility import unsettled_share
 from rjres.triangle import Triangle
 from tests.files.books import CASE, PAID, check, check_spec, columns, refusal, same, stacked, table
@@ -83,7 +84,7 @@ def test_finished_origins_show_a_mismatch_and_the_remedy_ends_it(tmp_path):
 
 def test_real_books_seldom_look_mismatched_and_mostly_do_with_expenses_added():
     books = {}
-    for path in sorted((ROOT / "benchmarks" / "panel").glob("*.csv")):
+    for path in (ROOT / "benchmarks/panel" / name for name in FILES.values()):
         with path.open(encoding="utf-8") as file:
             for row in csv.DictReader(file):
                 i, j = int(row["origin"]) - 1988, int(row["development"]) - 1
