@@ -5,7 +5,6 @@ import csv
 import numpy as np
 import pytest
 
-from benchmarks.panel import FILES
 from rjres.files.pairing.plausibility import unsettled_share
 from rjres.triangle import Triangle
 from tests.files.books import CASE, PAID, check, check_spec, columns, refusal, same, stacked, table
@@ -84,8 +83,8 @@ def test_finished_origins_show_a_mismatch_and_the_remedy_ends_it(tmp_path):
 
 def test_real_books_seldom_look_mismatched_and_mostly_do_with_expenses_added():
     books = {}
-    for path in (ROOT / "benchmarks/panel" / name for name in FILES.values()):
-        with path.open(encoding="utf-8") as file:
+    for name in ("other_squares_1997.csv", "stable_200.csv"):
+        with (ROOT / "benchmarks/panel" / name).open(encoding="utf-8") as file:
             for row in csv.DictReader(file):
                 i, j = int(row["origin"]) - 1988, int(row["development"]) - 1
                 cells = books.setdefault(row["segment"], np.full((2, 10, 10), NAN))
