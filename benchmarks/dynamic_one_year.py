@@ -5,12 +5,10 @@
 Each refit adds one simulated year of payments and case reserves, and runs the model from scratch.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from benchmarks import panel
-from rjres.triangle import SegmentData, Triangle
+from rjres.triangle import SegmentData
 from validation.dynamic_refits import Study
 from validation.figures import store
 from validation.triangles import sample_triangle
@@ -19,17 +17,6 @@ DRAWS, REFITS, WORST, REFIT_DRAWS = 100_000, 250, 50, 1200
 BOOKS = ("workers_compensation-388", "other_liability-2208")
 """A large book and a small, lumpy one."""
 HEADINGS = ["Segment", "Regression's sd", "Refits' sd", "Correlation", "Regression's 99.5%"]
-
-
-def panel_book(name):
-    rows = panel.books("stable")[name]
-    paid, reported, premium = squares = np.full((3, panel.YEARS, panel.YEARS), np.nan)
-    for row in rows:
-        i, j = int(row["origin"]) - panel.FIRST_YEAR, int(row["development"]) - 1
-        if i + j < panel.YEARS:
-            squares[:, i, j] = row["paid"], row["reported"], row["premium"]
-    paid, reported = (Triangle.from_increments(np.diff(v, prepend=0)) for v in (paid, reported))
-    return SegmentData(replace(paid, premium=premium[:, 0].copy()), reported)
 
 
 def table_row(title, data):
@@ -49,7 +36,7 @@ def table_row(title, data):
 
 def main():
     cases = {"Taylor and Ashe, paid": SegmentData(sample_triangle("taylor_ashe"))}
-    cases |= {f"{name}, paid and reported": panel_book(name) for name in BOOKS}
+    cases |= {f"{name}, paid and reported": panel.known_data("stable", name) for name in BOOKS}
     table = [[*HEADINGS, "Refits there"], *(table_row(*case) for case in cases.items())]
     print(*table, sep="\n")
     store("dynamic", {"refits": table})

@@ -8,8 +8,6 @@ A sound model should be a misfit on under 1% of them.
 import argparse
 from dataclasses import replace
 
-import numpy as np
-
 from benchmarks import panel
 from rjres.errors import NotApplicableError
 from rjres.fitting.fit import fit_model
@@ -17,7 +15,6 @@ from rjres.fitting.own_past import compare
 from rjres.fitting.task import FitTask, ModelRun
 from rjres.mcmc.seeding import Stream
 from rjres.models.settings import Sampler, Settings
-from rjres.triangle import SegmentData, Triangle
 from validation.claims import KINDS, simulate
 from validation.claims.segment import segment_data
 
@@ -44,15 +41,10 @@ def fitted(model, books):
 
 
 def real_books(with_reported):
-    for name, rows in (each for file in panel.FILES for each in panel.books(file).items()):
-        paid, reported, premium = squares = np.full((3, panel.YEARS, panel.YEARS), np.nan)
-        for row in rows:
-            i, j = int(row["origin"]) - panel.FIRST_YEAR, int(row["development"]) - 1
-            if i + j < panel.YEARS:
-                squares[:, i, j] = row["paid"], row["reported"], row["premium"]
-        paid, reported = (Triangle.from_increments(np.diff(v, prepend=0)) for v in (paid, reported))
-        paid = replace(paid, premium=premium[:, 0].copy())
-        yield name, SegmentData(paid, reported if with_reported else None)
+    for file in panel.FILES:
+        for name in panel.books(file):
+            data = panel.known_data(file, name)
+            yield name, data if with_reported else replace(data, reported=None)
 
 
 def simulated_books(with_reported, books):

@@ -2,10 +2,13 @@
 
 import csv
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+
+from rjres.triangle import SegmentData, Triangle
 
 FILES = {"stable": "stable_200.csv", "other": "other_squares_1997.csv"}
 FIRST_YEAR, YEARS = 1988, 10
@@ -33,6 +36,17 @@ def books(panel: str) -> dict[str, list[dict[str, str]]]:
         for row in csv.DictReader(file):
             found[row["segment"]].append(row)
     return dict(found)
+
+
+def known_data(panel: str, book: str) -> SegmentData:
+    """The book's paid claims, premium and reported claims, as known at the cut."""
+    paid, reported, premium = squares = np.full((3, YEARS, YEARS), np.nan)
+    for row in books(panel)[book]:
+        i, j = int(row["origin"]) - FIRST_YEAR, int(row["development"]) - 1
+        if i + j < YEARS:
+            squares[:, i, j] = row["paid"], row["reported"], row["premium"]
+    paid, reported = (Triangle.from_increments(np.diff(v, prepend=0)) for v in (paid, reported))
+    return SegmentData(replace(paid, premium=premium[:, 0].copy()), reported)
 
 
 def segments(panel: str, folder: Path, reported: bool, benchmark: bool) -> list[dict]:

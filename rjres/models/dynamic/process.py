@@ -56,7 +56,7 @@ class Parameters(NamedTuple):
     walk_variances: Floats
     """By measure: the variance of one period's step of the calendar, and of the strength."""
     log_dispersions: Floats
-    """Measures × log φ at the first column, and then its steps."""
+    """Measures × log φ at the middle knot, and then its steps."""
     noises: Floats
     """Measures × the fields of `Noise`."""
     slack_factors: Floats
