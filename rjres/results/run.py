@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self
 from rjres.cautions import Caution
 from rjres.declarations import Figure, Money, Risk, converted
 from rjres.results.adjustments import Adjustment, Booked, ExchangeRate, RiskAdjustment, Sensitivity
+from rjres.results.bridge import BridgeStep
 from rjres.results.classical import Benchmarks
 from rjres.results.figures import CashFlow, Distribution, Fan, OneYear, OriginReserve, Solvency
 from rjres.results.movement import Movement, PreviousClose
@@ -260,6 +261,10 @@ class SegmentResult(ModelResult):
     carried_inflation: Annotated[float | None, Figure("Trend carried", "percent")] = None
     """The yearly trend of payments per unit of premium, which an unadjusted projection carries
     forward. None where there is too little premium to tell it from growth."""
+    bridge: tuple[BridgeStep, ...] = ()
+    """From the chain ladder's reserve to `reserve.mean`. Empty if there is no chain ladder."""
+    bridge_summary: str = ""
+    """One sentence that names the largest step, or says why there is no bridge."""
 
     @property
     def rate(self) -> float:
