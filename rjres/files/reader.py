@@ -111,6 +111,7 @@ class TriangleReader:
                 meaning=contents.in_words(found.basis, built.triangle.calendar.origin_months),
                 no_provision=_BALANCE_SHEET_YEARS if contents.by_balance_sheet_year else None,
                 contents=contents,
+                claims=raw.claims,
             )
             readings.append(reading)
         return tuple(readings)

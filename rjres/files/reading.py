@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rjres.cautions import Remark
+from rjres.files.assembly.listed_claims import ListedClaims
 from rjres.files.meaning.contents import Contents
 from rjres.files.source import Basis
 from rjres.triangle import Triangle
@@ -41,6 +42,8 @@ class Reading:
     no_provision: str | None = None
     """Why the triangle can give no provision, whatever its measure."""
     contents: Contents = field(default_factory=Contents)
+    claims: tuple[ListedClaims, ...] = ()
+    """A claim list's single claims, for each column that is added up."""
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -55,6 +55,7 @@ def added(raw: RawTriangle, part: RawTriangle, basis: Basis) -> RawTriangle:
         raw,
         values=np.where(filled.any(axis=0), tidied(np.nansum(both, axis=0), both[filled]), np.nan),
         dashes=(raw.dashes | part.dashes) & ~raw.nonzero & ~part.nonzero,
+        claims=(*raw.claims, *part.claims),
         faults={**part.faults, **raw.faults},
         table_diagonal=max(raw.table_diagonal, part.table_diagonal),
         notes=tuple(dict.fromkeys((*raw.notes, *part.notes))),

@@ -7,6 +7,7 @@ import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
 from rjres.cautions import Remark
+from rjres.files.assembly.listed_claims import ListedClaims
 from rjres.text import listing
 from rjres.triangle import Calendar
 
@@ -38,6 +39,8 @@ class RawTriangle:
     """As in `Reading`, where a claim list's loss dates show it."""
     currency: tuple[str, str] | None = None
     """The column of currencies and this segment's value, where the segments differ in it."""
+    claims: tuple[ListedClaims, ...] = ()
+    """As in `Reading`."""
 
     @property
     def filled(self) -> Mask:

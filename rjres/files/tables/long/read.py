@@ -12,6 +12,7 @@ from rjres.files.labels.timeline import Timeline
 from rjres.files.limits import MAX_SEGMENT_CELLS
 from rjres.files.purpose import Purpose
 from rjres.files.source import Basis, TriangleSource, setting
+from rjres.files.tables.claims.by_claim import RowsByClaim
 from rjres.files.tables.claims.histories import claim_basis
 from rjres.files.tables.claims.triangles import claim_histories, from_payments, from_totals
 from rjres.files.tables.long.currencies import currencies_of
@@ -96,6 +97,9 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
         elif basis == "cumulative":
             histories = claim_histories(placed, kept, parts[kept], source)
             raw = from_totals(raw, placed, histories, source, purpose)
+        if basis is not None:
+            by_claim = RowsByClaim(placed, kept, parts[kept], source, purpose, basis)
+            raw = replace(raw, claims=(by_claim,))
         raws.append(replace(raw, name=name, currency=currencies.get(number)))
     return LongTriangles(raws, basis, notes)
 
