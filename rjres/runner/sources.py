@@ -1,0 +1,48 @@
+"""Reads what one segment's keys name, and makes its job."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from rjres.files.companions import read_segment
+from rjres.files.reader import Reading, TriangleReader
+from rjres.runner.make_job import make_job
+from rjres.spec.job import SegmentJob
+from rjres.spec.keys import Segment, Spec
+from rjres.spec.tail_benchmark import read_benchmark
+
+READ_KEYS = ("triangle", "valuation_date", "reported", "case_reserves")
+"""All that `read_sources` is shown of a segment. Segments that agree in them share one reading."""
+
+
+def read_sources(reader: TriangleReader, segment: Segment, base: Path) -> tuple[Reading, ...]:
+    """One reading or, with `split_by`, one for each value. Raises InputError."""
+    return read_segment(
+        reader,
+        segment.triangle,
+        base,
+        segment.valuation_date,
+        segment.reported,
+        segment.case_reserves,
+    )
+
+
+def segment_job(
+    reader: TriangleReader,
+    name: str,
+    reading: Reading,
+    segment: Segment,
+    spec: Spec,
+    base: Path,
+    backtest: bool,
+) -> tuple[SegmentJob, dict[Path, str]]:
+    """The job, and the SHA-256 of each file that it was read from. Raises InputError."""
+    job, files = make_job(name, reading, segment, spec.seed, base, spec.ifrs17), dict[Path, str]()
+    if segment.tail.benchmark is not None:
+        found = read_benchmark(reader, segment.tail.benchmark, base, reading, longer=not backtest)
+        data = replace(job.data, tail_benchmark=found.benchmark)
+        job = replace(job, data=data, remarks=(*job.remarks, *found.warnings))
+        files.update(found.files)
+    files.update([(reading.path, reading.sha256), *reading.other_files])
+    if job.solvency.curve_path and job.solvency.curve_sha256:
+        files[Path(job.solvency.curve_path)] = job.solvency.curve_sha256
+    return job, files
