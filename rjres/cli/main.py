@@ -22,6 +22,8 @@ _COMMANDS = {
     "check": "Validate a spec, and show how each triangle was understood.",
     "backtest": "Score the models on cells observed after an earlier date.",
     "verify": "Check a finished run against its manifest.",
+    "diff": "Show what differs between two runs, and what moved.",
+    "sign": "Record who signed a run, and when.",
 }
 
 

@@ -13,6 +13,7 @@ from rjres.runner.agreement import beyond_error
 from rjres.runner.differences import Difference, differences
 from rjres.runner.run import RunOptions
 from rjres.runner.store.manifest import Manifest, read_manifest
+from rjres.runner.store.signoff import read_signoff
 from rjres.runner.verify import check_files, rerun
 from rjres.runner.versions import all_versions, same_machine
 from rjres.text import amount, listing
@@ -51,6 +52,10 @@ def command(
         check for check in checks if again and (check.kind, check.state) == ("input", "missing")
     ]
     faults = len(checks) - len(unchanged) - len(spared)
+    if signoff := read_signoff(folder):
+        faults += not (same := signoff.covers(folder))
+        same = same and all(c.state == "unchanged" for c in checks if c.kind == "output")
+        say(f"It was {signoff}, and {'is as it was then' if same else 'has been changed since'}.")
     if again:
         if manifest.command != "run":
             raise InputError(

@@ -65,6 +65,7 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
     ):
         if folder.earlier and not options.overwrite:
             return _already_done(plan, folder, options.progress)
+        folder.require_unsigned()
         done = _reusable(plan.jobs, stems, folder) if options.resume else {}
         if options.resume:
             options.progress.note(f"Reusing {len(done)} of {len(plan.jobs)} segments.")

@@ -31,10 +31,10 @@ def arithmetic_versions() -> dict[str, str]:
     return {name: here[name] for name in ("rjres", *_ARITHMETIC)}
 
 
-def same_machine(stored: dict[str, str]) -> bool:
-    """Whether a manifest's versions show that its sums were rounded as they are here."""
-    here = all_versions()
-    return all(stored.get(name) == here[name] for name in _ARITHMETIC)
+def same_machine(stored: dict[str, str], other: dict[str, str] | None = None) -> bool:
+    """Whether a manifest's versions show that its sums were rounded as another's, or as here."""
+    other = other or all_versions()
+    return all(stored.get(name) == other.get(name) for name in _ARITHMETIC)
 
 
 def _processor() -> str:

@@ -48,6 +48,7 @@ EXAMPLES = [
     (RERUN, "--quiet", "!Started"),
     (RERUN, "--workers 1", "1 at a time"),
     (RERUN, NOWHERE, "No Dask scheduler"),
+    ("sign last_close", "--by Actuary", "last_close/signoff.json"),
     ("convert paid.csv new.csv", "--to incremental", "new.csv: incremental"),
     ("convert paid.csv new.csv", "--layout long", "cumulative, long"),
     ("init paid.csv", "--output there.yaml", "./there.yaml"),

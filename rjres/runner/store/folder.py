@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from rjres.errors import InputError, RunError
 from rjres.runner.store.manifest import MANIFEST, Manifest, read_manifest, sha256_of, write_manifest
+from rjres.runner.store.signoff import read_signoff
 from rjres.text import listing
 
 WORK = ".rjres-work"
@@ -110,6 +111,9 @@ class OutputFolder:
 
     def _prepare(self) -> None:
         self._undo()
+        # A job that resumes may find its own run finished and signed, and then writes nothing.
+        if not (self._resume and (self._target / MANIFEST).exists()):
+            self.require_unsigned()
         if (self._target / MANIFEST).exists():
             self.earlier = read_manifest(self.path)
             if not self._replacing:
@@ -124,6 +128,14 @@ class OutputFolder:
             shutil.rmtree(folder, ignore_errors=True)
         for folder in (self.staging, self.checkpoints):
             folder.mkdir(exist_ok=True)
+
+    def require_unsigned(self) -> None:
+        """Raises InputError for a signed folder, which is never written to again."""
+        if signoff := read_signoff(self.path):
+            raise InputError(
+                f"{self.path} was {signoff}, and is never overwritten. Choose another --output. "
+                f"With --reuse {self.path}, its fits still serve."
+            )
 
     def _require_room(self, names: Iterable[str]) -> None:
         own = self.earlier.outputs if self.earlier else {}
@@ -144,6 +156,7 @@ class OutputFolder:
 
     def publish(self, manifest: Manifest) -> None:
         """Hash the staged files, add the manifest, and move them all into place."""
+        self.require_unsigned()
         files = sorted(path for path in self.staging.rglob("*") if path.is_file())
         outputs = {p.relative_to(self.staging).as_posix(): sha256_of(p) or "" for p in files}
         write_manifest(self.staging, replace(manifest, outputs=outputs, folder=str(self._target)))
