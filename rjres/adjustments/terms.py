@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, create_model, model_validator
 
+from rjres.adjustments.premium_keys import CreditKeys, PremiumKeys
 from rjres.adjustments.registry import ADJUSTERS, TREATIES
 from rjres.schema import NUMERIC, NonNegative, SpecBlock
 from rjres.text import listing
@@ -30,7 +31,7 @@ else:
     _TreatyKeys = _joined("TreatyKeys", (each.keys for each in TREATIES))
 
 
-class Reinsurance(_TreatyKeys):
+class Reinsurance(CreditKeys, _TreatyKeys):
     """Treaties that a triangle can price. Per-claim excess of loss cannot be derived from one."""
 
     @model_validator(mode="before")
@@ -57,7 +58,7 @@ class Ifrs17(SpecBlock):
     """Its confidence level: 0.75 for 75%."""
 
 
-class SegmentKeys(_OwnKeys):
+class SegmentKeys(PremiumKeys, _OwnKeys):
     """Those that only a segment may have."""
 
     booked: NonNegative | None = None

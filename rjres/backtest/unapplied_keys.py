@@ -10,7 +10,7 @@ _APPLIED = {
 }
 _CHANGE_NO_RESERVE = {
     *("version", "name", "output", "dump", "valuation_date", "currency", "fx", "portfolio"),
-    *("solvency", "ifrs17", "booked", "tail.reason", "units"),
+    *("solvency", "ifrs17", "booked", "tail.reason", "units", "unexpired", "premiums"),
 }
 
 

@@ -15,10 +15,11 @@ _LAID_OUT = 4
 
 
 def write_results(path: Path, run: RunResult) -> None:
-    """The run's records, and the templates that follow from them."""
+    """The run's records, its technical provisions, and the templates that follow from them."""
     close = Close(run)
     found = {"templates": templates(close), "templates_by_currency": currency_templates(close)}
-    write_json(path, vars(run) | {key: [t.as_json() for t in each] for key, each in found.items()})
+    tables = {key: [t.as_json() for t in each] for key, each in found.items()}
+    write_json(path, vars(run) | {"balance_sheet": run.balance_sheet} | tables)
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -242,3 +242,5 @@ class Solvency:
     mcse_risk_margin: Annotated[float | None, Risk("Monte Carlo error")] = None
     warnings: tuple[str, ...] = ()
     """That those errors are large, and the remedy: to print beside the SCR and the margin."""
+    rate_risk: Annotated[float | None, Money("Duration × claims")] = None
+    """`discounted_claims` times their modified duration."""

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from rjres.cautions import Caution
 from rjres.declarations import Figure, Money, Risk
 from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
+from rjres.results.balance_sheet import BalanceSheet
 from rjres.results.figures import Distribution, OneYear, Solvency
 from rjres.results.movement import ClosedSegment, Movement
 
@@ -46,7 +47,7 @@ class NetOrigin:
 
 @dataclass(frozen=True, kw_only=True)
 class Net:
-    """The figures after reinsurance, with no allowance for default."""
+    """The claims after reinsurance. Every figure is before `default_adjustment`."""
 
     reserve: Distribution
     solvency: Solvency
@@ -58,6 +59,8 @@ class Net:
     segments: tuple[PortfolioSegment, ...] = ()
     """For a total: each segment's share of it."""
     notes: tuple[str, ...] = ()
+    default_adjustment: Annotated[float | None, Money("Default adjustment")] = None
+    """What the reinsurer's default takes off `ceded_best_estimate`, given its credit quality."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,3 +117,5 @@ class Portfolio(Balances):
     """Segments of reported claims or counts, which give no provision and are left out."""
     misfit: tuple[str, ...] = ()
     """Segments whose fit does not reproduce their own past. These are in the total."""
+    balance_sheet: BalanceSheet | None = None
+    """results.json repeats it at its top level."""

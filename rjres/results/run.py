@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self
 from rjres.cautions import Caution
 from rjres.declarations import Figure, Money, Risk, converted
 from rjres.results.adjustments import Adjustment, Booked, ExchangeRate, RiskAdjustment, Sensitivity
+from rjres.results.balance_sheet import BalanceSheet, PremiumProvision, RiskDrivers
 from rjres.results.bridge import BridgeStep
 from rjres.results.classical import Benchmarks
 from rjres.results.figures import CashFlow, Distribution, Fan, OneYear, OriginReserve, Solvency
@@ -265,6 +266,10 @@ class SegmentResult(ModelResult):
     """From the chain ladder's reserve to `reserve.mean`. Empty if there is no chain ladder."""
     bridge_summary: str = ""
     """One sentence that names the largest step, or says why there is no bridge."""
+    premium_provision: PremiumProvision | None = None
+    """None without the key `unexpired`."""
+    risk_drivers: RiskDrivers | None = None
+    """None unless `solvency.risks` is all."""
 
     @property
     def rate(self) -> float:
@@ -300,6 +305,11 @@ class RunResult:
     portfolio: Portfolio | None = None
     previous: PreviousClose | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def balance_sheet(self) -> BalanceSheet | None:
+        """The technical provisions. A run stored by release 0.2.0 or earlier has none."""
+        return self.portfolio.balance_sheet if self.portfolio else None
 
 
 @dataclass(frozen=True)

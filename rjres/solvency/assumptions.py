@@ -43,6 +43,8 @@ def resolve_solvency(
         capital=settings.capital if settings.opening_capital is None else "given",
         opening_capital=settings.opening_capital,
         sigmas=tuple(sorted(settings.standard_formula.sigmas.items())),
+        premium_sigmas=tuple(sorted(settings.standard_formula.premium_sigmas.items())),
+        risks=settings.risks,
         volume=settings.standard_formula.volume,
         regime=regime,
         rules=tuple(

@@ -57,6 +57,11 @@ class Schedule:
     def present_values(self) -> Floats:
         return (self.claims + self.expenses) * self.factors
 
+    def rate_risk(self, amounts: Floats) -> float:
+        """Their present value times its modified duration: Σ t × amount × D(t) / (1 + r(t))."""
+        times = self.times
+        return float((times * self.factors ** (1 + 1 / times)) @ amounts)
+
     def yearly(self, amounts: Floats) -> Floats:
         return np.bincount(self.years, amounts).astype(np.float64)
 

@@ -62,6 +62,7 @@ def solvency(schedule: Schedule, capital: tuple[Capital, ...]) -> Solvency:
         discounted_claims=discounted,
         discounted_expenses=discounted_expenses,
         duration=term / best_estimate if best_estimate > 0 else None,
+        rate_risk=schedule.rate_risk(schedule.claims),
         discounted=assumptions.curve is not None,
         curve="undiscounted" if assumptions.curve is None else assumptions.curve.title,
         timing=assumptions.timing,

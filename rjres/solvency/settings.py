@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from rjres.results.balance_sheet import Risks
 from rjres.results.figures import CapitalMethod, Regime, Timing
 from rjres.schema import NUMERIC, Label, NonNegative, Share, SpecBlock
 
@@ -35,10 +36,12 @@ class Discount(SpecBlock):
 
 
 class StandardFormula(SpecBlock):
-    """The parameters of the standard formula for reserve risk."""
+    """The parameters of the standard formula for premium and reserve risk."""
 
     sigmas: dict[Line, Share] = Field(default_factory=dict)
     """Reserve sigmas by line of business, in place of the regulation's."""
+    premium_sigmas: dict[Line, Share] = Field(default_factory=dict)
+    """Premium sigmas by line, after any factor for non-proportional reinsurance."""
     volume: Literal["discounted", "undiscounted"] = "discounted"
     """Which best estimate the sigma applies to."""
 
@@ -73,6 +76,8 @@ class SolvencySettings(SpecBlock):
     """The capital figure that is reported as the SCR and drives the risk margin."""
     opening_capital: NonNegative | None = None
     """A segment's capital as worked out elsewhere, to use in place of `capital`."""
+    risks: Risks = "reserve"
+    """What the margin covers: reserve risk, or all of underwriting, default and operational."""
     standard_formula: StandardFormula = Field(default_factory=StandardFormula)
     """The standard formula's parameters."""
     risk_margin: RiskMargin = Field(default_factory=RiskMargin)
@@ -99,6 +104,14 @@ class PortfolioSettings(SpecBlock):
     """The names of the matrix's rows and columns. By default, the segments in the spec's order."""
     health_correlation: Share | None = None
     """Between the health and non-life totals under the regulation's correlations. Default 0."""
+    catastrophe: NonNegative | None = None
+    """Non-life catastrophe capital, net and in the run's currency, for solvency.risks: all."""
+    lapse: NonNegative | None = None
+    """Non-life lapse capital, likewise."""
+    health_catastrophe: NonNegative | None = None
+    """Health catastrophe capital, likewise."""
+    health_lapse: NonNegative | None = None
+    """Health lapse capital, likewise."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -167,6 +180,8 @@ class SolvencyAssumptions:
     opening_capital: float | None = None
     sigmas: tuple[tuple[int, float], ...] = ()
     """The user's, by line of business."""
+    premium_sigmas: tuple[tuple[int, float], ...] = ()
+    risks: Risks = "reserve"
     volume: Literal["discounted", "undiscounted"] = "discounted"
     regime: Regime = "eu_2016"
     rules: tuple[MarginRule, ...] = MARGIN_RULES

@@ -10,6 +10,10 @@ from rjres.spec.keys import Segment
 
 OWN_AMOUNTS = {
     "booked": "booked",
+    "unexpired.unearned_premium": "unexpired",
+    "unexpired.future_premium": "unexpired",
+    "unexpired.reinsurance_premium": "unexpired",
+    "premiums.*": "premiums",
     "large_losses.*.origin": "large_losses",
     "selected.*.ultimate": "an ultimate in selected",
     "reinsurance.adverse_development.*": "reinsurance.adverse_development",
