@@ -42,7 +42,7 @@ def command(
     OUT ends in .csv, .tsv, .txt or .xlsx, and is replaced if it exists.
     """
     source = source_from_options(source_path, options)
-    require_writable(target, source.resolve(Path()))
+    require_writable(target, source.file(Path()))
     readings = TriangleReader().read(source, Path())
     first = readings[0]
     table = TriangleTable(readings, to or first.basis, layout)

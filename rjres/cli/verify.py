@@ -47,6 +47,8 @@ def command(
             say(f"The {check.kind} {check.path} {verb} {check.state}.")
     unchanged = [check for check in checks if check.state == "unchanged"]
     say(f"{len(unchanged)} of {len(checks)} files match the manifest.")
+    if others := [file.path for file in manifest.inputs if not file.is_file]:
+        say(f"Inputs that are not files are not read again: {listing(others)}.")
     # A rerun needs no input file, so one that is not at hand is no fault then.
     spared = [
         check for check in checks if again and (check.kind, check.state) == ("input", "missing")

@@ -10,6 +10,7 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
+from rjres.files.locators import Locator
 from rjres.files.meaning.kinds import KIND_NAMES
 from rjres.files.meaning.run_checks import checked_for_a_run
 from rjres.files.pairing.inherited_keys import read_companion, sources_for
@@ -38,7 +39,7 @@ class _Companion:
     """What `reported` or `case_reserves` gives, by the name of the segment."""
 
     purpose: Purpose
-    path: Path
+    path: Locator
     location: str
     levels: dict[str | None, ReportedAmounts] = field(default_factory=dict)
     strangers: tuple[str, ...] = ()

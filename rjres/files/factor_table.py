@@ -8,7 +8,7 @@ from rjres.errors import InputError
 from rjres.files.benchmark_source import LEAST_FACTOR, MOST_FACTOR
 from rjres.files.formats.amounts import parse_amounts
 from rjres.files.formats.grid import Area, Grid, quoted, text_of
-from rjres.files.formats.input_file import InputFile
+from rjres.files.opening import Opened
 from rjres.files.source import TriangleSource
 
 _AGE = re.compile(r"([0-9]{1,4})(?:\s*(?:[-–:/]|to)\s*([0-9]{1,4}))?")
@@ -18,9 +18,7 @@ _FORM = "Give two columns or two rows: ages in months, such as 60 or 60-72, and 
 _CellIndex = tuple[int, int]
 
 
-def read_factor_table(
-    file: InputFile, source: TriangleSource
-) -> list[tuple[int, int | None, float]]:
+def read_factor_table(file: Opened, source: TriangleSource) -> list[tuple[int, int | None, float]]:
     """Each factor with the age that it starts at and, if the label gives it, ends at."""
     grid = _one_grid(file, source)
     rows, columns = (np.flatnonzero(grid.codes.any(axis=axis)).tolist() for axis in (1, 0))
@@ -43,7 +41,7 @@ def read_factor_table(
     return [_entry(grid, *pair, factor) for pair, factor in zip(pairs, factors, strict=True)]
 
 
-def _one_grid(file: InputFile, source: TriangleSource) -> Grid:
+def _one_grid(file: Opened, source: TriangleSource) -> Grid:
     grids = [grid for grid in file.grids(source) if grid.codes.any()]
     if len(grids) > 1:
         raise InputError("The workbook has several sheets. Name the factors' one in sheet.")

@@ -1,6 +1,6 @@
 """The one reader that serves every command."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -11,8 +11,9 @@ from rjres.errors import InputError
 from rjres.files.assembly.assemble import assemble
 from rjres.files.assembly.parts import added, part_keys, require_alike
 from rjres.files.assembly.raw_triangle import RawTriangle
-from rjres.files.formats.input_file import InputFile
+from rjres.files.given import Given, GivenTriangle
 from rjres.files.labels.vocabulary import says
+from rjres.files.locators import InMemory, Locator
 from rjres.files.meaning.basis import companion_basis, settle_basis
 from rjres.files.meaning.contents import TablePlace, Wording, contents_of, wording_of
 from rjres.files.meaning.financial_years import FinancialYears, financial_years
@@ -24,6 +25,8 @@ from rjres.files.meaning.loss_ratios import (
     settle_ratios,
 )
 from rjres.files.meaning.premium import EXPOSURE
+from rjres.files.memory_table import MemoryTable
+from rjres.files.opening import Inputs, Opened
 from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.reading import Reading
 from rjres.files.source import Basis, TriangleSource, listed, setting
@@ -58,8 +61,8 @@ class _Found:
 class TriangleReader:
     """Reads each file once, however many segments use it."""
 
-    def __init__(self) -> None:
-        self._files: dict[Path, InputFile] = {}
+    def __init__(self, given: Mapping[InMemory, Given] | None = None) -> None:
+        self._inputs = Inputs(given or {})
         self._located: dict[object, tuple[list[FoundTable], tuple[Remark, ...]]] = {}
         self._placed: dict[object, PlacedTable] = {}
 
@@ -70,10 +73,25 @@ class TriangleReader:
         valuation_date: date | None = None,
         purpose: Purpose = AS_IT_IS,
     ) -> tuple[Reading, ...]:
-        """One reading or, with `split_by`, one for each value in the order of the file."""
+        """One reading or, with `split_by`, one for each value in the order of the file.
+
+        A query with no ORDER BY has no order, so its readings are sorted by name.
+        """
         path = source.resolve(base)
         with _at(str(path)):
             source = with_sheet_from_range(source)
+            if isinstance(file := self.file(path), GivenTriangle):
+                return (file.reading(source, path, valuation_date, purpose),)
+        if not isinstance(file, MemoryTable):
+            return self._read_table(source, base, valuation_date, purpose)
+        with file.quoting_rows():
+            readings = self._read_table(source, base, valuation_date, purpose)
+        return readings if file.is_ordered else tuple(sorted(readings, key=lambda r: str(r.name)))
+
+    def _read_table(
+        self, source: TriangleSource, base: Path, valuation_date: date | None, purpose: Purpose
+    ) -> tuple[Reading, ...]:
+        path = source.resolve(base)
         found = self._find(source, path, valuation_date, purpose)
         found, ratios = self._with_ratios(found, source, path, valuation_date, purpose)
         readings: list[Reading] = []
@@ -116,18 +134,12 @@ class TriangleReader:
             readings.append(reading)
         return tuple(readings)
 
-    def file(self, path: Path) -> InputFile:
-        """The file, opened on the first call only."""
-        try:
-            identity = path.resolve()
-        except (OSError, ValueError, RuntimeError):
-            identity = path
-        if identity not in self._files:
-            self._files[identity] = InputFile(path)
-        return self._files[identity]
+    def file(self, path: Locator) -> Opened:
+        """The file or the query's rows, read on the first call only."""
+        return self._inputs.open(path)
 
     def _find(
-        self, source: TriangleSource, path: Path, valuation_date: date | None, purpose: Purpose
+        self, source: TriangleSource, path: Locator, valuation_date: date | None, purpose: Purpose
     ) -> _Found:
         """The table, with the amounts of `plus` added to it."""
         found = self._find_one(source, path, valuation_date, purpose)
@@ -148,7 +160,7 @@ class TriangleReader:
         return found
 
     def _find_one(
-        self, source: TriangleSource, path: Path, valuation_date: date | None, purpose: Purpose
+        self, source: TriangleSource, path: Locator, valuation_date: date | None, purpose: Purpose
     ) -> _Found:
         with _at(str(path)):
             file = self.file(path)
@@ -181,7 +193,7 @@ class TriangleReader:
         self,
         found: _Found,
         source: TriangleSource,
-        path: Path,
+        path: Locator,
         valuation_date: date | None,
         purpose: Purpose,
     ) -> tuple[_Found, LossRatios | None]:
@@ -231,7 +243,7 @@ class TriangleReader:
         """The same table with years that end at its valuation, if they are then whole."""
         shifted = source.model_copy(update={"year_end": sign.month})
         try:
-            readings = self.read(shifted, base, valuation_date, purpose)
+            readings = self._read_table(shifted, base, valuation_date, purpose)
         except InputError:
             return ()
         if readings[0].triangle.calendar.first_age_months != 12:

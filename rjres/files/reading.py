@@ -1,10 +1,10 @@
 """A triangle, and how it was come by."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from rjres.cautions import Remark
 from rjres.files.assembly.listed_claims import ListedClaims
+from rjres.files.locators import Locator
 from rjres.files.meaning.contents import Contents
 from rjres.files.source import Basis
 from rjres.triangle import Triangle
@@ -18,7 +18,7 @@ class Reading:
     name: str | None
     """The value of the `split_by` column."""
     triangle: Triangle
-    path: Path
+    path: Locator
     sha256: str
     """Of the bytes that were parsed."""
     location: str
@@ -35,7 +35,7 @@ class Reading:
     run, where the file's finer origins or loss dates show it."""
     reported: Triangle | None = None
     """Reported claims, in the shape of `triangle`."""
-    other_files: tuple[tuple[Path, str], ...] = ()
+    other_files: tuple[tuple[Locator, str], ...] = ()
     """The path and SHA-256 of each further file that was read."""
     meaning: str = ""
     """What the amounts and origins are taken to be, and on what evidence."""

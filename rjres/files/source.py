@@ -1,10 +1,13 @@
 """The spec's `triangle` block: where a triangle is, and what its file leaves unsaid."""
 
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, create_model
+from pydantic import BeforeValidator, Field, model_validator
 
+from rjres.files.databases.address import has_typed_password
+from rjres.files.locators import InMemory, Locator, Query
 from rjres.schema import NUMERIC, Label, SpecBlock
 from rjres.triangle.segment_data import Measure, OriginBasis
 
@@ -45,8 +48,13 @@ _OneOrMore = Annotated[
 class TriangleSource(SpecBlock):
     """Where a triangle is, and how to read it."""
 
-    path: Label
+    path: Label | None = None
     """The file, relative to the spec: CSV, text, xlsx, xlsm, xlsb, xls or ods."""
+    database: Label | None = None
+    """In place of a file, an SQLAlchemy address such as sqlite:///claims.db. Each ${NAME} is taken
+    from the environment, as a password must be."""
+    query: Label | None = None
+    """The SELECT statement whose rows are the table."""
     basis: Basis | None = None
     """Whether the amounts are cumulative or incremental."""
     sheet: Label | None = None
@@ -110,24 +118,51 @@ class TriangleSource(SpecBlock):
     encoding: str | None = None
     """A text file's encoding, such as cp1250, where it is not Unicode or Windows-1252."""
 
+    must_be_located: ClassVar[bool] = True
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if re.match(r"\w[\w+]+://(?!/)[^/]*:.*@", self.path or ""):
+            raise ValueError("path is for a file. Give a database's address as database")
+        if has_typed_password(self.database or ""):
+            raise ValueError(
+                "database holds a password, and a spec is copied into the results. Put it in an "
+                "environment variable, and write ${NAME} in its place"
+            )
+        if self.path is not None and (self.database, self.query) != (None, None):
+            raise ValueError("database and query stand in place of path, so keep only one")
+        if self.must_be_located and self.path is None and not (self.database and self.query):
+            missing = "query" if self.database else "database" if self.query else "path"
+            raise ValueError(f"{missing} is missing. Give path, or database and query")
+        return self
+
     @property
     def split_columns(self) -> tuple[str, ...]:
         return listed(self.split_by)
 
-    def resolve(self, base: Path) -> Path:
+    def resolve(self, base: Path) -> Locator:
+        """Where the table is."""
+        if self.database and self.query:
+            return Query(self.database, self.query.strip(), base)
+        if name := re.fullmatch("<(.+)>", str(self.path)):
+            return InMemory(name[1])
+        return self.file(base)
+
+    def file(self, base: Path) -> Path:
         """The file's path. Backslashes are taken as separators on every system."""
-        return base / self.path.replace("\\", "/")
+        return base / str(self.path).replace("\\", "/")
 
 
 if TYPE_CHECKING:
     CompanionSource = TriangleSource
 else:
-    CompanionSource = create_model(
-        "CompanionSource",
-        __base__=TriangleSource,
-        __doc__="A second triangle. The segment's `triangle` supplies the keys left out.",
-        path=(Label | None, Field(None, description="The file, if it is not the triangle's.")),
-    )
+
+    class CompanionSource(TriangleSource):
+        """A second triangle. The segment's `triangle` supplies the keys left out."""
+
+        path: Label | None = None
+        """The file, if it is not the triangle's."""
+        must_be_located: ClassVar[bool] = False
 
 
 def listed(value: str | tuple[str, ...] | None) -> tuple[str, ...]:

@@ -285,10 +285,15 @@ class SegmentResult(ModelResult):
 
 @dataclass(frozen=True)
 class InputFile:
-    """A file that the run read."""
+    """A file that the run read or, with a name in angle brackets, a query or data from Python."""
 
     path: str
     sha256: str
+    query: str | None = None
+
+    @property
+    def is_file(self) -> bool:
+        return not self.path.startswith("<")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from rjres.files.source import TriangleSource
 from rjres.fitting.task import ModelRun
 from rjres.models.registry import MODELS
 from rjres.models.settings import Tail
-from rjres.results.run import InputFile, RunResult, SegmentResult
+from rjres.results.run import RunResult, SegmentResult
 from rjres.runner.executors import Executor
 from rjres.runner.fan_out import fan_out
 from rjres.runner.make_job import make_job
@@ -19,6 +19,7 @@ from rjres.runner.plan import Plan
 from rjres.runner.progress import Progress
 from rjres.runner.resources import require_memory
 from rjres.runner.run import run_result
+from rjres.runner.store.manifest import recorded
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Segment, Spec, SpecTriangle
 
@@ -30,8 +31,8 @@ def plan_for_triangle(source: TriangleSource, models: Sequence[str] = ()) -> Pla
     keys = source.model_dump(exclude_unset=True) | {"basis": readings[0].basis}
     segment = Segment(triangle=SpecTriangle(**keys), model=main, challengers=tuple(challengers))
     jobs = (make_job(each.name or each.path.stem, each, segment, 0, Path()) for each in readings)
-    file = InputFile(str(readings[0].path.absolute()), readings[0].sha256)
-    return Plan(Spec(segments=[segment]), tuple(jobs), (file,), Path())
+    inputs = recorded({readings[0].path: readings[0].sha256})
+    return Plan(Spec(segments=[segment]), tuple(jobs), inputs, Path())
 
 
 def with_overrides(plan: Plan, extra_periods: int | str | None, criterion: str | None) -> Plan:

@@ -1,6 +1,5 @@
 """From a spec to the jobs of a run. Bad input stops here, before any sampling."""
 
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,9 +14,10 @@ from rjres.files.reader import TriangleReader
 from rjres.results.movement import PreviousClose
 from rjres.results.run import InputFile
 from rjres.runner.entries import at, read_entries
+from rjres.runner.store.manifest import recorded
 from rjres.runner.store.signed_run import open_previous
 from rjres.solvency.assumptions import check_portfolio, check_segment
-from rjres.spec.document import read_document
+from rjres.spec.document import Document, read_document
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Spec
 
@@ -45,16 +45,16 @@ class Plan:
         return self.base / folder
 
 
-def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
+def plan_run(given: Path | Document, *, backtest: bool = False) -> Plan:
     """Read the spec and all that it names. Raises InputError.
 
     In a `backtest` the book is cut, so a tail benchmark need not be longer than all of it.
     """
-    document = read_document(spec_path)
-    base, reader = spec_path.parent, TriangleReader()
+    document = given if isinstance(given, Document) else read_document(given)
+    base, reader = document.path.parent, TriangleReader(document.given)
     entries = read_entries(document, reader, base, backtest)
     spec, jobs, held = entries.spec, entries.jobs, entries.contents
-    inputs = {spec_path: document.sha256} | entries.files
+    inputs = {document.locator: document.sha256} | entries.files
     if unknown := re.search(r"\{(?!date\}|time\}).*?\}", spec.output):
         raise InputError(
             f"{document.at(('output',))}: output has {unknown.group()}. Use {{date}} or {{time}}."
@@ -83,11 +83,10 @@ def plan_run(spec_path: Path, *, backtest: bool = False) -> Plan:
             planned, previous, signed = _since_previous(planned, spec, base)
         folder, warnings = signed.folder, (*warnings, *signed.warnings)
         inputs |= signed.files
-    files = {os.path.abspath(path): sha256 for path, sha256 in inputs.items()}  # noqa: PTH100
     return Plan(
         spec=spec,
         jobs=tuple(planned),
-        inputs=tuple(InputFile(*file) for file in files.items()),
+        inputs=recorded(inputs),
         base=base,
         warnings=(*entries.warnings, *warnings),
         previous=previous,

@@ -30,10 +30,10 @@ class FileCheck:
 
 
 def check_files(folder: Path, manifest: Manifest) -> Iterator[FileCheck]:
-    """Each output and input against its hash in the manifest."""
+    """Each output and input file against its hash in the manifest."""
     for name, sha256 in manifest.outputs.items():
         yield _check("output", folder / name, sha256)
-    for file in manifest.inputs:
+    for file in (file for file in manifest.inputs if file.is_file):
         yield _check("input", _input_path(file.path, folder, manifest), file.sha256)
 
 

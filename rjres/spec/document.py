@@ -10,6 +10,8 @@ from typing import Any
 import yaml
 
 from rjres.errors import InputError
+from rjres.files.given import Given
+from rjres.files.locators import InMemory, Locator
 
 Place = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
@@ -36,6 +38,13 @@ class Document:
     sha256: str
     data: Any = None
     lines: dict[Place, int] = field(default_factory=dict)
+    given: dict[InMemory, Given] = field(default_factory=dict)
+    """The frames and triangles of a mapping from Python."""
+    is_file: bool = True
+
+    @property
+    def locator(self) -> Locator:
+        return self.path if self.is_file else InMemory(self.path.name)
 
     def at(self, place: Place) -> str:
         """The file, and the line of the nearest enclosing value that it has."""

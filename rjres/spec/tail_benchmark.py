@@ -10,7 +10,7 @@ from rjres.cautions import Remark, as_note
 from rjres.errors import InputError, NotApplicableError
 from rjres.files.benchmark_source import BenchmarkSource
 from rjres.files.factor_table import read_factor_table
-from rjres.files.formats.input_file import InputFile
+from rjres.files.locators import Locator
 from rjres.files.reader import Reading, TriangleReader
 from rjres.models.classical.chain_ladder import Ladder, fit_ladder
 from rjres.text import listing
@@ -24,7 +24,7 @@ class BenchmarkReading:
     """A segment's benchmark, if it has one, and how it was come by."""
 
     benchmark: TailBenchmark | None = None
-    files: tuple[tuple[Path, str], ...] = ()
+    files: tuple[tuple[Locator, str], ...] = ()
     """The path and SHA-256 of the file that was read."""
     warnings: tuple[Remark, ...] = ()
 
@@ -51,7 +51,7 @@ def read_benchmark(
         if source.factors is not None:
             found = BenchmarkReading(_from_spec(source, book.triangle))
         elif source.basis == "factors":
-            found = _from_table(source, base, book.triangle)
+            found = _from_table(reader, source, base, book.triangle)
         else:
             found = _from_triangle(reader, source, base, book)
         assert found.benchmark is not None
@@ -70,11 +70,13 @@ def _from_spec(source: BenchmarkSource, book: Triangle) -> TailBenchmark:
     return _from_entries(entries, book, source, "the spec's table of factors")
 
 
-def _from_table(source: BenchmarkSource, base: Path, book: Triangle) -> BenchmarkReading:
+def _from_table(
+    reader: TriangleReader, source: BenchmarkSource, base: Path, book: Triangle
+) -> BenchmarkReading:
     where = source.file_source()
     path = where.resolve(base)
     try:
-        file = InputFile(path)
+        file = reader.file(path)
         benchmark = _from_entries(read_factor_table(file, where), book, source, path.name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -1,6 +1,8 @@
 """The small input files that the examples name. All amounts are made up."""
 
 import math
+import sqlite3
+from contextlib import closing
 
 from openpyxl import Workbook
 
@@ -100,6 +102,12 @@ def workbooks(grown):
     }
 
 
+def write_database(path):
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("create table paid (origin, development, amount)")
+        database.executemany("insert into paid values (?, ?, ?)", long(rows()))
+
+
 def write_files(folder, grown=1):
     """Every amount is `grown` times as large."""
 
@@ -108,6 +116,7 @@ def write_files(folder, grown=1):
         (folder / name).write_text("".join(lines), encoding=encoding)
 
     folder.mkdir(exist_ok=True)
+    write_database(folder / "claims.db")
     for name, table in text_tables(grown).items():
         write(name, table)
     write("tilde.csv", wide(rows(grown)), separator="~")

@@ -116,6 +116,10 @@ exclude.origin: {set: 2021, moves: triangle.excluded, to: [[1, 0], [1, 1], [1, 2
 exclude.development: {set: 5, moves: triangle.excluded, to: [[0, 4], [1, 4]]}
 exclude.calendar: {set: 2021, moves: triangle.excluded, to: [[0, 1], [1, 0]]}
 
+# tests/files/databases tries these two in the other blocks. They are no options of a command.
+triangle.database: {set: "sqlite:///claims.db", given: {triangle.path: null, triangle.query: select * from paid}}
+triangle.query: {each: [select * from paid, "select * from paid where origin + development < 2026"], given: {triangle.path: null, triangle.database: "sqlite:///claims.db"}}
+
 # Each of these is also tried as an option of convert, init and compare-tails, and under reported,
 # case_reserves and tail.benchmark.
 triangle.path: {set: larger.csv}

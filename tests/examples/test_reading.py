@@ -17,7 +17,8 @@ from rjres.runner.store.jobs import job_json
 from tests.examples.specs import BASE, EXAMPLES, OTHER_TRIANGLES, SCHEMA, write
 from tests.interface import schema_nodes
 
-READING = [example for example in EXAMPLES if example.key.startswith("triangle.")]
+NO_FILE = ("triangle.database", "triangle.query")
+READING = [e for e in EXAMPLES if e.key.startswith("triangle.") and e.key not in NO_FILE]
 OPTIONS = [example for example in READING if example.key != "triangle.path"]
 NODES = schema_nodes(SCHEMA)
 PERIODS = {12: "year", 6: "half_year", 3: "quarter", 1: "month"}

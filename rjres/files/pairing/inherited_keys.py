@@ -15,6 +15,8 @@ from rjres.files.reader import Reading, TriangleReader, with_sheet_from_range
 from rjres.files.source import GRAIN_MONTHS, CompanionSource, TriangleSource
 
 _NEVER_INHERITED = {"basis", "measure", "premium", "last_origin", "plus"}
+_DATABASE = {"database", "query"}
+_WHERE = {"path", *_DATABASE}
 # These tell where the paid claims are. They are dropped, a group at a time, if they lead to no
 # other table. `where` never is, since the whole book would then stand beside one part of it.
 _PLACES = (
@@ -45,10 +47,12 @@ def sources_for(
         own |= {"sheet": split.sheet, "range": split.range}
     if own.get("where"):
         own["where"] = {**paid.where, **own["where"]}
-    if own.get("path") is None:
-        own.pop("path", None)
+    own = {key: value for key, value in own.items() if value is not None or key not in _WHERE}
+    if own.keys() & _DATABASE and not all(own.get(key, getattr(paid, key)) for key in _DATABASE):
+        raise InputError("The triangle is in no database, so give both database and query here.")
     paid = with_sheet_from_range(paid)
     dropped = _NEVER_INHERITED | ({"gaps"} if purpose.are_balances else set())
+    dropped |= _DATABASE if "path" in own else {"path"} if own.keys() & _DATABASE else set()
     inherited = {key: value for key, value in paid if key not in dropped}
     seen = []
     for group in (set(), *_PLACES):
@@ -131,7 +135,7 @@ def _require_other_amounts(
     readings: Sequence[Reading], paid: Sequence[Reading], purpose: Purpose
 ) -> None:
     first, wanted = readings[0], purpose.title.lower()
-    remedy = f"Say where the {wanted} are, with value, sheet, range, where or path."
+    remedy = f"Say where the {wanted} are, with value, sheet, range, where, path or query."
     if first.sha256 == paid[0].sha256 and first.contents.place == paid[0].contents.place:
         raise SameAmountsError(f"{first.location} is the triangle of paid claims itself. {remedy}")
     finding = first.contents.finding

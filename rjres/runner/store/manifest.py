@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -9,6 +11,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from rjres.errors import InputError
+from rjres.files.locators import Locator, Query
 from rjres.results.outcome import FitSource
 from rjres.results.run import InputFile
 
@@ -48,6 +51,15 @@ class Manifest:
     versions: dict[str, str]
     timings: dict[str, Any]
     segments: tuple[SegmentEntry, ...] = ()
+
+
+def recorded(inputs: Mapping[Locator, str]) -> tuple[InputFile, ...]:
+    """Each input once, with its SHA-256: a file by its absolute path, and a query with its text."""
+    found = {}
+    for where, sha256 in inputs.items():
+        name = os.path.abspath(where) if isinstance(where, Path) else str(where)  # noqa: PTH100
+        found[name] = InputFile(name, sha256, where.sql if isinstance(where, Query) else None)
+    return tuple(found.values())
 
 
 def sha256_of(path: Path) -> str | None:
