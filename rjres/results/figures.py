@@ -78,6 +78,8 @@ class OriginReserve:
     """The share of the origin's exposure that has run."""
     unearned: Annotated[float, Money("Unearned")] = 0.0
     """The mean of the claims that have yet to occur, which is in no other figure."""
+    recoveries: Annotated[float | None, Money("Recoveries")] = None
+    """The mean salvage and subrogation to come, which `mean` is after."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +103,8 @@ class CashFlow:
     """Claims and expenses together. These add to the best estimate."""
     cumulative_quantiles: Annotated[Quantiles | None, Risk("Quantiles to date")] = None
     """Of the claims paid up to the end of this period. Given for the first two years."""
+    recoveries: Annotated[float | None, Money("Recoveries")] = None
+    """The mean salvage and subrogation received in the period, which `mean` is after."""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,9 @@ class Balances:
     ibnr: Annotated[float | None, Money("IBNR")] = None
     unearned: Annotated[float, Money("Unearned")] = 0.0
     """The mean of the claims that have yet to occur, which enters no provision."""
+    recoveries: Annotated[float | None, Money("Recoveries")] = None
+    """The mean salvage and subrogation to come, as a positive amount. It has been subtracted from
+    the reserve. The total's is the sum over the segments that have any."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,9 +43,16 @@ class NetOrigin:
 
     origin: str
     retained: Annotated[float, Figure("Retained", "percent")]
-    """The share left by the quota share. It applies to past payments and case reserves too."""
+    """The share left by the quota share, of the net triangle if there is one. It applies to past
+    payments and case reserves too."""
     mean: Annotated[float, Money("Net mean reserve")]
     discounted: Annotated[float, Money("Net discounted")]
+    payments: Annotated[tuple[float, ...], Money("Net payments")] = ()
+    """The mean by payment period, after every treaty."""
+    paid: Annotated[float | None, Money("Net paid")] = None
+    """To date."""
+    case_reserves: Annotated[float | None, Money("Net case reserves")] = None
+    ibnr: Annotated[float | None, Money("Net IBNR")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +68,10 @@ class Net:
     by_origin: tuple[NetOrigin, ...] = ()
     segments: tuple[PortfolioSegment, ...] = ()
     """For a total: each segment's share of it."""
+    ceded: Distribution | None = None
+    """Of the gross run-off less the net one, undiscounted."""
+    correlation: Annotated[float | None, Figure("Correlation with gross", "ratio")] = None
+    """By which the draws of a net triangle's projection are paired with the gross ones."""
     notes: tuple[str, ...] = ()
     default_adjustment: Annotated[float | None, Money("Default adjustment")] = None
     """What the reinsurer's default takes off `ceded_best_estimate`, given its credit quality."""

@@ -255,6 +255,11 @@ class SegmentResult(ModelResult):
     origin_basis: OriginBasis = "accident"
     reported: TriangleRecord | None = None
     """The increments of reported claims."""
+    recovered: TriangleRecord | None = None
+    """The salvage and subrogation received, which `triangle` and `reported` are after."""
+    net_triangle: TriangleRecord | None = None
+    """With any reinsurance: `triangle` after the excess of loss and the quota share."""
+    net_reported: TriangleRecord | None = None
     movement: Movement | None = None
     meaning: str = ""
     """What the amounts were taken to be, and why."""

@@ -8,10 +8,26 @@ from rjres.cautions import Remark
 from rjres.fitting.task import FitTask, ModelRun, StoredRun
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import ExchangeRate
+from rjres.results.run import TriangleRecord
+from rjres.results.triangle_record import triangle_from
 from rjres.solvency.opening import Opening
 from rjres.solvency.settings import SolvencyAssumptions
 from rjres.triangle import SegmentData, Triangle
+from rjres.triangle.cumulative import with_cumulative
 from rjres.triangle.tail_benchmark import TailBenchmark
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetClaims:
+    """A segment's claims net of reinsurance, in the cells of its gross triangle."""
+
+    triangle: TriangleRecord
+    """With the net premium, if one was given."""
+    reported: TriangleRecord | None = None
+    recovered: TriangleRecord | None = None
+    """The salvage and subrogation that the insurer keeps."""
+    terms: CloseTerms = field(default_factory=CloseTerms)
+    """The judgements that are in net amounts."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +41,9 @@ class LastSettings:
     has_reported: bool
     has_premium: bool
     tail_benchmark: TailBenchmark | None
+    has_recoveries: bool = False
+    net_terms: CloseTerms | None = None
+    """Those of `NetClaims`; None unless both closes have a net triangle."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +78,9 @@ class SegmentJob:
     opening: Opening | None = None
     last_settings: LastSettings | None = None
     """None where they give today's figures."""
+    recovered: TriangleRecord | None = None
+    """Salvage and subrogation received, as positive amounts in the cells of the triangle."""
+    net: NetClaims | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -80,6 +102,9 @@ class SegmentJob:
     @property
     def signed(self) -> "SegmentJob":
         """With its amounts as they enter the provision. It is for reporting, and not for a fit."""
+        if self.recovered is not None:
+            data = _less(self.data, triangle_from(self.recovered))
+            return replace(self, data=data, recovered=None)
         if not self.recoveries:
             return self
         paid, reported, booked = self.triangle, self.data.reported, self.terms.booked
@@ -97,3 +122,13 @@ class SegmentJob:
         return FitTask(
             self.data, run, Stream(self.seed).child(self.name, run.name), vectors=vectors
         )
+
+
+def _less(data: SegmentData, received: Triangle) -> SegmentData:
+    """With these amounts off the paid and the reported claims, so that the case reserves stay."""
+    paid, reported, to_date = data.triangle, data.reported, received.increments.cumsum(axis=1)
+    return replace(
+        data,
+        triangle=with_cumulative(paid, paid.cumulative - to_date),
+        reported=reported and with_cumulative(reported, reported.cumulative - to_date),
+    )
