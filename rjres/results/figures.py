@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from rjres.declarations import Figure, Money, Risk
+from rjres.results.notebook import brief
 
 Timing = Literal["mid_period", "end_of_period"]
 CapitalMethod = Literal["model", "standard_formula", "undertaking_specific", "given"]
@@ -49,6 +50,8 @@ class Distribution:
     """The 99.5% quantile less the mean."""
     draws: int
     histogram: Histogram
+
+    __repr__ = brief
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,6 +152,8 @@ class OneYear:
     histogram: Histogram
     by_origin: tuple[OriginOneYear, ...] = ()
 
+    __repr__ = brief
+
 
 @dataclass(frozen=True, kw_only=True)
 class Capital:
@@ -248,3 +253,5 @@ class Solvency:
     """That those errors are large, and the remedy: to print beside the SCR and the margin."""
     rate_risk: Annotated[float | None, Money("Duration × claims")] = None
     """`discounted_claims` times their modified duration."""
+
+    __repr__ = brief

@@ -10,6 +10,7 @@ from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
 from rjres.results.balance_sheet import BalanceSheet
 from rjres.results.figures import Distribution, OneYear, Solvency
 from rjres.results.movement import ClosedSegment, Movement
+from rjres.results.notebook import headline
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,3 +134,5 @@ class Portfolio(Balances):
     """Segments whose fit does not reproduce their own past. These are in the total."""
     balance_sheet: BalanceSheet | None = None
     """results.json repeats it at its top level."""
+
+    __repr__ = headline

@@ -5,7 +5,7 @@ They hold plain, finite values only; a figure that does not exist is None.
 
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from rjres.cautions import Caution
 from rjres.declarations import Figure, Money, Risk, converted
@@ -15,6 +15,7 @@ from rjres.results.bridge import BridgeStep
 from rjres.results.classical import Benchmarks
 from rjres.results.figures import CashFlow, Distribution, Fan, OneYear, OriginReserve, Solvency
 from rjres.results.movement import Movement, PreviousClose
+from rjres.results.notebook import headline, run_in_brief, segment_records
 from rjres.results.portfolio import Balances, Net, Portfolio
 from rjres.triangle.segment_data import Measure, OriginBasis
 
@@ -236,6 +237,8 @@ class ModelResult(Balances):
         found = self.diagnostics
         return self.status == "not_converged" or (found is not None and not found.converged)
 
+    __repr__ = headline
+
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentResult(ModelResult):
@@ -287,6 +290,8 @@ class SegmentResult(ModelResult):
         found = converted(self, self.rate)
         return replace(found, currency=None if self.measure == "count" else currency, fx=None)
 
+    __repr__ = headline
+
 
 @dataclass(frozen=True)
 class InputFile:
@@ -320,6 +325,20 @@ class RunResult:
     def balance_sheet(self) -> BalanceSheet | None:
         """The technical provisions. A run stored by release 0.2.0 or earlier has none."""
         return self.portfolio.balance_sheet if self.portfolio else None
+
+    def records(self, table: str = "figures") -> list[dict[str, Any]]:
+        """A table as the rows that `pandas.DataFrame` or `polars.DataFrame` takes.
+
+        `table` is `figures`, the rows of figures.csv; `segments`; or the path of a list that
+        segments hold, such as `by_origin`, `cash_flows` or `net.by_origin`.
+        """
+        from rjres.results.long_table import figure_rows
+
+        if isinstance(table, str) and table == "figures":
+            return [row._asdict() for row in figure_rows(self)]
+        return segment_records(self.segments, table)
+
+    __repr__ = run_in_brief
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rjres.errors import InputError
 from rjres.mcmc.seeding import Stream
+from rjres.reports.figures_csv import FIGURES, write_figures
 from rjres.reports.results_json import write_results
 from rjres.reports.workbook import write_workbook
 from rjres.results.movement import PreviousClose
@@ -57,7 +58,7 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         open_executor(plan.jobs, options.workers, options.scheduler) as executor,
         OutputFolder(
             path,
-            [RESULTS, WORKBOOK, JOBS, *names],
+            [RESULTS, FIGURES, WORKBOOK, JOBS, *names],
             options.overwrite or options.resume,
             options.resume,
         ) as folder,
@@ -85,6 +86,7 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         run = run_result(plan.spec, results, total)
         run = replace(run, previous=plan.previous, warnings=plan.warnings)
         write_results(folder.staging / RESULTS, run)
+        write_figures(folder.staging / FIGURES, run)
         write_workbook(folder.staging / WORKBOOK, run, log.provenance)
         write_jobs(folder.staging / JOBS, plan.jobs)
         folder.publish(log.manifest(executor.workers, [each.entry for each in finished]))

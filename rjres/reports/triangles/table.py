@@ -75,11 +75,12 @@ def write_csv(table: TriangleTable, path: Path, separator: str) -> None:
     """In UTF-8, with every digit of each amount."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter=separator, lineterminator="\n")
-        writer.writerow(map(_field, table.header))
-        writer.writerows(map(_field, row) for row in table.rows())
+        writer.writerow(map(csv_field, table.header))
+        writer.writerows(map(csv_field, row) for row in table.rows())
 
 
-def _field(entry: Entry) -> str:
+def csv_field(entry: Entry) -> str:
+    """An amount with all its digits, or a text that stays text."""
     if isinstance(entry, Amount):
         return repr(entry.value).removesuffix(".0")
     # A spreadsheet would run text such as =1+1. The reader takes the apostrophe off again.
