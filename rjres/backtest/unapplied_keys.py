@@ -6,7 +6,7 @@ from rjres.spec.keys import Shared, Spec
 _APPLIED = {
     *("triangle", "reported", "case_reserves", "exclude", "line_of_business", "segments", "seed"),
     *("model", "challengers", "model_options", "priors", "negatives", "dispersion", "sampler"),
-    *("tail", "tail.curve", "tail.criterion", "tail.benchmark"),
+    *("tail", "tail.curve", "tail.criterion", "tail.benchmark", "segment_table"),
 }
 _CHANGE_NO_RESERVE = {
     *("version", "name", "output", "dump", "valuation_date", "currency", "fx", "portfolio"),

@@ -1,6 +1,7 @@
 """The one reader that serves every command."""
 
-from collections.abc import Iterator, Mapping
+import copy
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -65,6 +66,25 @@ class TriangleReader:
         self._inputs = Inputs(given or {})
         self._located: dict[object, tuple[list[FoundTable], tuple[Remark, ...]]] = {}
         self._placed: dict[object, PlacedTable] = {}
+        self._skipped: Collection[str | None] = ()
+
+    def skipping(self, names: Collection[str | None]) -> "TriangleReader":
+        """The same reader and files, which passes over these values of `split_by`."""
+        reader = copy.copy(self)
+        reader._skipped = names
+        return reader
+
+    def names(self, source: TriangleSource, base: Path, valuation_date: date | None) -> list[str]:
+        """The values of `split_by`, in the order of `read`, before any triangle is put together."""
+        path = source.resolve(base)
+        with _at(str(path)):
+            source, file = with_sheet_from_range(source), self.file(path)
+        if isinstance(file, GivenTriangle):
+            return [str(reading.name) for reading in self.read(source, base, valuation_date)]
+        source = source.model_copy(update={"basis": source.basis or "incremental"})
+        found = self._find_one(source, path, valuation_date, Purpose("projection"))
+        names = [str(raw.name) for raw, _ in found.raws]
+        return sorted(names) if isinstance(file, MemoryTable) and not file.is_ordered else names
 
     def read(
         self,
@@ -181,6 +201,11 @@ class TriangleReader:
             else:
                 raws = _wide_triangles(tables, source, valuation_date)
                 wordings = [wording_of(member, source, path.name) for _, member in raws]
+            if self._skipped:
+                kept = [n for n, (raw, _) in enumerate(raws) if raw.name not in self._skipped]
+                if not kept:
+                    raise InputError("It has no rows for the segment. Check its keys.")
+                raws, wordings = [raws[n] for n in kept], [wordings[n] for n in kept]
             is_claims = basis is not None
             if basis is None:
                 basis, basis_notes = _basis([raw for raw, _ in raws], wordings[0], source, purpose)

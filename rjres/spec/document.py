@@ -46,6 +46,10 @@ class Document:
     def locator(self) -> Locator:
         return self.path if self.is_file else InMemory(self.path.name)
 
+    def as_written(self, place: Place) -> Place:
+        """A place in `data`, as the spec's author would count it."""
+        return place
+
     def at(self, place: Place) -> str:
         """The file, and the line of the nearest enclosing value that it has."""
         while place and place not in self.lines:

@@ -52,10 +52,11 @@ def explain(document: Document, error: ValidationError, under: Place = ()) -> st
             faults[place] = fault
     enclosing = {place[:length] for place in faults for length in range(len(place))}
     messages = [
-        f"{document.at(place)}: {_message(place, fault)}"
+        f"{document.at(place)}: {_message(document.as_written(place), fault)}"
         for place, fault in sorted(faults.items(), key=lambda f: f[1]["type"] == "missing")
         if place not in enclosing
     ]
+    messages = list(dict.fromkeys(messages))
     if len(messages) > _MOST_SHOWN:
         messages[_MOST_SHOWN:] = [f"There are {len(messages) - _MOST_SHOWN} more faults."]
     return "\n".join(messages)

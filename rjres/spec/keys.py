@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, create_model, model
 
 from rjres.adjustments.terms import CloseTerms, Ifrs17, SegmentKeys, SharedKeys
 from rjres.files.benchmark_source import BenchmarkSource
+from rjres.files.settings_table import TableSource
 from rjres.files.source import Basis, CompanionSource, TriangleSource
 from rjres.models.registry import MODELS
 from rjres.models.settings import Negatives, Priors, Sampler, Tail
@@ -137,6 +138,8 @@ class Spec(Shared):
     previous: Name | None = None
     """The last signed run's folder, or a folder of runs, whose latest earlier close is taken."""
     ifrs17: Ifrs17 | None = None
+    segment_table: TableSource | None = None
+    """A row a segment, under headings that are keys. A cell wins over the spec."""
     segments: Annotated[list[Segment], Field(min_length=1)]
 
     @model_validator(mode="before")

@@ -14,6 +14,7 @@ OWN_AMOUNTS = {
     "unexpired.future_premium": "unexpired",
     "unexpired.reinsurance_premium": "unexpired",
     "premiums.*": "premiums",
+    "solvency.opening_capital": "solvency.opening_capital",
     "large_losses.*.origin": "large_losses",
     "selected.*.ultimate": "an ultimate in selected",
     "reinsurance.adverse_development.*": "reinsurance.adverse_development",

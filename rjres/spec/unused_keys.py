@@ -23,11 +23,13 @@ def refuse_unused(document: Document, spec: Spec, resolved: Sequence[Segment]) -
         if fault := _factor_fault(segment.tail):
             place: Place = ("tail", "factor")
             place = ("segments", index, *place) if _sets(own, place) else place
-            raise InputError(f"{document.at(place)}: {dotted(place)} {fault}")
+            raise InputError(f"{document.at(place)}: {dotted(document.as_written(place))} {fault}")
         for key in _changed(own):
             if reason := _why_unused(key, segment):
                 place = ("segments", index, *key)
-                raise InputError(f"{document.at(place)}: {dotted(place)} {reason}")
+                raise InputError(
+                    f"{document.at(place)}: {dotted(document.as_written(place))} {reason}"
+                )
 
 
 def _factor_fault(tail: Tail) -> str | None:

@@ -84,6 +84,8 @@ def text_tables(grown):
             ("origin", "development", "amount", "written"),
             *((o, a, x / 10_000, 14000) for o, a, x in long(rows(grown))),
         ],
+        "settings.csv": [("segment", "booked"), ("motor", 9000)],
+        "points.csv": [("segment", "booked"), ("motor", "9.000")],
         "stopped.csv": wide(rows(grown)[:5], YEARS[:5]),
         "factors.csv": [("age", "factor"), *((12 * t, 1 + 0.6**t) for t in range(1, 10))],
         "rates.csv": [("maturity", "rate"), *((t, 0.02 + t / 200) for t in range(1, 9))],
@@ -97,6 +99,10 @@ def workbooks(grown):
 
     return {
         "book.xlsx": {"Motor": wide(rows(grown)), "Fire": wide(rows(grown * 2))},
+        "settings.xlsx": {
+            "Now": [["segment", "booked", None, "Checked"], ["motor", 9000]],
+            "Then": [["segment", "booked"], ["motor", 8000]],
+        },
         "stacked.xlsx": {"Paid": [*wide(rows(grown)), [], [], *wide(rows(grown * 2))]},
         "eiopa.xlsx": {"RFR_spot_no_VA": rates(0), "RFR_spot_with_VA": rates(0.01)},
     }
@@ -120,6 +126,8 @@ def write_files(folder, grown=1):
     for name, table in text_tables(grown).items():
         write(name, table)
     write("tilde.csv", wide(rows(grown)), separator="~")
+    write("settings.txt", [("segment", "booked"), ("motor", 9000)], separator="~")
+    write("wypadki.csv", [("segment", "booked"), ("wypłaty", 9000)], encoding="cp1250")
     polish = [("origin", "development", "wypłaty", "other"), *((*c, 7) for c in long(rows(grown)))]
     write("cp1250.csv", polish, encoding="cp1250")
     for name, sheets in workbooks(grown).items():

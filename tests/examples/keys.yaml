@@ -86,6 +86,12 @@ portfolio.health_correlation: {set: 0.8, given: {line_of_business: 8, segments.1
 
 inflation.past: {each: [0.05, {2021: 0.1, 2022: 0.1, 2023: 0, 2024: 0, 2025: 0}], given: {inflation.future: 0.02}}
 inflation.future: {each: [0.05, {2026: 0.1, 2027: 0}], given: {inflation.past: 0.02}}
+segment_table.path: {set: settings.csv, moves: booked.amount, to: 9000}
+segment_table.sheet: {set: Then, given: {segment_table.path: settings.xlsx}, moves: booked.amount, to: 8000}
+segment_table.range: {set: "A1:B2", given: {segment_table.path: settings.xlsx, segment_table.sheet: Now}, moves: booked.amount, to: 9000}
+segment_table.decimal: {set: ",", given: {segment_table.path: points.csv}, moves: booked.amount, to: 9000}
+segment_table.separator: {set: "~", given: {segment_table.path: settings.txt}, moves: booked.amount, to: 9000}
+segment_table.encoding: {set: cp1250, given: {segment_table.path: wypadki.csv, segments.name: wypłaty}, moves: booked.amount, to: 9000}
 fx: {each: [{PLN: 0.2}, {PLN: 0.3}], given: {currency: EUR, segments.currency: PLN}, moves: /portfolio.solvency.best_estimate}
 previous: {set: last_close, moves: movement.actual_payments}
 ifrs17.confidence: {each: [0.6, 0.9], moves: risk_adjustment.amount}
