@@ -58,8 +58,8 @@ def names(results):
     """By kind. A name is a path, so a key cannot be lost in one place and kept in another."""
     runs = [package.load_results(path.parent) for path in results.glob("*/results.json")]
     found = {
-        "commands": _command_names(),
-        "spec": _spec_names(),
+        "commands": command_names(),
+        "spec": spec_names(),
         "files": (f"{_command_of(p.parent)}: {p.name}" for p in results.glob("*/*")),
         "json": (
             name
@@ -77,7 +77,7 @@ def _command_of(folder):
     return json.loads((folder / "manifest.json").read_bytes())["command"]
 
 
-def _command_names():
+def command_names():
     for name, command in commands().items():
         yield name
         arguments = [each for each in command.params if isinstance(each, click.Argument)]
@@ -88,7 +88,7 @@ def _command_names():
                 yield from (f"{name} {flag} {c}" for c in getattr(option.type, "choices", ()))
 
 
-def _spec_names():
+def spec_names():
     page = Path(package.__file__).parents[1] / "docs/spec.schema.json"
     for path, form in schema_nodes(json.loads(page.read_bytes())):
         yield path
