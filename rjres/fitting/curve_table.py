@@ -73,7 +73,9 @@ def row_of_visits(
         whole = float(pooled.cells.tail.mean())
         relative = float(pooled.cells.tail[visits].mean()) / whole if whole else 1.0
         factor = 1 + (row.tail_factor - 1) * relative
-    return replace(row, tail_factor=factor, pattern=())
+    columns, timing = triangle.shape[1], np.array(description.tail_timing)
+    tail = timing * ((factor or row.tail_factor or 1.0) - 1) / (timing.sum() or 1.0)
+    return replace(row, tail_factor=factor, pattern=(*row.pattern[:columns], *tail.tolist()))
 
 
 def with_scores(rows: Sequence[CurveResult], scores: Sequence[CurveScore]) -> list[CurveResult]:

@@ -75,6 +75,8 @@ class Description:
     warnings: tuple[Remark, ...] = ()
     horizon: tuple[tuple[int, float], ...] = ()
     """The expected reserve at a range of extra periods, for a model with a tail."""
+    tail_timing: tuple[float, ...] = ()
+    """The expected amount in each of the run's extra periods, for a model that jumps curves."""
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,9 @@ def describe(posterior: Posterior, pooled: Chain) -> Description:
         tables=tuple(tables),
         warnings=tuple(warnings),
         horizon=tuple((point, float(reserves[point])) for point in points),
+        tail_timing=tuple(
+            by_column[posterior.layout.columns :][: posterior.extra_periods].tolist()
+        ),
     )
 
 
