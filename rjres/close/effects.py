@@ -72,13 +72,14 @@ def stated_steps(
     for kind, removal, left in made.each_removed(whole.prepared):
         steps = by_kind[kind]
         try:
-            effect = whole.mean - reserve(left).mean
+            changes = whole.payments.means.sum(axis=1) - reserve(left).payments.means.sum(axis=1)
         except InputError:  # another judgement rests on this one, so it keeps its direct effect
             continue
         shares = removal.shares or {n: abs(step.effect) or 1.0 for n, step in enumerate(steps)}
         for n, share in shares.items():
-            part = effect * share / sum(shares.values()) if abs(effect) > least else 0.0
-            steps[n] = replace(steps[n], effect=part)
+            part = changes * share / sum(shares.values())
+            effect = float(part.sum()) if abs(changes.sum()) > least else 0.0
+            steps[n] = replace(steps[n], effect=effect, by_origin=tuple(part.tolist()))
     for kind in (each.kind for each in ADJUSTERS if not each.is_judgement):
         before = [step for step in plain.steps if step.kind == kind]
         by_kind[kind] = list(_before_judgement(by_kind[kind], before))

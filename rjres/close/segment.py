@@ -12,6 +12,7 @@ from rjres.adjustments.inflation import carried_rate
 from rjres.arrays import Draws
 from rjres.cautions import Caution, warned
 from rjres.close.adjusted import adjusted_fit
+from rjres.close.bridge import with_bridge
 from rjres.close.fit_record import fit_record
 from rjres.close.model_result import benchmarks_of, model_result
 from rjres.close.model_warnings import tail_advice
@@ -130,6 +131,7 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
         movement=movement,
         carried_inflation=carried_rate(prepared.attritional.triangle),
     )
+    segment = with_bridge(segment, job, benchmarks.chain_ladder, fits)
     return Outcome(segment, *_dumped(job, fit.fitted), portfolio_draws)
 
 

@@ -1,7 +1,7 @@
 """One model on one segment, from its settings to its reported draws."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -23,7 +23,9 @@ from rjres.fitting.trials import (
     summarise,
     try_curves,
 )
+from rjres.models.common.causes import Projections
 from rjres.models.common.cells import CellTotals
+from rjres.models.protocol import Explained
 from rjres.models.registry import MODELS
 from rjres.results.run import Diagnostics, HorizonPoint, ModelResult
 from rjres.text import listing
@@ -38,6 +40,8 @@ class Fitted:
     result: ModelResult
     """Without the figures that come from the cells."""
     sample: PooledChains
+    projections: Projections = field(default_factory=dict)
+    """The model's own steps of the bridge, if it has any."""
 
     @property
     def cells(self) -> CellTotals:
@@ -132,7 +136,7 @@ def _fit_once(task: FitTask, sampler: ModelSampler, draws: int) -> Fitted:
         choice = curve_choice.average(rows_of(trials))
     trials = trials or {curves[0]: summarise(task, sampler, curves[0], sample)}
     result = _result(run, sampler, trials, choice, next(iter(trials.values())).diagnostics)
-    return Fitted(replace(result, truncation=truncation(sample.pooled)), sample)
+    return _fitted(result, sampler, sample)
 
 
 def _fit_each_curve(task: FitTask, sampler: ModelSampler, draws: int) -> Fitted:
@@ -148,7 +152,12 @@ def _fit_each_curve(task: FitTask, sampler: ModelSampler, draws: int) -> Fitted:
         seconds = sum(trial.diagnostics.sampling_seconds or 0 for trial in trials.values())
         diagnostics = diagnose(replace(sample, seconds=seconds), run.settings.sampler.burn_in)
     result = _result(run, sampler, trials, choice, diagnostics)
-    return Fitted(replace(result, truncation=truncation(sample.pooled)), sample)
+    return _fitted(result, sampler, sample)
+
+
+def _fitted(result: ModelResult, sampler: ModelSampler, sample: PooledChains) -> Fitted:
+    causes = sampler.fit.projections(sample.pooled) if isinstance(sampler.fit, Explained) else {}
+    return Fitted(replace(result, truncation=truncation(sample.pooled)), sample, causes)
 
 
 def _result(

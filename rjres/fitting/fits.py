@@ -14,6 +14,7 @@ from rjres.fitting.fit import Fitted, fit_model
 from rjres.fitting.sampling import Mapper, ModelSampler, PooledChains, serial
 from rjres.fitting.stored import StoredFit, essentials, name_of, packed_draws
 from rjres.fitting.task import FitTask, Shelf
+from rjres.models.common.causes import Projections
 from rjres.models.common.cells import CellTotals
 from rjres.results.outcome import FitSource
 
@@ -52,6 +53,10 @@ class Fits:
             self._made(name, replace(essentials(task), vectors=False))
         stored = self._known[name]
         return stored.mean_draw(task), np.array(stored.fitted)
+
+    def projections(self, task: FitTask) -> Projections:
+        """`Fitted.projections`, of a fit whose draws or means have been asked for."""
+        return self._known[self._name(task)].projections
 
     def share_by_period(self, task: FitTask, shares: Floats) -> Floats:
         """Draws × payment periods: a share of each origin, in the very draws that `draws` gave.

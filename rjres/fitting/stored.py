@@ -7,7 +7,7 @@ pack small. Without it they are simulated again from the same streams, by the fi
 import hashlib
 import json
 import zlib
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cache
 from typing import Any
 from zipfile import BadZipFile
@@ -20,6 +20,7 @@ from rjres.fitting.fit import Fitted
 from rjres.fitting.packing import pack, unpack
 from rjres.fitting.sampling import PooledChains
 from rjres.fitting.task import FitTask, ModelRun, run_as_json
+from rjres.models.common.causes import Projections
 from rjres.models.common.cells import BY_DRAW, CellTotals, new_totals
 from rjres.models.protocol import Chain
 from rjres.models.registry import MODELS
@@ -58,7 +59,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, ModelRun):
         return run_as_json(value)
     if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
+        return {each.name: getattr(value, each.name) for each in fields(value)}
     return value.item() if isinstance(value, np.generic) else value.isoformat()
 
 
@@ -74,11 +75,13 @@ class StoredFit:
     """`Chain.fitted`."""
     cell_sums: Rows
     """Those of `CellTotals`."""
+    projections: Projections = field(default_factory=dict)
 
     @classmethod
     def of(cls, name: str, fit: Fitted) -> "StoredFit":
         pooled, weights = fit.sample.pooled, list(fit.sample.weights.items())
-        return cls(name, fit.result, weights, pooled.fitted.tolist(), fit.cells.cell_sums.tolist())
+        means = pooled.fitted.tolist(), fit.cells.cell_sums.tolist()
+        return cls(name, fit.result, weights, *means, fit.projections)
 
     @classmethod
     def from_json(cls, name: str, content: bytes) -> "StoredFit | None":

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from rjres.arrays import Draws, Floats
 from rjres.cautions import Remark
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
+from rjres.models.common.causes import Projections
 from rjres.models.common.tally import Tally
 from rjres.models.settings import Criterion, Settings
 from rjres.results.run import Table
@@ -112,6 +113,14 @@ class Fit(Protocol):
 
     def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
         """Score each of the model's curves; empty if it has fewer than two, or jumps."""
+
+
+@runtime_checkable
+class Explained(Protocol):
+    """A fit whose gap from the chain ladder is not just a pattern and the origins' sizes."""
+
+    def projections(self, pooled: Chain) -> Projections:
+        """By the keys of `results.bridge.CAUSES`. Empty if there is no chain ladder."""
 
 
 def _accept(settings: Settings) -> None:

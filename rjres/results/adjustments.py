@@ -21,6 +21,8 @@ class Adjustment:
     origin: str | None = None
     description: str = ""
     """What was done, in a sentence."""
+    by_origin: Annotated[tuple[float, ...], Money("Effect on the mean", "change")] = ()
+    """The effect on each origin, where it was measured by taking the judgement away."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """The record of the bridge from the chain ladder to the reported mean. Fields are JSON keys."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from rjres.declarations import Money
+from rjres.text import amount
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,3 +24,53 @@ class BridgeStep:
     """In the order of the segment's `by_origin`."""
     after_model: bool = False
     """Whether it comes after the model's own mean of the earned claims, as a judgement does."""
+
+
+class Cause(NamedTuple):
+    """A step's title, and how a sentence names it when it lowers the reserve and raises it."""
+
+    title: str
+    lowers: str
+    raises: str = ""
+
+
+UNEXPLAINED = "unexplained"
+CAUSES = {
+    "own_factors": Cause("Own factors taken out", "the chain ladder's own selections"),
+    "exclusions": Cause("Excluded cells not developed", "that excluded cells are not developed"),
+    "pattern": Cause("Smoothed pattern", "the smoothed pattern"),
+    "level": Cause(
+        "Origins drawn to their neighbours or the premium",
+        "that origins are drawn down to their neighbours or the premium",
+        "that origins are drawn up to their neighbours or the premium",
+    ),
+    "size": Cause("Origins sized by the model", "the model's own sizing of the origins"),
+    "speed": Cause("Faster or slower settlement", "faster settlement", "slower settlement"),
+    "calendar": Cause(
+        "Level of recent payments",
+        "a level of payments below the one that the chain ladder carries forward",
+        "a level of payments above the one that the chain ladder carries forward",
+    ),
+    "case_reserves": Cause("Case reserves", "low case reserves", "high case reserves"),
+    "tail": Cause("Tail", "the tail"),
+    UNEXPLAINED: Cause("Unexplained", "left unexplained"),
+}
+"""The steps up to the model's own mean, in order."""
+
+
+def bridge_summary(
+    start: float, steps: Sequence[BridgeStep], style: Callable[[float], str] = amount
+) -> str:
+    """One sentence on the gap from the chain ladder's reserve, `start`, and on its largest step."""
+    gap = sum(step.amount for step in steps)
+    largest = max(steps, key=lambda step: abs(step.amount))
+    if largest.after_model:
+        name = f"the adjustment “{largest.step}”"
+    else:
+        cause = CAUSES[largest.kind]
+        name = cause.raises if cause.raises and largest.amount > 0 else cause.lowers
+    return (
+        f"The mean is {style(abs(gap))} {'below' if gap < 0 else 'above'} the chain ladder's "
+        f"{style(start)}, and the largest step is {name}, which "
+        f"{'takes off' if largest.amount < 0 else 'adds'} {style(abs(largest.amount))}."
+    )

@@ -70,21 +70,21 @@ def expected_cells(posterior: Posterior, states: States, extra_periods: int) -> 
     for j in range(width):
         usual, factor = sizes(PAID, j)
         paid = usual * factor
-        recovers = _recovery_chance(noises[PAID], paid / dispersions[PAID, j], claim_size(factor))
+        recovers = recovery_chance(noises[PAID], paid / dispersions[PAID, j], claim_size(factor))
         net = paid * (1 - recovers * (1 + noises[PAID, -1]))
         means[:, j] = (net * going_on if j >= book.idle_from else net).mean(axis=1)
         if cases is None:
             continue
         usual, ratios = sizes(CASE, j)
-        ratios *= 1 - _recovery_chance(noises[CASE], usual * ratios / dispersions[CASE, j], 1.0)
+        ratios *= 1 - recovery_chance(noises[CASE], usual * ratios / dispersions[CASE, j], 1.0)
         if j < layout.columns:
             known = np.maximum(cases.amounts[:, j, None], 0) / usual
             ratios = np.where(cases.known[:, j, None], known, ratios)
     return means * book.unit * book.live[:, None]
 
 
-def _recovery_chance(noise: Floats, sizes: Floats, larger: Floats | float) -> Floats:
+def recovery_chance(noise: Floats, sizes: Floats, larger: Floats | float) -> Floats:
     """If the cell is not nil. `sizes` are over the usual φ, and the cell's own is `larger`."""
-    _, claim_rate, recovery_chance, recovery_fade, _ = noise
+    _, claim_rate, most, recovery_fade, _ = noise
     not_nil = -np.expm1(-sizes * claim_rate / larger)
-    return recovery_chance / (1 + (sizes / not_nil * recovery_fade) ** 2)
+    return most / (1 + (sizes / not_nil * recovery_fade) ** 2)

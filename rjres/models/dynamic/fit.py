@@ -9,8 +9,10 @@ from rjres.arrays import Draws, Floats
 from rjres.cautions import Remark
 from rjres.mcmc.seeding import Stream
 from rjres.models import curves
+from rjres.models.common.causes import Projections
 from rjres.models.common.cells import new_totals
 from rjres.models.dynamic import indices
+from rjres.models.dynamic.causes import projections
 from rjres.models.dynamic.chain import Walker
 from rjres.models.dynamic.description import describe
 from rjres.models.dynamic.effects import Effects
@@ -144,6 +146,9 @@ class DynamicFit:
 
     def describe(self, curve: str | None, pooled: Chain) -> Description:
         return describe(self.posterior, pooled)
+
+    def projections(self, pooled: Chain) -> Projections:
+        return projections(self.posterior, pooled)
 
     def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
         return ()

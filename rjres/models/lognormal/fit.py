@@ -10,6 +10,7 @@ from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import NotApplicableError
 from rjres.mcmc.seeding import Stream
 from rjres.models.common.blockwise import run_chain
+from rjres.models.common.causes import Projections
 from rjres.models.common.horizon import overdue_levels
 from rjres.models.common.reporting import LEAST_FALLING, no_falling_slope
 from rjres.models.lognormal import MODEL, ColumnPrior, CurvePrior, LognormalOptions
@@ -106,6 +107,11 @@ class LognormalFit:
     def describe(self, curve: str | None, pooled: Chain) -> Description:
         predictive = self.predictives[str(curve)]
         return describe(predictive, pooled, self._reports(predictive))
+
+    def projections(self, pooled: Chain) -> Projections:
+        """It develops each origin's amount to date, so only its factors are its own."""
+        future = next(iter(self.predictives.values())).triangle.future()
+        return {"pattern": (pooled.fitted[:, : future.shape[1]] * future).sum(axis=1).tolist()}
 
     def score_curves(self, stream: Stream) -> tuple[CurveScore, ...]:
         """Each decay's posterior probability, also with α's and β's prior sds ÷ 10 and × 10."""
