@@ -5,6 +5,7 @@ from datetime import date
 from typing import Annotated, Literal
 
 from rjres.declarations import Figure, Money, Risk, Step, declared
+from rjres.results.ifrs17 import SignedClaims
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +26,25 @@ class Restatement:
     development: str
     before: Annotated[float | None, Money("Last close")]
     after: Annotated[float | None, Money("This close")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetMovement:
+    """The walk of the net best estimate, with the steps of `Movement` and one more."""
+
+    opening: Annotated[float, Money("Last close")]
+    unwind: Annotated[float, Step("Unwind of discount")] = 0.0
+    expected_payments: Annotated[float, Step("Expected payments", sign=-1)] = 0.0
+    experience: Annotated[float, Step("Experience")] = 0.0
+    assumptions: Annotated[float, Step("Assumptions")] = 0.0
+    new_origins: Annotated[float, Step("New origins")] = 0.0
+    discount_curve: Annotated[float, Step("Discount curve")] = 0.0
+    default_adjustment: Annotated[float, Step("Default adjustment")] = 0.0
+    """The change in it. The opening and closing figures are after it."""
+    exchange_rates: Annotated[float, Step("Exchange rates")] = 0.0
+    closing: Annotated[float, Money("This close")]
+    actual_payments: Annotated[float, Money("Actual payments")] = 0.0
+    """Net claims paid on the earlier origins since, without expenses."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +87,8 @@ class Movement:
     breach: bool = False
     restated: tuple[Restatement, ...] = ()
     notes: tuple[str, ...] = ()
+    net: NetMovement | None = None
+    """Where either close had reinsurance. In the total, the other segments are in it gross."""
 
 
 STEPS = {name: figure for name, figure in declared(Movement).items() if isinstance(figure, Step)}
@@ -80,6 +102,7 @@ class ClosedSegment:
     name: str
     currency: str | None
     movement: Movement
+    ifrs17: SignedClaims | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,3 +117,5 @@ class PreviousClose:
     var_995: Annotated[float | None, Risk("One-year 99.5% loss")]
     """Its total's one-year loss at 99.5%."""
     closed: tuple[ClosedSegment, ...] = ()
+    ifrs17: SignedClaims | None = None
+    """Its total's."""

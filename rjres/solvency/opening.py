@@ -6,10 +6,11 @@ from datetime import date
 import numpy as np
 
 from rjres.adjustments.loss_run_off import LargeLossRunOff
+from rjres.adjustments.terms import Reinsurance
 from rjres.arrays import Floats
 from rjres.results.figures import Quantiles
+from rjres.results.ifrs17 import SignedClaims
 from rjres.results.movement import Restatement
-from rjres.solvency.discounting import Schedule, discount_factors
 from rjres.solvency.settings import SolvencyAssumptions
 
 
@@ -35,6 +36,31 @@ class EarlierOrigin:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Cession:
+    """What the last close expected of its reinsurers."""
+
+    best_estimate: float
+    """Before `default_adjustment`."""
+    default_adjustment: float
+    claims: tuple[float, ...]
+    """Expected by payment period."""
+    retained: tuple[float, ...]
+    """For each of `Opening.origins`: what the proportional treaties left."""
+    treaties: Reinsurance | None
+    by_net_triangle: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Beside:
+    """What the last close signed beside the gross best estimate."""
+
+    ceded: Cession | None = None
+    ifrs17: SignedClaims | None = None
+    ifrs17_basis: SolvencyAssumptions | None = None
+    """None where it was that of Solvency II."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Opening:
     """What the movement needs of one segment's last close. A new segment has only a date."""
 
@@ -54,21 +80,8 @@ class Opening:
     origins: tuple[EarlierOrigin, ...] = ()
     restated: tuple[Restatement, ...] = ()
     notes: tuple[str, ...] = ()
-
-    def rolled_factors(self, years: Floats) -> Floats:
-        """Discount factors from today, at the last close's forward rates."""
-        curve, elapsed = self.assumptions.curve, np.array([self.months / 12])
-        return discount_factors(curve, elapsed + years) / discount_factors(curve, elapsed)
-
-    def expected(self) -> tuple[float, float]:
-        """With expenses: what was to be paid between the closes, and today's value of the rest."""
-        schedule = Schedule(np.array(self.claims), self.periods_per_year, self.assumptions)
-        gone = shares_elapsed(len(self.claims), self.periods_per_year, self.months)
-        # What is left of a period that is under way is paid in the middle of what is left of it.
-        delay = gone / 2 if self.assumptions.timing == "mid_period" else 0.0
-        years = np.maximum(schedule.times + delay / self.periods_per_year - self.months / 12, 0)
-        amounts = schedule.claims * (1 + self.assumptions.expense_loading)
-        return float(amounts @ gone), float(amounts * (1 - gone) @ self.rolled_factors(years))
+    beside: Beside | None = None
+    """None in a job of release 0.2.0, which walked the gross best estimate alone."""
 
 
 def shares_elapsed(periods: int, periods_per_year: int, months: int) -> Floats:
