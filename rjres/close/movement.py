@@ -1,50 +1,87 @@
-"""One segment's movement: today's data are reserved again with the last close's settings."""
+"""One segment since its last close: today's data are reserved again with that close's settings."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import Caution, Remark
-from rjres.close.adjusted import adjusted_means
+from rjres.cautions import Caution, Remark, warned
+from rjres.close.adjusted import AdjustedFit, adjusted_means
+from rjres.close.ceded import ceded_as_before, ceded_since, ceded_today
 from rjres.close.segment_warnings import movement_warnings
 from rjres.errors import InputError, NotApplicableError
 from rjres.fitting.fits import Fits
+from rjres.fitting.task import ModelRun
 from rjres.models.common.cells import CellTotals
-from rjres.results.movement import Movement
-from rjres.results.run import ModelResult
+from rjres.results.run import SegmentResult
+from rjres.solvency.balance_sheet.default import default_probability
 from rjres.solvency.figures import by_payment_period
-from rjres.solvency.movement import segment_movement
-from rjres.spec.job import LastSettings, SegmentJob
+from rjres.solvency.ifrs17.measurement import incurred_claims
+from rjres.solvency.ifrs17.roll_forward import NO_LAST_CLOSE, with_roll_forward
+from rjres.solvency.movement import net_movement, period_since, segment_movement
+from rjres.spec.job import SegmentJob
 
 
-def movement_since(
-    job: SegmentJob, result: ModelResult, cells: CellTotals, fits: Fits
-) -> tuple[Movement | None, tuple[Remark, ...]]:
-    """The walk from the last close, if the spec names one, and its warnings."""
-    provision = result.solvency
-    if job.opening is None or provision is None:
-        return None, ()
-    opening, today = job.opening, _payments(cells)
-    as_before = today
+def with_movement(
+    job: SegmentJob, segment: SegmentResult, fit: AdjustedFit, fits: Fits
+) -> SegmentResult:
+    """With its IFRS 17 figures and its walks from the last close, where the spec asks for them."""
+    provision, opening, net = segment.solvency, job.opening, segment.net
+    if provision is None or not (opening or job.terms.ifrs17):
+        return segment
+    today, basis = _payments(fit.fitted.cells), job.ifrs17_basis or job.solvency
+    passed_on, measured = ceded_today(job, segment, today), None
+    if job.terms.ifrs17:
+        chance = default_probability(job.terms.reinsurance)
+        measured = incurred_claims(segment, basis, today, passed_on, chance)
+    if opening is None:
+        return replace(segment, ifrs17=measured and replace(measured, missing=(NO_LAST_CLOSE,)))
+
+    as_before, passed_before = today, passed_on
     warnings: tuple[Remark, ...] = ()
-    if job.last_settings is not None:
-        try:
-            as_before = job.sign * _with_last_settings(job, job.last_settings, fits)
-        except (InputError, NotApplicableError) as error:
-            words = (
-                "The last close's settings cannot be applied to today's data, so the movement's "
-                f"experience also holds the change in them. {error}"
-            )
-            opening = replace(opening, notes=(*opening.notes, words))
-            warnings = (Caution(words, "movement_not_split"),)
-    closing = provision.best_estimate
-    movement = segment_movement(opening, job.signed.data, job.solvency, closing, today, as_before)
-    return movement, (*movement_warnings(movement), *warnings)
+    try:
+        last, run = _as_last_closed(job)
+        refitted = job.sign * _payments(adjusted_means(last, run, fits)) if last is not job else today
+        if passed_on is not None and opening.beside and not opening.is_new:
+            passed_before = ceded_as_before(job, last, run, refitted, passed_on, fit, fits)
+        as_before = refitted
+    except (InputError, NotApplicableError) as error:
+        words = (
+            "The last close's settings cannot be applied to today's data, so the movement's "
+            f"experience also holds the change in them. {error}"
+        )
+        opening = replace(opening, notes=(*opening.notes, words))
+        warnings = (Caution(words, "movement_not_split"),)
+
+    data, year = job.signed.data, job.triangle.calendar.periods_per_year
+    period = period_since(opening, data, as_before.sum(axis=1))
+    gross, ceded = period.claims(opening.claims, as_before, today, period.paid, year), None
+    movement = segment_movement(opening, data, job.solvency, provision.best_estimate, period, gross)
+    if passed_on is not None and passed_before is not None and opening.beside:
+        cession, recovered = opening.beside.ceded, ceded_since(job, opening, period.paid)
+        expected = cession.claims if cession else ()
+        ceded = period.claims(expected, passed_before, passed_on, recovered, year)
+        walked = net_movement(
+            opening,
+            movement,
+            ceded,
+            job.solvency,
+            recoverable=net.ceded_best_estimate if net else 0.0,
+            default_adjustment=(net.default_adjustment if net else None) or 0.0,
+            recovered=float(sum(recovered[origin.row] for origin in opening.origins)),
+        )
+        movement = replace(movement, net=walked)
+    measured = measured and with_roll_forward(measured, opening, basis, gross, ceded)
+    segment = replace(segment, movement=movement, ifrs17=measured)
+    own = len(job.remarks)
+    remarks = (*movement_warnings(movement), *warnings)
+    return warned(segment, *segment.cautions[:own], *remarks, *segment.cautions[own:])
 
 
-def _with_last_settings(job: SegmentJob, last: LastSettings, fits: Fits) -> Floats:
+def _as_last_closed(job: SegmentJob) -> tuple[SegmentJob, ModelRun]:
     """On today's random numbers, so that a small change is not lost in Monte Carlo error."""
+    if (last := job.last_settings) is None:
+        return job, job.model
     excluded = np.zeros(job.triangle.shape, dtype=bool)
     for place in last.excluded:
         excluded[place] = True
@@ -55,8 +92,7 @@ def _with_last_settings(job: SegmentJob, last: LastSettings, fits: Fits) -> Floa
         reported=job.data.reported if last.has_reported else None,
         tail_benchmark=last.tail_benchmark,
     ).excluding(excluded)
-    job = replace(job, data=data, terms=last.terms, dump=frozenset())
-    return _payments(adjusted_means(job, last.model, fits))
+    return replace(job, data=data, terms=last.terms, dump=frozenset()), last.model
 
 
 def _payments(cells: CellTotals) -> Floats:

@@ -9,14 +9,17 @@ import numpy as np
 
 from rjres.adjustments.loss_run_off import carried
 from rjres.adjustments.protocol import Alignment
+from rjres.adjustments.reinsurance import retained_shares
+from rjres.arrays import Floats
 from rjres.cautions import Caution, Remark
+from rjres.close.history import carried_history, signed_beside, signed_claims
 from rjres.close.last_settings import last_settings
 from rjres.close.stale_terms import stale_terms
 from rjres.errors import InputError
 from rjres.results.figures import Quantiles
-from rjres.results.movement import ClosedSegment, Movement, PreviousClose, Restatement
+from rjres.results.movement import ClosedSegment, Movement, NetMovement, PreviousClose, Restatement
 from rjres.results.run import RunResult, SegmentResult
-from rjres.solvency.opening import EarlierOrigin, Opening, shares_elapsed
+from rjres.solvency.opening import Beside, EarlierOrigin, Opening, shares_elapsed
 from rjres.spec.job import SegmentJob
 from rjres.text import amount, listing, same_currency
 from rjres.triangle import Triangle
@@ -58,12 +61,14 @@ def with_openings(
             f"{signed.folder} is in {results.currency}, and this run in {currency}. A movement "
             "needs both totals in one currency."
         )
-    opened = []
+    opened, earlier = [], {segment.name: segment for segment in results.segments}
     for job in jobs:
         try:
             opened.append(_with_opening(job, before.get(job.name), signed))
         except InputError as error:
             raise InputError(f"segment {job.name}: {error}") from None
+    months = max((job.opening.months for job in opened if job.opening), default=0)
+    opened = [_with_history(job, earlier.get(job.name), signed, months) for job in opened]
     names = {job.name for job in jobs if job.gives_provision}
     return opened, PreviousClose(
         folder=Path(*signed.folder.resolve().parts[-2:]).as_posix(),
@@ -72,7 +77,26 @@ def with_openings(
         release=signed.release,
         var_995=total.one_year.var_995 if total and total.one_year else None,
         closed=tuple(_closed(last, currency) for name, last in before.items() if name not in names),
+        ifrs17=signed_claims(total),
     )
+
+
+def _with_history(
+    job: SegmentJob, last: SegmentResult | None, signed: SignedRun, months: int
+) -> SegmentJob:
+    """A segment that gave no provision last time still hands on what it was given.
+
+    It is taken to be as many `months` on as the others.
+    """
+    if (opening := job.opening) is None:
+        return job
+    if opening.is_new:
+        job = replace(job, opening=(opening := replace(opening, months=months)))
+    if last is None or not same_currency(last.currency, job.currency):
+        return job
+    if signed.jobs[job.name].triangle.calendar.origin_months != job.triangle.calendar.origin_months:
+        return job
+    return replace(job, history=carried_history(last, opening.months))
 
 
 def _total_currency(jobs: Sequence[SegmentJob]) -> str | None:
@@ -99,7 +123,10 @@ def _closed(last: SegmentResult, currency: str | None) -> ClosedSegment:
         opening_rate=last.fx.rate if last.fx else None,
         closing=0.0,
     )
-    return ClosedSegment(last.name, last.currency, movement)
+    if last.net:
+        net = last.net.solvency.best_estimate + (last.net.default_adjustment or 0.0)
+        movement = replace(movement, net=NetMovement(opening=net, assumptions=-net, closing=0.0))
+    return ClosedSegment(last.name, last.currency, movement, signed_claims(last))
 
 
 def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun) -> SegmentJob:
@@ -107,7 +134,8 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
         return job
     if last is None or last.solvency is None:
         note = "The last close had no provision for a segment of this name."
-        opening = Opening(valuation_date=signed.results.valuation_date, is_new=True, notes=(note,))
+        since_date = signed.results.valuation_date
+        opening = Opening(valuation_date=since_date, is_new=True, notes=(note,), beside=Beside())
         return replace(job, opening=opening)
     if not same_currency(last.currency, job.currency):
         raise InputError(f"it is in {job.currency}, and was in {last.currency} at the last close.")
@@ -122,7 +150,8 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
         )
     since, months = Alignment(then.data, job.data, rows), _months_between(old, new, rows)
     periods = months / old.calendar.development_months
-    origins = tuple(_earlier_origin(last, since, was, months, job.sign) for was in rows)
+    paid, kept = _paid_between(then, job, since, months)
+    origins = tuple(_earlier_origin(last, since, was, months, paid[was], kept[was]) for was in rows)
     large = carried(then.terms.large_losses, job.terms.large_losses, since).by_row
     origins = tuple(replace(each, large=large[each.row].times(job.sign)) for each in origins)
     curve = then.solvency.curve_path
@@ -139,6 +168,7 @@ def _with_opening(job: SegmentJob, last: SegmentResult | None, signed: SignedRun
         origins=origins,
         restated=tuple(_restated(old, new, rows)) if since.same_ages else (),
         notes=tuple(_notes(last, since, periods, signed.release)),
+        beside=signed_beside(last, then, rows),
     )
     return replace(
         job,
@@ -164,29 +194,53 @@ def _months_between(old: Triangle, new: Triangle, rows: dict[int, int]) -> int:
     return months
 
 
+def _paid_between(
+    then: SegmentJob, job: SegmentJob, since: Alignment, months: int
+) -> tuple[Floats, Floats]:
+    """By the last close's rows: what each origin has paid since, and what reinsurance left of it."""
+
+    def between(old: Triangle, new: Triangle) -> Floats:
+        paid = np.zeros(old.shape[0])
+        for was, row in since.rows.items():
+            if since.same_ages:  # so that a restated cell does not pass for a payment
+                paid[was] = new.increments[row, old.first_future[was] :].sum()
+            elif _months_seen(since, was, months) or not months:
+                paid[was] = new.latest[row] - old.latest[was]
+        return paid
+
+    paid, treaties = between(then.signed.triangle, job.signed.triangle), job.terms.reinsurance
+    kept = paid.copy()
+    if treaties:
+        kept[list(since.rows)] *= retained_shares(job.triangle, treaties)[list(since.rows.values())]
+    return paid, kept
+
+
+def _months_seen(since: Alignment, was: int, months: int) -> int:
+    """Those of the `months` since the last close that today's columns reach, for that origin."""
+    old, new = since.then.triangle, since.now.triangle
+    age = int(cell_ends(old)[old.observed].max()) - was * old.calendar.origin_months
+    return int(np.clip(cell_ends(new)[0, -1] - age, 0, months))
+
+
 def _earlier_origin(
-    last: SegmentResult, since: Alignment, was: int, months: int, sign: int
+    last: SegmentResult, since: Alignment, was: int, months: int, actual: float, retained: float
 ) -> EarlierOrigin:
-    old, new, row = since.then.triangle, since.now.triangle, since.rows[was]
+    old, seen = since.then.triangle, _months_seen(since, was, months)
     assert last.fit is not None and last.one_year is not None
     future = np.array([cell for cell in last.fit.future[was] if cell is not None])
-    age = int(cell_ends(old)[old.observed].max()) - was * old.calendar.origin_months
-    seen = int(np.clip(cell_ends(new)[0, -1] - age, 0, months))
     expected, in_view = (
         float(future @ shares_elapsed(len(future), old.calendar.periods_per_year, span))
         for span in (months, seen)
     )
-    actual = new.latest[row] - old.latest[was] if seen or not months else 0.0
-    if since.same_ages:  # so that a restated cell does not pass for a payment
-        actual = new.increments[row, old.first_future[was] :].sum()
     origin, forecast = last.by_origin[was], last.one_year.by_origin[was].payment_quantiles
     return EarlierOrigin(
-        row=row,
+        row=since.rows[was],
         earned=origin.earned,
         ultimate=origin.ultimate,
         expected=expected,
         remaining=float(future.sum()) - expected,
-        actual=float(sign * actual),
+        actual=float(actual),
+        retained=float(retained),
         unseen=expected - in_view,
         quantiles=forecast if seen == months == 12 and origin.earned == 1 else None,
     )

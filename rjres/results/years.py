@@ -18,6 +18,8 @@ def estimates_of(segment: SegmentResult) -> tuple[OriginEstimate, ...]:
     estimates = []
     for gross in (each for each in segment.by_origin if each.origin not in segment.unreserved):
         net, discounted = kept.get(gross.origin), gross.discounted or 0.0
+        paid = gross.latest * (net.retained if net else 1.0)
+        paid = paid if net is None or net.paid is None else net.paid
         estimates.append(
             OriginEstimate(
                 origin=gross.origin,
@@ -26,7 +28,7 @@ def estimates_of(segment: SegmentResult) -> tuple[OriginEstimate, ...]:
                 ultimate=gross.ultimate,
                 net_reserve=net.mean if net else gross.mean,
                 net_discounted=net.discounted if net else discounted,
-                net_ultimate=net.retained * gross.latest + net.mean if net else gross.ultimate,
+                net_ultimate=paid + net.mean if net else gross.ultimate,
             )
         )
     return tuple(estimates)

@@ -28,6 +28,8 @@ class EarlierOrigin:
     remaining: float
     """The reserve expected to be left today."""
     actual: float
+    retained: float = 0.0
+    """What reinsurance left of `actual`, before any cover of the whole run-off."""
     unseen: float = 0.0
     """The part of `expected` that falls past today's last column, so is not in `actual`."""
     quantiles: Quantiles | None = None
@@ -47,7 +49,6 @@ class Cession:
     retained: tuple[float, ...]
     """For each of `Opening.origins`: what the proportional treaties left."""
     treaties: Reinsurance | None
-    by_net_triangle: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

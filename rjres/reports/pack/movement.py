@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from rjres.adjustments.registry import titles
-from rjres.reports import assurance, statements
+from rjres.reports import assurance, statements, walks
 from rjres.reports import document as doc
 from rjres.reports.document import Block, Cell, Column, Heading, Row, Table, Text, small_print
 from rjres.reports.document.tables import SEGMENT, Entry, figures, tabulated, texts
 from rjres.reports.footing import in_use
 from rjres.reports.pack import run_charts
-from rjres.reports.pack.pack import Pack, in_words, merged_notes, shortened
+from rjres.reports.pack.pack import MOST_LINES, Pack, in_words, merged_notes, shortened
 from rjres.reports.totals import Close
 from rjres.results.adjustments import Adjustment
 from rjres.results.movement import Restatement
@@ -22,6 +22,19 @@ _STEPS = (
     "expenses. Experience refits the earlier origins on the new data with the last close's "
     "settings, and assumptions does the same with today's. Discount curve puts today's curve in "
     "place of the last one rolled forward."
+)
+_RATES = "Each segment opens at the last close's exchange rate, and its steps are at today's."
+_NET = (
+    "Each step is the gross one less the reinsurers', with the last close's treaties in experience "
+    "and today's in assumptions."
+)
+_AS_SIGNED = (
+    Column("Opening as signed", "text"),
+    Column("Currency", "text"),
+    Column("In that currency", span=2),
+    Column("Rate then", "number"),
+    Column("At that rate", span=2),
+    Column("Rate today", "number"),
 )
 _RESULT = (
     "The percentile is that of the actual payments in the last close's forecast. The claims "
@@ -44,7 +57,7 @@ def movement_page(pack: Pack) -> doc.Page | None:
 def _movement(pack: Pack) -> Iterator[Block]:
     close, previous = pack.close, pack.close.run.previous
     yield Heading("The best estimate", "Gross of reinsurance")
-    yield from pack.table(statements.movement(close))
+    yield from pack.table(walks.walk(close))
     new = listing([s.name for s in close.provided if s.movement and s.movement.state == "new"])
     closed = listing([each.name for each in close.portfolio.closed] if close.portfolio else [])
     yield small_print(
@@ -52,10 +65,15 @@ def _movement(pack: Pack) -> Iterator[Block]:
         _STEPS,
         f"New since then, and so under new origins: {new}." if new else "",
         f"Closed since then, and released under assumptions: {closed}." if closed else "",
-        "Each segment's line is at today's exchange rate." if close.rates else "",
+        _RATES if close.rates else "",
     )
     if close.whole and close.whole.movement:
         yield doc.Charts([run_charts.movement_waterfall(close.whole, pack.unit)], 180)
+    yield from _as_signed(close)
+    if any(s.movement and s.movement.net for s in close.provided):
+        yield Heading("The net best estimate", "After reinsurance and the reinsurers' default")
+        yield from pack.table(walks.walk(close, net=True))
+        yield small_print(_NET)
     if experience := in_use(close, statements.experience(close)):
         yield Heading("Actual against expected", "Undiscounted claims of the earlier origins")
         yield from pack.table(experience)
@@ -65,6 +83,19 @@ def _movement(pack: Pack) -> Iterator[Block]:
     yield doc.Gap()
     notes = {s.name: s.movement.notes for s in close.provided if s.movement}
     yield from map(small_print, merged_notes(notes))
+
+
+def _as_signed(close: Close) -> Iterator[Block]:
+    """The opening figures of the segments in another currency."""
+    rows = []
+    for converted in close.largest(close.provided, MOST_LINES):
+        s = close.own[converted.name]
+        if s.movement and (then := s.movement.opening_rate) and (then, s.rate) != (1, 1):
+            held = s.movement.opening
+            rows.append(Row((shortened(s.name), s.currency, held, then, held * then, s.rate)))
+    if rows:
+        yield Heading("The last close in other currencies", "Gross best estimates")
+        yield Table(_AS_SIGNED, rows)
 
 
 def _restated(close: Close) -> Iterator[Block]:

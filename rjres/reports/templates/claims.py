@@ -59,6 +59,12 @@ _BASES: dict[OriginBasis, int] = {"accident": 1, "underwriting": 2}
 _LARGE_LINE, _OF_LINE, _OF_WHOLE = 0.1, 0.25, 0.05
 """Shares of the gross best estimate, from the instructions to S.19.01: a line above the first is
 split, into each currency above the second of that line or the third of the whole."""
+_BEFORE_COVER = "{} are before any adverse development cover."
+_EARLIER = (
+    "Earlier diagonals are those of the earlier closes. A cell is empty if any segment has no "
+    "close for that year end in the chain that previous leads through."
+)
+_AFTER_DEFAULT = "The discounted column is after the adjustment for the reinsurers' default."
 _Parts = Mapping[str, YearlyAmounts | None]
 """One block's amounts by segment, in the run's currency."""
 
@@ -136,10 +142,11 @@ def _blocks(
     lacking = _lacking(parts)
     gaps = (f"Left out, as not valued at a year end: {lacking}.",) if lacking else ()
     if share != "gross":
-        notes.append("Past payments are shared by the quota share alone.")
+        notes.append(_BEFORE_COVER.format("Past payments"))
     yield replace(block(paid, parts, *notes), gaps=gaps)
 
-    notes = [*unearned_note(segments), *([] if share == "gross" else [NO_DEFAULT])]
+    notes = [*unearned_note(segments), *([] if share == "gross" else _default_notes(segments))]
+    notes += [_EARLIER] if any(segment.history for segment in segments) else []
     yield replace(
         block(provided, amounts(SegmentYears.best_estimate), *notes),
         gaps=tuple(provision_gaps(segments)),
@@ -152,10 +159,20 @@ def _blocks(
     elif lacking := _lacking(parts):
         yield block(reported, {}, f"Left empty, as there are no case reserves for {lacking}.")
     elif share != "gross":
-        yield block(reported, parts, "Case reserves are shared by the quota share alone.")
+        yield block(reported, parts, _BEFORE_COVER.format("Case reserves"))
     else:
         how = "Reported less paid. An origin's case reserves are discounted as its reserve is."
         yield block(reported, parts, how)
+
+
+def _default_notes(segments: Sequence[SegmentResult]) -> Iterator[str]:
+    allowed = {s.name: s.net.default_adjustment is not None for s in segments if s.net}
+    if not any(allowed.values()):
+        yield NO_DEFAULT
+    elif lacking := [name for name, is_allowed in allowed.items() if not is_allowed]:
+        yield f"{_AFTER_DEFAULT} None is made for {listing(lacking)}."
+    else:
+        yield _AFTER_DEFAULT
 
 
 def _lacking(parts: _Parts) -> str:

@@ -11,6 +11,7 @@ from rjres.arrays import Floats, Mask
 from rjres.declarations import Money
 from rjres.results.figures import OriginReserve
 from rjres.results.run import SegmentResult, TriangleRecord
+from rjres.results.years import Years
 
 YEARS = 15
 """Origin years N-15 and earlier are the Prior row, and development stops at `15 & +`."""
@@ -33,62 +34,75 @@ class YearlyAmounts:
         discounted = None if self.discounted is None else self.discounted * factors
         return YearlyAmounts(self.amounts * factors[:, None], self.filled, discounted)
 
+    def less(self, other: "YearlyAmounts") -> "YearlyAmounts":
+        """Cell by cell."""
+        discounted = None
+        if self.discounted is not None and other.discounted is not None:
+            discounted = self.discounted - other.discounted
+        return YearlyAmounts(self.amounts - other.amounts, self.filled, discounted)
 
-class SegmentYears:
-    """Annual origins keep their own years. Finer ones are added into years that end today."""
+
+class SegmentYears(Years):
+    """The blocks of one segment, in its own currency."""
 
     def __init__(self, segment: SegmentResult, record: TriangleRecord) -> None:
+        super().__init__(record)
         self._segment, self._record = segment, record
-        self._paid = np.array(record.increments, dtype=float)
-        rows, columns = np.arange(len(self._paid))[:, None], np.arange(self._paid.shape[1])
-        self._observed = ~np.isnan(self._paid)
-        # When each cell ends, in months from the start of the first origin.
-        self._ends = (
-            rows * record.origin_months
-            + record.first_age_months
-            + columns * record.development_months
-        )
-        self._now = int(self._ends[self._observed].max(initial=0))
-        self.months_run = self._now % 12 if record.origin_months == 12 else 0
-        """Of year N, if it has not ended."""
-        self._year_end = self._now + -self.months_run % 12
-        self.ages = np.maximum((self._year_end - 1 - rows[:, 0] * record.origin_months) // 12, 0)
-        """Each origin's k, of year N-k."""
 
     def paid(self, share: Cession) -> YearlyAmounts | None:
         """None if a development period lies in two years."""
-        record = self._record
-        if (self._year_end - record.first_age_months) % record.development_months:
+        record, kept = self._record, self._segment.net_triangle
+        if (self.year_end - record.first_age_months) % record.development_months:
             return None
-        return self._by_year(self._paid, self._observed).scaled(self._quota(share))
+        gross = self._by_year(_increments(record), self.observed)
+        net = self._by_year(_increments(kept), self.observed) if kept else self._retained(gross)
+        return _side(share, gross, net)
 
     def best_estimate(self, share: Cession) -> YearlyAmounts | None:
-        """The latest diagonal alone: a run does not know what earlier closes held."""
-        if not (origins := self._segment.by_origin):
+        """Today's, and that of each earlier year end which the closes have handed on.
+
+        The discounted figures are after the adjustment for the reinsurer's default.
+        """
+        segment, net = self._segment, self._segment.net
+        if not segment.by_origin:
             return None
-        gross = np.array([(origin.mean, origin.discounted) for origin in origins], dtype=float)
-        net = self._segment.net
+        gross = np.array([(o.mean, o.discounted) for o in segment.by_origin], dtype=float)
         kept = np.array([(o.mean, o.discounted) for o in net.by_origin]) if net else gross
-        return self._latest(*{"gross": gross, "net": kept, "ceded": gross - kept}[share].T)
+        if net and net.default_adjustment:
+            ceded = np.abs(gross[:, 1] - kept[:, 1])
+            kept[:, 1] += net.default_adjustment * ceded / ceded.sum()
+
+        def block(today: Floats, figure: str) -> YearlyAmounts:
+            amounts, filled = self.earlier(segment.history, figure)
+            amounts[:, 0], filled[:, 0] = today[:, 0], True
+            return YearlyAmounts(amounts, filled, today[:, 1])
+
+        return _side(share, block(gross, "reserve"), block(kept, "net_reserve"))
 
     def case_reserves(self, share: Cession) -> YearlyAmounts | None:
         """Reported less paid at each year end, and discounted as each origin's reserve is."""
         segment = self._segment
         if segment.reported is None or not segment.by_origin:
             return None
-        reported = np.array(segment.reported.increments, dtype=float)
-        balances = np.nancumsum(reported, axis=1) - np.nancumsum(self._paid, axis=1)
-        balances[np.isnan(reported)] = math.nan
-        ended = (
-            self._observed & ((self._year_end - self._ends) % 12 == 0) & (self._ends < self._now)
-        )
+        held = [origin.case_reserves for origin in segment.by_origin]
+        gross = self._balances(self._record, segment.reported, held)
+        if segment.net is None or segment.net_triangle is None:
+            return _side(share, gross, self._retained(gross))
+        if segment.net_reported is None:
+            return gross if share == "gross" else None
+        held = [origin.case_reserves for origin in segment.net.by_origin]
+        return _side(share, gross, self._balances(segment.net_triangle, segment.net_reported, held))
+
+    def _balances(
+        self, paid: TriangleRecord, reported: TriangleRecord, latest: list[float | None]
+    ) -> YearlyAmounts:
+        claims, held = _increments(reported), np.array(latest, dtype=float)
+        balances = np.nancumsum(claims, axis=1) - np.nancumsum(_increments(paid), axis=1)
+        balances[np.isnan(claims)] = math.nan
+        ended = self.observed & ((self.year_end - self.ends) % 12 == 0) & (self.ends < self.now)
         past = self._by_year(balances, ended)
-        held = np.array([origin.case_reserves for origin in segment.by_origin], dtype=float)
-        latest = self._latest(held, held * np.array(list(self._discounts())))
-        block = YearlyAmounts(
-            past.amounts + latest.amounts, past.filled | latest.filled, latest.discounted
-        )
-        return block.scaled(self._quota(share))
+        past.amounts[:, 0], past.filled[:, 0] = held, True
+        return YearlyAmounts(past.amounts, past.filled, held * np.array(list(self._discounts())))
 
     def _discounts(self) -> Iterator[float]:
         """An origin with next to no reserve has no pattern, so it is paid in the next period."""
@@ -100,26 +114,25 @@ class SegmentYears:
 
         return map(own, self._segment.by_origin)
 
-    def _quota(self, share: Cession) -> Floats:
-        net = self._segment.net
-        kept = np.ones(len(self.ages))
-        if net:
-            shares = {origin.origin: origin.retained for origin in net.by_origin}
-            kept = np.array([shares.get(origin, math.nan) for origin in self._record.origins])
-        return {"gross": np.ones(len(kept)), "net": kept, "ceded": 1 - kept}[share]
-
-    def _empty(self) -> tuple[Floats, Mask]:
-        shape = len(self.ages), int(self.ages.max()) + 1
-        return np.zeros(shape), np.zeros(shape, dtype=bool)
+    def _retained(self, gross: YearlyAmounts) -> YearlyAmounts:
+        """After the quota share, for a segment whose record has no net triangle."""
+        if (net := self._segment.net) is None:
+            return gross
+        shares = {origin.origin: origin.retained for origin in net.by_origin}
+        return gross.scaled(np.array([shares.get(origin, math.nan) for origin in self.origins]))
 
     def _by_year(self, values: Floats, chosen: Mask) -> YearlyAmounts:
-        amounts, filled = self._empty()
-        places = np.nonzero(chosen)[0], (self._year_end - self._ends[chosen]) // 12
+        shape = len(self.ages), int(self.ages.max()) + 1
+        amounts, filled = np.zeros(shape), np.zeros(shape, dtype=bool)
+        places = np.nonzero(chosen)[0], (self.year_end - self.ends[chosen]) // 12
         np.add.at(amounts, places, values[chosen])
         filled[places] = True
         return YearlyAmounts(amounts, filled)
 
-    def _latest(self, held: Floats, discounted: Floats) -> YearlyAmounts:
-        amounts, filled = self._empty()
-        amounts[:, 0], filled[:, 0] = held, True
-        return YearlyAmounts(amounts, filled, discounted)
+
+def _increments(record: TriangleRecord) -> Floats:
+    return np.array(record.increments, dtype=float)
+
+
+def _side(share: Cession, gross: YearlyAmounts, net: YearlyAmounts) -> YearlyAmounts:
+    return {"gross": gross, "net": net, "ceded": gross.less(net)}[share]
