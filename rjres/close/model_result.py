@@ -66,6 +66,7 @@ def model_result(
             terms,
             reinsured,
             inflation,
+            job.ifrs17_basis,
         )
     result = _with_balances(result, job, fit)
     warnings = (

@@ -41,7 +41,9 @@ def with_movement(
     warnings: tuple[Remark, ...] = ()
     try:
         last, run = _as_last_closed(job)
-        refitted = job.sign * _payments(adjusted_means(last, run, fits)) if last is not job else today
+        refitted = (
+            job.sign * _payments(adjusted_means(last, run, fits)) if last is not job else today
+        )
         if passed_on is not None and opening.beside and not opening.is_new:
             passed_before = ceded_as_before(job, last, run, refitted, passed_on, fit, fits)
         as_before = refitted

@@ -197,7 +197,7 @@ def _months_between(old: Triangle, new: Triangle, rows: dict[int, int]) -> int:
 def _paid_between(
     then: SegmentJob, job: SegmentJob, since: Alignment, months: int
 ) -> tuple[Floats, Floats]:
-    """By the last close's rows: what each origin has paid since, and what reinsurance left of it."""
+    """By the last close's rows: what each has paid since, and what reinsurance left of it."""
 
     def between(old: Triangle, new: Triangle) -> Floats:
         paid = np.zeros(old.shape[0])

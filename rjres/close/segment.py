@@ -16,7 +16,7 @@ from rjres.close.bridge import with_bridge
 from rjres.close.fit_record import fit_record
 from rjres.close.model_result import benchmarks_of, model_result
 from rjres.close.model_warnings import tail_advice
-from rjres.close.movement import movement_since
+from rjres.close.movement import with_movement
 from rjres.close.recoveries import signed_benchmarks, signed_fit
 from rjres.close.segment_warnings import data_warnings, signing_warnings
 from rjres.errors import NotApplicableError
@@ -117,9 +117,7 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
     fit = signed_fit(job, adjusted_fit(job, job.model, fits))
     result, portfolio_draws = model_result(job.signed, job.model, fit, benchmarks, fits)
     prepared = fit.reserving.prepared
-    movement, moved = movement_since(job, result, fit.fitted.cells, fits)
     warnings = (
-        *moved,
         *data_warnings(prepared.attritional.triangle),
         *prepared.warnings,
         *result.cautions,
@@ -128,10 +126,10 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
     segment = replace(
         segment_result(job.signed, warned(result, *warnings)),
         fit=fit_record(job.signed.triangle, prepared.fitted.triangle, fit.fitted),
-        movement=movement,
         carried_inflation=carried_rate(prepared.attritional.triangle),
     )
     segment = with_bridge(segment, job, benchmarks.chain_ladder, fits)
+    segment = with_movement(job, segment, fit, fits)
     return Outcome(segment, *_dumped(job, fit.fitted), portfolio_draws)
 
 
@@ -161,5 +159,6 @@ def segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
         origin_basis=job.data.origin_basis,
         meaning=job.meaning,
         fx=job.fx,
+        history=job.history,
         **{field.name: getattr(result, field.name) for field in fields(ModelResult)},
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from rjres.reports.document import Document
 from rjres.reports.pack.attention import attention_page
 from rjres.reports.pack.contents import CONTENTS
+from rjres.reports.pack.ifrs17 import development_page, ifrs17_page
 from rjres.reports.pack.movement import judgements_page, movement_page
 from rjres.reports.pack.overview import overview_page
 from rjres.reports.pack.pack import Pack
@@ -24,7 +25,9 @@ def run_document(run: RunResult, provenance: Provenance) -> Document:
     pages = [
         overview_page(pack, title),
         pack.page(CONTENTS, CONTENTS, (), "This page, and sign-off", one_page=True),
-        *filter(None, (page(pack) for page in (*signed, reviews_page))),
+        *filter(
+            None, (page(pack) for page in (*signed, ifrs17_page, development_page, reviews_page))
+        ),
         *template_pages(close),
     ]
     unprinted = (

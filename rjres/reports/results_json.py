@@ -19,7 +19,8 @@ def write_results(path: Path, run: RunResult) -> None:
     close = Close(run)
     found = {"templates": templates(close), "templates_by_currency": currency_templates(close)}
     tables = {key: [t.as_json() for t in each] for key, each in found.items()}
-    write_json(path, vars(run) | {"balance_sheet": run.balance_sheet} | tables)
+    totals = {"balance_sheet": run.balance_sheet, "ifrs17": run.portfolio and run.portfolio.ifrs17}
+    write_json(path, vars(run) | totals | tables)
 
 
 def write_json(path: Path, content: Any) -> None:

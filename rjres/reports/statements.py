@@ -5,6 +5,7 @@ from typing import Any
 
 from rjres.adjustments.registry import titles
 from rjres.declarations import value_at
+from rjres.reports import walks
 from rjres.reports.footing import DIVERSIFICATION, Term, added, term
 from rjres.reports.totals import Close, retained
 from rjres.results.figures import CapitalMethod, Solvency
@@ -72,7 +73,7 @@ def provision(close: Close) -> list[Term]:
     if close.reinsured:
         terms += [_CEDED, term("solvency.technical_provisions", "Net, with the margin", net=True)]
     if any(s.movement for s in close.provided):
-        opening = term("movement.opening", gap=_outside_segments(close))
+        opening = walks.opening(close)
         return [opening, added("Change", term("movement.closing"), -opening), *terms]
     steps = [step for step in _TO_BEST if any(map(step.of, close.provided))]
     # There is no room for the steps beside the reinsurers' share.
@@ -147,15 +148,16 @@ def accounts(close: Close) -> list[Term]:
     terms = [MEAN, *_BOOKED] if any(s.booked for s in close.provided) else []
     if any(s.risk_adjustment for s in close.provided):
         amount, confidence = term("risk_adjustment.amount"), term("risk_adjustment.confidence")
-        terms += [_best_estimate(close), amount, added("Together", _BEST, amount), confidence]
+        value = _best_estimate(close)
+        if any(s.ifrs17 for s in close.provided):
+            value = term("ifrs17.present_value", "IFRS 17 present value")
+        terms += [value, amount, added("Together", value, amount), confidence]
     return terms
 
 
 def movement(close: Close) -> list[Term]:
     """The walk from the last close. It foots across as well as down."""
-    steps = steps_of(close.total.movement if close.total else None)
-    terms = [term("movement.opening"), *steps, term("movement.closing")]
-    return [replace(each, gap=_outside_segments(close)) for each in terms]
+    return walks.walk(close)
 
 
 def experience(close: Close) -> list[Term]:

@@ -16,6 +16,7 @@ Side = Literal["gross", "ceded", "net"]
 
 _LEFT_OUT = frozenset(
     {"benchmarks", "challengers", "closed", "diagnostics", "restated", "risk_drivers"}
+    | {"history", "development", "net_development"}
 )
 """Other methods' figures, and workings."""
 _ENTRY_KEYS = ("kind", "shock", "method", "regime")
@@ -104,6 +105,7 @@ def _amounts(
 def _measure(path: str) -> tuple[str, Side]:
     """The path without `net` and `ceded`, and the basis that they stand for."""
     path = path.replace("portfolio.balance_sheet.", "balance_sheet.")
+    path = path.replace("ifrs17.reinsurance_held.", "ifrs17.ceded.")
     sides = {part.partition("_")[0] for part in path.split(".")}
     is_default = path.endswith("default_adjustment") and "movement." not in path
     basis: Side = "gross"

@@ -9,6 +9,7 @@ from rjres.declarations import Figure, Money, Risk
 from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
 from rjres.results.balance_sheet import BalanceSheet
 from rjres.results.figures import Distribution, OneYear, Solvency
+from rjres.results.ifrs17 import IncurredClaims
 from rjres.results.movement import ClosedSegment, Movement
 from rjres.results.notebook import headline
 
@@ -74,6 +75,7 @@ class Net:
     correlation: Annotated[float | None, Figure("Correlation with gross", "ratio")] = None
     """By which the draws of a net triangle's projection are paired with the gross ones."""
     notes: tuple[str, ...] = ()
+    risk_adjustment: RiskAdjustment | None = None
     default_adjustment: Annotated[float | None, Money("Default adjustment")] = None
     """What the reinsurer's default takes off `ceded_best_estimate`, given its credit quality."""
 
@@ -134,5 +136,7 @@ class Portfolio(Balances):
     """Segments whose fit does not reproduce their own past. These are in the total."""
     balance_sheet: BalanceSheet | None = None
     """results.json repeats it at its top level."""
+    ifrs17: IncurredClaims | None = None
+    """So is this."""
 
     __repr__ = headline

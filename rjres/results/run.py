@@ -14,6 +14,8 @@ from rjres.results.balance_sheet import BalanceSheet, PremiumProvision, RiskDriv
 from rjres.results.bridge import BridgeStep
 from rjres.results.classical import Benchmarks
 from rjres.results.figures import CashFlow, Distribution, Fan, OneYear, OriginReserve, Solvency
+from rjres.results.history import EarlierClose
+from rjres.results.ifrs17 import IncurredClaims
 from rjres.results.movement import Movement, PreviousClose
 from rjres.results.notebook import headline, run_in_brief, segment_records
 from rjres.results.portfolio import Balances, Net, Portfolio
@@ -264,6 +266,9 @@ class SegmentResult(ModelResult):
     """With any reinsurance: `triangle` after the excess of loss and the quota share."""
     net_reported: TriangleRecord | None = None
     movement: Movement | None = None
+    history: tuple[EarlierClose, ...] = ()
+    """The earlier closes that `previous` leads through, from the oldest."""
+    ifrs17: IncurredClaims | None = None
     meaning: str = ""
     """What the amounts were taken to be, and why."""
     fx: ExchangeRate | None = None

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from rjres.close.across_segments import with_accounts_curve, with_rates, with_shared_sigmas
+from rjres.close.ifrs17_basis import with_curve_doubts
 from rjres.close.openings import SignedRun, with_openings
 from rjres.close.sides import with_sides
 from rjres.errors import InputError
@@ -72,6 +73,8 @@ def plan_run(given: Path | Document, *, backtest: bool = False) -> Plan:
         planned = list(with_sides(list(jobs.values()), net, recoveries))
     with at(document.at(("fx",))):
         planned, warnings = with_rates(planned, spec)
+    with at(document.at(("ifrs17",))):
+        planned = with_curve_doubts(planned, spec.currency)
     planned, curve_file = with_accounts_curve(planned, spec, base)
     inputs |= curve_file
     planned, previous, folder = with_shared_sigmas(planned), None, None

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from rjres.close.ifrs17_basis import with_ifrs17_basis
 from rjres.files.companions import read_segment
 from rjres.files.reader import Reading, TriangleReader
 from rjres.runner.make_job import make_job
@@ -45,4 +46,6 @@ def segment_job(
     files.update([(reading.path, reading.sha256), *reading.other_files])
     if job.solvency.curve_path and job.solvency.curve_sha256:
         files[Path(job.solvency.curve_path)] = job.solvency.curve_sha256
+    job, curve_file = with_ifrs17_basis(job, spec, segment.ifrs17, base)
+    files.update(curve_file.items())
     return job, files

@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from rjres.adjustments.reinsurance import Reinsured
+from rjres.arrays import Floats
 from rjres.cautions import Caution
 from rjres.results.adjustments import Booked, RiskAdjustment
 from rjres.results.summaries import SortedDraws
+from rjres.solvency.discounting import Schedule
 from rjres.text import amount
 
 _ROUNDING = 1e-9
@@ -15,6 +18,17 @@ def booked(held: float, reserve: SortedDraws) -> Booked:
     """Where the accounts' undiscounted gross reserve lies among the draws."""
     covered = int(np.searchsorted(reserve.ordered, held, side="right"))
     return Booked(held, held - reserve.mean, covered / len(reserve.ordered))
+
+
+def run_offs(gross: Floats, reinsured: Reinsured | None, schedule: Schedule) -> dict[str, Floats]:
+    """Each draw's present value, gross and net. `gross` is draws × payment periods."""
+    values = {"run_off": gross @ schedule.weights}
+    if reinsured:
+        factors = schedule.factors
+        net = reinsured.retained @ factors + gross @ (schedule.weights - factors)
+        covered = 0.0 if reinsured.recovered is None else reinsured.recovered @ factors
+        values["net_run_off"] = net - covered
+    return values
 
 
 def risk_adjustment(confidence: float, run_off: SortedDraws) -> RiskAdjustment:

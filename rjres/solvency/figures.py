@@ -50,6 +50,7 @@ def with_provision(
     terms: CloseTerms | None = None,
     reinsured: Reinsured | None = None,
     inflation: Floats | None = None,
+    ifrs17_basis: SolvencyAssumptions | None = None,
 ) -> tuple[ModelResult, dict[str, Floats]]:
     """What `with_reserve` gave, with the figures of paid claims; and their draws for the portfolio.
 
@@ -91,10 +92,14 @@ def with_provision(
         )
         draws |= own
     if terms.ifrs17:
-        draws["run_off"] = cells.by_period @ schedule.weights
+        valued = replace(schedule, assumptions=ifrs17_basis or assumptions)
+        draws |= accounts.run_offs(cells.by_period, reinsured, valued)
         run_off = SortedDraws.of(draws["run_off"])
         allowance = accounts.risk_adjustment(terms.ifrs17.confidence, run_off)
         own_warnings += accounts.level_warnings(terms.ifrs17.confidence, run_off)
+        if net:
+            kept = SortedDraws.of(draws["net_run_off"])
+            net = replace(net, risk_adjustment=accounts.risk_adjustment(allowance.confidence, kept))
     unstable = result.warnings or SortedDraws.of(losses.present_value).instability(
         "the one-year loss"
     )

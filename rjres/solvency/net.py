@@ -133,7 +133,11 @@ def _by_origin(
     means = retained - sizes / sizes.sum(axis=0) * (retained.sum(axis=0) - net.claims)
     return tuple(
         NetOrigin(
-            origin=label, retained=share, mean=float(row.sum()), discounted=float(row @ net.factors)
+            origin=label,
+            retained=share,
+            mean=float(row.sum()),
+            discounted=float(row @ net.factors),
+            payments=tuple(row.tolist()),
         )
         for label, share, row in zip(labels, shares.tolist(), means, strict=True)
     )

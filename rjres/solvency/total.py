@@ -13,6 +13,7 @@ from rjres.results.movement import PreviousClose
 from rjres.results.outcome import Loader
 from rjres.results.portfolio import Balances, Net, Portfolio
 from rjres.results.run import SegmentResult
+from rjres.solvency.ifrs17.total import total_ifrs17
 from rjres.solvency.movement import total_movement
 from rjres.solvency.portfolio import portfolio
 from rjres.solvency.provision import GROSS
@@ -47,6 +48,7 @@ def run_total(
     if previous is not None:
         parts = [(r.movement, r.rate) for r in results if r.solvency and r.movement]
         total = replace(total, movement=total_movement(parts, previous), closed=previous.closed)
+    total = replace(total, ifrs17=total_ifrs17(total, results, previous))
     gaps = [result.name for result in fitted if result.unreserved]
     warnings = (*_warnings(total, gaps, len(fitted)), *total.cautions)
     return warned(replace(total, complete=total.complete and not gaps), *warnings)
@@ -56,7 +58,7 @@ def _as_net(result: SegmentResult) -> SegmentResult:
     """With its net figures, if it has any, in place of the gross ones."""
     net = result.net or result
     result = replace(result, reserve=net.reserve, solvency=net.solvency, one_year=net.one_year)
-    return replace(result, booked=None, risk_adjustment=None)
+    return replace(result, booked=None, risk_adjustment=net.risk_adjustment)
 
 
 def _net_draws(load: Loader) -> Mapping[str, Floats]:
@@ -73,6 +75,7 @@ def _net(gross: Portfolio, net: Portfolio, fitted: Sequence[SegmentResult]) -> N
         ceded_reserve=gross.solvency.undiscounted - net.solvency.undiscounted,
         ceded_best_estimate=gross.solvency.best_estimate - net.solvency.best_estimate,
         segments=net.segments,
+        risk_adjustment=net.risk_adjustment,
         notes=tuple(dict.fromkeys(note for r in fitted if r.net for note in r.net.notes)),
     )
 

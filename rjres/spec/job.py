@@ -8,6 +8,7 @@ from rjres.cautions import Remark
 from rjres.fitting.task import FitTask, ModelRun, StoredRun
 from rjres.mcmc.seeding import Stream
 from rjres.results.adjustments import ExchangeRate
+from rjres.results.history import EarlierClose
 from rjres.results.run import TriangleRecord
 from rjres.results.triangle_record import triangle_from
 from rjres.solvency.opening import Opening
@@ -78,6 +79,9 @@ class SegmentJob:
     opening: Opening | None = None
     last_settings: LastSettings | None = None
     """None where they give today's figures."""
+    history: tuple[EarlierClose, ...] = ()
+    ifrs17_basis: SolvencyAssumptions | None = None
+    """Its curve and expense loading, unless they are those of `solvency`."""
     recovered: TriangleRecord | None = None
     """Salvage and subrogation received, as positive amounts in the cells of the triangle."""
     net: NetClaims | None = None

@@ -15,6 +15,7 @@ from rjres.models.settings import Negatives, Priors, Sampler, Tail
 from rjres.results.run import Units
 from rjres.schema import NUMERIC, Label, Positive, Share, SpecBlock
 from rjres.solvency.settings import Line, PortfolioSettings, SolvencySettings
+from rjres.spec.ifrs17 import Ifrs17Basis, Ifrs17Keys
 from rjres.spec.merging import completed, merged
 from rjres.triangle.exclusions import Exclusion
 
@@ -114,11 +115,14 @@ class Segment(SegmentKeys, Shared):
     """By origin: the share of its exposure that has run."""
     count_as_gross: bool = False
     """Whether to add it to the gross claims, though its table calls the amounts net or ceded."""
+    ifrs17: Ifrs17Basis | None = None
+    """In place of the top level's curve or expense loading."""
 
     def terms(self, ifrs17: Ifrs17 | None) -> CloseTerms:
         """The keys that apply to whichever model is fitted."""
         keys = CloseTerms.model_fields.keys() - {"ifrs17"}
-        return CloseTerms(ifrs17=ifrs17, **{key: getattr(self, key) for key in keys})
+        level = ifrs17 and Ifrs17(confidence=ifrs17.confidence)
+        return CloseTerms(ifrs17=level, **{key: getattr(self, key) for key in keys})
 
 
 class Spec(Shared):
@@ -137,7 +141,7 @@ class Spec(Shared):
     """Closing rates: what a unit of each other currency is worth in `currency`."""
     previous: Name | None = None
     """The last signed run's folder, or a folder of runs, whose latest earlier close is taken."""
-    ifrs17: Ifrs17 | None = None
+    ifrs17: Ifrs17Keys | None = None
     segment_table: TableSource | None = None
     """A row a segment, under headings that are keys. A cell wins over the spec."""
     segments: Annotated[list[Segment], Field(min_length=1)]

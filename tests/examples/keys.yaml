@@ -94,6 +94,11 @@ segment_table.separator: {set: "~", given: {segment_table.path: settings.txt}, m
 segment_table.encoding: {set: cp1250, given: {segment_table.path: wypadki.csv, segments.name: wypłaty}, moves: booked.amount, to: 9000}
 fx: {each: [{PLN: 0.2}, {PLN: 0.3}], given: {currency: EUR, segments.currency: PLN}, moves: /portfolio.solvency.best_estimate}
 previous: {set: last_close, moves: movement.actual_payments}
+ifrs17.discount.rate: {each: [0.01, 0.09], given: {ifrs17.confidence: 0.75}, moves: ifrs17.present_value}
+ifrs17.discount.path: {set: rates.csv, given: {ifrs17.confidence: 0.75}, moves: ifrs17.present_value}
+ifrs17.discount.curve: {each: [Euro, Poland], given: {ifrs17.confidence: 0.75, ifrs17.discount.path: eiopa.xlsx}, moves: ifrs17.present_value}
+ifrs17.discount.volatility_adjustment: {set: true, given: {ifrs17.confidence: 0.75, ifrs17.discount: {path: eiopa.xlsx, curve: Euro}}, moves: ifrs17.present_value}
+ifrs17.expense_loading: {set: 0.02, given: {ifrs17.confidence: 0.75}, moves: ifrs17.present_value}
 ifrs17.confidence: {each: [0.6, 0.9], moves: risk_adjustment.amount}
 earned: {set: {2025: 0.5}}
 premium_basis: {each: [whole, to_date], given: {earned: {2025: 0.5}, priors.premium: {2025: 14000}}, moves: by_origin.5.premium}

@@ -75,7 +75,8 @@ def test_a_key_means_the_same_at_the_top_and_in_a_segment(folder):
 
     def with_its_block(example):
         block = example.key.rpartition(".")[0]
-        return [example.key, *(key for key in example.given if block and key.startswith(block))]
+        given = [key for key in example.given if key != "ifrs17.confidence"]  # the whole run's
+        return [example.key, *(key for key in given if block and key.startswith(block))]
 
     paths = {path for path, _ in schema_nodes(SCHEMA)}
     shared = [e for e in EXAMPLES if e.key != "name" and {e.key, f"segments.{e.key}"} <= paths]

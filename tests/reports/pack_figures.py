@@ -44,6 +44,24 @@ def added(*rules):
     return lambda record: sum(rule(record) for rule in rules)
 
 
+def as_signed(record, walk="movement"):
+    """A segment's opening figure at the last close's rate, in units of today's."""
+    old = at(record, "movement.opening_rate")
+    return at(record, f"{walk}.opening") * (old / rate(record) if old else 1)
+
+
+def step(name, sign=1, of_net=False):
+    """Of the gross walk, or of the net one, which is the same where there is no treaty."""
+
+    def rule(record):
+        walk = "movement.net" if of_net and record["movement"]["net"] else "movement"
+        opening = as_signed(record, walk)
+        moved = at(record, f"{walk}.opening") - opening if name == "exchange_rates" else 0
+        return opening if name == "opening" else sign * (at(record, f"{walk}.{name}") or 0) + moved
+
+    return rule
+
+
 def net(path):
     """Gross, where there is no treaty."""
     return lambda record: at(record["net"] or record, path)
@@ -74,9 +92,12 @@ def shock(title):
 
 BEST, MEAN = field("solvency.best_estimate"), field("reserve.mean")
 SCR, MARGIN = net("solvency.scr"), net("solvency.risk_margin")
-CHANGE = added(field("movement.closing"), field("movement.opening", -1))
+CHANGE = added(field("movement.closing"), lambda record: -as_signed(record))
+NET_WALK = {title: step(name, of_net=True) for title, name in STEPS.items()} | {
+    "Expected payments": step("expected_payments", -1, of_net=True),
+}
 RECORDED = {
-    **{title: field(f"movement.{step}") for title, step in STEPS.items()},
+    **{title: step(name) for title, name in STEPS.items()},
     "Expected payments": field("movement.expected_payments", -1),
     "Change": CHANGE,
     "Best estimate": BEST,
@@ -106,7 +127,8 @@ RECORDED = {
     "Own sigma": capital("undertaking_specific"),
     "Run-off 99.5% loss": net("reserve.excess_995"),
     "IFRS 17 risk adjustment": field("risk_adjustment.amount"),
-    "Together": added(BEST, field("risk_adjustment.amount")),
+    "IFRS 17 present value": field("ifrs17.present_value"),
+    "Together": added(field("ifrs17.present_value"), field("risk_adjustment.amount")),
     "Last close's 99.5% loss": since("opening_var_995"),
 }
 """Amounts that the total has a record of."""
@@ -199,7 +221,7 @@ def _check_column(title, heading, shown, results):
             best = in_total(net("solvency.best_estimate"), segments)
             expected["Sum of segments"] = in_total(SCR, segments) / best
     else:
-        rule = _rule(heading, segments)
+        rule = NET_WALK[heading] if title == "The net best estimate" else _rule(heading, segments)
         expected = {s["name"]: in_total(rule, [s]) for s in segments}
         expected["Sum of segments"] = expected["Total"] = summed = in_total(rule, segments)
         if heading in RECORDED:

@@ -34,8 +34,8 @@ _LINES = (
 )
 _CONVERTED = "The opening figure is at the last close's rates, and every other line at today's."
 _ESTIMATES = (
-    "Ultimates are undiscounted and without expenses, as each year's close estimated them. A cell "
-    "is empty where a segment had no such close in the chain that previous leads through."
+    "Ultimates are undiscounted and without expenses, as each year's close estimated them. One is "
+    "missing where a segment had no such close in the chain that previous leads through."
 )
 
 
@@ -62,7 +62,9 @@ def _wholes(close: Close, path: str) -> Iterator[tuple[str, IncurredClaims]]:
         yield "", close.portfolio.ifrs17
         return
     having = [s for s in close.provided if value_at(s.ifrs17, path)]
-    yield from ((f": {close.label(s)}", s.ifrs17) for s in close.largest(having, _MOST_APART) if s.ifrs17)
+    yield from (
+        (f": {close.label(s)}", s.ifrs17) for s in close.largest(having, _MOST_APART) if s.ifrs17
+    )
 
 
 def _liability(pack: Pack, first: IncurredClaims) -> Iterator[Block]:
@@ -134,7 +136,7 @@ def _roll_forward(name: str, whole: IncurredClaims) -> Iterator[Block]:
             cells.append(None if gross is None or ceded is None else gross - ceded)
         if any(cells) or line not in ("non_performance", "exchange_rates"):
             role: doc.Role = "total" if line in ("opening", "closing") else "plain"
-            rows.append(Row((figure.label, *cells), role))
+            rows.append(Row((figure.label, *map(_known, cells)), role))
     yield Table([*columns, *([Column("Net")] if held else [])], rows)
 
 
@@ -144,6 +146,10 @@ def _line(side: Measurement, line: str) -> tuple[float | None, ...]:
     if line == "closing":
         value, risk = side.present_value, side.risk_adjustment
     return value, risk, None if value is None or risk is None else value + risk
+
+
+def _known(value: float | None) -> float | Cell:
+    return Cell("missing", "quiet") if value is None else value
 
 
 def development_page(pack: Pack) -> doc.Page | None:
@@ -177,16 +183,14 @@ def development_page(pack: Pack) -> doc.Page | None:
     return replace(page, widths=_GRID, unit=unit, facts=facts)
 
 
-def _development(
-    table: ClaimsDevelopment, gross: Measurement, held: Measurement | None
-) -> Table:
+def _development(table: ClaimsDevelopment, gross: Measurement, held: Measurement | None) -> Table:
     """Net of `held`, if that is given."""
     years, rows = table.years, []
     spare = [None] * len(years)
     for later in range(max(year.years_ago for year in years) + 1):
         label = f"{later} year{'s' if later > 1 else ''} later" if later else "At the year's end"
-        cells = [y.ultimates[later] if later <= y.years_ago else Cell(None, "void") for y in years]
-        rows.append(Row((label, *cells, Cell(None, "void"))))
+        cells = [_known(y.ultimates[later]) if later <= y.years_ago else None for y in years]
+        rows.append(Row((label, *cells, None)))
     lines: tuple[tuple[str, list[float], doc.Role], ...] = (
         ("Ultimate today", [year.paid + year.reserve for year in years], "total"),
         ("Paid to date", [0.0 - year.paid for year in years], "plain"),

@@ -94,8 +94,8 @@ def _notes(today: IncurredClaims, opening: Opening, confidence: float | None) ->
         )
     if confidence not in (None, today.confidence):
         yield (
-            f"The confidence level was {100 * (confidence or 0):.4g}% at the last close. The effect "
-            "of changing it is in past service."
+            f"The confidence level was {100 * (confidence or 0):.4g}% at the last close. The "
+            "effect of changing it is in past service."
         )
     if unseen := sum(origin.unseen for origin in opening.origins):
         yield (

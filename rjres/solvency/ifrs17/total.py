@@ -25,7 +25,7 @@ from rjres.text import listing
 
 _OTHER_YEARS = (
     "The total has no claims development table, because its segments' years end on different "
-    "dates. Annual origins keep their own years, and finer ones are added into years that end today."
+    "dates. Annual origins keep their own years, and finer ones are put in years that end today."
 )
 
 
