@@ -15,25 +15,27 @@ class RiskSegment:
     """Direct business, then its proportional reinsurance."""
     sigma: float
     """For reserve risk."""
+    premium_sigma: float
+    """Before any factor for non-proportional reinsurance."""
 
 
 _SEGMENTS = (
-    RiskSegment("non_life", 1, "Motor vehicle liability", (4, 16), 0.09),
-    RiskSegment("non_life", 2, "Other motor", (5, 17), 0.08),
-    RiskSegment("non_life", 3, "Marine, aviation and transport", (6, 18), 0.11),
-    RiskSegment("non_life", 4, "Fire and other damage to property", (7, 19), 0.10),
-    RiskSegment("non_life", 5, "General liability", (8, 20), 0.11),
-    RiskSegment("non_life", 6, "Credit and suretyship", (9, 21), 0.172),
-    RiskSegment("non_life", 7, "Legal expenses", (10, 22), 0.055),
-    RiskSegment("non_life", 8, "Assistance", (11, 23), 0.22),
-    RiskSegment("non_life", 9, "Miscellaneous financial loss", (12, 24), 0.20),
-    RiskSegment("non_life", 10, "Non-proportional casualty", (26,), 0.20),
-    RiskSegment("non_life", 11, "Non-proportional marine, aviation and transport", (27,), 0.20),
-    RiskSegment("non_life", 12, "Non-proportional property", (28,), 0.20),
-    RiskSegment("health", 1, "Medical expense", (1, 13), 0.057),
-    RiskSegment("health", 2, "Income protection", (2, 14), 0.14),
-    RiskSegment("health", 3, "Workers' compensation", (3, 15), 0.11),
-    RiskSegment("health", 4, "Non-proportional health", (25,), 0.17),
+    RiskSegment("non_life", 1, "Motor vehicle liability", (4, 16), 0.09, 0.10),
+    RiskSegment("non_life", 2, "Other motor", (5, 17), 0.08, 0.08),
+    RiskSegment("non_life", 3, "Marine, aviation and transport", (6, 18), 0.11, 0.15),
+    RiskSegment("non_life", 4, "Fire and other damage to property", (7, 19), 0.10, 0.08),
+    RiskSegment("non_life", 5, "General liability", (8, 20), 0.11, 0.14),
+    RiskSegment("non_life", 6, "Credit and suretyship", (9, 21), 0.172, 0.19),
+    RiskSegment("non_life", 7, "Legal expenses", (10, 22), 0.055, 0.083),
+    RiskSegment("non_life", 8, "Assistance", (11, 23), 0.22, 0.064),
+    RiskSegment("non_life", 9, "Miscellaneous financial loss", (12, 24), 0.20, 0.13),
+    RiskSegment("non_life", 10, "Non-proportional casualty", (26,), 0.20, 0.17),
+    RiskSegment("non_life", 11, "Non-proportional marine, aviation and transport", (27,), 0.20, 0.17),
+    RiskSegment("non_life", 12, "Non-proportional property", (28,), 0.20, 0.17),
+    RiskSegment("health", 1, "Medical expense", (1, 13), 0.057, 0.05),
+    RiskSegment("health", 2, "Income protection", (2, 14), 0.14, 0.085),
+    RiskSegment("health", 3, "Workers' compensation", (3, 15), 0.11, 0.096),
+    RiskSegment("health", 4, "Non-proportional health", (25,), 0.17, 0.17),
 )
 
 SEGMENT_OF_LINE = {line: segment for segment in _SEGMENTS for line in segment.lines}
@@ -64,6 +66,11 @@ _HEALTH_CORRELATION = 0.5
 _SLOW_CREDIBILITY = (0.34, 0.43, 0.51, 0.59, 0.67, 0.74, 0.81, 0.87, 0.92, 0.96, 1.0)
 _CREDIBILITY = (0.34, 0.51, 0.67, 0.81, 0.92, 1.0)
 FEWEST_YEARS = 5
+
+
+def is_health(line: int | None) -> bool:
+    """A segment with no line counts as non-life."""
+    return line is not None and SEGMENT_OF_LINE[line].module == "health"
 
 
 def correlation(first: RiskSegment, second: RiskSegment) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from rjres.arrays import Floats
 from rjres.results.figures import Margin, RunOffYear
 from rjres.solvency.discounting import Schedule, discount_factors
-from rjres.solvency.settings import MarginRule
+from rjres.solvency.settings import MarginRule, SolvencyAssumptions
 
 _ABSOLUTE = (
     "Recoveries make the best estimate negative or rising in some year, so the risk margin runs "
@@ -37,10 +37,7 @@ def risk_margins(schedule: Schedule, opening_capital: float | None) -> MarginWor
     starts = np.arange(len(values), dtype=np.float64)
     factors = discount_factors(assumptions.margin_curve or assumptions.curve, starts + 1)
     weights = {rule.regime: _weights(rule, starts) for rule in assumptions.rules}
-    costs = {
-        rule.regime: rule.cost_of_capital * weights[rule.regime] * capital * factors
-        for rule in assumptions.rules
-    }
+    costs = {regime: each * capital for regime, each in unit_costs(assumptions, len(values)).items()}
     known = opening_capital is not None
     margins = tuple(
         _margin(rule, float(costs[rule.regime].sum()) if known else None)
@@ -61,6 +58,13 @@ def risk_margins(schedule: Schedule, opening_capital: float | None) -> MarginWor
         for t, payments in enumerate(schedule.yearly(schedule.claims).tolist())
     )
     return MarginWorking(margins, years, () if proportional else (_ABSOLUTE,))
+
+
+def unit_costs(assumptions: SolvencyAssumptions, years: int) -> dict[str, Floats]:
+    """By regime: the present value of the cost of holding a unit of capital through each year."""
+    starts = np.arange(years, dtype=np.float64)
+    factors = discount_factors(assumptions.margin_curve or assumptions.curve, starts + 1)
+    return {r.regime: r.cost_of_capital * _weights(r, starts) * factors for r in assumptions.rules}
 
 
 def _weights(rule: MarginRule, years: Floats) -> Floats:
