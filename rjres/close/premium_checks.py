@@ -24,7 +24,7 @@ def check_premiums(job: SegmentJob) -> None:
             )
         if every_risk and job.line_of_business is None:
             raise InputError(
-                f"the capital for {key} needs the segment's line_of_business. Give it, from 1 to 28."
+                f"{key} needs the segment's line_of_business for its capital. Give it, 1 to 28."
             )
     if terms.premiums and not every_risk:
         raise InputError(
@@ -32,7 +32,9 @@ def check_premiums(job: SegmentJob) -> None:
             "solvency.risks: all, or remove it."
         )
     cover = terms.unexpired
-    if default_probability(terms.reinsurance) and not (_cedes(job) or (cover and cover.ceded_share)):
+    if default_probability(terms.reinsurance) and not (
+        _cedes(job) or (cover and cover.ceded_share)
+    ):
         raise InputError(
             "reinsurance gives the reinsurer's credit, and nothing is ceded. Add the treaty, or "
             "remove reinsurance."
@@ -42,7 +44,8 @@ def check_premiums(job: SegmentJob) -> None:
 
 
 def _cedes(job: SegmentJob) -> bool:
-    return any(getattr(job.terms.reinsurance, treaty.key, None) is not None for treaty in TREATIES)
+    given = (getattr(job.terms.reinsurance, treaty.key, None) for treaty in TREATIES)
+    return job.net is not None or any(terms is not None for terms in given)
 
 
 def _check_cover(job: SegmentJob) -> None:
@@ -55,10 +58,20 @@ def _check_cover(job: SegmentJob) -> None:
             f"earned: {{{job.triangle.origins[-1]}: 0.5}}."
         )
     from_model = underwriting and keys.unearned_premium
-    if keys.loss_ratio is None and (keys.unearned_premium or keys.future_premium) and not from_model:
+    if (
+        keys.loss_ratio is None
+        and (keys.unearned_premium or keys.future_premium)
+        and not from_model
+    ):
         raise InputError(
             "unexpired needs loss_ratio, the claims over the premium: 0.65 for 65%. Only the "
             "unearned premium of underwriting years can take the model's."
+        )
+    past_only = getattr(job.terms.reinsurance, "adverse_development", None)
+    if past_only and job.net and keys.ceded_share is None:
+        raise InputError(
+            "the net ultimates hold the adverse development cover, which takes none of the "
+            "unexpired claims. Give the reinsurers' share of those in unexpired.ceded_share."
         )
     if keys.reinsurance_premium is not None and keys.ceded_share is None and not _cedes(job):
         raise InputError(
@@ -86,6 +99,6 @@ def check_risks(jobs: Sequence[SegmentJob], settings: PortfolioSettings) -> None
         if (health := key.startswith("health_")) not in modules:
             other = key.removeprefix("health_") if health else f"health_{key}"
             raise InputError(
-                f"portfolio.{key} is for {'health' if health else 'non-life'} lines, and no segment "
-                f"is in one. Use portfolio.{other}, or remove it."
+                f"portfolio.{key} is for {'health' if health else 'non-life'} lines, and no "
+                f"segment is in one. Use portfolio.{other}, or remove it."
             )

@@ -51,7 +51,9 @@ def _cover(
     if loss_ratio is None and keys.unearned_premium:
         loss_ratio = segment.unearned / keys.unearned_premium
         notes.append("The loss ratio is the model's unearned claims over the unearned premium.")
-    shares = claim_payments(reserving.payments.pattern, calendar, job.data.origin_basis, keys.months)
+    shares = claim_payments(
+        reserving.payments.pattern, calendar, job.data.origin_basis, keys.months
+    )
     if (rates := reserving.prepared.future_inflation) is not None:
         shares = _at_rising_prices(shares, rates, calendar.periods_per_year)
     claims = (loss_ratio or 0.0) * (keys.unearned_premium + keys.future_premium)
@@ -64,8 +66,8 @@ def _cover(
             notes.append(f"The quota share of {quota:.1%} is taken to go on.")
         if excess is not None:
             notes.append(
-                f"Non-proportional cover is taken to go on, and to take {excess:.1%} of the claims, "
-                f"as it does of the last {_RECENT_YEARS} years' ultimates."
+                f"Non-proportional cover is taken to go on, and to take {excess:.1%} of the "
+                f"claims, as it does of the last {_RECENT_YEARS} years' ultimates."
             )
     return Cover(keys, loss_ratio, schedule, shares, ceded), tuple(notes)
 
@@ -92,7 +94,13 @@ def _retained(segment: SegmentResult, job: SegmentJob) -> float:
 
 def _excess_share(segment: SegmentResult, job: SegmentJob) -> float | None:
     """What non-proportional cover takes of the recent ultimates. None without any."""
-    return None
+    if job.net is None or segment.net is None:
+        return None
+    recent = _RECENT_YEARS * 12 // job.triangle.calendar.origin_months
+    pairs = list(zip(segment.by_origin, segment.net.by_origin, strict=True))[-recent:]
+    before = sum(net.retained * gross.ultimate for gross, net in pairs)
+    after = sum((net.paid or 0.0) + net.mean for _, net in pairs)
+    return float(np.clip(1 - after / before, 0, 1)) if before > 0 else 0.0
 
 
 def _drivers(
@@ -100,11 +108,13 @@ def _drivers(
 ) -> RiskDrivers:
     assert segment.solvency
     keys, line, retained = job.terms.premiums, job.line_of_business, _retained(segment, job)
-    covered = _excess_share(segment, job) is not None
-    volume = premium_volume(keys, cover, retained, not covered) if keys else None
+    covered = getattr(job.terms.reinsurance, "excess_of_loss", None) is not None
+    volume = premium_volume(keys, cover, retained, job.net is None) if keys else None
     if volume and volume.gross_last_year:
         retained = volume.last_year / volume.gross_last_year
-    years = max(len(found.years) for found in (segment.solvency, (segment.net or segment).solvency) if found)
+    years = max(
+        len(found.years) for found in (segment.solvency, (segment.net or segment).solvency) if found
+    )
     return RiskDrivers(
         premiums=volume,
         premium_sigma=premium_sigma(job.solvency, line, covered) if line else None,

@@ -30,7 +30,9 @@ _SEGMENTS = (
     RiskSegment("non_life", 8, "Assistance", (11, 23), 0.22, 0.064),
     RiskSegment("non_life", 9, "Miscellaneous financial loss", (12, 24), 0.20, 0.13),
     RiskSegment("non_life", 10, "Non-proportional casualty", (26,), 0.20, 0.17),
-    RiskSegment("non_life", 11, "Non-proportional marine, aviation and transport", (27,), 0.20, 0.17),
+    RiskSegment(
+        "non_life", 11, "Non-proportional marine, aviation and transport", (27,), 0.20, 0.17
+    ),
     RiskSegment("non_life", 12, "Non-proportional property", (28,), 0.20, 0.17),
     RiskSegment("health", 1, "Medical expense", (1, 13), 0.057, 0.05),
     RiskSegment("health", 2, "Income protection", (2, 14), 0.14, 0.085),

@@ -37,7 +37,9 @@ def risk_margins(schedule: Schedule, opening_capital: float | None) -> MarginWor
     starts = np.arange(len(values), dtype=np.float64)
     factors = discount_factors(assumptions.margin_curve or assumptions.curve, starts + 1)
     weights = {rule.regime: _weights(rule, starts) for rule in assumptions.rules}
-    costs = {regime: each * capital for regime, each in unit_costs(assumptions, len(values)).items()}
+    costs = {
+        regime: each * capital for regime, each in unit_costs(assumptions, len(values)).items()
+    }
     known = opening_capital is not None
     margins = tuple(
         _margin(rule, float(costs[rule.regime].sum()) if known else None)

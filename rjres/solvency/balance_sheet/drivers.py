@@ -19,7 +19,9 @@ _WITH_FACTOR = (1, 4, 5)
 def premium_sigma(assumptions: SolvencyAssumptions, line: int, excess_of_loss: bool) -> float:
     """From 2027 the factor for non-proportional reinsurance needs such a cover."""
     segment, stated = SEGMENT_OF_LINE[line], dict(assumptions.premium_sigmas)
-    if (given := next((stated[n] for n in (line, *segment.lines) if n in stated), None)) is not None:
+    if (
+        given := next((stated[n] for n in (line, *segment.lines) if n in stated), None)
+    ) is not None:
         return given
     allowed = excess_of_loss or assumptions.regime != "eu_2027"
     if allowed and segment.module == "non_life" and segment.number in _WITH_FACTOR:

@@ -31,9 +31,7 @@ class _Occurred(NamedTuple):
     """Of their ages."""
 
 
-def claim_payments(
-    pattern: Floats, calendar: Calendar, basis: OriginBasis, months: int
-) -> Floats:
+def claim_payments(pattern: Floats, calendar: Calendar, basis: OriginBasis, months: int) -> Floats:
     """Future years in which claims occur × payment periods: shares that add up to 1.
 
     The claims occur evenly over `months` from the valuation date. `pattern` holds each column's

@@ -61,7 +61,7 @@ def underwriting(
     years: int,
     net: bool,
 ) -> Underwriting:
-    """`reserve_capital` is the total's SCR by the chosen method, gross or `net` as the result is."""
+    """`reserve_capital` is the total's SCR by the chosen method, gross or `net` likewise."""
     reserve = _reserve(segments, reserve_capital, group, years, net)
     charges = {
         name: Charges(premium, reserve[name])
@@ -119,7 +119,9 @@ def _reserve(
         provision = (segment.net or segment if net else segment).solvency
         assert provision
         provisions[segment.name] = provision
-    chosen = {n: c for n, p in provisions.items() for c in p.capital if c.method == p.capital_method}
+    chosen = {
+        n: c for n, p in provisions.items() for c in p.capital if c.method == p.capital_method
+    }
     floored = floored_by_line(chosen, {s.name: s.line_of_business for s in segments})
     formula = by_formula(group, {name: figure.scr or 0.0 for name, figure in floored.items()})
     scale, found = total / formula if formula else 1.0, {}

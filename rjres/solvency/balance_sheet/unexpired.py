@@ -83,7 +83,9 @@ def premium_provision(
         ceded_best_estimate=None if cover.ceded_share is None else float(ceded @ factors),
         default_adjustment=adjustment,
         cash_flows=tuple(
-            PremiumCashFlow(period=k + 1, year=year + 1, **{n: float(x[k]) for n, x in flows.items()})
+            PremiumCashFlow(
+                period=k + 1, year=year + 1, **{n: float(x[k]) for n, x in flows.items()}
+            )
             for k, year in enumerate(schedule.years.tolist())
         ),
         notes=notes,

@@ -72,7 +72,9 @@ def whole_margin(
     parts |= {"operational": operational, "total": capital}
     del parts["by_segment"]
     unknown = _not_supplied(drivers, recoverables, settings)
-    rows = [{n: None if n in unknown else float(x[t]) for n, x in parts.items()} for t in range(years)]
+    rows = [
+        {n: None if n in unknown else float(x[t]) for n, x in parts.items()} for t in range(years)
+    ]
     return WholeMargin(
         WholeCapital(**rows[0]),  # type: ignore[arg-type]
         tuple(
@@ -114,7 +116,9 @@ def _exposures(
     ceding = {n: x for n, x in recoverables.items() if x.any() or drivers[n].default_probability}
     shares = _shares(ceding) if ceding else {}
     return {
-        name: amounts + 0.5 * saved * shares[name] if drivers[name].default_probability else 0 * saved
+        name: amounts + 0.5 * saved * shares[name]
+        if drivers[name].default_probability
+        else 0 * saved
         for name, amounts in recoverables.items()
     }
 
@@ -140,7 +144,9 @@ def _operational(
     premiums, provisions = (np.sum(list(x.values()), axis=0) for x in (earned, best_estimates))
     premiums[0] += max(premiums[0] - _ORDINARY_GROWTH * before, 0)
     charge = np.minimum(_MOST_OPERATIONAL * basic, _OPERATIONAL * np.maximum(premiums, provisions))
-    return charge, {n: np.where(premiums > provisions, earned[n], best_estimates[n]) for n in earned}
+    return charge, {
+        n: np.where(premiums > provisions, earned[n], best_estimates[n]) for n in earned
+    }
 
 
 def _not_supplied(
