@@ -17,6 +17,7 @@ from rjres.close.fit_record import fit_record
 from rjres.close.model_result import benchmarks_of, model_result
 from rjres.close.model_warnings import tail_advice
 from rjres.close.movement import with_movement
+from rjres.close.premiums import with_premiums
 from rjres.close.recoveries import signed_benchmarks, signed_fit
 from rjres.close.segment_warnings import data_warnings, signing_warnings
 from rjres.errors import NotApplicableError
@@ -130,6 +131,7 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
     )
     segment = with_bridge(segment, job, benchmarks.chain_ladder, fits)
     segment = with_movement(job, segment, fit, fits)
+    segment = with_premiums(segment, job, fit.reserving)
     return Outcome(segment, *_dumped(job, fit.fitted), portfolio_draws)
 
 

@@ -55,6 +55,10 @@ class _Parted:
         return abs(change.found - change.stored) <= STANDARD_ERRORS * math.sqrt(2) * error
 
 
+_FOLLOWING = (_Parted("templates", {}), _Parted("balance_sheet.", {}))
+"""What is copied from the total's figures."""
+
+
 def beyond_error(
     changes: Sequence[Difference], stored: RunResult, found: RunResult
 ) -> list[Difference]:
@@ -100,14 +104,14 @@ def _parted_total(stored: RunResult, found: RunResult, prefixes: set[str]) -> li
     """The total parts with a segment, or where its draws are paired in another order."""
     errors, heads = _total_errors(stored), [f"segments[{each.name}]." for each in stored.segments]
     if prefixes.intersection(heads):
-        return [_Parted("portfolio.", errors), _Parted("templates", {})]
+        return [_Parted("portfolio.", errors), *_FOLLOWING]
     parted = []
     if prefixes.intersection(f"{head}movement." for head in heads):
         parted.append(_Parted("portfolio.movement.", _within("movement.", errors)))
     if abs(_skewness(stored) - _skewness(found)) > _PAIRING:
         means = [*_MEANS, *(f"movement.{step}" for step in _STEPS)]
         parted += [_Parted("portfolio.", errors | dict.fromkeys(means, 0.0))]
-        parted += [_Parted("templates", {})]
+        parted += _FOLLOWING
     return parted
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from rjres.close.across_segments import with_accounts_curve, with_rates, with_shared_sigmas
 from rjres.close.ifrs17_basis import with_curve_doubts
 from rjres.close.openings import SignedRun, with_openings
+from rjres.close.premium_checks import check_premiums, check_risks
 from rjres.close.sides import with_sides
 from rjres.errors import InputError
 from rjres.files.reader import TriangleReader
@@ -81,6 +82,10 @@ def plan_run(given: Path | Document, *, backtest: bool = False) -> Plan:
     for job in planned:
         with at(f"{document.at(('solvency', 'capital'))}, segment {job.name}"):
             check_segment(job.solvency, job.line_of_business)
+        with at(f"{document.at(('segments',))}, segment {job.name}"):
+            check_premiums(job)
+    with at(document.at(("solvency",))):
+        check_risks(planned, spec.portfolio)
     if spec.previous is not None:
         with at(f"{document.at(('previous',))}, previous"):
             planned, previous, signed = _since_previous(planned, spec, base)

@@ -13,6 +13,7 @@ from rjres.results.movement import PreviousClose
 from rjres.results.outcome import Loader
 from rjres.results.portfolio import Balances, Net, Portfolio
 from rjres.results.run import SegmentResult
+from rjres.solvency.balance_sheet.sheet import with_balance_sheet
 from rjres.solvency.ifrs17.total import total_ifrs17
 from rjres.solvency.movement import total_movement
 from rjres.solvency.portfolio import portfolio
@@ -33,7 +34,7 @@ def run_total(
     draws = {result.name: load for result, load in zip(results, loaders, strict=True)}
     total = portfolio(results, draws, settings, stream)
     if total.solvency is None:
-        return total
+        return with_balance_sheet(total, results, settings)
     fitted = [result.in_run_currency() for result in results if result.solvency]
     total = replace(
         total,
@@ -45,6 +46,7 @@ def run_total(
         draws |= {r.name: partial(_net_draws, draws[r.name]) for r in results if r.net}
         net = portfolio(list(map(_as_net, results)), draws, settings, stream)
         total = replace(total, net=_net(total, net, fitted))
+    total = with_balance_sheet(total, results, settings)
     if previous is not None:
         parts = [(r.movement, r.rate) for r in results if r.solvency and r.movement]
         total = replace(total, movement=total_movement(parts, previous), closed=previous.closed)
@@ -68,12 +70,15 @@ def _net_draws(load: Loader) -> Mapping[str, Floats]:
 def _net(gross: Portfolio, net: Portfolio, fitted: Sequence[SegmentResult]) -> Net:
     assert gross.solvency and net.solvency and net.reserve
     notes = tuple(note for note in net.solvency.notes if note != GROSS)
+    given = (result.net.default_adjustment for result in fitted if result.net)
+    adjustments = [amount for amount in given if amount is not None]
     return Net(
         reserve=net.reserve,
         solvency=replace(net.solvency, notes=notes),
         one_year=net.one_year,
         ceded_reserve=gross.solvency.undiscounted - net.solvency.undiscounted,
         ceded_best_estimate=gross.solvency.best_estimate - net.solvency.best_estimate,
+        default_adjustment=sum(adjustments) if adjustments else None,
         segments=net.segments,
         risk_adjustment=net.risk_adjustment,
         notes=tuple(dict.fromkeys(note for r in fitted if r.net for note in r.net.notes)),

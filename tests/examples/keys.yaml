@@ -80,6 +80,28 @@ solvency.risk_margin.floor: {set: 0.4, given: {solvency.risk_margin.decay: 0.5},
 solvency.risk_margin.decay_offset: {set: 1, given: {solvency.risk_margin.decay: 0.5}, moves: solvency.risk_margin}
 solvency.risk_margin.volatility_adjustment: {set: true, given: {solvency.discount: {path: eiopa.xlsx, curve: Euro, volatility_adjustment: true}}, moves: solvency.risk_margin}
 
+solvency.risks: {set: all, moves: /balance_sheet.risk_margin}
+solvency.standard_formula.premium_sigmas: {set: {8: 0.1}, given: &volume {line_of_business: 8, solvency.risks: all, premiums.next_year: 900000, premiums.last_year: 800000}, moves: /balance_sheet.capital.premium, to: 270000}
+premiums.next_year: {each: [700000, 900000], given: *volume, moves: /balance_sheet.capital.premium}
+premiums.last_year: {each: [800000, 950000], given: *volume, moves: /balance_sheet.capital.premium}
+premiums.later: {set: 100000, given: *volume, moves: /balance_sheet.capital.premium, to: 336000}
+premiums.gross_last_year: {set: 1000000, given: *volume, moves: /balance_sheet.capital.operational, to: 30000}
+premiums.gross_year_before: {set: 500000, given: *volume, moves: /balance_sheet.capital.operational, to: 30000}
+portfolio.catastrophe: {set: 5000, given: *volume, moves: /balance_sheet.capital.non_life}
+portfolio.lapse: {set: 5000, given: *volume, moves: /balance_sheet.capital.non_life}
+portfolio.health_catastrophe: {set: 5000, given: &health {line_of_business: 1, solvency.risks: all}, moves: /balance_sheet.capital.health}
+portfolio.health_lapse: {set: 5000, given: *health, moves: /balance_sheet.capital.health}
+unexpired.unearned_premium: {set: 1000, given: &cover {unexpired.unearned_premium: 1000, unexpired.loss_ratio: 0.6}, moves: premium_provision.best_estimate, to: 600}
+unexpired.loss_ratio: {set: 0.6, given: *cover, moves: premium_provision.best_estimate, to: 600}
+unexpired.future_premium: {set: 2000, given: *cover, moves: premium_provision.best_estimate, to: -200}
+unexpired.expense_ratio: {set: 0.1, given: *cover, moves: premium_provision.best_estimate, to: 700}
+unexpired.acquisition_ratio: {set: 0.2, given: {<<: *cover, unexpired.future_premium: 500}, moves: premium_provision.best_estimate, to: 500}
+unexpired.months: {set: 30, given: *cover, moves: premium_provision.cash_flows.0.claims}
+unexpired.ceded_share: {set: 0.5, given: *cover, moves: /balance_sheet.recoverables, to: 300}
+unexpired.reinsurance_premium: {set: 100, given: {<<: *cover, unexpired.ceded_share: 0.5}, moves: /balance_sheet.recoverables, to: 200}
+reinsurance.credit_quality: {each: [0, 5], given: {reinsurance.quota_share: 0.3}, moves: net.default_adjustment}
+reinsurance.default_probability: {set: 0.005, given: {reinsurance.quota_share: 0.3}, moves: net.default_adjustment}
+
 portfolio.correlation: {each: [0.3, [[1, 0.9, 0], [0.9, 1, 0], [0, 0, 1]]], given: {triangle.path: regions.csv, triangle.split_by: region}, moves: /portfolio.solvency.scr}
 portfolio.segments: {set: [west, south, north], given: {triangle.path: regions.csv, triangle.split_by: region, portfolio.correlation: [[1, 0.9, 0], [0.9, 1, 0], [0, 0, 1]]}, moves: /portfolio.solvency.scr}
 portfolio.health_correlation: {set: 0.8, given: {line_of_business: 8, segments.1: {line_of_business: 1, triangle: {path: larger.csv, basis: cumulative}}}, moves: /portfolio.solvency.scr}
