@@ -90,7 +90,7 @@ def run(
     return run_plan(plan, folder or plan.output(datetime.now(), resume), options)
 
 
-def load_results(path: StrPath) -> RunResult:
+def load_results(path: StrPath | None = None) -> RunResult:
     """Load a finished run, from its folder or its results.json."""
     file = _path("path", path)
     return read_results(file / RESULTS if file.is_dir() else file)

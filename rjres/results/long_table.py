@@ -21,6 +21,7 @@ _LEFT_OUT = frozenset(
 """Other methods' figures, and workings."""
 _ENTRY_KEYS = ("kind", "shock", "method", "regime")
 """The fields that tell a list's entries apart, and so go into a measure's name."""
+_SIDE_NAMES = ("gross", "net", "ceded", "held", "reinsurance_held")
 _GROSS_NAMES = {
     "net.ceded_reserve": "reserve.mean",
     "net.ceded_best_estimate": "solvency.best_estimate",
@@ -109,13 +110,13 @@ def _measure(path: str) -> tuple[str, Side]:
     sides = {part.partition("_")[0] for part in path.split(".")}
     is_default = path.endswith("default_adjustment") and "movement." not in path
     basis: Side = "gross"
-    if sides & {"ceded", "recoverables"} or is_default:
+    if sides & {"ceded", "recoverables"} or "held." in path or is_default:
         basis = "ceded"
     elif "net" in sides or path.startswith("balance_sheet.capital."):
         basis = "net"
     for own, gross in _GROSS_NAMES.items():
         path = path.replace(own, gross)
-    parts = (part for part in path.split(".") if part not in ("net", "ceded"))
+    parts = (part for part in path.split(".") if part not in _SIDE_NAMES)
     return ".".join(part.removeprefix("net_").removeprefix("ceded_") for part in parts), basis
 
 

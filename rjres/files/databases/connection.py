@@ -15,7 +15,7 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, exc, ma
 from rjres.errors import InputError, RjresError, RunError
 from rjres.files.databases.address import SECRET_KEY, expanded
 from rjres.files.locators import Query
-from rjres.files.memory_table import MemoryTable
+from rjres.files.memory_table import BATCH_ROWS, MemoryTable
 
 _READ_ONLY = {
     "sqlite": "PRAGMA query_only = ON",
@@ -30,7 +30,6 @@ _REFUSED = re.compile(r"authenticat|no password|does not exist|denied|pg_hba|inv
 """A server's words for an address that no second try would mend."""
 _PASSING_SQLITE_FAULTS = ("SQLITE_BUSY", "SQLITE_LOCKED", "SQLITE_IOERR", "SQLITE_FULL")
 _CONNECT_SECONDS = "30"
-_BATCH_ROWS = 50_000
 
 
 def fetch(query: Query) -> MemoryTable:
@@ -66,7 +65,7 @@ def _url(address: str) -> URL:
     except (exc.ArgumentError, ValueError):
         url = None
     # A bare @ in a password leaves the rest of it in the host's name, which a driver would print.
-    if url is None or (url.host and "@" in f"{url.host}{url.database}"):
+    if url is None or re.match(r"[^:]*://[^:/]*:[^@]*@.*@", text):
         raise InputError(
             "database is not an address such as postgresql://user:${PASSWORD}@host/name or "
             "sqlite:///claims.db. Where one variable holds it all, write a password's @ as %40."
@@ -107,7 +106,7 @@ def _table(connection: Connection, sql: str, *, is_ordered: bool) -> MemoryTable
     # With no parameters, the % and : of the query reach the database as they were written.
     streaming = connection.execution_options(no_parameters=True, stream_results=True)
     with streaming.exec_driver_sql(sql.strip().rstrip(";")) as result:
-        headings, rows = list(result.keys()), chain.from_iterable(result.partitions(_BATCH_ROWS))
+        headings, rows = list(result.keys()), chain.from_iterable(result.partitions(BATCH_ROWS))
         notes = () if read_only else (_NO_READ_ONLY,)
         return MemoryTable(headings, rows, is_ordered=is_ordered, notes=notes)
 
