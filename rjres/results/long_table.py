@@ -55,10 +55,15 @@ def figure_rows(run: RunResult) -> Iterator[FigureRow]:
     tables = [_table(segment, _prefix(segment), segment.name) for segment in segments]
     netted = {key.measure for table in tables for key in table if key.basis == "net"}
     for segment, table in zip(segments, tables, strict=True):
-        status = "incomplete" if segment.status == "ok" and segment.unreserved else segment.status
+        status: str = segment.status
+        if status == "ok" and segment.unreserved:
+            status = "incomplete"
         yield FigureRow(segment.name, None, f"status.{status}", "gross", None, 1.0)
         for key, value in _with_other_sides(table, netted).items():
             yield FigureRow(*key, segment.currency, value)
+    is_whole = all(segment.solvency and not segment.unreserved for segment in segments)
+    status = "complete" if is_whole and run.portfolio and run.portfolio.solvency else "incomplete"
+    yield FigureRow(None, None, f"portfolio.status.{status}", "gross", None, 1.0)
     if (total := run.portfolio) and total.solvency and not total.missing:
         for key, value in _table(total, "portfolio.", None).items():
             yield FigureRow(*key, total.currency, value)
