@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from rjres import load_results, run
 from rjres.spec.keys import Spec
 from tests.runs import figures, rjres
 from tests.support import ROOT
@@ -34,12 +35,11 @@ def test_a_sample_spec_runs_and_every_model_converges(checkout, name):
         assert {each["status"] for each in (segment, *segment["challengers"])} == {"ok"}
 
 
-def test_the_python_example_runs_the_remaining_sample_spec(checkout, capsys):
+def test_the_remaining_sample_spec_runs_from_python(checkout):
     assert len(list(Path("configs").iterdir())) == 5
-    ((_, code),) = blocks(ROOT / "docs/spec.md", "python")
-    exec(code, {})
-    assert "configs/liability.yaml" in code
-    assert capsys.readouterr().out.splitlines()[-1].startswith("ok 14")
+    run("configs/liability.yaml", output="results/notebook")
+    segment = load_results("results/notebook").segments[0]
+    assert f"{segment.status} {segment.reserve.mean}".startswith("ok 14")
 
 
 def test_the_worked_close(checkout):

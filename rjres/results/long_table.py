@@ -87,7 +87,7 @@ def _table(record: object, prefix: str, segment: str | None) -> dict[_Key, float
 def _amounts(
     record: Any, prefix: str, segment: str | None, origin: str | None
 ) -> Iterator[tuple[str | None, str | None, str, float]]:
-    figures = declared(type(record))
+    figures = declared(record.__class__)
     for name, value in vars(record).items():
         if name in figures:
             if isinstance(figures[name], Money) and isinstance(value, int | float):

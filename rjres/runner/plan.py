@@ -77,7 +77,7 @@ def plan_run(given: Path | Document, *, backtest: bool = False) -> Plan:
     with at(document.at(("ifrs17",))):
         planned = with_curve_doubts(planned, spec.currency)
     planned, curve_file = with_accounts_curve(planned, spec, base)
-    inputs |= curve_file
+    inputs.update(curve_file.items())
     planned, previous, folder = with_shared_sigmas(planned), None, None
     for job in planned:
         with at(f"{document.at(('solvency', 'capital'))}, segment {job.name}"):
@@ -90,7 +90,7 @@ def plan_run(given: Path | Document, *, backtest: bool = False) -> Plan:
         with at(f"{document.at(('previous',))}, previous"):
             planned, previous, signed = _since_previous(planned, spec, base)
         folder, warnings = signed.folder, (*warnings, *signed.warnings)
-        inputs |= signed.files
+        inputs.update(signed.files.items())
     return Plan(
         spec=spec,
         jobs=tuple(planned),

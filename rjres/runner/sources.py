@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rjres.close.ifrs17_basis import with_ifrs17_basis
 from rjres.files.companions import read_segment
+from rjres.files.locators import Locator
 from rjres.files.reader import Reading, TriangleReader
 from rjres.runner.make_job import make_job
 from rjres.spec.job import SegmentJob
@@ -35,9 +36,12 @@ def segment_job(
     spec: Spec,
     base: Path,
     backtest: bool,
-) -> tuple[SegmentJob, dict[Path, str]]:
+) -> tuple[SegmentJob, dict[Locator, str]]:
     """The job, and the SHA-256 of each file that it was read from. Raises InputError."""
-    job, files = make_job(name, reading, segment, spec.seed, base, spec.ifrs17), dict[Path, str]()
+    job, files = (
+        make_job(name, reading, segment, spec.seed, base, spec.ifrs17),
+        dict[Locator, str](),
+    )
     if segment.tail.benchmark is not None:
         found = read_benchmark(reader, segment.tail.benchmark, base, reading, longer=not backtest)
         data = replace(job.data, tail_benchmark=found.benchmark)

@@ -89,6 +89,8 @@ def test_it_agrees_with_the_workbook(folder, rows, sheet, columns, least):
     for line in (line for line in sheet_rows(folder, sheet) if line["Segment"] in places):
         segment, prefix, rate = places[line["Segment"]]
         keys = {"segment": segment, "origin": line.get("Origin", ""), "currency": "EUR"}
+        if keys["origin"] == "Total":
+            del keys["origin"]
         for heading, (measure, basis) in columns.items():
             if line[heading] is not None:
                 found = total(rows, prefix + measure, basis, **keys)
