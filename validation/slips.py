@@ -41,7 +41,7 @@ SLIPS = (
          "forecast(draws[:, 1]", "forecast(2 * draws[:, 1]", HAND),
     Slip("selection_erases_a_large_loss", "rjres.adjustments.selections",
          " + reserving.by_hand", "", QUARTERLY),
-    Slip("inflated_a_priori", "rjres.close.adjusted",
+    Slip("inflated_a_priori", "rjres.close.projection",
          "a_priori * prepared.ultimate_deflators", "a_priori / prepared.ultimate_deflators",
          QUARTERLY),
     Slip("yearly_inflation_each_quarter", "rjres.adjustments.inflation",

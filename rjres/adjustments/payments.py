@@ -21,6 +21,8 @@ class Payments:
     def __init__(self, cells: CellTotals, fitted: Floats) -> None:
         """`fitted` is the model's mean of every cell, past and future."""
         self.cells = cells
+        self.extra_periods = self.width - cells.observed_columns
+        """As the model projected them."""
         columns = np.maximum(fitted.sum(axis=0), 0)
         self.pattern: Floats = columns / (columns.sum() or 1.0)
         """Each column's share of a whole origin, extra periods included."""
@@ -29,6 +31,11 @@ class Payments:
     @property
     def draws(self) -> int:
         return len(self.cells.tail)
+
+    @property
+    def width(self) -> int:
+        """The columns, extra periods included."""
+        return int(self.cells.cell_sums.shape[1])
 
     @property
     def means(self) -> Floats:
@@ -82,6 +89,11 @@ class Payments:
         """Add these amounts, by column, to every draw. The spread stays as it is."""
         self._add(row, amounts, None)
 
+    def add_means(self, amounts: Floats) -> None:
+        """`add`, for every origin: `amounts` is origins × columns."""
+        for row in np.flatnonzero(amounts.any(axis=1)).tolist():
+            self.add(row, amounts[row])
+
     def add_uncertain(self, row: int, amounts: Floats) -> None:
         """Add these mean amounts, varying as the nearest origin with a comparable reserve does.
 
@@ -109,8 +121,7 @@ class Payments:
 
         `simulated` holds the same shares of the payments as the model drew them.
         """
-        widened = self.cells.by_period.shape[1] - simulated.shape[1]
-        by_period = np.pad(simulated, [(0, 0), (0, widened)])
+        by_period = padded(simulated, self.cells.by_period.shape[1])
         for row, future, scale in self._changes:
             added = future if scale is None else np.outer(scale, future)
             by_period[:, : len(future)] += shares[row] * added
@@ -134,6 +145,11 @@ class Payments:
         if (place := row - len(cells.cell_sums) + youngest) >= 0:
             thinned = scale[:: self.draws // paths][:paths]
             cells.paths[:, place, first:] += np.outer(thinned, future)
+
+
+def padded(array: Floats, width: int) -> Floats:
+    """With columns of zeros, up to that many."""
+    return np.pad(array, [(0, 0), (0, width - array.shape[1])])
 
 
 def _wider(array: Floats) -> Floats:

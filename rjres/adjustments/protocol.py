@@ -19,6 +19,9 @@ from rjres.schema import Label, SpecBlock
 from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.periods import folded
 
+MODEL = "model"
+"""Among `Reserving.changes`: the model's own means."""
+
 Terms = Any
 """A segment's values of every registered key. A module annotates it with its own block of keys."""
 
@@ -72,7 +75,11 @@ class Reserving:
     """Origins that have paid nothing, and that the model gave nothing."""
     unreserved: Mask
     """Young origins among them that nothing could be reserved from."""
+    unceded: Floats
+    """Origins × columns: the mean payments that no reinsurer shares. It may lack later columns."""
     steps: list[Adjustment] = field(default_factory=list)
+    changes: dict[str, Floats] = field(default_factory=dict)
+    """By kind of step, likewise: what it did to the mean payments. They add up to those."""
 
     @property
     def triangle(self) -> Triangle:
@@ -150,7 +157,10 @@ class Adjuster:
 
 @dataclass(frozen=True, kw_only=True)
 class Treaty:
-    """A treaty's entry in the registry. Its functions are given the value of its key."""
+    """A treaty's entry in the registry. Its functions are given the value of its key.
+
+    One with neither `retains` nor `recovers` is already in the segment's net triangle.
+    """
 
     keys: type[SpecBlock]
     """One field, which becomes a key under `reinsurance` and is None by default."""

@@ -2,9 +2,11 @@
 
 from rjres.adjustments import (
     adverse_development,
+    excess_of_loss,
     exposure,
     inflation,
     large_losses,
+    loads,
     quota_share,
     selections,
     tail_factor,
@@ -18,11 +20,13 @@ ADJUSTERS = [
     unpaid_origins.ADJUSTER,
     large_losses.ADJUSTER,
     selections.ADJUSTER,
+    loads.ADJUSTER,
 ]
 """They nest like brackets: the data are prepared from last to first, and then the payments are
 changed from first to last."""
 
 TREATIES = [
+    excess_of_loss.TREATY,
     quota_share.TREATY,
     adverse_development.TREATY,
 ]
@@ -31,7 +35,7 @@ TREATIES = [
 OVERLAP = "overlap"
 """The kind of the step that makes several judgements' effects add up."""
 RECOVERIES = "recoveries"
-"""The kind of a last step that no key asks for: the change of sign of a segment of recoveries."""
+"""The kind of the last step, which subtracts salvage and subrogation."""
 
 _FIRST_COLUMNS = ("inflation", "unearned", "unpaid_origin", "tail_factor", "selected")
 """The order that the Judgements page was released with."""

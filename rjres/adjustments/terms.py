@@ -32,17 +32,7 @@ else:
 
 
 class Reinsurance(CreditKeys, _TreatyKeys):
-    """Treaties that a triangle can price. Per-claim excess of loss cannot be derived from one."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _not_per_claim(cls, given: object) -> object:
-        if isinstance(given, dict) and {"excess_of_loss", "xl", "xol"} & set(given):
-            raise ValueError(
-                "per-claim excess of loss cannot be derived from a triangle, which holds no "
-                "single claims. Run a triangle that is net of it as the segment"
-            )
-        return given
+    """A segment's treaties. With a net triangle, they are those that apply after it."""
 
     @model_validator(mode="after")
     def _has_a_treaty(self) -> Self:

@@ -13,8 +13,8 @@ from rjres.adjustments.payments import Payments
 from rjres.adjustments.preparation import prepare
 from rjres.adjustments.registry import RECOVERIES, titles
 from rjres.arrays import Floats
-from rjres.close.adjusted import fit_task
 from rjres.close.effects import Judgements
+from rjres.close.projection import fit_task
 from rjres.errors import NotApplicableError
 from rjres.fitting.fits import Fits
 from rjres.models.classical.chain_ladder import fit_ladder

@@ -15,6 +15,7 @@ from rjres.adjustments.protocol import Alignment
 from rjres.adjustments.registry import ADJUSTERS
 from rjres.adjustments.terms import CloseTerms
 from rjres.arrays import Floats
+from rjres.close.net import net_job
 from rjres.fitting.task import ModelRun
 from rjres.models.common.apriori import a_priori_ultimates, with_ultimates
 from rjres.results.triangle_record import places
@@ -37,6 +38,8 @@ def last_settings(then: SegmentJob, job: SegmentJob, since: Alignment) -> LastSe
         has_premium=job.triangle.premium is not None
         and (then.triangle.premium is not None or needs_premium),
         tail_benchmark=then.data.tail_benchmark,
+        has_recoveries=then.recovered is not None and job.recovered is not None,
+        net_terms=_net_terms(then, job, rows),
     )
     today = LastSettings(
         model=job.model,
@@ -45,8 +48,17 @@ def last_settings(then: SegmentJob, job: SegmentJob, since: Alignment) -> LastSe
         has_reported=job.data.reported is not None,
         has_premium=job.triangle.premium is not None,
         tail_benchmark=job.data.tail_benchmark,
+        has_recoveries=job.recovered is not None,
+        net_terms=job.net and CloseTerms(**_adjustments_of(job.net.terms)),
     )
     return None if last == today else last
+
+
+def _net_terms(then: SegmentJob, job: SegmentJob, rows: Mapping[int, int]) -> CloseTerms | None:
+    if then.net is None or job.net is None:
+        return None
+    since = Alignment(net_job(then).data, net_job(job).data, rows)
+    return _carried(then.net.terms, job.net.terms, since)
 
 
 def _whole(job: SegmentJob) -> Triangle:

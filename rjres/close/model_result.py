@@ -3,17 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from rjres.adjustments.exposure import premium_shares, whole_periods
-from rjres.adjustments.reinsurance import reinsure
 from rjres.adjustments.spec_labels import row_of
 from rjres.arrays import Floats
 from rjres.cautions import Remark, warned
 from rjres.close import model_warnings
 from rjres.close.adjusted import AdjustedFit
+from rjres.close.net import is_reinsured
+from rjres.close.recoveries import with_recoveries
+from rjres.close.retained import reinsured_by, with_net_balances
 from rjres.close.segment_warnings import reserve_warnings
 from rjres.fitting.fits import Fits
 from rjres.fitting.task import ModelRun
@@ -47,13 +48,12 @@ def model_result(
     """All the model's figures, and its draws for the portfolio. Raises NotApplicableError."""
     sample, cells, terms = fit.fitted.sample, fit.fitted.cells, job.terms
     reserve, draws = sample.by_chain(sample.pooled.reserve), dict[str, Floats]()
-    result = with_reserve(fit.fitted.result, job.triangle, reserve, cells)
+    own, reinsured = fit.fitted.result, None
+    if job.gives_provision and is_reinsured(job):
+        reinsured, own = reinsured_by(job, run, fit.projection, own, fits)
+    as_read, job = job, job.signed
+    result = with_reserve(own, job.triangle, reserve, cells)
     if job.gives_provision:
-        reinsured = None
-        if terms.reinsurance:
-            reinsured = reinsure(
-                job.triangle, terms.reinsurance, partial(fit.share_by_period, fits)
-            )
         inflation = fit.reserving.prepared.future_inflation
         result, draws = with_provision(
             result,
@@ -68,10 +68,11 @@ def model_result(
             inflation,
             job.ifrs17_basis,
         )
-    result = _with_balances(result, job, fit)
+    result = with_recoveries(_with_balances(result, job, fit), fit.projection)
+    result = with_net_balances(result, as_read)
     warnings = (
         *reserve_warnings(result),
-        *fit.fitted.result.cautions,
+        *own.cautions,
         *_model_warnings(result, job, run, benchmarks),
         *result.cautions,
     )
@@ -93,6 +94,8 @@ def _model_warnings(
 def _with_balances(result: ModelResult, job: SegmentJob, fit: AdjustedFit) -> ModelResult:
     """With what stands beside the reserve: earned shares, premium, case reserves and IBNR."""
     earned, cases = job.data.earned, job.data.case_reserves
+    if cases is None and fit.projection.sign < 0:
+        cases = np.zeros(job.triangle.shape[0])  # the claims' case reserves hold no recoveries
     premium, unearned = fit.reserving.triangle.premium, fit.reserving.unearned
     of_premium = premium_shares(job.data)
 

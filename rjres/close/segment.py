@@ -17,8 +17,9 @@ from rjres.close.fit_record import fit_record
 from rjres.close.model_result import benchmarks_of, model_result
 from rjres.close.model_warnings import tail_advice
 from rjres.close.movement import with_movement
+from rjres.close.net import is_reinsured, retained_data
 from rjres.close.premiums import with_premiums
-from rjres.close.recoveries import signed_benchmarks, signed_fit
+from rjres.close.recoveries import signed_benchmarks
 from rjres.close.segment_warnings import data_warnings, signing_warnings
 from rjres.errors import NotApplicableError
 from rjres.fitting.fit import Fitted
@@ -74,8 +75,8 @@ def close_challenger(
 def reserve_with(job: SegmentJob, run: ModelRun, fits: Fits) -> ModelResult:
     """One model's figures, with no draws. Raises NotApplicableError."""
     benchmarks = signed_benchmarks(job, benchmarks_of(job, simulated=False))
-    fit = signed_fit(job, adjusted_fit(job, run, fits))
-    return model_result(job.signed, run, fit, benchmarks, fits)[0]
+    fit = adjusted_fit(job, run, fits)
+    return model_result(job, run, fit, benchmarks, fits)[0]
 
 
 def untimed(result: ModelResult) -> ModelResult:
@@ -86,7 +87,7 @@ def untimed(result: ModelResult) -> ModelResult:
 
 def failed_segment(job: SegmentJob, reason: str) -> SegmentOutcome:
     """What stands for a segment whose main model could not be fitted."""
-    return Outcome(segment_result(job.signed, failed_challenger(job.model, job, reason).result))
+    return Outcome(segment_result(job, failed_challenger(job.model, job, reason).result))
 
 
 def failed_challenger(run: ModelRun, _: SegmentJob, reason: str) -> Outcome[ModelResult]:
@@ -115,8 +116,8 @@ def joined(
 
 
 def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> SegmentOutcome:
-    fit = signed_fit(job, adjusted_fit(job, job.model, fits))
-    result, portfolio_draws = model_result(job.signed, job.model, fit, benchmarks, fits)
+    fit = adjusted_fit(job, job.model, fits)
+    result, portfolio_draws = model_result(job, job.model, fit, benchmarks, fits)
     prepared = fit.reserving.prepared
     warnings = (
         *data_warnings(prepared.attritional.triangle),
@@ -125,7 +126,7 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
         *signing_warnings(result),
     )
     segment = replace(
-        segment_result(job.signed, warned(result, *warnings)),
+        segment_result(job, warned(result, *warnings)),
         fit=fit_record(job.signed.triangle, prepared.fitted.triangle, fit.fitted),
         carried_inflation=carried_rate(prepared.attritional.triangle),
     )
@@ -149,6 +150,8 @@ def _dumped(job: SegmentJob, fitted: Fitted) -> tuple[Draws, Draws]:
 
 def segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
     """A model's result, with what the job knows of the segment."""
+    net = retained_data(job) if is_reinsured(job) else None
+    recovered, source, job = job.recovered, job.net.triangle.source if job.net else "", job.signed
     result, reported = warned(result, *job.remarks, *result.cautions), job.data.reported
     return SegmentResult(
         name=job.name,
@@ -157,6 +160,9 @@ def segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
         valuation_date=job.valuation_date,
         triangle=triangle_record(job.triangle, job.source),
         reported=None if reported is None else triangle_record(reported, ""),
+        recovered=recovered,
+        net_triangle=net and triangle_record(net.triangle, source),
+        net_reported=triangle_record(net.reported, "") if net and net.reported else None,
         measure=job.data.measure,
         origin_basis=job.data.origin_basis,
         meaning=job.meaning,

@@ -96,7 +96,7 @@ def reserve_warnings(result: ModelResult) -> Iterator[Remark]:
             "paid_beyond_earned",
             sum(each.unearned for each in spent),
         )
-    case, mean = result.case_reserves, result.reserve.mean
+    case, mean = result.case_reserves, result.reserve.mean + (result.recoveries or 0.0)
     if case is not None and case > 0 and mean < _WELL_BELOW * case:
         remedies = [] if result.extra_periods else ["project the tail"]
         if result.model != "dynamic":

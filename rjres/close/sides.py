@@ -24,10 +24,22 @@ def with_sides(
         if job.name in paid and job.name not in gross:
             try:
                 check_terms(job.data, job.terms, _NET)
+                if job.net:
+                    raise InputError(f"net needs gross claims under triangle. {_NET}")
             except InputError as error:
                 raise InputError(f"segment {job.name}: {error}") from None
             yield replace(job, overlapping=True)
         elif job.name in subtracted:
+            _require_plain(job)
             yield replace(job, recoveries=bool(job.triangle.latest.sum() > 0))
         else:
             yield job
+
+
+def _require_plain(job: SegmentJob) -> None:
+    given = {"loads": job.terms.loads, "recoveries": job.recovered, "net": job.net}
+    for key in (key for key, value in given.items() if value):
+        raise InputError(
+            f"segment {job.name}: its amounts are recoveries, so {key} cannot apply. Give them "
+            "under the key recoveries of the segment of their claims."
+        )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rjres.adjustments.preparation import prepare
 from rjres.cautions import Caution, Remark, warned
 from rjres.close import model_warnings
-from rjres.close.adjusted import fit_task
+from rjres.close.projection import fit_task
 from rjres.close.segment import reserve_with, segment_result, untimed
 from rjres.errors import NotApplicableError
 from rjres.fitting.curve_choice import CONSIDER_AVERAGE

@@ -59,6 +59,19 @@ def read_segment(
     Origins run to the valuation date, and a table that can give no reserve is refused.
     """
     readings = checked_for_a_run(reader.read(source, base, valuation_date, Purpose("projection")))
+    return with_companions(reader, readings, source, base, valuation_date, reported, case_reserves)
+
+
+def with_companions(
+    reader: TriangleReader,
+    readings: Sequence[Reading],
+    source: TriangleSource,
+    base: Path,
+    valuation_date: date | None,
+    reported: CompanionSource | None,
+    case_reserves: CompanionSource | None,
+) -> tuple[Reading, ...]:
+    """The paid claims that `source` gave, each with its reported claims if there are any."""
     keys: dict[Role, CompanionSource | None] = {
         "reported": reported,
         "case_reserves": case_reserves,
@@ -68,14 +81,14 @@ def read_segment(
         if own is None:
             continue
         try:
-            _require_paid(readings)
+            require_paid(readings)
             purpose = Purpose(role, readings[0].basis)
             sources = list(sources_for(source, own, purpose))
             companions.append(_companion(reader, sources, base, valuation_date, purpose, readings))
         except InputError as error:
             raise InputError(f"{role}: {error}") from None
     if not companions:
-        return readings
+        return tuple(readings)
     files = tuple({c.path: reader.file(c.path).sha256 for c in companions}.items())
     return tuple(
         replace(_with_reported(reading, companions, is_first=n == 0), other_files=files)
@@ -83,7 +96,8 @@ def read_segment(
     )
 
 
-def _require_paid(readings: Sequence[Reading]) -> None:
+def require_paid(readings: Sequence[Reading]) -> None:
+    """Raises InputError for reported claims or counts, which nothing can go beside."""
     for reading in readings:
         if reading.measure != "paid":
             raise InputError(
@@ -204,7 +218,7 @@ def _with_reported(paid: Reading, companions: Sequence[_Companion], *, is_first:
             notes.append(Caution(f"{title}: {each.location} lacks this segment.", "reported"))
         else:
             own = (note for note in each.levels[paid.name].notes if note not in paid.remarks)
-            notes += [_titled(title, note) for note in own]
+            notes += [titled(title, note) for note in own]
         if is_first and each.strangers:
             names = listing(each.strangers)
             text = f"{title}: there are no paid claims for {names}, so they have no reserve."
@@ -231,7 +245,8 @@ def _with_reported(paid: Reading, companions: Sequence[_Companion], *, is_first:
     )
 
 
-def _titled(title: str, note: Remark) -> Remark:
+def titled(title: str, note: Remark) -> Remark:
+    """The note, saying which of a segment's tables it is about."""
     text = f"{title}: {note}"
     return replace(note, text=text) if isinstance(note, Caution) else text
 

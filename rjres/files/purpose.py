@@ -5,7 +5,8 @@ from typing import Literal
 
 from rjres.files.source import Basis
 
-Role = Literal["table", "projection", "reported", "case_reserves"]
+Role = Literal["table", "projection", "reported", "case_reserves", "recoveries", "net"]
+_TITLES = {"case_reserves": "Case reserves", "recoveries": "Recoveries", "net": "Net paid claims"}
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,27 @@ class Purpose:
 
     @property
     def is_companion(self) -> bool:
-        return self.role in ("reported", "case_reserves")
+        return self.role not in ("table", "projection")
+
+    @property
+    def are_payments(self) -> bool:
+        """Whether it is a companion whose amounts, like the paid claims, are cash."""
+        return self.role in ("recoveries", "net")
+
+    @property
+    def kind(self) -> str:
+        """The kind of amount that a companion should hold."""
+        return "paid" if self.role == "net" else self.role
+
+    @property
+    def measure(self) -> str:
+        """What a companion's key `measure` may say, to overrule its heading."""
+        return "paid" if self.are_payments else self.role
 
     @property
     def title(self) -> str:
         """A companion's, to begin a sentence."""
-        return "Case reserves" if self.are_balances else "Reported claims"
+        return _TITLES.get(self.role, "Reported claims")
 
     @property
     def are_balances(self) -> bool:

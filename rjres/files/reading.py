@@ -44,6 +44,8 @@ class Reading:
     contents: Contents = field(default_factory=Contents)
     claims: tuple[ListedClaims, ...] = ()
     """A claim list's single claims, for each column that is added up."""
+    further: "dict[str, Reading]" = field(default_factory=dict)
+    """By their keys: its recoveries and its net claims, in the shape of `triangle`."""
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -102,6 +102,10 @@ def memory_needed(job: SegmentJob) -> int:
     treaties = job.terms.reinsurance
     if treaties and np.ptp(retained_shares(job.triangle, treaties)) > 0:
         sums *= 2  # shares by origin have the draws added up a second time
+    if job.net:
+        sums *= 3  # the net draws, before and after they are paired
+    if job.recovered:
+        sums *= 2
     # One chain is in transit beside the pooled ones; the one-year view and summaries add more.
     values = (
         (sums + _dumped_values(job)) * (1 + 1 / job.model.settings.sampler.chains)

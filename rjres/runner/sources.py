@@ -4,21 +4,24 @@ from dataclasses import replace
 from pathlib import Path
 
 from rjres.close.ifrs17_basis import with_ifrs17_basis
+from rjres.close.net import check_net_terms
 from rjres.files.companions import read_segment
 from rjres.files.locators import Locator
 from rjres.files.reader import Reading, TriangleReader
 from rjres.runner.make_job import make_job
+from rjres.runner.resources import require_memory
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Segment, Spec
+from rjres.spec.net_claims import with_further_claims, with_net_claims
 from rjres.spec.tail_benchmark import read_benchmark
 
-READ_KEYS = ("triangle", "valuation_date", "reported", "case_reserves")
+READ_KEYS = ("triangle", "valuation_date", "reported", "case_reserves", "recoveries", "net")
 """All that `read_sources` is shown of a segment. Segments that agree in them share one reading."""
 
 
 def read_sources(reader: TriangleReader, segment: Segment, base: Path) -> tuple[Reading, ...]:
     """One reading or, with `split_by`, one for each value. Raises InputError."""
-    return read_segment(
+    readings = read_segment(
         reader,
         segment.triangle,
         base,
@@ -26,6 +29,7 @@ def read_sources(reader: TriangleReader, segment: Segment, base: Path) -> tuple[
         segment.reported,
         segment.case_reserves,
     )
+    return with_further_claims(reader, segment, base, readings)
 
 
 def segment_job(
@@ -47,6 +51,9 @@ def segment_job(
         data = replace(job.data, tail_benchmark=found.benchmark)
         job = replace(job, data=data, remarks=(*job.remarks, *found.warnings))
         files.update(found.files)
+    job = with_net_claims(job, reader, reading, segment, base)
+    check_net_terms(job)
+    require_memory(job)
     files.update([(reading.path, reading.sha256), *reading.other_files])
     if job.solvency.curve_path and job.solvency.curve_sha256:
         files[Path(job.solvency.curve_path)] = job.solvency.curve_sha256

@@ -8,12 +8,12 @@ import numpy as np
 from rjres.adjustments.reinsurance import Reinsured
 from rjres.arrays import Floats
 from rjres.mcmc.diagnostics import mcse_mean
-from rjres.results.figures import LEVEL, Capital, Solvency
+from rjres.results.figures import LEVEL, Capital, Distribution, Solvency
 from rjres.results.portfolio import Net, NetOrigin
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule
 from rjres.solvency.fences import capped
-from rjres.solvency.one_year import Losses, Valued, total_one_year
+from rjres.solvency.one_year import Losses, Valued, one_year_losses, total_one_year
 from rjres.solvency.provision import GROSS, solvency
 from rjres.solvency.sampling_error import with_sampling_error
 
@@ -21,6 +21,7 @@ from rjres.solvency.sampling_error import with_sampling_error
 _KNOTS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.999, 1)
 # Fewer for the cover's share of the later risk, which only steadies the fit.
 _COARSE_KNOTS = (0, 0.15, 0.5, 0.85, 1)
+_ROUNDING = 1e-12
 _FINITE = (
     "The cover is all but certain to pay its whole limit, so it takes no reserve risk. As for "
     "finite reinsurance (Article 208), it does not lower the standard formula's volume."
@@ -28,7 +29,11 @@ _FINITE = (
 
 
 def retained_valuations(reinsured: Reinsured, schedule: Schedule) -> dict[str, Valued]:
-    """What the one-year view must value for `net_figures`."""
+    """What the gross one-year view must value for `net_figures`."""
+    return {} if reinsured.net else _valuations(reinsured, schedule)
+
+
+def _valuations(reinsured: Reinsured, schedule: Schedule) -> dict[str, Valued]:
     year, factors = schedule.periods_per_year, schedule.factors
     nominal, value = Valued.each(reinsured.retained, [np.ones_like(factors), factors], year)
     return {"retained": nominal, "retained_value": value}
@@ -49,7 +54,13 @@ def net_figures(
     `by_period` is the gross payments, as draws × periods. `origins` holds their labels, and their
     gross means by payment period.
     """
-    payments, factors = reinsured.retained, schedule.factors
+    payments, factors, own = reinsured.retained, schedule.factors, reinsured.net
+    labels, means = origins
+    handled = losses.present_value
+    if own:
+        # The net reserve is set anew from the net triangle, so its own cells are learnt from.
+        losses = one_year_losses(own.cells, schedule.weights, _valuations(reinsured, schedule))
+        means, handled = own.means, own.paired(losses.present_value, handled)
     loss, value = losses.others["retained"], losses.others["retained_value"]
     if (recovered := reinsured.recovered) is not None:
         loss = loss - _expected_change(recovered.sum(axis=1), payments.sum(axis=1), loss)
@@ -60,7 +71,7 @@ def net_figures(
     net = replace(schedule, claims=payments.mean(axis=0), gross=schedule.claims)
     # The expenses, and so their risk, follow the gross claims.
     loading = schedule.assumptions.expense_loading
-    value = value + losses.present_value * loading / (1 + loading)
+    value = value + handled * loading / (1 + loading)
     run_off = payments @ factors + loading * (by_period @ factors)
     figures, remarks = capital(net, value), reinsured.notes
     if recovered is not None and _is_certain(recovered.sum(axis=1)):
@@ -81,11 +92,21 @@ def net_figures(
             one_year=total_one_year(loss, reserve.reshape(chains, -1)),
             ceded_reserve=gross.undiscounted - provision.undiscounted,
             ceded_best_estimate=gross.best_estimate - provision.best_estimate,
-            by_origin=_by_origin(*origins, reinsured.shares, net),
+            by_origin=_by_origin(labels, means, reinsured, net),
+            ceded=_ceded(by_period.sum(axis=1), reserve, chains),
+            correlation=own.correlation if own else None,
             notes=remarks,
         ),
         {"net_reserve": reserve, "net_one_year": loss, "net_capital": value},
     )
+
+
+def _ceded(gross: Floats, net: Floats, chains: int) -> Distribution:
+    ceded = gross - net
+    if np.ptp(ceded) <= _ROUNDING * np.abs(gross).max():
+        mean = ceded.mean() if abs(ceded.mean()) > _ROUNDING * np.abs(gross).max() else 0.0
+        return distribution(SortedDraws.of(np.full_like(ceded, mean)), 0.0)
+    return distribution(SortedDraws.of(ceded), mcse_mean(ceded.reshape(chains, -1)))
 
 
 def _is_certain(recoveries: Floats) -> bool:
@@ -125,11 +146,15 @@ def _hats(loss: Floats, levels: Sequence[float]) -> Floats:
 
 
 def _by_origin(
-    labels: Sequence[str], gross: Floats, shares: Floats, net: Schedule
+    labels: Sequence[str], before: Floats, reinsured: Reinsured, net: Schedule
 ) -> tuple[NetOrigin, ...]:
-    """Each period's recoveries from the cover are shared by the origins' retained payments."""
-    retained = gross * shares[:, None]
-    sizes = np.abs(retained) + np.finfo(float).tiny
+    """Each period's recoveries from the cover are shared by the origins' retained payments.
+
+    `before` is the means that the treaties were applied to, as origins × payment periods.
+    """
+    shares, unceded = reinsured.shares, reinsured.unceded
+    covered = (before - unceded) * shares[:, None]
+    retained, sizes = covered + unceded, np.abs(covered) + np.finfo(float).tiny
     means = retained - sizes / sizes.sum(axis=0) * (retained.sum(axis=0) - net.claims)
     return tuple(
         NetOrigin(

@@ -36,9 +36,10 @@ def run_total(
     if total.solvency is None:
         return with_balance_sheet(total, results, settings)
     fitted = [result.in_run_currency() for result in results if result.solvency]
+    back = [result.recoveries for result in fitted if result.recoveries is not None]
     total = replace(
         total,
-        **sums(fitted, Balances),
+        **sums(fitted, Balances) | {"recoveries": sum(back) if back else None},
         paid=sum(origin.latest for result in fitted for origin in result.by_origin),
         sensitivities=_sensitivities(total, fitted),
     )

@@ -17,6 +17,7 @@ from rjres.schema import NUMERIC, Label, Positive, Share, SpecBlock
 from rjres.solvency.settings import Line, PortfolioSettings, SolvencySettings
 from rjres.spec.ifrs17 import Ifrs17Basis, Ifrs17Keys
 from rjres.spec.merging import completed, merged
+from rjres.spec.net_keys import NetKeys
 from rjres.triangle.exclusions import Exclusion
 
 if TYPE_CHECKING:
@@ -109,6 +110,9 @@ class Segment(SegmentKeys, Shared):
     """Paid claims plus case reserves. `triangle` supplies the keys that are left out."""
     case_reserves: CompanionSource | None = None
     """The balances of the case reserves, in place of `reported`."""
+    recoveries: CompanionSource | None = None
+    """Salvage and subrogation received, which are projected and subtracted. Keys as `reported`."""
+    net: NetKeys | None = None
     exclude: tuple[Exclusion, ...] = ()
     """Cells to keep out of every estimate."""
     earned: dict[Label, Share] = Field(default_factory=dict)

@@ -17,6 +17,9 @@ OWN_AMOUNTS = {
     "solvency.opening_capital": "solvency.opening_capital",
     "large_losses.*.origin": "large_losses",
     "selected.*.ultimate": "an ultimate in selected",
+    "loads.*.amount": "an amount in loads",
+    "net.large_losses.*.origin": "net.large_losses",
+    "net.selected.*.ultimate": "an ultimate in net.selected",
     "reinsurance.adverse_development.*": "reinsurance.adverse_development",
 }
 """By the way to a value, in which * is any key or entry: what a message calls it."""

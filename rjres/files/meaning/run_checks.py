@@ -77,8 +77,8 @@ def _cautions(reading: Reading) -> Iterator[Remark]:
         yield Caution(
             f"The amounts are not gross of reinsurance, from {clue}. Beside gross claims they give "
             "no provision, and in a run without any, the figures headed gross are not so. Name the "
-            "gross claims under triangle and give the treaties under reinsurance. To count these "
-            "as gross all the same, set count_as_gross: true.",
+            "gross claims under triangle, and these under net, as in net: {triangle: {value: "
+            "net_paid}}. To count these as gross all the same, set count_as_gross: true.",
             _NET,
         )
     if finding.is_stated or finding.kind == "paid":
@@ -88,7 +88,8 @@ def _cautions(reading: Reading) -> Iterator[Remark]:
         "claims under triangle and these under reported.",
         "count": "They give the number of claims to come, and no provision.",
         "recoveries": "Beside paid claims, which must not be net of them already, they are "
-        "subtracted. Otherwise the provision covers those alone, and none of the claims.",
+        "subtracted, as they are under the claims' own key recoveries. Otherwise the provision "
+        "covers those alone, and none of the claims.",
     }.get(finding.kind, "The provision then covers those alone, and none of the claims themselves.")
     bulk = reading.contents.bulk_reserves
     includes = f", and include the bulk reserves in '{bulk}'" if bulk else ""

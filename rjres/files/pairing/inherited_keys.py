@@ -40,7 +40,7 @@ def sources_for(
     for key in ("last_origin", "origin_basis", *(() if companion.unit else ("premium",))):
         if own.get(key) not in (None, getattr(paid, key)):
             raise InputError(f"{key} belongs to the whole segment. Give it under triangle.")
-    if companion.measure not in (None, purpose.role):
+    if companion.measure not in (None, purpose.measure):
         raise InputError(f"measure: {companion.measure} cannot apply here. Remove it.")
     if own.get("range") and "!" in own["range"]:
         split = with_sheet_from_range(companion)
@@ -98,7 +98,7 @@ def _read_or_choose(
     try:
         return source, reader.read(source, base, day, purpose)
     except ChoiceError as error:
-        named = [choice for choice in error.choices if kind_of_choice(choice) == purpose.role]
+        named = [choice for choice in error.choices if kind_of_choice(choice) == purpose.kind]
         if len(named) != 1:
             raise
     source = source.model_copy(update=named[0].keys)
@@ -136,14 +136,15 @@ def _require_other_amounts(
 ) -> None:
     first, wanted = readings[0], purpose.title.lower()
     remedy = f"Say where the {wanted} are, with value, sheet, range, where, path or query."
-    if first.sha256 == paid[0].sha256 and first.contents.place == paid[0].contents.place:
+    is_same = first.sha256 == paid[0].sha256 and first.contents.place == paid[0].contents.place
+    if is_same and purpose.role != "net":
         raise SameAmountsError(f"{first.location} is the triangle of paid claims itself. {remedy}")
     finding = first.contents.finding
-    if finding.is_headed and finding.kind not in (purpose.role, "expenses"):
+    if finding.is_headed and finding.kind not in (purpose.kind, purpose.measure, "expenses"):
         if finding.kind in ("reported", "case_reserves"):
             remedy = f"Name the key {finding.kind}, in place of {purpose.role}."
         if not purpose.are_balances:
-            remedy += f" If they are {wanted} after all, add measure: reported."
+            remedy += f" If they are {wanted} after all, add measure: {purpose.measure}."
         raise InputError(
             f"{first.location} is taken as {KIND_NAMES[finding.kind]}, {finding.evidence}, and "
             f"not as {wanted}. {remedy}"

@@ -204,6 +204,7 @@ def _with_later_ages(levels: Floats, paid: Reading, purpose: Purpose) -> tuple[R
     is_old = triangle.diagonals[:, -1] < triangle.diagonals[triangle.observed].max()
     is_stale = is_old & ~is_moved & (np.abs(reserves) > 1e-9 * np.abs(triangle.latest))
     # A full square is hindsight, and has its own warning.
+    is_stale &= not purpose.are_payments
     if not is_stale.any() or (triangle.observed[:, -1].all() and width > 1 and not is_listed):
         return notes
     total = float(reserves[is_stale].sum())

@@ -67,7 +67,9 @@ def about_types(
     claims = claims_of(entries, records, source)
     headed = kind_named(table.headings[entries.used_columns[2]], is_heading=True)
     wanted: Kind = "paid"
-    if purpose.is_companion:
+    if purpose.role == "recoveries":
+        wanted = "recoveries"
+    elif purpose.is_companion and not purpose.are_payments:
         wanted = "case_reserves" if purpose.are_balances else "reported"
     plain = []
     for marks in _marks(entries, records, source):
@@ -110,7 +112,7 @@ def _sorted_out(
     That shows by a name, or by the amounts: reserves are set up and released, so their movements
     are large and of both signs. Recoveries that are negative net off by themselves.
     """
-    own: set[Kind] = {wanted} if wanted == "case_reserves" else {"paid", "expenses"}
+    own: set[Kind] = {wanted} if wanted in ("case_reserves", "recoveries") else {"paid", "expenses"}
     if wanted == "reported":
         own = {wanted} if wanted in kinds else {*own, "case_reserves"}
     negative = np.bincount(marks.index, amounts < 0) / np.bincount(marks.index)
