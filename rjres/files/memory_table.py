@@ -7,7 +7,6 @@ import shutil
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from itertools import islice
@@ -43,7 +42,7 @@ class MemoryTable(InputFile):
     ) -> None:
         self.is_ordered = is_ordered
         """Whether the rows would come in the same order another time."""
-        self._own_notes, self._has_points = notes, False
+        self.notes, self._has_points = notes, False
         with _writing():
             self._snapshot = Path(mkdtemp(prefix="rjres-"), "rows.csv")
             remove = weakref.finalize(self, shutil.rmtree, self._snapshot.parent, True)
@@ -83,10 +82,11 @@ class MemoryTable(InputFile):
         return fields
 
     def grids(self, source: TriangleSource) -> list[Grid]:
-        (grid,) = super().grids(self._as_csv(source))
-        return [replace(grid, notes=self._own_notes)]
+        self.require_keys(source)
+        return super().grids(source.model_copy(update={"separator": ",", "encoding": "utf-8"}))
 
-    def _as_csv(self, source: TriangleSource) -> TriangleSource:
+    def require_keys(self, source: TriangleSource) -> None:
+        """Refuse those that describe a file."""
         for key in ("sheet", "separator", "encoding"):
             if getattr(source, key) is not None:
                 raise InputError(f"It is no file, so {setting(key)} does not apply. Remove it.")
@@ -95,7 +95,6 @@ class MemoryTable(InputFile):
                 f"It has numbers, which {setting('decimal')} would misread. Remove that key, and "
                 "give every amount as a number."
             )
-        return source.model_copy(update={"separator": ",", "encoding": "utf-8"})
 
     @contextmanager
     def quoting_rows(self) -> Iterator[None]:

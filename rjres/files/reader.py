@@ -102,10 +102,13 @@ class TriangleReader:
             source = with_sheet_from_range(source)
             if isinstance(file := self.file(path), GivenTriangle):
                 return (file.reading(source, path, valuation_date, purpose),)
+            if isinstance(file, MemoryTable):
+                file.require_keys(source)
         if not isinstance(file, MemoryTable):
             return self._read_table(source, base, valuation_date, purpose)
         with file.quoting_rows():
             readings = self._read_table(source, base, valuation_date, purpose)
+        readings = tuple(replace(r, remarks=(*file.notes, *r.remarks)) for r in readings)
         return readings if file.is_ordered else tuple(sorted(readings, key=lambda r: str(r.name)))
 
     def _read_table(
