@@ -108,6 +108,13 @@ def test_reported_claims_may_be_a_column_a_frame_or_a_triangle():
         np.testing.assert_array_equal(found.reported.cumulative, EXPECTED + 50)
 
 
+def test_a_table_of_settings_may_be_a_frame():
+    table = pl.DataFrame({"segment": ["motor"], "line_of_business": [4]})
+    segment = {"name": "motor", "triangle": {"data": WIDE, "basis": "cumulative"}}
+    (job,) = plan_run(from_mapping({"segment_table": table, "segments": [segment]})).jobs
+    assert job.line_of_business == 4
+
+
 def test_a_mapping_gives_what_the_file_does_and_verifies(tmp_path):
     path = sample_path("raa")
     keys = {

@@ -12,6 +12,7 @@ from rjres.errors import InputError
 from rjres.files.formats.amounts import is_amount, is_percent, parse_amounts
 from rjres.files.formats.grid import UNCALCULATED, Area, Cell, Grid, quoted, text_of
 from rjres.files.labels.vocabulary import find_name
+from rjres.files.locators import Locator
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
 from rjres.schema import Label, SpecBlock
@@ -47,7 +48,7 @@ class TableSource(SpecBlock):
 class SettingsTable:
     """Rows and columns are those of the sheet, counted from 0."""
 
-    path: Path
+    path: Locator
     sha256: str
     grid: Grid
     decimal: str | None
@@ -108,7 +109,7 @@ class SettingsTable:
 def read_table(reader: TriangleReader, source: TableSource, base: Path, key: str) -> SettingsTable:
     """Its headings are the first row that has `segment`, or else the first. Raises InputError."""
     keys = TriangleSource(**source.model_dump(include=set(TableSource.model_fields)))
-    path = base / source.path.replace("\\", "/")
+    path = keys.resolve(base)
     try:
         file = reader.file(path)
         grid = _one_grid([grid for grid in file.grids(keys) if grid.codes.any()], key)
@@ -136,7 +137,7 @@ def _one_grid(grids: list[Grid], key: str) -> Grid:
     return grids[found[0]]
 
 
-def _headings(path: Path, grid: Grid, top: int) -> dict[int, str]:
+def _headings(path: Locator, grid: Grid, top: int) -> dict[int, str]:
     headings: dict[int, str] = {}
     for column in np.flatnonzero(grid.codes[top:].any(axis=0)).tolist():
         text = text_of(grid.at(top, column))
@@ -154,7 +155,7 @@ def _headings(path: Path, grid: Grid, top: int) -> dict[int, str]:
     return headings
 
 
-def _location(path: Path, grid: Grid) -> str:
+def _location(path: Locator, grid: Grid) -> str:
     return str(path) if grid.sheet is None else f"{path}, sheet '{grid.sheet}'"
 
 

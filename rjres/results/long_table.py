@@ -111,7 +111,6 @@ def _amounts(
 def _measure(path: str) -> tuple[str, Side]:
     """The path without `net` and `ceded`, and the basis that they stand for."""
     path = path.replace("portfolio.balance_sheet.", "balance_sheet.")
-    path = path.replace("ifrs17.reinsurance_held.", "ifrs17.ceded.")
     sides = {part.partition("_")[0] for part in path.split(".")}
     is_default = path.endswith("default_adjustment") and "movement." not in path
     basis: Side = "gross"

@@ -16,6 +16,8 @@ from rjres.results import long_table
 from tests.reports.books import QUOTA, RATE, book, write_book, write_close
 from tests.runs import rjres
 
+TREATY = {"quota_share": QUOTA, "credit_quality": 4}
+UNEXPIRED = {"unearned_premium": 4e5, "loss_ratio": 0.7}
 FORMULA = '=HYPERLINK("x"),1'
 
 
@@ -24,7 +26,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("figures")
     for year, keys in ((2024, {}), (2025, {"previous": "2024"})):
         segments = [
-            book(folder, "motor", year, 4, reinsurance={"quota_share": QUOTA}),
+            book(folder, "motor", year, 4, reinsurance=TREATY, unexpired=UNEXPIRED),
             book(folder, "fire", year, 7, currency="PLN") | {"name": FORMULA},
             {
                 "name": "cyber",

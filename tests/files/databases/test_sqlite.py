@@ -67,6 +67,17 @@ def test_a_query_reads_as_its_csv_does_and_runs_once(folder, queries):
     assert found["again"] == found["fire"] != found["motor, 5%"]
 
 
+def test_net_claims_and_recoveries_come_from_the_same_query(folder, queries):
+    query = "select *, amount * 0.75 as net_paid, amount * 0.125 as salvage from cells"
+    keys = {"net": {"triangle": {"value": "net_paid"}}, "recoveries": {"value": "salvage"}}
+    spec = write_spec(folder, {"triangle": CELLS | {"query": query, "value": "amount"}, **keys})
+    assert rjres("run", spec, "--workers", 1) and queries == [query]
+    (found,) = figures(folder / "out")["segments"]
+    first = rows()[0][0]
+    assert found["recovered"]["increments"][0][0] == pytest.approx(first * 0.125)
+    assert found["net_triangle"]["increments"][0][0] == pytest.approx(first * 0.75 * 0.875)
+
+
 def test_a_run_is_recorded_and_verifies_with_the_database_gone(folder, monkeypatch):
     monkeypatch.setenv("CLAIMS_DB", f"sqlite:///{folder}/claims.db")
     monkeypatch.setattr(tempfile, "tempdir", str(scratch := folder / "scratch"))
