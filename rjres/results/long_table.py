@@ -52,7 +52,10 @@ class _Key(NamedTuple):
 def figure_rows(run: RunResult) -> Iterator[FigureRow]:
     """In the run's currency, where `fx` leads to it. A total that lacks a segment is left out."""
     segments = [segment.in_run_currency() for segment in run.segments]
-    tables = [_table(segment, _prefix(segment), segment.name) for segment in segments]
+    tables = [
+        _opened_as_signed(_table(segment, _prefix(segment), segment.name), own)
+        for segment, own in zip(segments, run.segments, strict=True)
+    ]
     netted = {key.measure for table in tables for key in table if key.basis == "net"}
     for segment, table in zip(segments, tables, strict=True):
         status: str = segment.status
@@ -122,6 +125,20 @@ def _measure(path: str) -> tuple[str, Side]:
         path = path.replace(own, gross)
     parts = (part for part in path.split(".") if part not in _SIDE_NAMES)
     return ".".join(part.removeprefix("net_").removeprefix("ceded_") for part in parts), basis
+
+
+def _opened_as_signed(table: dict[_Key, float], own: SegmentResult) -> dict[_Key, float]:
+    """Each walk opens at the last close's exchange rate, and the rate's change is a step of it."""
+    last_rate = own.movement.opening_rate if own.movement else None
+    if last_rate is None or last_rate == own.rate:
+        return table
+    restated = dict(table)
+    for key, opening in table.items():
+        step = key._replace(measure=key.measure.removesuffix("opening") + "exchange_rates")
+        if key.measure.endswith(".opening") and step in table:
+            restated[key] = opening * last_rate / own.rate
+            restated[step] += opening - restated[key]
+    return restated
 
 
 def _with_other_sides(table: dict[_Key, float], netted: set[str]) -> dict[_Key, float]:

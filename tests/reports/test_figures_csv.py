@@ -13,7 +13,8 @@ import pytest
 from rjres import SegmentResult, load_results
 from rjres.declarations import Figure, Money
 from rjres.results import long_table
-from tests.reports.books import QUOTA, RATE, book, write_book, write_close
+from tests.reports.books import EARLIER_RATE, QUOTA, RATE, book, write_book, write_close
+from tests.reports.sheets import table
 from tests.runs import rjres
 
 TREATY = {"quota_share": QUOTA, "credit_quality": 4}
@@ -33,7 +34,7 @@ def folder(tmp_path_factory):
                 "triangle": write_book(folder, "cyber", year) | {"value": "reported"},
             },
         ]
-        keys |= {"fx": {"PLN": RATE}, "ifrs17": {"confidence": 0.75}}
+        keys |= {"fx": {"PLN": RATE if keys else EARLIER_RATE}, "ifrs17": {"confidence": 0.75}}
         rjres("run", write_close(folder, year, segments, **keys), "--workers", 1)
     return folder / "2025"
 
@@ -65,7 +66,7 @@ SEGMENT_COLUMNS = {
     "Net SCR": ("solvency.scr", "net"),
     "Net risk margin": ("solvency.risk_margin", "net"),
     "IBNR": ("ibnr", "gross"),
-    "Last close": ("movement.opening", "gross"),
+    "Unwind of discount": ("movement.unwind", "gross"),
     "Experience": ("movement.experience", "gross"),
 }
 ORIGIN_COLUMNS = {
@@ -113,6 +114,30 @@ def test_a_sum_over_a_measure_gives_the_total(rows, basis):
     gross = total(rows, "reserve.mean")
     assert whole == pytest.approx({"gross": gross, "ceded": ceded, "net": gross - ceded}[basis])
     assert total(rows, "no_provision.reserve.mean", segment="cyber")
+
+
+def test_a_walk_opens_at_the_last_rate_as_the_workbook_has_it(folder, rows):
+    sheet = openpyxl.load_workbook(folder / "summary.xlsx")["Movement"]
+    shown = table(sheet, "The best estimate")[FORMULA]
+    for heading, step in (("Last close", "opening"), ("Exchange rates", "exchange_rates")):
+        found = total(rows, f"movement.{step}", segment=f"'{FORMULA}")
+        assert found == pytest.approx(shown[heading]) and found > 0
+        for walk, basis in (
+            ("movement", "gross"),
+            ("movement", "net"),
+            ("ifrs17.roll_forward.present_value", "gross"),
+        ):
+            whole = total(rows, f"portfolio.{walk}.{step}", basis)
+            assert total(rows, f"{walk}.{step}", basis) == pytest.approx(whole)
+
+
+def test_the_balance_sheet_adds_up(rows):
+    parts = ("claims_provision", "premium_provision", "risk_margin")
+    gross = total(rows, "balance_sheet.technical_provisions")
+    assert gross == pytest.approx(sum(total(rows, f"balance_sheet.{part}") for part in parts))
+    assert gross == pytest.approx(total(rows, "balance_sheet.segments.technical_provisions"))
+    net = total(rows, "balance_sheet.technical_provisions", "net")
+    assert gross - net == pytest.approx(total(rows, "balance_sheet.recoverables", "ceded"))
 
 
 def test_a_row_is_given_once_and_a_measure_at_one_level(rows):
