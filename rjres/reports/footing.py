@@ -30,10 +30,14 @@ class Term:
     """Names the line by which the recorded total differs from the sum."""
     per: "Term | None" = None
     """Makes the figure the ratio of two amounts: `of` over this."""
+    optional: bool = False
+    """Whether a sum is that of the segments that have the figure, as the recorded total is."""
 
     def over(self, results: Sequence[Any]) -> float | None:
         """For those results together. None if one lacks it, or if it does not add."""
         values: list[Any] = [self.of(result) for result in results]
+        if self.optional and any(value is not None for value in values):
+            values = [value for value in values if value is not None]
         if None in values:
             return None
         if self.per is None:

@@ -4,13 +4,20 @@ from dataclasses import replace
 from typing import Any
 
 from rjres.adjustments.registry import titles
-from rjres.declarations import value_at
+from rjres.declarations import figure_at, value_at
 from rjres.reports import walks
 from rjres.reports.footing import DIVERSIFICATION, Term, added, term
 from rjres.reports.totals import Close, retained
+from rjres.results.balance_sheet import Provisions
 from rjres.results.figures import CapitalMethod, Solvency
 from rjres.results.movement import STEPS, Movement
+from rjres.results.portfolio import Portfolio
 from rjres.results.run import ModelResult, SegmentResult
+from rjres.solvency.balance_sheet.sheet import provisions_of
+
+RESERVE_MARGIN = "Reserve-risk margin"
+"""The heading of a margin on reserve risk alone, in a run whose risk margin covers more."""
+_WITH_MARGIN = ("risk_margin", "technical_provisions", "net_technical_provisions")
 
 MEAN = term("reserve.mean", "Mean reserve")
 _BEST = term("solvency.best_estimate")
@@ -67,17 +74,65 @@ def _outside_segments(close: Close) -> str:
     return " and ".join(found).replace("_", " ").capitalize()
 
 
+def margin(close: Close) -> Term:
+    """The segments' own margins, on net capital. They are the risk margin only under `reserve`."""
+    return replace(_MARGIN, heading=RESERVE_MARGIN) if close.every_risk else _MARGIN
+
+
+def _on_sheet(close: Close, name: str, **keys: Any) -> Term:
+    """A figure of the balance sheet. A margin on every risk exists only as it is allocated."""
+    allocated = {each.name: each.risk_margin for each in close.sheet.segments}
+
+    def of(result: SegmentResult | Portfolio) -> float | None:
+        if isinstance(result, Portfolio):
+            return getattr(close.sheet, name)  # type: ignore[no-any-return]
+        own = allocated.get(result.name) if close.every_risk else _MARGIN.of(result)
+        return getattr(provisions_of(result, own), name)  # type: ignore[no-any-return]
+
+    return replace(Term(figure_at(Provisions, name).label, of, total="recorded"), **keys)
+
+
 def provision(close: Close) -> list[Term]:
-    """The best estimate, how it moved, and the margin."""
-    terms = [_best_estimate(close), _MARGIN, added("With the margin", _BEST, _MARGIN)]
-    if close.reinsured:
-        terms += [_CEDED, term("solvency.technical_provisions", "Net, with the margin", net=True)]
+    """The technical provisions, gross and net, and how the claims provision moved."""
+    terms = [
+        _on_sheet(close, "claims_provision"),
+        _on_sheet(close, "premium_provision", optional=True),
+    ]
+    if not close.discounted:
+        terms[0] = replace(terms[0], heading="Claims provision (undiscounted)")
+    terms += [_on_sheet(close, name, gap=DIVERSIFICATION) for name in _WITH_MARGIN[:2]]
+    if (ceded := _on_sheet(close, "recoverables", optional=True)).over(close.provided) is not None:
+        terms += [ceded, _on_sheet(close, _WITH_MARGIN[2], gap=DIVERSIFICATION)]
+    if close.every_risk:
+        terms.append(margin(close))
     if any(s.movement for s in close.provided):
-        opening = walks.opening(close)
-        return [opening, added("Change", term("movement.closing"), -opening), *terms]
-    steps = [step for step in _TO_BEST if any(map(step.of, close.provided))]
-    # There is no room for the steps beside the reinsurers' share.
-    return [MEAN, *steps, *terms] if steps and not close.reinsured else terms
+        opening = term("movement.opening", gap=_outside_segments(close))
+        terms.append(added("Change in claims provision", term("movement.closing"), -opening))
+    return terms
+
+
+def _of_cover(name: str, heading: str = "") -> Term:
+    return term(f"premium_provision.{name}", heading, optional=True)
+
+
+def unexpired() -> list[Term]:
+    """From the premium of the unexpired cover to its provision."""
+    parts = [_of_cover("claims", "Future claims"), _of_cover("expenses", "Future expenses")]
+    parts.append(-_of_cover("premiums"))
+    given = ("unearned_premium", "future_premium")
+    ratio = _of_cover("loss_ratio", "Expected loss ratio")
+    return [*map(_of_cover, given), ratio, *parts, _of_cover("best_estimate")]
+
+
+def recoverables(close: Close) -> list[Term]:
+    """The reinsurers' share of claims and of unexpired cover, each less its default adjustment."""
+    return [
+        term("net.ceded_best_estimate", "Share of claims", optional=True),
+        -term("net.default_adjustment", "Default on claims", optional=True),
+        _of_cover("ceded_best_estimate", "Share of premium provision"),
+        -_of_cover("default_adjustment", "Default on premium provision"),
+        _on_sheet(close, "recoverables", optional=True),
+    ]
 
 
 def reserves() -> list[Term]:
@@ -128,7 +183,7 @@ def discounting(close: Close) -> list[Term]:
     return terms
 
 
-def reinsurance() -> list[Term]:
+def reinsurance(close: Close) -> list[Term]:
     """Gross, ceded and net."""
     return [
         term("reserve.mean", "Gross mean reserve"),
@@ -139,7 +194,7 @@ def reinsurance() -> list[Term]:
         _NET_BEST,
         term("solvency.scr", "Gross SCR"),
         term("solvency.scr", "Net SCR", net=True),
-        _MARGIN,
+        margin(close),
     ]
 
 

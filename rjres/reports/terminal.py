@@ -13,7 +13,7 @@ import rich.text
 from rich import box
 from rich.console import Console
 
-from rjres.reports import assurance, statements
+from rjres.reports import assurance, sheet_notes, statements
 from rjres.reports import document as doc
 from rjres.reports.document import Block, Cell, Column, Row, Table, Text
 from rjres.reports.document.tables import texts
@@ -126,6 +126,9 @@ def _page_one(close: Close) -> Iterator[Block]:
     facts = {"": close.run.name, "Valued at ": close.valuation_date, "Amounts in ": close.money}
     heading = " | ".join(f"{label}{fact}" for label, fact in facts.items() if fact)
     yield Text(tuple(filter(None, (heading, *assurance.alarms(close)))))
+    if close.provided:
+        yield from table(statements.provision(close))
+        yield Text((*sheet_notes.whole_capital(close, amount), *sheet_notes.not_supplied(close)))
     columns = [*texts("Segment", "Model", "Status"), *map(Column, ("Mean reserve", "Sd", "99.5%"))]
     yield Table(columns, list(_reserves(close)))
     yield Text(NO_PROVISION if close.not_paid else "")
@@ -133,15 +136,13 @@ def _page_one(close: Close) -> Iterator[Block]:
         return
     if any(s.case_reserves is not None or s.booked or s.unearned for s in close.provided):
         yield from table(statements.reserves())
-        if close.whole and close.whole.unearned:
-            mean = amount(close.whole.unearned)
-            yield Text(f"Claims that have yet to occur are left out. Their mean is {mean}.")
-    yield from table(statements.provision(close))
+        yield from map(Text, sheet_notes.unearned(close, amount))
     if any(segment.movement for segment in close.provided):
         yield from table(statements.movement(close))
     yield from table(statements.capital(close))
     yield from map(Text, assurance.capital_errors(close))
     net = ["The capital and the margin are net of reinsurance."] if close.reinsured else []
+    net += ["The table of capital is for reserve risk alone."] if close.every_risk else []
     yield Text((*net, assurance.capital_basis(close), assurance.track_record(close)))
 
 

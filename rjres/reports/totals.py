@@ -6,6 +6,7 @@ from rjres.reports.measures import SCALES, in_scale
 from rjres.results.figures import Solvency
 from rjres.results.portfolio import Portfolio
 from rjres.results.run import ModelResult, RunResult, SegmentResult
+from rjres.solvency.balance_sheet.sheet import balance_sheet_of
 
 SegmentOrTotal = SegmentResult | Portfolio
 
@@ -49,6 +50,9 @@ class Close:
         self.money = in_scale(self.currency, self.thousands)
         """What an amount is in, in words, if the spec says."""
         self.reinsured = any(s.net for s in self.provided)
+        self.sheet = balance_sheet_of(run)
+        self.every_risk = self.sheet.risks == "all"
+        """Whether the margin covers more than reserve risk, and so is not the segments' own."""
         self.discounted = all(s.solvency.discounted for s in self.provided if s.solvency)
         self.complete = all(s.solvency and not s.unreserved for s in segments)
         """Whether the total holds every segment and every origin."""

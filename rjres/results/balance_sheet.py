@@ -37,9 +37,9 @@ class PremiumProvision:
     """Gross and discounted, as its three parts are. It may be negative."""
     claims: Annotated[float, Money("Claims")]
     expenses: Annotated[float, Money("Expenses")]
-    premiums: Annotated[float, Money("Future premium")]
+    premiums: Annotated[float, Money("Premium to come, discounted")]
     unearned_premium: Annotated[float, Money("Unearned premium")]
-    future_premium: Annotated[float, Money("Future premium, undiscounted")]
+    future_premium: Annotated[float, Money("Future premium")]
     loss_ratio: Annotated[float | None, Figure("Loss ratio", "percent")]
     ceded_share: Annotated[float | None, Figure("Share ceded", "percent")] = None
     """Of the claims. None without reinsurance."""
@@ -137,7 +137,7 @@ class Provisions:
     """For claims and premiums, after `default_adjustment`."""
     default_adjustment: Annotated[float | None, Money("Default adjustment")] = None
     net_technical_provisions: Annotated[float | None, Money("Net technical provisions")] = None
-    reserve_risk_margin: Annotated[float | None, Money("Margin for reserve risk alone")] = None
+    reserve_risk_margin: Annotated[float | None, Money("Reserve-risk margin")] = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,6 +11,12 @@ from rjres.solvency.settings import SolvencyAssumptions
 from rjres.triangle import Triangle
 
 GROSS = "The triangle is taken as paid claims, and no reinsurance is deducted from it."
+_SCOPES = {
+    "reserve": "The capital and the risk margin cover reserve risk only: no premium, catastrophe, "
+    "default or operational risk. The capital runs off with the best estimate.",
+    "all": "The one-year SCR and the reserve-risk margin cover reserve risk only, and run off with "
+    "the best estimate. The risk margin rests on underwriting, default and operational risk.",
+}
 
 
 def capital_figures(
@@ -97,7 +103,6 @@ def _conventions(assumptions: SolvencyAssumptions) -> tuple[str, ...]:
         "A one-year loss is next year's payments plus the closing reserve, less the opening "
         "reserve, so a positive figure is a deterioration. The model's capital is the 99.5% "
         "point of its present value, with any expense loading.",
-        "The capital and the risk margin cover reserve risk only: no premium, catastrophe, "
-        "default or operational risk. The capital runs off with the best estimate.",
+        _SCOPES[assumptions.risks],
         GROSS,
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from rjres.declarations import Kind, value_at
-from rjres.reports import assurance, statements
+from rjres.reports import assurance, sheet_notes, statements
 from rjres.reports import document as doc
 from rjres.reports.document import Block, Cell, Column, Heading, Row, Table, Text, small_print
 from rjres.reports.document.charts import Chart
@@ -17,6 +17,7 @@ from rjres.reports.pack.pack import Pack, shortened
 from rjres.reports.totals import Close, retained, status_of
 from rjres.reports.validator.models import METHOD, METHOD_FIGURES, methods
 from rjres.results.run import SegmentResult
+from rjres.solvency.balance_sheet.sheet import without_cover
 from rjres.text import counted, listing, printable
 
 _MOST_LINES = 5
@@ -47,9 +48,11 @@ def _blocks(pack: Pack) -> Iterator[Block]:
     most = _MOST_LINES - 1 if wrapped > 2 else _MOST_LINES
     table = partial(footed, close, most=most, shorten=partial(shortened, most=_LONGEST_NAME))
     if close.provided:
-        basis = "The best estimate is gross, and the margin rests on net capital"
-        yield Heading("The provision", basis if close.reinsured else "")
+        basis = "Gross unless headed net. The margin rests on net capital"
+        yield Heading("Technical provisions", basis if close.reinsured else "")
         yield from table(statements.provision(close), status=True)
+        notes = *sheet_notes.whole_capital(close, pack.unit), *sheet_notes.not_supplied(close)
+        yield from [small_print(" ".join(notes))] if notes else ()
     elif close.not_paid:
         yield from _not_paid(close)
     lines, (least, greatest) = min(len(close.segments) + wrapped, _MOST_LINES), _CHART_HEIGHTS
@@ -57,11 +60,7 @@ def _blocks(pack: Pack) -> Iterator[Block]:
     if close.provided:
         yield Heading("Paid, reserved and booked", "Gross and undiscounted")
         yield from table(statements.reserves())
-        if close.whole and close.whole.unearned:
-            yield small_print(
-                f"Claims that have yet to occur, with a mean of {pack.unit(close.whole.unearned)}, "
-                "are in none of these figures."
-            )
+        yield from map(small_print, sheet_notes.unearned(close, pack.unit))
         if others := [_in_words(pack, segment) for segment in close.not_paid]:
             yield small_print(f"In none of these figures: {listing(others, 4)}.", NO_PROVISION)
     if len(close.segments) == 1 and (only := close.segments[0]).reserve:
@@ -86,13 +85,25 @@ def _tiles(close: Close) -> Iterator[tuple[str, float, Kind]]:
     if (whole := close.whole) is None or (gross := whole.solvency) is None:
         return
     kept = retained(whole) or gross
-    caveat = ", incomplete" if not close.complete else "" if close.discounted else ", undiscounted"
-    yield f"Best estimate{caveat}", gross.best_estimate, "amount"
+    caveat = "" if close.complete else ", incomplete"
+    sheet = close.sheet
+    if sheet.technical_provisions is not None and sheet.net_technical_provisions is not None:
+        if close.complete and without_cover(close.provided):
+            caveat = ", claims only" if sheet.premium_provision is None else ", incomplete"
+        yield f"Technical provisions{caveat}", sheet.technical_provisions, "amount"
+        if sheet.recoverables is not None:
+            yield "Net of reinsurance", sheet.net_technical_provisions, "amount"
+    yield (
+        "Claims provision" if close.discounted else "Claims, undiscounted",
+        gross.best_estimate,
+        "amount",
+    )
     if moved := whole.movement:
         since = moved.opening_date or "the last close"
         yield f"Change since {since}", moved.closing - moved.opening, "change"
-    if kept.risk_margin is not None and kept.scr is not None:
-        yield "Risk margin", kept.risk_margin, "amount"
+    if sheet.risk_margin is not None:
+        yield "Risk margin", sheet.risk_margin, "amount"
+    if kept.scr is not None:
         yield "One-year SCR, net" if close.reinsured else "One-year SCR", kept.scr, "amount"
     formula = statements.capital_by(kept, "standard_formula")
     if formula is not None and kept.capital_method != "standard_formula":
@@ -105,8 +116,10 @@ def _tiles(close: Close) -> Iterator[tuple[str, float, Kind]]:
 def _charts(pack: Pack) -> list[Chart]:
     close, unit = pack.close, pack.unit
     if whole := close.whole:
-        walk = run_charts.movement_waterfall if whole.movement else run_charts.provision_waterfall
-        return [walk(whole, unit), run_charts.reserve_distribution(whole, unit)]
+        walk = run_charts.provision_waterfall(whole, close.sheet, unit)
+        if whole.movement:
+            walk = run_charts.movement_waterfall(whole, unit)
+        return [walk, run_charts.reserve_distribution(whole, unit)]
     fitted = close.largest(close.provided or close.not_paid, 2)
     return [
         run_charts.reserve_distribution(s, unit, f" of {s.name[:20]}" if len(fitted) > 1 else "")

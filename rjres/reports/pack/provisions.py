@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rjres.models import track_record
-from rjres.reports import assurance, statements
+from rjres.reports import assurance, sheet_notes, statements
 from rjres.reports.document import Block, Charts, Column, Heading, Page, Text, small_print
 from rjres.reports.document.tables import Entry, figures, tabulated
 from rjres.reports.footing import in_use
@@ -11,6 +11,7 @@ from rjres.reports.pack import run_charts
 from rjres.reports.pack.pack import Pack, merged_notes
 from rjres.reports.totals import Close
 from rjres.results.adjustments import Sensitivity
+from rjres.results.balance_sheet import CapitalYear
 from rjres.solvency.provision import GROSS
 from rjres.text import listing
 
@@ -48,6 +49,12 @@ _ACCURACY = (
     Column("Inside the 90% range", "percent", "inside_90"),
     Column("Run-offs above 99.5%", "count", "above_995"),
 )
+_WHOLE_CAPITAL = figures(
+    CapitalYear,
+    "year reserve premium catastrophe lapse underwriting default operational total cost",
+)
+_MOST_YEARS = 5
+"""The first few show each risk running off at its own pace."""
 
 
 def provisions_page(pack: Pack) -> Page | None:
@@ -67,8 +74,8 @@ def _provisions(pack: Pack, accounts: dict[str, str]) -> Iterator[Block]:
     yield from pack.table(statements.discounting(close))
     if any(s.unearned for s in close.provided):
         yield small_print(
-            "The unearned part is the mean of claims that have yet to occur. It belongs to the "
-            "premium provision, and is in no other figure."
+            "The unearned part is the mean of claims that have yet to occur. It is in no "
+            "figure. A premium provision, where one is given, takes its place."
         )
     if any(s.carried_inflation is not None for s in close.provided):
         yield small_print(
@@ -81,8 +88,16 @@ def _provisions(pack: Pack, accounts: dict[str, str]) -> Iterator[Block]:
         yield Charts([run_charts.by_future_year(close.whole)], 135)
     if close.reinsured:
         yield Heading("Gross, ceded and net", "The risk margin rests on the net capital")
-        yield from pack.table(statements.reinsurance())
+        yield from pack.table(statements.reinsurance(close))
         yield small_print(*merged_notes({s.name: s.net.notes for s in close.provided if s.net}))
+    covers = {s.name: s.premium_provision.notes for s in close.provided if s.premium_provision}
+    if covers:
+        yield Heading("The premium provision", "Gross. Future claims and expenses are discounted")
+        yield from pack.table(statements.unexpired())
+        yield small_print(*merged_notes(covers))
+    if close.sheet.default_adjustment is not None or (covers and close.sheet.recoverables):
+        yield Heading("Recoverables", "The reinsurers' share, less their expected default")
+        yield from pack.table(statements.recoverables(close))
     if accounts:
         yield Heading(f"The accounts: {listing(list(accounts))}", "Gross of reinsurance")
         yield from pack.table(statements.accounts(close))
@@ -103,6 +118,14 @@ def risk_page(pack: Pack) -> Page | None:
 
 def _risk(pack: Pack) -> Iterator[Block]:
     close = pack.close
+    if years := close.sheet.years:
+        yield Heading("The capital that the risk margin rests on", "Net, at the start of each year")
+        yield tabulated(_WHOLE_CAPITAL, map(vars, years[:_MOST_YEARS]))
+        yield small_print(
+            "Underwriting and default risk diversify, and operational risk is added. There is no "
+            "market risk. The sheet Whole capital has every year and every part.",
+            *sheet_notes.not_supplied(close),
+        )
     yield Heading("Capital by each method", pack.scope)
     yield from pack.table(terms := in_use(close, statements.capital(close, every_method=True)))
     yield from (Text(doubt, "alarm") for doubt in assurance.capital_errors(close))

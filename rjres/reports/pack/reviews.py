@@ -134,7 +134,9 @@ def _headline(segment: SegmentResult, unit: DisplayUnit) -> str:
         "booked": segment.booked.amount if segment.booked else None,
         "net SCR" if segment.net else "SCR": kept.scr if kept else None,
         "standard formula": capital_by(kept, "standard_formula"),
-        "unearned and not provided": segment.unearned or None,
+        "unearned and not provided": None
+        if segment.premium_provision
+        else segment.unearned or None,
     }
     text = "; ".join(f"{name} {unit(x)}" for name, x in figures.items() if x is not None) + "."
     breaches = assurance.breaches(segment.model, segment.reported is not None)

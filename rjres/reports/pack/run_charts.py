@@ -8,6 +8,7 @@ from rjres.reports.measures import figure_of
 from rjres.reports.statements import steps_of
 from rjres.reports.time_scales import future_years
 from rjres.reports.totals import SegmentOrTotal, retained
+from rjres.results.balance_sheet import Provisions
 from rjres.results.portfolio import Portfolio
 
 
@@ -23,8 +24,8 @@ def movement_waterfall(result: SegmentOrTotal, unit: DisplayUnit) -> Waterfall:
     return Waterfall("How the best estimate moved", bars)
 
 
-def provision_waterfall(result: SegmentOrTotal, unit: DisplayUnit) -> Waterfall:
-    """From the mean reserve to the best estimate plus the margin."""
+def provision_waterfall(result: SegmentOrTotal, sheet: Provisions, unit: DisplayUnit) -> Waterfall:
+    """From the mean reserve to the gross technical provisions."""
     found = result.solvency
     assert found
     best = found.best_estimate
@@ -32,10 +33,13 @@ def provision_waterfall(result: SegmentOrTotal, unit: DisplayUnit) -> Waterfall:
     for title, change in (("Expenses", found.expenses), ("Discount", -found.discount)):
         if change:
             bars.append(Bar(title, bars[-1].end, bars[-1].end + change, unit(change, "change")))
-    bars = [*(bars if len(bars) > 1 else ()), Bar("Best estimate", None, best, unit(best))]
-    if (margin := (retained(result) or found).risk_margin) is not None:
-        bars.append(Bar("Risk margin", best, best + margin, unit(margin, "change")))
-        bars.append(Bar("Together", None, best + margin, unit(best + margin)))
+    bars = [*(bars if len(bars) > 1 else ()), Bar("Claims provision", None, best, unit(best))]
+    if (total := sheet.technical_provisions) is not None:
+        steps = {"Premium provision": sheet.premium_provision, "Risk margin": sheet.risk_margin}
+        for title, step in steps.items():
+            if step is not None:
+                bars.append(Bar(title, bars[-1].end, bars[-1].end + step, unit(step, "change")))
+        bars.append(Bar("Together", None, total, unit(total)))
     return Waterfall("What makes up the provision", bars)
 
 

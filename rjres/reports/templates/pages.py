@@ -14,6 +14,7 @@ from rjres.reports.document.paper import POINTS_PER_PIXEL, fits_across, width_of
 from rjres.reports.document.units import DisplayUnit, decimals_for
 from rjres.reports.measures import SCALES
 from rjres.reports.templates import Template, currency_templates, templates
+from rjres.reports.templates.provisions import COUNT_ROWS
 from rjres.reports.totals import Close
 
 _NOTICE = (
@@ -30,8 +31,6 @@ _TITLES = {
     "S.18.01": "Projection of future cash flows",
     "S.19.01": "Non-life insurance claims",
 }
-_COUNT = ("S.17.01", "R0360")
-"""The one row that holds no amounts."""
 _FULL_WIDTH, _MOST_ADDED = 830, 8
 """Narrow columns are widened to this many pixels in all, by at most this many characters each.
 That width prints at about 85%, where a line's three blocks share a page."""
@@ -130,7 +129,8 @@ def _blocks(template: Template, in_use: set[str], unit: DisplayUnit) -> Iterator
     def cell(row: str, column: str) -> Cell:
         if (value := template.values.get((row, column))) is None:
             return Cell(None, "closed" if (row, column) in template.closed else "unknown")
-        return Cell(value, kind="plain" if (template.code, row) == _COUNT else None)
+        counts = template.code == "S.17.01" and row in COUNT_ROWS
+        return Cell(value, kind="plain" if counts else None)
 
     if template.rows:
         codes = [code if code.startswith("C") else None for code in template.columns]

@@ -2,20 +2,53 @@
 
 from collections.abc import Iterator
 
+from rjres.declarations import declared
 from rjres.reports.assurance import APPROVAL, breaches
 from rjres.reports.document import Block, Column, Gap, Heading, Page, Row, Table, Text
 from rjres.reports.document.tables import SEGMENT, Entry, figures, listing_page, tabulated, texts
-from rjres.reports.validator.reserves import TOTAL, gross_and_net, gross_capital, gross_label
+from rjres.reports.validator.reserves import (
+    TOTAL,
+    gross_and_net,
+    gross_capital,
+    gross_label,
+    margin_label,
+    reserve_only,
+)
+from rjres.results.balance_sheet import CapitalYear, PremiumCashFlow
 from rjres.results.figures import Capital, Margin, OneYear, OriginOneYear, RunOffYear, Solvency
-from rjres.results.portfolio import Module, Net, Portfolio, PortfolioSegment
+from rjres.results.portfolio import Module, Net, PortfolioSegment
 from rjres.results.run import RunResult, SegmentResult
 
 
 def pages(run: RunResult) -> Iterator[Page]:
     """Gross and net. A run of one segment has no page Portfolio."""
     yield from (_one_year(run), _capital(run), _margins(run), _run_off(run))
+    if (sheet := run.balance_sheet) and sheet.years:
+        columns = figures(CapitalYear, " ".join(["year", *declared(CapitalYear)]))
+        total = TOTAL | {"cost": sheet.risk_margin}
+        title = "The capital of every risk, and the risk margin's working"
+        basis = "Net of reinsurance, at the start of each year. An empty part was not supplied."
+        entries = [*map(vars, sheet.years), total]
+        yield listing_page("Whole capital", title, columns, entries, 1, basis)
+    if any(segment.premium_provision for segment in run.segments):
+        yield _unexpired(run)
     if run.portfolio and len(run.segments) > 1:
-        yield Page("Portfolio", "Portfolio total and diversification", [*_total(run.portfolio)])
+        yield Page("Portfolio", "Portfolio total and diversification", [*_total(run)])
+
+
+def _unexpired(run: RunResult) -> Page:
+    entries = [
+        vars(flow) | {"segment": segment.name}
+        for segment in run.segments
+        if segment.premium_provision
+        for flow in segment.premium_provision.cash_flows
+    ]
+    columns = texts("Segment", "Period")
+    columns += figures(PremiumCashFlow, " ".join(declared(PremiumCashFlow)))
+    basis = "Undiscounted, by development period from the valuation date. Time is in years."
+    return listing_page(
+        "Unexpired", "The premium provision's cash flows", columns, entries, 2, basis
+    )
 
 
 def _provisions(run: RunResult) -> Iterator[tuple[Entry, Solvency, bool]]:
@@ -77,9 +110,19 @@ def _margins(run: RunResult) -> Page:
     columns = [SEGMENT, Column("Rule", "text", "title"), *texts("Reported", "Overridden")]
     columns += figures(Margin, "cost_of_capital decay floor")
     margin = "Risk margin, gross or net" if any(s.net for s in run.segments) else "Risk margin"
-    columns.append(Column(margin, path="risk_margin"))
+    columns += reserve_only([Column(margin, path="risk_margin")], run)
     columns += [*figures(SegmentResult, "solvency.mcse_risk_margin"), Column("Notes", "prose")]
     basis = "It covers reserve risk only. Capital at time t has the weight max(decay^t, floor)."
+    if (sheet := run.balance_sheet) and sheet.risks == "all":
+        regimes = {found.regime for _, found, _ in _provisions(run)}
+        entries = [entry | {"reported": False} for entry in entries]
+        for rule in sheet.margins:
+            whole = {"whole": rule.risk_margin, "reported": {rule.regime} == regimes}
+            entries.append(
+                vars(rule) | TOTAL | whole | {"segment": "All risks", "risk_margin": None}
+            )
+        columns.append(Column("Risk margin", path="whole"))
+        basis = f"The rows All risks have the margin to report. {basis.replace('It', 'Any other')}"
     return listing_page("Risk margin", "Cost-of-capital risk margin", columns, entries, 1, basis)
 
 
@@ -93,11 +136,13 @@ def _run_off(run: RunResult) -> Page:
     columns += figures(
         RunOffYear, "payments expenses best_estimate scr weight discount_factor cost"
     )
-    title = "The risk margin's working, under the reported rule"
+    title = f"The {margin_label(run).lower()}'s working, under the reported rule"
     return listing_page("Run-off", title, columns, entries, 2)
 
 
-def _total(total: Portfolio) -> Iterator[Block]:
+def _total(run: RunResult) -> Iterator[Block]:
+    total = run.portfolio
+    assert total
     yield Text(f"Correlations: {total.correlation}" if total.correlation else "")
     yield from map(Text, total.warnings)
     if total.solvency is None or total.reserve is None:
@@ -105,7 +150,7 @@ def _total(total: Portfolio) -> Iterator[Block]:
     net = total.net is not None
     pairs = {
         gross_label("SCR", net): (total.undiversified_scr, total.solvency.scr),
-        gross_label("Risk margin", net): (
+        gross_label(margin_label(run), net): (
             total.undiversified_risk_margin,
             total.solvency.risk_margin,
         ),
@@ -125,7 +170,7 @@ def _total(total: Portfolio) -> Iterator[Block]:
     yield tabulated(
         [
             SEGMENT,
-            *gross_capital(figures(PortfolioSegment, "best_estimate scr risk_margin rate"), net),
+            *gross_capital(figures(PortfolioSegment, "best_estimate scr risk_margin rate"), run),
         ],
         [*shares, vars(total.solvency) | TOTAL | {"segment": "Total"}],
     )

@@ -77,7 +77,7 @@ def _models(close: Close) -> Page:
     charted = close.largest([s for s in segments if s.reserve], 3)
     columns = [tables.SEGMENT, METHOD, tables.STATUS, *METHOD_FIGURES]
     provision = figures(ModelResult, "solvency.best_estimate solvency.risk_margin")
-    columns += gross_capital(provision, close.reinsured)
+    columns += gross_capital(provision, close.run)
     entries = (entry for segment in segments for entry in methods(segment))
     blocks: list[Block] = [
         Text(

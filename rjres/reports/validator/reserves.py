@@ -1,5 +1,6 @@
 """The pages of reserves: by segment, by origin, their distribution and their cash flows."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from rjres.declarations import declared, value_at
 from rjres.reports.document import Column, Heading, Page, Text
 from rjres.reports.document.tables import SEGMENT, STATUS, Entry, figures, listing_page, texts
 from rjres.reports.measures import figure_of
-from rjres.reports.statements import paid_to_date
+from rjres.reports.statements import RESERVE_MARGIN, paid_to_date
 from rjres.reports.totals import Close, status_of
 from rjres.results.figures import CashFlow, Distribution, OriginReserve
 from rjres.results.movement import STEPS
@@ -59,12 +60,31 @@ def gross_label(label: str, reinsured: bool) -> str:
     return f"{label} before reinsurance" if reinsured else label
 
 
-def gross_capital(columns: Iterable[Column], reinsured: bool) -> list[Column]:
+def gross_capital(columns: Iterable[Column], run: RunResult) -> list[Column]:
     """The same columns, with such labels where they need them."""
+    reinsured = any(segment.net for segment in run.segments)
     return [
         replace(c, heading=gross_label(c.heading, reinsured)) if c.path in _CAPITAL else c
-        for c in columns
+        for c in reserve_only(columns, run)
     ]
+
+
+def margin_label(run: RunResult) -> str:
+    """For a segment's own margin, which is not the risk margin where that covers every risk."""
+    return RESERVE_MARGIN if any(s.risk_drivers for s in run.segments) else "Risk margin"
+
+
+def reserve_only(columns: Iterable[Column], run: RunResult) -> list[Column]:
+    """The same columns, with that label in the headings that name a margin."""
+    if (label := margin_label(run)) != RESERVE_MARGIN:
+        return list(columns)
+
+    def renamed(heading: str) -> str:
+        return re.sub(
+            "(?i)(risk )?margin", lambda m: label.lower() if m.start() else label, heading
+        )
+
+    return [replace(column, heading=renamed(column.heading)) for column in columns]
 
 
 def _in_use(columns: list[Column], entries: Sequence[Entry]) -> list[Column]:
@@ -88,9 +108,10 @@ def _segments(close: Close) -> Page:
         replace(c, heading="Less expected payments") if c.heading == "Expected payments" else c
         for c in figures(SegmentResult, paths)
     ]
-    columns += gross_capital(figures(SegmentResult, _PROVISION), close.reinsured)
-    columns += _in_use(further, entries)
-    basis = "A figure is gross unless it is headed net. The margin to report is the net one."
+    columns += gross_capital(figures(SegmentResult, _PROVISION), run)
+    columns += reserve_only(_in_use(further, entries), run)
+    basis = "A figure is gross unless it is headed net."
+    basis += "" if close.every_risk else " The margin to report is the net one."
     gross = (r.solvency for _, r in gross_and_net(run) if not isinstance(r, Net))
     notes = dict.fromkeys(note for found in gross if found for note in found.notes)
     below = Heading("Conventions"), Text(basis if close.reinsured else "", "strong")

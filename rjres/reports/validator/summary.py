@@ -85,8 +85,8 @@ def _provision_columns(close: Close) -> list[Column]:
         *texts("Currency"),
     ]
     net = "net.solvency.best_estimate net.solvency.scr net.solvency.risk_margin"
-    return gross_capital(columns, close.reinsured) + figures(
-        SegmentResult, net if close.reinsured else ""
+    return gross_capital(
+        columns + figures(SegmentResult, net if close.reinsured else ""), close.run
     )
 
 
@@ -129,6 +129,7 @@ def _provisions(
         )
     if close.provided:
         net = " The margin to report is the net one." if close.reinsured else ""
+        net = " The risk margin, on every risk, is on Overview." if close.every_risk else net
         yield Text(f"{assurance.capital_basis(close)} Both cover reserve risk only.{net}")
 
 

@@ -121,6 +121,7 @@ def _missing(
             whose = f" of {listing(names, 3)}" if len(names) < len(insuring) else ""
             yield f"{words}{whose} ({key})"
     modules = {"health_" if is_health(s.line_of_business) else "" for s in segments}
-    for key in (m + risk for m in sorted(modules) for risk in ("catastrophe", "lapse")):
-        if every_risk and getattr(settings, key) is None:
-            yield f"{key.replace('_', ' ')} risk (portfolio.{key})"
+    keys = (module + risk for module in sorted(modules) for risk in ("catastrophe", "lapse"))
+    lacking = [key.replace("_", " ") for key in keys if getattr(settings, key) is None]
+    if every_risk and lacking:
+        yield f"{listing(lacking)} risk (portfolio)"
