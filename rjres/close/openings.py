@@ -20,6 +20,7 @@ from rjres.results.figures import Quantiles
 from rjres.results.movement import ClosedSegment, Movement, NetMovement, PreviousClose, Restatement
 from rjres.results.run import RunResult, SegmentResult
 from rjres.solvency.opening import Beside, EarlierOrigin, Opening, shares_elapsed
+from rjres.solvency.provisions_movement import signed_provisions
 from rjres.spec.job import SegmentJob
 from rjres.text import amount, listing, same_currency
 from rjres.triangle import Triangle
@@ -69,6 +70,7 @@ def with_openings(
             raise InputError(f"segment {job.name}: {error}") from None
     months = max((job.opening.months for job in opened if job.opening), default=0)
     opened = [_with_history(job, earlier.get(job.name), signed, months) for job in opened]
+    cover = {n: j.terms.unexpired.months for n, j in signed.jobs.items() if j.terms.unexpired}
     names = {job.name for job in jobs if job.gives_provision}
     return opened, PreviousClose(
         folder=Path(*signed.folder.resolve().parts[-2:]).as_posix(),
@@ -78,6 +80,7 @@ def with_openings(
         var_995=total.one_year.var_995 if total and total.one_year else None,
         closed=tuple(_closed(last, currency) for name, last in before.items() if name not in names),
         ifrs17=signed_claims(total),
+        provisions=signed_provisions(results, months, cover),
     )
 
 

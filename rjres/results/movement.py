@@ -5,6 +5,7 @@ from datetime import date
 from typing import Annotated, Literal
 
 from rjres.declarations import Figure, Money, Risk, Step, declared
+from rjres.results.balance_sheet import Provisions, Risks, SegmentProvisions
 from rjres.results.ifrs17 import SignedClaims
 
 
@@ -45,6 +46,52 @@ class NetMovement:
     closing: Annotated[float, Money("This close")]
     actual_payments: Annotated[float, Money("Actual payments")] = 0.0
     """Net claims paid on the earlier origins since, without expenses."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartMovement:
+    """One part of the technical provisions. It is None at a close that was not given it."""
+
+    opening: Annotated[float | None, Money("Last close, as signed")]
+    exchange_rates: Annotated[float, Money("Exchange rates")] = 0.0
+    run_off: Annotated[float, Money("Expected run-off")] = 0.0
+    """What the last close expected the passing of time to do."""
+    scope: Annotated[float, Money("Added or left out")] = 0.0
+    """Segments, parts and risks that only one of the closes has."""
+    other: Annotated[float, Money("New business and revisions")] = 0.0
+    closing: Annotated[float | None, Money("This close")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartsMovement:
+    """Those of `balance_sheet`, in the run's currency. One that neither close has is None."""
+
+    claims_provision: PartMovement | None
+    premium_provision: PartMovement | None
+    risk_margin: PartMovement | None
+    technical_provisions: PartMovement | None
+    recoverables: PartMovement | None
+    net_technical_provisions: PartMovement | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentPartsMovement(PartsMovement):
+    name: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProvisionsMovement(PartsMovement):
+    segments: tuple[SegmentPartsMovement, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SignedProvisions(SegmentProvisions):
+    """A segment's technical provisions at the last close, converted at that close's `rate`."""
+
+    risks: Risks
+    rate: Annotated[float, Figure("Exchange rate")]
+    released: Provisions
+    """What has expired since, of its premium provision, that one's recoverable, and its margin."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +136,8 @@ class Movement:
     notes: tuple[str, ...] = ()
     net: NetMovement | None = None
     """Where either close had reinsurance. In the total, the other segments are in it gross."""
+    provisions: ProvisionsMovement | None = None
+    """For the total: the walk of the whole technical provisions."""
 
 
 STEPS = {name: figure for name, figure in declared(Movement).items() if isinstance(figure, Step)}
@@ -119,3 +168,4 @@ class PreviousClose:
     closed: tuple[ClosedSegment, ...] = ()
     ifrs17: SignedClaims | None = None
     """Its total's."""
+    provisions: tuple[SignedProvisions, ...] = ()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rjres.adjustments.registry import titles
+from rjres.declarations import declared, value_at
 from rjres.reports import assurance, statements, walks
 from rjres.reports import document as doc
 from rjres.reports.document import Block, Cell, Column, Heading, Row, Table, Text, small_print
@@ -12,7 +13,7 @@ from rjres.reports.pack import run_charts
 from rjres.reports.pack.pack import MOST_LINES, Pack, in_words, merged_notes, shortened
 from rjres.reports.totals import Close
 from rjres.results.adjustments import Adjustment
-from rjres.results.movement import Restatement
+from rjres.results.movement import PartMovement, Restatement
 from rjres.text import listing
 
 _MOST_RESTATED = 25
@@ -22,6 +23,19 @@ _STEPS = (
     "expenses. Experience refits the earlier origins on the new data with the last close's "
     "settings, and assumptions does the same with today's. Discount curve puts today's curve in "
     "place of the last one rolled forward."
+)
+_PARTS = {
+    "claims_provision": "Claims provision",
+    "premium_provision": "Premium provision",
+    "risk_margin": "Risk margin",
+    "technical_provisions": "Technical provisions",
+    "recoverables": "Recoverables",
+    "net_technical_provisions": "Net technical provisions",
+}
+_ENDS = ("opening", "closing")
+_RUN_OFF = (
+    "The expected run-off is the claims' unwind less their expected payments, the premium "
+    "provision for the cover that has since run, and the margin's cost of capital for that time."
 )
 _RATES = "Each segment opens at the last close's exchange rate, and its steps are at today's."
 _NET = (
@@ -56,7 +70,8 @@ def movement_page(pack: Pack) -> doc.Page | None:
 
 def _movement(pack: Pack) -> Iterator[Block]:
     close, previous = pack.close, pack.close.run.previous
-    yield Heading("The best estimate", "Gross of reinsurance")
+    yield from _provisions(close)
+    yield Heading("The best estimate", "Claims, gross of reinsurance")
     yield from pack.table(walks.walk(close))
     new = listing([s.name for s in close.provided if s.movement and s.movement.state == "new"])
     closed = listing([each.name for each in close.portfolio.closed] if close.portfolio else [])
@@ -83,6 +98,27 @@ def _movement(pack: Pack) -> Iterator[Block]:
     yield doc.Gap()
     notes = {s.name: s.movement.notes for s in close.provided if s.movement}
     yield from map(small_print, merged_notes(notes))
+
+
+def _provisions(close: Close) -> Iterator[Block]:
+    total = close.portfolio.movement if close.portfolio else None
+    if total is None:
+        return
+    yield Heading("The technical provisions")
+    if total.provisions is None:
+        yield from map(Text, total.notes)
+        return
+    parts = {title: getattr(total.provisions, name) for name, title in _PARTS.items()}
+    if total.provisions.recoverables is None:
+        del parts["Recoverables"], parts["Net technical provisions"]
+    rows = []
+    for line, figure in declared(PartMovement).items():
+        values, is_end = [value_at(part, line) for part in parts.values()], line in _ENDS
+        if any(values) or line not in ("exchange_rates", "scope"):
+            cells = (Cell("not given", "quiet") if x is None and is_end else x for x in values)
+            rows.append(Row((figure.label, *cells), "total" if is_end else "plain"))
+    yield Table([Column("Line", "text"), *map(Column, parts)], rows)
+    yield small_print(_RUN_OFF)
 
 
 def _as_signed(close: Close) -> Iterator[Block]:

@@ -81,8 +81,8 @@ def _why_no_roll_forward(total: Portfolio, previous: PreviousClose | None) -> st
         return NO_LAST_CLOSE
     if previous.ifrs17 is None:
         return NOT_SIGNED
-    if total.missing:
-        return f"The total has no roll-forward, as {listing(total.missing)} could not be fitted."
+    if failed := [each.name for each in previous.provisions if each.name in total.missing]:
+        return f"The total has no roll-forward, as {listing(failed)} could not be fitted."
     return None
 
 
