@@ -1,17 +1,19 @@
 """The reinsurers' share of the claims: today, under the last close's terms, and as paid since."""
 
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
 from rjres.adjustments.registry import TREATIES
-from rjres.adjustments.reinsurance import reinsure, retained_shares
+from rjres.adjustments.reinsurance import Reinsured, retained_shares
 from rjres.adjustments.terms import Reinsurance
 from rjres.arrays import Floats
-from rjres.close.adjusted import AdjustedFit
+from rjres.close.net import retained_data
+from rjres.close.retained import retained_means
 from rjres.fitting.fits import Fits
 from rjres.fitting.task import ModelRun
 from rjres.results.run import SegmentResult
+from rjres.solvency.movement import paid_since
 from rjres.solvency.opening import Opening
 from rjres.spec.job import SegmentJob
 
@@ -29,36 +31,33 @@ def ceded_today(job: SegmentJob, segment: SegmentResult, gross: Floats) -> Float
 
 def ceded_as_before(
     job: SegmentJob,
-    last: SegmentJob,
-    run: ModelRun,
+    last: tuple[SegmentJob, ModelRun],
     refitted: Floats,
     today: Floats,
-    fit: AdjustedFit,
     fits: Fits,
+    reinsured: Callable[[], Reinsured],
 ) -> Floats:
     """The same from today's data, under the last close's settings and treaties.
 
-    `last` and `run` hold those settings, and `refitted` is the gross means that they give. Raises
-    NotApplicableError or InputError.
+    `last` holds those settings, and `refitted` is the gross means that they give. `reinsured`
+    gives today's draws, which only a cover of the whole run-off needs. Raises NotApplicableError
+    or InputError.
     """
     opening = job.opening
     assert opening is not None and opening.beside is not None
     if (cession := opening.beside.ceded) is None:
         return np.zeros_like(refitted)
-    treaties = job.terms.reinsurance
-    shares = retained_shares(job.triangle, treaties) if treaties else np.ones(len(refitted))
+    shares = retained_shares(job.triangle, job.terms.reinsurance)
     shares[[origin.row for origin in opening.origins]] = cession.retained
-    retained = refitted * shares[:, None]
+    retained = job.sign * retained_means(*last, fits, shares)
     if _covers(cession.treaties):
-        draws = fit.fitted.cells.by_period
-        if treaties:
-            draws = reinsure(job.triangle, treaties, partial(fit.share_by_period, fits)).retained
-        means, periods = retained.sum(axis=0), retained.shape[1]
+        covered = retained - job.sign * retained_means(*last, fits, 0 * shares)
+        draws, periods = reinsured().retained, retained.shape[1]
         # Today's spread about the refit's means, after what has been paid since the last close.
-        moved = np.tile(np.r_[_retained_since(opening), means], (len(draws), 1))
+        moved = np.tile(np.r_[_retained_since(opening), covered.sum(axis=0)], (len(draws), 1))
         spread = draws[:, :periods]
         moved[:, 1 : 1 + spread.shape[1]] += spread - spread.mean(axis=0)
-        sizes = np.abs(retained) + np.finfo(float).tiny
+        sizes = np.abs(covered) + np.finfo(float).tiny
         retained -= sizes / sizes.sum(axis=0) * _recovered(moved, cession.treaties)[1:]
     ceded = refitted - retained
     slack = _STORED * np.abs(refitted).max()
@@ -68,8 +67,8 @@ def ceded_as_before(
 
 def ceded_since(job: SegmentJob, opening: Opening, paid: Floats) -> Floats:
     """By origin: the reinsurers' share of what was `paid` between the closes."""
-    treaties, cession = job.terms.reinsurance, opening.beside.ceded if opening.beside else None
-    kept = paid * retained_shares(job.triangle, treaties) if treaties else paid.copy()
+    cession = opening.beside.ceded if opening.beside else None
+    kept = paid_since(opening.months, retained_data(job).triangle)
     for origin in opening.origins:
         kept[origin.row] = origin.retained
     if cession and _covers(cession.treaties):

@@ -8,6 +8,8 @@ from rjres.arrays import Floats
 from rjres.cautions import Caution, Remark, warned
 from rjres.close.adjusted import AdjustedFit, adjusted_means
 from rjres.close.ceded import ceded_as_before, ceded_since, ceded_today
+from rjres.close.net import as_last_closed
+from rjres.close.retained import reinsured_by
 from rjres.close.segment_warnings import movement_warnings
 from rjres.errors import InputError, NotApplicableError
 from rjres.fitting.fits import Fits
@@ -45,7 +47,14 @@ def with_movement(
             job.sign * _payments(adjusted_means(last, run, fits)) if last is not job else today
         )
         if passed_on is not None and opening.beside and not opening.is_new:
-            passed_before = ceded_as_before(job, last, run, refitted, passed_on, fit, fits)
+            passed_before = ceded_as_before(
+                job,
+                (last, run),
+                refitted,
+                passed_on,
+                fits,
+                lambda: reinsured_by(job, job.model, fit.projection, segment, fits)[0],
+            )
         as_before = refitted
     except (InputError, NotApplicableError) as error:
         words = (
@@ -94,7 +103,8 @@ def _as_last_closed(job: SegmentJob) -> tuple[SegmentJob, ModelRun]:
         reported=job.data.reported if last.has_reported else None,
         tail_benchmark=last.tail_benchmark,
     ).excluding(excluded)
-    return replace(job, data=data, terms=last.terms, dump=frozenset()), last.model
+    job = replace(job, data=data, terms=last.terms, dump=frozenset())
+    return as_last_closed(job, last), last.model
 
 
 def _payments(cells: CellTotals) -> Floats:

@@ -14,11 +14,13 @@ from rjres.arrays import Floats
 from rjres.cautions import Caution, Remark
 from rjres.close.history import carried_history, signed_beside, signed_claims
 from rjres.close.last_settings import last_settings
+from rjres.close.net import net_job
 from rjres.close.stale_terms import stale_terms
 from rjres.errors import InputError
 from rjres.results.figures import Quantiles
 from rjres.results.movement import ClosedSegment, Movement, NetMovement, PreviousClose, Restatement
 from rjres.results.run import RunResult, SegmentResult
+from rjres.solvency.movement import paid_since
 from rjres.solvency.opening import Beside, EarlierOrigin, Opening, shares_elapsed
 from rjres.solvency.provisions_movement import signed_provisions
 from rjres.spec.job import SegmentJob
@@ -211,11 +213,21 @@ def _paid_between(
                 paid[was] = new.latest[row] - old.latest[was]
         return paid
 
-    paid, treaties = between(then.signed.triangle, job.signed.triangle), job.terms.reinsurance
-    kept = paid.copy()
-    if treaties:
-        kept[list(since.rows)] *= retained_shares(job.triangle, treaties)[list(since.rows.values())]
-    return paid, kept
+    def after_deductions(old: SegmentJob, new: SegmentJob, is_alike: bool) -> Floats:
+        """What only today's data deduct cannot be had from the two latest diagonals."""
+        if is_alike or since.same_ages:
+            return between(old.signed.triangle, new.signed.triangle)
+        taken = job.triangle.increments - new.signed.triangle.increments
+        paid = between(then.triangle, job.triangle)
+        paid[was] -= paid_since(months, replace(job.triangle, increments=taken))[rows]
+        return paid
+
+    was, rows = list(since.rows), list(since.rows.values())
+    is_alike = (then.recovered is None) == (job.recovered is None)
+    old, new = (net_job(each) if each.net else each for each in (then, job))
+    kept = after_deductions(old, new, is_alike and (then.net is None) == (job.net is None))
+    kept[was] *= retained_shares(job.triangle, job.terms.reinsurance)[rows]
+    return after_deductions(then, job, is_alike), kept
 
 
 def _months_seen(since: Alignment, was: int, months: int) -> int:

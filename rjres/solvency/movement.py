@@ -135,12 +135,12 @@ def _is_breach(result: float, var_995: float | None, reserve: float) -> bool:
     return var_995 is not None and -result > var_995 + 1e-9 * abs(reserve)
 
 
-def paid_since(opening: Opening, triangle: Triangle) -> Floats:
-    """By origin: the cells since the last close. One that began before it counts pro rata."""
+def paid_since(months: int, triangle: Triangle) -> Floats:
+    """By origin: the cells of those last months. One that began before them counts pro rata."""
     ends, calendar = cell_ends(triangle), triangle.calendar
     lengths = np.full(ends.shape, calendar.development_months)
     lengths[:, 0] = calendar.first_age_months
-    since = np.clip((ends - ends[triangle.observed].max() + opening.months) / lengths, 0, 1)
+    since = np.clip((ends - ends[triangle.observed].max() + months) / lengths, 0, 1)
     return np.where(triangle.observed, triangle.increments * since, 0.0).sum(axis=1)
 
 
@@ -152,7 +152,7 @@ def period_since(opening: Opening, data: SegmentData, reserves: Floats) -> Perio
     Named large losses are known one by one, so they stay out of that scaling.
     """
     shares, on_earlier, paid = np.zeros(len(reserves)), np.zeros(len(reserves)), 0.0
-    actual = paid_since(opening, data.triangle)
+    actual = paid_since(opening.months, data.triangle)
     mixed = np.zeros(len(reserves), dtype=bool)
     for origin in opening.origins:
         row = origin.row

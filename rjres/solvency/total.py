@@ -18,6 +18,7 @@ from rjres.solvency.ifrs17.total import total_ifrs17
 from rjres.solvency.movement import total_movement
 from rjres.solvency.portfolio import portfolio
 from rjres.solvency.provision import GROSS
+from rjres.solvency.provisions_movement import with_provisions
 from rjres.solvency.sensitivities import sensitivity
 from rjres.solvency.settings import PortfolioSettings
 from rjres.text import amount, listing
@@ -50,7 +51,8 @@ def run_total(
     total = with_balance_sheet(total, results, settings)
     if previous is not None:
         parts = [(r.movement, r.rate) for r in results if r.solvency and r.movement]
-        total = replace(total, movement=total_movement(parts, previous), closed=previous.closed)
+        movement = with_provisions(total_movement(parts, previous), total, results, previous)
+        total = replace(total, movement=movement, closed=previous.closed)
     total = replace(total, ifrs17=total_ifrs17(total, results, previous))
     gaps = [result.name for result in fitted if result.unreserved]
     warnings = (*_warnings(total, gaps, len(fitted)), *total.cautions)
