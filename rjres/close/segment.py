@@ -131,8 +131,8 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
         carried_inflation=carried_rate(prepared.attritional.triangle),
     )
     segment = with_bridge(segment, job, benchmarks.chain_ladder, fits)
-    segment = with_movement(job, segment, fit, fits)
     segment = with_premiums(segment, job, fit.reserving)
+    segment = with_movement(job, segment, fit, fits)
     return Outcome(segment, *_dumped(job, fit.fitted), portfolio_draws)
 
 

@@ -53,7 +53,8 @@ class YearEnd:
     def future(self):
         """By origin and year of payment."""
         count = len(self.sizes)
-        return np.array([np.r_[row[count - i :], np.zeros(count - i)] for i, row in enumerate(self.cells)])  # fmt: skip
+        rows = enumerate(self.cells)
+        return np.array([np.r_[row[count - i :], np.zeros(count - i)] for i, row in rows])
 
     @property
     def last_diagonal(self):
@@ -231,13 +232,16 @@ def test_each_step_of_the_net_walk(closes):
     old, new, opening = THEN.solvency, NOW.solvency, THEN.future.sum(axis=0)
     before, after = 1 - THEN.ceded + old.loading, 1 - NOW.ceded + new.loading
     earlier, remaining = old.value(NOW.future[:-1], 1), old.value(opening[1:], 1)
+    # The last close's two extra periods, past today's six columns, reach an eighth.
+    eighth = np.diag(0.75 * NOW.cells[:-1, -1], 1)[:-1]
+    refitted = earlier + old.value(eighth, 1)
     allowed = THEN.allowance(old), NOW.allowance(new)
     steps = {
         "opening": before * old.value(opening) + allowed[0],
         "unwind": before * (remaining + opening[0] - old.value(opening)),
         "expected_payments": before * opening[0],
-        "experience": before * (earlier - remaining),
-        "assumptions": (after - before) * earlier,
+        "experience": before * (refitted - remaining),
+        "assumptions": after * earlier - before * refitted,
         "new_origins": after * old.value(NOW.future[-1], 1),
         "discount_curve": after * (new.value(NOW.future) - old.value(NOW.future, 1)),
         "default_adjustment": allowed[1] - allowed[0],
