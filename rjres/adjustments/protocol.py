@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
+from rjres.adjustments.model_parts import ModelParts
 from rjres.adjustments.payments import Payments
 from rjres.arrays import Floats, Mask
 from rjres.cautions import Remark
@@ -78,6 +79,8 @@ class Reserving:
     unceded: Floats
     """Origins × columns: the mean payments that no reinsurer shares. It may lack later columns."""
     steps: list[Adjustment] = field(default_factory=list)
+    unselected: ModelParts | None = None
+    """The reserves as they stood before the selections."""
     changes: dict[str, Floats] = field(default_factory=dict)
     """By kind of step, likewise: what it did to the mean payments. They add up to those."""
 

@@ -7,6 +7,7 @@ from rjres.adjustments import (
     inflation,
     large_losses,
     loads,
+    own_factors,
     quota_share,
     selections,
     tail_factor,
@@ -20,6 +21,7 @@ ADJUSTERS = [
     unpaid_origins.ADJUSTER,
     large_losses.ADJUSTER,
     selections.ADJUSTER,
+    own_factors.ADJUSTER,
     loads.ADJUSTER,
 ]
 """They nest like brackets: the data are prepared from last to first, and then the payments are
@@ -37,7 +39,7 @@ OVERLAP = "overlap"
 RECOVERIES = "recoveries"
 """The kind of the last step, which subtracts salvage and subrogation."""
 
-_FIRST_COLUMNS = ("inflation", "unearned", "unpaid_origin", "tail_factor", "selected")
+_FIRST_COLUMNS = ("inflation", "unearned", "unpaid_origin", "tail_factor", "selected", "factors")
 """The order that the Judgements page was released with."""
 
 

@@ -9,6 +9,7 @@ from rjres.adjustments.premium_keys import CreditKeys, PremiumKeys
 from rjres.adjustments.registry import ADJUSTERS, TREATIES
 from rjres.schema import NUMERIC, NonNegative, SpecBlock
 from rjres.text import listing
+from rjres.triangle.exclusions import Exclusion
 
 
 def _joined(name: str, blocks: Iterable[type[SpecBlock]]) -> type[SpecBlock]:
@@ -51,6 +52,8 @@ class Ifrs17(SpecBlock):
 class SegmentKeys(PremiumKeys, _OwnKeys):
     """Those that only a segment may have."""
 
+    exclude: tuple[Exclusion, ...] = ()
+    """Cells to keep out of every estimate."""
     booked: NonNegative | None = None
     """The undiscounted gross reserve in the accounts."""
     reinsurance: Reinsurance | None = None
@@ -60,3 +63,5 @@ class CloseTerms(SegmentKeys, SharedKeys):
     """A segment's keys that apply to whichever model is fitted."""
 
     ifrs17: Ifrs17 | None = None
+    benchmark_reason: str | None = None
+    """That of `tail.benchmark`, which must not be part of what names a fit."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rjres.adjustments import selections
-from rjres.adjustments.protocol import Adjuster, Reserving
+from rjres.adjustments.protocol import Adjuster, Reserving, Terms
 from rjres.arrays import Floats, Mask
 from rjres.errors import NotApplicableError
 from rjres.models.classical.chain_ladder import fit_ladder
@@ -18,7 +18,7 @@ _YOUNG = 0.1
 """An origin with no payment is a gap while the pattern leaves more than this share to be paid."""
 
 
-def _reserve(reserving: Reserving, terms: selections.Keys) -> Iterator[Adjustment]:
+def _reserve(reserving: Reserving, terms: Terms) -> Iterator[Adjustment]:
     """Reserve each such origin at U × (its earned share − the share that the pattern has due).
 
     U is its a priori ultimate or, without one, its premium times the loss ratio of the origins that
@@ -27,7 +27,7 @@ def _reserve(reserving: Reserving, terms: selections.Keys) -> Iterator[Adjustmen
     """
     payments, data = reserving.payments, reserving.prepared.attritional
     a_priori = a_priori_ultimates(reserving.triangle, reserving.settings.priors)
-    selected = selections.selected_rows(reserving.triangle, terms.selected)
+    selected = selections.selected_rows(data, terms.selected)
     triangle, reserves = data.triangle, payments.means.sum(axis=1)
     rows = triangle.shape[0]
     earned = np.ones(rows) if data.earned is None else data.earned

@@ -13,6 +13,7 @@ import numpy as np
 from rjres.adjustments.exposure import whole_periods
 from rjres.adjustments.protocol import Alignment
 from rjres.adjustments.registry import ADJUSTERS
+from rjres.adjustments.selection_keys import WITH_PREMIUM
 from rjres.adjustments.terms import CloseTerms
 from rjres.arrays import Floats
 from rjres.close.net import net_job
@@ -28,7 +29,7 @@ def last_settings(then: SegmentJob, job: SegmentJob, since: Alignment) -> LastSe
     rows = since.rows
     model, terms = _model(then, job, rows), _carried(then.terms, job.terms, since)
     needs_premium = model.settings.priors.loss_ratio is not None or any(
-        selection.method for selection in terms.selected.values()
+        WITH_PREMIUM & selection.weights.keys() for selection in terms.selected.values()
     )
     last = LastSettings(
         model=model,

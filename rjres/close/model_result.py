@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.adjustments.exposure import premium_shares, whole_periods
-from rjres.adjustments.spec_labels import row_of
+from rjres.adjustments.selection_keys import with_selected_ratios
 from rjres.arrays import Floats
 from rjres.cautions import Remark, warned
 from rjres.close import model_warnings
@@ -34,10 +34,7 @@ def benchmarks_of(job: SegmentJob, simulated: bool = True) -> Benchmarks:
     data = whole_periods(job.data, job.terms.premium_basis)
     triangle = data.triangle
     a_priori = a_priori_ultimates(triangle, job.model.settings.priors)
-    for origin, selection in job.terms.selected.items():
-        if selection.loss_ratio is not None and triangle.premium is not None:
-            row = row_of(triangle, origin, "selected")
-            a_priori[row] = selection.loss_ratio * triangle.premium[row]
+    a_priori = with_selected_ratios(triangle, job.terms.selected, a_priori)
     stream = Stream(job.seed).child(job.name, "benchmarks") if simulated else None
     return classical_methods(data, stream, a_priori)
 

@@ -13,7 +13,9 @@ from rjres.arrays import Draws
 from rjres.cautions import Caution, warned
 from rjres.close.adjusted import adjusted_fit
 from rjres.close.bridge import with_bridge
+from rjres.close.fit_judgements import fit_judgements, with_effects
 from rjres.close.fit_record import fit_record
+from rjres.close.method_ultimates import with_methods
 from rjres.close.model_result import benchmarks_of, model_result
 from rjres.close.model_warnings import tail_advice
 from rjres.close.movement import with_movement
@@ -116,6 +118,7 @@ def joined(
 
 
 def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> SegmentOutcome:
+    judgements = fit_judgements(job, fits)  # first, so that two sets of draws are never held
     fit = adjusted_fit(job, job.model, fits)
     result, portfolio_draws = model_result(job, job.model, fit, benchmarks, fits)
     prepared = fit.reserving.prepared
@@ -129,7 +132,9 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
         segment_result(job, warned(result, *warnings)),
         fit=fit_record(job.signed.triangle, prepared.fitted.triangle, fit.fitted),
         carried_inflation=carried_rate(prepared.attritional.triangle),
+        fit_judgements=with_effects(judgements, job, fits),
     )
+    segment = with_methods(segment, job, fit.reserving)
     segment = with_bridge(segment, job, benchmarks.chain_ladder, fits)
     segment = with_premiums(segment, job, fit.reserving)
     segment = with_movement(job, segment, fit, fits)

@@ -7,7 +7,7 @@ from rjres.adjustments.exposure import earned_growth
 from rjres.adjustments.loss_history import history_of
 from rjres.adjustments.protocol import Alignment
 from rjres.adjustments.reinsurance import retained_shares
-from rjres.adjustments.selections import ultimates_by_row
+from rjres.adjustments.selection_keys import keys_by_row, ultimates_by_row
 from rjres.adjustments.spec_labels import row_of
 from rjres.cautions import Caution
 from rjres.models.classical.earned import shares_of
@@ -25,10 +25,15 @@ def stale_terms(
     yield from _ultimates(then, job, since)
     if not opening.months:
         return
+    yield from _ranges(then, job, since)
     yield from _quota_share(job, opening)
     yield from _cover(then, job, opening)
     yield from _large_losses(then, job, opening)
-    if keys := list(_dated_keys(then, job, opening)):
+    keys = list(_dated_keys(then, job, opening))
+    if not since.same_ages:  # the same label now means a factor between other ages
+        old, new = (each.terms.factors and each.terms.factors.override for each in (then, job))
+        keys += ["factors.override"] if old and old == new else []
+    if keys:
         verb = "is" if len(keys) == 1 else "are"
         yield Caution(
             f"{listing(keys)} {verb} the same as at the last close. Give today's figures.", _TOPIC
@@ -47,6 +52,21 @@ def _ultimates(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[
                 "stale_selection",
                 before[was] * (growth[was] - 1),
             )
+
+
+def _ranges(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Caution]:
+    """A range that ran to the newest origin, and now leaves the origins since to the model."""
+    before, now = (keys_by_row(each.triangle, each.terms.selected) for each in (then, job))
+    key, origins = before.get(then.triangle.shape[0] - 1, ""), job.triangle.origins
+    later = [
+        origins[row] for row in range(max(since.rows.values()) + 1, len(origins)) if row not in now
+    ]
+    if ".." in key and key in job.terms.selected and later:
+        yield Caution(
+            f"selected still names {key}, which ran to the newest origin at the last close, and "
+            f"leaves {listing(later)} to the model. Extend the range, or select method: model.",
+            _TOPIC,
+        )
 
 
 def _quota_share(job: SegmentJob, opening: Opening) -> Iterator[Caution]:

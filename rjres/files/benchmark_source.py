@@ -42,12 +42,14 @@ class BenchmarkSource(TriangleSource):
     or by the age in months at which each starts."""
     credibility: Annotated[float, Field(gt=0, le=1), NUMERIC] | None = None
     """How far the benchmark is trusted, from just over 0 to 1. By default the model decides."""
+    reason: Label | None = None
+    """Why it was chosen."""
 
     must_be_located: ClassVar[bool] = False
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        given = set(self.model_dump(exclude_defaults=True)) - {"credibility"}
+        given = set(self.model_dump(exclude_defaults=True)) - {"credibility", "reason"}
         if self.factors is not None:
             if stray := sorted(given - {"factors"}):
                 raise ValueError(f"factors stands in place of a file, so remove {stray[0]}")
@@ -61,5 +63,10 @@ class BenchmarkSource(TriangleSource):
 
     def file_source(self) -> TriangleSource:
         """The keys that find and read the file."""
-        dropped = {"factors", "credibility", *(["basis"] if self.basis == "factors" else [])}
+        dropped = {
+            "factors",
+            "credibility",
+            "reason",
+            *(["basis"] if self.basis == "factors" else []),
+        }
         return TriangleSource(**self.model_dump(exclude=dropped, exclude_defaults=True))

@@ -6,7 +6,8 @@ from rjres.reports.document import Document
 from rjres.reports.pack.attention import attention_page
 from rjres.reports.pack.contents import CONTENTS
 from rjres.reports.pack.ifrs17 import development_page, ifrs17_page
-from rjres.reports.pack.movement import judgements_page, movement_page
+from rjres.reports.pack.judgements import judgements_page
+from rjres.reports.pack.movement import movement_page
 from rjres.reports.pack.overview import overview_page
 from rjres.reports.pack.pack import Pack
 from rjres.reports.pack.provisions import provisions_page, risk_page

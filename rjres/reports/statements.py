@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from rjres.adjustments.registry import titles
 from rjres.declarations import figure_at, value_at
 from rjres.reports import walks
 from rjres.reports.footing import DIVERSIFICATION, Term, added, term
@@ -233,19 +232,6 @@ def experience(close: Close) -> list[Term]:
     excess = added("Actual less expected", actual, -expected)
     percentile = term("movement.actual_percentile")
     return [expected, actual, excess, percentile, result, since("opening_var_995", gap=gap)]
-
-
-def judgements(close: Close) -> list[Term]:
-    """From the model's own mean to the reported one, by kind of adjustment."""
-
-    def effect(kind: str) -> Term:
-        return Term(
-            titles()[kind], lambda s: sum(a.effect for a in s.adjustments if a.kind == kind)
-        )
-
-    used = {each.kind for segment in close.provided for each in segment.adjustments}
-    own = term("model_mean", of=lambda s: MEAN.of(s) if s.model_mean is None else s.model_mean)
-    return [own, *(effect(kind) for kind in titles() if kind in used), MEAN]
 
 
 def sensitivities(close: Close) -> list[Term]:

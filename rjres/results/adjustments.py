@@ -23,6 +23,23 @@ class Adjustment:
     """What was done, in a sentence."""
     by_origin: Annotated[tuple[float, ...], Money("Effect on the mean", "change")] = ()
     """The effect on each origin, where it was measured by taking the judgement away."""
+    item: str | None = None
+    """The key that gives it, such as all or 2022..2023, where it has steps for several origins."""
+    summary: str | None = None
+    """The description of all those steps together."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitJudgement:
+    """An exclusion or a tail benchmark. It shapes the fit, so the model's own mean holds it."""
+
+    kind: Literal["exclusion", "benchmark"]
+    description: str
+    reason: str | None = None
+    origin: str | None = None
+    without: Annotated[float | None, Money("Mean without it")] = None
+    """The mean reserve of the same run without it; None where that was not found."""
+    effect: Annotated[float | None, Money("Effect on the mean", "change")] = None
 
 
 @dataclass(frozen=True)

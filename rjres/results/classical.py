@@ -6,6 +6,45 @@ from typing import Annotated
 from rjres.declarations import Figure, Money, Risk
 from rjres.results.figures import Histogram, Quantiles
 
+METHOD_NAMES = {
+    "model": "the model",
+    "chain_ladder": "the chain ladder",
+    "reported_chain_ladder": "the reported chain ladder",
+    "bornhuetter_ferguson": "Bornhuetter-Ferguson",
+    "reported_bornhuetter_ferguson": "reported Bornhuetter-Ferguson",
+    "cape_cod": "Cape Cod",
+    "loss_ratio": "the loss ratio",
+    "selected": "the selection",
+}
+"""As they stand within a sentence."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodUltimates:
+    """One method's ultimates as a selection would take them, before any load or recoveries.
+
+    They are for the earned claims, on the segment's own factors, with the tail and large losses.
+    """
+
+    method: str
+    """A key of `METHOD_NAMES`."""
+    ultimate: Annotated[float | None, Money("Ultimate")]
+    """None unless every origin has one."""
+    ultimates: Annotated[tuple[float | None, ...], Money("Ultimates")]
+    """In the order of the segment's origins."""
+    weights: Annotated[tuple[float, ...], Figure("Weights", "percent")] = ()
+    """Its share of each origin's selected ultimate."""
+    factors: Annotated[tuple[float, ...], Figure("Factor")] = ()
+    """From each column to the next."""
+    loss_ratio: Annotated[float | None, Figure("Loss ratio", "percent")] = None
+    """Cape Cod's."""
+
+    @property
+    def title(self) -> str:
+        """For a heading or a legend."""
+        name = METHOD_NAMES.get(self.method, self.method).removeprefix("the ")
+        return name[0].upper() + name[1:]
+
 
 @dataclass(frozen=True)
 class OriginBenchmark:

@@ -9,10 +9,17 @@ from typing import Annotated, Any, Literal, Self
 
 from rjres.cautions import Caution
 from rjres.declarations import Figure, Money, Risk, converted
-from rjres.results.adjustments import Adjustment, Booked, ExchangeRate, RiskAdjustment, Sensitivity
+from rjres.results.adjustments import (
+    Adjustment,
+    Booked,
+    ExchangeRate,
+    FitJudgement,
+    RiskAdjustment,
+    Sensitivity,
+)
 from rjres.results.balance_sheet import BalanceSheet, PremiumProvision, RiskDrivers
 from rjres.results.bridge import BridgeStep
-from rjres.results.classical import Benchmarks
+from rjres.results.classical import Benchmarks, MethodUltimates
 from rjres.results.figures import CashFlow, Distribution, Fan, OneYear, OriginReserve, Solvency
 from rjres.results.history import EarlierClose
 from rjres.results.ifrs17 import IncurredClaims
@@ -253,6 +260,9 @@ class SegmentResult(ModelResult):
     triangle: TriangleRecord | None = None
     fit: FitRecord | None = None
     benchmarks: Benchmarks | None = None
+    methods: tuple[MethodUltimates, ...] = ()
+    """The model's ultimates, those of each method that applies, and last those selected."""
+    fit_judgements: tuple[FitJudgement, ...] = ()
     challengers: tuple[ModelResult, ...] = ()
     measure: Measure = "paid"
     """Unless it is paid, `reserve` is IBNR or a count of claims to come, and there is no

@@ -94,6 +94,9 @@ def _parted(segment: SegmentResult, moved: set[str]) -> Iterator[_Parted]:
         ):
             yield _Parted(f"{prefix}model_mean", {"": errors["model_mean"]})
             yield _Parted(f"{prefix}adjustments[", {})
+    for key in (key.removesuffix("effect") for key in moved if f"{head}fit_judgements[" in key):
+        if both(key, "effect", "without"):
+            yield _Parted(key, {})
     if segment.benchmarks and both(key := f"{head}benchmarks.bootstrap.", "mean", "sd"):
         bootstrap = segment.benchmarks.bootstrap
         error = (bootstrap.sd or 0.0) / math.sqrt(max(bootstrap.draws, 1))

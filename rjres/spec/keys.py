@@ -18,7 +18,6 @@ from rjres.solvency.settings import Line, PortfolioSettings, SolvencySettings
 from rjres.spec.ifrs17 import Ifrs17Basis, Ifrs17Keys
 from rjres.spec.merging import completed, merged
 from rjres.spec.net_keys import NetKeys
-from rjres.triangle.exclusions import Exclusion
 
 if TYPE_CHECKING:
     ModelName = str
@@ -113,8 +112,6 @@ class Segment(SegmentKeys, Shared):
     recoveries: CompanionSource | None = None
     """Salvage and subrogation received, which are projected and subtracted. Keys as `reported`."""
     net: NetKeys | None = None
-    exclude: tuple[Exclusion, ...] = ()
-    """Cells to keep out of every estimate."""
     earned: dict[Label, Share] = Field(default_factory=dict)
     """By origin: the share of its exposure that has run."""
     count_as_gross: bool = False
@@ -124,9 +121,10 @@ class Segment(SegmentKeys, Shared):
 
     def terms(self, ifrs17: Ifrs17 | None) -> CloseTerms:
         """The keys that apply to whichever model is fitted."""
-        keys = CloseTerms.model_fields.keys() - {"ifrs17"}
+        keys = CloseTerms.model_fields.keys() - {"ifrs17", "benchmark_reason"}
         level = ifrs17 and Ifrs17(confidence=ifrs17.confidence)
-        return CloseTerms(ifrs17=level, **{key: getattr(self, key) for key in keys})
+        why = self.tail.benchmark and self.tail.benchmark.reason
+        return CloseTerms(ifrs17=level, benchmark_reason=why, **{k: getattr(self, k) for k in keys})
 
 
 class Spec(Shared):

@@ -1,10 +1,10 @@
 """The spec's `net` block."""
 
-from rjres.adjustments import large_losses, selections
+from rjres.adjustments import large_losses, own_factors, selection_keys
 from rjres.files.source import CompanionSource
 
 
-class NetKeys(large_losses.Keys, selections.Keys):
+class NetKeys(large_losses.Keys, selection_keys.Keys, own_factors.Keys):
     """The claims net of reinsurance, and the judgements that are in net amounts."""
 
     triangle: CompanionSource | None = None
@@ -16,4 +16,8 @@ class NetKeys(large_losses.Keys, selections.Keys):
     that it keeps of its paid claims."""
 
 
-JUDGEMENTS = (*large_losses.Keys.model_fields, *selections.Keys.model_fields)
+JUDGEMENTS = (
+    *large_losses.Keys.model_fields,
+    *selection_keys.Keys.model_fields,
+    *own_factors.Keys.model_fields,
+)

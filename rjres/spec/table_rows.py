@@ -94,11 +94,13 @@ def origin_label(label: str, triangle: Triangle) -> str:
         )
     if found := labels.get(folded(label)) or labels.get(plain_digits(label)):
         return found
+    period = parse_period(label) or parse_period(label, day_first=False)
+    if ".." in label or (period and period.straddles):
+        return label
     try:
         start, end = span_of(label, origins, triangle.calendar)
     except InputError:
         return label
-    period = parse_period(label) or parse_period(label, day_first=False)
     if (day := period and period.day) and triangle.calendar.start:
         month = month_of(day) - month_of(triangle.calendar.start)
         start = month if day.day == 1 else month + 1 - months

@@ -16,7 +16,7 @@ from rjres.triangle.periods import folded
 from rjres.triangle.triangle import Triangle
 
 
-class Exclusion(SpecBlock):
+class CellLabels(SpecBlock):
     """The cells that have all of the labels given."""
 
     origin: Label | None = None
@@ -29,11 +29,19 @@ class Exclusion(SpecBlock):
     @model_validator(mode="after")
     def _names_something(self) -> Self:
         if self.origin is None and self.development is None and self.calendar is None:
-            raise ValueError("an exclusion needs an origin, a development or a calendar period")
+            raise ValueError("it needs an origin, a development or a calendar period")
         return self
 
     def __str__(self) -> str:
-        return ", ".join(f"{key} {label}" for key, label in self if label is not None)
+        labels = {key: getattr(self, key) for key in CellLabels.model_fields}
+        return ", ".join(f"{key} {label}" for key, label in labels.items() if label is not None)
+
+
+class Exclusion(CellLabels):
+    """The cells that have all of the labels given."""
+
+    reason: Label | None = None
+    """Why they are left out."""
 
 
 def exclude(triangle: Triangle, exclusions: Sequence[Exclusion]) -> Triangle:
@@ -41,7 +49,7 @@ def exclude(triangle: Triangle, exclusions: Sequence[Exclusion]) -> Triangle:
     excluded = triangle.excluded.copy()
     for exclusion in exclusions:
         try:
-            cells = _matches(triangle, exclusion)
+            cells = cells_named(triangle, exclusion)
         except InputError as error:
             raise InputError(f"The exclusion of {exclusion} matches no cell. {error}") from None
         if not cells.any():
@@ -55,7 +63,8 @@ def exclude(triangle: Triangle, exclusions: Sequence[Exclusion]) -> Triangle:
     return replace(triangle, excluded=excluded)
 
 
-def _matches(triangle: Triangle, exclusion: Exclusion) -> Mask:
+def cells_named(triangle: Triangle, exclusion: CellLabels) -> Mask:
+    """The observed cells that have those labels. Raises InputError."""
     cells = triangle.observed.copy()
     if exclusion.origin is not None:
         cells &= _origins(triangle, exclusion.origin)[:, None]

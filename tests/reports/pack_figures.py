@@ -10,7 +10,7 @@ from tests.reports.sheets import tables
 
 TEXT = {"Segment", "Status", "Origin", "Kind", "Development", "What was done, and why", "Method"}
 KINDS = {
-    "Inflation": "inflation", "Unearned": "unearned", "Selection": "selected",
+    "Inflation": "inflation", "Selection": "selected",
     "Large loss": "large_loss", "Overlap": "overlap",
 }  # fmt: skip
 STEPS = {
@@ -137,7 +137,7 @@ SUMMED = {
     "Paid": of_origins("latest"),
     "Ultimate": of_origins("ultimate"),
     "Of which tail": field("tail_reserve"),
-    "Model's mean": lambda s: MEAN(s) - sum(step["effect"] for step in s["adjustments"]),
+    "Model's mean": lambda s: MEAN(s) - sum(step["effect"] for step in judged(s)),
     "Expected claims": since("expected_claims"),
     "Actual payments": since("actual_payments"),
     "Actual less expected": lambda s: since("actual_payments")(s) - since("expected_claims")(s),
@@ -162,6 +162,11 @@ TILES = {
     "Percentile of the booked": field("booked.percentile"),
     "Mean reserve": MEAN,
 }
+
+
+def judged(segment):
+    """The steps from the model's mean for the earned claims."""
+    return [step for step in segment["adjustments"] if step["kind"] != "unearned"]
 
 
 def rate(segment):
@@ -262,11 +267,13 @@ def check_sensitivities(sheet, results):
 
 def check_judgements(sheet, results):
     rows = dict(tables(sheet))["Each one, with its reason"]
-    steps = [(s, step) for s in results["segments"] for step in s["adjustments"]]
-    assert [(KINDS[row["Kind"]], row["Origin"], row["Effect on the mean"]) for row in rows] == [
-        (step["kind"], step["origin"] or "All", exactly(rate(s) * step["effect"]))
-        for s, step in steps
-    ]
+    kinds, lines = KINDS | {"Model": "opening", "Reported": "closing"}, []
+    for s in (each for each in results["segments"] if each["adjustments"]):
+        steps = [(step["kind"], step["origin"] or "All", step["effect"]) for step in judged(s)]
+        opening = MEAN(s) - sum(effect for *_, effect in steps)
+        for *labels, value in (("opening", "All", opening), *steps, ("closing", "All", MEAN(s))):
+            lines.append((*labels, exactly(rate(s) * value)))
+    assert [(kinds[row["Kind"]], row["Origin"], row["Effect on the mean"]) for row in rows] == lines
 
 
 def check_methods(sheet, segment):

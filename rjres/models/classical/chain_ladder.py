@@ -1,6 +1,7 @@
 """The chain ladder, by volume-weighted development factors."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +14,23 @@ from rjres.triangle import Triangle
 
 _ROUNDING = 1e-12
 """Relative: what binary arithmetic leaves of amounts that cancel."""
+
+
+@dataclass(frozen=True)
+class LinkChoice:
+    """How the factors are found. Step j leads from column j to column j + 1."""
+
+    last: int | None = None
+    """Each step uses only the latest so many of the link ratios that are left."""
+    simple: bool = False
+    """Whether a factor is the plain mean of the link ratios that start from a positive amount."""
+    omitted: Mask | None = None
+    """Origins × steps."""
+    overrides: Mapping[int, float] = field(default_factory=dict)
+    """By step."""
+
+
+USUAL = LinkChoice()
 
 
 @dataclass(frozen=True)
@@ -64,7 +82,7 @@ def reported_chain_ladder(
     return replace(result, mean=float(unpaid.sum()), by_origin=by_origin)
 
 
-def fit_ladder(triangle: Triangle) -> Ladder:
+def fit_ladder(triangle: Triangle, choice: LinkChoice = USUAL) -> Ladder:
     """The factors and the completed triangle. Raises NotApplicableError."""
     if triangle.shape[1] < 2:
         raise NotApplicableError("The chain ladder needs at least two development periods.")
@@ -72,21 +90,36 @@ def fit_ladder(triangle: Triangle) -> Ladder:
     # A recovery that cancels a payment must leave zero in any currency unit.
     cumulative[np.abs(cumulative) < _ROUNDING * np.abs(triangle.increments).cumsum(axis=1)] = 0
     ahead = triangle.future()[:, 1:]
-    links = _links(triangle)
+    links = _chosen(triangle, cumulative, choice)
     starts, ends = (np.where(links, c, 0.0) for c in (cumulative[:, :-1], cumulative[:, 1:]))
     volumes = starts.sum(axis=0)
     volumes[volumes <= _ROUNDING * np.abs(starts).sum(axis=0)] = 0
     factors = np.divide(ends.sum(axis=0), volumes, out=np.ones_like(volumes), where=volumes > 0)
+    if choice.simple:
+        ratios = np.divide(ends, starts, out=np.zeros_like(ends), where=starts > 0)
+        np.divide(ratios.sum(axis=0), (starts > 0).sum(axis=0), out=factors, where=volumes > 0)
+    factors[list(choice.overrides)] = list(choice.overrides.values())
     assumed = []
     for j, factor in enumerate(factors):
-        if volumes[j] == 0 and cumulative[ahead[:, j], j].any():
+        if volumes[j] == 0 and j not in choice.overrides and cumulative[ahead[:, j], j].any():
             _require_idle(triangle, j, cumulative[links[:, j], j : j + 2])
             assumed.append(triangle.developments[j])
         cumulative[ahead[:, j], j + 1] = factor * cumulative[ahead[:, j], j]
     return Ladder(cumulative, links, ahead, volumes, factors, _notes(triangle, assumed))
 
 
-def _links(triangle: Triangle) -> Mask:
+def _chosen(triangle: Triangle, cumulative: Floats, choice: LinkChoice) -> Mask:
+    links = usable_links(triangle)
+    if choice.omitted is not None:
+        links &= ~choice.omitted
+    if choice.last is not None:
+        # An origin that holds nothing at either end has no link ratio to count among the latest.
+        counts = links & ((cumulative[:, :-1] != 0) | (cumulative[:, 1:] != 0))
+        links &= (counts[::-1].cumsum(axis=0)[::-1] - counts) < choice.last
+    return links
+
+
+def usable_links(triangle: Triangle) -> Mask:
     """The steps whose two cumulative amounts are known, less those that end in an exclusion."""
     observed = triangle.observed
     after_gap = observed[:, 1:] & ~observed[:, :-1]

@@ -1,18 +1,16 @@
-"""What changed the figures: the time since the last close, and each judgement."""
+"""What changed the figures since the last close."""
 
 from collections.abc import Iterator
 
-from rjres.adjustments.registry import titles
 from rjres.declarations import declared, value_at
 from rjres.reports import assurance, statements, walks
 from rjres.reports import document as doc
-from rjres.reports.document import Block, Cell, Column, Heading, Row, Table, Text, small_print
-from rjres.reports.document.tables import SEGMENT, Entry, figures, tabulated, texts
+from rjres.reports.document import Block, Column, Heading, Row, Table, Text, small_print
+from rjres.reports.document.tables import SEGMENT, Entry, figures, tabulated
 from rjres.reports.footing import in_use
 from rjres.reports.pack import run_charts
 from rjres.reports.pack.pack import MOST_LINES, Pack, in_words, merged_notes, shortened
 from rjres.reports.totals import Close
-from rjres.results.adjustments import Adjustment
 from rjres.results.movement import PartMovement, Restatement
 from rjres.text import listing
 
@@ -151,32 +149,3 @@ def _restated(close: Close) -> Iterator[Block]:
     yield tabulated(columns, cells[:_MOST_RESTATED])
     if more := len(cells[_MOST_RESTATED:]):
         yield small_print(f"{more} smaller changes are in results.json.")
-
-
-def judgements_page(pack: Pack) -> doc.Page | None:
-    """None if no segment has an adjustment."""
-    if not any(s.adjustments for s in pack.close.segments):
-        return None
-    about = "Selections and adjustments, each with its reason and its effect"
-    return pack.page("Judgements", "Judgements and adjustments", _judgements(pack), about)
-
-
-def _judgements(pack: Pack) -> Iterator[Block]:
-    close, rows = pack.close, []
-    if any(s.adjustments for s in close.provided):
-        yield Heading("From the model's mean to the reported one", "Gross and undiscounted")
-        yield from pack.table(statements.judgements(close))
-    for s in close.segments:
-        for index, each in enumerate(s.adjustments):
-            name, kind = (
-                None if index else shortened(close.label(s)),
-                titles()[each.kind],
-            )
-            why = " Reason: ".join(filter(None, (each.description, each.reason)))
-            effect = Cell(each.effect, kind="count" if s.measure == "count" else None)
-            rows.append(Row((name, kind, each.origin or "All", why, effect)))
-    yield Heading("Each one, with its reason")
-    done = Column("What was done, and why", "text", stretch=True)
-    yield Table([*texts("Segment", "Kind", "Origin"), done, *figures(Adjustment, "effect")], rows)
-    if close.rates:
-        yield small_print("An amount within a sentence is in its segment's own currency.")
