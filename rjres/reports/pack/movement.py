@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rjres.declarations import declared, value_at
 from rjres.reports import assurance, statements, walks
 from rjres.reports import document as doc
-from rjres.reports.document import Block, Column, Heading, Row, Table, Text, small_print
+from rjres.reports.document import Block, Cell, Column, Heading, Row, Table, Text, small_print
 from rjres.reports.document.tables import SEGMENT, Entry, figures, tabulated
 from rjres.reports.footing import in_use
 from rjres.reports.pack import run_charts
