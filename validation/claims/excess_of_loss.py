@@ -22,7 +22,9 @@ class Layer:
         first = np.searchsorted(claim, claim)
         running = amounts.cumsum()
         after = running - (running - amounts)[first]
-        ceded, before = (np.clip(x - self.retention, 0, self.limit) for x in (after, after - amounts))
+        ceded, before = (
+            np.clip(x - self.retention, 0, self.limit) for x in (after, after - amounts)
+        )
         return ceded - before
 
     def kept(self, rows: Transactions) -> Transactions:
