@@ -152,7 +152,9 @@ def _faults(part: Projection, name: str, result: ModelResult) -> Iterator[Cautio
     assert part.result is not None
     fault = _FAULTS.get(part.result.status)
     if fault:
-        yield Caution(f"The projection of {name} {fault}, so do not rely on it.", "further_fit")
+        yield Caution(
+            f"The projection of {name} {fault}, so do not rely on it.", part.result.status
+        )
     for each in part.result.cautions:
         if each.text not in result.warnings:
             yield Caution(f"For {name}: {each.text}", rank=each.rank if fault else "note")

@@ -101,12 +101,18 @@ def net_figures(
     )
 
 
+def ceded_draws(gross: Floats, net: Floats) -> Floats:
+    """Gross less net. What is only the rounding of sums is neither a spread nor an amount."""
+    ceded, slack = gross - net, _ROUNDING * np.abs(gross).max()
+    if np.ptp(ceded) > slack:
+        return ceded
+    return np.full_like(ceded, ceded.mean() if abs(ceded.mean()) > slack else 0.0)
+
+
 def _ceded(gross: Floats, net: Floats, chains: int) -> Distribution:
-    ceded = gross - net
-    if np.ptp(ceded) <= _ROUNDING * np.abs(gross).max():
-        mean = ceded.mean() if abs(ceded.mean()) > _ROUNDING * np.abs(gross).max() else 0.0
-        return distribution(SortedDraws.of(np.full_like(ceded, mean)), 0.0)
-    return distribution(SortedDraws.of(ceded), mcse_mean(ceded.reshape(chains, -1)))
+    ceded = ceded_draws(gross, net)
+    error = mcse_mean(ceded.reshape(chains, -1)) if np.ptp(ceded) else 0.0
+    return distribution(SortedDraws.of(ceded), error)
 
 
 def _is_certain(recoveries: Floats) -> bool:

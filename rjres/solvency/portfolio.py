@@ -9,14 +9,16 @@ import numpy as np
 
 from rjres.arrays import Floats
 from rjres.cautions import Caution, Remark, as_note, warned
+from rjres.declarations import value_at
 from rjres.mcmc.seeding import Stream
-from rjres.results.figures import Solvency
+from rjres.results.figures import Distribution, Solvency
 from rjres.results.outcome import Loader
 from rjres.results.portfolio import Module, Portfolio
 from rjres.results.run import SegmentResult
 from rjres.results.summaries import SortedDraws, distribution, one_year_summary
 from rjres.solvency import accounts
 from rjres.solvency.dependence import Dependence, Group, Reordering, dependence, segments_in
+from rjres.solvency.net import ceded_draws
 from rjres.solvency.portfolio_provision import Lines, diversified, total_provision
 from rjres.solvency.sampling_error import with_total_error
 from rjres.solvency.settings import PortfolioSettings
@@ -56,6 +58,30 @@ def portfolio(
     )
     warnings = [reason] if reason else _warnings(total, fitted, settings)
     return warned(total, *warnings, *total.cautions)
+
+
+def total_ceded(
+    segments: Sequence[SegmentResult],
+    loaders: Mapping[str, Loader],
+    settings: PortfolioSettings,
+    stream: Stream,
+) -> Distribution:
+    """The segments' ceded run-offs, joined as their gross ones are."""
+    provided = {s.name: s for s in segments if s.solvency and s.reserve}
+    lines = {name: s.line_of_business for name, s in provided.items()}
+    draws = max(s.reserve.draws for s in provided.values() if s.reserve)
+
+    def load(name: str) -> Floats:
+        if provided[name].net is None:
+            return np.zeros((1, draws))
+        own = loaders[name]()
+        ceded = {"ceded": ceded_draws(own["reserve"], own["net_reserve"])}
+        return _ranked(ceded, ["ceded"], draws) * provided[name].rate
+
+    structure = dependence(lines, settings, [s.name for s in segments])
+    (total,) = Reordering(load, draws, stream).total(structure.total)
+    errors = (s.rate * (value_at(s, "net.ceded.mcse") or 0.0) for s in provided.values())
+    return distribution(SortedDraws.of(total), math.hypot(*errors))
 
 
 def _refusal(fitted: Sequence[SegmentResult], segments: Sequence[SegmentResult]) -> str | None:

@@ -16,7 +16,7 @@ from rjres.results.run import SegmentResult
 from rjres.solvency.balance_sheet.sheet import with_balance_sheet
 from rjres.solvency.ifrs17.total import total_ifrs17
 from rjres.solvency.movement import total_movement
-from rjres.solvency.portfolio import portfolio
+from rjres.solvency.portfolio import portfolio, total_ceded
 from rjres.solvency.provision import GROSS
 from rjres.solvency.provisions_movement import with_provisions
 from rjres.solvency.sensitivities import sensitivity
@@ -45,9 +45,10 @@ def run_total(
         sensitivities=_sensitivities(total, fitted),
     )
     if any(result.net for result in fitted):
+        ceded = total_ceded(results, draws, settings, stream)
         draws |= {r.name: partial(_net_draws, draws[r.name]) for r in results if r.net}
         net = portfolio(list(map(_as_net, results)), draws, settings, stream)
-        total = replace(total, net=_net(total, net, fitted))
+        total = replace(total, net=replace(_net(total, net, fitted), ceded=ceded))
     total = with_balance_sheet(total, results, settings)
     if previous is not None:
         parts = [(r.movement, r.rate) for r in results if r.solvency and r.movement]

@@ -11,7 +11,7 @@ from tests.reports.sheets import tables
 TEXT = {"Segment", "Status", "Origin", "Kind", "Development", "What was done, and why", "Method"}
 KINDS = {
     "Inflation": "inflation", "Selection": "selected",
-    "Large loss": "large_loss", "Overlap": "overlap",
+    "Large loss": "large_loss", "Overlap": "overlap", "Load": "load", "Recoveries": "recoveries",
 }  # fmt: skip
 STEPS = {
     "Last close": "opening", "Unwind of discount": "unwind", "Experience": "experience",
@@ -75,6 +75,18 @@ def of_origins(key):
     return lambda segment: sum(origin[key] for origin in segment["by_origin"])
 
 
+def ceded_at(level):
+    return lambda r: r["net"]["ceded"]["quantiles"][level] if r["net"] else 0
+
+
+def kept(key, gross):
+    def rule(s):
+        amounts = [o[key if s["net"] else gross] for o in net("by_origin")(s)]
+        return None if None in amounts else sum(amounts)
+
+    return rule
+
+
 def since(key):
     """A new segment had nothing to expect."""
     return lambda r: 0.0 if r["movement"]["state"] == "new" else r["movement"][key]
@@ -111,6 +123,11 @@ RECORDED = {
     "Gross mean reserve": MEAN,
     "Net mean reserve": net("reserve.mean"),
     "Ceded": lambda r: MEAN(r) - net("reserve.mean")(r),
+    "Recoveries to come": lambda r: r["recoveries"] or 0,
+    "Before recoveries": lambda r: MEAN(r) + (r["recoveries"] or 0),
+    "Ceded at 5%": ceded_at("0.05"),
+    "Ceded at 95%": ceded_at("0.95"),
+    "Ceded at 99.5%": ceded_at("0.995"),
     "Expenses": field("solvency.expenses"),
     "Discount": field("solvency.discount", -1),
     "Unearned part": field("unearned"),
@@ -135,6 +152,9 @@ RECORDED = {
 SUMMED = {
     **{title: effect(kind) for title, kind in KINDS.items()},
     "Paid": of_origins("latest"),
+    "Net paid": kept("paid", "latest"),
+    "Net case reserves": kept("case_reserves", "case_reserves"),
+    "Net IBNR": kept("ibnr", "ibnr"),
     "Ultimate": of_origins("ultimate"),
     "Of which tail": field("tail_reserve"),
     "Model's mean": lambda s: MEAN(s) - sum(step["effect"] for step in judged(s)),
@@ -149,6 +169,7 @@ PLAIN = {
     "Percentile": field("movement.actual_percentile"),
     "Confidence": field("risk_adjustment.confidence"),
     "Duration in years": field("solvency.duration"),
+    "Correlation": field("net.correlation"),
     "Trend carried": field("carried_inflation"),
     "SCR over best estimate": lambda r: SCR(r) / net("solvency.best_estimate")(r),
 }
@@ -323,6 +344,7 @@ def _ultimates(segment):
     for n, origin in enumerate(segment["by_origin"]):
         latest, mean = origin["latest"], origin["mean"]
         paid = segment["measure"] == "paid"
+        back = origin["recoveries"] if segment["recovered"] else 0
         rows[origin["origin"]] = {
             "Premium": origin["premium"] or 0,
             "Paid": latest,
@@ -331,7 +353,7 @@ def _ultimates(segment):
             "Reserve": mean,
             "Ultimate": latest + mean,
             **{
-                title: latest + method["by_origin"][n]["mean"]
+                title: latest + method["by_origin"][n]["mean"] - (0 if "model" in method else back)
                 for title, method in methods.items()
                 if method and method["by_origin"]
             },
@@ -345,7 +367,9 @@ def _ultimates(segment):
 
 
 def _cumulative(segment):
-    return np.array(segment["triangle"]["increments"], dtype=float).cumsum(axis=1)
+    """Before any recoveries."""
+    records = filter(None, (segment["triangle"], segment["recovered"]))
+    return sum(np.array(each["increments"], dtype=float) for each in records).cumsum(axis=1)
 
 
 def _factor(amounts, column, rows=slice(None)):

@@ -25,8 +25,11 @@ class LinkRatios:
     """On the latest diagonal."""
 
     @classmethod
-    def of(cls, record: TriangleRecord) -> Self:
+    def of(cls, record: TriangleRecord, recovered: TriangleRecord | None = None) -> Self:
+        """Of the claims themselves: what `record` has had `recovered` is added back."""
         increments = np.array(record.increments, dtype=float)
+        if recovered is not None:
+            increments += np.array(recovered.increments, dtype=float)
         observed, cumulative = ~np.isnan(increments), np.nancumsum(increments, axis=1)
         fitted = observed.copy()
         for place in (*record.excluded, *record.lumped):

@@ -7,7 +7,7 @@ from rjres.reports import assurance, sheet_notes, statements
 from rjres.reports.document import Block, Charts, Column, Heading, Page, Text, small_print
 from rjres.reports.document.tables import Entry, figures, tabulated
 from rjres.reports.footing import in_use
-from rjres.reports.pack import run_charts
+from rjres.reports.pack import retained, run_charts
 from rjres.reports.pack.pack import Pack, merged_notes
 from rjres.reports.totals import Close
 from rjres.results.adjustments import Sensitivity
@@ -86,10 +86,12 @@ def _provisions(pack: Pack, accounts: dict[str, str]) -> Iterator[Block]:
         yield small_print(f"Closing rates into {close.currency}: {listing(rates, 30)}.")
     if close.whole:
         yield Charts([run_charts.by_future_year(close.whole)], 135)
+    yield from retained.recoveries(pack)
     if close.reinsured:
         yield Heading("Gross, ceded and net", "The risk margin rests on the net capital")
         yield from pack.table(statements.reinsurance(close))
         yield small_print(*merged_notes({s.name: s.net.notes for s in close.provided if s.net}))
+        yield from retained.net_claims(pack)
     covers = {s.name: s.premium_provision.notes for s in close.provided if s.premium_provision}
     if covers:
         yield Heading("The premium provision", "Gross. Future claims and expenses are discounted")

@@ -73,7 +73,7 @@ def _largest_and_flagged(pack: Pack, fitted: Sequence[SegmentResult]) -> list[Se
 
 
 def _review(pack: Pack, segment: SegmentResult, record: TriangleRecord) -> doc.Section:
-    ultimates, ratios = Ultimates(segment, record), LinkRatios.of(record)
+    ultimates, ratios = Ultimates(segment, record), LinkRatios.of(record, segment.recovered)
     table = ultimates.table(len(_GRID))
     values = (cell.value for row in table.rows for cell in row.cells if isinstance(cell, Cell))
     # A minus sign takes the room of a digit.
@@ -161,6 +161,7 @@ def _key(segment: SegmentResult, headings: Sequence[str]) -> list[str]:
         "CL is the chain ladder." if "CL on reported" in headings else "",
         "BF is Bornhuetter-Ferguson." if "BF" in headings else "",
         "The classical methods have no tail." if segment.extra_periods else "",
+        "Ultimates are after recoveries, and link ratios before." if segment.recovered else "",
         "Ranges do not add up, since origins diversify.",
         "A part-earned origin has its earned premium." if part_earned else "",
     ]

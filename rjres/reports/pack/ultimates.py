@@ -146,6 +146,8 @@ class Ultimates:
         found: dict[str, dict[str, float]] = {}
         if rival := challenger_of(self._segment):
             found[rival.model.replace("_", " ")] = {o.origin: o.mean for o in rival.by_origin}
+        # The classical methods see the claims alone.
+        back = {o.origin: o.recoveries or 0.0 for o in self._origins if self._segment.recovered}
         if beside := self._segment.benchmarks:
             for name, method in {
                 "Chain ladder": beside.chain_ladder,
@@ -153,7 +155,8 @@ class Ultimates:
                 "BF": beside.bornhuetter_ferguson,
                 "Cape Cod": beside.cape_cod,
             }.items():
-                found[name] = {o.origin: o.mean for o in method.by_origin} if method else {}
+                origins = method.by_origin if method else ()
+                found[name] = {o.origin: o.mean - back.get(o.origin, 0.0) for o in origins}
         return {
             name: [means.get(origin.origin) for origin in self._origins]
             for name, means in found.items()

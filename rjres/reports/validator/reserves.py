@@ -22,6 +22,12 @@ _PROVISION = (
     "solvency.undiscounted solvency.expenses solvency.discount solvency.best_estimate solvency.scr "
     "solvency.risk_margin solvency.technical_provisions solvency.duration"
 )
+_KEPT = {
+    "ceded": "Ceded mean reserve",
+    "paid": "Net paid",
+    "case_reserves": "Net case reserves",
+    "ibnr": "Net IBNR",
+}
 _CAPITAL = (
     "solvency.scr",
     "solvency.risk_margin",
@@ -134,6 +140,8 @@ def _origins(run: RunResult) -> Page:
         *figures(OriginReserve, "tvar_995 tail best_estimate"),
         Column("The mean is", "text", "figure"),
         *_in_use(further, entries),
+        *_in_use(figures(OriginReserve, "recoveries"), entries),
+        *_in_use([Column(heading, path=f"kept.{key}") for key, heading in _KEPT.items()], entries),
     ]
     basis = "Undiscounted and without expenses, but for the best estimate."
     return listing_page("Origins", "Reserves by origin", columns, entries, 2, basis)
@@ -145,8 +153,11 @@ def _origin_entries(s: SegmentResult) -> Iterator[Entry]:
     labels = {"segment": s.name, "figure": figure_of(s)}
     net = {o.origin: o for o in s.net.by_origin} if s.net else {}
     since = {o.origin: o for o in s.movement.by_origin} if s.movement else {}
-    for o in s.by_origin:
+    pairs = ((o, net[o.origin]) for o in s.by_origin if net)
+    kept = [vars(own) | {"ceded": gross.mean - own.mean} for gross, own in pairs]
+    for row, o in enumerate(s.by_origin):
         entry = vars(o) | labels | {"net": net.get(o.origin), "since": since.get(o.origin)}
+        entry |= {"kept": kept[row]} if kept else {}
         entry |= {} if o.earned < 1 else {"earned": None, "unearned": None}
         yield entry if s.solvency else entry | {"best_estimate": None}
     total = {
@@ -156,14 +167,25 @@ def _origin_entries(s: SegmentResult) -> Iterator[Entry]:
         "best_estimate": value_at(s, "solvency.best_estimate"),
         "unearned": s.unearned or None,
         "net": value_at(s, "net.reserve"),
+        "kept": {key: _summed([row[key] for row in kept]) for key in _KEPT},
         "since.expected": value_at(s, "movement.expected_claims"),
         "since.actual": value_at(s, "movement.actual_payments"),
     }
     yield vars(s) | vars(s.reserve) | labels | TOTAL | total
 
 
+def _summed(amounts: Sequence[float | None]) -> float | None:
+    return None if None in amounts or not amounts else sum(filter(None, amounts))
+
+
 def _distribution(run: RunResult) -> Page:
-    entries = [row | vars(result.reserve) for row, result in gross_and_net(run) if result.reserve]
+    rows = gross_and_net(run)
+    entries = [row | vars(result.reserve) for row, result in rows if result.reserve]
+    entries += [
+        row | {"segment": f"{row['segment']}, ceded"} | vars(result.net.ceded)
+        for row, result in rows
+        if not isinstance(result, Net) and result.net and result.net.ceded
+    ]
     columns = [SEGMENT, *figures(Distribution, "mean sd cov skewness var_995 excess_995 tvar_995")]
     columns += _quantiles(entries[0]["quantiles"] if entries else ())
     basis = (
@@ -176,9 +198,12 @@ def _distribution(run: RunResult) -> Page:
 def _cash_flows(run: RunResult) -> Page:
     entries = []
     for s in run.segments:
-        entries += [vars(flow) | {"segment": s.name} for flow in s.cash_flows]
+        net = zip(*(o.payments for o in s.net.by_origin), strict=True) if s.net else ()
+        kept = dict(enumerate(map(sum, net), 1))
+        entries += [vars(x) | {"segment": s.name, "net": kept.get(x.period)} for x in s.cash_flows]
         if found := s.solvency:
             total = {"segment": s.name, "mean": found.undiscounted, "tail": s.tail_reserve}
+            total |= {"recoveries": s.recoveries, "net": value_at(s, "net.reserve.mean")}
             entries.append(
                 TOTAL | total | {"expenses": found.expenses, "discounted": found.best_estimate}
             )
@@ -187,6 +212,8 @@ def _cash_flows(run: RunResult) -> Page:
     columns += _quantiles(
         next((s.cash_flows[0].quantiles for s in run.segments if s.cash_flows), ())
     )
+    further = [*figures(CashFlow, "recoveries"), Column("Net mean claims", path="net")]
+    columns += [column for each in further for column in _in_use([each], entries)]
     basis = (
         "By development period from the valuation date. Time is in years. The ranges are of the "
         "claims alone."
