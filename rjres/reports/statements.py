@@ -16,6 +16,8 @@ from rjres.solvency.balance_sheet.sheet import provisions_of
 
 RESERVE_MARGIN = "Reserve-risk margin"
 """The heading of a margin on reserve risk alone, in a run whose risk margin covers more."""
+_MOST_FIGURES = 8
+"""The columns that page one has room for, beside a segment and its status."""
 _WITH_MARGIN = ("risk_margin", "technical_provisions", "net_technical_provisions")
 
 MEAN = term("reserve.mean", "Mean reserve")
@@ -105,9 +107,9 @@ def provision(close: Close) -> list[Term]:
     if close.every_risk:
         terms.append(margin(close))
     if any(s.movement for s in close.provided):
-        opening = term("movement.opening", gap=_outside_segments(close))
-        terms.append(added("Change in claims provision", term("movement.closing"), -opening))
-    return terms
+        opening = replace(walks.opening(close), heading="Claims at last close")
+        terms += [added("Change in claims", term("movement.closing"), -opening), opening]
+    return terms[:_MOST_FIGURES]
 
 
 def _of_cover(name: str, heading: str = "") -> Term:

@@ -22,9 +22,11 @@ def with_balance_sheet(
 
 
 def balance_sheet_of(run: RunResult) -> BalanceSheet:
-    """Its own or, if its release kept none, one of its claims provision and margin."""
+    """Under reserve risk it follows from the run's other records, in any release."""
+    if run.balance_sheet and run.balance_sheet.risks == "all":
+        return run.balance_sheet
     total = run.portfolio or Portfolio(complete=False, reason="The run has no total.")
-    return run.balance_sheet or _balance_sheet(total, run.segments, PortfolioSettings())
+    return _balance_sheet(total, run.segments, PortfolioSettings())
 
 
 def provisions_of(segment: SegmentResult, margin: float | None) -> SegmentProvisions:
@@ -76,7 +78,7 @@ def _balance_sheet(
             sheet = replace(sheet, capital=whole.capital, margins=whole.margins, years=whole.years)
             margins |= whole.allocated
     parts = tuple(
-        replace(provisions_of(s, margins[s.name]), reserve_risk_margin=alone[s.name])
+        replace(provisions_of(s, margins.get(s.name)), reserve_risk_margin=alone.get(s.name))
         for s in segments
     )
     sums = {name: _supplied([getattr(p, name) for p in parts]) for name in declared(Provisions)}
