@@ -216,8 +216,8 @@ def provisions(name):
 
 
 def money(expected):
-    """At a 25th of test_hand_case.py's draws, so with five times its errors."""
-    return pytest.approx(expected, rel=1e-4, abs=1e-6)
+    """At a quarter of test_hand_case.py's draws, so with twice its errors."""
+    return pytest.approx(expected, rel=4e-5, abs=1e-6)
 
 
 @pytest.fixture(scope="module")
@@ -235,7 +235,7 @@ def folder(tmp_path_factory):
             keys["reinsurance"] = {"quota_share": p.ceded, "credit_quality": p.step}
     spec["segments"][1] |= {"currency": "PLN", "solvency": {"discount": {"rate": FLAT}}}
     spec["solvency"] |= {"risks": "all", "capital": "standard_formula"}
-    spec["sampler"]["draws"] //= 25
+    spec["sampler"]["draws"] //= 4
     given = {"catastrophe": CATASTROPHE, "health_catastrophe": HEALTH_CATASTROPHE}
     spec |= {"fx": {"PLN": FIRE.rate}}
     spec |= {"portfolio": given | {"lapse": LAPSE, "health_lapse": HEALTH_LAPSE}}
@@ -352,7 +352,8 @@ def test_the_pack_shows_these_figures_and_one_risk_margin(folder, results):
         *("Technical provisions", "Net of reinsurance")
     ]
     assert tables(pack["Overview"])[0][0] == "Technical provisions"
-    assert pack_figures.WITH_PREMIUMS <= pack_figures.check_statements(pack, results)
+    checked = pack_figures.check_statements(pack, results)
+    assert {*pack_figures.SUPPLIED, *pack_figures.WITH_PREMIUMS} <= checked
     assert "Not supplied" not in words(pack["Overview"])
     whole = under(pack, "Risk margin", (*TOTALS, "All risks"))
     assert whole == pytest.approx(dict.fromkeys(("Overview", "Risk margin"), sheet["risk_margin"]))

@@ -111,14 +111,13 @@ NET_WALK = {title: step(name, of_net=True) for title, name in STEPS.items()} | {
 RECORDED = {
     **{title: step(name) for title, name in STEPS.items()},
     "Expected payments": field("movement.expected_payments", -1),
-    "Change": CHANGE,
+    "Change in claims": CHANGE,
+    "Claims at last close": as_signed,
+    "Claims provision": BEST,
     "Best estimate": BEST,
     "Gross best estimate": BEST,
     "Net best estimate": net("solvency.best_estimate"),
-    "Risk margin": MARGIN,
-    "With the margin": added(BEST, MARGIN),
     "Reinsurers' share": lambda r: BEST(r) - net("solvency.best_estimate")(r),
-    "Net, with the margin": added(net("solvency.best_estimate"), MARGIN),
     "Mean reserve": MEAN,
     "Gross mean reserve": MEAN,
     "Net mean reserve": net("reserve.mean"),
@@ -174,10 +173,32 @@ PLAIN = {
     "SCR over best estimate": lambda r: SCR(r) / net("solvency.best_estimate")(r),
 }
 """Not money, so never converted."""
+SUPPLIED = {
+    "Premium provision": field("premium_provision.best_estimate"),
+    "Unearned premium": field("premium_provision.unearned_premium"),
+    "Future premium": field("premium_provision.future_premium"),
+    "Future claims": field("premium_provision.claims"),
+    "Future expenses": field("premium_provision.expenses"),
+    "Premium to come, discounted": field("premium_provision.premiums", -1),
+    "Share of claims": field("net.ceded_best_estimate"),
+    "Default on claims": field("net.default_adjustment", -1),
+    "Share of premium provision": field("premium_provision.ceded_best_estimate"),
+    "Default on premium provision": field("premium_provision.default_adjustment", -1),
+}
+"""Amounts that a segment may lack. The total is the sum of those that were supplied."""
+WITH_PREMIUMS = {"Expected loss ratio", "Reserve-risk margin"}
+PLAIN["Expected loss ratio"] = field("premium_provision.loss_ratio")
+RECORDED["Reserve-risk margin"] = MARGIN
+ON_SHEET = {
+    "Risk margin": "risk_margin", "Technical provisions": "technical_provisions",
+    "Recoverables": "recoverables", "Net technical provisions": "net_technical_provisions",
+}  # fmt: skip
 TILES = {
-    "Best estimate": BEST,
+    "Technical provisions": field("balance_sheet.technical_provisions"),
+    "Net of reinsurance": field("balance_sheet.net_technical_provisions"),
+    "Claims provision": BEST,
     "Change since": CHANGE,
-    "Risk margin": MARGIN,
+    "Risk margin": field("balance_sheet.risk_margin"),
     "One-year SCR": SCR,
     "Standard formula SCR": capital("standard_formula"),
     "Percentile of the booked": field("booked.percentile"),
@@ -231,6 +252,12 @@ def _check_column(title, heading, shown, results):
     total, place = results["portfolio"], f"{title}: {heading}"
     if (title, heading) == ("Actual against expected", "Expected payments"):
         heading = "Expected claims"
+    if heading in SUPPLIED or heading in ON_SHEET:
+        expected = _provisions(heading, segments, results["balance_sheet"])
+        assert {label: shown[label] for label in expected} == exactly(expected), place
+        parts = (x or 0 for label, x in shown.items() if label not in ("Total", "Sum of segments"))
+        assert sum(parts) == exactly(expected["Total"]), place
+        return
     if heading == "Loss ratio":
 
         def figure(some):
@@ -261,6 +288,19 @@ def _check_column(title, heading, shown, results):
     reconciles = heading in RECORDED and None not in (summed, expected["Total"])
     gap = expected["Total"] - summed if reconciles else 0
     assert reconciling == pytest.approx(gap, rel=1e-9, abs=1e-4), place
+
+
+def _provisions(heading, segments, sheet):
+    """By segment, and in total. Under reserve risk alone a segment shows its own margin."""
+    if heading in SUPPLIED:
+        found = {s["name"]: in_total(SUPPLIED[heading], [s]) for s in segments}
+        return found | {"Total": sum(value or 0 for value in found.values())}
+    key, found = ON_SHEET[heading], {}
+    for segment, share in zip(segments, sheet["segments"], strict=True):
+        found[segment["name"]] = share[key]
+        if sheet["risks"] == "reserve" and key != "recoverables":
+            found[segment["name"]] += in_total(MARGIN, [segment]) - share["risk_margin"]
+    return found | {"Total": sheet[key]}
 
 
 def _rule(heading, segments):

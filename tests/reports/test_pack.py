@@ -53,14 +53,15 @@ def footed_columns(sheet):
 
 def test_each_total_on_page_one_equals_its_parts(pack):
     assert footed_columns(pack["Overview"]) == 7 + 7 + 5
-    provision = table(pack["Overview"], "The provision")
+    provision = table(pack["Overview"], "Technical provisions")
     assert provision["Diversification"]["Risk margin"] < -1_000
-    assert provision["Diversification"]["Best estimate"] is None
+    assert provision["Diversification"]["Claims provision"] is None
     for row in (provision[name] for name in ("motor", "fire", "marine", "Total")):
-        assert row["Last close"] + row["Change"] == exactly(row["Best estimate"])
-        assert row["Best estimate"] + row["Risk margin"] == exactly(row["With the margin"])
-        net = row["With the margin"] - row["Reinsurers' share"]
-        assert net == exactly(row["Net, with the margin"])
+        claims, gross = row["Claims provision"], row["Technical provisions"]
+        assert row["Claims at last close"] + row["Change in claims"] == exactly(claims)
+        assert claims + row["Risk margin"] == exactly(gross)
+        assert gross - (row["Recoverables"] or 0) == exactly(row["Net technical provisions"])
+    assert "Not supplied, and so left out: the premium provision" in words(pack["Overview"])
     for row in table(pack["Overview"], "Paid, reserved and booked").values():
         assert row["Case reserves"] + row["IBNR"] == exactly(row["Mean reserve"])
         assert row["Paid"] + row["Mean reserve"] == exactly(row["Ultimate"])
@@ -75,9 +76,9 @@ def test_the_other_sheets_foot_too(pack, name):
 @pytest.mark.parametrize(
     ("sheet", "title", "column", "path"),
     [
-        ("Overview", "The provision", "Best estimate", "solvency.best_estimate"),
-        ("Overview", "The provision", "Risk margin", "net.solvency.risk_margin"),
-        ("Overview", "The provision", "Reinsurers' share", "net.ceded_best_estimate"),
+        ("Overview", "Technical provisions", "Claims provision", "solvency.best_estimate"),
+        ("Overview", "Technical provisions", "Risk margin", "net.solvency.risk_margin"),
+        ("Overview", "Technical provisions", "Recoverables", "net.ceded_best_estimate"),
         ("Overview", "Paid", "Case reserves", "case_reserves"),
         ("Overview", "Paid", "IBNR", "ibnr"),
         ("Overview", "Paid", "Booked", "booked.amount"),
@@ -255,7 +256,7 @@ def test_an_origin_with_no_reserve_is_on_the_first_sheet_and_empty_sections_are_
     assert alarm in printed.stdout
     for name in ("Overview", "Summary", "S.17.01", "S.18.01", "S.19.01"):
         assert alarm in words(workbook[name])
-    assert table(workbook["Overview"], "The provision")["motor"]["Status"] == "incomplete"
+    assert table(workbook["Overview"], "Technical provisions")["motor"]["Status"] == "incomplete"
     assert "Movement" not in workbook
 
 
@@ -270,7 +271,9 @@ def test_of_many_segments_the_largest_and_the_flagged_are_shown(closed, tmp_path
     workbook = written(tmp_path, replace(run, segments=tuple(segments)))
     pages = [row["Content"] for row in tables(workbook["Contents"])[0][1] if not row["Sheet"]]
     assert pages == ["small 11", *(f"large {n}" for n in range(8))]
-    others = table(workbook["Overview"], "The provision")["19 other segments"]["Best estimate"]
+    others = table(workbook["Overview"], "Technical provisions")["19 other segments"][
+        "Claims provision"
+    ]
     assert others == exactly(
         4 * motor.solvency.best_estimate + 15 * RATE * fleet.solvency.best_estimate
     )
@@ -283,9 +286,9 @@ def test_without_a_total_each_segment_keeps_its_currency(closed, tmp_path):
     sheet = written(
         tmp_path, replace(run, segments=segments, portfolio=total, currency=None)
     ).active
-    rows = table(sheet, "The provision")
+    rows = table(sheet, "Technical provisions")
     assert list(rows) == ["motor (EUR)", "fleet (PLN)"]
-    assert rows["fleet (PLN)"]["Best estimate"] == exactly(segments[1].solvency.best_estimate)
+    assert rows["fleet (PLN)"]["Claims provision"] == exactly(segments[1].solvency.best_estimate)
     assert total.reason in words(sheet)
 
 

@@ -31,12 +31,12 @@ def first_close(tmp_path_factory):
 
 def test_each_tile(pack, results, first_close):
     assert rules.check_tiles(pack["Overview"], results) == [
-        *("Best estimate, incomplete", "Change since 2024-12-31", "Risk margin"),
-        *("One-year SCR, net", "Standard formula SCR"),
+        *("Technical provisions, incomplete", "Net of reinsurance", "Claims provision"),
+        *("Change since 2024-12-31", "Risk margin"),
     ]
     assert rules.check_tiles(first_close[0]["Overview"], first_close[1]) == [
-        *("Best estimate", "Risk margin", "One-year SCR"),
-        *("Percentile of the booked", "Mean reserve"),
+        *("Technical provisions, claims only", "Claims provision", "Risk margin"),
+        *("One-year SCR", "Percentile of the booked"),
     ]
 
 
@@ -44,7 +44,12 @@ def test_each_column_of_each_table_of_segments(pack, results, first_close):
     checked = rules.check_statements(pack, results) | rules.check_statements(*first_close)
     # tests/test_quarterly_close.py has the other two kinds of adjustment.
     elsewhere = {"Inflation", "Large loss", "Overlap", "Expected claims"}
-    assert {*rules.RECORDED, *rules.SUMMED, *rules.PLAIN} - checked == elsewhere
+    assert {
+        *rules.RECORDED,
+        *rules.SUMMED,
+        *rules.PLAIN,
+        *rules.ON_SHEET,
+    } - checked == elsewhere | rules.WITH_PREMIUMS
 
 
 def test_the_sensitivities_the_judgements_and_the_other_methods(pack, results, first_close):
