@@ -5,11 +5,13 @@ import shlex
 import shutil
 from pathlib import Path
 
+import jsonschema
 import pytest
 import yaml
 
 from rjres import load_results, run
 from rjres.spec.keys import Spec
+from rjres.spec.published_schema import published_schema
 from tests.runs import figures, rjres
 from tests.support import ROOT
 
@@ -65,6 +67,9 @@ def test_yaml_examples_use_real_keys_and_links_lead_somewhere(page):
     segment = {"triangle": {"path": "t.csv", "basis": "cumulative"}}
     for _, text in blocks(page, "yaml"):
         data = yaml.safe_load(text)
+        if "segment_table" in data:  # its tables become keys before `Spec` sees them
+            jsonschema.validate(data, published_schema())
+            continue
         if data.keys() <= Spec.model_fields.keys():
             Spec.model_validate({"segments": [segment]} | data)
         else:

@@ -2,7 +2,7 @@
 
 import json
 
-from rjres.spec.keys import Spec
+from rjres.spec.published_schema import published_schema
 
 if __name__ == "__main__":
-    print(json.dumps(Spec.model_json_schema(), indent=1))
+    print(json.dumps(published_schema(), indent=1))

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from rjres.files.source import TriangleSource
 from rjres.text import listing
 
 
@@ -41,6 +42,10 @@ class KeyType:
         """Those of a list."""
         lists = (form for form in self.forms if get_origin(form) in (list, tuple))
         return self.of(*(get_args(form)[0] for form in lists))
+
+    @property
+    def is_triangle(self) -> bool:
+        return any(issubclass(block, TriangleSource) for block in self.blocks)
 
     @property
     def takes_one_value(self) -> bool:

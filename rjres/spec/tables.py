@@ -17,12 +17,11 @@ from rjres.files.labels.vocabulary import alternatives, find_name
 from rjres.files.locators import Locator
 from rjres.files.reader import TriangleReader
 from rjres.files.settings_table import SEGMENT, SettingsTable, TableSource, read_table
-from rjres.files.source import TriangleSource
 from rjres.schema import Label
 from rjres.spec.document import Document, Place
 from rjres.spec.error_messages import explain
 from rjres.spec.key_types import KeyType
-from rjres.spec.keys import Segment
+from rjres.spec.keys import Segment, Shared
 from rjres.spec.merging import copied, overlaid
 from rjres.spec.table_rows import Columns, Keys, Row, columns_of, nested, origin_label, rows_of
 from rjres.spec.tabled_document import Part, TabledDocument
@@ -59,6 +58,11 @@ def has_tables(data: Any) -> bool:
     if not (entries and isinstance(entries, list) and all(isinstance(e, dict) for e in entries)):
         return False
     return bool(data.get(SEGMENT_TABLE)) or any(any(_named(each)) for each in (data, *entries))
+
+
+def may_name_a_table(kind: KeyType) -> bool:
+    """Whether the key holds a list of blocks or a mapping, and has no `path` of its own."""
+    return "path" not in kind.keys and bool(kind.items.blocks or kind.values.forms)
 
 
 class Expansion:
@@ -125,7 +129,8 @@ class Expansion:
         name = ".".join(reference.keys)
         table = self._read(reference.source, reference.keys[-1], reference.where)
         segments = table.column(SEGMENT)
-        if len({part.entry for part in reference.parts}) > 1:
+        is_shared = reference.keys[0] in Shared.model_fields
+        if not is_shared and len({part.entry for part in reference.parts}) > 1:
             segments = _segment_column(table)
         labels, columns = _layout(table, reference, segments)
         seen: dict[object, int] = {}
@@ -198,9 +203,9 @@ def _named(
     """The keys that name a table in place of their entries."""
     kind = kind or KeyType.of(Segment)
     # A triangle's `where` may well have a column that is called path.
-    if not isinstance(data, dict) or any(issubclass(b, TriangleSource) for b in kind.blocks):
+    if not isinstance(data, dict) or kind.is_triangle:
         return
-    if "path" in data and "path" not in kind.keys and (kind.items.blocks or kind.values.forms):
+    if "path" in data and may_name_a_table(kind):
         yield keys, kind
     elif kind.blocks:
         for key, value in data.items():

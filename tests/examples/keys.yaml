@@ -32,6 +32,7 @@ tail.factor: {set: 1.2, given: {tail.extra_periods: 5, tail.reason: Why}, moves:
 tail.reason: {set: Why, given: {tail.extra_periods: 5, tail.factor: 1.2}, moves: adjustments.0.reason, to: Why}
 tail.benchmark.factors: {each: [[1.6, 1.2, 1.1, 1.05, 1.03, 1.02, 1.02], {60: 1.04, 72: 1.03}], given: {model: dynamic, tail.curve: null, tail.extra_periods: 4}, moves: tail_reserve}
 tail.benchmark.credibility: {set: 0.1, given: {model: dynamic, tail.curve: null, tail.extra_periods: 4, tail.benchmark.path: market.csv, tail.benchmark.basis: cumulative}, moves: tail_reserve}
+tail.benchmark.reason: {set: Market, given: {model: dynamic, tail.curve: null, tail.extra_periods: 4, tail.benchmark.factors: {60: 1.04, 72: 1.03}}, moves: fit_judgements.0.reason, to: Market}
 tail.benchmark.basis: {set: factors, given: {model: dynamic, tail.curve: null, tail.extra_periods: 4, tail.benchmark.path: factors.csv}, moves: tail_reserve}
 
 priors.row_cv: {set: 0.02}
@@ -139,6 +140,21 @@ selected.ultimate: {set: 15000, given: {selected.reason: Why}, moves: by_origin.
 selected.method: {set: bornhuetter_ferguson, given: &ratio {selected.loss_ratio: 0.9, selected.reason: Why, priors.premium: {2025: 14000}}}
 selected.loss_ratio: {set: 0.5, given: {<<: *ratio, selected.method: bornhuetter_ferguson}}
 selected.reason: {set: Pricing, given: {selected.ultimate: 15000}, moves: adjustments.0.reason, to: Pricing}
+selected.blend: {each: [{chain_ladder: 1}, {chain_ladder: 0.5, model: 0.5}], given: {selected.reason: Why}}
+selected.tail: {each: [1.05, {chain_ladder: 1.1}], given: &ladder {selected.method: chain_ladder, selected.reason: Why}}
+factors.last: {set: 2, given: &factors {<<: *ladder, factors.reason: Why}}
+factors.average: {set: simple, given: *factors}
+factors.override: {set: {1: 2}, given: *factors}
+factors.omit.origin: {set: 2021, given: *factors}
+factors.omit.development: {set: 1, given: {<<: *factors, factors.omit.origin: 2021}}
+factors.omit.calendar: {set: 2023, given: *factors}
+factors.reason: {set: Faster, given: {<<: *ladder, factors.last: 2}, moves: adjustments.1.reason, to: Faster}
+factors.reported.last: {set: 2, given: &on_reported {<<: *factors, selected.method: reported_chain_ladder, triangle.path: long.csv, triangle.value: amount, reported.value: incurred}}
+factors.reported.average: {set: simple, given: *on_reported}
+factors.reported.override: {set: {1: 2}, given: *on_reported}
+factors.reported.omit.origin: {set: 2021, given: *on_reported}
+factors.reported.omit.development: {set: 1, given: {<<: *on_reported, factors.reported.omit.origin: 2021}}
+factors.reported.omit.calendar: {set: 2023, given: *on_reported}
 reinsurance.quota_share: {each: [0.3, {2025: 0.3}], moves: net.reserve.mean}
 reinsurance.adverse_development.attachment: {each: [8000, 10000], given: {reinsurance.adverse_development.limit: 5000}, moves: net.reserve.mean}
 reinsurance.adverse_development.limit: {each: [100, 200], given: {reinsurance.adverse_development.attachment: 8000}, moves: net.reserve.mean}
@@ -147,6 +163,7 @@ case_reserves.value: {set: reserves, given: {triangle.path: long.csv, triangle.v
 
 exclude.origin: {set: 2021, moves: triangle.excluded, to: [[1, 0], [1, 1], [1, 2], [1, 3], [1, 4]]}
 exclude.development: {set: 5, moves: triangle.excluded, to: [[0, 4], [1, 4]]}
+exclude.reason: {set: Strike, given: {exclude.calendar: 2021}, moves: fit_judgements.0.reason, to: Strike}
 exclude.calendar: {set: 2021, moves: triangle.excluded, to: [[0, 1], [1, 0]]}
 
 # tests/files/databases tries these two in the other blocks. They are no options of a command.

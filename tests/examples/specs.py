@@ -22,7 +22,12 @@ UNSTATED = object()
 SCHEMA = Spec.model_json_schema()
 OTHER_TRIANGLES = ("reported", "case_reserves", "tail.benchmark")
 """The blocks that take the keys of `triangle`."""
-_ENTRIES = {"exclude": ([{}], 0), "large_losses": ([{}], 0), "selected": ({2025: {}}, 2025)}
+_ENTRIES = {
+    "omit": ([{}], 0),
+    "exclude": ([{}], 0),
+    "large_losses": ([{}], 0),
+    "selected": ({2025: {}}, 2025),
+}
 """Blocks that hold entries, with the one entry that an example fills."""
 
 

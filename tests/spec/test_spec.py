@@ -8,7 +8,7 @@ import yaml
 
 from rjres.errors import InputError
 from rjres.runner.plan import plan_run
-from rjres.spec.keys import Spec
+from rjres.spec.published_schema import published_schema
 from tests.runs import rjres, segment, write_spec
 from tests.support import ROOT, sample_path
 
@@ -112,7 +112,7 @@ def test_a_segment_overrides_the_top_level_key_by_key(tmp_path):
 
 def test_the_published_schema_is_current_and_takes_the_sample_specs():
     schema = json.loads((ROOT / "docs/spec.schema.json").read_bytes())
-    assert schema == Spec.model_json_schema(), "run `make schema`"
+    assert schema == published_schema(), "run `make schema`"
     for path in (ROOT / "configs").glob("*.yaml"):
         jsonschema.validate(yaml.safe_load(path.read_bytes()), schema)
     with pytest.raises(jsonschema.ValidationError):
