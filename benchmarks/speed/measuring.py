@@ -69,7 +69,12 @@ def probe(tree: str, stage: str, specs: list[Path]) -> list[dict[str, Any]]:
 def command(*arguments: object, tree: str = "ours", cache: Path | None = None) -> dict[str, float]:
     """Wall and CPU seconds of the real command, and the peak memory of all its processes."""
     env = _environment(tree) | ({"RJRES_CACHE_DIR": str(cache)} if cache else {})
-    words = [sys.executable, "-P", "-m", "rjres", *map(str, arguments)]
+    return timed("-m", "rjres", *arguments, env=env)
+
+
+def timed(*arguments: object, env: dict[str, str] | None = None) -> dict[str, float]:
+    """The same for Python with any arguments."""
+    words = [sys.executable, "-P", *map(str, arguments)]
     started, cpu, peak = time.perf_counter(), _children_cpu(), 0
     with TemporaryFile() as log:
         process = psutil.Popen(words, env=env, stdout=subprocess.DEVNULL, stderr=log)

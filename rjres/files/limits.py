@@ -6,12 +6,16 @@ MAX_PERIODS = 600
 """Fifty years of months."""
 MAX_ROWS = 5_000_000
 """Five times what a spreadsheet holds."""
+MAX_LEDGER_ROWS = 200_000_000
+"""Of a claim list in CSV or Parquet. About 8 GB, at the 40 bytes a row that are held."""
+LEDGER_BYTES = 4_000_000
+"""From this size, a text file that is a claim list repays loading DuckDB."""
 MAX_TEXT_CELLS = 100_000_000
 """400 MB, at four bytes a cell."""
 MAX_SHEET_CELLS = 30_000_000
 """About 1 GB, at the 32 bytes a cell that the workbook loader takes."""
 MAX_BYTES = 1_000_000_000
-"""A file is held in memory whole, so that what is parsed is what its checksum covers."""
+"""Of any file but such a claim list, since it is held in memory whole."""
 MAX_SEGMENTS = 20_000
 """A column with more values than this holds claim numbers, and not segments."""
 MAX_SEGMENT_CELLS = 50_000_000

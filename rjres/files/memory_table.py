@@ -17,7 +17,6 @@ from typing import BinaryIO
 import numpy as np
 
 from rjres.errors import InputError, RunError
-from rjres.files.formats.grid import Grid
 from rjres.files.formats.input_file import InputFile
 from rjres.files.source import TriangleSource, setting
 
@@ -81,9 +80,9 @@ class MemoryTable(InputFile):
         )
         return fields
 
-    def grids(self, source: TriangleSource) -> list[Grid]:
+    def _style(self, source: TriangleSource) -> tuple[str, str]:
         self.require_keys(source)
-        return super().grids(source.model_copy(update={"separator": ",", "encoding": "utf-8"}))
+        return "utf-8", ","
 
     def require_keys(self, source: TriangleSource) -> None:
         """Refuse those that describe a file."""

@@ -31,7 +31,8 @@ from rjres.files.opening import Inputs, Opened
 from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.reading import Reading
 from rjres.files.source import Basis, TriangleSource, listed, setting
-from rjres.files.tables.locate import FoundTable, describe, locate
+from rjres.files.tables.ledger.head import locate_in
+from rjres.files.tables.locate import FoundTable, describe
 from rjres.files.tables.long.placed import PlacedTable, place_table
 from rjres.files.tables.long.read import read_long
 from rjres.files.tables.long.search import LongTable
@@ -190,13 +191,13 @@ class TriangleReader:
             # Segments that differ only in the values of `where` share all the work up to there.
             key = (id(file), tuple(source.where), source.model_dump_json(exclude={"where", "path"}))
             if key not in self._located:
-                self._located[key] = locate(file.grids(source), source)
+                self._located[key] = locate_in(file, source)
             tables, notes = self._located[key]
         table, basis = tables[0], None
         with _at(f"{path}, {describe(table)}"):
             if isinstance(table, LongTable):
                 placed = self._place(table, source, valuation_date, key)
-                long = read_long(placed, source, purpose)
+                table, long = placed.entries.table, read_long(placed, source, purpose)
                 raws: list[tuple[RawTriangle, FoundTable]] = [(raw, table) for raw in long.raws]
                 columns = placed.entries.used_columns
                 wordings = [wording_of(table, source, path.name, columns)] * len(raws)

@@ -39,7 +39,7 @@ _PARTS = {
     **dict.fromkeys(("m", "month"), 1),
 }
 _YEAR_PREFIXES = {"ay", "fy", "uy", "uwy", "py", "cy"}
-_TIME = re.compile(r"[t ]+\d{1,2}:\d\d.*$")
+TIME = re.compile(r"[t ]+\d{1,2}:\d\d.*$")
 _WHOLE_NUMBER = re.compile(
     r"([12][,.'’ ]?\d{3,7}|(?:[12]\d\d|[12]\d[,. ]\d{3})[,.'’ ]\d{3})(?:[.,]0+)?"
 )
@@ -118,7 +118,7 @@ def parse_period(label: str | date, year_end: int = 12, *, day_first: bool = Tru
         return _day(label.year, label.month, label.day)
     if len(label) > 60:
         return None
-    text = plain_digits(_RELATIVE_YEAR.sub("", _TIME.sub("", folded(label))))
+    text = plain_digits(_RELATIVE_YEAR.sub("", TIME.sub("", folded(label))))
     numbers, words = re.findall(r"[0-9]+", text), re.findall(r"[^\W\d_]+", text)
     if len(words) > 4 or text.startswith(("-", "<", ">", "≤")):
         return None

@@ -30,7 +30,7 @@ _SPACES = re.compile(r"[\s'’`´]+")
 _MINUSES = str.maketrans("−–—‐‑", "-----")
 _PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?") for mark in ".,"}
 _DIGITS_AND_MARKS = re.compile(r"[0-9.,]*")
-_LARGEST = 1e30
+LARGEST = 1e30
 """Far above any sum of money, and far enough below overflow that squares can be added up."""
 _ENOUGH_TO_TELL = 10
 """Ten true amounts would hardly all have exactly three decimals while a smaller one has none."""
@@ -55,6 +55,19 @@ class Amounts:
     dashes: Mask
     unreadable: Mask
     notes: tuple[Remark, ...] = ()
+    decimal: str = "."
+    """The mark with which they were read."""
+
+
+def number_pattern(decimal: str) -> str:
+    """The regular expression of an unsigned number, which may have thousands marks."""
+    return _NUMBERS[decimal].pattern
+
+
+def proven_mark(cells: Sequence[Cell]) -> str | None:
+    """The decimal mark with which more of the cells can be read, if either has more."""
+    point, comma = (np.isnan(_numbers(cells, mark)).sum() for mark in ".,")
+    return None if point == comma else "." if point < comma else ","
 
 
 def is_blank(cell: Cell) -> bool:
@@ -103,13 +116,15 @@ def parse_amounts(
     values = _numbers(cells, decimal or ".")
     notes: tuple[Remark, ...] = ()
     if decimal is None and _may_be_decimal_commas(cells):
-        values, notes = _settle_mark(cells, values, _numbers(cells, ","), separator)
+        by_point = values
+        values, notes = _settle_mark(cells, by_point, _numbers(cells, ","), separator)
+        decimal = "." if values is by_point else ","
     failed = np.flatnonzero(np.isnan(values)).tolist()
     blanks, dashes = np.zeros((2, len(cells)), dtype=bool)
     blanks[failed] = [is_blank(cells[n]) for n in failed]
     dashes[failed] = [_is_dash(cells[n]) for n in failed]
     values[dashes] = 0.0
-    return Amounts(values, dashes, np.isnan(values) & ~blanks, notes)
+    return Amounts(values, dashes, np.isnan(values) & ~blanks, notes, decimal or ".")
 
 
 def _without_percent(text: str) -> str:
@@ -159,7 +174,7 @@ def _numbers(cells: Sequence[Cell], decimal: str) -> Floats:
         for cell in cells
     )
     values = np.fromiter(numbers, dtype=np.float64, count=len(cells))
-    return np.where(np.abs(values) < _LARGEST, values + 0.0, np.nan)
+    return np.where(np.abs(values) < LARGEST, values + 0.0, np.nan)
 
 
 def _number(text: str, decimal: str) -> float:

@@ -4,7 +4,7 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from itertools import count
 from typing import Self
@@ -22,7 +22,7 @@ Cell = str | float | date
 UNCALCULATED = "a formula with no saved value"
 """Stands in a cell whose formula was never calculated."""
 
-_PADDING = " \t\r\n\xa0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff\x1a"
+PADDING = " \t\r\n\xa0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff\x1a"
 _TITLE_ROWS = 1000
 """Allowed on top of the limit of rows, for titles and the header."""
 _CORNER = r"\$?([A-Z]{1,3})\$?([0-9]{1,7})?"
@@ -69,6 +69,10 @@ class Grid:
     hidden: bool = False
     separator: str | None = None
     notes: tuple[Remark, ...] = ()
+    has_lines: bool = field(default=True, kw_only=True)
+    """False for Parquet, whose rows are counted from the first under the headings."""
+    rows: NDArray[np.int64] | None = field(default=None, kw_only=True)
+    """Where the file has each row, if the grid holds only some."""
 
     @property
     def height(self) -> int:
@@ -92,8 +96,25 @@ class Grid:
 
     def place(self, row: int, column: int) -> str:
         """`cell C4`, with the line in a text file."""
-        cell = f"cell {address(row, column)}"
-        return cell if self.sheet is not None else f"{cell} (line {row + 1})"
+        if not self.has_lines:
+            return f"cell {quoted(self.at(0, column))} of row {self.line(row)}"
+        cell = f"cell {address(self.line(row) - 1, column)}"
+        return cell if self.sheet is not None else f"{cell} (line {self.line(row)})"
+
+    def line(self, row: int) -> int:
+        """The number by which the user knows a row."""
+        return (row if self.rows is None else int(self.rows[row])) + self.has_lines
+
+
+class TooLargeError(InputError):
+    """A table is beyond one of the limits."""
+
+
+def too_large(limit: str) -> TooLargeError:
+    return TooLargeError(
+        f"The table is larger than the limit of {limit}. Split it, drop unused columns, or add it "
+        "up to periods first."
+    )
 
 
 def build_grid(rows: Iterable[Sequence[object]], left: int = 0) -> Grid:
@@ -107,7 +128,7 @@ def build_grid(rows: Iterable[Sequence[object]], left: int = 0) -> Grid:
             break
     width = max(lengths, default=0)
     require_table_size(len(lengths), width)
-    cells = list(map(_cleaned, index))
+    cells = list(map(cleaned, index))
     del index
     kept = np.fromiter((cell != "" for cell in cells), dtype=bool, count=len(cells))
     codes = np.zeros((len(lengths), left + width), dtype=np.int32)
@@ -119,15 +140,13 @@ def build_grid(rows: Iterable[Sequence[object]], left: int = 0) -> Grid:
 def require_table_size(rows: int, columns: int = 0) -> None:
     """Refuse a table that is too large, before it is laid out."""
     if rows > MAX_ROWS + _TITLE_ROWS or rows * columns > MAX_TEXT_CELLS:
-        raise InputError(
-            f"The table is larger than the limit of {MAX_ROWS:,} rows or {MAX_TEXT_CELLS:,} cells. "
-            "Split it, drop unused columns, or add it up to periods first."
-        )
+        raise too_large(f"{MAX_ROWS:,} rows or {MAX_TEXT_CELLS:,} cells")
 
 
-def _cleaned(value: object) -> Cell:
+def cleaned(value: object) -> Cell:
+    """A value as a grid holds it."""
     if isinstance(value, str):
-        text = value.strip(_PADDING)
+        text = value.strip(PADDING)
         # Exports guard text from a spreadsheet by writing ="2019" or '=1+1.
         if text.startswith(("'", '="')):
             return text[1:] if text[0] == "'" else text[1:].strip('"')

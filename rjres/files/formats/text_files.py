@@ -4,7 +4,8 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -38,7 +39,7 @@ _MOST_ALIGNED_LINES = 1000
 
 def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
     """The encoding and the separator are found where they are not given."""
-    encoding, notes = _encoding(data, encoding)
+    encoding, notes = encoding_of(lambda: [data], encoding)
     require_table_size(data.count(b"\n") if encoding.startswith(("utf-8", "cp")) else 0)
     sample = list(islice(_lines(data, encoding), _SAMPLE_LINES))
     _require_table_text("".join(sample))
@@ -54,9 +55,9 @@ def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
         grid = build_grid(_spaced_rows(lines()))
     else:
         try:
-            grid = build_grid(_rows(lines(), separator, strict=True))
+            grid = build_grid(split_rows(lines(), separator, strict=True))
         except csv.Error:
-            grid = build_grid(_rows(lines(), separator, strict=False))
+            grid = build_grid(split_rows(lines(), separator, strict=False))
     if separator == "\t" and (closed := _closed_up(grid)):
         grid, notes = closed, (*notes, "Several tabs in a row are taken as one separator.")
     if _has_row_names(grid):
@@ -107,43 +108,50 @@ def _lines(data: bytes, encoding: str) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
 
 
-def _encoding(data: bytes, stated: str | None) -> tuple[str, tuple[str, ...]]:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding := stated or marked or _unmarked_utf16(data[:200]):
+def encoding_of(
+    chunks: Callable[[], Iterable[bytes]], stated: str | None
+) -> tuple[str, tuple[str, ...]]:
+    """With notes. `chunks` gives the file afresh, in pieces that end with its lines."""
+    start = next(iter(chunks()), b"")[:200]
+    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    if encoding := stated or marked or _unmarked_utf16(start):
         try:
-            data.decode(encoding)
             _lines(b"", encoding)
+            deque(codecs.iterdecode(chunks(), encoding), maxlen=0)
         except (LookupError, ValueError) as error:
             raise InputError(
                 f"The file cannot be read as {encoding} ({error}). Save it again as UTF-8, or "
                 f"set {setting('encoding')} to the right name, such as cp1250."
             ) from None
         return encoding, ()
-    if data.isascii() or _decodes(data, "utf-8"):
+    if _decodes(chunks(), "utf-8"):
         return "utf-8", ()
-    _require_one_encoding(data)
+    _require_one_encoding(chunks())
     note = (
         "The file is not Unicode, and is read as Western European. If its accented letters come "
         f"out wrong, set {setting('encoding')}."
     )
-    return ("cp1252" if _decodes(data, "cp1252") else "latin-1"), (note,)
+    return ("cp1252" if _decodes(chunks(), "cp1252") else "latin-1"), (note,)
 
 
-def _require_one_encoding(data: bytes) -> None:
+def _require_one_encoding(chunks: Iterable[bytes]) -> None:
     """Read as Windows-1252, a UTF-8 file with one stray byte would spell its names two ways."""
-    text = data.decode("utf-8", errors="replace")
-    strays = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", errors="ignore")) > 4 * strays:
-        line = text.count("\n", 0, text.index("\ufffd")) + 1
+    strays, letters, line = 0, 0, 1
+    for text in codecs.iterdecode(chunks, "utf-8", errors="replace"):
+        line += 0 if strays else text.partition("\ufffd")[0].count("\n")
+        strays += text.count("\ufffd")
+        letters += len(text) - len(text.encode("ascii", errors="ignore"))
+    if letters > 4 * strays:
         raise InputError(
             f"The file is UTF-8, but line {line} is not. Retype that line, or set "
             f"{setting('encoding')}."
         )
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
+def _decodes(chunks: Iterable[bytes], encoding: str) -> bool:
     try:
-        data.decode(encoding)
+        unlike_ascii = (chunk for chunk in chunks if not chunk.isascii())
+        deque(codecs.iterdecode(unlike_ascii, encoding), maxlen=0)
     except UnicodeDecodeError:
         return False
     return True
@@ -186,7 +194,11 @@ def _legible_characters(lines: list[str], separator: str) -> int:
     """How much of the text falls into amounts and periods when it is split in this way."""
     total = 0
     for line in lines:
-        row = _words(line) if separator == " " else next(_rows([line], separator, strict=False), [])
+        row = (
+            _words(line)
+            if separator == " "
+            else next(split_rows([line], separator, strict=False), [])
+        )
         cells = [cell.strip() for cell in row] if len(row) > 1 else []
         # In `2019, 1, 100` the commas are no decimal marks, and must not speak for the space.
         total += sum(len(cell.rstrip(",")) for cell in cells if _is_legible(cell))
@@ -199,7 +211,7 @@ def _is_legible(cell: str) -> bool:
     return not re.search(r"[,;|\t]|(^| )\d+ +\d+( |$)", cell) and parse_period(cell) is not None
 
 
-def _rows(lines: Iterable[str], separator: str, *, strict: bool) -> Iterator[list[str]]:
+def split_rows(lines: Iterable[str], separator: str, *, strict: bool) -> Iterator[list[str]]:
     """Raises `csv.Error` only for text after a closing quote, which the lenient pass accepts."""
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     last_whole_line = 0

@@ -36,6 +36,13 @@ class LabelledCells:
     place: Callable[[int], str]
     titles: tuple[str, ...] = ()
     """The table's titles, which may name the periods that its labels count."""
+    counts: Ints | None = None
+    """How many of the file's rows each stands for, in a large claim list."""
+
+    def count(self, records: Ints | Mask) -> int:
+        """The file's rows behind these records."""
+        counts = np.broadcast_to(1, len(self.origins)) if self.counts is None else self.counts
+        return int(counts[records].sum())
 
 
 @dataclass(frozen=True)
@@ -188,7 +195,8 @@ def _about_titles(records: LabelledCells, ages: Ages, source: TriangleSource) ->
 def _positions(records: LabelledCells, origins: OriginRows) -> Positions:
     rows = origins.rows[records.origins]
     # Zeros may pad the future when every origin has as many cells as any other.
-    counts = np.bincount(rows[records.filled])
+    weights = None if records.counts is None else records.counts[records.filled]
+    counts = np.bincount(rows[records.filled], weights)
     is_padded = len(np.unique(counts[counts > 0])) <= 1
     known = records.nonzero if is_padded else records.filled
     return Positions(rows, records.developments, known, is_padded)

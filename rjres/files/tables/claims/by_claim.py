@@ -58,17 +58,23 @@ class RowsByClaim:
                 yield key, moves.ends[first:last], moves.amounts[first:last]
 
     def _key(self, entry: int) -> ClaimKey:
-        cell = self.placed.entries.table.grid.cells[self._moves.numbers[entry]]
+        cell = self.placed.entries.cell(self.column, self._moves.numbers[entry])
         return ClaimKey(text_of(cell), int(self._moves.origins[entry]))
 
     @cached_property
-    def _moves(self) -> _Moves:
-        entries, calendar = self.placed.entries, self.placed.timeline.calendar
+    def column(self) -> int:
+        """That of the claim numbers."""
+        entries = self.placed.entries
         column = claim_column(entries.table, self.source, entries.used_columns[2:])
         if column is None:
             raise InputError(
                 f"The list has no claim numbers. Name their column with {setting('claim')}."
             )
+        return column
+
+    @cached_property
+    def _moves(self) -> _Moves:
+        entries, calendar, column = self.placed.entries, self.placed.timeline.calendar, self.column
         if calendar.start is None:
             raise InputError("The list's origins have no dates. Give loss dates or calendar years.")
         records, rows, diagonals, amounts = self._changes()

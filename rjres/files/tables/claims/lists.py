@@ -49,6 +49,8 @@ class ClaimDates:
     """Whether every amount is dated at the end of a period."""
     are_monthly: bool
     """Whether the losses and the amounts are dated to the month or better."""
+    months: frozenset[int]
+    """The `ends` of the whole list."""
 
 
 def names_claims(heading: str) -> bool:
@@ -176,6 +178,7 @@ def group_claims(
         valuation=valuation,
         is_regular=all(period.day is None or is_month_end(period.day) for period in payments),
         are_monthly=losses[0].months == payments[0].months == 1,
+        months=frozenset(period.end for period in payments),
     )
     return timeline, (valuation - start - first_age) // step, dates
 
@@ -242,6 +245,6 @@ def _require_in_order(records: LabelledCells, losses: list[Period], payments: li
         lost = quoted(records.origin_axis.cells[records.origins[first]])
         raise InputError(
             f"The amount in {records.place(first)} is dated {paid}, before its loss on {lost} "
-            f"({int(early.sum()):,} such rows in all). Correct the dates, or check "
+            f"({records.count(early):,} such rows in all). Correct the dates, or check "
             f"{setting('origin')}, {setting('development')} and {setting('date_order')}."
         )

@@ -55,8 +55,8 @@ def from_payments(
 ) -> RawTriangle:
     """`raw` holds the sums of the rows. A period with no payment is a zero."""
     amounts = placed.entries.amounts[records]
-    blanks = int(np.isnan(amounts).sum())
-    notes = _added_up(placed, len(records))
+    blanks = placed.entries.records.count(records[np.isnan(amounts)])
+    notes = _added_up(placed, placed.entries.records.count(records))
     if blanks:
         notes.append(f"{blanks:,} rows have no amount, and add nothing.")
     raw = replace(raw, notes=(*notes, *raw.notes))
@@ -204,7 +204,7 @@ def _require_every_valuation(placed: PlacedTable, records: Ints) -> None:
     if placed.dates is None:
         return
     step, valuation = placed.timeline.calendar.development_months, placed.dates.valuation
-    given = set(np.unique(placed.dates.ends).tolist())
+    given = placed.dates.months
     wanted = range(valuation, int(placed.dates.ends[records].min()) - 1, -step)
     missing = [end for end in wanted if end not in given]
     if missing:

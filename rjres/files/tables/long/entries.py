@@ -1,6 +1,7 @@
 """A long table's records: which rows count, their labels and their amounts."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.long.search import LongTable, key_columns
 from rjres.files.tables.titles import titles
 from rjres.text import listing
+from rjres.triangle.periods import TIME
 
 _PLAIN_HEADINGS = ("value", "values", "amount")
 
@@ -51,13 +53,46 @@ class Entries:
     def codes(self, column: int) -> np.ndarray:
         return self.table.codes(column)[self.rows]
 
+    def cell(self, column: int, code: int) -> Cell:
+        return self.table.grid.cells[code]
+
+    def tally(self, column: int, records: Ints) -> tuple[Ints, Floats] | None:
+        """Counts and amounts of one sign, to be added up by the records' values in this column.
+
+        None where a large list has shown the column to have a great many values.
+        """
+        counts = self.records.counts
+        own = np.ones(len(records), dtype=np.int64) if counts is None else counts[records]
+        return own, self.amounts[records]
+
+    def each_row(self, records: Ints, most: int | None = None) -> tuple["Entries", Ints, Ints]:
+        """Entries with a record for each row of the file, those behind `records`, and the one of
+        `records` that stands for each. With `most`, about so many: those of some loss dates."""
+        if (origins := self.judged_origins(records, most)) is not None:
+            records = records[origins[self.records.origins[records]]]
+        return self, records, records
+
+    def judged_origins(self, records: Ints, most: int | None) -> Mask | None:
+        """Evenly spaced loss dates, with the first record's. None for all of them."""
+        every = 1 if most is None else self.records.count(records) // most + 1
+        if every == 1:
+            return None
+        ranks = self.loss_days % every
+        return ranks == ranks[self.records.origins[records[0]]]
+
+    @cached_property
+    def loss_days(self) -> Ints:
+        """A number for each label of the origins, which is the same for all times of one day."""
+        days = [TIME.sub("", text_of(cell).lower()) for cell in self.records.origin_axis.cells]
+        return np.unique(days, return_inverse=True)[1]
+
     def holding(self, record: int) -> str:
         """`cell C4 holds 'abc'`."""
         return _holding(self.table, self.rows[record], self.used_columns[2])
 
 
-def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None = None) -> Entries:
-    """`wanted` narrows the rows, for a table whose other rows follow another calendar."""
+def used_columns(table: LongTable, source: TriangleSource) -> tuple[int, ...]:
+    """As in `Entries`."""
     origin, development = key_columns(table, source)
     value = _value_column(table, source, (origin, development))
     columns = (
@@ -72,6 +107,13 @@ def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None =
             f"{setting('origin')}, {setting('development')}, {setting('value')} and "
             f"{setting('premium')}."
         )
+    return columns
+
+
+def read_entries(table: LongTable, source: TriangleSource, wanted: Mask | None = None) -> Entries:
+    """`wanted` narrows the rows, for a table whose other rows follow another calendar."""
+    columns = used_columns(table, source)
+    origin, development, value = columns[:3]
     _require_headed_rows(table)
     rows, notes = _record_rows(table, columns, wanted)
     if table.is_guess:
@@ -185,7 +227,7 @@ def _require_headed_rows(table: LongTable) -> None:
     extra = grid.codes[table.first_row : area.bottom + 1, area.right + 1 :]
     is_headed = grid.codes[area.top, area.right + 1 :].any()
     if grid.sheet is None and not is_headed and extra.any():
-        line = table.first_row + int(extra.any(axis=1).argmax()) + 1
+        line = grid.line(table.first_row + int(extra.any(axis=1).argmax()))
         raise InputError(
             f"Line {line} has more fields than the header. Put quotation marks round any field "
             f"that contains the separator, or give the table's cells with {setting('range')}."
@@ -212,7 +254,7 @@ def _record_rows(
             continue
         is_words = not any(is_amount(cell) and any(map(str.isdigit, str(cell))) for cell in cells)
         if is_words and row == 0:
-            notes.append(f"Row {table.first_row + 1} is taken as units, and left out.")
+            notes.append(f"Row {table.grid.line(table.first_row)} is taken as units, and left out.")
             continue
         if is_words and _follows_a_gap(table, row, is_record):
             is_record[row:] = False
@@ -225,7 +267,7 @@ def _record_rows(
                 f"The {_holding(table, row, column)}, which is not a period, an age or a date. "
                 f"Correct it, or give the table's cells with {setting('range')}."
             )
-        totals.append(str(table.first_row + row + 1))
+        totals.append(str(table.grid.line(table.first_row + row)))
     if not is_record.any():
         raise InputError(
             "The table has no row with both an origin and a development period. Name their "

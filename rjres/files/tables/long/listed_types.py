@@ -16,7 +16,12 @@ from rjres.files.source import TriangleSource, listed, setting
 from rjres.files.tables.long.entries import Entries, distinct_cells
 from rjres.files.tables.long.marks import Marks
 from rjres.files.tables.long.placed import PlacedTable
-from rjres.files.tables.long.row_types import claims_of, is_flag, kinds_of_types
+from rjres.files.tables.long.row_types import (
+    is_flag,
+    judged_claims,
+    kinds_of_types,
+    varies_within_claims,
+)
 from rjres.text import listing
 
 
@@ -34,7 +39,8 @@ def net_of_recoveries(
     signs = np.ones(len(entries.amounts))
     for marks, kinds in _lists(entries, records, source):
         if is_flag(marks.heading) and not (
-            placed.is_claims and marks.vary_within(claims_of(entries, records, source))
+            placed.is_claims
+            and varies_within_claims(marks, *judged_claims(entries, records, source))
         ):
             continue
         sums = np.bincount(marks.index, entries.amounts[records])
@@ -84,5 +90,5 @@ def _lists(
         if not isinstance(wanted, str) and column not in split:
             cells, index = distinct_cells(table, entries.codes(column)[records])
             if len(cells) > 1:
-                marks = Marks(heading, list(map(text_of, cells)), index)
+                marks = Marks(heading, list(map(text_of, cells)), index, column)
                 yield marks, kinds_of_types(marks)

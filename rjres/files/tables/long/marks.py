@@ -11,7 +11,7 @@ from rjres.files.formats.grid import text_of
 from rjres.files.tables.long.entries import Entries, distinct_cells
 
 # A column of types or currencies has this many values at most. One with more lists something else.
-_MOST_VALUES = 40
+MOST_VALUES = 40
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Marks:
     heading: str
     values: list[str]
     index: Ints
+    column: int = -1
 
     def vary_within(self, groups: Ints) -> bool:
         """Whether over 2% of the groups, numbered from 0, hold several values.
@@ -42,7 +43,8 @@ def marks_of(
         if column in taken or column in table.developments or not heading:
             continue
         sample = set(table.sample(column))
-        if len(sample) <= _MOST_VALUES and (is_coded(heading) or not any(map(is_amount, sample))):
+        is_few = len(sample) <= MOST_VALUES and entries.tally(column, records[:0]) is not None
+        if is_few and (is_coded(heading) or not any(map(is_amount, sample))):
             cells, index = distinct_cells(table, entries.codes(column)[records])
-            if 1 < len(cells) <= _MOST_VALUES:
-                yield Marks(heading, list(map(text_of, cells)), index)
+            if 1 < len(cells) <= MOST_VALUES:
+                yield Marks(heading, list(map(text_of, cells)), index, column)

@@ -3,13 +3,18 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from rjres.arrays import Ints
-from rjres.files.formats.grid import Cell
+from rjres.files.formats.grid import Cell, TooLargeError
 from rjres.files.labels.axis import any_period
 from rjres.files.labels.timeline import Timeline, timeline_of
-from rjres.files.source import TriangleSource
+from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.claims.lists import ClaimDates, group_claims, is_claim_list
+from rjres.files.tables.ledger.entries import reduced_entries
+from rjres.files.tables.ledger.head import LedgerTable
 from rjres.files.tables.long.entries import Entries, distinct_cells, read_entries
 from rjres.files.tables.long.search import LongTable
 from rjres.files.tables.where_and_split import kept_by_where
@@ -37,18 +42,69 @@ class PlacedTable:
         timeline = self.timeline
         return timeline.rows * timeline.calendar.periods_per_origin + timeline.columns
 
+    def each_row(self, records: Ints, most: int | None = None) -> tuple["PlacedTable", Ints, Ints]:
+        """As `Entries.each_row`."""
+        entries, own, stand_ins = self.entries.each_row(records, most)
+        placed = self if entries is self.entries else self.with_rows(entries, stand_ins)
+        return placed, own, stand_ins
+
+    def with_rows(self, entries: Entries, stand_ins: Ints) -> "PlacedTable":
+        """The file's own rows, each in the cell of the record that stands for it."""
+
+        def spread(values: Ints) -> Any:
+            return values.astype(np.int32)[stand_ins]
+
+        timeline, dates = self.timeline, self.dates
+        timeline = replace(
+            timeline,
+            rows=spread(timeline.rows),
+            columns=spread(timeline.columns),
+            kept=timeline.kept[stand_ins],
+        )
+        if dates:
+            times = np.zeros(len(entries.records.development_axis.cells), dtype=np.int32)
+            times[self.entries.records.developments] = dates.times
+            own: Any = times[entries.records.developments]
+            dates = replace(dates, losses=spread(dates.losses), ends=spread(dates.ends), times=own)
+        return replace(self, entries=entries, timeline=timeline, dates=dates)
+
 
 def place_table(
     table: LongTable, source: TriangleSource, valuation_date: date | None, *, whole: bool = True
 ) -> PlacedTable:
     """Unless `whole`, only the rows that `where` keeps are looked at."""
+    if isinstance(table, LedgerTable):
+        return _place_ledger(table, source, valuation_date, whole=whole)
 
     def column(name: str) -> tuple[list[Cell], Ints]:
         return distinct_cells(table, table.codes(table.column(name)))
 
     wanted = None if whole else kept_by_where(column, len(table.codes(0)), source)
     entries = read_entries(table, source, wanted)
-    is_claims = is_claim_list(entries, source)
+    return _place(entries, source, valuation_date, is_claims=is_claim_list(entries, source))
+
+
+def _place_ledger(
+    table: LedgerTable, source: TriangleSource, valuation_date: date | None, *, whole: bool
+) -> PlacedTable:
+    """Only a claim list's rows may be added up unseen. Any other table is read whole."""
+    try:
+        entries = reduced_entries(table, source, whole=whole)
+        if is_claim_list(entries, source):
+            return _place(entries, source, valuation_date, is_claims=True)
+        remedy = f"If it is a claim list, set {setting('input_layout', 'claims')}."
+    except TooLargeError as error:
+        remedy = f"As a claim list: {error}"
+    try:
+        grid = table.whole()
+    except TooLargeError as error:
+        raise TooLargeError(f"{error} {remedy}") from None
+    return place_table(grid, source, valuation_date, whole=whole)
+
+
+def _place(
+    entries: Entries, source: TriangleSource, valuation_date: date | None, *, is_claims: bool
+) -> PlacedTable:
     if is_claims and any_period(entries.records.development_axis.cells[0]):
         timeline, latest, dates = group_claims(entries.records, source, valuation_date)
         return PlacedTable(entries, timeline, latest, is_claims, dates)

@@ -15,6 +15,7 @@ from rjres.files.source import Basis, TriangleSource, setting
 from rjres.files.tables.claims.by_claim import RowsByClaim
 from rjres.files.tables.claims.histories import claim_basis
 from rjres.files.tables.claims.triangles import claim_histories, from_payments, from_totals
+from rjres.files.tables.ledger.by_claim import listed_claims
 from rjres.files.tables.long.currencies import currencies_of
 from rjres.files.tables.long.listed_types import net_of_recoveries, require_no_reserves
 from rjres.files.tables.long.placed import PlacedTable
@@ -95,11 +96,12 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
         if basis == "incremental":
             raw = from_payments(raw, placed, kept, source, purpose)
         elif basis == "cumulative":
-            histories = claim_histories(placed, kept, parts[kept], source)
-            raw = from_totals(raw, placed, histories, source, purpose)
+            rows, own, stand_ins = placed.each_row(kept)
+            histories = claim_histories(rows, own, parts[stand_ins], source)
+            raw = from_totals(raw, rows, histories, source, purpose)
         if basis is not None:
             by_claim = RowsByClaim(placed, kept, parts[kept], source, purpose, basis)
-            raw = replace(raw, claims=(by_claim,))
+            raw = replace(raw, claims=(listed_claims(by_claim),))
         raws.append(replace(raw, name=name, currency=currencies.get(number)))
     return LongTriangles(raws, basis, notes)
 
@@ -109,10 +111,8 @@ def _claim_basis(
 ) -> tuple[Basis, tuple[Remark, ...]]:
     """A long list is judged by the claims of some of its loss dates."""
     entries = placed.entries
-    origins = entries.records.origins[used]
-    every = len(used) // _JUDGED_ROWS + 1
-    judged = used[origins % every == origins[:1] % every]
-    histories = claim_histories(placed, judged, parts[judged], source)
+    rows, judged, stand_ins = placed.each_row(used, _JUDGED_ROWS)
+    histories = claim_histories(rows, judged, parts[stand_ins], source)
     _, dates, amounts = (entries.table.headings[column] for column in entries.used_columns[:3])
     return claim_basis(histories, (amounts, dates), source, purpose)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from rjres.files.tables.long.entries import Entries
 from rjres.files.tables.long.marks import Marks, marks_of
 from rjres.text import listing
 
+_JUDGED_ROWS = 250_000
+"""Enough to tell whether 2% of the claims have rows of several types."""
 _MOST_TYPES = 4
 """Under a heading that does not say so, more values than these are handlers or payees."""
 _TYPE = vocabulary(
@@ -64,7 +67,7 @@ def about_types(
     """
     table, records = entries.table, records[entries.records.nonzero[records]]
     column = claim_column(table, source, besides=entries.used_columns)
-    claims = claims_of(entries, records, source)
+    judged = judged_claims(entries, records, source)
     headed = kind_named(table.headings[entries.used_columns[2]], is_heading=True)
     wanted: Kind = "paid"
     if purpose.role == "recoveries":
@@ -74,12 +77,12 @@ def about_types(
     plain = []
     for marks in _marks(entries, records, source):
         is_other = says(marks.heading, STATUS) or says(marks.heading, CURRENCY_HEADING)
-        varies = marks.vary_within(claims)
+        varies = varies_within_claims(marks, *judged)
         is_entry = varies and column is not None and len(marks.values) <= _MOST_TYPES
         kinds = _kinds(marks, is_type=(is_entry and not is_other) or _types_entries(marks.heading))
         # Under a heading such as "Incurred", every type of entry has moved that amount.
         is_judged = headed in ("paid", "expenses", None) or {"paid", "reported"} <= set(kinds)
-        foreign, unknown = _sorted_out(marks, kinds, entries.amounts[records], wanted)
+        foreign, unknown = _sorted_out(marks, kinds, entries.tally(marks.column, records), wanted)
         if is_other or not (is_entry or _types_entries(marks.heading)):
             unknown = []
         mixed = f"'{marks.heading}' ({listing([value or 'empty' for value in marks.values])})"
@@ -95,17 +98,28 @@ def about_types(
         yield f"Rows that differ in {listing(plain, most=3)} are added up."
 
 
-def claims_of(entries: Entries, records: Ints, source: TriangleSource) -> Ints:
-    """Each record's claim, numbered from 0, or its loss date if the claims have no numbers."""
+def judged_claims(
+    entries: Entries, records: Ints, source: TriangleSource
+) -> tuple[Entries, Ints, Ints]:
+    """The file's own rows, or in a long list those of some loss dates, and each one's claim.
+
+    Claims are numbered from 0. If they have no numbers, their loss dates stand in for them.
+    """
+    entries, records, _ = entries.each_row(records, _JUDGED_ROWS)
     column = claim_column(entries.table, source, besides=entries.used_columns)
-    claims = entries.records.origins[records]
+    claims = entries.loss_days[entries.records.origins[records]]
     if column is not None:
-        claims = claims * len(entries.table.grid.cells) + entries.codes(column)[records]
-    return np.unique(claims, return_inverse=True)[1]
+        claims = (claims << 32) + entries.codes(column)[records]
+    return entries, records, np.unique(claims, return_inverse=True)[1]
+
+
+def varies_within_claims(marks: Marks, entries: Entries, records: Ints, claims: Ints) -> bool:
+    """The other arguments are what `judged_claims` gives."""
+    return replace(marks, index=entries.codes(marks.column)[records]).vary_within(claims)
 
 
 def _sorted_out(
-    marks: Marks, kinds: list[Kind | None], amounts: Floats, wanted: Kind
+    marks: Marks, kinds: list[Kind | None], tally: tuple[Ints, Floats] | None, wanted: Kind
 ) -> tuple[list[str], list[str]]:
     """The values that are not of the kind wanted, and those that nothing shows to be.
 
@@ -115,7 +129,9 @@ def _sorted_out(
     own: set[Kind] = {wanted} if wanted in ("case_reserves", "recoveries") else {"paid", "expenses"}
     if wanted == "reported":
         own = {wanted} if wanted in kinds else {*own, "case_reserves"}
-    negative = np.bincount(marks.index, amounts < 0) / np.bincount(marks.index)
+    assert tally is not None
+    counts, amounts = tally
+    negative = np.bincount(marks.index, counts * (amounts < 0)) / np.bincount(marks.index, counts)
     sizes = np.bincount(marks.index, np.abs(amounts))
     foreign, unknown = [], []
     for value, kind, share, size in zip(marks.values, kinds, negative, sizes, strict=True):

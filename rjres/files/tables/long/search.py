@@ -26,7 +26,7 @@ from rjres.files.tables.long.split_periods import with_period_columns_joined
 # These bound the time that a search takes on a sheet with no table, and are far more than any
 # preamble, any sample needed to tell labels from amounts, or any extract's width.
 _HEADER_ROWS = 200
-_SAMPLE_ROWS = 300
+SAMPLE_ROWS = 300
 _MOST_COLUMNS = 1000
 # A title, a unit, a date and a source.
 _MOST_TITLE_CELLS = 4
@@ -63,6 +63,14 @@ class LongTable:
     def column(self, name: str) -> int:
         return pick_name(name, self.headings, "column")
 
+    def distinct(self, columns: Sequence[int]) -> int:
+        """How many combinations of cells these columns hold."""
+        combined = np.zeros(len(self.codes(0)), dtype=np.int64)
+        for column in columns:
+            keys = combined * len(self.grid.cells) + self.codes(column)
+            _, combined = np.unique(keys, return_inverse=True)
+        return int(combined.max()) + 1
+
 
 def find_long_tables(grid: Grid, source: TriangleSource) -> list[LongTable]:
     """The long tables and claim lists on a sheet, each with its columns."""
@@ -73,7 +81,7 @@ def find_long_tables(grid: Grid, source: TriangleSource) -> list[LongTable]:
             if not any(t.area.left <= right and left <= t.area.right for t in tables):
                 headings = [text_of(grid.at(row, column)) for column in range(left, right + 1)]
                 tables += _tables_at(grid, row, row + 1, left, headings, source)
-    used = np.flatnonzero(grid.codes[:_SAMPLE_ROWS].any(axis=0)).tolist()
+    used = np.flatnonzero(grid.codes[:SAMPLE_ROWS].any(axis=0)).tolist()
     if not tables and len(used) == 3 and used[2] - used[0] == 2:
         letters = [column_letters(column) for column in used]
         tables += _tables_at(grid, rows[0], rows[0], used[0], letters, source)
@@ -103,8 +111,8 @@ def _choose(table: LongTable, key: str, columns: Sequence[int], given: int | Non
     if len(named) == 1 or len(columns) == 1:
         return (named or columns)[0]
     fixed = [] if given is None else [given]
-    counts = {_distinct(table, [*fixed, column]) for column in columns}
-    if columns and counts == {_distinct(table, [*fixed, *columns])}:
+    counts = {table.distinct([*fixed, column]) for column in columns}
+    if columns and counts == {table.distinct([*fixed, *columns])}:
         return min(columns, key=lambda column: _preference(table.sample(column)[0], key))
     raise column_choice(key, [table.headings[column] for column in columns] or table.headings)
 
@@ -115,14 +123,6 @@ def _preference(cell: Cell, key: str) -> int:
     if key == "origin":
         return 2 if period is None else int(period.day is not None)
     return 1 if period is None else 0 if period.day else 2
-
-
-def _distinct(table: LongTable, columns: Sequence[int]) -> int:
-    combined = np.zeros(len(table.codes(0)), dtype=np.int64)
-    for column in columns:
-        keys = combined * len(table.grid.cells) + table.codes(column)
-        _, combined = np.unique(keys, return_inverse=True)
-    return int(combined.max()) + 1
 
 
 def _heading_spans(grid: Grid, row: int) -> Iterator[tuple[int, int]]:
@@ -252,7 +252,7 @@ def _has_many_rows_an_origin(table: LongTable) -> bool:
     if all(period and period.day for period in periods):
         return True
     run = as_run(labels, range(len(labels)))
-    return run is None or _distinct(table, table.origins[:1]) < len(table.codes(0)) / 2
+    return run is None or table.distinct(table.origins[:1]) < len(table.codes(0)) / 2
 
 
 def _named(headings: Sequence[str], name: str | None) -> list[int]:
@@ -260,7 +260,7 @@ def _named(headings: Sequence[str], name: str | None) -> list[int]:
 
 
 def _sample(grid: Grid, first_row: int, column: int) -> list[Cell]:
-    cells = (grid.cells[code] for code in grid.codes[first_row : first_row + _SAMPLE_ROWS, column])
+    cells = (grid.cells[code] for code in grid.codes[first_row : first_row + SAMPLE_ROWS, column])
     return [cell for cell in cells if not is_blank(cell)] or [""]
 
 
@@ -279,7 +279,7 @@ def _plausible_pairs(
 
 
 def _records(grid: Grid, first_row: int, one: int, other: int) -> list[tuple[Cell, Cell]]:
-    rows = range(first_row, min(first_row + _SAMPLE_ROWS, grid.height))
+    rows = range(first_row, min(first_row + SAMPLE_ROWS, grid.height))
     pairs = ((grid.at(row, one), grid.at(row, other)) for row in rows)
     return [cells for cells in pairs if all(map(label_kind, cells))]
 
