@@ -40,7 +40,7 @@ def running_options(command: _Command) -> _Command:
 
 
 class _Log(Progress):
-    """One dated line an event."""
+    """One dated line an event. Of many segments, only those that end a quarter of them get one."""
 
     def begin(self, segments: int, workers: int) -> None:
         self._segments, self._done, self._clock = segments, 0, time.perf_counter()
@@ -48,8 +48,9 @@ class _Log(Progress):
 
     def finish(self, name: str, status: str) -> None:
         self._done += 1
-        seconds = time.perf_counter() - self._clock
-        self.note(f"[{self._done}/{self._segments}] {name}: {status} ({seconds:.1f} s)")
+        if 4 * self._done // self._segments > 4 * (self._done - 1) // self._segments:
+            seconds = time.perf_counter() - self._clock
+            self.note(f"[{self._done}/{self._segments}] {name}: {status} ({seconds:.1f} s)")
 
     def note(self, message: str) -> None:
         click.echo(f"{datetime.now():%Y-%m-%d %H:%M:%S} {printable(message)}", err=True)

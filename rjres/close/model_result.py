@@ -80,9 +80,9 @@ def _model_warnings(
     result: ModelResult, job: SegmentJob, run: ModelRun, benchmarks: Benchmarks
 ) -> Iterator[Remark]:
     yield from model_warnings.setting_warnings(run, job.data)
-    # A gap from the chain ladder that the judgements account for needs no other reason.
+    # A reserve that rests on judgement has had its check.
     if all(step.kind in ("unearned", "tail_factor") for step in result.adjustments):
-        yield from model_warnings.chain_ladder_warnings(result, benchmarks.chain_ladder.mean)
+        yield from model_warnings.chain_ladder_warnings(benchmarks.chain_ladder.mean)
     if not run.settings.tail.factor:
         yield from model_warnings.horizon_warnings(result, job.triangle)
     yield from model_warnings.tail_warnings(result, job.triangle)

@@ -1,9 +1,10 @@
 """Warnings about a model's figures that hold for every model."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from operator import attrgetter
 
-from rjres.cautions import Caution, Remark, as_note
+from rjres.cautions import Caution, Remark, as_note, warned
 from rjres.fitting.task import ModelRun
 from rjres.models.registry import MODELS, OPTIONAL_KEYS
 from rjres.models.settings import Settings
@@ -17,8 +18,6 @@ _MATERIAL = 0.01
 """Of the reserve: ten times what `extra_periods: auto` may leave out."""
 _LARGE_TAIL = 0.25
 """Of the reserve. The curves can differ twofold on a tail, so one this large governs the total."""
-_FAR = 0.15
-"""Of the chain ladder. A judgement: smoothing alone moves a mean by a few percent."""
 _ADVICE_YEARS = 10
 """Long enough for most of a tail, and short enough that the slowest draws do not set its mean."""
 
@@ -133,32 +132,18 @@ def _rule_warnings(result: ModelResult) -> Iterator[Remark]:
         yield Caution(text, "curve_rule", result.tail_reserve * (1 - 1 / record.ratio))
 
 
-def chain_ladder_warnings(result: ModelResult, chain_ladder: float | None) -> Iterator[Remark]:
-    """A mean that the chain ladder does not bear out, up to the last column."""
-    if result.reserve is None:
-        return
+def chain_ladder_warnings(chain_ladder: float | None) -> Iterator[Remark]:
+    """Where there is one, the bridge explains the gap from it."""
     if chain_ladder is None:
         yield Caution(
             "The chain ladder does not apply to this triangle, so nothing checks the mean.",
             "no_chain_ladder",
         )
-        return
-    mean = result.reserve.mean - (result.tail_reserve or 0.0)
-    # The chain ladder has nothing to project for an origin with no payment.
-    unpaid = [origin for origin in result.by_origin if origin.latest == 0]
-    mean -= sum(origin.mean - origin.tail for origin in unpaid)
-    gap, whose = abs(mean - chain_ladder), " of the paying origins" if unpaid else ""
-    # The second test spares a reserve near nothing, whose every gap is a large share of it.
-    if gap > _FAR * abs(chain_ladder) and gap > _FAR * min(result.reserve.sd, 4 * abs(mean)):
-        yield Caution(
-            f"The mean reserve up to the last column{whose}, "
-            f"{amount(mean)}, is far from the chain ladder's {amount(chain_ladder)}. "
-            "Negative increments, exclusions, a priori ultimates "
-            "or erratic late development can cause this. Find the reason before relying on "
-            "either, and compare with another model.",
-            "far_from_chain_ladder",
-            gap,
-        )
+
+
+def as_challenger(result: ModelResult) -> ModelResult:
+    """With its warnings as notes, since none of its figures is signed."""
+    return warned(result, *(replace(caution, rank="note") for caution in result.cautions))
 
 
 def setting_warnings(run: ModelRun, data: SegmentData) -> Iterator[Remark]:

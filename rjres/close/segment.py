@@ -17,7 +17,7 @@ from rjres.close.fit_judgements import fit_judgements, with_effects
 from rjres.close.fit_record import fit_record
 from rjres.close.method_ultimates import with_methods
 from rjres.close.model_result import benchmarks_of, model_result
-from rjres.close.model_warnings import tail_advice
+from rjres.close.model_warnings import as_challenger, tail_advice
 from rjres.close.movement import with_movement
 from rjres.close.net import is_reinsured, retained_data
 from rjres.close.premiums import with_premiums
@@ -67,7 +67,7 @@ def close_challenger(
     """One challenger, under the same judgements and treaties as the main model."""
     started, fits = time.perf_counter(), Fits(mapper, shelf)
     try:
-        result = untimed(reserve_with(job, run, fits))
+        result = as_challenger(untimed(reserve_with(job, run, fits)))
     except NotApplicableError as error:
         result = failed_challenger(run, job, str(error)).result
     seconds = {run.name: time.perf_counter() - started}

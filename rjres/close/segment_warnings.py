@@ -1,10 +1,13 @@
 """Warnings about a segment's data, its judgements and its movement."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from rjres.cautions import Caution, Remark
+from rjres.cautions import Caution, Rank, Remark
+from rjres.errors import NotApplicableError
+from rjres.models.classical.chain_ladder import fit_ladder
 from rjres.models.classical.outliers import outliers
 from rjres.results.movement import Movement
 from rjres.results.run import ModelResult
@@ -18,7 +21,9 @@ _FEWEST_PEERS = 3
 _FAR_ABOVE, _FAR_ABOVE_SDS = 1.25, 4.0
 """A cell must pass both its peers' share times the first, and their sd times the second."""
 _MATERIAL = 0.01
-"""Of an origin's premium, or of what it has paid."""
+"""Of an origin's premium."""
+_MOVES_RESERVE = 0.1
+"""Of the chain ladder's reserve. Less is well inside its usual error."""
 _LOW_CAPITAL = 0.5
 """Of the standard formula's, which is set for an average insurer. A steady book can be less."""
 _ROUNDING = 1e-9
@@ -36,13 +41,27 @@ def data_warnings(triangle: Triangle) -> Iterator[Remark]:
             f"against {amount(o.fitted)})"
             for o in found
         ]
+        usual = {(o.row, o.column): o.fitted for o in found}
         yield Caution(
             f"Far from the chain ladder's fit: {listing(cells, 3)}. {_REMEDY}",
             "outlying_cells",
             stake,
-            "decision" if stake > _MATERIAL * np.abs(triangle.latest).mean() else "note",
+            _rank_of_cells(triangle, usual),
         )
     yield from _premium_warnings(triangle)
+
+
+def _rank_of_cells(triangle: Triangle, usual: Mapping[tuple[int, int], float]) -> Rank:
+    """Odd cells bear on the decision if their `usual` amounts would give another reserve."""
+    increments = triangle.increments.copy()
+    for cell, value in usual.items():
+        increments[cell] = value
+    try:
+        reserve = fit_ladder(triangle).reserves.sum()
+        change = fit_ladder(replace(triangle, increments=increments)).reserves.sum() - reserve
+    except NotApplicableError:
+        return "decision"
+    return "decision" if abs(change) > _MOVES_RESERVE * abs(reserve) else "note"
 
 
 def _cell(triangle: Triangle, row: int, column: int) -> str:
@@ -54,6 +73,7 @@ def _premium_warnings(triangle: Triangle) -> Iterator[Remark]:
     if (premium := triangle.premium) is None:
         return
     usable, cells, excess = triangle.used & (premium > 0)[:, None], [], 0.0
+    amounts = {}
     for row, column in enumerate(triangle.elapsed - 1):
         peers = usable[:, column] & (np.arange(len(premium)) != row)
         if not usable[row, column] or peers.sum() < _FEWEST_PEERS:
@@ -64,12 +84,14 @@ def _premium_warnings(triangle: Triangle) -> Iterator[Remark]:
         if own > max(bar, _FAR_ABOVE * usual):
             cells.append(f"{_cell(triangle, row, column)} ({own:.1%} against {usual:.1%})")
             excess += (own - usual) * premium[row]
+            amounts[row, column] = usual * premium[row]
     if cells:
         yield Caution(
             "A latest cell is far above its premium's share in the other origins: "
             f"{listing(cells, 3)}. {_REMEDY}",
             "above_premium_share",
             excess,
+            _rank_of_cells(triangle, amounts),
         )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from rjres.reports.document import Document
 from rjres.reports.pack.attention import attention_page
+from rjres.reports.pack.bridge import bridge_page, origins_page
 from rjres.reports.pack.contents import CONTENTS
 from rjres.reports.pack.ifrs17 import development_page, ifrs17_page
 from rjres.reports.pack.judgements import judgements_page
@@ -22,7 +23,14 @@ def run_document(run: RunResult, provenance: Provenance) -> Document:
     """The signing pack, and then the validator's pages. One with nothing to show is left out."""
     close, title = Close(run), run.name or "Claims reserves"
     pack = Pack(close)
-    signed = (attention_page, movement_page, judgements_page, provisions_page, risk_page)
+    signed = (
+        attention_page,
+        movement_page,
+        bridge_page,
+        judgements_page,
+        provisions_page,
+        risk_page,
+    )
     pages = [
         overview_page(pack, title),
         pack.page(CONTENTS, CONTENTS, (), "This page, and sign-off", one_page=True),
@@ -34,6 +42,7 @@ def run_document(run: RunResult, provenance: Provenance) -> Document:
     unprinted = (
         summary.summary_page(close, title),
         *reserves.pages(close),
+        origins_page(close),
         *capital.pages(run),
         charts.charts_page(close),
         *models.comparison_pages(close),

@@ -27,33 +27,46 @@ class BridgeStep:
 
 
 class Cause(NamedTuple):
-    """A step's title, and how a sentence names it when it lowers the reserve and raises it."""
+    """A step's title, its short form, and how a sentence names it as a fall and as a rise."""
 
     title: str
+    brief: str
     lowers: str
     raises: str = ""
 
 
 UNEXPLAINED = "unexplained"
 CAUSES = {
-    "own_factors": Cause("Own factors taken out", "the chain ladder's own selections"),
-    "exclusions": Cause("Excluded cells not developed", "that excluded cells are not developed"),
-    "pattern": Cause("Smoothed pattern", "the smoothed pattern"),
+    "own_factors": Cause(
+        "Own factors taken out", "Own factors", "the chain ladder's own selections"
+    ),
+    "exclusions": Cause(
+        "Excluded cells not developed", "Exclusions", "that excluded cells are not developed"
+    ),
+    "pattern": Cause("Smoothed pattern", "Pattern", "the smoothed pattern"),
     "level": Cause(
         "Origins drawn to their neighbours or the premium",
+        "Neighbours and premium",
         "that origins are drawn down to their neighbours or the premium",
         "that origins are drawn up to their neighbours or the premium",
     ),
-    "size": Cause("Origins sized by the model", "the model's own sizing of the origins"),
-    "speed": Cause("Faster or slower settlement", "faster settlement", "slower settlement"),
+    "size": Cause(
+        "Origins sized by the model", "Origins' sizes", "the model's own sizing of the origins"
+    ),
+    "speed": Cause(
+        "Faster or slower settlement", "Settlement speed", "faster settlement", "slower settlement"
+    ),
     "calendar": Cause(
         "Level of recent payments",
+        "Recent payments",
         "a level of payments below the one that the chain ladder carries forward",
         "a level of payments above the one that the chain ladder carries forward",
     ),
-    "case_reserves": Cause("Case reserves", "low case reserves", "high case reserves"),
-    "tail": Cause("Tail", "the tail"),
-    UNEXPLAINED: Cause("Unexplained", "left unexplained"),
+    "case_reserves": Cause(
+        "Case reserves", "Case reserves", "low case reserves", "high case reserves"
+    ),
+    "tail": Cause("Tail", "Tail", "the tail"),
+    UNEXPLAINED: Cause("Unexplained", "Unexplained", "left unexplained"),
 }
 """The steps up to the model's own mean, in order."""
 

@@ -185,10 +185,14 @@ def _warnings(provisions: Mapping[str, Solvency], currencies: int) -> tuple[Caut
         for p in provisions.values()
     }
     if len(bases) > 1:
+        one_rule, first = len({basis[1:] for basis in bases}) == 1, next(iter(provisions))
         words = (
-            "The segments differ in their discounting or risk-margin rule. The portfolio adds "
-            f"each on its own basis, and shows the parameters of {next(iter(provisions))}."
+            "The segments are discounted on different curves, each on its own."
+            if one_rule
+            else "The segments differ in their timing or risk-margin rule, and each keeps its own. "
+            f"The rule that is named for the total is that of {first}."
         )
-        is_by_currency = len(bases) <= currencies and len({basis[1:] for basis in bases}) == 1
+        words += " No single set of yearly factors gives the total, so check it segment by segment."
+        is_by_currency = one_rule and len(bases) <= currencies
         warnings.append(as_note(words) if is_by_currency else words)
     return cautions_of(warnings)

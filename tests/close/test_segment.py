@@ -147,11 +147,12 @@ def test_warns_of_a_large_tail_and_of_origins_already_past_it():
     assert said(found, "If anything was paid in between")
 
 
-def test_warns_when_the_mean_strays_from_the_chain_ladder():
+def test_the_bridge_says_why_the_mean_strays_from_the_chain_ladder():
     values = sample_increments("ghana")
     values[1, 5] = -150_000
-    assert said(result(Triangle.from_increments(values)), "far from the chain ladder")
-    assert said(result(priors=Priors(ultimates={"10": 2e6}, row_cv=0.01)), "far from the chain")
+    assert "the smoothed pattern" in result(Triangle.from_increments(values)).bridge_summary
+    stated = result(priors=Priors(ultimates={"10": 2e6}, row_cv=0.01))
+    assert "sizing of the origins" in stated.bridge_summary
 
 
 def test_says_that_a_level_common_to_all_a_priori_ultimates_is_absorbed():

@@ -17,7 +17,16 @@ from tests.runs import figures, rjres
 from validation.figures import stored
 
 PACK = [
-    *("Overview", "Contents", "Attention", "Movement", "Judgements", "Provisions", "Risk"),
+    *(
+        "Overview",
+        "Contents",
+        "Attention",
+        "Movement",
+        "Bridge",
+        "Judgements",
+        "Provisions",
+        "Risk",
+    ),
     *("Reviews", "S.17.01", "S.18.01", "S.19.01"),
 ]
 NOT_ADDED = {
