@@ -1,5 +1,6 @@
 """What the insurer retains: a net triangle's own projection, and then the other treaties."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from rjres.adjustments.payments import padded
 from rjres.adjustments.protocol import MODEL, Reserving
 from rjres.adjustments.registry import RECOVERIES
 from rjres.adjustments.reinsurance import NetDraws, Reinsured, reinsure
+from rjres.adjustments.selection_keys import keys_by_row
 from rjres.arrays import Floats
 from rjres.cautions import Caution, warned
 from rjres.close.net import net_job, retained_data, run_beside, size_beside, with_shared_terms
@@ -106,20 +108,21 @@ def _net_projection(job: SegmentJob, run: ModelRun, gross: Projection, fits: Fit
     run = run_beside(run, size, gross.reserving.payments.extra_periods, keeps_factor=True)
     try:
         net = project(own, run, fits, simulated=gross.result is not None, gross=job.terms)
-        _follow_judgements(gross.reserving, net.reserving, min(size, 1.0))
+        selected = keys_by_row(own.triangle, own.terms.selected)
+        _follow_judgements(gross.reserving, net.reserving, min(size, 1.0), selected)
         subtract_recoveries(own, run, net, fits)
     except NotApplicableError as error:
         raise NotApplicableError(f"The net claims cannot be projected. {error}") from None
     return net
 
 
-def _follow_judgements(gross: Reserving, net: Reserving, size: float) -> None:
+def _follow_judgements(gross: Reserving, net: Reserving, size: float, own: Container[int]) -> None:
     """Carry the judgements that are in gross amounts over to the net payments.
 
     A selection's change in each cell is multiplied by that cell's net-to-gross ratio without large
-    losses, and takes no cell below zero unless it does the gross one. An origin with a net
-    selection is left alone. A load that is ceded takes the ratio after all that, and any other is
-    added whole.
+    losses, and takes no cell below zero unless it does the gross one. The rows that have
+    their `own` net selection are left alone. A load that is ceded takes the ratio after all that,
+    and any other is added whole.
     """
     payments = net.payments
     while payments.width < gross.payments.width:
@@ -134,9 +137,8 @@ def _follow_judgements(gross: Reserving, net: Reserving, size: float) -> None:
     ratios = _ratios(summed(net, _REPEATED), summed(gross, _REPEATED), size)
     changes = summed(gross, selections) * ratios
     changes = np.where(judged >= 0, np.maximum(changes, -np.abs(payments.means)), changes)
-    own = {step.origin for step in net.steps if step.kind == "selected"}
-    for row, origin in enumerate(net.triangle.origins):
-        if changes[row].any() and origin not in own:
+    for row in np.flatnonzero(changes.any(axis=1)).tolist():
+        if row not in own:
             (payments.add_uncertain if net.unseen[row] else payments.add)(row, changes[row])
     if LOAD in gross.changes:
         unceded = padded(gross.unceded, payments.width)

@@ -21,6 +21,8 @@ from rjres.triangle import Triangle
 from rjres.triangle.periods import folded
 from rjres.triangle.rounding import differenced
 
+_WHOLE = ("premium", "last_origin")
+"""Keys that a companion may only repeat from the segment's triangle."""
 _SLACK = 1e-3
 """Relative: what rounding may put a net amount above the gross one by."""
 
@@ -67,7 +69,7 @@ class FurtherClaims:
             paired = with_companions(
                 self._reader,
                 readings,
-                source.model_copy(update={"premium": None}),
+                source.model_copy(update={key: getattr(self._source, key) for key in _WHOLE}),
                 self._base,
                 self._valuation_date,
                 reported,

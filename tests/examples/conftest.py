@@ -11,6 +11,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     write_files(folder)
     write_files(folder / "larger", grown=1.1)
+    write_files(folder / "smaller", grown=0.5)
     last_close = BASE | {"output": "last_close", "triangle.as_of": 2024, "sampler.draws": 2000}
     rjres("run", write(folder, last_close), "--workers", 1)
     return folder

@@ -155,6 +155,15 @@ factors.reported.override: {set: {1: 2}, given: *on_reported}
 factors.reported.omit.origin: {set: 2021, given: *on_reported}
 factors.reported.omit.development: {set: 1, given: {<<: *on_reported, factors.reported.omit.origin: 2021}}
 factors.reported.omit.calendar: {set: 2023, given: *on_reported}
+loads.name: {set: Binary events, given: {loads.share: 0.02, loads.reason: Why}, moves: adjustments.0.description}
+loads.share: {each: [0.02, 0.05], given: &load {loads.name: Latent claims, loads.reason: Why}}
+loads.amount: {set: 400, given: *load, moves: adjustments.0.effect, to: 400}
+loads.ceded: {set: true, given: {<<: *load, loads.amount: 400, reinsurance.quota_share: 0.3}, moves: net.reserve.mean}
+loads.reason: {set: Study, given: {loads.name: Handling, loads.amount: 400}, moves: adjustments.0.reason, to: Study}
+recoveries.path: {set: smaller/paid.csv}
+net.triangle.path: {set: smaller/paid.csv, moves: net.reserve.mean}
+reinsurance.excess_of_loss.retention: {each: [9000, {2020: 9000}], given: &listed {triangle.path: snapshots.csv, triangle.grain: year, triangle.value: amount, triangle.claim: file}, moves: net.reserve.mean}
+reinsurance.excess_of_loss.limit: {each: [2000, {2020: 500}], given: {<<: *listed, reinsurance.excess_of_loss.retention: {2020: 9000}}, moves: net.by_origin.0.paid}
 reinsurance.quota_share: {each: [0.3, {2025: 0.3}], moves: net.reserve.mean}
 reinsurance.adverse_development.attachment: {each: [8000, 10000], given: {reinsurance.adverse_development.limit: 5000}, moves: net.reserve.mean}
 reinsurance.adverse_development.limit: {each: [100, 200], given: {reinsurance.adverse_development.attachment: 8000}, moves: net.reserve.mean}
@@ -170,8 +179,8 @@ exclude.calendar: {set: 2021, moves: triangle.excluded, to: [[0, 1], [1, 0]]}
 triangle.database: {set: "sqlite:///claims.db", given: {triangle.path: null, triangle.query: select * from paid}}
 triangle.query: {each: [select * from paid, "select * from paid where origin + development < 2026"], given: {triangle.path: null, triangle.database: "sqlite:///claims.db"}}
 
-# Each of these is also tried as an option of convert, init and compare-tails, and under reported,
-# case_reserves and tail.benchmark.
+# Each of these is also tried as an option of convert, init and compare-tails, and in every other
+# block that names a triangle.
 triangle.path: {set: larger.csv}
 triangle.basis: {set: incremental}
 triangle.sheet: {each: [Motor, Fire], given: {triangle.path: book.xlsx}}

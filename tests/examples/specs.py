@@ -20,9 +20,15 @@ BASE = {
 }
 UNSTATED = object()
 SCHEMA = Spec.model_json_schema()
-OTHER_TRIANGLES = ("reported", "case_reserves", "tail.benchmark")
+OTHER_TRIANGLES = (
+    *("reported", "case_reserves", "tail.benchmark", "recoveries"),
+    *("net.triangle", "net.reported", "net.case_reserves", "net.recoveries"),
+)
 """The blocks that take the keys of `triangle`."""
+NET_JUDGEMENTS = ("large_losses.", "selected.", "factors.")
+"""The blocks that `net` has too."""
 _ENTRIES = {
+    "loads": ([{}], 0),
     "omit": ([{}], 0),
     "exclude": ([{}], 0),
     "large_losses": ([{}], 0),

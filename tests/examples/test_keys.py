@@ -13,9 +13,19 @@ from click.testing import CliRunner
 from rjres.cli.main import main
 from rjres.runner.plan import plan_run
 from rjres.runner.store.jobs import job_json
-from tests.examples.specs import EXAMPLES, OTHER_TRIANGLES, SCHEMA, UNSTATED, spec_of, write
+from tests.examples.specs import (
+    EXAMPLES,
+    NET_JUDGEMENTS,
+    OTHER_TRIANGLES,
+    SCHEMA,
+    UNSTATED,
+    spec_of,
+    write,
+)
 from tests.interface import schema_nodes
 from tests.runs import figures
+
+PATHS = {path for path, _ in schema_nodes(SCHEMA)}
 
 
 @cache
@@ -78,8 +88,7 @@ def test_a_key_means_the_same_at_the_top_and_in_a_segment(folder):
         given = [key for key in example.given if key != "ifrs17.confidence"]  # the whole run's
         return [example.key, *(key for key in given if block and key.startswith(block))]
 
-    paths = {path for path, _ in schema_nodes(SCHEMA)}
-    shared = [e for e in EXAMPLES if e.key != "name" and {e.key, f"segments.{e.key}"} <= paths]
+    shared = [e for e in EXAMPLES if e.key != "name" and {e.key, f"segments.{e.key}"} <= PATHS]
     assert len(shared) > 40
     assert [e.key for e in shared if jobs(e) != jobs(e, *with_its_block(e))] == []
 
@@ -105,6 +114,25 @@ def test_every_key_has_an_example_of_each_shape_that_it_takes():
             key.replace("triangle", block, 1) for block in OTHER_TRIANGLES
         } & wanted.keys():
             shown[name] |= shown[key]  # in test_reading.py
+    for key in [key for key in shown if key.startswith(NET_JUDGEMENTS) and f"net.{key}" in wanted]:
+        shown[f"net.{key}"] |= shown[key]  # in the test below
     assert sorted(wanted.keys() - shown.keys()) == [], "Add a line to keys.yaml for each."
     assert sorted(shown.keys() - wanted.keys()) == [], "The spec has no such key."
     assert {key: lacking for key in wanted if (lacking := wanted[key] - shown[key])} == {}
+
+
+@pytest.mark.parametrize(
+    "example",
+    [e for e in EXAMPLES if e.key.startswith(NET_JUDGEMENTS) and f"segments.net.{e.key}" in PATHS],
+    ids=lambda example: example.key,
+)
+def test_a_judgement_means_the_same_under_net(folder, example):
+    keys = example.keys(example.values[0])
+    (gross,) = plan_run(write(folder, keys)).jobs
+    moved = {f"net.{key}" if key.startswith(NET_JUDGEMENTS) else key: x for key, x in keys.items()}
+    moved |= {
+        f"net.{key}": x for key, x in keys.items() if key.startswith(("triangle", "reported"))
+    }
+    (job,) = plan_run(write(folder, moved)).jobs
+    block = example.key.partition(".")[0]
+    assert getattr(job.net.terms, block) == getattr(gross.terms, block) != getattr(job.terms, block)

@@ -22,6 +22,14 @@ READING = [e for e in EXAMPLES if e.key.startswith("triangle.") and e.key not in
 OPTIONS = [example for example in READING if example.key != "triangle.path"]
 NODES = schema_nodes(SCHEMA)
 PERIODS = {12: "year", 6: "half_year", 3: "quarter", 1: "month"}
+PAYMENTS = ("recoveries", "net.triangle", "net.recoveries")
+"""Blocks whose amounts must be smaller than the paid claims."""
+NEEDS = {
+    "net.reported": ("reported", "net.triangle"),
+    "net.case_reserves": ("reported", "net.triangle"),
+    "net.recoveries": ("recoveries", "net.triangle"),
+}
+"""Those that need others. They are read as the blocks of the same name are, so try fewer keys."""
 
 
 def named(example):
@@ -119,12 +127,21 @@ def book_for(folder, example, block):
     return BASE | with_a_tail | short
 
 
-@pytest.mark.parametrize("block", OTHER_TRIANGLES)
-@pytest.mark.parametrize("example", READING, ids=named)
+@pytest.mark.parametrize(
+    ("example", "block"),
+    [
+        pytest.param(example, block, id=f"{named(example)}-{block}")
+        for example in READING
+        for block in OTHER_TRIANGLES
+        if block not in NEEDS or named(example) in ("path", "value", "premium", "where")
+    ],
+)
 def test_in_another_block(folder, block, example):
     def planned(value):
         keys = book | reading_keys(example, value, block)
-        keys[f"{block}.path"] = "larger/" + keys[f"{block}.path"]
+        for name in (block, *NEEDS.get(block, ())):
+            path = keys.get(f"{name}.path", book["triangle.path"])
+            keys[f"{name}.path"] = ("smaller/" if name in PAYMENTS else "larger/") + path
         spec = write(folder, keys)
         try:
             return spec, [job_json(job) for job in plan_run(spec).jobs]
@@ -132,7 +149,7 @@ def test_in_another_block(folder, block, example):
             return spec, str(error)
 
     if named(example) == "measure" and block != "tail.benchmark":
-        example = replace(example, values=["reported", "count"])
+        example = replace(example, values=["paid" if block in PAYMENTS else "reported", "count"])
         book = BASE
     else:
         book = book_for(folder, example, block)
