@@ -1,11 +1,13 @@
 """Per-claim excess of loss. It acts on each claim's history, which gives the net triangle."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from rjres.adjustments.large_threshold import Threshold
 from rjres.adjustments.loss_history import LargeLoss, history_of
 from rjres.adjustments.protocol import Treaty
 from rjres.adjustments.spec_labels import by_origin
@@ -63,6 +65,17 @@ def layers_of(triangle: Triangle, treaty: ExcessOfLoss) -> Layers:
             "limit. Give both for each origin that has cover."
         )
     return layers
+
+
+def net_losses(
+    triangle: Triangle, losses: tuple[LargeLoss, ...] | Threshold, layers: Layers
+) -> tuple[LargeLoss, ...] | Threshold:
+    """What the insurer bears of each large loss, whether it was named or found."""
+    if not isinstance(losses, Threshold):
+        return tuple(net_loss(triangle, loss, layers) for loss in losses)
+    rows = triangle.origins.index
+    claims = tuple(each.net(partial(layers.kept, rows(each.origin))) for each in losses.claims)
+    return losses.model_copy(update={"claims": claims})
 
 
 def net_loss(triangle: Triangle, loss: LargeLoss, layers: Layers) -> LargeLoss:

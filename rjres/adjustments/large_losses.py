@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from rjres.adjustments.large_threshold import Threshold, add_large_future
 from rjres.adjustments.loss_history import KEY, History, LargeLoss, history_of
-from rjres.adjustments.loss_run_off import carried
+from rjres.adjustments.loss_run_off import carried, named_in
 from rjres.adjustments.protocol import Adjuster, Alignment, Prepared, Removal, Reserving
 from rjres.arrays import Floats
 from rjres.cautions import Caution
@@ -15,8 +16,9 @@ from rjres.errors import InputError
 from rjres.results.adjustments import Adjustment
 from rjres.schema import SpecBlock
 from rjres.text import amount, named
-from rjres.triangle import Triangle
+from rjres.triangle import SegmentData, Triangle
 from rjres.triangle.cumulative import with_cumulative
+from rjres.triangle.rounding import tidied
 
 _MOST_FITS = 6
 """To measure the losses' effects. The smallest losses share the last of them."""
@@ -24,42 +26,69 @@ _SLACK = 1e-9
 
 
 class Keys(SpecBlock):
-    large_losses: tuple[LargeLoss, ...] = ()
+    large_losses: tuple[LargeLoss, ...] | Threshold = ()
+    """Claims that you name, or a threshold that finds them in a claim list."""
 
 
 def _histories(triangle: Triangle, terms: Keys) -> list[History]:
+    if isinstance(terms.large_losses, Threshold):
+        return [claim.history(triangle) for claim in terms.large_losses.claims]
     return [history_of(triangle, loss) for loss in terms.large_losses]
+
+
+def _named(triangle: Triangle, terms: Keys) -> list[tuple[LargeLoss, History]]:
+    return [(loss, history_of(triangle, loss)) for loss in named_in(terms.large_losses)]
 
 
 def _prepare(prepared: Prepared, terms: Keys) -> Prepared:
     """Raises InputError for a loss that its cell cannot hold."""
-    if not terms.large_losses:
-        return prepared
-    data, warnings = prepared.attritional, prepared.warnings
+    data = prepared.attritional
     triangle, reported = data.triangle, data.reported
-    paid, held, stated = (np.zeros(triangle.shape) for _ in range(3))
-    for loss, history in zip(terms.large_losses, _histories(triangle, terms), strict=True):
+    histories = _histories(triangle, terms)
+    if not histories:
+        return prepared
+    paid, held = np.zeros((2, *triangle.shape))
+    for history in histories:
         paid[history.row] += history.paid
         held[history.row] += history.case_reserves
-        if loss.case_reserves:
-            stated[history.row] += np.nan_to_num(history.case_reserves)
-    _require_room(triangle, paid, triangle.increments, "was paid")
+    # A cell that held nothing else must be left at exactly nothing.
+    amounts = np.concatenate([triangle.increments.ravel(), *(each.paid for each in histories)])
+    rest = replace(triangle, increments=tidied(triangle.increments - paid, amounts))
+    balances = None
     if reported is not None:
         balances = np.maximum(reported.cumulative - triangle.increments.cumsum(axis=1), 0)
-        slack = _SLACK * np.abs(reported.increments).max()
-        _require_room(triangle, stated, balances + slack, "was held in case reserves")
-        if (over := (held > balances + slack).any(axis=1)).any():
-            text = (
-                f"The reserve of the large losses of {named('origin', triangle.origins, over)} is "
-                "above all the case reserves held there, so the fit has none left for other "
-                "claims. Give their case reserves by period, and what is held beyond them as ibnr."
-            )
-            warnings += (Caution(text, "large_loss_above_case_reserves"),)
-        taken = paid.cumsum(axis=1) + np.minimum(held, balances)
-        reported = _where_known(reported, reported.cumulative - taken)
-    rest = replace(triangle, increments=triangle.increments - paid)
+        left = reported.cumulative - paid.cumsum(axis=1) - np.minimum(held, balances)
+        amounts = np.concatenate(
+            [amounts, *reported.increments, *(h.case_reserves for h in histories)]
+        )
+        reported = _where_known(reported, tidied(left, amounts))
+    # Claims that were found are the list's own rows, though other rows may be negative.
+    is_named = not isinstance(terms.large_losses, Threshold)
+    warnings = _against_the_cells(data, terms, paid, held, balances) if is_named else ()
     data = replace(data, triangle=rest, reported=reported)
-    return replace(prepared, attritional=data, warnings=warnings)
+    return replace(prepared, attritional=data, warnings=(*prepared.warnings, *warnings))
+
+
+def _against_the_cells(
+    data: SegmentData, terms: Keys, paid: Floats, held: Floats, balances: Floats | None
+) -> Iterator[Caution]:
+    """`paid` and `held` are the losses' own, and `balances` all the case reserves."""
+    triangle, stated = data.triangle, np.zeros(data.triangle.shape)
+    _require_room(triangle, paid, triangle.increments, "was paid")
+    if data.reported is None or balances is None:
+        return
+    for loss, history in _named(triangle, terms):
+        if loss.case_reserves:
+            stated[history.row] += np.nan_to_num(history.case_reserves)
+    room = balances + _SLACK * np.abs(data.reported.increments).max()
+    _require_room(triangle, stated, room, "was held in case reserves")
+    if (over := (held > room).any(axis=1)).any():
+        text = (
+            f"The reserve of the large losses of {named('origin', triangle.origins, over)} is "
+            "above all the case reserves held there, so the fit has none left for other "
+            "claims. Give their case reserves by period, and what is held beyond them as ibnr."
+        )
+        yield Caution(text, "large_loss_above_case_reserves")
 
 
 def _require_room(triangle: Triangle, taken: Floats, there: Floats, verb: str) -> None:
@@ -85,7 +114,7 @@ def _where_known(reported: Triangle, cumulative: Floats) -> Triangle:
 
 def _check(prepared: Prepared, terms: Keys) -> None:
     data = prepared.whole
-    for loss, history in zip(terms.large_losses, _histories(data.triangle, terms), strict=True):
+    for loss, history in _named(data.triangle, terms):
         if history.outstanding < 0:
             raise InputError(
                 f"{KEY} gives a loss of origin {loss.origin} an ibnr of {amount(loss.ibnr)}, which "
@@ -101,7 +130,9 @@ def _check(prepared: Prepared, terms: Keys) -> None:
 def _add_reserves(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
     """Add what each has still to pay to every draw, paid as its origin pays."""
     payments, triangle = reserving.payments, reserving.triangle
-    for loss, history in zip(terms.large_losses, _histories(triangle, terms), strict=True):
+    if isinstance(terms.large_losses, Threshold):
+        yield _add_found(reserving, terms.large_losses)
+    for loss, history in _named(triangle, terms):
         row, paid = history.row, history.paid.sum()
         if history.outstanding:
             amounts = history.outstanding * payments.timing(row)
@@ -118,8 +149,28 @@ def _add_reserves(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
         )
 
 
+def _add_found(reserving: Reserving, terms: Threshold) -> Adjustment:
+    triangle, ibnr = reserving.triangle, add_large_future(reserving, terms)
+    reserving.large_ibnr = {o: float(x) for o, x in zip(triangle.origins, ibnr, strict=True) if x}
+    histories = [claim.history(triangle) for claim in terms.claims]
+    paid, held = sum(h.paid.sum() for h in histories), sum(h.outstanding for h in histories)
+    return Adjustment(
+        kind="large_loss",
+        reason=f"A threshold of {amount(terms.threshold)}.",
+        description=(
+            f"Large claims, {len(histories):,} in all, are taken out of the fit with "
+            f"{amount(paid)} paid. Their case reserves of {amount(held)} are added, and IBNR of "
+            f"{amount(ibnr.sum())}."
+        ),
+        effect=held + float(ibnr.sum()),
+    )
+
+
 def _removals(prepared: Prepared, terms: Keys) -> Iterator[Removal]:
     """Each of the largest alone, and then the rest together, in proportion to their size."""
+    if isinstance(terms.large_losses, Threshold):
+        yield Removal({KEY: ()})
+        return
     sizes = [history.total or 1.0 for history in _histories(prepared.whole.triangle, terms)]
     order = sorted(range(len(sizes)), key=lambda n: -sizes[n])
     for group in filter(None, [*([n] for n in order[: _MOST_FITS - 1]), order[_MOST_FITS - 1 :]]):

@@ -85,9 +85,9 @@ class Payments:
         self.cells = cells._replace(**wider)
         self.pattern = _wider(self.pattern)
 
-    def add(self, row: int, amounts: Floats) -> None:
-        """Add these amounts, by column, to every draw. The spread stays as it is."""
-        self._add(row, amounts, None)
+    def add(self, row: int, amounts: Floats, by_draw: Floats | None = None) -> None:
+        """Add these amounts, by column, to every draw: as they are, or times factors of mean 1."""
+        self._add(row, amounts, by_draw)
 
     def add_means(self, amounts: Floats) -> None:
         """`add`, for every origin: `amounts` is origins × columns."""

@@ -13,6 +13,7 @@ from rjres.adjustments.model_parts import ModelParts
 from rjres.adjustments.payments import Payments
 from rjres.arrays import Floats, Mask
 from rjres.cautions import Remark
+from rjres.mcmc.seeding import Stream
 from rjres.models.common.tally import Tally
 from rjres.models.settings import Settings
 from rjres.results.adjustments import Adjustment
@@ -81,6 +82,10 @@ class Reserving:
     steps: list[Adjustment] = field(default_factory=list)
     unselected: ModelParts | None = None
     """The reserves as they stood before the selections."""
+    stream: Stream = Stream(0)  # noqa: RUF009
+    """The fit's, for an adjustment that draws amounts of its own."""
+    large_ibnr: dict[str, float] = field(default_factory=dict)
+    """By origin: what is held for large claims beyond their case reserves, under a threshold."""
     changes: dict[str, Floats] = field(default_factory=dict)
     """By kind of step, likewise: what it did to the mean payments. They add up to those."""
 

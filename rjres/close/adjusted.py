@@ -63,7 +63,9 @@ def adjusted_fit(job: SegmentJob, run: ModelRun, fits: Fits) -> AdjustedFit:
                 fits.means(task)
     fitted = fits.draws(reported, parameters=run is job.model)
     origins, pooled = job.triangle.origins, fitted.sample.pooled
-    reserving = adjust(Payments(fitted.cells, pooled.fitted), prepared, made)
+    reserving = adjust(
+        Payments(fitted.cells, pooled.fitted), prepared, made, stream=reported.stream
+    )
     projection = Projection(reserving, reported, fitted.result)
     own_mean, steps = stated_steps(made, of_means)
     if not steps:

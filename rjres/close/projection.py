@@ -87,7 +87,11 @@ def with_tail_scaled(task: FitTask, prepared: Prepared, fits: Fits) -> FitTask:
 
 
 def adjust(
-    payments: Payments, prepared: Prepared, made: Judgements, gross: CloseTerms | None = None
+    payments: Payments,
+    prepared: Prepared,
+    made: Judgements,
+    gross: CloseTerms | None = None,
+    stream: Stream | None = None,
 ) -> Reserving:
     """Make each adjustment in turn.
 
@@ -102,6 +106,7 @@ def adjust(
         by_hand=np.zeros(origins),
         unseen=np.zeros(origins, dtype=bool),
         unreserved=np.zeros(origins, dtype=bool),
+        stream=stream or Stream(0),
         unceded=np.zeros((origins, 0)),
         changes={MODEL: payments.means},
     )
@@ -125,7 +130,7 @@ def project(
         payments, result = Payments(fitted.cells, fitted.sample.pooled.fitted), fitted.result
     else:
         payments = Payments(*fits.means(task))
-    reserving = adjust(payments, prepared, Judgements(job.terms, run.settings), gross)
+    reserving = adjust(payments, prepared, Judgements(job.terms, run.settings), gross, task.stream)
     return Projection(reserving, task, result)
 
 

@@ -15,6 +15,7 @@ from rjres.close.adjusted import adjusted_fit
 from rjres.close.bridge import with_bridge
 from rjres.close.fit_judgements import fit_judgements, with_effects
 from rjres.close.fit_record import fit_record
+from rjres.close.large_claims import large_claims_of
 from rjres.close.method_ultimates import with_methods
 from rjres.close.model_result import benchmarks_of, model_result
 from rjres.close.model_warnings import as_challenger, tail_advice
@@ -131,6 +132,7 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
     segment = replace(
         segment_result(job, warned(result, *warnings)),
         fit=fit_record(job.signed.triangle, prepared.fitted.triangle, fit.fitted),
+        large_claims=large_claims_of(job, fit.reserving),
         carried_inflation=carried_rate(prepared.attritional.triangle),
         fit_judgements=with_effects(judgements, job, fits),
     )

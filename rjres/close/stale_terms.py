@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from rjres.adjustments.exposure import earned_growth
 from rjres.adjustments.loss_history import history_of
+from rjres.adjustments.loss_run_off import is_followed, named_in
 from rjres.adjustments.protocol import Alignment
 from rjres.adjustments.reinsurance import retained_shares
 from rjres.adjustments.selection_keys import keys_by_row, ultimates_by_row
@@ -23,6 +24,12 @@ def stale_terms(
 ) -> Iterator[Caution]:
     """`then` is the segment at the last close."""
     yield from _ultimates(then, job, since)
+    if not is_followed(then.terms.large_losses, job.terms.large_losses):
+        yield Caution(
+            "large_losses.threshold has been raised or removed, so this run has not followed all "
+            "the last close's large claims. The movement's experience holds the change's effect.",
+            "movement_not_split",
+        )
     if not opening.months:
         return
     yield from _ranges(then, job, since)
@@ -115,7 +122,7 @@ def _large_losses(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterat
     def held(close: SegmentJob) -> dict[str, float]:
         reserves: dict[str, float] = defaultdict(float)
         # Case reserves by period are dated, so those cannot be left behind.
-        for loss in (each for each in close.terms.large_losses if not each.case_reserves):
+        for loss in (each for each in named_in(close.terms.large_losses) if not each.case_reserves):
             history = history_of(close.triangle, loss)
             reserves[close.triangle.origins[history.row]] += history.outstanding
         return reserves

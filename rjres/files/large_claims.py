@@ -1,15 +1,16 @@
 """The history of each large claim in a segment's claim list, in the cells of its triangle."""
 
 from collections.abc import Sequence, Set
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from rjres.arrays import Floats
 from rjres.errors import InputError
-from rjres.files.assembly.listed_claims import ClaimKey, ListedClaims
+from rjres.files.assembly.listed_claims import ClaimHistory, ClaimKey, ListedClaims
 from rjres.files.pairing.inherited_keys import read_companion, sources_for
 from rjres.files.purpose import Purpose
 from rjres.files.reader import Reading, TriangleReader
@@ -19,24 +20,29 @@ from rjres.triangle.diagonals import cell_ends
 from rjres.triangle.periods import month_of
 from rjres.triangle.rounding import tidied
 
+__all__ = ["ClaimHistory", "claims_above", "with_claims"]
 
-@dataclass(frozen=True, eq=False)
-class ClaimHistory:
-    """One claim in its origin's columns. Both arrays are 0 after the valuation date."""
 
-    number: str
-    row: int
-    paid: Floats
-    """In each period. It may be negative."""
-    case_reserves: Floats | None
-    """At the end of each period; None where the segment has no reported claims."""
+def with_claims(
+    reader: TriangleReader,
+    readings: Sequence[Reading],
+    source: TriangleSource,
+    base: Path,
+    valuation_date: date | None,
+    reported: CompanionSource | None = None,
+    case_reserves: CompanionSource | None = None,
+) -> tuple[Reading, ...]:
+    """The readings with their `claims_above`, which searches the list once for all of them."""
 
-    @property
-    def peak(self) -> float:
-        """The most that its paid or its reported amount has been at the end of a period."""
-        paid = self.paid.cumsum()
-        held = 0.0 if self.case_reserves is None else np.maximum(self.case_reserves, 0)
-        return float(tidied(paid + held, np.append(self.paid, held)).max())
+    @cache
+    def found(amount: float) -> dict[str | None, tuple[ClaimHistory, ...]]:
+        keys = source, base, valuation_date, reported, case_reserves
+        return claims_above(amount, reader, readings, *keys)
+
+    def of_segment(name: str | None, amount: float) -> tuple[ClaimHistory, ...]:
+        return found(amount)[name]
+
+    return tuple(replace(each, claims_above=partial(of_segment, each.name)) for each in readings)
 
 
 def claims_above(

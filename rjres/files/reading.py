@@ -1,9 +1,10 @@
 """A triangle, and how it was come by."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from rjres.cautions import Remark
-from rjres.files.assembly.listed_claims import ListedClaims
+from rjres.files.assembly.listed_claims import ClaimHistory, ListedClaims
 from rjres.files.locators import Locator
 from rjres.files.meaning.contents import Contents
 from rjres.files.source import Basis
@@ -44,6 +45,8 @@ class Reading:
     contents: Contents = field(default_factory=Contents)
     claims: tuple[ListedClaims, ...] = ()
     """A claim list's single claims, for each column that is added up."""
+    claims_above: Callable[[float], tuple[ClaimHistory, ...]] | None = None
+    """In a run: the claims whose paid or reported amount passes an amount. Raises InputError."""
     further: "dict[str, Reading]" = field(default_factory=dict)
     """By their keys: its recoveries and its net claims, in the shape of `triangle`."""
 

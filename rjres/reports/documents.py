@@ -15,7 +15,16 @@ from rjres.reports.pack.provisions import provisions_page, risk_page
 from rjres.reports.pack.reviews import reviews_page
 from rjres.reports.templates.pages import template_pages
 from rjres.reports.totals import Close, size_of
-from rjres.reports.validator import audit, capital, charts, curves, models, reserves, summary
+from rjres.reports.validator import (
+    audit,
+    capital,
+    charts,
+    curves,
+    large_claims,
+    models,
+    reserves,
+    summary,
+)
 from rjres.results.run import Provenance, RunResult
 
 
@@ -43,6 +52,7 @@ def run_document(run: RunResult, provenance: Provenance) -> Document:
         summary.summary_page(close, title),
         *reserves.pages(close),
         origins_page(close),
+        *large_claims.pages(run),
         *capital.pages(run),
         charts.charts_page(close),
         *models.comparison_pages(close),

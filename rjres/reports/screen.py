@@ -15,7 +15,6 @@ from rjres.results.portfolio import Portfolio
 from rjres.results.run import ModelResult
 from rjres.text import amount, counted
 
-
 _MOST_ROWS, _FEWEST_ROWS = 15, 2
 """Of segments in a table. The smaller ones share the last."""
 

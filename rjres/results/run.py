@@ -23,6 +23,7 @@ from rjres.results.classical import Benchmarks, MethodUltimates
 from rjres.results.figures import CashFlow, Distribution, Fan, OneYear, OriginReserve, Solvency
 from rjres.results.history import EarlierClose
 from rjres.results.ifrs17 import IncurredClaims
+from rjres.results.large_claims import LargeClaims
 from rjres.results.movement import Movement, PreviousClose
 from rjres.results.notebook import headline, run_in_brief, segment_records
 from rjres.results.portfolio import Balances, Net, Portfolio
@@ -289,6 +290,8 @@ class SegmentResult(ModelResult):
     """From the chain ladder's reserve to `reserve.mean`. Empty if there is no chain ladder."""
     bridge_summary: str = ""
     """One sentence that names the largest step, or says why there is no bridge."""
+    large_claims: LargeClaims | None = None
+    """Those that `large_losses.threshold` found."""
     premium_provision: PremiumProvision | None = None
     """None without the key `unexpired`."""
     risk_drivers: RiskDrivers | None = None

@@ -12,6 +12,7 @@ from rjres.fitting.task import ModelRun
 from rjres.models.common.apriori import a_priori_ultimates, with_premium
 from rjres.models.registry import MODELS
 from rjres.models.settings import Settings
+from rjres.runner.large_claims import with_large_claims
 from rjres.runner.resources import require_memory
 from rjres.solvency.assumptions import check_segment, resolve_solvency
 from rjres.spec.job import SegmentJob
@@ -35,7 +36,8 @@ def make_job(
         triangle, reading.reported, measure=reading.measure, origin_basis=reading.origin_basis
     ).excluding(triangle.excluded)
     data, remarks = with_earned(data, segment.earned, reading.earned_share)
-    terms = segment.terms(ifrs17)
+    terms, about_large = with_large_claims(segment.terms(ifrs17), reading)
+    remarks += tuple(about_large)
     check_terms(data, terms, reading.no_provision)
     if terms.premium_basis is None:
         remarks += tuple(premium_remarks(data))

@@ -6,6 +6,7 @@ from pathlib import Path
 from rjres.close.ifrs17_basis import with_ifrs17_basis
 from rjres.close.net import check_net_terms
 from rjres.files.companions import read_segment
+from rjres.files.large_claims import with_claims
 from rjres.files.locators import Locator
 from rjres.files.reader import Reading, TriangleReader
 from rjres.runner.make_job import make_job
@@ -21,14 +22,8 @@ READ_KEYS = ("triangle", "valuation_date", "reported", "case_reserves", "recover
 
 def read_sources(reader: TriangleReader, segment: Segment, base: Path) -> tuple[Reading, ...]:
     """One reading or, with `split_by`, one for each value. Raises InputError."""
-    readings = read_segment(
-        reader,
-        segment.triangle,
-        base,
-        segment.valuation_date,
-        segment.reported,
-        segment.case_reserves,
-    )
+    keys = segment.triangle, base, segment.valuation_date, segment.reported, segment.case_reserves
+    readings = with_claims(reader, read_segment(reader, *keys), *keys)
     return with_further_claims(reader, segment, base, readings)
 
 

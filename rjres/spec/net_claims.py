@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rjres.adjustments.excess_of_loss import KEY, ExcessOfLoss, Layers, layers_of, net_loss
+from rjres.adjustments.excess_of_loss import KEY, ExcessOfLoss, Layers, layers_of, net_losses
 from rjres.adjustments.terms import CloseTerms
 from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import InputError
@@ -72,9 +72,7 @@ def with_net_claims(
         paid, reported = _net_triangles(job, claims, layers)
         source = f"{reading.location}, after {KEY}"
         remarks += _about_layers(job, paid, claims, layers)
-        terms["large_losses"] = tuple(
-            net_loss(job.triangle, loss, layers) for loss in job.terms.large_losses
-        )
+        terms["large_losses"] = net_losses(job.triangle, job.terms.large_losses, layers)
     elif own := reading.further.get("net"):
         paid, reported, source = own.triangle, own.reported, own.location
         remarks += _about_reported(job, reported)

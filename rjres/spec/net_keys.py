@@ -1,12 +1,14 @@
 """The spec's `net` block."""
 
 from rjres.adjustments import large_losses, own_factors, selection_keys
+from rjres.adjustments.loss_history import LargeLoss
 from rjres.files.source import CompanionSource
 
 
 class NetKeys(large_losses.Keys, selection_keys.Keys, own_factors.Keys):
     """The claims net of reinsurance, and the judgements that are in net amounts."""
 
+    large_losses: tuple[LargeLoss, ...] = ()
     triangle: CompanionSource | None = None
     """The net paid claims. The segment's `triangle` supplies the keys that are left out."""
     reported: CompanionSource | None = None

@@ -93,6 +93,18 @@ def test_a_loss_that_has_left_the_spec_is_carried_as_it_stood_and_reruns(tmp_pat
     assert reruns(tmp_path)
 
 
+@pytest.mark.parametrize("others", [[], [OTHER]])
+def test_deleting_a_settled_loss_leaves_the_experience_as_it_is(tmp_path, others):
+    paid, held = (1000, 2000, 9000), (7000, 9000, 0)
+    then = [*history(paid[:2], held[:2]), *others]
+    kept = walk(tmp_path, then, [*history(paid, held), *others], paid, held)
+    deleted = walk(tmp_path, then, others, paid, held)
+    assert steps(deleted)[0] == approx(steps(kept)[0], abs=0.01 * 9000)
+    change = deleted["reserve"]["mean"] - kept["reserve"]["mean"]
+    change -= deleted["movement"]["new_origins"] - kept["movement"]["new_origins"]
+    assert steps(deleted)[1] == approx(change, abs=0.01 * 9000)
+
+
 @pytest.mark.parametrize("selects", [False, True])
 def test_a_storm_in_the_year_under_way_does_not_grow_with_what_is_earned(tmp_path, selects):
     def moved(storms):

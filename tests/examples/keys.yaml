@@ -132,6 +132,7 @@ large_losses.development: {each: [1, 2], given: *large}
 large_losses.paid:
   - {set: 500, given: *large}
   - {set: {1: 200, 2: 500}, given: {large_losses.origin: 2021, large_losses.ibnr: 100, large_losses.reason: Why}}
+large_losses.threshold: {set: 16000, given: {triangle.path: snapshots.csv, triangle.grain: year, triangle.value: amount, triangle.claim: file}}
 large_losses.reserve: {set: 500, given: *large}
 large_losses.case_reserves: {set: {2: 700, 3: 500}, given: {large_losses.origin: 2023, large_losses.ibnr: 100, large_losses.reason: Why}}
 large_losses.ibnr: {set: 500, given: *large}

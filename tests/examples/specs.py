@@ -70,7 +70,7 @@ def spec_of(keys, in_segment=()):
         on_top = name.partition(".")[0] in SCHEMA["properties"].keys() - {"segments"}
         block = spec if on_top and name not in in_segment else spec["segments"][0]
         for step in path:
-            empty, entry = _ENTRIES.get(step, ({}, None))
+            empty, entry = _ENTRIES.get(step if last != "threshold" else "", ({}, None))
             block = block.setdefault(step, copy.deepcopy(empty))
             block = block if entry is None else block[entry]
         if value is not None:
