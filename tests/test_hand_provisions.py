@@ -215,6 +215,10 @@ def provisions(name):
     }
 
 
+def supplied(record, keys):
+    return {key: record[key] for key in keys if record[key] is not None}
+
+
 def money(expected):
     """At a quarter of test_hand_case.py's draws, so with twice its errors."""
     return pytest.approx(expected, rel=4e-5, abs=1e-6)
@@ -262,7 +266,7 @@ def test_the_premium_provision_and_the_default_adjustments(results, place):
         "ceded_best_estimate": p.value(p.ceded_cover) if p.ceded else None,
         "default_adjustment": p.default(p.ceded_cover) if p.ceded else None,
     }
-    assert {key: found[key] for key in expected} == money(expected)
+    assert supplied(found, expected) == money(supplied(expected, expected))
     if p.ceded:
         assert segment["net"]["default_adjustment"] == money(p.default(p.ceded * p.past))
         assert segment["net"]["ceded_best_estimate"] == money(p.value(p.ceded * p.past))
@@ -281,7 +285,7 @@ def test_each_risk_runs_off_on_its_own_driver(results):
 def test_the_balance_sheet(results):
     sheet, expected = results["balance_sheet"], {name: provisions(name) for name in PARTS}
     for found, own in zip(sheet["segments"], expected.values(), strict=True):
-        assert {key: found[key] for key in own} == money(own)
+        assert supplied(found, own) == money(supplied(own, own))
     total = {key: sum(own[key] or 0 for own in expected.values()) for key in expected["motor"]}
     assert {key: sheet[key] for key in total} == money(total)
     rules = {"eu_2016": margins(), "eu_2027": margins(0.0475, 0.96), "uk": margins(0.04)}

@@ -89,6 +89,11 @@ def check_risks(jobs: Sequence[SegmentJob], settings: PortfolioSettings) -> None
             f"solvency.risks is all for {listing(whole)}, and reserve for {listing(others)}. The "
             "run has one risk margin, so set it at the top level alone."
         )
+    if any(job.solvency.premium_sigmas for job in jobs) and not whole:
+        raise InputError(
+            "solvency.standard_formula.premium_sigmas would be ignored, as the margin covers "
+            "reserve risk alone. Set solvency.risks: all, or remove it."
+        )
     modules = {is_health(job.line_of_business) for job in provided}
     for key in (key for key in _GIVEN_CAPITAL if getattr(settings, key) is not None):
         if not whole:

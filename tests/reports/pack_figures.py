@@ -254,7 +254,7 @@ def _check_column(title, heading, shown, results):
         heading = "Expected claims"
     if heading in SUPPLIED or heading in ON_SHEET:
         expected = _provisions(heading, segments, results["balance_sheet"])
-        assert {label: shown[label] for label in expected} == exactly(expected), place
+        assert [shown[label] for label in expected] == list(map(exactly, expected.values())), place
         parts = (x or 0 for label, x in shown.items() if label not in ("Total", "Sum of segments"))
         assert sum(parts) == exactly(expected["Total"]), place
         return

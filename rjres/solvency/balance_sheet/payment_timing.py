@@ -63,16 +63,18 @@ def _occurred(by_month: Floats, times: Ints) -> _Occurred:
 def _paid_by(pattern: Floats, known: _Occurred, wanted: _Occurred) -> Floats:
     """The share paid of the `wanted` claims, from the pattern of the `known` ones.
 
-    log u is interpolated in the mean age. Where it falls at a force μ, ages with a variance v
+    log u is a monotone cubic in the mean age. Where it falls at a force μ, ages with a variance v
     raise it by μ² v / 2, so the difference of the two variances is allowed for.
     """
+    from scipy.interpolate import PchipInterpolator
+
     unpaid = 1 - pattern.cumsum() / known.share if pattern.any() else np.zeros_like(pattern)
     unpaid = np.maximum.accumulate(np.clip(unpaid, _NIL, 1)[::-1])[::-1]
     ages, variances, logs = (np.append(0, x) for x in (known.age, known.variance, np.log(unpaid)))
-    place = np.minimum(np.searchsorted(ages, wanted.age), len(pattern)) - 1
-    force = np.minimum(-np.diff(logs) / np.diff(ages), _FASTEST / np.sqrt(12 * variances[-1]))
+    curve, at = PchipInterpolator(ages, logs), np.minimum(wanted.age, ages[-1])
+    force = np.minimum(-curve(at, 1), _FASTEST / np.sqrt(12 * variances[-1]))
     spread = wanted.variance - np.interp(wanted.age, ages, variances)
-    left = np.exp(np.interp(wanted.age, ages, logs) + force[place] ** 2 * spread / 2)
+    left = np.exp(curve(at) + force**2 * spread / 2)
     paid = wanted.share * np.where(left > 1000 * _NIL, 1 - np.minimum(left, 1), 1)
     paid[-1] = 1
     return np.maximum.accumulate(paid)
