@@ -134,9 +134,8 @@ def _carry(before: Keys, now: Keys, since: Alignment) -> dict[str, Any]:
     if then is not None and not since.same_ages:
         reported = _with_labels(then.reported or FactorChoice(), today and today.reported)
         then = _with_labels(then, today).model_copy(update={"reported": reported})
-    sides = (False, True)
-    is_same = [_asked(then, side) for side in sides] == [_asked(today, side) for side in sides]
-    return {KEY: today if is_same else then}
+    asked = _asked(then)
+    return {KEY: today if asked == _asked(today) else then if any(asked) else None}
 
 
 def _with_labels(choice: FactorChoice, today: FactorChoice | None) -> Any:
@@ -145,9 +144,10 @@ def _with_labels(choice: FactorChoice, today: FactorChoice | None) -> Any:
     return choice.model_copy(update={k: getattr(today or FactorChoice(), k) for k in labelled})
 
 
-def _asked(factors: Factors | None, reported: bool) -> object:
-    choice = factors and factors.of(reported)
-    return choice and choice.model_dump(include=set(FactorChoice.model_fields))
+def _asked(factors: Factors | None) -> list[object]:
+    """Of the paid claims and of the reported, without the reason."""
+    choices = (factors and factors.of(reported) for reported in (False, True))
+    return [each and each.model_dump(include=set(FactorChoice.model_fields)) for each in choices]
 
 
 ADJUSTER = Adjuster(

@@ -85,7 +85,7 @@ def _in_words(selection: Selection) -> str:
     weights = selection.weights
     if len(weights) > 1:
         return (
-            f"A blend of {listing([f'{100 * x:.3g}% {named(m)}' for m, x in weights.items()], 7)}"
+            f"A blend of {listing([f'{named(m)} ({100 * x:.3g}%)' for m, x in weights.items()], 7)}"
         )
     words = named(*weights)
     return words[0].upper() + words[1:]

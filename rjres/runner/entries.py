@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,6 +39,16 @@ class Entries:
     files: dict[Locator, str]
     """The SHA-256 of each that was read."""
     warnings: tuple[str, ...] = ()
+    tabled: TabledDocument | None = None
+
+    @contextmanager
+    def at(self, name: str, place: str) -> Iterator[None]:
+        """Put the cells that an error speaks of, or else `place`, before it, with the segment."""
+        try:
+            yield
+        except (InputError, NotApplicableError) as error:
+            cells = self.tabled and self.tabled.behind(name, str(error))
+            raise InputError(f"{cells or place}, segment {name}: {error}") from None
 
 
 def read_entries(document: Document, reader: TriangleReader, base: Path, backtest: bool) -> Entries:
@@ -53,20 +64,17 @@ def read_entries(document: Document, reader: TriangleReader, base: Path, backtes
         contents={},
         files=dict(tables.files) if tables else {},
         warnings=tuple(dict.fromkeys(tables.notes)) if tables else (),
+        tabled=tables and tables.document,
     )
     with at(document.at(("solvency", "opening_capital"))):
         _require_own_capital(spec)
     for index, name, read in _readings(document, segments, reader, base):
         segment = segments[index]
         reading = as_gross(read) if segment.count_as_gross else read
-        try:
+        with found.at(name, document.at(("segments", index))):
             if name in found.jobs:
                 raise InputError("another segment has that name. Give each its own name.")
             job, files = segment_job(reader, name, reading, segment, spec, base, backtest)
-        except (InputError, NotApplicableError) as error:
-            cells = tables and tables.document.behind(index, str(error))
-            place = cells or document.at(("segments", index))
-            raise InputError(f"{place}, segment {name}: {error}") from None
         found.jobs[name], found.contents[name] = job, reading.contents
         found.files.update(files)
     return found

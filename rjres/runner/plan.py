@@ -80,9 +80,9 @@ def plan_run(given: Path | Document, *, backtest: bool = False) -> Plan:
     inputs.update(curve_file.items())
     planned, previous, folder = with_shared_sigmas(planned), None, None
     for job in planned:
-        with at(f"{document.at(('solvency', 'capital'))}, segment {job.name}"):
+        with entries.at(job.name, document.at(("solvency", "capital"))):
             check_segment(job.solvency, job.line_of_business)
-        with at(f"{document.at(('segments',))}, segment {job.name}"):
+        with entries.at(job.name, document.at(("segments",))):
             check_premiums(job)
     with at(document.at(("solvency",))):
         check_risks(planned, spec.portfolio)

@@ -54,9 +54,9 @@ class TabledDocument(Document):
             inner = inner[:-1]
         return super().at(self.as_written(place))
 
-    def behind(self, index: int, message: str) -> str | None:
+    def behind(self, name: str, message: str) -> str | None:
         """The cells of a segment whose keys and labels a message names most of, if any."""
-        part = self.parts[index]
+        part = next(each for each in self.parts if each.name == name)
         message = re.sub(r"from \S+ to \S+", "", message)  # the labels that would have been right
 
         def is_named(word: str) -> bool:

@@ -332,6 +332,20 @@ def test_across_closes_only_a_changed_choice_is_an_assumption(tmp_path):
     assert today(renamed)[0] == pytest.approx(by_factors[3:9].sum())
 
 
+def test_at_a_quarter_end_an_override_keeps_todays_ages_and_the_rest_is_an_assumption(tmp_path):
+    ladder = {"selected": {"all": choice("chain_ladder")}}
+    paid = known(PAID, 6)
+    own = {"factors": {"override": {12: 1.9}, **WHY}}
+    last = triangle(tmp_path, paid, first=2020, ages=range(12, 73, 12))
+    one(tmp_path, last | ladder | own, solvency={}, output="last", **QUICK)
+    keys, (paid, _, _) = periodic(tmp_path, 12, 7, 12)
+    today = keys | ladder | {"factors": {"last": 2, **WHY}}
+    found = one(tmp_path, today, solvency={}, previous="last", **QUICK)
+    change = latest(paid) * (to_ultimate(paid, last=2) - to_ultimate(paid))
+    assert found["movement"]["assumptions"] == pytest.approx(change[:6].sum())
+    assert reruns(tmp_path)
+
+
 def test_the_page_opens_at_the_earned_figure_has_a_line_an_item_and_foots(tmp_path):
     keys = {
         "earned": {1997: 0.6},
@@ -344,7 +358,7 @@ def test_the_page_opens_at_the_earned_figure_has_a_line_an_item_and_foots(tmp_pa
     page = dict(tables(openpyxl.load_workbook(tmp_path / "out/summary.xlsx")["Judgements"]))
     rows = page["Each one, with its reason"]
     assert [(row["Kind"], row["Origin"]) for row in rows] == [
-        *(("Model", "All"), ("Selection", "All"), ("Selection", "From 1996")),
+        *(("Model", "All"), ("Selection", "1988 to 1995"), ("Selection", "1996 to 1997")),
         *(("Factors", "All"), ("Reported", "All")),
     ]
     *parts, total = (row["Effect on the mean"] for row in rows)

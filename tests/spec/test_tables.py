@@ -191,6 +191,11 @@ LOSSES = ("segment", "origin", "reserve", "reason")
         ("segment_table", [("segment", "valuation_date"), ("007", "1/2/2026")], "B2: the date"),
         ("segment_table", [("segment", "earned.2031"), ("007", 1)], "B2, segment 007: earned"),
         ("segment_table", [("segment", "tail.reason"), ("007", "Why")], "B2: segments[1].tail"),
+        (
+            "segment_table",
+            [("segment", "premiums.next_year", "premiums.last_year"), ("007", 5, 5)],
+            "B2 and C2, segment 007",
+        ),
         ("segment_table", [("segment", "exclude"), ("007", "[{")], "B2: '[{' cannot be read"),
         (
             "selected",

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from rjres.adjustments.registry import titles
+from rjres.declarations import Kind
 from rjres.reports.document import Block, Cell, Column, Heading, Page, Row, Table, small_print
 from rjres.reports.document.paper import GRID
 from rjres.reports.document.tables import figures, texts
@@ -13,6 +14,7 @@ from rjres.reports.statements import MEAN
 from rjres.reports.totals import Close
 from rjres.results.adjustments import Adjustment, FitJudgement
 from rjres.results.run import SegmentResult
+from rjres.text import listing
 
 _UNEARNED = "unearned"
 """The step that is no choice of the actuary's, and that the page starts after."""
@@ -101,42 +103,47 @@ def _by_kind(close: Close) -> list[Term]:
 
 def _walk(close: Close, segment: SegmentResult) -> Iterator[Row]:
     """It foots: the earned mean, a line for each item, and the reported mean."""
-    unearned = [each for each in segment.adjustments if each.kind == _UNEARNED]
-    words = ["The model's own mean, for the claims that have occurred."]
-    words += [f"Origin {each.origin}: {each.description}" for each in unearned[-2:]]
-    opening = _amount(segment, _earned_mean(segment))
-    yield Row((shortened(close.label(segment)), "Model", "All", " ".join(words), opening))
+    words = "The model's own mean."
+    if shares := [
+        f"{o.earned:.1%} of origin {o.origin}" for o in segment.by_origin if o.earned < 1
+    ]:
+        words = f"The model's own mean, for the claims that have occurred: {listing(shares)}."
+    opening = _amount(segment, _earned_mean(segment), "amount")
+    yield Row((shortened(close.label(segment)), "Model", "All", words, opening))
     steps = (each for each in segment.adjustments if each.kind != _UNEARNED)
     for _, group in groupby(steps, lambda each: (each.kind, each.item or id(each))):
         first, *others = group
         why = _with_reason(first.summary or first.description, first.reason)
         effect = _amount(segment, first.effect + sum(each.effect for each in others))
-        origins = _range_in_words(first.item) if first.item else first.origin or "All"
+        origins = _origins(segment, [first, *others]) if others else first.origin or "All"
         yield Row((None, titles()[first.kind], origins, why, effect))
-    yield Row((None, "Reported", "All", None, _amount(segment, MEAN.of(segment))), "total")
+    closing = _amount(segment, MEAN.of(segment), "amount")
+    yield Row((None, "Reported", "All", None, closing), "total")
 
 
 def _within_the_fit(close: Close, segment: SegmentResult) -> Iterator[Row]:
     for index, each in enumerate(segment.fit_judgements):
         name = None if index else shortened(close.label(segment))
         why = _with_reason(each.description, each.reason)
-        effect = Cell(each.effect, kind="count" if segment.measure == "count" else None)
+        effect = _amount(segment, each.effect)
         yield Row((name, _FIT_TITLES.get(each.kind), each.origin or "All", why, effect))
 
 
-def _range_in_words(key: str) -> str:
-    first, dots, last = (part.strip() for part in key.partition(".."))
-    if not dots:
-        return "All" if key.lower() == "all" else key
-    return f"{first} to {last}" if first and last else f"From {first}" if first else f"To {last}"
+def _origins(segment: SegmentResult, steps: Sequence[Adjustment]) -> str:
+    """Each run of the steps' origins, from its first to its last."""
+    own, runs = {step.origin for step in steps}, []
+    for is_own, group in groupby((each.origin for each in segment.by_origin), own.__contains__):
+        first, *others = group
+        runs += [f"{first} to {others[-1]}" if others else first] if is_own else []
+    return "All" if len(own) == len(segment.by_origin) else listing(runs, 4)
 
 
 def _with_reason(description: str, reason: str | None) -> str:
     return " Reason: ".join(filter(None, (description, reason)))
 
 
-def _amount(segment: SegmentResult, value: float | None) -> Cell:
-    return Cell(value, kind="count" if segment.measure == "count" else None)
+def _amount(segment: SegmentResult, value: float | None, kind: Kind | None = None) -> Cell:
+    return Cell(value, kind="count" if segment.measure == "count" else kind)
 
 
 def _ultimates(segment: SegmentResult) -> Table:
@@ -153,7 +160,7 @@ def _ultimates(segment: SegmentResult) -> Table:
             cells.append(Cell(total, "strong" if any(each.weights[span]) else "plain"))
         return cells
 
-    kind = "count" if segment.measure == "count" else "amount"
+    kind: Kind = "count" if segment.measure == "count" else "amount"
     headings = (each.title.replace("Bornhuetter-Ferguson", "BF") for each in methods)
-    columns = [Column("Origin", "text"), *(Column(heading, kind) for heading in headings)]  # type: ignore[arg-type]
+    columns = [Column("Origin", "text"), *(Column(heading, kind) for heading in headings)]
     return Table(columns, [*(Row(row(*s)) for s in spans), Row(row("Total", slice(None)), "total")])
