@@ -303,6 +303,9 @@ def _notes(
         )
     if last.diagnostics and not last.diagnostics.converged:
         yield "The last close's chains had not converged, so its figures may hold sampling error."
+    net, gross = last.net, last.solvency
+    if net and gross and not math.isclose(net.solvency.expenses, gross.expenses, rel_tol=1e-6):
+        yield "The last close ceded expenses. Taking them back is in the net walk's assumptions."
     if release != __version__:
         yield (
             f"The last close was run with rjres {release}. Whatever this release does differently "

@@ -35,7 +35,7 @@ _LINES = (
 _CONVERTED = "The opening figure is at the last close's rates, and every other line at today's."
 _ESTIMATES = (
     "Ultimates are undiscounted and without expenses, as each year's close estimated them. One is "
-    "missing where a segment had no such close in the chain that previous leads through."
+    "missing unless every segment was fitted at that close, and previous leads back to it."
 )
 
 

@@ -61,8 +61,8 @@ _LARGE_LINE, _OF_LINE, _OF_WHOLE = 0.1, 0.25, 0.05
 split, into each currency above the second of that line or the third of the whole."""
 _BEFORE_COVER = "{} are before any adverse development cover."
 _EARLIER = (
-    "Earlier diagonals are those of the earlier closes. A cell is empty if any segment has no "
-    "close for that year end in the chain that previous leads through."
+    "Earlier diagonals are those of the earlier closes. A cell is empty unless every segment was "
+    "fitted at that year end, and previous leads back to it."
 )
 _AFTER_DEFAULT = "The discounted column is after the adjustment for the reinsurers' default."
 _Parts = Mapping[str, YearlyAmounts | None]

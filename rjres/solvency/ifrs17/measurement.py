@@ -70,7 +70,7 @@ def incurred_claims(
     if ceded is not None:
         chance = default_probability if net else 0.0
         held = measured(ceded, without_expenses(basis), max(passed, 0.0), chance)
-    notes = list(_conventions(segment, basis))
+    notes = list(_conventions(segment, Schedule(gross.sum(axis=0), year, basis)))
     if passed < -1e-9 * allowance.amount:
         notes.append(_NONE_PASSED)
     return IncurredClaims(
@@ -89,8 +89,9 @@ def _shared(amount: float, weights: Floats) -> Floats:
     return amount * weights / weights.sum() if weights.any() else weights + amount / len(weights)
 
 
-def _conventions(segment: SegmentResult, basis: SolvencyAssumptions) -> Iterator[str]:
+def _conventions(segment: SegmentResult, schedule: Schedule) -> Iterator[str]:
     assert segment.solvency is not None
+    basis = schedule.assumptions
     if basis.curve is None:
         yield "No curve was given, so the present value is undiscounted. Set ifrs17.discount."
     elif basis.curve.title == segment.solvency.curve:
@@ -98,3 +99,7 @@ def _conventions(segment: SegmentResult, basis: SolvencyAssumptions) -> Iterator
             "The curve is that of Solvency II. For one that reflects the contracts' liquidity "
             "(paragraph 36), set ifrs17.discount."
         )
+    elif (
+        len(ends := basis.curve.maturities) > 1 and schedule.claims[schedule.times > ends[-1]].any()
+    ):
+        yield f"The curve ends at {ends[-1]:g} years. Later payments take its last rate."

@@ -79,6 +79,8 @@ def total_ifrs17(
 def _why_no_roll_forward(total: Portfolio, previous: PreviousClose | None) -> str | None:
     if previous is None:
         return NO_LAST_CLOSE
+    if not previous.provisions:
+        return "The total has no roll-forward, because the last close had no total."
     if previous.ifrs17 is None:
         return NOT_SIGNED
     if failed := [each.name for each in previous.provisions if each.name in total.missing]:
