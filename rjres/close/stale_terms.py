@@ -13,6 +13,7 @@ from rjres.adjustments.spec_labels import row_of
 from rjres.cautions import Caution
 from rjres.models.classical.earned import shares_of
 from rjres.solvency.opening import Opening
+from rjres.solvency.settings import SolvencyAssumptions, SpotCurve
 from rjres.spec.job import SegmentJob
 from rjres.text import amount, listing
 
@@ -150,11 +151,15 @@ def _dated_keys(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator
 
 
 def _dated_values(job: SegmentJob) -> dict[str, object]:
-    terms = job.solvency
+    def undated(basis: SolvencyAssumptions | None) -> SpotCurve | None:
+        """A curve that carries its date has a warning of its own."""
+        return basis.curve if basis and basis.curve_path and not basis.curve_date else None
+
+    terms, ifrs17 = job.solvency, undated(job.ifrs17_basis)
     return {
         "booked": job.terms.booked,
         "fx": job.fx.rate if job.fx and job.fx.rate != 1 else None,
         "solvency.opening_capital": terms.opening_capital,
-        # A curve that carries its date has a warning of its own.
-        "solvency.discount": terms.curve if terms.curve_path and not terms.curve_date else None,
+        "solvency.discount": undated(terms),
+        "ifrs17.discount": None if ifrs17 == terms.curve else ifrs17,
     }

@@ -107,6 +107,8 @@ SCR, MARGIN = net("solvency.scr"), net("solvency.risk_margin")
 CHANGE = added(field("movement.closing"), lambda record: -as_signed(record))
 NET_WALK = {title: step(name, of_net=True) for title, name in STEPS.items()} | {
     "Expected payments": step("expected_payments", -1, of_net=True),
+    "Default adjustment": step("default_adjustment", of_net=True),
+    "Unwind and curve": added(step("unwind", of_net=True), step("discount_curve", of_net=True)),
 }
 RECORDED = {
     **{title: step(name) for title, name in STEPS.items()},
