@@ -57,15 +57,21 @@ class Copula:
         count, rho = len(leading), self.correlation
         common, own = self.stream.generator().standard_normal((2, count))
         scores = np.empty(count)
-        scores[np.argsort(leading, kind="stable")] = np.sort(common)
+        scores[_rising(leading)] = np.sort(common)
         ranks = np.empty(count, dtype=np.int64)
         ranks[np.argsort(rho * scores + math.sqrt(1 - rho**2) * own)] = np.arange(count)
         # Under sampler.precision, the two fits may have stopped at different numbers of draws.
-        return np.argsort(following, kind="stable")[(2 * ranks + 1) * len(following) // (2 * count)]
+        return _rising(following)[(2 * ranks + 1) * len(following) // (2 * count)]
 
     def paired(self, leading: Floats, following: Floats) -> Floats:
         """The following draws, each beside its leading one."""
         return in_order(following, self.order(leading, following))
+
+
+def _rising(draws: Floats) -> Ints:
+    """Their places from least to most. Draws that differ only by rounding keep their order."""
+    steps = (draws - draws.min()) / (_ROUNDING * (np.ptp(draws) or 1.0))
+    return np.argsort(np.rint(steps), kind="stable")
 
 
 def in_order(draws: Floats, order: Ints) -> Floats:

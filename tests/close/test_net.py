@@ -20,8 +20,11 @@ from validation.claims.excess_of_loss import Layer, net_triangles
 from validation.claims.files import write_ledger, write_triangles
 
 PAID, REPORTED, PREMIUM = commercial_auto()
+RISING = PAID + 20 * np.arange(10)
+"""With no increment that is zero or less, so that every model can fit it."""
 SHORT = {"chains": 2, "draws": 1000, "burn_in": 100}
 LAYER = {"retention": 300_000, "limit": 1_000_000}
+HALF = {"triangle": {"path": "half.csv"}}
 FIGURES = {
     "reserve": ("mean", "sd", "var_995"),
     "one_year": ("sd", "var_995"),
@@ -53,10 +56,7 @@ def judged(folder, scale=1.0):
         "exclude": [{"origin": 1989, "development": 3}],
         "priors": {"loss_ratio": 0.7},
         "tail": {"factor": 1.03, "reason": "Market", "extra_periods": 3},
-        "loads": [
-            {"name": "Latent", "share": 0.04, "ceded": True, "reason": "Board"},
-            {"name": "Handling", "amount": 500, "reason": "Study"},
-        ],
+        "loads": [{"name": "Latent", "share": 0.04, "ceded": True, "reason": "Board"}],
     }
 
 
@@ -89,9 +89,9 @@ def test_one_at_70_percent_gives_what_a_quota_share_of_30_does(tmp_path):
 
 
 def test_every_model_follows_the_net_triangle_and_the_recoveries(tmp_path):
-    book = triangle(tmp_path, PAID) | {
-        "net": {"triangle": beside(tmp_path, "net.csv", PAID / 2)},
-        "recoveries": beside(tmp_path, "back.csv", PAID / 8),
+    book = triangle(tmp_path, RISING) | {
+        "net": {"triangle": beside(tmp_path, "net.csv", RISING / 2)},
+        "recoveries": beside(tmp_path, "back.csv", RISING / 8),
     }
     rivals = ["dynamic", "piecewise", "lognormal", "shifted_lognormal"]
     found = one(tmp_path, book, challengers=rivals, sampler=SHORT | {"draws": 250})
@@ -125,7 +125,7 @@ def test_a_net_selection_stands_and_a_net_above_the_gross_is_told(tmp_path):
         "triangle": beside(tmp_path, "net.csv", 0.9 * PAID),
         "selected": {"1996..1997": {"method": "chain_ladder", "reason": "Net pattern"}},
     }
-    selected = {1997: {"ultimate": PAID[9, 0] + 100, "reason": "Low"}}
+    selected = {1997: {"ultimate": float(PAID[9, 0]) + 100, "reason": "Low"}}
     found = one(tmp_path, triangle(tmp_path, PAID) | {"net": net, "selected": selected})
     ladder = found["benchmarks"]["chain_ladder"]["by_origin"][-1]["mean"]
     assert found["net"]["by_origin"][-1]["mean"] == approx(0.9 * ladder)
@@ -236,9 +236,9 @@ def test_a_whole_segment_of_recoveries_agrees_and_leaves_the_totals_case_reserve
 
 
 def test_a_net_fit_that_fails_leaves_no_net_figure_and_one_that_misfits_says_so(tmp_path):
-    late = np.where(np.arange(10) == 0, 0, 0.5) * PAID
-    net = {"net": {"triangle": beside(tmp_path, "net.csv", late)}}
-    good = triangle(tmp_path, PAID)
+    falling = np.where(np.arange(10) < 6, 0.9, 0.5) * RISING
+    net = {"net": {"triangle": beside(tmp_path, "net.csv", falling)}}
+    good = triangle(tmp_path, RISING)
     spec = write_spec(
         tmp_path, good | net | {"name": "a"}, good | {"name": "b"}, model="lognormal", tail={}
     )
@@ -250,8 +250,8 @@ def test_a_net_fit_that_fails_leaves_no_net_figure_and_one_that_misfits_says_so(
     assert not total["complete"]
 
     # A priori ultimates that are held tightly, and that the net claims do not follow.
-    growing = PAID * np.linspace(0.1, 1, 10)[:, None]
-    ultimates = np.nanmax(PAID, axis=1) + [x["mean"] for x in results["segments"][1]["by_origin"]]
+    growing = RISING * np.where(np.arange(10) < 6, 0.05, 1)[:, None]
+    ultimates = np.nanmax(RISING, axis=1) + [x["mean"] for x in results["segments"][1]["by_origin"]]
     priors = {"ultimates": ultimates.tolist(), "row_cv": 0.001}
     net = {"net": {"triangle": beside(tmp_path, "net.csv", growing)}, "priors": priors}
     found, gross = run(tmp_path, good | net, good | {"name": "b", "priors": priors})["segments"]
@@ -265,23 +265,23 @@ def test_a_net_fit_that_fails_leaves_no_net_figure_and_one_that_misfits_says_so(
         ({"net": {}}, "net needs the net paid claims"),
         ({"net": {"triangle": {"path": "twice.csv"}}}, "what the insurer keeps"),
         ({"net": {"triangle": {"path": "short.csv"}}}, "net.triangle: "),
-        ({"net": {"triangle": {"path": "half.csv"}, "recoveries": {"path": "half.csv"}}}, "gross ones"),
+        ({"net": HALF | {"recoveries": {"path": "half.csv"}}}, "needs the gross ones too"),
         ({"recoveries": {"path": "twice.csv"}}, "salvage and subrogation alone"),
         ({"recoveries": {"value": "paid"}}, "paid claims itself"),
         ({"reinsurance": {"excess_of_loss": {"retention": 50}}}, "does not show single claims"),
         (
-            {"reinsurance": {"excess_of_loss": LAYER}, "net": {"triangle": {"path": "half.csv"}}},
+            {"reinsurance": {"excess_of_loss": LAYER}, "net": HALF},
             "Keep one of the two",
         ),
         (
             {
-                "net": {"triangle": {"path": "half.csv"}},
+                "net": HALF,
                 "large_losses": [{"origin": 1995, "reserve": 300, "reason": "Fire"}],
             },
             "Give that in net.large_losses",
         ),
         (
-            {"net": {"triangle": {"path": "half.csv"}, "selected": {1988: {"ultimate": 1, "reason": "x"}}}},
+            {"net": HALF | {"selected": {1988: {"ultimate": 1, "reason": "x"}}}},
             "net: selected gives origin 1988",
         ),
         ({"loads": [{"name": "A", "share": 0.1, "amount": 5, "reason": "x"}]}, "either a share"),

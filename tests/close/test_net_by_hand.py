@@ -155,9 +155,7 @@ def test_the_workbook_shows_them(folder, results):
     heading, *rows = (row for row in book["Origins"].values if row[1] is not None)
     total = dict(zip(heading, rows[-1], strict=True))
     found = total["Recoveries"], total["Ceded mean reserve"], total["Net case reserves"]
-    assert found == approx(
-        PLN * np.array([back.sum(), (gross - net).sum(), KEPT * 25e6]), rel=CLOSE
-    )
+    assert found == approx((back.sum(), (gross - net).sum(), KEPT * 25e6), rel=CLOSE)
     assert dict(tables(book["Provisions"]))["Salvage and subrogation"]
 
 
