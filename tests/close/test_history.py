@@ -225,3 +225,38 @@ def test_bad_and_doubtful_keys_of_ifrs17(tmp_path):
     plain = one(tmp_path, keys, **SHORT, **IFRS)
     assert plain["ifrs17"]["present_value"] == approx(plain["solvency"]["best_estimate"])
     assert "that of Solvency II" in plain["ifrs17"]["notes"][0]
+
+
+@pytest.mark.parametrize("had_them", [True, False])
+def test_salvage_and_a_net_triangle_when_the_ages_have_moved(tmp_path, had_them):
+    """Annual development at 31 March, and then at 30 June. Salvage is a tenth, and net is 0.6."""
+
+    def close(month, deducting, **keys):
+        ages = np.arange(month, 61 + month, 12)
+        pattern = 1 - np.exp(-ages / 15)
+        noise = np.random.default_rng(0).normal(1, 0.002, (6, 1))
+        paid = known(9000 * noise * pattern * np.minimum(ages / 12, 1))
+        own = triangle(tmp_path, paid, 2020, ages)
+        if deducting:
+            own |= {
+                "recoveries": triangle(tmp_path, paid / 10, 2020, ages, "back.csv")["triangle"],
+                "net": triangle(tmp_path, 0.6 * paid, 2020, ages, "net.csv"),
+                "loads": [{"name": "handling", "amount": 200, "ceded": False, "reason": "Staff."}],
+            }
+        latest = np.trace(paid[:, ::-1])
+        return run(tmp_path, own, dispersion=1.0, **SHORT, **IFRS, **keys), paid, latest
+
+    *_, before = close(3, had_them, output="last")
+    now, paid, after = close(6, True, previous="last")
+    assert_foots(now)
+    # Without the last close's triangles, a quarter of the latest cell is deducted, or a half.
+    cells = np.diff(paid, prepend=0)[:, ::-1].diagonal() @ np.r_[[0.25] * 5, 0.5]
+    deducted = after - before if had_them else cells
+    held = now["ifrs17"]["reinsurance_held"]["roll_forward"]["present_value"]
+    gross = now["ifrs17"]["roll_forward"]["present_value"]
+    assert gross["paid"] == approx(-1.05 * (after - before - deducted / 10))
+    net = now["segments"][0]["net_triangle"]["increments"]
+    kept = np.nansum(np.array(net, dtype=float)) / after
+    assert held["paid"] == approx(-(0.9 - kept) * deducted)
+    walk = now["segments"][0]["movement"]
+    assert (walk["assumptions"] == walk["net"]["assumptions"] == 0) == had_them
