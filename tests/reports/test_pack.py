@@ -27,7 +27,7 @@ PACK = [
         "Provisions",
         "Risk",
     ),
-    *("Reviews", "S.17.01", "S.18.01", "S.19.01"),
+    *("IFRS 17", "Development", "Reviews", "S.17.01", "S.18.01", "S.19.01"),
 ]
 NOT_ADDED = {
     *("Segment", "Status", "Loss ratio", "Booked percentile", "SCR over best estimate"),
@@ -148,14 +148,14 @@ def test_the_movement_foots_across_from_the_signed_figure(closed, pack):
         *steps, closing = (value or 0 for value in list(row.values())[1:])
         assert sum(steps) == pytest.approx(closing, abs=1e-6)
     opening = {s["name"]: s["solvency"]["best_estimate"] for s in last["segments"]}
-    outside = rows["Exchange rates and closed segments"]
+    outside = rows["Closed segments"]
     assert rows["Total (incomplete)"]["Last close"] == exactly(
         last["portfolio"]["solvency"]["best_estimate"]
     )
     assert outside["Assumptions"] == exactly(-opening["legal"])
-    assert outside["Exchange rates"] == exactly(
-        (RATE - EARLIER_RATE) * (opening["fleet"] + opening["fire"])
-    )
+    for name in ("fleet", "fire"):
+        assert rows[name]["Last close"] == exactly(EARLIER_RATE * opening[name])
+        assert rows[name]["Exchange rates"] == exactly((RATE - EARLIER_RATE) * opening[name])
     (restated,) = [rows for title, rows in tables(pack["Movement"]) if title == "Restated history"]
     assert [row["Change"] for row in restated] == [RESTATED, -RESTATED]
 

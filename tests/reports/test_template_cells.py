@@ -222,7 +222,7 @@ def test_case_reserves_and_the_ceded_and_net_tables_in_the_runs_currency():
                 (-1, 16): held[0] * older + held[1] * newer,
             },
         )  # fmt: skip
-    assert [("quota share alone" in notes(t), "default" in notes(t)) for t in found] == [
+    assert [("before any adverse" in notes(t), "default" in notes(t)) for t in found] == [
         *[(False, False)] * 3,
         *[(True, False), (False, True), (True, False)] * 2,
     ]
