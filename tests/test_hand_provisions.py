@@ -319,7 +319,7 @@ def provisions_table():
             "R0390": p.rate * p.value(p.flows["premiums"]),
             "R0410": p.rate * p.value(p.past), "R0420": p.rate * LOADING * p.value(p.past),
         }  # fmt: skip
-        rows |= {"R0100": ceded[1], "R0110": ceded[1], "R0140": after[1]} if p.ceded else {}
+        rows |= {"R0100": ceded[1], "R0110": ceded[1], "R0140": after[1]}
         for row, amount in rows.items():
             cells[f"{row}/{p.column}"] = amount
             cells[f"{row}/C0180"] = cells.get(f"{row}/C0180", 0) + amount

@@ -89,12 +89,13 @@ def _effects(
             f"The {run.name} model does not reproduce the segment's own past with "
             f"{listing(misfits)}, so do not rely on those effects. rjres run shows where."
         )
+    margin = "Reserve-risk margin" if job.solvency.risks == "all" else "Risk margin"
     table = Table(
         "tail_effects",
         "What each tail does to the reserve and the capital",
         (
             *("Tail", "Extra periods", "Mean reserve", "Change in mean"),
-            *("One-year 99.5%", "SCR", "Change in SCR", "Risk margin", "Converged"),
+            *("One-year 99.5%", "SCR", "Change in SCR", margin, "Converged"),
         ),
         tuple(_effect(name, result, results.get(_NO_TAIL)) for name, result in results.items()),
         ("text", "count", "amount", "percent", "amount", "amount", "percent", "amount", "text"),

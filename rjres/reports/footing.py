@@ -96,6 +96,7 @@ def footed(
     """At most `most` rows of paid segments, and their total. An empty column is dropped.
 
     Without a column of `status`, so is a failed segment, and what is incomplete is labelled so.
+    That column goes with the technical provisions, whose total also needs every premium provision.
     `shorten` cuts a label to fit.
     """
     terms, listed = in_use(close, terms), close.paid
@@ -104,6 +105,7 @@ def footed(
     rows = []
     for label, state, row in _rows(close, terms, listed):
         if status:
+            state = "incomplete" if row.role == "total" and close.part_covered else state
             rows.append(row._replace(cells=(shorten(label), state, *row.cells)))
         elif state != "failed":
             label += " (incomplete)" if state == "incomplete" else ""

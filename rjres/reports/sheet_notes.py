@@ -15,10 +15,10 @@ def whole_capital(close: Close, shown: Callable[[float], str]) -> Iterator[str]:
     """The capital of `solvency.risks: all`. `shown` writes an amount."""
     if (capital := close.sheet.capital) is None:
         return
-    default = "missing" if capital.default is None else shown(capital.default)
+    default = f", default {shown(capital.default)}" if capital.default else ""
     yield (
         f"The risk margin rests on capital of {shown(capital.total)}, after diversification: "
-        f"underwriting {shown(capital.underwriting)}, default {default} and operational "
+        f"underwriting {shown(capital.underwriting)}{default} and operational "
         f"{shown(capital.operational)}. It has no market risk."
     )
 

@@ -93,6 +93,10 @@ def _on_sheet(close: Close, name: str, **keys: Any) -> Term:
     return replace(Term(figure_at(Provisions, name).label, of, total="recorded"), **keys)
 
 
+def _recoverable(close: Close) -> Term:
+    return _on_sheet(close, "recoverables", heading="Recoverable", optional=True)
+
+
 def provision(close: Close) -> list[Term]:
     """The technical provisions, gross and net, and how the claims provision moved."""
     terms = [
@@ -102,7 +106,7 @@ def provision(close: Close) -> list[Term]:
     if not close.discounted:
         terms[0] = replace(terms[0], heading="Claims provision (undiscounted)")
     terms += [_on_sheet(close, name, gap=DIVERSIFICATION) for name in _WITH_MARGIN[:2]]
-    if (ceded := _on_sheet(close, "recoverables", optional=True)).over(close.provided) is not None:
+    if (ceded := _recoverable(close)).over(close.provided) is not None:
         terms += [ceded, _on_sheet(close, _WITH_MARGIN[2], gap=DIVERSIFICATION)]
     if close.every_risk:
         terms.append(margin(close))
@@ -132,7 +136,7 @@ def recoverables(close: Close) -> list[Term]:
         -term("net.default_adjustment", "Default on claims", optional=True),
         _of_cover("ceded_best_estimate", "Share of premium provision"),
         -_of_cover("default_adjustment", "Default on premium provision"),
-        _on_sheet(close, "recoverables", optional=True),
+        _recoverable(close),
     ]
 
 

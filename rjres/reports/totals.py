@@ -1,12 +1,13 @@
 """A run as its reports see it: every segment in the run's currency, and their total."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rjres.reports.measures import SCALES, in_scale
 from rjres.results.figures import Solvency
 from rjres.results.portfolio import Portfolio
 from rjres.results.run import ModelResult, RunResult, SegmentResult
-from rjres.solvency.balance_sheet.sheet import balance_sheet_of
+from rjres.solvency.balance_sheet.sheet import balance_sheet_of, without_cover
 
 SegmentOrTotal = SegmentResult | Portfolio
 
@@ -50,7 +51,11 @@ class Close:
         self.money = in_scale(self.currency, self.thousands)
         """What an amount is in, in words, if the spec says."""
         self.reinsured = any(s.net for s in self.provided)
-        self.sheet = balance_sheet_of(run)
+        self.sheet = balance_sheet_of(replace(run, segments=tuple(segments)))
+        self.part_covered = self.sheet.premium_provision is not None and bool(
+            without_cover(self.provided)
+        )
+        """Whether only some segments have a premium provision."""
         self.every_risk = self.sheet.risks == "all"
         """Whether the margin covers more than reserve risk, and so is not the segments' own."""
         self.discounted = all(s.solvency.discounted for s in self.provided if s.solvency)

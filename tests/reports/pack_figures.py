@@ -193,7 +193,7 @@ PLAIN["Expected loss ratio"] = field("premium_provision.loss_ratio")
 RECORDED["Reserve-risk margin"] = MARGIN
 ON_SHEET = {
     "Risk margin": "risk_margin", "Technical provisions": "technical_provisions",
-    "Recoverables": "recoverables", "Net technical provisions": "net_technical_provisions",
+    "Recoverable": "recoverables", "Net technical provisions": "net_technical_provisions",
 }  # fmt: skip
 TILES = {
     "Technical provisions": field("balance_sheet.technical_provisions"),
@@ -202,6 +202,7 @@ TILES = {
     "Change since": CHANGE,
     "Risk margin": field("balance_sheet.risk_margin"),
     "One-year SCR": SCR,
+    "Reserve-risk SCR": SCR,
     "Standard formula SCR": capital("standard_formula"),
     "Percentile of the booked": field("booked.percentile"),
     "Mean reserve": MEAN,

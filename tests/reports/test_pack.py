@@ -69,7 +69,7 @@ def test_each_total_on_page_one_equals_its_parts(pack):
         claims, gross = row["Claims provision"], row["Technical provisions"]
         assert row["Claims at last close"] + row["Change in claims"] == exactly(claims)
         assert claims + row["Risk margin"] == exactly(gross)
-        assert gross - (row["Recoverables"] or 0) == exactly(row["Net technical provisions"])
+        assert gross - (row["Recoverable"] or 0) == exactly(row["Net technical provisions"])
     assert "Not supplied, and so left out: the premium provision" in words(pack["Overview"])
     for row in table(pack["Overview"], "Paid, reserved and booked").values():
         assert row["Case reserves"] + row["IBNR"] == exactly(row["Mean reserve"])
@@ -87,7 +87,7 @@ def test_the_other_sheets_foot_too(pack, name):
     [
         ("Overview", "Technical provisions", "Claims provision", "solvency.best_estimate"),
         ("Overview", "Technical provisions", "Risk margin", "net.solvency.risk_margin"),
-        ("Overview", "Technical provisions", "Recoverables", "net.ceded_best_estimate"),
+        ("Overview", "Technical provisions", "Recoverable", "net.ceded_best_estimate"),
         ("Overview", "Paid", "Case reserves", "case_reserves"),
         ("Overview", "Paid", "IBNR", "ibnr"),
         ("Overview", "Paid", "Booked", "booked.amount"),

@@ -104,7 +104,8 @@ def _tiles(close: Close) -> Iterator[tuple[str, float, Kind]]:
     if sheet.risk_margin is not None:
         yield "Risk margin", sheet.risk_margin, "amount"
     if kept.scr is not None:
-        yield "One-year SCR, net" if close.reinsured else "One-year SCR", kept.scr, "amount"
+        label = "Reserve-risk SCR" if close.every_risk else "One-year SCR"
+        yield f"{label}, net" if close.reinsured else label, kept.scr, "amount"
     formula = statements.capital_by(kept, "standard_formula")
     if formula is not None and kept.capital_method != "standard_formula":
         yield "Standard formula SCR", formula, "amount"

@@ -96,7 +96,9 @@ def by_future_year(result: SegmentOrTotal, capital: bool = False) -> Labelled:
     least = max(map(abs, values), default=0) / 500
     seen = max((n for n, x in enumerate(values, 1) if abs(x) > least), default=0)
     axis, labels = future_years(result.valuation_date, seen)
-    title = "Capital held in each year" if capital else "Future claims and expenses, undiscounted"
+    title = (
+        "Reserve-risk capital by year" if capital else "Future claims and expenses, undiscounted"
+    )
     if seen < len(values):
         axis += f", the first {seen} of {len(values)}"
     mean = Series("Mean", (), values[:seen], colour=charts.NAVY)

@@ -71,9 +71,10 @@ def provisions_template(close: Close) -> Template:
     if close.portfolio is None:
         return Template("S.17.01", title, gaps=no_total(close))
     has_premiums = close.sheet.premium_provision is not None
+    reinsured = close.sheet.recoverables is not None
     values: dict[CellCodes, float] = defaultdict(float)
     for segment, share in zip(close.provided, close.sheet.segments, strict=True):
-        figures = _claims(segment, close.sheet.recoverables is not None) | _premiums(segment)
+        figures = _claims(segment, reinsured) | _premiums(segment, reinsured)
         if share.risk_margin is not None:
             figures["R0280"] = share.risk_margin
         if has_premiums:
@@ -124,13 +125,14 @@ def _claims(segment: SegmentResult, reinsured: bool) -> dict[str, float]:
     return amounts
 
 
-def _premiums(segment: SegmentResult) -> dict[str, float]:
+def _premiums(segment: SegmentResult, reinsured: bool) -> dict[str, float]:
     if (cover := segment.premium_provision) is None:
         return {}
     amounts = {"R0060": cover.best_estimate, "R0350": 1.0}
     amounts |= _by_business(segment, "R0070 R0080 R0090", cover.best_estimate)
     amounts |= {"R0370": cover.claims, "R0380": cover.expenses, "R0390": cover.premiums}
-    if (ceded := cover.ceded_best_estimate) is not None:
+    if reinsured:
+        ceded = cover.ceded_best_estimate or 0.0
         amounts |= {"R0100": ceded, "R0110": ceded}
         amounts["R0140"] = ceded - (cover.default_adjustment or 0.0)
     return amounts | {"R0150": cover.best_estimate - amounts.get("R0140", 0.0)}

@@ -120,7 +120,8 @@ def _missing(
         ),
     ):
         if names:
-            whose = f" of {listing(names, 3)}" if len(names) < len(insuring) else ""
+            few = listing(names) if len(names) <= 3 else f"{len(names)} segments"
+            whose = f" of {few}" if len(names) < len(insuring) else ""
             yield f"{words}{whose} ({key})"
     modules = {"health_" if is_health(s.line_of_business) else "" for s in segments}
     keys = (module + risk for module in sorted(modules) for risk in ("catastrophe", "lapse"))

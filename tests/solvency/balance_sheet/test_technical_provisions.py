@@ -39,7 +39,7 @@ def flat(sheet):
     ("regime", "underwriting"), [("eu_2016", 10_089.3), ("eu_2027", 3 * 14_680_000**0.5)]
 )
 def test_eiopas_simplification_and_the_standard_formula(tmp_path, regime, underwriting):
-    """From 2027 the premium sigma is 10%, for want of a non-proportional cover: 2,600 with 1,800."""
+    """From 2027, with no non-proportional cover, the premium's sd is 2,600 beside 1,800."""
     keys = reserved(tmp_path, 20_000) | {"unexpired": COVER, "premiums": VOLUME}
     results = run(tmp_path, keys, solvency=ALL | {"risk_margin": {"regime": regime}})
     sheet = results["balance_sheet"]
@@ -110,7 +110,7 @@ def test_the_floor_and_the_larger_premium_are_those_of_the_whole_line(tmp_path):
 
 
 def test_halves_another_currency_and_another_unit_give_the_same_provisions(tmp_path):
-    """One name, and so one stream, serves each: a power of two then leaves the draws as they were."""
+    """One name, and so one stream, serves each: a power of two then changes no draw."""
 
     def book(scale, **keys):
         cover = COVER | {key: scale * COVER[key] for key in ("unearned_premium", "future_premium")}
