@@ -92,8 +92,8 @@ portfolio.catastrophe: {set: 5000, given: *volume, moves: /balance_sheet.capital
 portfolio.lapse: {set: 5000, given: *volume, moves: /balance_sheet.capital.non_life}
 portfolio.health_catastrophe: {set: 5000, given: &health {line_of_business: 1, solvency.risks: all}, moves: /balance_sheet.capital.health}
 portfolio.health_lapse: {set: 5000, given: *health, moves: /balance_sheet.capital.health}
-unexpired.unearned_premium: {set: 1000, given: &cover {unexpired.unearned_premium: 1000, unexpired.loss_ratio: 0.6}, moves: premium_provision.best_estimate, to: 600}
-unexpired.loss_ratio: {set: 0.6, given: *cover, moves: premium_provision.best_estimate, to: 600}
+unexpired.unearned_premium: {set: 2000, given: &cover {unexpired.unearned_premium: 1000, unexpired.loss_ratio: 0.6}, moves: premium_provision.best_estimate, to: 1200}
+unexpired.loss_ratio: {set: 0.9, given: *cover, moves: premium_provision.best_estimate, to: 900}
 unexpired.future_premium: {set: 2000, given: *cover, moves: premium_provision.best_estimate, to: -200}
 unexpired.expense_ratio: {set: 0.1, given: *cover, moves: premium_provision.best_estimate, to: 700}
 unexpired.acquisition_ratio: {set: 0.2, given: {<<: *cover, unexpired.future_premium: 500}, moves: premium_provision.best_estimate, to: 500}
