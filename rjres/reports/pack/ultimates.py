@@ -71,10 +71,13 @@ class Ultimates:
             for name, means in self._methods.items()
         ]
 
-    def table(self, most: int) -> Table:
-        """In at most `most` columns. The reserve gives way: reported plus IBNR implies it."""
+    def table(self, most: int | None = None) -> Table:
+        """For a page of `most` columns or, without it, with every column and every origin.
+
+        On a page the reserve gives way: reported plus IBNR implies it.
+        """
         own, ratio = self.own, [Column("Loss ratio", "percent")] if any(self._rated) else []
-        if 1 + len(own) + len(ratio) + len(self.others) > most:
+        if most and 1 + len(own) + len(ratio) + len(self.others) > most:
             own = [column for column in own if column.heading != RESERVE["paid"]]
 
         def row(label: Cell, rows: range, role: Role = "plain") -> Row:
@@ -87,8 +90,8 @@ class Ultimates:
                 cells.append(Cell(sum(u for u, _ in pairs) / premium if pairs else None))
             return Row([label, *cells, *(Cell(c.over(rows)) for c in self.others)], role)
 
-        found = []
-        for rows in self._groups():
+        found, singly = [], [range(n, n + 1) for n in range(len(self._origins))]
+        for rows in self._groups() if most else singly:
             last = self._origins[rows[-1]].origin
             tone: Tone = "alarm" if last in self._segment.unreserved else "plain"
             found.append(row(Cell(f"to {last}" if len(rows) > 1 else last, tone), rows))

@@ -26,7 +26,7 @@ def charts_page(close: Close) -> Page:
         shown = f"The {len(charted)} largest fitted segments, of {len(segments)}."
         blocks.append(Text(f"{shown} The tables cover all."))
     for s in charted:
-        plots = [*_model_plots(s, s.triangle), *_curve_plots(s, s.triangle)] if s.triangle else []
+        plots = [*_model_plots(s, s.triangle), *curve_plots(s, s.triangle)] if s.triangle else []
         blocks.append(Section(s.name, [Charts(plots)]))
     about = "Patterns, residuals, traces and tails"
     return Page("Charts", "Charts", blocks, about=about, widths=[17] * 10)
@@ -37,15 +37,10 @@ def _model_plots(segment: SegmentResult, record: TriangleRecord) -> Iterator[Cha
         return
     figure, ages = RESERVE[segment.measure], AgeAxis(record, len(fit.pattern))
     yield distributions(segment, f"{figure}: distribution", "Undiscounted")
-    fitted = "Fitted, with the tail" if segment.extra_periods else "Fitted"
-    pattern = [
-        Series(fitted, ages.of(len(fit.pattern)), fit.pattern),
-        Series("Observed", ages.of(len(fit.observed_pattern)), fit.observed_pattern, "points"),
-    ]
-    yield Plot("Development pattern", ages.title, "Share in the period", pattern, shares=True)
+    yield pattern_plot(segment, fit, ages)
     if fit.fans:
-        yield _fan(fit.fans[-1], ages, LATEST[segment.measure])
-    yield from _residual_plots(fit, record)
+        yield fan_chart(fit.fans[-1], ages, LATEST[segment.measure])
+    yield from residual_plots(fit, record)
     kept = segment.diagnostics.draws if segment.diagnostics else 0
     second = "k" if "k" in fit.traces else next(reversed(fit.traces))
     for name in dict.fromkeys(("reserve", second)):
@@ -60,7 +55,19 @@ def _model_plots(segment: SegmentResult, record: TriangleRecord) -> Iterator[Cha
         yield Labelled("Future payments", title, "Mean claims", labels, columns=[payments])
 
 
-def _fan(fan: Fan, ages: AgeAxis, figure: str) -> Labelled:
+def pattern_plot(segment: SegmentResult, fit: FitRecord, ages: AgeAxis) -> Plot:
+    """The fitted share of each period, beside the observed one."""
+    fitted = "Fitted, with the tail" if segment.extra_periods else "Fitted"
+    pattern = [
+        Series(fitted, ages.of(len(fit.pattern)), fit.pattern),
+        Series("Observed", ages.of(len(fit.observed_pattern)), fit.observed_pattern, "points"),
+    ]
+    return Plot("Development pattern", ages.title, "Share in the period", pattern, shares=True)
+
+
+def fan_chart(fan: Fan, ages: AgeAxis, figure: str) -> Labelled:
+    """One origin's cumulative amount, which `figure` names, with its bands."""
+
     def joined(values: Sequence[float | None]) -> list[float]:
         """A band has no width until the last observed column."""
         line = [0.0]
@@ -80,7 +87,8 @@ def _fan(fan: Fan, ages: AgeAxis, figure: str) -> Labelled:
     return Labelled(title, ages.title, f"{figure}, cumulative", labels, lines, bands=bands)
 
 
-def _residual_plots(fit: FitRecord, record: TriangleRecord) -> Iterator[Plot]:
+def residual_plots(fit: FitRecord, record: TriangleRecord) -> Iterator[Plot]:
+    """By origin, by age and by calendar period."""
     cells = [
         (row, column, value)
         for row, values in enumerate(fit.residuals)
@@ -121,7 +129,8 @@ def _scatter(places: Sequence[float], residuals: Sequence[float]) -> list[Series
     ]
 
 
-def _curve_plots(segment: SegmentResult, record: TriangleRecord) -> Iterator[Plot]:
+def curve_plots(segment: SegmentResult, record: TriangleRecord) -> Iterator[Plot]:
+    """Where each tail curve starts, its mean by horizon, and its late development."""
     rows, columns = segment.curves, len(record.developments)
     if ks := [int(k) for row in rows for k, chance in row.truncation.items() if chance >= 0.001]:
         ages, span = AgeAxis(record, columns), range(min(ks), max(ks) + 1)
