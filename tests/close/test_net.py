@@ -250,10 +250,10 @@ def test_a_net_fit_that_fails_leaves_no_net_figure_and_one_that_misfits_says_so(
     assert not total["complete"]
 
     # A priori ultimates that are held tightly, and that the net claims do not follow.
-    growing = RISING * np.where(np.arange(10) < 6, 0.05, 1)[:, None]
+    shrinking = RISING * np.where(np.arange(10) < 5, 1, 0.05)[:, None]
     ultimates = np.nanmax(RISING, axis=1) + [x["mean"] for x in results["segments"][1]["by_origin"]]
     priors = {"ultimates": ultimates.tolist(), "row_cv": 0.001}
-    net = {"net": {"triangle": beside(tmp_path, "net.csv", growing)}, "priors": priors}
+    net = {"net": {"triangle": beside(tmp_path, "net.csv", shrinking)}, "priors": priors}
     found, gross = run(tmp_path, good | net, good | {"name": "b", "priors": priors})["segments"]
     assert (found["status"], gross["status"] != "misfit") == ("misfit", True)
     assert any("projection of the net claims does not" in text for text in found["warnings"])
