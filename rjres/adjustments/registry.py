@@ -38,6 +38,8 @@ OVERLAP = "overlap"
 """The kind of the step that makes several judgements' effects add up."""
 RECOVERIES = "recoveries"
 """The kind of the last step, which subtracts salvage and subrogation."""
+AFTER_NET = "treaties"
+"""The kind of the last step of a net triangle's reserve: the treaties that apply after it."""
 
 _FIRST_COLUMNS = ("inflation", "unearned", "unpaid_origin", "tail_factor", "selected", "factors")
 """The order that the Judgements page was released with."""
@@ -46,5 +48,5 @@ _FIRST_COLUMNS = ("inflation", "unearned", "unpaid_origin", "tail_factor", "sele
 def titles() -> dict[str, str]:
     """Each kind of adjustment's title, in the order in which to show them."""
     known = {adjuster.kind: adjuster.title for adjuster in ADJUSTERS}
-    known |= {OVERLAP: "Overlap", RECOVERIES: "Recoveries"}
+    known |= {OVERLAP: "Overlap", RECOVERIES: "Recoveries", AFTER_NET: "Treaties"}
     return {kind: known[kind] for kind in (*_FIRST_COLUMNS, *known)}

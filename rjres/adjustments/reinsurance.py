@@ -10,6 +10,7 @@ from rjres.adjustments.protocol import Treaty
 from rjres.adjustments.registry import TREATIES
 from rjres.adjustments.terms import Reinsurance
 from rjres.arrays import Floats
+from rjres.results.adjustments import Adjustment
 from rjres.triangle import Triangle
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ class NetDraws:
     cells: "CellTotals"
     means: Floats
     """Origins × payment periods."""
+    steps: tuple[Adjustment, ...]
+    """The judgements that those means hold."""
     correlation: float
     paired: Callable[[Floats, Floats], Floats]
     """Puts the draws of a second quantity beside those of a first, at that correlation."""

@@ -1,12 +1,14 @@
 """`rjres check`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
 
 from rjres.adjustments.preparation import prepare
 from rjres.cli.reading import warn
-from rjres.reports.triangles.summary import facts_beside, facts_of
+from rjres.reports.triangles.summary import facts_beside, facts_of, total_of
+from rjres.results.triangle_record import triangle_from
 from rjres.runner.plan import plan_run
 from rjres.spec.job import SegmentJob
 from rjres.text import printable
@@ -43,11 +45,19 @@ def _show(job: SegmentJob) -> None:
         ("Taken as", job.meaning),
         *facts_of(job.triangle, attritional),
         *facts_beside(job.data),
+        *_further_facts(job),
         ("Models", models),
     )
     for heading, fact in facts:
         click.echo(printable(f"  {heading:<17}{fact}"))
     click.echo()
+
+
+def _further_facts(job: SegmentJob) -> Iterator[tuple[str, str]]:
+    found = {"Recoveries": job.recovered, "Net paid": job.net and job.net.triangle}
+    for heading, record in found.items():
+        if record:
+            yield heading, f"{total_of(triangle_from(record))} in total"
 
 
 def _counted(count: int, noun: str) -> str:

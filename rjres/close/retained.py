@@ -12,7 +12,7 @@ from rjres.adjustments.registry import RECOVERIES
 from rjres.adjustments.reinsurance import NetDraws, Reinsured, reinsure
 from rjres.adjustments.selection_keys import keys_by_row
 from rjres.arrays import Floats
-from rjres.cautions import Caution, warned
+from rjres.cautions import Caution, Rank, warned
 from rjres.close.net import net_job, retained_data, run_beside, size_beside, with_shared_terms
 from rjres.close.pairing import in_order
 from rjres.close.projection import (
@@ -22,10 +22,12 @@ from rjres.close.projection import (
     project,
     with_faults_of,
 )
-from rjres.close.recoveries import subtract_recoveries
+from rjres.close.recoveries import recovery_steps, subtract_recoveries
+from rjres.close.segment_warnings import WELL_BELOW
 from rjres.errors import NotApplicableError
 from rjres.fitting.fits import Fits
 from rjres.fitting.task import ModelRun
+from rjres.results.adjustments import Adjustment
 from rjres.results.run import ModelResult
 from rjres.solvency.figures import by_payment_period
 from rjres.spec.job import SegmentJob
@@ -58,6 +60,7 @@ def reinsured_by(
     draws = NetDraws(
         cells._replace(by_period=_folded(cells.by_period, periods)),
         _by_period(net.reserving.payments.means, net, gross),
+        (*(s for s in net.reserving.steps if s.kind not in _REPEATED), *recovery_steps(net)),
         copula.correlation,
         copula.paired,
     )
@@ -66,7 +69,8 @@ def reinsured_by(
         return _folded(in_order(net.share_by_period(fits, shares), order), periods)
 
     result = with_faults_of(net, "the net claims", result)
-    result = warned(result, *result.cautions, *_above_gross(gross.reserving, net.reserving))
+    doubts = *_above_gross(gross.reserving, net.reserving), *_below_case_reserves(net)
+    result = warned(result, *result.cautions, *doubts)
     return reinsure(job.triangle, treaties, share_of, unceded, draws), result
 
 
@@ -137,13 +141,25 @@ def _follow_judgements(gross: Reserving, net: Reserving, size: float, own: Conta
     ratios = _ratios(summed(net, _REPEATED), summed(gross, _REPEATED), size)
     changes = summed(gross, selections) * ratios
     changes = np.where(judged >= 0, np.maximum(changes, -np.abs(payments.means)), changes)
-    for row in np.flatnonzero(changes.any(axis=1)).tolist():
-        if row not in own:
+    if rows := [row for row in np.flatnonzero(changes.any(axis=1)).tolist() if row not in own]:
+        for row in rows:
             (payments.add_uncertain if net.unseen[row] else payments.add)(row, changes[row])
+        net.steps.append(_followed("selected", "The gross selections,", changes[rows]))
     if LOAD in gross.changes:
         unceded = padded(gross.unceded, payments.width)
         ceded = summed(gross, (LOAD,)) - unceded
-        payments.add_means(unceded + ceded * _ratios(payments.means, judged, size))
+        loads = unceded + ceded * _ratios(payments.means, judged, size)
+        payments.add_means(loads)
+        net.steps.append(_followed(LOAD, "The loads, whole or if ceded", loads))
+
+
+def _followed(kind: str, what: str, amounts: Floats) -> Adjustment:
+    return Adjustment(
+        kind=kind,
+        reason="As for the gross reserve.",
+        description=f"{what} at the net share of each cell.",
+        effect=float(amounts.sum()),
+    )
 
 
 def _ratios(net: Floats, gross: Floats, size: float) -> Floats:
@@ -175,5 +191,19 @@ def _above_gross(gross: Reserving, net: Reserving) -> list[Caution]:
         f"one, by {amount(total)} in all, so the ceded reserve is negative there. The two "
         "triangles are projected apart. To set the net figure, use net.selected."
     )
-    rank = "decision" if total > _MATERIAL * size else "note"
-    return [Caution(text, "net_above_gross", total, rank)]  # type: ignore[arg-type]
+    rank: Rank = "decision" if total > _MATERIAL * size else "note"
+    return [Caution(text, "net_above_gross", total, rank)]
+
+
+def _below_case_reserves(net: Projection) -> list[Caution]:
+    cases = net.reserving.prepared.whole.case_reserves
+    held = 0.0 if cases is None else float(cases.sum())
+    mean = net.reserving.mean + (0.0 if net.recovered is None else float(net.recovered.sum()))
+    if not (held > 0 and mean < WELL_BELOW * held):
+        return []
+    text = (
+        f"The net claims are projected at {amount(mean)}, well below their case reserves of "
+        f"{amount(held)}. Unless those are known to be redundant, too much is taken as ceded: use "
+        "net.selected."
+    )
+    return [Caution(text, "net_below_case_reserves", held - mean)]

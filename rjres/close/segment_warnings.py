@@ -14,7 +14,7 @@ from rjres.results.run import ModelResult
 from rjres.text import amount, listing
 from rjres.triangle import Triangle
 
-_WELL_BELOW = 0.8
+WELL_BELOW = 0.8
 """Case reserves are often a little prudent, but seldom by a quarter of what is then paid."""
 _FEWEST_PEERS = 3
 """Fewer origins give no usable standard deviation."""
@@ -119,7 +119,7 @@ def reserve_warnings(result: ModelResult) -> Iterator[Remark]:
             sum(each.unearned for each in spent),
         )
     case, mean = result.case_reserves, result.reserve.mean + (result.recoveries or 0.0)
-    if case is not None and case > 0 and mean < _WELL_BELOW * case:
+    if case is not None and case > 0 and mean < WELL_BELOW * case:
         remedies = [] if result.extra_periods else ["project the tail"]
         if result.model != "dynamic":
             remedies.append("use the dynamic model, which reads them")

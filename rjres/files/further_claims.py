@@ -10,7 +10,7 @@ import numpy as np
 
 from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
-from rjres.files.companions import require_paid, titled, with_companions
+from rjres.files.companions import require_paid, with_companions
 from rjres.files.pairing.inherited_keys import read_companion, sources_for
 from rjres.files.pairing.line_up import lined_up, paid_levels
 from rjres.files.purpose import Purpose
@@ -23,6 +23,8 @@ from rjres.triangle.rounding import differenced
 
 _WHOLE = ("premium", "last_origin")
 """Keys that a companion may only repeat from the segment's triangle."""
+_CELLS = ("increments", "observed", "excluded", "lumped")
+_ROUNDING = 1e-9
 _SLACK = 1e-3
 """Relative: what rounding may put a net amount above the gross one by."""
 
@@ -40,6 +42,18 @@ class FurtherClaims:
     ) -> None:
         self._reader, self._source, self._base = reader, source, base
         self._valuation_date, self._paid = valuation_date, paid
+
+    def reaching(self, keys: CompanionSource) -> tuple[Reading, ...]:
+        """The paid claims, with columns of zeros for as long as these recoveries outlast them.
+
+        A claim list's triangle stops at its last payment, and salvage comes later.
+        """
+        if not self._paid[0].contents.is_claim_list:
+            return tuple(self._paid)
+        with _under("recoveries"):
+            _, others = self._as_listed(keys, Purpose("recoveries", self._paid[0].basis))
+        found = {each.name: each.triangle for each in others}
+        return tuple(_widened(x, found[x.name]) if x.name in found else x for x in self._paid)
 
     def recoveries(self, keys: CompanionSource, key: str) -> dict[str | None, Reading]:
         """By segment, as positive amounts. A segment that the table lacks is left out."""
@@ -79,18 +93,23 @@ class FurtherClaims:
             raise InputError(f"net.{error}") from None
         return {each.name: each for each in paired}
 
-    def _read(
+    def _as_listed(
         self, keys: CompanionSource, purpose: Purpose
-    ) -> tuple[TriangleSource, dict[str | None, Reading]]:
+    ) -> tuple[TriangleSource, tuple[Reading, ...]]:
         require_paid(self._paid)
         # Payments are listed as the paid claims are, and only net ones have a premium.
         own = {"basis": keys.basis or self._paid[0].basis}
         if purpose.role == "net" and keys.premium:
             own, keys = own | {"premium": keys.premium}, keys.model_copy(update={"premium": None})
         sources = [x.model_copy(update=own) for x in sources_for(self._source, keys, purpose)]
-        source, others = read_companion(
+        return read_companion(
             self._reader, sources, self._base, self._valuation_date, purpose, self._paid
         )
+
+    def _read(
+        self, keys: CompanionSource, purpose: Purpose
+    ) -> tuple[TriangleSource, dict[str | None, Reading]]:
+        source, others = self._as_listed(keys, purpose)
         paid = {each.name: each for each in self._paid}
         found = {x.name: _in_cells(paid[x.name], x, purpose) for x in others if x.name in paid}
         if not found:
@@ -106,17 +125,30 @@ class FurtherClaims:
         return source, found
 
 
-def titled_remarks(reading: Reading, title: str) -> Iterator[Remark]:
-    """What was repaired or doubted in it, for the segment's warnings."""
-    return (titled(title, each) for each in reading.remarks)
-
-
 @contextmanager
 def _under(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
+
+
+def _widened(paid: Reading, recoveries: Triangle) -> Reading:
+    own, columns = paid.triangle, np.flatnonzero(recoveries.increments.any(axis=0))
+    width, last = own.shape[1], int(columns.max(initial=0))
+    if last < width or recoveries.developments[:width] != own.developments:
+        return paid
+    more = (0, 0), (0, last + 1 - width)
+    cells = {name: np.pad(getattr(own, name), more) for name in _CELLS}
+    wider = replace(own, developments=recoveries.developments[: last + 1], **cells)
+    is_past = wider.diagonals <= own.diagonals[own.observed].max()
+    later = is_past & own.observed[:, -1:] & (np.arange(last + 1) >= width)
+    note = (
+        f"Nothing has been paid after development {own.developments[-1]}. The triangle runs on to "
+        f"{wider.developments[-1]}, as the recoveries do."
+    )
+    triangle = replace(wider, observed=wider.observed | later)
+    return replace(paid, triangle=triangle, remarks=(*paid.remarks, note))
 
 
 def _in_cells(paid: Reading, other: Reading, purpose: Purpose) -> Reading:
@@ -140,6 +172,13 @@ def _in_cells(paid: Reading, other: Reading, purpose: Purpose) -> Reading:
         premium = np.array([given.get(folded(origin), np.nan) for origin in own.origins])
     triangle = replace(own, increments=np.nan_to_num(differenced(levels)), premium=premium)
     remarks = tuple(each for each in (*other.remarks, *lined.notes) if each not in paid.remarks)
+    beyond = float(other.triangle.increments[:, own.shape[1] :].sum())
+    if abs(beyond) > _ROUNDING * abs(triangle.latest.sum()) and not paid.contents.is_claim_list:
+        text = (
+            f"{amount(abs(beyond))} lies past the last column of the paid claims, and is left out. "
+            "Give the paid claims for as many columns."
+        )
+        remarks += (Caution(text, "reported", abs(beyond)),)
     return replace(other, triangle=triangle, remarks=remarks, measure="paid")
 
 

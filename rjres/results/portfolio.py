@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from rjres.cautions import Caution
 from rjres.declarations import Figure, Money, Risk
-from rjres.results.adjustments import Booked, RiskAdjustment, Sensitivity
+from rjres.results.adjustments import Adjustment, Booked, RiskAdjustment, Sensitivity
 from rjres.results.balance_sheet import BalanceSheet
 from rjres.results.figures import Distribution, OneYear, Solvency
 from rjres.results.ifrs17 import IncurredClaims
@@ -72,6 +72,10 @@ class Net:
     """For a total: each segment's share of it."""
     ceded: Distribution | None = None
     """Of the gross run-off less the net one, undiscounted."""
+    model_mean: Annotated[float | None, Money("Net model's mean")] = None
+    """Of a net triangle's own projection, for the earned claims, with any inflation and tail."""
+    adjustments: tuple[Adjustment, ...] = ()
+    """The steps from there to `reserve.mean`. The other treaties' is of kind `treaties`."""
     correlation: Annotated[float | None, Figure("Correlation with gross", "ratio")] = None
     """By which the draws of a net triangle's projection are paired with the gross ones."""
     notes: tuple[str, ...] = ()

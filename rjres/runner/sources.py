@@ -5,7 +5,8 @@ from pathlib import Path
 
 from rjres.close.ifrs17_basis import with_ifrs17_basis
 from rjres.close.net import check_net_terms
-from rjres.files.companions import read_segment
+from rjres.files.companions import read_segment, with_companions
+from rjres.files.further_claims import FurtherClaims
 from rjres.files.large_claims import with_claims
 from rjres.files.locators import Locator
 from rjres.files.reader import Reading, TriangleReader
@@ -22,8 +23,12 @@ READ_KEYS = ("triangle", "valuation_date", "reported", "case_reserves", "recover
 
 def read_sources(reader: TriangleReader, segment: Segment, base: Path) -> tuple[Reading, ...]:
     """One reading or, with `split_by`, one for each value. Raises InputError."""
-    keys = segment.triangle, base, segment.valuation_date, segment.reported, segment.case_reserves
-    readings = with_claims(reader, read_segment(reader, *keys), *keys)
+    place = segment.triangle, base, segment.valuation_date
+    readings, beside = read_segment(reader, *place), (segment.reported, segment.case_reserves)
+    if segment.recoveries is not None:
+        readings = FurtherClaims(reader, *place, readings).reaching(segment.recoveries)
+    readings = with_companions(reader, readings, *place, *beside)
+    readings = with_claims(reader, readings, *place, *beside)
     return with_further_claims(reader, segment, base, readings)
 
 
@@ -46,7 +51,7 @@ def segment_job(
         data = replace(job.data, tail_benchmark=found.benchmark)
         job = replace(job, data=data, remarks=(*job.remarks, *found.warnings))
         files.update(found.files)
-    job = with_net_claims(job, reader, reading, segment, base)
+    job = with_net_claims(job, reading, segment)
     check_net_terms(job)
     require_memory(job)
     files.update([(reading.path, reading.sha256), *reading.other_files])

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from rjres.adjustments.registry import AFTER_NET
 from rjres.adjustments.reinsurance import Reinsured
 from rjres.arrays import Floats
 from rjres.mcmc.diagnostics import mcse_mean
+from rjres.results.adjustments import Adjustment
 from rjres.results.figures import LEVEL, Capital, Distribution, Solvency
 from rjres.results.portfolio import Net, NetOrigin
 from rjres.results.summaries import SortedDraws, distribution
@@ -94,10 +96,26 @@ def net_figures(
             ceded_best_estimate=gross.best_estimate - provision.best_estimate,
             by_origin=_by_origin(labels, means, reinsured, net),
             ceded=_ceded(by_period.sum(axis=1), reserve, chains),
+            model_mean=float(means.sum()) - sum(s.effect for s in own.steps) if own else None,
+            adjustments=(*own.steps, *_treaties(reinsured, total.mean - means.sum()))
+            if own
+            else (),
             correlation=own.correlation if own else None,
             notes=remarks,
         ),
         {"net_reserve": reserve, "net_one_year": loss, "net_capital": value},
+    )
+
+
+def _treaties(reinsured: Reinsured, effect: float) -> tuple[Adjustment, ...]:
+    """The step of those that apply after a net triangle, if there are any."""
+    if reinsured.recovered is None and (reinsured.shares == 1).all():
+        return ()
+    reason = "The net triangle is before them."
+    return (
+        Adjustment(
+            kind=AFTER_NET, reason=reason, effect=float(effect), description="The other treaties."
+        ),
     )
 
 

@@ -10,8 +10,9 @@ from rjres.adjustments.excess_of_loss import KEY, ExcessOfLoss, Layers, layers_o
 from rjres.adjustments.terms import CloseTerms
 from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import InputError
-from rjres.files.further_claims import FurtherClaims, titled_remarks
-from rjres.files.large_claims import ClaimHistory, claims_above
+from rjres.files.companions import titled
+from rjres.files.further_claims import FurtherClaims
+from rjres.files.large_claims import ClaimHistory
 from rjres.files.reader import Reading, TriangleReader
 from rjres.models.registry import MODELS
 from rjres.results.run import TriangleRecord
@@ -23,6 +24,8 @@ from rjres.text import amount, counted, named
 from rjres.triangle import Triangle
 from rjres.triangle.cumulative import with_cumulative
 from rjres.triangle.rounding import tidied
+
+_TITLES = {"recoveries": "Recoveries", "net.recoveries": "Net recoveries", "net": "Net claims"}
 
 
 def with_further_claims(
@@ -46,48 +49,50 @@ def with_further_claims(
     return tuple(map(completed, readings))
 
 
-def with_net_claims(
-    job: SegmentJob, reader: TriangleReader, reading: Reading, segment: Segment, base: Path
-) -> SegmentJob:
+def with_net_claims(job: SegmentJob, reading: Reading, segment: Segment) -> SegmentJob:
     """`reading` is one of those of `with_further_claims`. Raises InputError."""
     treaty = job.terms.reinsurance and job.terms.reinsurance.excess_of_loss
     _check_keys(job, segment, treaty)
     remarks: list[Remark] = []
-    for key, title in (
-        ("recoveries", "Recoveries"),
-        ("net.recoveries", "Net recoveries"),
-        ("net", "Net claims"),
-    ):
-        if key in reading.further:
-            remarks += titled_remarks(reading.further[key], title)
-    back = reading.further.get("recoveries")
-    recovered = _record(back)
-    if segment.recoveries and recovered is None:
+    meaning = job.meaning
+    for key, own in reading.further.items():
+        remarks += (titled(_TITLES[key], each) for each in own.remarks)
+        meaning += f" {_TITLES[key]} from {own.location}."
+    job = replace(job, recovered=_record(reading.further.get("recoveries")))
+    if segment.recoveries and job.recovered is None:
         remarks.append("Recoveries: there have been none, so none is projected.")
-    keys, net = segment.net or NetKeys(), None
+    if treaty or "net" in reading.further:
+        net, about_net = _net_claims(job, reading, segment.net or NetKeys(), treaty)
+        job, remarks = replace(job, net=net), [*remarks, *about_net]
+    return replace(job, remarks=(*job.remarks, *map(as_note, remarks)), meaning=meaning)
+
+
+def _net_claims(
+    job: SegmentJob, reading: Reading, keys: NetKeys, treaty: ExcessOfLoss | None
+) -> tuple[NetClaims, Iterator[Remark]]:
     terms = {key: getattr(keys, key) for key in JUDGEMENTS}
     if treaty:
         layers = layers_of(job.triangle, treaty)
-        claims = _claims(layers, reader, reading, segment, base)
+        claims = _claims(layers, reading)
         paid, reported = _net_triangles(job, claims, layers)
         source = f"{reading.location}, after {KEY}"
-        remarks += _about_layers(job, paid, claims, layers)
+        remarks = _about_layers(job, paid, claims, layers)
         terms["large_losses"] = net_losses(job.triangle, job.terms.large_losses, layers)
-    elif own := reading.further.get("net"):
+    else:
+        own = reading.further["net"]
         paid, reported, source = own.triangle, own.reported, own.location
-        remarks += _about_reported(job, reported)
-    if treaty or "net" in reading.further:
-        kept = _record(reading.further.get("net.recoveries"))
-        if back and recovered and keys.recoveries is None:
-            kept = triangle_record(_kept(back.triangle, paid, job.triangle), back.location)
-        net = NetClaims(
-            triangle=triangle_record(paid, source),
-            reported=reported and triangle_record(reported, source),
-            recovered=kept,
-            terms=CloseTerms(**terms),
-        )
-    remarks = [*job.remarks, *map(as_note, remarks)]
-    return replace(job, recovered=recovered, net=net, remarks=tuple(remarks))
+        remarks = _about_reported(job, reported)
+    kept = _record(reading.further.get("net.recoveries"))
+    if job.recovered and keys.recoveries is None:
+        back = reading.further["recoveries"]
+        kept = triangle_record(_kept(back.triangle, paid, job.triangle), back.location)
+    net = NetClaims(
+        triangle=triangle_record(paid, source),
+        reported=reported and triangle_record(reported, source),
+        recovered=kept,
+        terms=CloseTerms(**terms),
+    )
+    return net, remarks
 
 
 def _record(recoveries: Reading | None) -> TriangleRecord | None:
@@ -117,28 +122,20 @@ def _check_keys(job: SegmentJob, segment: Segment, treaty: ExcessOfLoss | None) 
             "each. Give that in net.large_losses, or write net.large_losses: [] to leave them in "
             "the net projection."
         )
+    if keys.triangle and keys.triangle.premium and job.triangle.premium is None:
+        raise InputError("net.triangle has a premium, and the segment none. Give both or neither.")
     if (keys.reported or keys.case_reserves) and not (segment.reported or segment.case_reserves):
         raise InputError("net has reported claims, and the segment has none. Give both or neither.")
 
 
-def _claims(
-    layers: Layers, reader: TriangleReader, reading: Reading, segment: Segment, base: Path
-) -> list[ClaimHistory]:
+def _claims(layers: Layers, reading: Reading) -> list[ClaimHistory]:
     """Those that have passed their retention."""
+    assert reading.claims_above is not None
     try:
-        found = claims_above(
-            float(layers.retentions.min()),
-            reader,
-            [reading],
-            segment.triangle,
-            base,
-            segment.valuation_date,
-            segment.reported,
-            segment.case_reserves,
-        )
+        found = reading.claims_above(float(layers.retentions.min()))
     except InputError as error:
         raise InputError(f"{KEY}: {error} Or give the claims net of it under net.") from None
-    return [each for each in found[reading.name] if each.peak > layers.retentions[each.row]]
+    return [each for each in found if each.peak > layers.retentions[each.row]]
 
 
 def _net_triangles(

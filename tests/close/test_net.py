@@ -212,7 +212,10 @@ def test_recoveries_from_a_ledgers_typed_rows_and_by_segment(tmp_path):
     true = book.triangles()
     received = np.array(found["own damage"]["recovered"]["increments"], dtype=float)
     expected = true.known(true.recovered)
-    assert np.nansum(received, axis=1) == approx(np.nansum(expected, axis=1))
+    width = received.shape[1]
+    assert np.nansum(true.known(true.paid + true.recovered)[:, width - 1]) == approx(0, abs=0.1)
+    assert received == approx(expected[:, :width], nan_ok=True)
+    assert not np.nansum(expected[:, width:])
     assert results["portfolio"]["paid"] == approx(np.nansum(true.known(true.paid)))
     assert found["glass"]["recoveries"] is None
     assert results["portfolio"]["recoveries"] == found["own damage"]["recoveries"] > 0

@@ -141,6 +141,10 @@ def test_the_net_figures(results):
     ceded = present_value(gross - net)
     assert found["net"]["ceded_best_estimate"] == approx(ceded, rel=CLOSE)
     assert found["net"]["ceded"]["mean"] == approx((gross - net).sum(), rel=CLOSE)
+    steps = found["net"]["adjustments"]
+    assert of(steps, "kind") == ["selected", "load", "recoveries", "treaties"]
+    assert found["net"]["model_mean"] == approx(by_year(cells("net_paid")).sum(), rel=CLOSE)
+    assert found["net"]["model_mean"] + sum(of(steps, "effect")) == approx(net.sum(), rel=CLOSE)
     total = results["portfolio"]["net"]
     assert total["ceded_best_estimate"] == approx(PLN * ceded, rel=CLOSE)
     assert total["ceded"]["var_995"] == approx(PLN * found["net"]["ceded"]["var_995"])
@@ -156,7 +160,9 @@ def test_the_workbook_shows_them(folder, results):
     total = dict(zip(heading, rows[-1], strict=True))
     found = total["Recoveries"], total["Ceded mean reserve"], total["Net case reserves"]
     assert found == approx((back.sum(), (gross - net).sum(), KEPT * 25e6), rel=CLOSE)
-    assert dict(tables(book["Provisions"]))["Salvage and subrogation"]
+    *walk, last = dict(tables(book["Judgements"]))["From the net triangle to the net reserve"]
+    amounts = of(walk, "Effect on the mean")
+    assert [sum(amounts), last["Effect on the mean"]] == approx([PLN * net.sum()] * 2, rel=CLOSE)
 
 
 def test_a_year_that_runs_as_expected_and_a_rerun_without_the_files(folder, results):

@@ -41,7 +41,7 @@ _METHODS = (
 
 def judgements_page(pack: Pack) -> Page | None:
     """None if no segment has an adjustment, an exclusion or a benchmark."""
-    if not any(s.adjustments or s.fit_judgements for s in pack.close.segments):
+    if not any(s.adjustments or s.fit_judgements or _net_steps(s) for s in pack.close.segments):
         return None
     about = "Selections, adjustments and exclusions, each with its reason and its effect"
     return pack.page("Judgements", "Judgements and adjustments", _blocks(pack), about)
@@ -60,6 +60,9 @@ def _blocks(pack: Pack) -> Iterator[Block]:
             _EFFECTS if any(_effect(s, ["factors"]) for s in close.segments) else "",
             "An amount within a sentence is in its segment's own currency." if close.rates else "",
         )
+    if rows := [row for s in close.segments if _net_steps(s) for row in _net_walk(close, s)]:
+        yield Heading("From the net triangle to the net reserve", "Earned and undiscounted")
+        yield Table([*labels, *figures(Adjustment, "effect")], rows)
     if rows := [row for s in close.segments for row in _within_the_fit(close, s)]:
         yield Heading("Already in the model's mean", "Exclusions and benchmarks")
         yield Table([*labels, *figures(FitJudgement, "effect")], rows)
@@ -110,15 +113,32 @@ def _walk(close: Close, segment: SegmentResult) -> Iterator[Row]:
         words = f"The model's own mean, for the claims that have occurred: {listing(shares)}."
     opening = _amount(segment, _earned_mean(segment), "amount")
     yield Row((shortened(close.label(segment)), "Model", "All", words, opening))
-    steps = (each for each in segment.adjustments if each.kind != _UNEARNED)
+    yield from _steps(segment, [each for each in segment.adjustments if each.kind != _UNEARNED])
+    closing = _amount(segment, MEAN.of(segment), "amount")
+    yield Row((None, "Reported", "All", None, closing), "total")
+
+
+def _net_steps(segment: SegmentResult) -> Sequence[Adjustment]:
+    return segment.net.adjustments if segment.net else ()
+
+
+def _net_walk(close: Close, segment: SegmentResult) -> Iterator[Row]:
+    assert segment.net is not None
+    words = "The net triangle's own projection, with the same inflation and tail."
+    opening = _amount(segment, segment.net.model_mean, "amount")
+    yield Row((shortened(close.label(segment)), "Model", "All", words, opening))
+    yield from _steps(segment, segment.net.adjustments)
+    closing = _amount(segment, segment.net.reserve.mean, "amount")
+    yield Row((None, "Net", "All", None, closing), "total")
+
+
+def _steps(segment: SegmentResult, steps: Sequence[Adjustment]) -> Iterator[Row]:
     for _, group in groupby(steps, lambda each: (each.kind, each.item or id(each))):
         first, *others = group
         why = _with_reason(first.summary or first.description, first.reason)
         effect = _amount(segment, first.effect + sum(each.effect for each in others))
         origins = _origins(segment, [first, *others]) if others else first.origin or "All"
         yield Row((None, titles()[first.kind], origins, why, effect))
-    closing = _amount(segment, MEAN.of(segment), "amount")
-    yield Row((None, "Reported", "All", None, closing), "total")
 
 
 def _within_the_fit(close: Close, segment: SegmentResult) -> Iterator[Row]:
