@@ -1,9 +1,12 @@
-"""Scores the gross, net and ceded reserves on simulated books with an excess of loss.
+"""Scores the net and ceded reserves under an excess of loss, and salvage, on simulated books.
 
-    python -m benchmarks.reinsurance
+    python -m benchmarks.reinsurance [treaty] [salvage]
 
 Each reserve runs to the triangle's last column. `dynamic` also reads the reported claims.
 """
+
+import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,6 +27,7 @@ RUNS = (
     ModelRun("dynamic", Settings(sampler=SAMPLER)),
     ModelRun("odp", Settings(sampler=SAMPLER, tail=Tail(curve="exponential"))),
 )
+SALVAGE_BOOKS = 12
 SIDES = ("Gross", "Net", "Ceded")
 
 
@@ -52,14 +56,18 @@ def book_scores(seed):
     return found
 
 
-def row(mean, low, high, top, true, outcome, _):
+def over_true(mean, true):
     ratio = mean.sum() / true.sum()
-    error = np.std(mean - ratio * true, ddof=1) / true.mean() / np.sqrt(BOOKS)
+    error = np.std(mean - ratio * true, ddof=1) / true.mean() / np.sqrt(len(true))
+    return f"{ratio:.2f} ± {error:.2f}"
+
+
+def row(mean, low, high, top, true, outcome, _):
     inside = np.mean((low <= outcome) & (outcome <= high))
-    return [f"{ratio:.2f} ± {error:.2f}", f"{inside:.0%}", int(np.sum(outcome > top))]
+    return [over_true(mean, true), f"{inside:.0%}", int(np.sum(outcome > top))]
 
 
-def main():
+def treaty():
     # Models × sides × figures × books.
     scores = np.moveaxis(np.array([book_scores(seed) for seed in range(BOOKS)]), 0, -1)
     table = [["Model", "Reserve", "Mean over true", "Inside 90%", "Above 99.5%"]]
@@ -68,15 +76,33 @@ def main():
         table += [[f"`{run.name}`", name, *row(*x)] for name, x in zip(SIDES, sides, strict=True)]
         correlations.append(np.corrcoef(sides[:2, 0] - sides[:2, 5])[0, 1])
     true = scores[0, :, 4].sum(axis=1)
-    figures = {
+    return {
         "table": table,
         "books": str(BOOKS),
         "ceded_share": f"{true[2] / true[0]:.0%}",
         "estimated": f"{scores[0, 0, 6].mean():.2f}",
         "observed": " and ".join(f"{each:.2f}" for each in correlations),
     }
-    print(*table, {k: v for k, v in figures.items() if k != "table"}, sep="\n")
-    store("reinsurance", figures)
+
+
+def salvage():
+    """The mean recoveries over their true mean, with each model."""
+    means, true = np.zeros((SALVAGE_BOOKS, len(RUNS))), np.zeros(SALVAGE_BOOKS)
+    for seed in range(SALVAGE_BOOKS):
+        book = simulate("salvage", seed).triangles()
+        claims = segment_data(replace(book, paid=book.paid + book.recovered))
+        back = segment_data(replace(book, paid=book.recovered), premium=False).triangle
+        job = SegmentJob("salvage", claims, seed, recovered=triangle_record(back, ""))
+        means[seed] = [reserve_with(job, run, Fits()).recoveries for run in RUNS]
+        true[seed] = book.reserves(book.mean_recovered).sum()
+    return {"salvage": " and ".join(over_true(mean, true) for mean in means.T)}
+
+
+def main():
+    parts = {"treaty": treaty, "salvage": salvage}
+    for name in sys.argv[1:] or parts:
+        print(figures := parts[name]())
+        store("reinsurance", figures)
 
 
 if __name__ == "__main__":
