@@ -135,9 +135,7 @@ def _add_reserves(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
     for loss, history in _named(triangle, terms):
         row, paid = history.row, history.paid.sum()
         if history.outstanding:
-            amounts = history.outstanding * payments.timing(row)
-            payments.add(row, amounts)
-            reserving.by_hand[row] += amounts[: triangle.shape[1]].sum()
+            payments.add(row, history.outstanding * payments.timing(row))
         taken = f"{amount(paid)} paid is taken out of the fit. " if paid else ""
         ibnr = f", of which {amount(loss.ibnr)} is IBNR" if loss.ibnr else ""
         yield Adjustment(

@@ -147,7 +147,6 @@ def add_large_future(reserving: Reserving, terms: Threshold) -> Floats:
         totals[history.row] += history.outstanding
     for row in np.flatnonzero(totals > 0).tolist():
         amounts = totals[row] * payments.timing(row)
-        reserving.by_hand[row] += amounts[: triangle.shape[1]].sum()
         if not terms.ibnr:
             payments.add(row, amounts)
             continue

@@ -74,7 +74,7 @@ def without_a_start(data: SegmentData, method: Method) -> Mask:
     if triangle is None:
         return np.zeros(data.triangle.shape[0], dtype=bool)
     holds = triangle.increments.any(axis=1) | data.triangle.increments.any(axis=1)
-    return ~holds & data.triangle.future().any(axis=1)
+    return np.asarray(~holds & data.triangle.future().any(axis=1))
 
 
 def _reported(data: SegmentData) -> Triangle:

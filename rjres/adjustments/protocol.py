@@ -70,9 +70,6 @@ class Reserving:
     settings: Settings
     unearned: Floats
     """By origin: the mean of the claims that have yet to occur."""
-    by_hand: Floats
-    """By origin: what has been reserved by hand up to the last column. A method that is selected
-    later sees only the attritional claims, so this stays on top of its figure."""
     unseen: Mask
     """Origins that have paid nothing, and that the model gave nothing."""
     unreserved: Mask

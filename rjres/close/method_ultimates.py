@@ -1,6 +1,6 @@
 """Each method's ultimates by origin, as a selection would take them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -39,7 +39,7 @@ def with_methods(segment: SegmentResult, job: SegmentJob, reserving: Reserving) 
     selected, rows = by_row(data.triangle, job.terms.selected), range(len(paid))
     weights = [weights_for(data, n, selected[n]) if n in selected else {"model": 1.0} for n in rows]
     reserves: dict[Method, Floats] = {}
-    records = [_record("model", paid + parts.reserves)]
+    records = [_record("model", paid + parts.reserves, [x.get("model", 0.0) for x in weights])]
     tails = dict[Method, Floats]()
     for method in METHODS[1:]:
         with suppress(NotApplicableError):
@@ -51,13 +51,9 @@ def with_methods(segment: SegmentResult, job: SegmentJob, reserving: Reserving) 
             shares = [weights[n].get(method, 0.0) * (given[n] is None) for n in rows]
             tails[method] = np.nan_to_num(whole[:, 1]) * shares
             factors = () if found.factors is None else tuple(found.factors.tolist())
-            record = _record(method, paid + whole[:, 0])
-            records.append(replace(record, factors=factors, loss_ratio=found.loss_ratio))
-    records = [
-        replace(each, weights=tuple(shares.get(each.method, 0.0) for shares in weights))
-        for each in records
-        if any(ultimate is not None for ultimate in each.ultimates)
-    ]
+            record = _record(method, paid + whole[:, 0], [x.get(method, 0.0) for x in weights])
+            if not np.isnan(reserves[method]).all():
+                records.append(replace(record, factors=factors, loss_ratio=found.loss_ratio))
     final = paid + parts.reserves
     for n, each in selected.items():
         by_methods = paid[n] + blended(parts, n, each, weights_for(data, n, each), reserves).total
@@ -79,9 +75,10 @@ def _a_priori(job: SegmentJob, reserving: Reserving, method: Method) -> Floats:
     return stated
 
 
-def _record(method: str, ultimates: Floats) -> MethodUltimates:
+def _record(method: str, ultimates: Floats, weights: Sequence[float] = ()) -> MethodUltimates:
     return MethodUltimates(
         method=method,
+        weights=tuple(weights),
         ultimate=None if np.isnan(ultimates).any() else float(ultimates.sum()),
         ultimates=tuple(None if np.isnan(each) else each for each in ultimates.tolist()),
     )

@@ -103,7 +103,6 @@ def adjust(
         prepared,
         made.settings,
         unearned=np.zeros(origins),
-        by_hand=np.zeros(origins),
         unseen=np.zeros(origins, dtype=bool),
         unreserved=np.zeros(origins, dtype=bool),
         stream=stream or Stream(0),

@@ -64,7 +64,7 @@ def read_entries(document: Document, reader: TriangleReader, base: Path, backtes
         contents={},
         files=dict(tables.files) if tables else {},
         warnings=tuple(dict.fromkeys(tables.notes)) if tables else (),
-        tabled=tables and tables.document,
+        tabled=tables.document if tables else None,
     )
     with at(document.at(("solvency", "opening_capital"))):
         _require_own_capital(spec)

@@ -121,7 +121,9 @@ def test_overwrite_reuses_its_own_folder_and_drops_fits_that_are_no_longer_used(
 )
 def test_what_a_fit_depends_on_makes_it_again(first, tmp_path, change):
     close(tmp_path, "out", "--reuse", first, **change)
-    assert sources(tmp_path / "out") == ["made"]
+    # An exclusion's effect is measured against the fit without it, which is the first close's.
+    without = ["reused"] if "exclude" in change.get("own", {}) else []
+    assert sources(tmp_path / "out") == ["made", *without]
 
 
 def test_a_quarterly_close_with_every_key_on_is_the_same_reused(tmp_path, monkeypatch):

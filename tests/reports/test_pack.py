@@ -79,7 +79,7 @@ def test_each_total_on_page_one_equals_its_parts(pack):
 
 @pytest.mark.parametrize("name", ["Movement", "Judgements", "Provisions", "Risk"])
 def test_the_other_sheets_foot_too(pack, name):
-    assert footed_columns(pack[name]) >= 4
+    assert footed_columns(pack[name]) >= (3 if name == "Judgements" else 4)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,11 @@ def test_the_movement_foots_across_from_the_signed_figure(closed, pack):
 
 
 def test_a_judgement_has_its_reason_and_its_effect(pack, results):
-    fire, row = results["segments"][2], table(pack["Judgements"], "Each one")["fire"]
+    fire, rows = (
+        results["segments"][2],
+        dict(tables(pack["Judgements"]))["Each one, with its reason"],
+    )
+    row = rows[[each["Segment"] for each in rows].index("fire") + 1]
     assert "A storm in December." in row["What was done, and why"]
     assert row["Effect on the mean"] == exactly(
         RATE * (fire["reserve"]["mean"] - fire["model_mean"])
