@@ -50,7 +50,7 @@ def last_settings(then: SegmentJob, job: SegmentJob, since: Alignment) -> LastSe
         has_premium=job.triangle.premium is not None,
         tail_benchmark=job.data.tail_benchmark,
         has_recoveries=job.recovered is not None,
-        net_terms=job.net and CloseTerms(**_adjustments_of(job.net.terms)),
+        net_terms=CloseTerms(**_adjustments_of(job.net.terms)) if job.net else None,
     )
     return None if last == today else last
 

@@ -44,7 +44,7 @@ def data_of(
     if premium is None or triangle.premium is None:
         scaled = None if premium is None else premium * size_beside(triangle, job.triangle)
         triangle = replace(triangle, premium=scaled)
-    beside = reported and replace(triangle_from(reported), premium=triangle.premium)
+    beside = replace(triangle_from(reported), premium=triangle.premium) if reported else None
     return replace(job.data, triangle=triangle, reported=beside).excluding(job.triangle.excluded)
 
 

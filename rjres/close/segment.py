@@ -168,7 +168,7 @@ def segment_result(job: SegmentJob, result: ModelResult) -> SegmentResult:
         triangle=triangle_record(job.triangle, job.source),
         reported=None if reported is None else triangle_record(reported, ""),
         recovered=recovered,
-        net_triangle=net and triangle_record(net.triangle, source),
+        net_triangle=triangle_record(net.triangle, source) if net else None,
         net_reported=triangle_record(net.reported, "") if net and net.reported else None,
         measure=job.data.measure,
         origin_basis=job.data.origin_basis,

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -98,7 +99,7 @@ class FurtherClaims:
     ) -> tuple[TriangleSource, tuple[Reading, ...]]:
         require_paid(self._paid)
         # Payments are listed as the paid claims are, and only net ones have a premium.
-        own = {"basis": keys.basis or self._paid[0].basis}
+        own: dict[str, str] = {"basis": keys.basis or self._paid[0].basis}
         if purpose.role == "net" and keys.premium:
             own, keys = own | {"premium": keys.premium}, keys.model_copy(update={"premium": None})
         sources = [x.model_copy(update=own) for x in sources_for(self._source, keys, purpose)]
@@ -139,7 +140,7 @@ def _widened(paid: Reading, recoveries: Triangle) -> Reading:
     if last < width or recoveries.developments[:width] != own.developments:
         return paid
     more = (0, 0), (0, last + 1 - width)
-    cells = {name: np.pad(getattr(own, name), more) for name in _CELLS}
+    cells: dict[str, Any] = {name: np.pad(getattr(own, name), more) for name in _CELLS}
     wider = replace(own, developments=recoveries.developments[: last + 1], **cells)
     is_past = wider.diagonals <= own.diagonals[own.observed].max()
     later = is_past & own.observed[:, -1:] & (np.arange(last + 1) >= width)

@@ -38,9 +38,11 @@ def run_total(
         return with_balance_sheet(total, results, settings)
     fitted = [result.in_run_currency() for result in results if result.solvency]
     back = [result.recoveries for result in fitted if result.recoveries is not None]
+    balances = sums(fitted, Balances)
+    balances["recoveries"] = sum(back) if back else None
     total = replace(
         total,
-        **sums(fitted, Balances) | {"recoveries": sum(back) if back else None},
+        **balances,
         paid=sum(origin.latest for result in fitted for origin in result.by_origin),
         sensitivities=_sensitivities(total, fitted),
     )

@@ -51,7 +51,7 @@ def with_further_claims(
 
 def with_net_claims(job: SegmentJob, reading: Reading, segment: Segment) -> SegmentJob:
     """`reading` is one of those of `with_further_claims`. Raises InputError."""
-    treaty = job.terms.reinsurance and job.terms.reinsurance.excess_of_loss
+    treaty = job.terms.reinsurance.excess_of_loss if job.terms.reinsurance else None
     _check_keys(job, segment, treaty)
     remarks: list[Remark] = []
     meaning = job.meaning
@@ -88,7 +88,7 @@ def _net_claims(
         kept = triangle_record(_kept(back.triangle, paid, job.triangle), back.location)
     net = NetClaims(
         triangle=triangle_record(paid, source),
-        reported=reported and triangle_record(reported, source),
+        reported=triangle_record(reported, source) if reported else None,
         recovered=kept,
         terms=CloseTerms(**terms),
     )

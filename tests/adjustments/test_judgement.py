@@ -127,7 +127,7 @@ def test_a_tail_factor_is_spread_by_the_curve(tmp_path, book, plain):
         ({"reinsurance": {"quota_share": {2001: 0.3}}}, "names origin 2001"),
         (
             {"reinsurance": {"excess_of_loss": {"retention": 5}}},
-            "cannot be derived from a triangle",
+            "does not show single claims",
         ),
         ({"inflation": {"past": {1989: 0.02}, "future": 0.02}}, "no rate for 1990"),
         ({"inflation": {"past": 0.02, "future": {1999: 0.02}}}, "no rate for 1998"),
