@@ -198,6 +198,10 @@ def test_four_quarterly_roll_forwards_add_up_to_the_years(quarters_and_year):
     )
     paid = (after - before).sum()
     kept = (1 - QUOTA) * (np.minimum(after, RETENTION) - np.minimum(before, RETENTION)).sum()
+    (net_paid,) = (
+        t["cells"] for t in year["templates"] if t["title"].startswith("Net claims paid")
+    )
+    assert net_paid["R0660/C1360"] == approx(kept)
     assert kept < 0.95 * (1 - QUOTA) * paid
     assert at(year, "ifrs17.roll_forward.present_value.paid") == approx(-paid * (1 + ATTRIBUTABLE))
     assert at(year, "ifrs17.reinsurance_held.roll_forward.present_value.paid") == approx(
