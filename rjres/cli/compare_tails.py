@@ -14,6 +14,7 @@ from rjres.models.registry import MODELS
 from rjres.models.settings import MOST_EXTRA_PERIODS, Criterion
 from rjres.reports.comparison import print_comparison
 from rjres.reports.results_json import write_results
+from rjres.reports.web import write_tail_review
 from rjres.reports.workbook import write_comparison_workbook
 from rjres.runner.compare import compare_plan, plan_for_triangle, with_overrides
 from rjres.runner.executors import open_executor
@@ -21,7 +22,7 @@ from rjres.runner.plan import Plan, plan_run
 from rjres.runner.provenance import RunLog, writing_to
 from rjres.runner.store.folder import OutputFolder
 
-_WORKBOOK, _RESULTS = "tails.xlsx", "tails.json"
+_WORKBOOK, _PAGE, _RESULTS = "tails.xlsx", "tails.html", "tails.json"
 
 
 def _extra_periods(
@@ -40,7 +41,7 @@ def _extra_periods(
     "--output",
     metavar="DIR",
     type=click.Path(path_type=Path),
-    help=f"Save {_WORKBOOK}, with charts, and {_RESULTS} there.",
+    help=f"Save {_WORKBOOK} and {_PAGE}, with charts, and {_RESULTS} there.",
 )
 @click.option(
     "--extra-periods",
@@ -79,7 +80,7 @@ def command(
         log = RunLog("compare-tails", plan)
         executor = stack.enter_context(open_executor(plan.jobs, workers, scheduler))
         folder = output and stack.enter_context(
-            OutputFolder(output, (_WORKBOOK, _RESULTS), overwrite)
+            OutputFolder(output, (_WORKBOOK, _PAGE, _RESULTS), overwrite)
         )
         run = compare_plan(plan, executor, progress)
         if folder:
@@ -87,6 +88,7 @@ def command(
             with writing_to(folder.path):
                 write_results(folder.staging / _RESULTS, run)
                 write_comparison_workbook(folder.staging / _WORKBOOK, run, log.provenance)
+                write_tail_review(folder.staging / _PAGE, run)
                 folder.publish(log.manifest(executor.workers))
             progress.note(f"The comparison is saved in {output}")
     print_comparison(run)

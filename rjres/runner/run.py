@@ -9,6 +9,7 @@ from rjres.errors import InputError
 from rjres.mcmc.seeding import Stream
 from rjres.reports.figures_csv import FIGURES, write_figures
 from rjres.reports.results_json import write_results
+from rjres.reports.web import REVIEW, write_review
 from rjres.reports.workbook import write_workbook
 from rjres.results.movement import PreviousClose
 from rjres.results.outcome import Loader
@@ -58,7 +59,7 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         open_executor(plan.jobs, options.workers, options.scheduler) as executor,
         OutputFolder(
             path,
-            [RESULTS, FIGURES, WORKBOOK, JOBS, *names],
+            [RESULTS, FIGURES, WORKBOOK, REVIEW, JOBS, *names],
             options.overwrite or options.resume,
             options.resume,
         ) as folder,
@@ -88,6 +89,7 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         write_results(folder.staging / RESULTS, run)
         write_figures(folder.staging / FIGURES, run)
         write_workbook(folder.staging / WORKBOOK, run, log.provenance)
+        write_review(folder.staging / REVIEW, run)
         write_jobs(folder.staging / JOBS, plan.jobs)
         folder.publish(log.manifest(executor.workers, [each.entry for each in finished]))
     return run
