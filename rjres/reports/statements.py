@@ -86,9 +86,9 @@ def _on_sheet(close: Close, name: str, **keys: Any) -> Term:
 
     def of(result: SegmentResult | Portfolio) -> float | None:
         if isinstance(result, Portfolio):
-            return getattr(close.sheet, name)  # type: ignore[no-any-return]
+            return getattr(close.sheet, name)
         own = allocated.get(result.name) if close.every_risk else _MARGIN.of(result)
-        return getattr(provisions_of(result, own), name)  # type: ignore[no-any-return]
+        return getattr(provisions_of(result, own), name)
 
     return replace(Term(figure_at(Provisions, name).label, of, total="recorded"), **keys)
 

@@ -186,7 +186,7 @@ def _together(part: Group | str, charges: Mapping[str, Charges]) -> Floats:
 def _by_segment(
     segments: Sequence[SegmentResult], charges: Mapping[str, Charges]
 ) -> dict[str, Floats]:
-    found = {}
+    found: dict[str, Floats] = {}
     for line in _lines(segments):
         sizes = {s.name: charges[s.name].premium + charges[s.name].reserve for s in line}
         capital, whole = _pooled(charges[name] for name in sizes), np.sum([*sizes.values()], axis=0)
