@@ -128,7 +128,9 @@ def _added(parts: Sequence[PartMovement | None]) -> PartMovement | None:
     if not (given := [part for part in parts if part]):
         return None
     lacking = [n for n in ("opening", "closing") if all(getattr(p, n) is None for p in given)]
-    return PartMovement(**sums(given, PartMovement, missing=0.0) | dict.fromkeys(lacking))
+    lines = sums(given, PartMovement, missing=0.0)
+    lines.update(dict.fromkeys(lacking))
+    return PartMovement(**lines)
 
 
 def _with_totals(parts: _Parts, has_margins: bool) -> _Parts:
