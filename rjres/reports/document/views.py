@@ -51,8 +51,8 @@ class Tab(NamedTuple):
     title: str
     blocks: Sequence[Block | HeatMap]
     """It is left out if there are none."""
-    count: int = 0
-    """Of the things in it that need attention."""
+    flags: int = 0
+    """How many things in it need attention."""
 
 
 @dataclass(frozen=True)

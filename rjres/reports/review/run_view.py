@@ -128,5 +128,5 @@ def _warnings(pack: Pack) -> Tab:
         for concern in pack.concerns
     ]
     columns = [*texts("Kind"), Column("Message", "prose"), Column("At stake")]
-    blocks = [Table(columns, rows), small_print("Repeats are merged. A segment lists all its own.")]
+    blocks = Table(columns, rows), small_print("Repeats are merged. A segment lists all its own.")
     return Tab("Warnings", blocks if rows else (), len(pack.pressing))

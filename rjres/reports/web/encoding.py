@@ -36,7 +36,7 @@ class Encoder:
 
     def view(self, view: View) -> Json:
         tabs = [
-            {"title": tab.title, "count": tab.count, "blocks": list(self._blocks(tab.blocks))}
+            {"title": tab.title, "flags": tab.flags, "blocks": list(self._blocks(tab.blocks))}
             for tab in view.tabs
         ]
         return {

@@ -39,7 +39,7 @@ function trail(number, tab) {
 function tabLinks(number, tabs, current) {
   return element("nav", { class: "tabs", "aria-label": "Tabs" }, tabs.map((tab) =>
     element("a", { id: `tab-${slug(tab)}`, href: `#${number}/${slug(tab)}`, "aria-current": tab === current && "page" },
-      tab.title, tab.count ? element("span", { class: "count" }, String(tab.count)) : null)));
+      tab.title, tab.flags ? element("span", { class: "flags" }, String(tab.flags)) : null)));
 }
 
 async function open() {
