@@ -13,14 +13,13 @@ from numpy.typing import NDArray
 from rjres.arrays import Floats, Ints
 from rjres.files.formats.amounts import LARGEST, number_pattern
 from rjres.files.formats.grid import PADDING, Cell, cleaned, text_of, too_large
+from rjres.files.formats.ledger.dictionaries import Codes, dictionaries
 from rjres.files.formats.ledger.scan import MiscountError, Scan, batches, literal
 from rjres.files.limits import MAX_LEDGER_ROWS
 from rjres.triangle.periods import TIME
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
-
-Codes = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True)
@@ -136,32 +135,28 @@ class Columns:
 
     def _load(self, connection: "DuckDBPyConnection", wanted: Wanted) -> None:
         source, types = self._source(), self.scan.types
-        texts = {
-            column: self._label(column, is_timed=column in wanted.timed)
-            for column in wanted.labels
-            if types[column] != "date"
-        }
-        values = self._distinct(connection, source, texts, wanted.labels)
+        values = {c: self._label(c, is_timed=c in wanted.timed) for c in wanted.labels}
+        found = dictionaries(connection, source, values, wanted.labels)
         select = {
-            **{f"d{c}": self.scan.value(c) for c in wanted.labels if c not in texts},
-            **{f"l{c}": f"enum_code({texts[c]}::labels{c})" for c in values},
+            **{f"l{c}": own.sql for c, own in found.items()},
             **{f"h{c}": self._hash(c) for c in wanted.claims},
             **{f"n{n}": self._number(*key) for n, key in enumerate(wanted.numbers)},
         }
         if self._width < len(types):
             fields = ", ".join(f"c{column}" for column in range(self._width, len(types)))
             select["surplus"] = f"trim(concat({fields}), {literal(PADDING)}) <> ''"
-        fields = ", ".join(f"{sql} AS {name}" for name, sql in select.items()) or "true"
-        arrays: dict[str, Any] = connection.execute(f"SELECT {fields} FROM {source}").fetchnumpy()
+        fields = [f"{sql} AS {name}" for name, sql in select.items()] or ["true"]
+        arrays: dict[str, Any] = {}
+        # DuckDB holds a second copy of what it is handing over.
+        for part in fields if self.scan.is_columnar else [", ".join(fields)]:
+            arrays |= connection.execute(f"SELECT {part} FROM {source}").fetchnumpy()
         self.length = len(next(iter(arrays.values())))
         if not self.scan.has_rows(self.first_row + self.length):
             raise MiscountError
         for column in wanted.labels:
-            if column in values:
-                cells = [self._cell(column, value) for value in values[column]]
-                self.labels[column] = Labels(cells, arrays.pop(f"l{column}"))
-            elif column not in texts:
-                self.labels[column] = self._days(column, arrays.pop(f"d{column}"))
+            if own := found.get(column):
+                cells = [self._cell(column, value) for value in own.values]
+                self.labels[column] = Labels(cells, own.codes(arrays.pop(f"l{column}")))
             else:
                 self._too_many[column] = wanted.labels[column]
         self.claims |= {column: arrays.pop(f"h{column}") for column in wanted.claims}
@@ -169,38 +164,6 @@ class Columns:
             self.overfull = np.flatnonzero(arrays["surplus"])
         for n, key in enumerate(wanted.numbers):
             self.numbers[key] = self._numbers(connection, *key, arrays.pop(f"n{n}"))
-
-    def _distinct(
-        self,
-        connection: "DuckDBPyConnection",
-        source: str,
-        texts: Mapping[int, str],
-        most: Mapping[int, int],
-    ) -> dict[int, list[str]]:
-        """Each column's values, which also become a type whose codes are their places."""
-        if not texts:
-            return {}
-        lists = ", ".join(
-            f"list(DISTINCT {sql})[:{most[column] + 1}] AS v{column}"
-            for column, sql in texts.items()
-        )
-        connection.execute(f"CREATE TABLE found AS SELECT {lists} FROM {source}")
-        found = zip(texts, connection.execute("FROM found").fetchall()[0], strict=True)
-        values = {column: own or [""] for column, own in found if len(own or ()) <= most[column]}
-        for column in values:
-            own = f"SELECT unnest(coalesce(v{column}, [''])) FROM found"
-            connection.execute(f"CREATE TYPE labels{column} AS ENUM ({own})")
-            listed = connection.execute(f"SELECT enum_range(NULL::labels{column})")
-            values[column] = listed.fetchall()[0][0]
-        return values
-
-    def _days(self, column: int, ordinals: Codes) -> Labels:
-        is_present = np.zeros(int(ordinals.max(initial=0)) + 1, dtype=bool)
-        is_present[ordinals] = True
-        days = np.flatnonzero(is_present)
-        places = np.zeros(len(is_present), dtype=np.min_scalar_type(len(days)))
-        places[days] = np.arange(len(days))
-        return Labels([self._cell(column, day) for day in days.tolist()], places[ordinals])
 
     def _numbers(
         self, connection: "DuckDBPyConnection", column: int, mark: str | None, values: Floats
@@ -216,7 +179,7 @@ class Columns:
         return Numbers(values, rows, Labels(cells, np.asarray(codes)))
 
     def _label(self, column: int, *, is_timed: bool) -> str:
-        text = self.scan.value(column)
+        text, is_timed = self.scan.value(column), is_timed and self.scan.types[column] != "date"
         return f"regexp_replace({text}, {literal(TIME.pattern)}, '', 'i')" if is_timed else text
 
     def _hash(self, column: int) -> str:

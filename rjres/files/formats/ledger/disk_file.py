@@ -5,7 +5,8 @@ from pathlib import Path
 
 from rjres.errors import InputError
 
-_CHUNK_BYTES = 1 << 20
+_CHUNK_BYTES = 1 << 16
+_LONGEST_LINE = 1 << 20
 
 
 class DiskFile:
@@ -14,11 +15,11 @@ class DiskFile:
         self._state = self._status()
 
     def chunks(self) -> Iterator[bytes]:
-        """Each ends with a line, unless that line is longer than a chunk."""
+        """Each ends with a line, unless that line is longer than any table has."""
         self.require_unchanged()
         with self.path.open("rb") as file:
             while chunk := file.read(_CHUNK_BYTES):
-                yield chunk + file.readline(_CHUNK_BYTES)
+                yield chunk + file.readline(_LONGEST_LINE)
         self.require_unchanged()
 
     def require_unchanged(self) -> None:

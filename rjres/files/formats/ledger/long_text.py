@@ -22,8 +22,6 @@ from rjres.files.formats.ledger.scan import HEAD_ROWS, Scan, literal, path_liter
 from rjres.files.formats.text_files import encoding_of, read_text, split_rows
 from rjres.files.limits import MAX_BYTES
 
-_BUFFER_BYTES = 4 << 20
-
 
 class TextScan(Scan):
     """Any other file is first copied, in UTF-8 and with as many fields on each line."""
@@ -68,8 +66,7 @@ class TextScan(Scan):
             f"read_csv({path_literal(self._path)}, columns = {{{columns}}}, skip = {first_row}, "
             f"delim = {literal(self.head.separator or ',')}, quote = '\"', escape = '\"', "
             "header = false, auto_detect = false, strict_mode = true, compression = 'none', "
-            f"hive_partitioning = false, buffer_size = {_BUFFER_BYTES}, "
-            f"max_line_size = {_BUFFER_BYTES // 2 if self._is_mended else csv.field_size_limit()})"
+            "hive_partitioning = false)"
         )
 
     def has_rows(self, count: int) -> bool:

@@ -28,6 +28,8 @@ _TYPES: dict[str, ColumnType] = {
 
 
 class ParquetScan(Scan):
+    is_columnar = True
+
     def __init__(self, file: DiskFile) -> None:
         super().__init__(file)
         self._source = f"read_parquet({path_literal(file.path)}, hive_partitioning = false)"

@@ -43,6 +43,8 @@ class Scan(ABC):
     height: int
     """That of the whole grid."""
     types: list[ColumnType]
+    is_columnar = False
+    """Whether one column can be read without the others."""
     is_delimited = True
     """False for text in which the separator alone does not part the columns."""
 

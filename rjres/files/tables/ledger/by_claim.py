@@ -7,9 +7,9 @@ import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
 from rjres.files.assembly.listed_claims import ClaimKey, ListedClaims
+from rjres.files.formats.ledger.dictionaries import slices
 from rjres.files.tables.claims.by_claim import RowsByClaim
 from rjres.files.tables.ledger.entries import LedgerEntries
-from rjres.files.tables.ledger.groups import slices
 
 _BINS = np.uint64((1 << 24) - 1)
 """A mask on the hashes. Claims that share a bin only make each other look larger."""

@@ -9,9 +9,8 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import InputError
 from rjres.files.formats.grid import Cell, too_large
-from rjres.files.formats.ledger.columns import Codes
+from rjres.files.formats.ledger.dictionaries import Codes, slices
 from rjres.files.source import TriangleSource, setting
-from rjres.files.tables.ledger.groups import slices
 from rjres.files.tables.ledger.head import LedgerTable
 from rjres.files.tables.ledger.reduction import Reduction, reduction_of
 from rjres.files.tables.long.entries import Entries, read_entries

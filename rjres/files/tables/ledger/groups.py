@@ -1,15 +1,13 @@
 """Grouping of many millions of rows, a slice at a time, so that no temporary array is long."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rjres.arrays import Floats, Ints
-from rjres.files.formats.ledger.columns import Codes
+from rjres.files.formats.ledger.dictionaries import Codes, slices
 
-_SLICE = 1 << 16
-"""Rows, whose arrays then stay in the processor's cache."""
 _MOST_DENSE = 1 << 23
 """Up to this many possible keys, a table of them all takes the place of a sort."""
 _LARGEST_EXACT = 2e15
@@ -31,10 +29,6 @@ class Totals:
     firsts: Ints
     counts: Ints
     sums: Floats
-
-
-def slices(length: int) -> Iterator[slice]:
-    return (slice(start, min(start + _SLICE, length)) for start in range(0, length, _SLICE))
 
 
 def key_of(codes: Codes, size: int) -> Key:

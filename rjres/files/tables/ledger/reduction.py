@@ -16,14 +16,15 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.errors import InputError
 from rjres.files.formats.grid import Cell, Grid, require_table_size, too_large
-from rjres.files.formats.ledger.columns import Codes, Columns, Labels, Wanted
+from rjres.files.formats.ledger.columns import Columns, Labels, Wanted
+from rjres.files.formats.ledger.dictionaries import Codes, slices
 from rjres.files.formats.ledger.progress import announce
 from rjres.files.labels.axis import is_day_first, period_in
 from rjres.files.labels.label_runs import label_kind
 from rjres.files.source import TriangleSource
 from rjres.files.tables.claims.lists import claim_column
 from rjres.files.tables.ledger import groups
-from rjres.files.tables.ledger.groups import Key, Totals, joined, key_of, looked_up, slices
+from rjres.files.tables.ledger.groups import Key, Totals, joined, key_of, looked_up
 from rjres.files.tables.ledger.head import MOST_LABELS, LedgerTable
 from rjres.files.tables.ledger.values import Values, likely_mark, read_values
 from rjres.files.tables.long.entries import used_columns
@@ -254,8 +255,9 @@ def _grouped(key: Key, alone: Ints, values: Values) -> tuple[Codes, Totals]:
     order = np.argsort(found.firsts)
     places = np.zeros(size, dtype=np.int32)
     places[found.keys[order]] = np.arange(len(order))
-    stand_ins = groups.stored(looked_up(places, keys), length)
-    return stand_ins, Totals(*(each[order] for each in vars(found).values()))
+    for rows in slices(length):
+        keys[rows] = places.take(keys[rows])
+    return keys, Totals(*(each[order] for each in vars(found).values()))
 
 
 def _grid(

@@ -10,8 +10,8 @@ from rjres.cautions import Remark
 from rjres.files.formats.amounts import CURRENCY, are_percents, parse_amounts, proven_mark
 from rjres.files.formats.grid import Cell
 from rjres.files.formats.ledger.columns import Numbers, Wanted
+from rjres.files.formats.ledger.dictionaries import slices
 from rjres.files.source import TriangleSource
-from rjres.files.tables.ledger.groups import slices
 from rjres.files.tables.ledger.head import LedgerTable
 from rjres.files.tables.long.search import LongTable
 

@@ -8,12 +8,11 @@ import numpy as np
 from rjres.errors import InputError
 from rjres.files.companions import read_segment
 from rjres.files.formats import input_file
-from rjres.files.formats.ledger import long_text, parquet
+from rjres.files.formats.ledger import dictionaries, long_text, parquet
 from rjres.files.formats.ledger.progress import telling
 from rjres.files.large_claims import claims_above
 from rjres.files.reader import TriangleReader
 from rjres.files.source import CompanionSource, TriangleSource
-from rjres.files.tables.ledger import groups
 
 HEAD = 310
 
@@ -26,7 +25,7 @@ def as_large():
         mock.patch.object(input_file, "LEDGER_BYTES", 0),
         mock.patch.object(long_text, "HEAD_ROWS", HEAD),
         mock.patch.object(parquet, "HEAD_ROWS", HEAD),
-        mock.patch.object(groups, "_SLICE", 500),
+        mock.patch.object(dictionaries, "_SLICE", 500),
         # Reading it whole after all would agree, and prove nothing.
         mock.patch.object(long_text.TextScan, "whole", side_effect=InputError("Read whole.")),
         mock.patch.object(parquet.ParquetScan, "whole", side_effect=InputError("Read whole.")),

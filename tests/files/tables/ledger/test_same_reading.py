@@ -9,6 +9,7 @@ from functools import cache
 
 import pytest
 
+from rjres.files.formats.ledger import dictionaries
 from rjres.files.tables.ledger import groups
 from rjres.files.tables.long import read, row_types
 from tests.files.books import claims
@@ -105,6 +106,7 @@ def test_any_form_of_a_simulated_ledger(tmp_path, monkeypatch, seed):
         monkeypatch.setattr(read, "_JUDGED_ROWS", 400)
         monkeypatch.setattr(row_types, "_JUDGED_ROWS", 400)
         monkeypatch.setattr(groups, "_MOST_DENSE", 100)
+        monkeypatch.setattr(dictionaries, "_MODULI", {})
     headings, rows = HEADINGS, book(draw.choice(["motor_annual", "salvage", "property_monthly"]))
     paid = PAID if any(row[5] == "recovery" for row in rows) else {"where": {"Type": "payment"}}
     keys = {"basis": draw.choice([None, "incremental"]), **draw.choice([paid, paid, paid, {}])}
