@@ -24,6 +24,7 @@ PARTS = {
     "commands": "commands.everyday",
     "reuse": "commands.reuse",
     "workers": "commands.workers",
+    "ledgers": "ledgers.large_ledgers",
 }
 EXTRAS = {
     "reading": "reading.million_rows",

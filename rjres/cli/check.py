@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from rjres.adjustments.preparation import prepare
-from rjres.cli.reading import warn
+from rjres.cli.reading import quiet_option, warn
 from rjres.reports.triangles.summary import facts_beside, facts_of, total_of
 from rjres.results.triangle_record import triangle_from
 from rjres.runner.plan import plan_run
@@ -16,6 +16,7 @@ from rjres.text import printable
 
 @click.command("check")
 @click.argument("spec", type=click.Path(path_type=Path))
+@quiet_option
 def command(spec: Path) -> None:
     """Validate SPEC, and show how each triangle was understood. Nothing is fitted or written."""
     plan = plan_run(spec)

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import click
 
-from rjres.cli.reading import reading_options, source_from_options, warn
+from rjres.cli.reading import quiet_option, reading_options, source_from_options, warn
 from rjres.files.reader import TriangleReader
 from rjres.files.source import Basis
 from rjres.reports.triangles.converted import require_writable, write_triangles
@@ -30,6 +30,7 @@ from rjres.text import printable
     help="The layout to write.",
 )
 @reading_options
+@quiet_option
 def command(
     source_path: Path,
     target: Path,

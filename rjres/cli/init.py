@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from rjres.cautions import as_note
-from rjres.cli.reading import reading_options, source_from_options, warn
+from rjres.cli.reading import quiet_option, reading_options, source_from_options, warn
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice
 from rjres.files.meaning.choices import kind_of_choice
@@ -40,6 +40,7 @@ from rjres.text import listing, printable
     help="The spec to write. It must not exist.",
 )
 @reading_options
+@quiet_option
 def command(triangle: Path | None, spec: Path, **options: Any) -> None:
     """Write a commented spec for TRIANGLE or, with none, a sample triangle and its spec."""
     if os.path.lexists(spec):

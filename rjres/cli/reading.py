@@ -1,6 +1,7 @@
 """The reading options, which mirror the keys of the spec's `triangle` block."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ import click
 from pydantic import ValidationError
 
 from rjres.errors import InputError
+from rjres.files.formats.ledger.progress import telling
 from rjres.files.source import TriangleSource, flag, listed
 from rjres.text import listing, printable
 
@@ -64,6 +66,22 @@ def source_from_options(path: Path | str, options: Mapping[str, Any]) -> Triangl
         fault = error.errors()[0]
         key = str(fault["loc"][0])
         raise InputError(f"{flag(key)} {keys.get(key, path)}: {fault['msg']}.") from None
+
+
+def quiet_option(command: _Command) -> _Command:
+    """Add --quiet, without which the passes over a large file are shown on standard error."""
+
+    def watch(context: click.Context, _: click.Parameter, quiet: bool) -> None:
+        context.with_resource(telling(None if quiet else show_step))
+
+    text = "Show no progress. Warnings are still shown."
+    option = click.option("--quiet", is_flag=True, expose_value=False, callback=watch, help=text)
+    return option(command)
+
+
+def show_step(message: str) -> None:
+    """One dated line, on standard error."""
+    click.echo(f"{datetime.now():%Y-%m-%d %H:%M:%S} {printable(message)}", err=True)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import click
 import psutil
 
+from rjres.files.formats.ledger.progress import telling
 from rjres.runner.progress import Progress
 from rjres.text import printable
 
@@ -106,7 +107,8 @@ def watching(quiet: bool, advice: str = "") -> Iterator[Progress]:
 
     before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        yield progress
+        with telling(None if quiet else progress.note):
+            yield progress
     finally:
         if isinstance(progress, _Bar) and progress.bar.live.is_started:
             progress.bar.stop()

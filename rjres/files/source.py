@@ -49,7 +49,7 @@ class TriangleSource(SpecBlock):
     """Where a triangle is, and how to read it."""
 
     path: Label | None = None
-    """The file, relative to the spec: CSV, text, xlsx, xlsm, xlsb, xls or ods."""
+    """The file, relative to the spec: CSV, text, Parquet, xlsx, xlsm, xlsb, xls or ods."""
     database: Label | None = None
     """In place of a file, an SQLAlchemy address such as sqlite:///claims.db. Each ${NAME} is taken
     from the environment, as a password must be."""

@@ -21,7 +21,7 @@ _NAMES = (
     "dynamic_to_release", "capital", "segments", "segments_to_release", "monthly", "commands",
     "close_seconds", "first_close_seconds", "workers", "two_workers", "published",
     "joint_to_published", "peer", "dynamic_to_peer", "reading", "books", "reuse", "reuse_share",
-    "reuse_figures", "reuse_size",
+    "reuse_figures", "reuse_size", "ledgers",
 )  # fmt: skip
 
 
@@ -41,6 +41,7 @@ def entries() -> dict[str, Entry]:
         "published": _published,
         "peer": _peer,
         "reading": _reading,
+        "ledgers": _ledgers,
     }
     return dict.fromkeys(_NAMES) | dict(e for part in found for e in parts[part](found[part]))
 
@@ -214,3 +215,20 @@ def _reading(found: dict[str, Any]) -> _Entries:
         for name, run in found.items()
     ]
     yield "reading", [["CSV", "MB", "CPU seconds", "Times a `csv.reader` pass", "Peak MB"], *rows]
+
+
+def _ledgers(found: dict[str, Any]) -> _Entries:
+    rows = [
+        [
+            name,
+            f"{run['file_megabytes']:,}",
+            f"{run['seconds']:.1f}",
+            _times(run["seconds"] / run["bare_seconds"]),
+            f"{run['cpu_seconds']:.1f}",
+            _times(run["cpu_seconds"] / run["bare_cpu_seconds"]),
+            f"{run['megabytes']:,}",
+        ]
+        for name, run in found.items()
+    ]
+    bare = "Times a bare `GROUP BY`"
+    yield "ledgers", [["Ledger", "MB", "Seconds", bare, "CPU seconds", bare, "Peak MB"], *rows]

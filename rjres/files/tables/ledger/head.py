@@ -10,7 +10,7 @@ from rjres.files.formats.grid import TooLargeError, too_large
 from rjres.files.formats.input_file import InputFile
 from rjres.files.formats.ledger.columns import Columns, Labels, Wanted
 from rjres.files.opening import Opened
-from rjres.files.source import TriangleSource
+from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.claims.lists import is_claim_list
 from rjres.files.tables.ledger.groups import first_rows, joined, key_of
 from rjres.files.tables.locate import FoundTable, locate
@@ -20,6 +20,10 @@ from rjres.triangle.periods import TIME
 
 MOST_LABELS = 500_000
 """In a column of dates, or one that `where` or `split_by` names."""
+_ONLY_CLAIM_LISTS = (
+    "Only a claim list with headings may be larger: in Parquet or delimited text, with each date "
+    f"in one column, and with no {setting('range')}."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,12 +71,10 @@ def locate_in(file: Opened, source: TriangleSource) -> tuple[list[FoundTable], t
         return [table], ()
     try:
         return locate(file.grids(source), source)
-    except TooLargeError:
+    except TooLargeError as error:
         if table:
             return [table], ()
-        if fault:
-            raise fault from None
-        raise
+        raise fault or TooLargeError(f"{error} {_ONLY_CLAIM_LISTS}") from None
 
 
 def _in_head(file: Opened, source: TriangleSource) -> LedgerTable | None:

@@ -76,7 +76,7 @@ def test_balances_by_claim_in_parquet_with_long_numbers(tmp_path):
 )
 def test_what_is_odd_in_parquet_is_named(ledger, changes, words):
     path = parquet(ledger, changes.replace("@", "row_number() OVER () = 900"))
-    assert words in str(agreed(path, where={"Type": book()[899][5]}))
+    assert words in str(agreed(path, where={"Type": book()[899][5]}, measure="paid"))
 
 
 def test_a_long_table_in_parquet(tmp_path):
@@ -105,7 +105,7 @@ def test_from_init_to_a_rerun_without_the_file(ledger, is_parquet):
         segment = {"name": "all", "triangle": {"path": path.name, "basis": "incremental"}}
         segment["triangle"] |= {"where": {"Type": "payment"}, "development_grain": "quarter"}
         spec.write_text(yaml.safe_dump(quick | {"segments": [segment]}), encoding="utf-8")
-        ran = rjres("run", spec, "--workers", 1, *["--quiet"][:is_parquet], status=None)
+        ran = rjres("run", spec, "--workers", 1, *["--quiet"][:is_parquet])
     assert ("Reading" in ran.stderr) != is_parquet
     manifest = json.loads((path.parent / "out/manifest.json").read_text(encoding="utf-8"))
     assert hashlib.sha256(path.read_bytes()).hexdigest() in str(manifest["inputs"])
