@@ -3,6 +3,7 @@
 Importing this module loads no compiler.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +14,9 @@ from rjres.adjustments.preparation import check_terms, prepare
 from rjres.adjustments.protocol import Prepared
 from rjres.adjustments.reinsurance import retained_shares
 from rjres.adjustments.terms import CloseTerms
-from rjres.errors import InputError
+from rjres.errors import InputError, NotApplicableError
 from rjres.fitting.task import ModelRun
+from rjres.models.classical.chain_ladder import fit_ladder
 from rjres.results.run import TriangleRecord
 from rjres.results.triangle_record import triangle_from
 from rjres.spec.job import LastSettings, SegmentJob
@@ -57,10 +59,22 @@ def net_job(job: SegmentJob) -> SegmentJob:
 
 
 def recoveries_job(job: SegmentJob) -> SegmentJob:
-    """The recoveries as positive amounts. A benchmark of the claims' tail says nothing of them."""
+    """The recoveries as positive amounts. A benchmark of the claims' tail says nothing of them.
+
+    A young origin may have recovered nothing yet. If there is no premium to project it from, the
+    claims' chain-ladder ultimates stand in for one.
+    """
     assert job.recovered is not None
     data = replace(data_of(job, job.recovered), tail_benchmark=None)
-    return replace(job, data=data, terms=CloseTerms(), recovered=None, net=None)
+    triangle, terms = data.triangle, CloseTerms()
+    is_waiting = ~triangle.increments.any(axis=1) & (job.triangle.latest > 0)
+    if triangle.premium is None and is_waiting.any():
+        with suppress(NotApplicableError):
+            ultimates = np.maximum(fit_ladder(job.triangle).cumulative[:, -1], 0)
+            exposure = ultimates * size_beside(triangle, job.triangle)
+            data = replace(data, triangle=replace(triangle, premium=exposure))
+            terms = CloseTerms(premium_basis="whole")
+    return replace(job, data=data, terms=terms, recovered=None, net=None)
 
 
 def with_shared_terms(part: SegmentJob, whole: SegmentJob, prepared: Prepared) -> SegmentJob:
@@ -68,15 +82,23 @@ def with_shared_terms(part: SegmentJob, whole: SegmentJob, prepared: Prepared) -
     if (inflation := whole.terms.inflation) and inflation.past is None:
         estimated = prices_of(prepared.attritional.triangle, inflation).estimated
         inflation = inflation.model_copy(update={"past": estimated})
-    keys = {"inflation": inflation, "premium_basis": whole.terms.premium_basis}
+    basis = part.terms.premium_basis or whole.terms.premium_basis
+    keys = {"inflation": inflation, "premium_basis": basis}
     return replace(part, terms=part.terms.model_copy(update=keys))
 
 
-def run_beside(run: ModelRun, size: float, extra_periods: int, *, keeps_factor: bool) -> ModelRun:
-    """The same model over the same horizon, with its amounts scaled by `size`."""
+def run_beside(run: ModelRun, size: float, extra_periods: int, *, of_claims: bool) -> ModelRun:
+    """The same model over the same horizon, with its amounts scaled by `size`.
+
+    A tail factor and a target of precision are for claims, and not for recoveries.
+    """
     settings, stated = run.settings, run.settings.priors.ultimates
-    keys: dict[str, Any] = {} if keeps_factor else {"factor": None, "reason": None}
+    keys: dict[str, Any] = {} if of_claims else {"factor": None, "reason": None}
     tail = settings.tail.model_copy(update={"extra_periods": extra_periods, **keys})
+    if not of_claims:
+        settings = replace(
+            settings, sampler=settings.sampler.model_copy(update={"precision": None})
+        )
     if isinstance(stated, dict):
         stated = {origin: size * ultimate for origin, ultimate in stated.items()}
     elif stated is not None:

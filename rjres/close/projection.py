@@ -165,7 +165,7 @@ def _faults(part: Projection, name: str, result: ModelResult) -> Iterator[Cautio
     if (gaps := part.reserving.unreserved).any():
         origins = named("origin", part.reserving.triangle.origins, gaps)
         yield Caution(
-            f"For {name}, nothing is projected for {origins}, which has no amount yet. With a "
-            "premium it would follow the other origins.",
+            f"For {name}, nothing is projected for {origins}, for want of any amount so far. "
+            "Give a premium to project from.",
             "further_fit_incomplete",
         )

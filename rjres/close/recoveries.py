@@ -32,7 +32,7 @@ def subtract_recoveries(job: SegmentJob, run: ModelRun, claims: Projection, fits
     reserving, payments = claims.reserving, claims.reserving.payments
     own = with_shared_terms(recoveries_job(job), job, reserving.prepared)
     size = size_beside(own.triangle, job.triangle)
-    run = run_beside(run, size, payments.extra_periods, keeps_factor=False)
+    run = run_beside(run, size, payments.extra_periods, of_claims=False)
     try:
         back = project(own, run, fits, simulated=claims.result is not None)
     except NotApplicableError as error:

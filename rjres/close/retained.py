@@ -109,7 +109,7 @@ def _net_projection(job: SegmentJob, run: ModelRun, gross: Projection, fits: Fit
     """On the gross fit's own random stream, so that the same data give the same draws."""
     own = with_shared_terms(net_job(job), job, gross.reserving.prepared)
     size = size_beside(own.triangle, job.triangle)
-    run = run_beside(run, size, gross.reserving.payments.extra_periods, keeps_factor=True)
+    run = run_beside(run, size, gross.reserving.payments.extra_periods, of_claims=True)
     try:
         net = project(own, run, fits, simulated=gross.result is not None, gross=job.terms)
         selected = keys_by_row(own.triangle, own.terms.selected)

@@ -100,6 +100,8 @@ class FurtherClaims:
         require_paid(self._paid)
         # Payments are listed as the paid claims are, and only net ones have a premium.
         own: dict[str, str] = {"basis": keys.basis or self._paid[0].basis}
+        if self._paid[0].contents.is_claim_list and purpose.role == "recoveries":
+            own["gaps"] = keys.gaps or "zero"  # a silence does not mean that the records begin late
         if purpose.role == "net" and keys.premium:
             own, keys = own | {"premium": keys.premium}, keys.model_copy(update={"premium": None})
         sources = [x.model_copy(update=own) for x in sources_for(self._source, keys, purpose)]

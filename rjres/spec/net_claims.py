@@ -8,6 +8,7 @@ import numpy as np
 
 from rjres.adjustments.excess_of_loss import KEY, ExcessOfLoss, Layers, layers_of, net_losses
 from rjres.adjustments.terms import CloseTerms
+from rjres.arrays import Floats
 from rjres.cautions import Caution, Remark, as_note
 from rjres.errors import InputError
 from rjres.files.companions import titled
@@ -23,8 +24,8 @@ from rjres.spec.net_keys import JUDGEMENTS, NetKeys
 from rjres.text import amount, counted, named
 from rjres.triangle import Triangle
 from rjres.triangle.cumulative import with_cumulative
-from rjres.triangle.rounding import tidied
 
+_ROUNDING = 1e-13
 _TITLES = {"recoveries": "Recoveries", "net.recoveries": "Net recoveries", "net": "Net claims"}
 
 
@@ -150,10 +151,11 @@ def _net_triangles(
         of_paid[claim.row] += paid - layers.kept(claim.row, paid)
         of_reported[claim.row] += incurred - layers.kept(claim.row, incurred)
 
-    def less(triangle: Triangle, ceded: np.ndarray) -> Triangle:
+    def less(triangle: Triangle, ceded: Floats) -> Triangle:
         net = with_cumulative(triangle, triangle.cumulative - ceded)
-        cells = tidied(net.increments, np.append(triangle.increments, ceded))
-        return replace(net, increments=cells, premium=None)
+        # A cell that is all ceded must be zero, and not a speck of either sign.
+        is_nil = np.abs(net.increments) <= _ROUNDING * np.nanmax(np.abs(triangle.cumulative))
+        return replace(net, increments=np.where(is_nil, 0.0, net.increments), premium=None)
 
     return less(gross, of_paid), reported and less(reported, of_reported)
 

@@ -102,6 +102,24 @@ def test_every_model_follows_the_net_triangle_and_the_recoveries(tmp_path):
         assert each["net"]["ceded"]["sd"] == approx(each["reserve"]["sd"] / 2, rel=0.15)
 
 
+def test_another_unit_agrees_and_an_origin_with_no_recovery_yet_gets_its_own(tmp_path):
+    def in_units_of(unit):
+        back = np.c_[np.zeros(10), RISING[:, :-1] / 10] + 0 * RISING
+        net = RISING**0.97
+        book = triangle(tmp_path, RISING / unit) | {
+            "net": {"triangle": beside(tmp_path, "net.csv", net / unit)},
+            "recoveries": beside(tmp_path, "back.csv", back / unit),
+        }
+        return one(tmp_path, book, sampler=SHORT | {"draws": 400})
+
+    found, thousands = in_units_of(1), in_units_of(1000)
+    assert listed(found["net"]) == approx(1000 * np.array(listed(thousands["net"])), rel=1e-4)
+    # A tenth of each payment comes back a year later.
+    newest = found["by_origin"][-1]
+    claims = newest["ultimate"] + newest["recoveries"]
+    assert newest["recoveries"] == approx(claims / 10, rel=0.1)
+
+
 def test_a_load_that_is_not_ceded_passes_by_every_treaty(tmp_path):
     cover = {"attachment": 12_000, "limit": 3_000}
     book = triangle(tmp_path, PAID) | {
@@ -184,6 +202,7 @@ def test_less_cover_never_lowers_the_net_claims_and_the_grain_does_not_matter(le
         for before, after in zip(base, net_of(folder, keys, LAYER | change), strict=True):
             assert np.nanmin(after.cumulative - before.cumulative) > -0.01
             assert after.latest.sum() > before.latest.sum()
+    assert np.abs(base[0].increments[base[0].increments != 0]).min() > 0.005
     for by_year, by_quarter in zip(base, net_of(folder, keys, LAYER, grain="quarter"), strict=True):
         assert by_quarter.latest.reshape(-1, 4).sum(axis=1) == approx(by_year.latest)
 
@@ -195,6 +214,9 @@ def test_a_named_loss_passes_through_the_layer(ledger):
     before, after = (one(folder, keys | x, sampler=SHORT) for x in ({}, {"large_losses": [loss]}))
     assert after["net"]["ceded_reserve"] - before["net"]["ceded_reserve"] == approx(1_000_000)
     assert after["net"]["reserve"]["mean"] - before["net"]["reserve"]["mean"] == approx(500_000)
+    less = {"reinsurance": {"excess_of_loss": LAYER | {"retention": 600_000}}}
+    higher = one(folder, keys | less, sampler=SHORT)["net"]["reserve"]["mean"]
+    assert before["net"]["reserve"]["mean"] < higher < before["reserve"]["mean"]
 
 
 def test_recoveries_from_a_ledgers_typed_rows_and_by_segment(tmp_path):
