@@ -179,6 +179,7 @@ class Expansion:
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
         self.files[table.path] = table.sha256
+        self.notes += [f"{table.path}: {note}" for note in table.grid.notes]
         return table
 
     def _rows(self, table: SettingsTable, columns: Columns) -> list[Row]:
