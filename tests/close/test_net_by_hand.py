@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 from pytest import approx
 
 from tests.closes import reruns, run
-from tests.reports.pack_figures import check_reviews, check_statements
+from tests.reports.pack_figures import WITH_NET, check_reviews, check_statements
 from tests.reports.sheets import tables
 
 SIZES = np.array([30e3, 36e3, 33e3, 42e3, 45e3, 50e3])
@@ -152,7 +152,7 @@ def test_the_net_figures(results):
 
 def test_the_workbook_shows_them(folder, results):
     book = load_workbook(folder / "out/summary.xlsx", data_only=True)
-    shown = {"Recoveries to come", "Load", "Net paid", "Net IBNR", "Ceded at 99.5%", "Correlation"}
+    shown = WITH_NET | {"Net paid", "Net IBNR", "Ceded at 99.5%"}
     assert shown <= check_statements(book, results)
     check_reviews(book["Reviews"], results)
     gross, net, back = by_hand()

@@ -195,6 +195,8 @@ ON_SHEET = {
     "Risk margin": "risk_margin", "Technical provisions": "technical_provisions",
     "Recoverable": "recoverables", "Net technical provisions": "net_technical_provisions",
 }  # fmt: skip
+WITH_NET = {"Load", "Recoveries", "Before recoveries", "Recoveries to come", "Correlation"}
+"""Those that tests/close/test_net_by_hand.py shows."""
 TILES = {
     "Technical provisions": field("balance_sheet.technical_provisions"),
     "Net of reinsurance": field("balance_sheet.net_technical_provisions"),

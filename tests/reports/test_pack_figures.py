@@ -49,7 +49,7 @@ def test_each_column_of_each_table_of_segments(pack, results, first_close):
         *rules.SUMMED,
         *rules.PLAIN,
         *rules.ON_SHEET,
-    } - checked == elsewhere | rules.WITH_PREMIUMS
+    } - checked == elsewhere | rules.WITH_PREMIUMS | rules.WITH_NET
 
 
 def test_the_sensitivities_the_judgements_and_the_other_methods(pack, results, first_close):
