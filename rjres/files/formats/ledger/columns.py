@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -68,6 +68,8 @@ class Columns:
         self.derived: dict[object, Any] = {}
         """What has been worked out from the columns, for the next source that needs it."""
         self._too_many: dict[int, int] = {}
+        self._known: dict[int, dict[int, str]] = defaultdict(dict)
+        self._sought: dict[int, set[str]] = defaultdict(set)
 
     def load(self, wanted: Wanted) -> None:
         """A column of labels with too many values is not loaded."""
@@ -103,20 +105,25 @@ class Columns:
 
         return self.scan.run("the rows that are no claims", fetch) if len(rows) else {}
 
-    def claim_names(self, column: int, hashes: Collection[int]) -> dict[int, str]:
-        """The claim numbers that have these hashes."""
+    def claim_names(self, column: int, hashes: Set[int]) -> Mapping[int, str]:
+        """Claim numbers by their hashes: these, and any that were found before."""
+        known = self._known[column]
         test = f"{self._hash(column)} IN (SELECT unnest(?::UBIGINT[]))"
-        return self._names(column, test, list(hashes))
+        known |= self._names(column, test, list(hashes - known.keys()))
+        return known
 
-    def claims_named(self, column: int, names: Collection[str]) -> dict[int, str]:
-        """The same, for these numbers however the file pads or spaces them."""
-        if self.scan.types[column] not in ("text", "integer"):
-            found = self._names(column, "len(?) > 0", list(names))
-        else:
+    def claims_named(self, column: int, names: Set[str]) -> dict[int, str]:
+        """The same, for just these numbers, however the file pads or spaces them."""
+        known, sought = self._known[column], self._sought[column]
+        if not names <= sought:
+            # The other segments will ask for theirs, and each search is a pass over the file.
+            sought |= {*names, *known.values()}
             bare = "regexp_replace({}, '[^0-9A-Za-z]+', '', 'g')"
             own, theirs = bare.format(self.scan.value(column)), bare.format("unnest(?::VARCHAR[])")
-            found = self._names(column, f"{own} IN (SELECT {theirs})", list(names))
-        return {key: name for key, name in found.items() if name in names}
+            is_exact = self.scan.types[column] in ("text", "integer")
+            test = f"{own} IN (SELECT {theirs})" if is_exact else "len(?) > 0"
+            known |= self._names(column, test, list(sought))
+        return {key: name for key, name in known.items() if name in names}
 
     def _names(self, column: int, test: str, values: Sequence[object]) -> dict[int, str]:
         def fetch(connection: "DuckDBPyConnection") -> dict[int, str]:

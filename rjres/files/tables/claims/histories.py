@@ -1,6 +1,7 @@
 """Whether a claim list's rows are movements or amounts to date, and the movements of the latter."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,12 +42,12 @@ class Histories:
     """Whether every date closes a period."""
     has_numbers: bool
 
-    @property
+    @cached_property
     def follows(self) -> Mask:
         """The records that have an earlier one for the same claim."""
         return np.diff(self.claims, prepend=-1) == 0
 
-    @property
+    @cached_property
     def are_snapshots(self) -> bool:
         """Whether claims are listed at every valuation, and not only when they move."""
         steps = np.diff(self.times, prepend=0)[self.follows]
@@ -66,10 +67,11 @@ def histories_of(
 ) -> Histories:
     """The arrays hold one entry for each of `records`. Rows with no amount are dropped."""
     known = ~np.isnan(amounts)
-    records, claims, times, amounts = records[known], claims[known], times[known], amounts[known]
+    if not known.all():
+        records, claims, times, amounts = (each[known] for each in (records, claims, times, amounts))
     # Rows of one day keep the file's order, which is backwards if the newest come first.
-    steps = np.sign(np.diff(times))[np.diff(claims) == 0]
-    order = np.lexsort((records if steps.sum() >= 0 else -records, times, claims))
+    steps = np.sign(np.diff(times))[claims[1:] == claims[:-1]].sum()
+    order = np.lexsort((records if steps >= 0 else -records, times, claims))
     return Histories(
         records[order], claims[order], times[order], amounts[order], is_regular, numbered
     )

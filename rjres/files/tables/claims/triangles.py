@@ -40,9 +40,11 @@ def claim_histories(
             keys = [parts, timeline.rows[records], numbers]
         else:
             keys = [parts, numbers]
+    claims = _joined(keys)
+    del keys
     return histories_of(
         records,
-        _joined(keys),
+        claims,
         times,
         entries.amounts[records],
         is_regular=dates is None or dates.is_regular,
@@ -182,20 +184,29 @@ def _by_cell(raw: RawTriangle, rows: Ints, diagonals: Ints, amounts: Floats) -> 
 
 
 def _joined(keys: list[Ints]) -> Ints:
-    """One number for each combination."""
+    """One number for each combination, in their order."""
     joined = keys[0].astype(np.int64)
     for key in keys[1:]:
-        _, joined = np.unique(joined * (int(key.max(initial=0)) + 1) + key, return_inverse=True)
+        size = int(key.max(initial=0)) + 1
+        if int(joined.max(initial=0)) * size > 1 << 62:
+            _, joined = np.unique(joined, return_inverse=True)
+        joined *= size
+        joined += key
     return joined
+
+
+def _combinations(keys: list[Ints]) -> int:
+    joined = _joined(keys)
+    joined.sort()
+    return 1 + int(np.count_nonzero(joined[1:] != joined[:-1]))
 
 
 def _are_reused(claims: Ints, rows: Ints, times: Ints) -> bool:
     """Whether claim numbers start again with each origin, and so are no key on their own."""
-    count = int(claims.max(initial=0)) + 1
-    with_origins = int(_joined([claims, rows]).max(initial=0)) + 1
+    count, with_origins = _combinations([claims]), _combinations([claims, rows])
     if with_origins == count:
         return False
-    at_once = _joined([claims, times]).max() < _joined([claims, times, rows]).max()
+    at_once = _combinations([claims, times]) < _combinations([claims, times, rows])
     return bool(at_once or with_origins > _MOST_ORIGINS_A_CLAIM * count)
 
 

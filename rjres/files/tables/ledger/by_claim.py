@@ -29,12 +29,17 @@ class LedgerByClaim:
     entries: LedgerEntries
 
     def passing(self, amount: float) -> set[ClaimKey]:
-        column = self.reduced.column
-        found = self._rows(self._are_large(amount)).passing(amount)
+        table, column = self.entries.table, self.reduced.column
+        # Every segment has the same suspects, so they are found and named once.
+        key = "suspects", id(self.entries.reduction), column, amount
+        if key not in table.columns.derived:
+            table.columns.derived[key] = self._are_large(amount)
+        are_large = table.columns.derived[key]
+        found = self._rows(are_large).passing(amount)
         hashes = {int(key.number) for key in found}
-        names = self.entries.table.columns.claim_names(
-            self.entries.table.area.left + column, hashes
-        )
+        if hashes and self.reduced.basis == "incremental":
+            hashes |= set(np.unique(self.entries.hashes(column)[are_large]).tolist())
+        names = table.columns.claim_names(table.area.left + column, hashes)
         return {ClaimKey(names[int(key.number)], key.origin) for key in found}
 
     def movements(self, claims: Set[ClaimKey]) -> Iterator[tuple[ClaimKey, Ints, Floats]]:
