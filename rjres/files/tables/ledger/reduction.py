@@ -33,7 +33,7 @@ from rjres.files.tables.long.search import SAMPLE_ROWS
 from rjres.files.tables.where_and_split import kept_by_where
 from rjres.triangle.periods import Period
 
-_MOST_MARKS = 2000
+_MOST_MARKS = 400
 """In the whole of a column. One with more lists policies or payees, in any segment."""
 _MOST_ODD_ROWS = 100_000
 
