@@ -15,9 +15,7 @@ from rjres.adjustments.registry import RECOVERIES, titles
 from rjres.arrays import Floats
 from rjres.close.effects import Judgements
 from rjres.close.projection import fit_task
-from rjres.errors import NotApplicableError
 from rjres.fitting.fits import Fits
-from rjres.models.classical.chain_ladder import fit_ladder
 from rjres.models.classical.earned import earned_reserves
 from rjres.models.common.causes import pattern_and_size
 from rjres.results.adjustments import Adjustment
@@ -26,23 +24,18 @@ from rjres.results.classical import ChainLadder
 from rjres.results.run import SegmentResult
 from rjres.spec.job import SegmentJob
 
-_ROUNDING = 1e-9
-"""Of the reserve: a smaller change is only the order in which sums were taken."""
-
 
 def with_bridge(
     segment: SegmentResult, job: SegmentJob, ladder: ChainLadder, fits: Fits
 ) -> SegmentResult:
     """The segment with its steps from `ladder`, and their sentence."""
     if ladder.mean is None:
-        return _without_bridge(segment, ladder.reason)
+        summary = f"There is no chain ladder to bridge from. {ladder.reason}"
+        return replace(segment, bridge_summary=summary)
     sign = -1.0 if job.recoveries else 1.0
     start = sign * np.array([origin.mean for origin in ladder.by_origin])
     end = sign * np.array([origin.mean for origin in segment.by_origin])
-    try:
-        own = dict(_model_steps(job, start, fits))
-    except NotApplicableError as error:
-        return _without_bridge(segment, str(error))
+    own = dict(_model_steps(job, start, fits))
     # The chain ladder is of the earned claims too, and has the recoveries' sign already.
     skipped = ("unearned", RECOVERIES) if job.recoveries else ("unearned",)
     adjustments = [each for each in segment.adjustments if each.kind not in skipped]
@@ -54,10 +47,6 @@ def with_bridge(
         *(_step(kind, titles()[kind], sign * later[kind], True) for kind in later),
     )
     return replace(segment, bridge=steps, bridge_summary=bridge_summary(ladder.mean, steps))
-
-
-def _without_bridge(segment: SegmentResult, reason: str | None) -> SegmentResult:
-    return replace(segment, bridge_summary=f"There is no chain ladder to bridge from. {reason}")
 
 
 def _step(kind: str, title: str, changes: Floats, after_model: bool = False) -> BridgeStep:
@@ -72,24 +61,22 @@ def _step(kind: str, title: str, changes: Floats, after_model: bool = False) -> 
 
 
 def _model_steps(job: SegmentJob, start: Floats, fits: Fits) -> Iterator[tuple[str, Floats]]:
-    """Each cause, and its change by origin. Raises NotApplicableError."""
+    """Each cause, and its change by origin."""
     prepared = prepare(job.data, Judgements(job.terms, job.model.settings).none.terms)
     task, triangle = fit_task(job, job.model, prepared), prepared.fitted.triangle
     cells, fitted = fits.means(task)
     simulated, columns = Payments(cells, fitted).whole_means, triangle.shape[1]
 
-    reserves = {"own_factors": fit_ladder(triangle).reserves}
     projections = fits.projections(task) or pattern_and_size(triangle, fitted)
-    reserves |= {cause: np.array(values) for cause, values in projections.items()}
+    reserves = {cause: np.array(values) for cause, values in projections.items()}
     reserves[UNEXPLAINED] = simulated[:, :columns].sum(axis=1)
     if simulated.shape[1] > columns:
         reserves["tail"] = simulated.sum(axis=1)
 
     for cause, whole in reserves.items():
         reached = earned_reserves(triangle, whole, prepared.fitted.earned)
-        change, start = reached - start, reached
-        if cause != "own_factors" or np.abs(change).sum() > _ROUNDING * np.abs(reached).sum():
-            yield cause, change
+        yield cause, reached - start
+        start = reached
 
 
 def _adjustment_steps(

@@ -23,7 +23,7 @@ from rjres.close.movement import with_movement
 from rjres.close.net import is_reinsured, retained_data
 from rjres.close.premiums import with_premiums
 from rjres.close.recoveries import signed_benchmarks
-from rjres.close.segment_warnings import data_warnings, signing_warnings
+from rjres.close.segment_warnings import data_warnings, signing_warnings, weighed
 from rjres.errors import NotApplicableError
 from rjres.fitting.fit import Fitted
 from rjres.fitting.fits import Fits
@@ -103,7 +103,7 @@ def joined(
 ) -> SegmentOutcome:
     """The whole segment, from the outcomes of its models."""
     result = replace(main.result, challengers=tuple(each.result for each in challengers))
-    warnings = [*result.cautions, *tail_advice(result, job.triangle)]
+    warnings = [*weighed(result), *tail_advice(result, job.triangle)]
     for each in challengers:
         if fault := _CHALLENGERS_FAULTS.get(each.result.status):
             text = f"The challenger {each.result.model} {fault.format(error=each.result.error)}"

@@ -21,9 +21,9 @@ _FEWEST_PEERS = 3
 _FAR_ABOVE, _FAR_ABOVE_SDS = 1.25, 4.0
 """A cell must pass both its peers' share times the first, and their sd times the second."""
 _MATERIAL = 0.01
-"""Of an origin's premium."""
-_MOVES_RESERVE = 0.1
-"""Of the chain ladder's reserve. Less is well inside its usual error."""
+"""Of an origin's premium, or of the reserve."""
+_MOVES_RESERVE = 0.15
+"""Of the chain ladder's reserve. A judgement: one real book in three has some odd cell."""
 _LOW_CAPITAL = 0.5
 """Of the standard formula's, which is set for an average insurer. A steady book can be less."""
 _ROUNDING = 1e-9
@@ -93,6 +93,14 @@ def _premium_warnings(triangle: Triangle) -> Iterator[Remark]:
             excess,
             _rank_of_cells(triangle, amounts),
         )
+
+
+def weighed(result: ModelResult) -> Iterator[Caution]:
+    """Its warnings, with a doubt about an immaterial part of the reported claims as a note."""
+    least = _MATERIAL * abs(result.reserve.mean) if result.reserve else 0.0
+    for each in result.cautions:
+        is_small = each.topic == "reported" and each.amount is not None and abs(each.amount) < least
+        yield replace(each, rank="note") if is_small else each
 
 
 def reserve_warnings(result: ModelResult) -> Iterator[Remark]:

@@ -37,9 +37,6 @@ class Cause(NamedTuple):
 
 UNEXPLAINED = "unexplained"
 CAUSES = {
-    "own_factors": Cause(
-        "Own factors taken out", "Own factors", "the chain ladder's own selections"
-    ),
     "exclusions": Cause(
         "Excluded cells not developed", "Exclusions", "that excluded cells are not developed"
     ),

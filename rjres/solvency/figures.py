@@ -8,7 +8,7 @@ from rjres.adjustments.registry import RECOVERIES
 from rjres.adjustments.reinsurance import Reinsured
 from rjres.adjustments.terms import CloseTerms
 from rjres.arrays import Floats
-from rjres.cautions import Remark, warned
+from rjres.cautions import Remark, as_note, warned
 from rjres.models.common.cells import CellTotals
 from rjres.results.adjustments import Shock
 from rjres.results.classical import Mack
@@ -124,7 +124,8 @@ def with_provision(
         net=net,
         sensitivities=sensitivities(provision, shocks, shocked_scr),
     )
-    return warned(result, *assumptions.warnings, *unstable, *losses.warnings, *own_warnings), draws
+    notes = (*map(as_note, unstable), *losses.warnings)
+    return warned(result, *assumptions.warnings, *notes, *own_warnings), draws
 
 
 def by_payment_period(means: Floats, cells: CellTotals) -> Floats:

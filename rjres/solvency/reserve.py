@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.arrays import Floats
-from rjres.cautions import warned
+from rjres.cautions import as_note, warned
 from rjres.errors import NotApplicableError
 from rjres.mcmc.diagnostics import mcse_mean
 from rjres.models.common.cells import CellTotals
@@ -34,7 +34,7 @@ def with_reserve(
         tail_reserve=float(means[:, in_tail].sum()),
         by_origin=_by_origin(triangle, cells, means @ in_tail),
     )
-    return warned(result, *total.instability("the reserve"))
+    return warned(result, *map(as_note, total.instability("the reserve")))
 
 
 def _require_usable(reserve: Floats, cells: CellTotals) -> None:

@@ -59,12 +59,13 @@ def planted(cause=None, per_year=1, claim=30, whole=False):
 def book(folder, name, cause=None, per_year=1, claim=30, with_reported=False, valued=None):
     """A segment's keys. `valued` keeps that many diagonals."""
     paid, reported, premium = planted(cause, per_year, claim)
-    rows = ["origin,development,paid,reported,premium"]
+    rows = ["origin,development,paid,reported,premium,salvage"]
     for i, j in np.argwhere(~np.isnan(paid)):
         year, part = 2010 + i // per_year, i % per_year + 1
         origin = {1: f"{year}", 4: f"{year}Q{part}", 12: f"{year}-{part:02}"}[per_year]
         if valued is None or i + j < valued:
-            rows.append(f"{origin},{j + 1},{paid[i, j]},{reported[i, j]},{premium[i]}")
+            amounts = paid[i, j], reported[i, j], premium[i], 0.03 * paid[i, j]
+            rows.append(",".join(map(str, (origin, j + 1, *amounts))))
     (folder / f"{name}.csv").write_text("\n".join(rows), encoding="utf-8")
     period = {1: "year", 4: "quarter", 12: "month"}[per_year]
     source = {"path": f"{name}.csv", "basis": "cumulative", "development_period": period}
@@ -187,6 +188,8 @@ def judged(tmp_path_factory):
             {"origin": "2014Q1", "development": 2, "paid": 300, "reserve": 900, "reason": "A fire."}
         ],
         "selected": {"2015Q1": {"ultimate": 30_000, "reason": "The claims team's."}},
+        "loads": [{"name": "Latent claims", "share": 0.02, "reason": "Not in the data."}],
+        "recoveries": {"value": "salvage"},
         "tail": {"factor": 1.1, "reason": "The market's."},
     }
     yearly = book(folder, "yearly", "faster", 4, valued=39)
@@ -210,7 +213,8 @@ def test_the_judgements_follow_the_models_earned_mean(judged):
         effects[each["kind"]] = effects.get(each["kind"], 0) + each["effect"]
     earned = segment["model_mean"] + effects.pop("unearned")
     later = {step["kind"]: step for step in segment["bridge"] if step["after_model"]}
-    assert {"inflation", "large_loss", "selected", "tail_factor", "overlap"} <= set(later)
+    kinds = {"inflation", "large_loss", "selected", "tail_factor", "load", "recoveries", "overlap"}
+    assert set(later) == kinds
     assert {kind: step["amount"] for kind, step in later.items()} == pytest.approx(effects)
     own = sum(step["amount"] for step in segment["bridge"] if not step["after_model"])
     assert segment["benchmarks"]["chain_ladder"]["mean"] + own == pytest.approx(earned)

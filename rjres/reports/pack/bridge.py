@@ -15,8 +15,8 @@ from rjres.results.run import SegmentResult
 
 _LADDER, _MODEL, _MEAN = "Chain ladder", "Model's earned mean", "Mean reserve"
 _LATER = "Judgements and adjustments"
-_ACROSS = 4
-"""Segments to a table, beside its labels and the total."""
+_ACROSS = 7
+"""Bridges to a table, beside its labels."""
 _KEY = (
     "The chain ladder develops what each origin has paid by the average factors, up to the last "
     "column. Each step then brings in one part of the model, so its size depends on this order. "
@@ -45,7 +45,7 @@ def _blocks(pack: Pack) -> Iterator[Block]:
     if others := [s for s in close.provided if s.bridge and s.name in added - names]:
         named.append((f"{len(others)} other segments", bridge_of(others)))
     if len(named) > 1:
-        named.append(("Total", whole))
+        named.insert(0, ("Total", whole))
     yield from _tables("By segment", named)
     apart = [(shortened(close.label(s), 40), bridge_of([s])) for s in listed if s.name not in added]
     yield from _tables("Not in the total" if named else "By segment", apart)
@@ -73,7 +73,7 @@ def _waterfall(bridge: Bridge, unit: DisplayUnit) -> Waterfall:
     for label, change in changes:
         bars.append(Bar(label, bars[-1].end, bars[-1].end + change, unit(change, "change")))
     bars.append(Bar(_MEAN, None, bridge.end, unit(bridge.end)))
-    return Waterfall("From the chain ladder to the mean reserve", bars)
+    return Waterfall("Each step's effect on the reserve", bars)
 
 
 def _tables(title: str, named: Sequence[tuple[str, Bridge | None]]) -> Iterator[Block]:
