@@ -25,6 +25,7 @@ MOST_VALUES = 200_000
 
 _Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WINDOWS_PATH = re.compile(r'(\b(?:path|output)\s*:\s*)"([^"\'\n]*\\[^"\'\n]*)"')
+_ESCAPE = re.compile(r"\\(?:\\|x([89A-Fa-f][0-9A-Fa-f])|u([0-9A-Fa-f]{4}))")
 
 
 @dataclass
@@ -68,8 +69,7 @@ def read_document(path: Path) -> Document:
     if len(content) > MOST_BYTES:
         raise InputError(f"{path} is over {MOST_BYTES:,} bytes, which is too large for a spec.")
     document = Document(path, hashlib.sha256(content).hexdigest())
-    # Between double quotes, YAML would read the \n of data\new.csv as a line break.
-    text = _WINDOWS_PATH.sub(r"\1'\2'", _decoded(path, content))
+    text = _WINDOWS_PATH.sub(_as_meant, _decoded(path, content))
     try:
         _require_shallow(path, text)
         root = yaml.compose(text, _Loader)
@@ -77,6 +77,17 @@ def read_document(path: Path) -> Document:
         raise InputError(_syntax_message(path, error)) from None
     document.data = None if root is None else _value(document, root, ())
     return document
+
+
+def _as_meant(path: re.Match[str]) -> str:
+    r"""Between double quotes, YAML would read the \n of data\new.csv as a line break.
+
+    But a program that writes a spec spells Łódź as "\u0141\xF3d\u017A", and means the escapes.
+    """
+    codes = [int(short + long, 16) for short, long in _ESCAPE.findall(path[2]) if short or long]
+    has_letters = any(chr(code).isalpha() for code in codes)
+    is_escaped = has_letters and "\\" not in _ESCAPE.sub("", path[2])
+    return path[0] if is_escaped else f"{path[1]}'{path[2]}'"
 
 
 def _decoded(path: Path, content: bytes) -> str:
