@@ -40,7 +40,7 @@ SLIPS = (
     Slip("doubled_forecast", "rjres.backtest.run_off",
          "forecast(draws[:, 1]", "forecast(2 * draws[:, 1]", HAND),
     Slip("selection_erases_a_large_loss", "rjres.adjustments.selections",
-         " + reserving.by_hand", "", QUARTERLY),
+         ' if kind != "large_loss"', "", QUARTERLY),
     Slip("inflated_a_priori", "rjres.close.projection",
          "a_priori * prepared.ultimate_deflators", "a_priori / prepared.ultimate_deflators",
          QUARTERLY),

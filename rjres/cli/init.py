@@ -16,20 +16,25 @@ from rjres.files.ambiguity import Choice
 from rjres.files.meaning.choices import kind_of_choice
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
-from rjres.files.starter_keys import StarterKeys, starter_keys
+from rjres.files.starter_files import starter_files
+from rjres.files.starter_keys import StarterKeys
 from rjres.files.tables.long.read import SEVERAL_CURRENCIES
 from rjres.reports.triangles.starter_spec import (
     SAMPLE_NAME,
+    SpecEntry,
+    by_currency,
     choice_text,
     sample_triangle,
     spec_text,
 )
+from rjres.reports.triangles.starter_table import FEWEST_SEGMENTS, segment_table
 from rjres.reports.triangles.summary import warnings_of
+from rjres.runner.parts import segment_name
 from rjres.text import listing, printable
 
 
 @click.command("init")
-@click.argument("triangle", required=False, type=click.Path(path_type=Path))
+@click.argument("triangles", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path))
 @click.option(
     "--output",
     "spec",
@@ -41,12 +46,15 @@ from rjres.text import listing, printable
 )
 @reading_options
 @quiet_option
-def command(triangle: Path | None, spec: Path, **options: Any) -> None:
-    """Write a commented spec for TRIANGLE or, with none, a sample triangle and its spec."""
+def command(triangles: tuple[Path, ...], spec: Path, **options: Any) -> None:
+    """Write a commented spec for triangles or ledgers or, with no FILE, a sample and its spec.
+
+    The options apply to every file.
+    """
     if os.path.lexists(spec):
         raise InputError(f"{spec} exists, and is never replaced. Name another with --output.")
-    if triangle is not None:
-        contents = {spec: _spec_for(source_from_options(triangle, options), spec).encode()}
+    if triangles:
+        contents = _files_for([source_from_options(each, options) for each in triangles], spec)
     elif any(value not in (None, ()) for value in options.values()):
         raise InputError("The reading options need a triangle: rjres init TRIANGLE [options].")
     else:
@@ -59,11 +67,13 @@ def command(triangle: Path | None, spec: Path, **options: Any) -> None:
 def _sample_files(spec: Path) -> dict[Path, bytes]:
     source, content = TriangleSource(path=SAMPLE_NAME, basis="incremental"), sample_triangle()
     with TemporaryDirectory() as folder:
-        source.resolve(Path(folder)).write_bytes(content)
+        source.file(Path(folder)).write_bytes(content)
         readings = TriangleReader().read(source, Path(folder))
     credit = "The sample is the triangle of Taylor and Ashe (1983)."
-    files = {spec: spec_text(source, readings, [credit]).encode()}
-    sample = source.resolve(spec.parent)
+    files = {
+        spec: spec_text([SpecEntry(Path(SAMPLE_NAME).stem, source, readings)], [credit]).encode()
+    }
+    sample = source.file(spec.parent)
     if not os.path.lexists(sample):
         return {**files, sample: content}
     if not sample.is_file() or sample.read_bytes() != content:
@@ -71,25 +81,80 @@ def _sample_files(spec: Path) -> dict[Path, bytes]:
     return files
 
 
-def _spec_for(source: TriangleSource, spec: Path) -> str:
-    found = starter_keys(source)
+def _files_for(sources: Sequence[TriangleSource], spec: Path) -> dict[Path, bytes]:
+    """The spec and, for many segments, their table of settings."""
+    files, entries, comments = starter_files(sources), list[SpecEntry](), list[str]()
+    _require_one_date(files)
+    paths = list(dict.fromkeys(found.path for found in files))
+    for found, before in zip(files, [None, *files], strict=False):
+        path, is_alone = found.path, len(paths) == 1
+        comments += _said_of(found, sources[0], "" if is_alone else f"{path.name}: ")
+        is_unique = sum(other.stem == path.stem for other in paths) == 1
+        name = printable(path.stem)[:60] if is_unique else printable(path.as_posix())[-60:]
+        name += " small lines" if before and before.path == path else ""
+        entries += by_currency(_entry(name, found, spec), is_alone=is_alone)
+    comments = list(dict.fromkeys(comments))
+    names = [name for entry in entries for name in _names(entry, shared=len(entries) > 1)]
+    if len(names) < FEWEST_SEGMENTS:
+        return {spec: spec_text(entries, comments).encode()}
+    table = spec.with_name(f"{spec.stem}_segments.xlsx")
+    if os.path.lexists(table):
+        raise InputError(f"{table} exists, and is never replaced. Name another spec with --output.")
+    comments.append(f"Fill in what you know of the {len(names):,} segments in {table.name}.")
+    return {spec: spec_text(entries, comments, table.name).encode(), table: segment_table(names)}
+
+
+def _said_of(found: StarterKeys, given: TriangleSource, prefix: str) -> list[str]:
+    """Prints what was chosen and doubted, and gives what is to open the spec."""
     chosen = [*map(_choice_warning, found.choices), *found.reasons]
-    first, warnings = found.readings[0], list(warnings_of(found.readings))
+    warnings = list(warnings_of(found.readings))
     if any(reading.contents.currency for reading in found.readings):
         warnings = [warning for warning in warnings if SEVERAL_CURRENCIES not in str(warning)]
         chosen.append("The rows are in several currencies, so each has a segment of its own.")
-    warn([*chosen, *found.left_out, *warnings])
-    click.echo(printable(first.meaning))
-    doubts = [*chosen, *found.left_out, *_unstated(found, source), *_decisions(found, warnings)]
-    taken = [dict(keys) for keys in found.companions.values()]
+    warn(f"{prefix}{text}" for text in (*chosen, *found.left_out, *warnings))
+    click.echo(printable(prefix + found.readings[0].meaning))
+    doubts = *chosen, *found.left_out, *_unstated(found, given), *_decisions(found, warnings)
+    return [prefix + text for text in doubts]
+
+
+def _entry(name: str, found: StarterKeys, spec: Path) -> SpecEntry:
+    """With its paths as the spec needs them."""
+    companions = {
+        key: {**own, "path": _path_from(spec, Path(str(own["path"])))} if "path" in own else own
+        for key, own in found.companions.items()
+    }
     others = [
         choice
         for options in found.choices
         for choice in options[1:]
-        if not any(choice.keys.items() <= keys.items() for keys in taken)
+        if not any(choice.keys.items() <= keys.items() for keys in companions.values())
+        and not ("recoveries" in companions and kind_of_choice(choice) == "recoveries")
     ]
-    source = found.source.model_copy(update={"path": _path_from(spec, first.path)})
-    return spec_text(source, found.readings, doubts, others, found.companions)
+    source = found.source.model_copy(update={"path": _path_from(spec, found.path)})
+    return SpecEntry(name, source, found.readings, others, companions)
+
+
+def _names(entry: SpecEntry, *, shared: bool) -> list[str]:
+    """Those that a run gives the entry's segments."""
+    values = [reading.name for reading in entry.readings]
+    if entry.currency:  # which has left `split_by`
+        source = entry.source.model_copy(update={"path": str(entry.readings[0].path)})
+        values = (
+            [each.name for each in TriangleReader().read(source, Path())]
+            if source.split_by
+            else [None]
+        )
+    return [segment_name(entry.name, value, "", shared) for value in values]
+
+
+def _require_one_date(files: Sequence[StarterKeys]) -> None:
+    days = {e.readings[0].triangle.calendar.valuation_date: e.source.path for e in files}
+    if len(dated := {day: path for day, path in days.items() if day}) > 1:
+        raise InputError(
+            f"The files are valued at different dates: "
+            f"{listing([f'{path} at {day}' for day, path in dated.items()])}. Name one date with "
+            "--as-of, or write a spec for each."
+        )
 
 
 def _unstated(found: StarterKeys, given: TriangleSource) -> Iterator[str]:

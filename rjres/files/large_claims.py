@@ -125,5 +125,5 @@ def _on_grid(
         if 0 <= row < height and elapsed[row]:
             columns = np.minimum(np.searchsorted(ends[row], months), elapsed[row] - 1)
             before = found.get((row, key.number), 0.0)
-            found[row, key.number] = before + np.bincount(columns, amounts, width)
+            found[row, key.number] = before + np.bincount(columns, amounts, width).astype(float)
     return found

@@ -183,16 +183,27 @@ class TriangleReader:
             found = replace(found, raws=raws, notes=notes)
         return found
 
-    def _find_one(
-        self, source: TriangleSource, path: Locator, valuation_date: date | None, purpose: Purpose
-    ) -> _Found:
+    def placed(self, source: TriangleSource, base: Path) -> PlacedTable | None:
+        """The rows of a long table or claim list; None for a wide table."""
+        key, tables, _ = self._locate(with_sheet_from_range(source), source.resolve(base))
+        table = tables[0]
+        return self._place(table, source, None, key) if isinstance(table, LongTable) else None
+
+    def _locate(
+        self, source: TriangleSource, path: Locator
+    ) -> tuple[object, list[FoundTable], tuple[Remark, ...]]:
         with _at(str(path)):
             file = self.file(path)
             # Segments that differ only in the values of `where` share all the work up to there.
             key = (id(file), tuple(source.where), source.model_dump_json(exclude={"where", "path"}))
             if key not in self._located:
                 self._located[key] = locate_in(file, source)
-            tables, notes = self._located[key]
+        return key, *self._located[key]
+
+    def _find_one(
+        self, source: TriangleSource, path: Locator, valuation_date: date | None, purpose: Purpose
+    ) -> _Found:
+        key, tables, notes = self._locate(source, path)
         table, basis = tables[0], None
         with _at(f"{path}, {describe(table)}"):
             if isinstance(table, LongTable):

@@ -11,6 +11,7 @@ from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.assembly.plausibility import FULL_SQUARE
 from rjres.files.companions import read_segment
+from rjres.files.further_claims import FurtherClaims
 from rjres.files.labels.vocabulary import says, vocabulary
 from rjres.files.meaning.choices import kind_of_choice, paid_first
 from rjres.files.meaning.kinds import names_expenses, subject_of
@@ -19,6 +20,7 @@ from rjres.files.meaning.premium import EXPOSURE, NET
 from rjres.files.pairing.plausibility import unsettled_share
 from rjres.files.reader import Reading, TriangleReader
 from rjres.files.source import CompanionSource, TriangleSource, listed
+from rjres.files.starter_ledger import FEWEST_CELLS, Proposal, by_line, cells_of, with_recoveries
 from rjres.text import listing
 
 # 'Reported' may head counts beside 'Incurred' amounts. Each try reads the table once more.
@@ -41,17 +43,58 @@ class StarterKeys:
     choices: tuple[Sequence[Choice], ...] = ()
     """For each choice that had to be made, the one taken and then the others."""
     companions: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
-    """The keys of `reported` or `case_reserves`."""
+    """The keys of `reported` or `case_reserves`, and of `recoveries`."""
     left_out: tuple[str, ...] = ()
     """Why a premium or a companion that the file offers could not be taken."""
     reasons: tuple[str, ...] = ()
     """The evidence for the keys that the amounts decided."""
 
+    @property
+    def path(self) -> Path:
+        return self.source.file(Path())
 
-def starter_keys(source: TriangleSource) -> StarterKeys:
-    """The keys given are kept, and the rest are filled in as far as the file allows."""
-    reader = TriangleReader()
-    found = _without_hindsight(_read_first_choice(reader, source))
+
+def starter_keys(reader: TriangleReader, source: TriangleSource) -> list[StarterKeys]:
+    """The keys given are kept, and the rest are filled in as far as the file allows.
+
+    There is a second entry where a ledger has lines that are too small to stand alone.
+    """
+    found = _with_companion(reader, _without_hindsight(read_first_choice(reader, source)))
+    if not (found.readings[0].contents.is_claim_list and found.readings[0].measure == "paid"):
+        return [found]
+    entries = [found]
+    try:
+        lines = [] if source.split_by else by_line(reader, found.source)
+        entries = [_taking(reader, found, each) for each in lines] or entries
+    except InputError as error:
+        fault = f"The spec leaves out a segment for each line. {error}"
+        entries = [replace(found, left_out=(*found.left_out, fault))]
+    return [_with_recoveries(reader, entry, source) for entry in entries]
+
+
+def _with_recoveries(
+    reader: TriangleReader, found: StarterKeys, given: TriangleSource
+) -> StarterKeys:
+    for each in with_recoveries(reader, found.source, found.choices):
+        if given.where.items() <= each.source.where.items():
+            try:
+                return _taking(reader, found, each)
+            except InputError as error:
+                fault = f"The spec does not project the recoveries apart. {error}"
+                found = replace(found, left_out=tuple(dict.fromkeys((*found.left_out, fault))))
+    return found
+
+
+def _taking(reader: TriangleReader, found: StarterKeys, keys: Proposal) -> StarterKeys:
+    beside = {**found.companions, **({"recoveries": keys.recoveries} if keys.recoveries else {})}
+    reasons = *found.reasons, keys.reason
+    return with_readings(
+        reader, replace(found, source=keys.source, companions=beside, reasons=reasons)
+    )
+
+
+def _with_companion(reader: TriangleReader, found: StarterKeys) -> StarterKeys:
+    """With the premium, and the reported claims or case reserves."""
     first = found.readings[0]
     source, premium, left_out = found.source, first.contents.premium, []
     if premium and source.premium is None and not says(premium, EXPOSURE):
@@ -69,14 +112,14 @@ def starter_keys(source: TriangleSource) -> StarterKeys:
             keys.setdefault("range", None)
         is_named = kind_of_choice(other) == key
         try:
-            paired = _paired(reader, replace(alone, companions={key: keys}))
+            paired = with_readings(reader, replace(alone, companions={key: keys}))
         except InputError as error:
             if is_named:
                 faults.setdefault(key, f"The spec leaves out {error}")
             continue
         if is_named:
             paired = _like_with_like(reader, paired, other, options)
-        elif reason := _shown_to_be_reported(paired.readings, other):
+        elif reason := _shown_by_amounts(key, paired.readings, other):
             paired = replace(paired, reasons=(*paired.reasons, reason))
         else:
             continue
@@ -98,9 +141,21 @@ def _without_hindsight(found: StarterKeys) -> StarterKeys:
     return replace(found, source=found.source.model_copy(update={"as_of": last}), reasons=(reason,))
 
 
-def _paired(reader: TriangleReader, found: StarterKeys) -> StarterKeys:
+def with_readings(reader: TriangleReader, found: StarterKeys) -> StarterKeys:
+    """Read with all its keys, as a run would. Raises InputError."""
     beside = {key: CompanionSource.model_validate(own) for key, own in found.companions.items()}
-    return replace(found, readings=read_segment(reader, found.source, Path(), None, **beside))
+    recoveries = beside.pop("recoveries", None)
+    readings = read_segment(reader, found.source, Path(), None, **beside)
+    if recoveries:
+        if any(each.contents.finding.kind == "recoveries" for each in readings):
+            raise InputError(
+                "A segment is itself taken as recoveries. Say what it is with measure."
+            )
+        further = FurtherClaims(reader, found.source, Path(), None, readings)
+        for each in further.recoveries(recoveries, "recoveries").values():
+            if 0 < cells_of(each) < FEWEST_CELLS:
+                raise InputError(f"{each.location} has too few to be projected.")
+    return replace(found, readings=readings)
 
 
 def _reported_over_paid(readings: Sequence[Reading]) -> tuple[float, float, float]:
@@ -116,18 +171,29 @@ def _reported_over_paid(readings: Sequence[Reading]) -> tuple[float, float, floa
     return float(oldest), float(latest), float(np.quantile(cells, 0.1)) if len(cells) else np.nan
 
 
-def _shown_to_be_reported(readings: Sequence[Reading], other: Choice) -> str | None:
+def _shown_by_amounts(key: str, readings: Sequence[Reading], other: Choice) -> str | None:
     """Reported claims lie above the paid claims, and come down to them as origins finish."""
     oldest, latest, lowest = _reported_over_paid(readings)
-    is_hinted = says(other.title.partition(" / ")[0], INC)
+    is_hinted = key == "reported" and says(other.title.partition(" / ")[0], INC)
     closes = abs(oldest - 1) < min(_FINISHED, (latest - 1) / 3)
     if says(other.title, _ESTIMATES):
         return None
     if not (lowest > 1 - _FINISHED / 3 and latest > 1.01 and (closes or is_hinted)):
         return None
+    if key == "reported":
+        return (
+            f"'{other.title}' is taken as the reported claims, since it is {latest:.0%} of the "
+            f"paid claims in all, and {oldest:.0%} in the oldest origin."
+        )
+    # Each period's payments run down to nothing too, and hold nothing of what is still to pay.
+    paid, reported = readings[0].triangle, readings[0].reported
+    if reported is None or np.allclose(
+        np.nan_to_num(reported.cumulative - paid.cumulative), paid.increments, rtol=0.01, atol=1
+    ):
+        return None
     return (
-        f"'{other.title}' is taken as the reported claims, since it is {latest:.0%} of the paid "
-        f"claims in all, and {oldest:.0%} in the oldest origin."
+        f"'{other.title}' is taken as the case reserves, since it runs down to {oldest - 1:.0%} of "
+        f"the paid claims in the oldest origin, from {latest - 1:.0%} in all."
     )
 
 
@@ -161,7 +227,7 @@ def _like_with_like(
     added: list[str] = []
     for head in heads:
         with suppress(InputError):
-            tried = _paired(reader, replace(best, source=_with_head(best.source, head)))
+            tried = with_readings(reader, replace(best, source=_with_head(best.source, head)))
             if "reported" in paired.companions:
                 oldest, _, lowest = _reported_over_paid(tried.readings)
                 is_nearer = abs(oldest - 1) < abs(_reported_over_paid(best.readings)[0] - 1)
@@ -194,7 +260,7 @@ def _with_head(source: TriangleSource, head: Choice) -> TriangleSource:
     return source.model_copy(update={"plus": (*listed(source.plus), name)})
 
 
-def _read_first_choice(reader: TriangleReader, source: TriangleSource) -> StarterKeys:
+def read_first_choice(reader: TriangleReader, source: TriangleSource) -> StarterKeys:
     """Where the file leaves a choice, take the first that can be read, paid claims first."""
     try:
         return StarterKeys(source, reader.read(source, Path()))
@@ -211,13 +277,30 @@ def _read_first_choice(reader: TriangleReader, source: TriangleSource) -> Starte
             if faults and kind != best and (best == "paid" or kind in _NO_CLAIMS):
                 raise faults[0] from None
             try:
-                found = _read_first_choice(reader, source.model_copy(update=choice.keys))
+                found = read_first_choice(reader, source.model_copy(update=choice.keys))
             except InputError as fault:
                 faults.append(fault)
                 continue
             made = [choice, *(other for other in options if other is not choice)]
+            if kind is None and len(options) <= _MOST_TRIED:
+                found, made = _to_date_first(reader, source, found, made)
             return replace(found, choices=(made, *found.choices))
         raise
+
+
+def _to_date_first(
+    reader: TriangleReader, source: TriangleSource, found: StarterKeys, options: list[Choice]
+) -> tuple[StarterKeys, list[Choice]]:
+    """Of amounts that nothing names, those that build up go before those that run down."""
+    first = found.readings[0]
+    if first.basis == "cumulative" or first.contents.is_claim_list:
+        return found, options
+    for choice in (each for each in options[1:] if kind_of_choice(each) is None):
+        with suppress(InputError):
+            other = read_first_choice(reader, source.model_copy(update=choice.keys))
+            if other.readings[0].basis == "cumulative":
+                return other, [choice, *(each for each in options if each is not choice)]
+    return found, options
 
 
 def _companions(
@@ -225,8 +308,13 @@ def _companions(
 ) -> Iterator[tuple[str, Choice, Sequence[Choice]]]:
     """For the same business: reported claims, case reserves, and then what no word names."""
     offers = [*found.choices, *_choices_made_by_keys(reader, found)]
-    named = [(options, kind) for options in offers for kind in ("reported", "case_reserves")]
-    for options, kind in (*named, *((options, None) for options in offers)):
+    keys = "reported", "case_reserves"
+    named = [(options, key, key) for options in offers for key in keys]
+    # Beside amounts to date, another head's payments would not be given period by period.
+    first = found.readings[0]
+    may_show = keys if first.basis == "cumulative" or first.contents.is_claim_list else keys[:1]
+    unnamed = [(options, None, key) for key in may_show for options in offers]
+    for options, kind, key in (*named, *unnamed):
         distances = [
             (distance, n)
             for n, other in enumerate(options[1:], 1)
@@ -235,7 +323,7 @@ def _companions(
             and (distance := _distance(options[0], other)) is not None
         ]
         for _, n in sorted(distances)[:_MOST_TRIED]:
-            yield kind or "reported", options[n], options
+            yield key, options[n], options
 
 
 def _choices_made_by_keys(reader: TriangleReader, found: StarterKeys) -> Iterator[list[Choice]]:

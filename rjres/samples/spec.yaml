@@ -8,19 +8,16 @@ output: results/{date}_{time}  # a new folder for each run
 seed: 0                        # the same seed gives the same figures
 
 model: dynamic                 # odp | piecewise | lognormal | shifted_lognormal | dynamic
-challengers: [odp]             # further models, reported beside the main one
+$challengers
 tail:
   curve: auto                  # auto | average | exponential | power | inverse_power | weibull
   extra_periods: auto          # development periods projected past the last column, or a number
 # priors: {row_cv: 0.1, column_cv: 1.0, curve_sd: 10}
 # negatives: sign_flip         # sign_flip | net
 $sampler
-# solvency:
-#   discount: {rate: 0.03}     # or {path: EIOPA_RFR_Term_Structures.xlsx, curve: Euro}
+solvency:
+  risks: all                   # whose capital the risk margin rests on: all | reserve
+  # discount: {rate: 0.03}     # or {path: EIOPA_RFR_Term_Structures.xlsx, curve: Euro}
 
-segments:
-  - name: $segment
-    # line_of_business: 4      # the Solvency II line, for the standard formula
-    triangle:
-$triangle
-    # exclude: [{origin: $origin, development: $development}]
+${table}segments:
+$segments

@@ -133,7 +133,7 @@ def test_an_open_claim_older_than_the_longest_delay_in_payment(tmp_path):
     rows = [row for row in body if int(row[2][:4]) - int(row[1][:4]) < 3]
     rows.append(["C00", body[0][1], "2023-12-30", None, 999.0, None, None])
     found = check(tmp_path, [header, *rows], PAYMENTS, case_reserves={"value": "Reserve"})
-    assert found.data.triangle.shape == (6, 3)
+    assert found.data.triangle.shape == (6, 6)
     assert reserves_of(found) == [999 + 480, 610, 590, 760, 1500, 2600]
 
 

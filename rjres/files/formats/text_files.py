@@ -15,7 +15,7 @@ from rjres.errors import InputError
 from rjres.files.formats.amounts import is_amount, is_blank, is_percent
 from rjres.files.formats.grid import Grid, build_grid, require_table_size
 from rjres.files.labels.label_runs import run_across
-from rjres.files.labels.template_codes import is_code
+from rjres.files.labels.template_codes import is_code, without_row_codes
 from rjres.files.source import setting
 from rjres.triangle.periods import parse_period
 
@@ -236,7 +236,8 @@ def _spaced_rows(lines: Iterable[str]) -> Iterable[list[str]]:
     rest = iter(lines)
     head = [line.rstrip().expandtabs() for line in islice(rest, _MOST_ALIGNED_LINES)]
     aligned = _aligned_rows(head) if len(head) < _MOST_ALIGNED_LINES else None
-    return aligned or map(_words, chain(head, rest))
+    rows = aligned or map(_words, chain(head, rest))
+    return without_row_codes(list(rows)) if any(map(is_code, _words(" ".join(head)))) else rows
 
 
 def _aligned_rows(lines: list[str]) -> list[list[str]] | None:

@@ -9,6 +9,7 @@ import re
 from rjres.files.formats.grid import Cell
 
 _CODE = re.compile(r"\[?([RC])([01]\d\d0)\]?", re.IGNORECASE)
+_JOINED = re.compile(r"([RC][01]\d\d0)[\W_]{0,2}([RC][01]\d\d0)\W?$", re.IGNORECASE)
 _PRIOR_ROWS = (100, 300, 500)
 """Of the gross, the reinsurance and the net blocks."""
 _PERIODS = 15
@@ -48,6 +49,30 @@ def block_name(cell: Cell) -> str | None:
     """The name of the block whose first column has this code."""
     letter, number = _parts(cell) or ("", 0)
     return _BLOCKS.get(number) if letter == "C" else None
+
+
+def split_code(cell: object) -> tuple[str, str] | None:
+    """The row's and the column's code, where a text ends in both, as R0160C0010 does."""
+    match = _JOINED.search(cell) if isinstance(cell, str) else None
+    found = sorted(code.upper() for code in match.groups()) if match else []
+    return (found[1], found[0]) if [code[0] for code in found] == ["C", "R"] else None
+
+
+def without_row_codes(lines: list[list[str]]) -> list[list[str]]:
+    """Pasted text with one label a line, so that the amounts stand under their ages.
+
+    A line of prior years keeps its code, which marks it in any language, and any other its year.
+    """
+    tidied = []
+    for words in lines:
+        codes = [word for word in words if (_parts(word) or "C")[0] == "R"]
+        rest = [word for word in words if word not in codes]
+        if codes and words.index(codes[0]) > 0 and is_prior_code(codes[0]):
+            rest = [codes[0], *(w for w in words[words.index(codes[0]) :] if w not in codes)]
+        elif codes and words[0] == codes[0]:
+            rest.insert(0, codes[0])
+        tidied.append(rest)
+    return tidied
 
 
 def _parts(cell: object) -> tuple[str, int] | None:

@@ -74,6 +74,14 @@ def says(cell: Cell, words: re.Pattern[str]) -> bool:
     return isinstance(cell, str) and words.search(spaced(cell)) is not None
 
 
+LINE = re.compile(
+    "^(?:(?:solvency|sii|reserving|business|product|insurance) )?"
+    "(?:lines?|lob|class|segment|portfolio|product|branch|branche|sparte|ramo)"
+    "(?: of (?:business|insurance))?(?: (?:name|code|cd|id))?$"
+)
+"""The whole heading of a column of lines of business."""
+
+
 def names_prior_years(text: str) -> bool:
     """Whether a label is like 'Prior' or '≤ 2014'."""
     return says(text, _PRIOR) or _UP_TO.fullmatch(text) is not None

@@ -183,6 +183,11 @@ def names_expenses(text: str) -> bool:
     return _EXPENSES.search(_words(text)) is not None
 
 
+def names_recoveries(text: str) -> bool:
+    """Whether a text speaks of recoveries, even to say that the amounts are net of them."""
+    return _RECOVERIES.search(spaced(text)) is not None
+
+
 def names_net(text: str) -> bool:
     """Whether a text says net of reinsurance, or ceded. 'Net of salvage' does not."""
     words = _words(text)

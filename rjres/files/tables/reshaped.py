@@ -12,7 +12,7 @@ from rjres.files.formats.grid import Area, Cell, Grid, build_grid, require_table
 from rjres.files.labels.axis import any_period
 from rjres.files.labels.label_runs import LabelRun, as_run, label_kind, run_across
 from rjres.files.labels.split_periods import with_periods_joined
-from rjres.files.labels.template_codes import is_code
+from rjres.files.labels.template_codes import is_code, split_code
 from rjres.files.labels.vocabulary import ORIGIN, find_name, says, vocabulary
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.claims.lists import names_claims
@@ -151,16 +151,17 @@ def as_template(grid: Grid) -> Grid:
 
     Rows that differ in their other columns, such as the line of business, make separate blocks.
     """
-    if not 3 <= grid.width <= _LABEL_COLUMNS or grid.height > _MOST_CODED_CELLS:
+    if not 2 <= grid.width <= _LABEL_COLUMNS or grid.height > _MOST_CODED_CELLS:
         return grid
+    given, grid = grid, _with_codes_apart(grid)
     letters: dict[str, int] = {}
     for column in range(grid.width):
         cells = _under(grid, -1, column)
         coded = [str(cell).strip("[")[0].upper() for cell in cells if is_code(cell)]
         if len(coded) > 0.8 * len(cells) and len(set(cells)) < len(coded):
             letters[coded[0]] = column
-    if len(letters) < 2:
-        return grid
+    if len(letters) < 2 or grid.width < 3:
+        return given
     row, column = letters["R"], letters["C"]
     lines = [[grid.cells[code] for code in codes] for codes in grid.codes.tolist()]
     lines = [line for line in lines if is_code(line[row]) and is_code(line[column])]
@@ -184,6 +185,21 @@ def as_template(grid: Grid) -> Grid:
     note = "The list of coded cells is laid out as its template. Ranges and cells refer to that."
     template = build_grid(laid)
     return replace(grid, codes=template.codes, cells=template.cells, notes=(*grid.notes, note))
+
+
+def _with_codes_apart(grid: Grid) -> Grid:
+    """A column of codes such as R0160C0010 becomes two."""
+    for column in range(grid.width):
+        cells = _under(grid, -1, column)
+        if sum(split_code(cell) is not None for cell in cells) > 0.8 * len(cells):
+            lines = [[grid.cells[code] for code in codes] for codes in grid.codes.tolist()]
+            apart = build_grid(
+                [*line[:column], *line[column + 1 :], *codes]
+                for line in lines
+                if (codes := split_code(line[column]))
+            )
+            return replace(grid, codes=apart.codes, cells=apart.cells)
+    return grid
 
 
 def _is_fixed_by(lines: Sequence[Sequence[Cell]], column: int, key: int) -> bool:

@@ -134,7 +134,15 @@ def test_an_unnamed_table_that_closes_on_the_paid_claims_is_reported_claims(tmp_
 @pytest.mark.parametrize("other", [1.2 * PAID, PAID, np.diff(PAID, prepend=0)])
 def test_an_unnamed_table_that_does_not_is_left_alone(tmp_path, other):
     segment, _ = started(tmp_path, {"Sheet2": table(other), "paid": table()})
-    assert "reported" not in segment
+    assert not {"reported", "case_reserves"} & segment.keys()
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_unnamed_table_that_runs_down_beside_them_is_the_case_reserves(tmp_path, order):
+    tables = [table(), table(CASE)][::order]
+    _, checked = started(tmp_path, dict(zip(("Sheet1", "Sheet2"), tables, strict=True)))
+    same(checked.paid, PAID)
+    same(checked.reported, PAID + CASE)
 
 
 @pytest.mark.parametrize("basis", ["incremental", "cumulative"])

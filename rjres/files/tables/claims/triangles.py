@@ -8,7 +8,7 @@ from rjres.arrays import Floats, Ints, Mask
 from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
 from rjres.files.assembly.raw_triangle import RawTriangle
-from rjres.files.limits import require_triangle_size
+from rjres.files.limits import MAX_PERIODS, require_triangle_size
 from rjres.files.meaning.seasonality import seasonal_share
 from rjres.files.purpose import Purpose
 from rjres.files.source import TriangleSource, setting
@@ -71,7 +71,7 @@ def from_payments(
             valuation = placed.dates.valuation - start
             share = seasonal_share(losses, ends, np.nan_to_num(amounts), first, valuation, months)
             raw = replace(raw, earned_share=share)
-    return _settled(raw, source, purpose)
+    return _settled(raw, source, purpose, runs_on=not placed.entries.table.across)
 
 
 def from_totals(
@@ -112,7 +112,8 @@ def from_totals(
         rows = rows[is_last][np.cumsum(~histories.follows) - 1]
         moves = movements(histories, add_repeats=histories.are_snapshots)
         sums = tidied(_by_cell(raw, rows, diagonals, moves), histories.amounts)
-        raw = _settled(replace(raw, values=sums), source, purpose, 0 if first else first)
+        runs_on = not (histories.are_snapshots or placed.entries.table.across)
+        raw = _settled(replace(raw, values=sums), source, purpose, 0 if first else first, runs_on)
         totals = accumulated(raw.values)
         raw = replace(raw, values=np.where(raw.diagonals >= (first or 0), totals, np.nan))
         left = is_last & (histories.times < histories.times.max())
@@ -135,17 +136,27 @@ def _added_up(placed: PlacedTable, count: int, what: str = "rows") -> list[str]:
 
 
 def _settled(
-    raw: RawTriangle, source: TriangleSource, purpose: Purpose, first: int | None = None
+    raw: RawTriangle,
+    source: TriangleSource,
+    purpose: Purpose,
+    first: int | None = None,
+    runs_on: bool = False,
 ) -> RawTriangle:
-    """An empty cell is a zero, unless it lies before the records begin, at diagonal `first`."""
+    """An empty cell is a zero, unless it lies before the records begin, at diagonal `first`.
+
+    A list of movements `runs_on` to the valuation date, so the ages after its last are zeros too.
+    """
     if not raw.filled.any():
         return raw
     rows, columns = np.nonzero(raw.filled)
-    if purpose.is_companion:
-        raw = _widened(raw)
+    per_origin, width = raw.calendar.periods_per_origin, int(columns.max()) + 1
+    # A full square may be hindsight, and must be seen to be one.
+    if runs_on and raw.table_diagonal - rows.max() * per_origin + 1 != width:
+        width = max(min(int(raw.table_diagonal - rows.min() * per_origin) + 1, MAX_PERIODS), width)
+    raw = _widened(raw, raw.table_diagonal + 1 if purpose.is_companion else width)
     past = raw.diagonals <= raw.table_diagonal
     if not purpose.is_companion:
-        past[: rows.min()] = past[rows.max() + 1 :] = past[:, columns.max() + 1 :] = False
+        past[: rows.min()] = past[rows.max() + 1 :] = past[:, width:] = False
     if first is None:
         first = int(raw.diagonals[raw.filled].min())
         silence = (past & (raw.diagonals < first))[rows.min()].sum()
@@ -155,9 +166,9 @@ def _settled(
     return replace(raw, values=values, is_settled=True)
 
 
-def _widened(raw: RawTriangle) -> RawTriangle:
-    """With a column for every age up to the valuation date, at which every balance is wanted."""
-    calendar, width = raw.calendar, max(raw.table_diagonal + 1, len(raw.developments))
+def _widened(raw: RawTriangle, width: int) -> RawTriangle:
+    """With at least so many columns."""
+    calendar, width = raw.calendar, max(width, len(raw.developments))
     require_triangle_size(len(raw.origins), width)
     more = (0, 0), (0, width - len(raw.developments))
     ages = calendar.first_age_months + calendar.development_months * np.arange(width)

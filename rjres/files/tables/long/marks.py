@@ -36,7 +36,9 @@ class Marks:
 def marks_of(
     entries: Entries, records: Ints, besides: Sequence[str], is_coded: Callable[[str], bool]
 ) -> Iterator[Marks]:
-    """Those in which the records differ. Numbers count only under a heading that `is_coded`."""
+    """Those in which the records differ. Numbers count under a heading that `is_coded`, or if they
+    are two or three single digits.
+    """
     table = entries.table
     taken = {*map(table.column, besides), *entries.used_columns, *table.origins}
     for column, heading in enumerate(table.headings):
@@ -44,7 +46,8 @@ def marks_of(
             continue
         sample = set(table.sample(column))
         is_few = len(sample) <= MOST_VALUES and entries.tally(column, records[:0]) is not None
-        if is_few and (is_coded(heading) or not any(map(is_amount, sample))):
+        are_digits = len(sample) <= 3 and all(len(text_of(cell)) == 1 for cell in sample)
+        if is_few and (is_coded(heading) or are_digits or not any(map(is_amount, sample))):
             cells, index = distinct_cells(table, entries.codes(column)[records])
             if 1 < len(cells) <= MOST_VALUES:
                 yield Marks(heading, list(map(text_of, cells)), index, column)

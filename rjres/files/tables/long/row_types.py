@@ -9,7 +9,7 @@ import numpy as np
 from rjres.arrays import Floats, Ints
 from rjres.cautions import Caution, Remark
 from rjres.files.ambiguity import Choice, ChoiceError
-from rjres.files.labels.vocabulary import PAID, says, spaced, vocabulary
+from rjres.files.labels.vocabulary import LINE, PAID, says, spaced, vocabulary
 from rjres.files.meaning.clues import Clue
 from rjres.files.meaning.kinds import KIND_NAMES, STATUS, Kind, is_plain, kind_named, names_net
 from rjres.files.meaning.measure import kind_of_clue
@@ -64,6 +64,7 @@ def about_types(
 
     A column that never changes within a claim describes claims, and not entries. Without claim
     numbers, the loss dates stand in for them, though the claims of one day may differ in anything.
+    Nothing then rules a column out, so each is named, and a few short codes are taken as types.
     """
     table, records = entries.table, records[entries.records.nonzero[records]]
     column = claim_column(table, source, besides=entries.used_columns)
@@ -74,16 +75,21 @@ def about_types(
         wanted = "recoveries"
     elif purpose.is_companion and not purpose.are_payments:
         wanted = "case_reserves" if purpose.are_balances else "reported"
+    elif source.measure == "reported":
+        wanted = "reported"
     plain = []
     for marks in _marks(entries, records, source):
         is_other = says(marks.heading, STATUS) or says(marks.heading, CURRENCY_HEADING)
         varies = varies_within_claims(marks, *judged)
-        is_entry = varies and column is not None and len(marks.values) <= _MOST_TYPES
+        are_codes = all(map(_CODE.fullmatch, marks.values)) and not says(marks.heading, LINE)
+        is_entry = len(marks.values) <= _MOST_TYPES and (are_codes if column is None else varies)
+        varies |= is_entry
         kinds = _kinds(marks, is_type=(is_entry and not is_other) or _types_entries(marks.heading))
         # Under a heading such as "Incurred", every type of entry has moved that amount.
         is_judged = headed in ("paid", "expenses", None) or {"paid", "reported"} <= set(kinds)
         foreign, unknown = _sorted_out(marks, kinds, entries.tally(marks.column, records), wanted)
-        if is_other or not (is_entry or _types_entries(marks.heading)):
+        is_numbered = all(map(str.isdigit, marks.values))
+        if is_other or not ((is_entry and not is_numbered) or _types_entries(marks.heading)):
             unknown = []
         mixed = f"'{marks.heading}' ({listing([value or 'empty' for value in marks.values])})"
         if is_judged and _is_doubtful(marks, kinds, foreign, unknown, source, wanted, varies):
@@ -92,10 +98,10 @@ def about_types(
                 f"those that count with {setting('where')}.",
                 "mixed_rows",
             )
-        elif is_entry or is_other or says(marks.heading, _TYPE):
+        elif is_entry or is_other or column is None or says(marks.heading, _TYPE):
             plain.append(mixed)
     if plain:
-        yield f"Rows that differ in {listing(plain, most=3)} are added up."
+        yield f"Rows that differ in {listing(plain, most=len(plain))} are added up."
 
 
 def judged_claims(
@@ -163,7 +169,9 @@ def _is_doubtful(
     codes = [value for value in unknown if (is_type and _CODE.fullmatch(value)) or "paid" in kinds]
     is_vague = of_payments or spaced(marks.heading) in ("code", "flag", "category")
     is_unclear = bool(codes) and wanted == "paid" and (not is_vague or "paid" in kinds)
-    if source.measure or not (are_entries and (foreign or is_unclear)):
+    # `measure` vouches for rows that nothing names, and not for those shown to be something else.
+    is_asked = (foreign and source.measure != "count") or (is_unclear and not source.measure)
+    if not (are_entries and is_asked):
         return bool(foreign or unknown) and (are_entries or is_unclear)
     kept = [value for value in marks.values if value not in foreign]
     choices = []
@@ -178,8 +186,7 @@ def _is_doubtful(
         f"The rows are of different kinds, by the column '{marks.heading}' "
         f"({listing([value or 'empty' for value in marks.values], most=12)}), and would be added "
         f"up, though {listing(foreign or codes)} may not be {KIND_NAMES[wanted]}. Name those that "
-        f"count with {setting('where')}, which takes a list, or say what their sum is with "
-        f"{setting('measure')}.",
+        f"count with {setting('where')}, which takes a list.",
         choices,
     )
 

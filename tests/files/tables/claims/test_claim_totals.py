@@ -74,7 +74,9 @@ def test_every_diagonal_needs_a_valuation(tmp_path):
 def test_two_totals_of_one_claim_are_not_added_up_unasked(tmp_path):
     rows = [[*HEADER, "view"], *([*row, view] for row in SNAPSHOTS for view in ("gross", "net"))]
     assert "different kinds" in refusal(tmp_path, rows)
-    assert "one claim at one date" in refusal(tmp_path, rows, {"measure": "paid"})
+    assert "different kinds" in refusal(tmp_path, rows, {"measure": "paid"})
+    unmarked = [row[:-1] for row in rows]
+    assert "one claim at one date" in refusal(tmp_path, unmarked, {"measure": "paid"})
     same(check(tmp_path, rows, {"where": {"view": "net"}}).paid, PAID)
 
 

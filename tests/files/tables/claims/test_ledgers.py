@@ -5,7 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 import yaml
+from click.testing import CliRunner
 
+from rjres.cli.main import main
 from tests.files.books import PAID, check, check_spec, claims, refusal, same
 from tests.files.commands import Converted, initialised, refused
 from tests.files.files import save
@@ -66,7 +68,31 @@ def test_rows_that_are_no_payments_are_left_out_or_asked_about(
 
 def test_init_takes_every_head_of_payment_and_signed_recoveries(tmp_path):
     shares = ("Indemnity", 1), ("Expense", 0.25), ("Recovery", -0.25), ("Premium", 3)
-    same(started(tmp_path, ledger("Type", *shares)).paid, PAID)
+    checked = started(tmp_path, ledger("Type", *shares))
+    same(checked.paid, 1.25 * PAID)
+    same(checked.jobs[0].signed.triangle.cumulative, PAID)
+
+
+@pytest.mark.parametrize("has_numbers", [True, False])
+@pytest.mark.parametrize("heading", ["Type", "TT"])
+@pytest.mark.parametrize("codes", [("REP", "SUB"), ("P", "S"), (1, 2), ("Repair", "Wreck")])
+def test_types_that_nothing_explains_are_never_added_in_silence(
+    tmp_path, codes, heading, has_numbers
+):
+    header, *rows = ledger(heading, (codes[0], 0.5), (codes[1], 0.5))
+    if not has_numbers:  # and no two rows share a loss date
+        for n, row in enumerate(rows):
+            row[1] = date.fromisoformat(row[1]).replace(month=1, day=1) + timedelta(days=n % 28)
+    path = save(tmp_path, [row[not has_numbers :] for row in (header, *rows)])
+    result = CliRunner().invoke(main, ["convert", str(path), str(tmp_path / "o.csv")])
+    assert f"'{heading}' ({codes[0]} and {codes[1]})" in result.output
+    assert result.exit_code == 2 or codes != ("REP", "SUB")
+
+
+@pytest.mark.parametrize("measure", ["paid", "reported"])
+def test_a_measure_does_not_vouch_for_positive_recoveries(tmp_path, measure):
+    rows = ledger("Type", ("Payment", 1), ("Recovery", 0.25))
+    assert "Recovery may not be" in refusal(tmp_path, rows, {**INCREMENTAL, "measure": measure})
 
 
 @pytest.mark.parametrize("codes", [("P", "R"), (1, 2)])
@@ -228,14 +254,13 @@ def test_a_simulated_ledger_and_its_triangles_agree(
         rjres("init", path, "--output", spec := path.with_suffix(".yaml"), *own)
         keys = yaml.safe_load(spec.read_text(encoding="utf-8"))
         spec.write_text(yaml.safe_dump({**keys, "model": "odp"}), encoding="utf-8")
-        data = check_spec(spec).data
+        data = check_spec(spec).jobs[0].signed.data
         assert data.triangle.calendar.valuation_date == day
         paid, (rows, columns) = truth.known(truth.paid), data.triangle.shape
-        # A list has no row or column before its first payment or after its last. Rows are rounded
-        # to cents.
+        # A list has no origin before its first payment. Rows are rounded to cents.
         first = len(paid) - rows
         assert not np.nan_to_num(paid[:first]).any()
-        assert not np.nan_to_num(paid[:, columns:]).any()
+        assert columns == truth.grid.elapsed[first]
         expected = paid[first:, :columns].cumsum(axis=1)
         np.testing.assert_allclose(data.triangle.cumulative, expected, atol=1)
         reported = np.nansum(truth.known(truth.reported), axis=1)[first:]
@@ -262,17 +287,12 @@ def test_reported_claims_are_net_of_listed_recoveries_too(tmp_path):
     same(check(tmp_path, rows, keys, reported=reported).reported, 1.5 * PAID)
 
 
-def test_the_starter_spec_offers_each_currency_net_of_recoveries(tmp_path):
+def test_the_starter_spec_has_each_currency_net_of_recoveries(tmp_path):
     head, *body = ledger("Type", ("Payment", 1.25), ("Recovery", 0.25))
     rows = [[*row[:4], n * row[4], name] for n, name in ((1, "EUR"), (2, "GBP")) for row in body]
-    initialised(tmp_path, [[*head, "Currency"], *rows])
-    spec = tmp_path / "spec.yaml"
-    lines = spec.read_text(encoding="utf-8").splitlines()
-    taken = (line.replace("# Or ", "") for line in lines if not line.startswith("      where:"))
-    spec.write_text("\n".join(taken), encoding="utf-8")
-    euros, pounds = check_spec(spec).jobs
-    same(euros.data.triangle.cumulative, PAID)
-    same(pounds.data.triangle.cumulative, 2 * PAID)
+    euros, pounds = started(tmp_path, [[*head, "Currency"], *rows]).jobs
+    same(euros.signed.triangle.cumulative, PAID)
+    same(pounds.signed.triangle.cumulative, 2 * PAID)
 
 
 def test_case_reserves_beside_recoveries_are_questioned(tmp_path):

@@ -41,6 +41,24 @@ def test_a_list_of_a_templates_cells(tmp_path):
     Converted(tmp_path, rows, "--basis", "incremental", "--range", cells).holds(2 * PAID)
 
 
+@pytest.mark.parametrize("joint", ["", "_"])
+def test_a_list_whose_codes_are_joined(tmp_path, joint):
+    rows = [[row + joint + column, value] for _, row, column, value in coded_cells()]
+    Converted(tmp_path, [["cell", "value"], *rows], "--basis", "incremental").holds()
+
+
+@pytest.mark.parametrize("header", [[], [["Year", *range(6), "6&+"]]])
+@pytest.mark.parametrize("prior", [["Prior"], ["Vor", "R0100"]])
+@pytest.mark.parametrize("is_coded", [True, False])
+def test_a_pasted_template_with_codes_on_some_rows(tmp_path, header, prior, is_coded):
+    rows = [[*prior, 33, 33, 33]]
+    for i, row in enumerate(PAYMENTS.tolist()):
+        code, row = [f"R{200 + 10 * i:04}"] if is_coded else [], row[: 6 - i]
+        rows.append([2019 + i, *code, *row, *code, row[-1], sum(row)])
+    read = Converted(tmp_path, text([*header, *rows], " "), "--basis", "incremental").holds()
+    assert "No reserve is estimated for" in read.said
+
+
 def test_a_filing_with_columns_of_dollar_signs(tmp_path):
     rows = [["Accident year", *(cell for year in ORIGINS for cell in (year, None, None))]]
     for i, row in enumerate(BY_YEAR):
