@@ -2,7 +2,7 @@
 
     python -m benchmarks.bridge_and_warnings FOLDER [--every N]
 
-The stable panel is run on the spec that `rjres init` writes, with fewer draws. To see what a
+The stable panel is run on the spec that `rjres init` writes, but for `FASTER`. To see what a
 warning foretells, it is also run as at 1995, against the payments up to 1997. FOLDER keeps the two
 runs: delete one to make it again. The figures are stored only if every book was run.
 """
@@ -20,9 +20,18 @@ import yaml
 from benchmarks import panel
 from validation.figures import store
 
-SAMPLER = {"draws": 2_000, "burn_in": 600}
+FASTER = {
+    "sampler": {"chains": 2, "draws": 4_000, "burn_in": 400},
+    "challengers": [],
+    "tail": {"extra_periods": 50},
+}
+"""A challenger's warnings are notes, and `auto` stops short of 50 only where little is left."""
 EARLIER = 1995
-QUICK = {"challengers": [], "tail": {"curve": "exponential", "extra_periods": 20}}
+QUICK = {
+    "sampler": {"draws": 2_000, "burn_in": 600},
+    "challengers": [],
+    "tail": {"curve": "exponential", "extra_periods": 20},
+}
 """For that date: the choice of curve is slow, and hardly moves two years' payments."""
 SHORT = 1.2
 """Payments this far over the forecast are a shortfall."""
@@ -54,7 +63,7 @@ def _run(year, books, folder, keys):
     if not spec.exists():
         _rjres(folder, "init", "books.csv")
     written = yaml.safe_load(spec.read_text(encoding="utf-8"))
-    spec.write_text(yaml.safe_dump(written | {"sampler": SAMPLER, **keys}), encoding="utf-8")
+    spec.write_text(yaml.safe_dump(written | keys), encoding="utf-8")
     _rjres(folder, "run", "spec.yaml", "--output=out", "--resume", "--workers=1")
 
 
@@ -121,7 +130,7 @@ def main():
     parser.add_argument("--every", type=int, default=1, help="Take only every Nth book.")
     options = parser.parse_args()
     books = list(panel.books("stable"))[:: options.every]
-    now = segments_at(panel.AS_OF, books, options.folder)
+    now = segments_at(panel.AS_OF, books, options.folder, **FASTER)
     earlier = segments_at(EARLIER, books, options.folder, **QUICK)
     shares = np.array([unexplained(segment) for segment in now if segment["bridge"]])
     result = {
