@@ -3,7 +3,7 @@ import tomllib
 
 from tests.support import ROOT
 
-PAGE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
 
 
 def test_the_page_lists_every_folder_in_the_order_that_the_linter_holds():

@@ -14,8 +14,9 @@ from rjres.spec.keys import Spec
 from rjres.spec.published_schema import published_schema
 from tests.runs import figures, rjres
 from tests.support import ROOT
+from validation.figures import pages
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*pages(), ROOT / "CONTRIBUTING.md"]
 
 
 def blocks(page, *languages):

@@ -1,4 +1,4 @@
-"""The adjustments and the treaties. docs/architecture.md says how to add one."""
+"""The adjustments and the treaties. CONTRIBUTING.md says how to add one."""
 
 from rjres.adjustments import (
     adverse_development,

@@ -1,4 +1,4 @@
-"""The toy adjustment and treaty of docs/architecture.md, each added by one line."""
+"""The toy adjustment and treaty of CONTRIBUTING.md, each added by one line."""
 
 import json
 import os
@@ -14,7 +14,7 @@ from tests.closes import commercial_auto, known, triangle
 from tests.runs import figures, write_spec
 from tests.support import ROOT
 
-PAGE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
 SCRIPT = """
 import sys
 import loading, period_limit

@@ -29,8 +29,9 @@ _MARKED = re.compile(rf"{_OPENING}((?:(?!<!--).)*)<!-- end -->", re.DOTALL)
 
 
 def pages() -> list[Path]:
-    """Every page of the manual."""
-    return [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    """Every page of the manual, and the benchmarks' own page."""
+    patterns = ("README.md", "docs/**/*.md", "benchmarks/README.md")
+    return [page for pattern in patterns for page in sorted(ROOT.glob(pattern))]
 
 
 def stored(topic: str) -> dict[str, Any]:

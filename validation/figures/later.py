@@ -10,6 +10,7 @@ from validation.figures.scores import (
     shown,
     table,
 )
+from validation.figures.stored_tables import span
 
 _THIRDS = ("smallest third", "middle third", LARGEST_THIRD)
 _ESTIMATES = {
@@ -53,7 +54,8 @@ def telling_groups() -> dict[str, str]:
 
 def entries() -> dict[str, Entry]:
     lines, years = _groups()
-    every = {group: group.capitalize() for group in (ALL, *_THIRDS, *lines, *years)}
+    groups = {group: group.capitalize() for group in (ALL, *_THIRDS, *lines)}
+    hard_years = (find("accuracy", "dynamic", str(year))["ratio"] for year in range(2000, 2004))
     whole = {
         test: [s for s in scores(test, "later") if s["group"] == ALL]
         for test in ("run-off", "one-year")
@@ -61,7 +63,9 @@ def entries() -> dict[str, Entry]:
     return {
         "headline": _headline(),
         "telling": _by_group(telling_groups(), ("dynamic", "chain_ladder", "booked")),
-        "accuracy": _by_group(every, tuple(_ESTIMATES)),
+        "by_size_and_line": _by_group(groups, tuple(_ESTIMATES)),
+        "by_year": _by_group({year: year for year in years}, tuple(_ESTIMATES)),
+        "hard_years": span(hard_years, ".2f"),
         "run_off": table(whole["run-off"], run_off_cells),
         "one_year": table(whole["one-year"], one_year_cells),
         "capital": _capital(),
@@ -69,6 +73,11 @@ def entries() -> dict[str, Entry]:
             find("one-year", "dynamic", LARGEST_THIRD)["capital_share"], ".0%"
         ),
         "smallest_capital": shown(find("one-year", "dynamic", _THIRDS[0])["capital_share"], ".0%"),
+        **{
+            f"{method}_{name}": cell
+            for method in ("dynamic", MERZ_WUTHRICH, STANDARD_FORMULA)
+            for name, cell in zip(("capital", "breaches"), _bought(method, ALL), strict=True)
+        },
     }
 
 
@@ -115,11 +124,16 @@ def _by_group(titles: dict[str, str], methods: tuple[str, ...]) -> Entry:
     return rows
 
 
+def _bought(method: str, group: str) -> list[str]:
+    """The median capital over the reserve, and the number of times that it was breached."""
+    score = find("one-year", method, group)
+    return [shown(score["capital_share"], ".0%"), str(score["breaches"])]
+
+
 def _capital() -> Entry:
+    head = ["Valuations", "`dynamic`: capital over reserve", "Breaches"]
     rows = [
-        {"Valuations": group.capitalize()}
-        | one_year_cells(find("one-year", "dynamic", group))
-        | {"Standard formula's breaches": find("one-year", STANDARD_FORMULA, group)["breaches"]}
-        for group in _THIRDS
+        [group.capitalize(), *_bought("dynamic", group), *_bought(STANDARD_FORMULA, group)]
+        for group in (ALL, *_THIRDS)
     ]
-    return [list(rows[0]), *(list(row.values()) for row in rows)]
+    return [[*head, "Standard formula", "Breaches"], *rows]

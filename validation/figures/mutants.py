@@ -10,4 +10,9 @@ def entries() -> dict[str, Entry]:
         for module, count in sorted(stored("mutants").items())
     ]
     total = ["All", *(sum(row[n] for row in rows) for n in (1, 2))]
-    return {"table": [["Module", "Mutations", "Caught"], *rows, total]}
+    return {
+        "table": [["Module", "Mutations", "Caught"], *rows, total],
+        "planted": str(total[1]),
+        "caught": str(total[2]),
+        "modules": ", ".join(row[0] for row in rows),
+    }

@@ -41,7 +41,7 @@ def _place(score: Score) -> tuple[int, str, bool, bool]:
 def table(rows: list[Score], cells: Cells, grouped: bool = False) -> Entry:
     lines = [
         ({"Books": s["group"].capitalize()} if grouped else {})
-        | {"Method": _title(s), "Fitted": f"{s['segments'] - s['failed']}"}
+        | {"Method": title_of(s), "Fitted": f"{s['segments'] - s['failed']}"}
         | cells(s)
         for s in rows
     ]
@@ -50,7 +50,8 @@ def table(rows: list[Score], cells: Cells, grouped: bool = False) -> Entry:
     return [list(lines[0]), *(list(line.values()) for line in lines)]
 
 
-def _title(score: Score) -> str:
+def title_of(score: Score) -> str:
+    """The method, with the data that it was given and its choice of curve."""
     method, choice = score["method"], score.get("choice")
     if method == NO_TAIL:
         return "No tail"
