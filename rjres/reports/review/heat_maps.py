@@ -74,7 +74,7 @@ class HeatMaps:
         )
         yield small_print(
             "Excluding a ratio excludes the cell that it ends in, from paid and reported claims "
-            "alike. A ratio that is struck through is left out of the averages. The cumulative "
+            "alike. A grey ratio is left out of the averages. The cumulative "
             "factor runs to the last column.",
             "The ratios are before recoveries." if self._segment.recovered else "",
         )

@@ -31,7 +31,7 @@ from rjres.reports.review import scope
 from rjres.reports.review.heat_maps import HeatMaps
 from rjres.reports.review.tails import tail_blocks
 from rjres.reports.time_scales import AgeAxis
-from rjres.reports.totals import status_of
+from rjres.reports.totals import retained, status_of
 from rjres.reports.validator import curves
 from rjres.reports.validator.charts import fan_chart, pattern_plot, residual_plots
 from rjres.results.movement import OriginPayments
@@ -73,14 +73,14 @@ def _view(pack: Pack, segment: SegmentResult, blocks: list[Block], tabs: list[Ta
     if segment.line_of_business:
         facts.append(LINE_NAMES[segment.line_of_business])
     facts += [f"Model: {model_label(segment)}", f"Status: {status_of(segment)}"]
-    alarms = [Text(alarm, "alarm") for alarm in _alarms(pack, segment)]
+    alarms = [Text(alarm, "alarm") for alarm in _alarms(segment)]
     pressing = sum(len(concern.wordings) for concern in pack.pressing)
     warnings = Tab("Warnings", list(_warnings(pack, segment)), pressing)
     tabs = [warnings, *tabs] if segment.status == "failed" else [*tabs, warnings]
     return View(segment.name, facts, pack.unit, [*alarms, *blocks], tabs)
 
 
-def _alarms(pack: Pack, segment: SegmentResult) -> Iterator[str]:
+def _alarms(segment: SegmentResult) -> Iterator[str]:
     faults = {
         "the fit does not reproduce its own past": segment.status == "misfit",
         "the chains have not converged": segment.unconverged,
@@ -90,7 +90,8 @@ def _alarms(pack: Pack, segment: SegmentResult) -> Iterator[str]:
     if segment.status == "failed":
         yield "This segment was not fitted, and is in no total."
     yield from assurance.incomplete([segment])
-    yield from assurance.capital_errors(pack.close)
+    if kept := retained(segment):
+        yield from kept.warnings
 
 
 def _headline(segment: SegmentResult) -> Iterator[Block]:

@@ -132,7 +132,8 @@ class Encoder:
             bars = [bar._asdict() | {"label": printable(bar.label)} for bar in chart.bars]
             return {"type": "waterfall", "title": title, "bars": bars}
         every = [*chart.series] if isinstance(chart, Plot) else [*chart.columns, *chart.lines]
-        size = max((abs(y) for series in every for y in series.y if y), default=0.0)
+        heights = (abs(y) for series in every for y in series.y if y and math.isfinite(y))
+        size = max(heights, default=0.0)
         # A pattern's late shares are millionths.
         decimals = 9 if chart.shares else decimals_for(size)
         if isinstance(chart, Plot) and not chart.y_title and size:

@@ -3,7 +3,7 @@
 
 const INK = "#1c2433", QUIET = "#566074", RULE = "#e3e7ee";
 const LEVEL = "#1F3864", RISE = "#E07B00", FALL = "#5B9BD5";
-const MANY_POINTS = 100;
+const MANY_POINTS = 100, MOST_LABELS = 10;
 
 const AXIS = {
   axisLine: { lineStyle: { color: "#aab2c0" } },
@@ -25,6 +25,11 @@ function figure(chart, value) {
 
 function categoryAxis(labels, more = {}) {
   const axisLabel = { ...AXIS.axisLabel, width: 170, overflow: "truncate", formatter: (label) => label };
+  // Of ages such as 0.25, 0.5, 0.75 and 1, the whole years are named, or every few of them.
+  const years = labels.filter((label) => /^\d+$/.test(label)).length;
+  if (years > 2 && labels.some((label) => /^\d{1,3}\.\d+$/.test(label))) {
+    axisLabel.interval = (_, label) => Number(label) % Math.ceil(years / MOST_LABELS) === 0;
+  }
   return { ...AXIS, type: "category", data: labels, splitLine: { show: false }, axisLabel, ...more };
 }
 

@@ -22,10 +22,14 @@ function shade(deviations) {
 
 const excludeLine = (entries) => `exclude: [${entries.join(", ")}]`;
 
-function shadeKey(name) {
+function shadeKey(map) {
   const steps = [-2.5, -2, -1, 0, 1, 2, 2.5].map((step) =>
     element("span", { style: `background:${shade(step)}` }, step > 0 ? `+${step}` : String(step)));
-  return element("span", { class: "key" }, steps, ` ${name}`);
+  const unused = Object.entries({ x: "excluded", l: "several periods" })
+    .filter(([state]) => map.states.some((row) => row.toLowerCase().includes(state)))
+    .map(([state, words]) => element("span", { class: state }, words));
+  const name = map.shading ? "standard deviations from the average" : "standard deviations";
+  return element("span", { class: "key" }, steps, ` ${name}`, unused);
 }
 
 function heatTable(map) {
@@ -164,7 +168,7 @@ function drawHeatMap(map, view) {
   return element("section", { class: "heat-map" },
     element("h2", {}, map.title),
     element("div", { class: "controls" },
-      shadeKey(map.shading ? "standard deviations from the average" : "standard deviations"),
+      shadeKey(map),
       element("label", {}, figures, " Figures in the cells")),
     element("div", { class: "beside" }, element("div", { class: "scrolling" }, table), element("aside", {}, pointed, panel.box)));
 }
