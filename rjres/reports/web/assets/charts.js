@@ -172,8 +172,15 @@ function chartFigures({ headings, rows }) {
 }
 
 const liveCharts = new Map();
-const chartResizer = new ResizeObserver((changes) => changes.forEach(({ target }) => liveCharts.get(target)?.resize()));
 const waitingCharts = [];
+const chartResizer = new ResizeObserver((changes) => {
+  for (const { target: box } of changes) {
+    const chart = liveCharts.get(box);
+    if (chart.getWidth() !== box.clientWidth) chart.resize();
+    // No script runs once paper has narrowed the box, so the drawing must scale and not be cut.
+    box.querySelector("svg").setAttribute("viewBox", `0 0 ${chart.getWidth()} ${chart.getHeight()}`);
+  }
+});
 
 function drawCharts({ charts }) {
   return element("div", { class: "charts" }, charts.map((chart) => {

@@ -76,5 +76,4 @@ async function open() {
 }
 
 addEventListener("hashchange", open);
-addEventListener("beforeprint", () => liveCharts.forEach((chart) => chart.resize()));
 open();
