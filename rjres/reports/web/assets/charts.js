@@ -73,7 +73,7 @@ function legend(series, bands = []) {
 
 /** A band is its width, shaded, stacked on its lower edge, which is not drawn. */
 function bandSeries(band) {
-  const edge = { type: "line", name: band.name, color: band.colour, stack: band.name, stackStrategy: "all", symbol: "none", lineStyle: { opacity: 0 }, silent: true };
+  const edge = { type: "line", name: band.name, color: band.colour, stack: band.name, stackStrategy: "all", symbol: "none", lineStyle: { opacity: 0 }, emphasis: { disabled: true } };
   return [{ ...edge, data: band.low }, { ...edge, data: band.high.map((high, n) => high - band.low[n]), areaStyle: { opacity: 1 } }];
 }
 
