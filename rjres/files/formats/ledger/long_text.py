@@ -85,19 +85,29 @@ class TextScan(Scan):
         self._is_mended, self.types = True, [*self.types, "text"]
 
     def _copy_rows(self, *, strict: bool) -> None:
-        width, separator = self.head.width, self.head.separator or ","
+        separator = self.head.separator or ","
         with self._lines() as lines, self._copy() as copy:
+            rows = self._squared(split_rows(lines, separator, strict=strict))
             writer = csv.writer(copy, delimiter=separator)
-            blank, written = [""] * (width + 1), 0
-            for number, row in enumerate(split_rows(lines, separator, strict=strict)):
-                if not row:
-                    continue
-                writer.writerows([blank] * (number - written))
-                written = number + 1
-                fields = [*row[:width], *[""] * (width - len(row)), "".join(row[width:])]
-                # The titles are skipped by their lines.
-                is_broken = number < HEAD_ROWS and any(re.search("[\r\n]", f) for f in fields)
-                writer.writerow([re.sub("[\r\n]", " ", f) for f in fields] if is_broken else fields)
+            # The titles are skipped by their lines.
+            head = islice(rows, HEAD_ROWS)
+            writer.writerows([re.sub("[\r\n]", " ", field) for field in row] for row in head)
+            writer.writerows(rows)
+
+    def _squared(self, rows: Iterator[list[str]]) -> Iterator[list[str]]:
+        """Each with one field more than the head, as far as the last that has any."""
+        width, written = self.head.width, 0
+        for number, row in enumerate(rows):
+            if not row:
+                continue
+            if number > written:
+                yield from [[""] * (width + 1)] * (number - written)
+            if len(row) == width:
+                row.append("")
+            else:
+                row = [*row[:width], *[""] * (width - len(row)), "".join(row[width:])]
+            written = number + 1
+            yield row
         self._copied = written
 
     @cached_property
