@@ -73,7 +73,7 @@ def recoveries_job(job: SegmentJob) -> SegmentJob:
             ultimates = np.maximum(fit_ladder(job.triangle).cumulative[:, -1], 0)
             exposure = ultimates * size_beside(triangle, job.triangle)
             data = replace(data, triangle=replace(triangle, premium=exposure))
-            terms = CloseTerms(premium_basis="whole")
+            terms = terms.model_copy(update={"premium_basis": "whole"})
     return replace(job, data=data, terms=terms, recovered=None, net=None)
 
 
