@@ -4,7 +4,6 @@ import os
 import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
@@ -24,7 +23,7 @@ from rjres.reports.triangles.starter_spec import (
     SpecEntry,
     by_currency,
     choice_text,
-    sample_triangle,
+    sample,
     spec_text,
 )
 from rjres.reports.triangles.starter_table import FEWEST_SEGMENTS, segment_table
@@ -65,20 +64,12 @@ def command(triangles: tuple[Path, ...], spec: Path, **options: Any) -> None:
 
 
 def _sample_files(spec: Path) -> dict[Path, bytes]:
-    source, content = TriangleSource(path=SAMPLE_NAME, basis="incremental"), sample_triangle()
-    with TemporaryDirectory() as folder:
-        source.file(Path(folder)).write_bytes(content)
-        readings = TriangleReader().read(source, Path(folder))
-    credit = "The sample is the triangle of Taylor and Ashe (1983)."
-    files = {
-        spec: spec_text([SpecEntry(Path(SAMPLE_NAME).stem, source, readings)], [credit]).encode()
-    }
-    sample = source.file(spec.parent)
-    if not os.path.lexists(sample):
-        return {**files, sample: content}
-    if not sample.is_file() or sample.read_bytes() != content:
-        raise InputError(f"{sample} exists, and is not the sample. Move it, or name it to init.")
-    return files
+    (text, claims), table = sample(), spec.parent / SAMPLE_NAME
+    if not os.path.lexists(table):
+        return {spec: text, table: claims}
+    if not table.is_file() or table.read_bytes() != claims:
+        raise InputError(f"{table} exists, and is not the sample. Move it, or name it to init.")
+    return {spec: text}
 
 
 def _files_for(sources: Sequence[TriangleSource], spec: Path) -> dict[Path, bytes]:
@@ -106,7 +97,7 @@ def _files_for(sources: Sequence[TriangleSource], spec: Path) -> dict[Path, byte
 
 def _said_of(found: StarterKeys, given: TriangleSource, prefix: str) -> list[str]:
     """Prints what was chosen and doubted, and gives what is to open the spec."""
-    chosen = [*map(_choice_warning, found.choices), *found.reasons]
+    chosen = [*(_choice_warning(each, found.source) for each in found.choices), *found.reasons]
     warnings = list(warnings_of(found.readings))
     if any(reading.contents.currency for reading in found.readings):
         warnings = [warning for warning in warnings if SEVERAL_CURRENCIES not in str(warning)]
@@ -173,8 +164,12 @@ def _decisions(found: StarterKeys, warnings: Sequence[str]) -> list[str]:
     return [each.text for each in cautions if each.rank == "decision" and each.text in said]
 
 
-def _choice_warning(options: Sequence[Choice]) -> str:
-    taken = choice_text(options[0].keys)
+def _choice_warning(options: Sequence[Choice], source: TriangleSource) -> str:
+    keys = dict(options[0].keys)
+    if isinstance(where := keys.get("where"), dict):
+        # Rows of recoveries that were chosen with the payments have left for a key of their own.
+        keys["where"] = {column: source.where.get(column, rows) for column, rows in where.items()}
+    taken = choice_text(keys)
     if len(options) == 1:
         return f"To read the file, the spec takes {taken}. Check that it is what you mean."
     adder = "a list under where" if "where" in options[0].keys else "plus"

@@ -3,6 +3,7 @@ import pytest
 import yaml
 from click.testing import CliRunner
 
+from rjres import read_triangle
 from rjres.cli.main import main
 from rjres.files.reader import TriangleReader
 from rjres.files.source import TriangleSource
@@ -20,7 +21,8 @@ from tests.files.books import (
     table,
 )
 from tests.files.files import CUMULATIVE, INCREMENTS, assert_amounts, long, save, wide
-from tests.support import sample_increments, sample_path
+from tests.runs import figures, rjres
+from tests.support import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -43,15 +45,26 @@ def readings(spec):
 def test_the_sample(tmp_path):
     init()
     (reading,) = readings(tmp_path / "spec.yaml")
-    assert_amounts(reading, sample_increments("taylor_ashe"))
-    assert reading.path.read_bytes() == sample_path("taylor_ashe").read_bytes()
+    whole = ROOT / "sample_triangles/schedule_p_1538.csv"
+    keys = {"basis": "cumulative", "value": "paid", "where": {"line": "private_passenger_auto"}}
+    published = read_triangle(whole, **keys)
+    assert_amounts(reading, np.where(published.observed, published.increments, np.nan))
     spec = yaml.safe_load((tmp_path / "spec.yaml").read_bytes())
     assert (spec["model"], spec["challengers"]) == ("dynamic", ["odp"])
     assert spec["tail"]["extra_periods"] == "auto"
     assert " | ".join(MODELS) in (tmp_path / "spec.yaml").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["spec.yaml", "taylor_ashe_incremental.csv"])
+def test_the_sample_runs_with_no_warning_to_whole_provisions(tmp_path):
+    init()
+    assert "Warning:" not in rjres("run", "spec.yaml", "--output", "out", "--workers", 1).stderr
+    results = figures(tmp_path / "out")
+    (motor,), sheet = results["segments"], results["balance_sheet"]
+    assert motor["case_reserves"] > 0 and motor["solvency"]["discounted"]
+    assert min(sheet[key] for key in ("claims_provision", "premium_provision", "risk_margin")) > 0
+
+
+@pytest.mark.parametrize("name", ["spec.yaml", "sample_motor.csv"])
 def test_no_file_is_replaced(tmp_path, name):
     mine = save(tmp_path, "mine", name)
     assert name in init(status=2).stderr

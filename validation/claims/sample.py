@@ -29,7 +29,7 @@ _HEADINGS = {
     "accident_date": "loss_date",
     "transaction_date": "transaction_date",
     "transaction_type": "type",
-    "amount": "amount",
+    "amount": "movement",
 }
 
 

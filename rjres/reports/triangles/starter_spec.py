@@ -16,7 +16,7 @@ from rjres.models.classical.analytic_odp import analytic_odp
 from rjres.text import listing, printable
 from rjres.triangle import Triangle
 
-SAMPLE_NAME = "taylor_ashe_incremental.csv"
+SAMPLE_NAME = "sample_motor.csv"
 
 # The depth of the triangle's keys in samples/spec.yaml.
 _INDENT = " " * 6
@@ -54,9 +54,10 @@ class SpecEntry:
     currency: str = ""
 
 
-def sample_triangle() -> bytes:
-    """The file that `rjres init` writes when it is given none."""
-    return (files("rjres") / "samples" / SAMPLE_NAME).read_bytes()
+def sample() -> tuple[bytes, bytes]:
+    """The spec and the claims that `rjres init` writes when it is given no file."""
+    folder = files("rjres") / "samples"
+    return (folder / "sample.yaml").read_bytes(), (folder / SAMPLE_NAME).read_bytes()
 
 
 def spec_text(entries: Sequence[SpecEntry], comments: Sequence[str] = (), table: str = "") -> str:
