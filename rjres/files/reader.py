@@ -31,8 +31,7 @@ from rjres.files.opening import Inputs, Opened
 from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.reading import Reading
 from rjres.files.source import Basis, TriangleSource, listed, setting
-from rjres.files.tables.ledger.head import locate_in
-from rjres.files.tables.locate import FoundTable, describe
+from rjres.files.tables.locate import FoundTable, describe, locate_in
 from rjres.files.tables.long.placed import PlacedTable, place_table
 from rjres.files.tables.long.read import read_long
 from rjres.files.tables.long.search import LongTable

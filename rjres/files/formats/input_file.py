@@ -5,20 +5,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BufferedReader
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rjres.errors import InputError
 from rjres.files.formats.grid import Grid
-from rjres.files.formats.ledger.columns import Columns
 from rjres.files.formats.ledger.disk_file import DiskFile
-from rjres.files.formats.ledger.long_text import TextScan
-from rjres.files.formats.ledger.parquet import MAGIC, ParquetScan
 from rjres.files.formats.ledger.progress import announce
-from rjres.files.formats.ledger.scan import Scan
 from rjres.files.formats.text_files import read_text
 from rjres.files.formats.workbooks import Workbook, is_workbook
 from rjres.files.labels.vocabulary import alternatives
 from rjres.files.limits import LEDGER_BYTES, MAX_BYTES
 from rjres.files.source import TriangleSource, setting
+
+if TYPE_CHECKING:
+    from rjres.files.formats.ledger.columns import Columns
+    from rjres.files.formats.ledger.scan import Scan
+
+_PARQUET = b"PAR1"
 
 
 class InputFile:
@@ -27,8 +30,8 @@ class InputFile:
     def __init__(self, path: Path) -> None:
         self._data, self._disk = b"", None
         with _opened(path) as file:
-            start, size = file.peek(len(MAGIC)), path.stat().st_size
-            self._is_parquet = start.startswith(MAGIC)
+            start, size = file.peek(len(_PARQUET)), path.stat().st_size
+            self._is_parquet = start.startswith(_PARQUET)
             if self._is_parquet and not path.is_file():
                 raise InputError("Parquet cannot be read from a pipe. Give the path of the file.")
             if self._is_parquet or (size >= LEDGER_BYTES and not is_workbook(start)):
@@ -55,10 +58,13 @@ class InputFile:
             self._texts[style] = read_text(self._data, *style)
         return [self._texts[style]]
 
-    def scan(self, source: TriangleSource) -> Scan | None:
+    def scan(self, source: TriangleSource) -> "Scan | None":
         """None unless the file is Parquet or a long text."""
         style = self._style(source)
         if self._disk and style not in self._scans:
+            from rjres.files.formats.ledger.long_text import TextScan
+            from rjres.files.formats.ledger.parquet import ParquetScan
+
             with _explained(self._disk.path):
                 self._scans[style] = (
                     ParquetScan(self._disk) if self._is_parquet else TextScan(self._disk, *style)
@@ -79,8 +85,10 @@ class InputFile:
                 )
         return source.encoding, source.separator
 
-    def columns(self, scan: Scan, first_row: int, width: int) -> Columns:
+    def columns(self, scan: "Scan", first_row: int, width: int) -> "Columns":
         """Shared by every source that reads the same rows."""
+        from rjres.files.formats.ledger.columns import Columns
+
         return self._columns.setdefault((scan, first_row, width), Columns(scan, first_row, width))
 
 

@@ -1,12 +1,14 @@
 """Picks the one table that a source means, or lists the candidates."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rjres.errors import InputError
 from rjres.files.ambiguity import Choice, ChoiceError, CutTableError
 from rjres.files.formats.grid import UNCALCULATED, Area, Grid
+from rjres.files.formats.input_file import InputFile
 from rjres.files.labels.first_age import with_first_age_named
 from rjres.files.labels.label_runs import label_kind, run_across, run_down
 from rjres.files.labels.printed import as_plain_table
@@ -23,7 +25,10 @@ from rjres.files.tables.wide.search import find_wide_tables
 from rjres.files.tables.wide.stacks import stack_choices
 from rjres.files.tables.wide.table import WideTable
 
-__all__ = ["FoundTable", "describe", "locate"]
+if TYPE_CHECKING:
+    from rjres.files.opening import Opened
+
+__all__ = ["FoundTable", "describe", "locate", "locate_in"]
 
 _HEADER_ROWS = 5
 """Room for titles and comments between the upper row of a header and its ages."""
@@ -31,6 +36,15 @@ _MOST_LISTED = 30
 """Tables in one message, which should fit a screen."""
 _TITLE_SHOWN = 70
 """Characters, so that a title and its range fit a line."""
+
+
+def locate_in(file: "Opened", source: TriangleSource) -> tuple[list[FoundTable], tuple[str, ...]]:
+    """`locate`, for a file of any size. What reads large ones is loaded only for them."""
+    if not (isinstance(file, InputFile) and file.scan(source)):
+        return locate(file.grids(source), source)
+    from rjres.files.tables.ledger.head import locate_on_disk
+
+    return locate_on_disk(file, source)
 
 
 def locate(

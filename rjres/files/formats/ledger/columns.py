@@ -152,10 +152,10 @@ class Columns:
         if self._width < len(types):
             fields = ", ".join(f"c{column}" for column in range(self._width, len(types)))
             select["surplus"] = f"trim(concat({fields}), {literal(PADDING)}) <> ''"
-        fields = [f"{sql} AS {name}" for name, sql in select.items()] or ["true"]
+        parts = [f"{sql} AS {name}" for name, sql in select.items()] or ["true"]
         arrays: dict[str, Any] = {}
         # DuckDB holds a second copy of what it is handing over.
-        for part in fields if self.scan.is_columnar else [", ".join(fields)]:
+        for part in parts if self.scan.is_columnar else [", ".join(parts)]:
             arrays |= connection.execute(f"SELECT {part} FROM {source}").fetchnumpy()
         self.length = len(next(iter(arrays.values())))
         if not self.scan.has_rows(self.first_row + self.length):

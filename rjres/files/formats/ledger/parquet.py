@@ -16,7 +16,6 @@ from rjres.text import listing
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-MAGIC = b"PAR1"
 _TYPES: dict[str, ColumnType] = {
     "VARCHAR": "text",
     "DATE": "date",

@@ -68,9 +68,8 @@ def histories_of(
     """The arrays hold one entry for each of `records`. Rows with no amount are dropped."""
     known = ~np.isnan(amounts)
     if not known.all():
-        records, claims, times, amounts = (
-            each[known] for each in (records, claims, times, amounts)
-        )
+        records, claims = records[known], claims[known]
+        times, amounts = times[known], amounts[known]
     # Rows of one day keep the file's order, which is backwards if the newest come first.
     steps = np.sign(np.diff(times))[claims[1:] == claims[:-1]].sum()
     order = np.lexsort((records if steps >= 0 else -records, times, claims))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rjres.arrays import Floats, Ints, Mask
-from rjres.files.assembly.listed_claims import ClaimKey, ListedClaims
+from rjres.files.assembly.listed_claims import ClaimKey
 from rjres.files.formats.ledger.dictionaries import slices
 from rjres.files.tables.claims.by_claim import RowsByClaim
 from rjres.files.tables.ledger.entries import LedgerEntries
@@ -15,18 +15,16 @@ _BINS = np.uint64((1 << 24) - 1)
 """A mask on the hashes. Claims that share a bin only make each other look larger."""
 
 
-def listed_claims(rows: RowsByClaim) -> ListedClaims:
-    """`rows` itself, unless its entries stand for many rows each."""
-    entries = rows.placed.entries
-    return LedgerByClaim(rows, entries) if isinstance(entries, LedgerEntries) else rows
-
-
 @dataclass(frozen=True)
 class LedgerByClaim:
     """The `ListedClaims` of a reduced table. `reduced` would take each entry for one row."""
 
     reduced: RowsByClaim
-    entries: LedgerEntries
+
+    @property
+    def entries(self) -> LedgerEntries:
+        assert isinstance(self.reduced.placed.entries, LedgerEntries)
+        return self.reduced.placed.entries
 
     def passing(self, amount: float) -> set[ClaimKey]:
         table, column = self.entries.table, self.reduced.column

@@ -5,11 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+import numpy as np
+
 from rjres.errors import InputError
 from rjres.files.formats.grid import TooLargeError, too_large
 from rjres.files.formats.input_file import InputFile
 from rjres.files.formats.ledger.columns import Columns, Labels, Wanted
-from rjres.files.opening import Opened
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.claims.lists import is_claim_list
 from rjres.files.tables.ledger.groups import first_rows, joined, key_of
@@ -31,6 +32,7 @@ class LedgerTable(LongTable):
     """Its area is the whole table's, while its grid holds only some of the rows."""
 
     columns: Columns
+    is_partial = True
 
     def labels(self, column: int) -> Labels:
         """Every row's, once they have been loaded."""
@@ -56,11 +58,13 @@ class LedgerTable(LongTable):
         """The same table on a grid of all its rows. Raises InputError if they are too many."""
         grid = self.columns.scan.whole()
         filled = grid.codes[:, self.area.left : self.area.right + 1].any(axis=1)
-        area = replace(self.area, bottom=int(filled.nonzero()[0][-1]))
-        return LongTable(**_fields(self) | {"grid": grid, "area": area})
+        area = replace(self.area, bottom=int(np.flatnonzero(filled)[-1]))
+        return LongTable(**_fields(self, grid=grid, area=area))
 
 
-def locate_in(file: Opened, source: TriangleSource) -> tuple[list[FoundTable], tuple[str, ...]]:
+def locate_on_disk(
+    file: InputFile, source: TriangleSource
+) -> tuple[list[FoundTable], tuple[str, ...]]:
     """As `locate` does, from the head alone if the file is a large claim list."""
     table, fault = None, None
     try:
@@ -77,9 +81,7 @@ def locate_in(file: Opened, source: TriangleSource) -> tuple[list[FoundTable], t
         raise fault or TooLargeError(f"{error} {_ONLY_CLAIM_LISTS}") from None
 
 
-def _in_head(file: Opened, source: TriangleSource) -> LedgerTable | None:
-    if not isinstance(file, InputFile):
-        return None
+def _in_head(file: InputFile, source: TriangleSource) -> LedgerTable | None:
     scan = file.scan(source)
     if (
         scan is None
@@ -96,7 +98,7 @@ def _in_head(file: Opened, source: TriangleSource) -> LedgerTable | None:
         return None
     columns = file.columns(scan, table.first_row, table.area.right + 1)
     area = replace(table.area, bottom=scan.height - 1)
-    return LedgerTable(**_fields(table) | {"area": area}, columns=columns)
+    return LedgerTable(**_fields(table, area=area), columns=columns)
 
 
 def _looks_like_claims(table: LedgerTable, source: TriangleSource) -> bool:
@@ -106,5 +108,5 @@ def _looks_like_claims(table: LedgerTable, source: TriangleSource) -> bool:
     return True
 
 
-def _fields(table: LongTable) -> dict[str, Any]:
-    return {each.name: getattr(table, each.name) for each in fields(LongTable)}
+def _fields(table: LongTable, **changes: Any) -> dict[str, Any]:
+    return {each.name: getattr(table, each.name) for each in fields(LongTable)} | changes

@@ -13,8 +13,6 @@ from rjres.files.labels.axis import any_period
 from rjres.files.labels.timeline import Timeline, timeline_of
 from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.claims.lists import ClaimDates, group_claims, is_claim_list
-from rjres.files.tables.ledger.entries import reduced_entries
-from rjres.files.tables.ledger.head import LedgerTable
 from rjres.files.tables.long.entries import Entries, distinct_cells, read_entries
 from rjres.files.tables.long.search import LongTable
 from rjres.files.tables.where_and_split import kept_by_where
@@ -73,7 +71,7 @@ def place_table(
     table: LongTable, source: TriangleSource, valuation_date: date | None, *, whole: bool = True
 ) -> PlacedTable:
     """Unless `whole`, only the rows that `where` keeps are looked at."""
-    if isinstance(table, LedgerTable):
+    if table.is_partial:
         return _place_ledger(table, source, valuation_date, whole=whole)
 
     def column(name: str) -> tuple[list[Cell], Ints]:
@@ -85,9 +83,13 @@ def place_table(
 
 
 def _place_ledger(
-    table: LedgerTable, source: TriangleSource, valuation_date: date | None, *, whole: bool
+    table: LongTable, source: TriangleSource, valuation_date: date | None, *, whole: bool
 ) -> PlacedTable:
     """Only a claim list's rows may be added up unseen. Any other table is read whole."""
+    from rjres.files.tables.ledger.entries import reduced_entries
+    from rjres.files.tables.ledger.head import LedgerTable
+
+    assert isinstance(table, LedgerTable)
     try:
         entries = reduced_entries(table, source, whole=whole)
         if is_claim_list(entries, source):

@@ -7,6 +7,7 @@ import numpy as np
 from rjres.arrays import Floats, Ints, Mask
 from rjres.cautions import Caution, Remark
 from rjres.errors import InputError
+from rjres.files.assembly.listed_claims import ListedClaims
 from rjres.files.assembly.raw_triangle import RawTriangle
 from rjres.files.labels.timeline import Timeline
 from rjres.files.limits import MAX_SEGMENT_CELLS
@@ -15,7 +16,6 @@ from rjres.files.source import Basis, TriangleSource, setting
 from rjres.files.tables.claims.by_claim import RowsByClaim
 from rjres.files.tables.claims.histories import claim_basis
 from rjres.files.tables.claims.triangles import claim_histories, from_payments, from_totals
-from rjres.files.tables.ledger.by_claim import listed_claims
 from rjres.files.tables.long.currencies import currencies_of
 from rjres.files.tables.long.listed_types import net_of_recoveries, require_no_reserves
 from rjres.files.tables.long.placed import PlacedTable
@@ -101,9 +101,17 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
             raw = from_totals(raw, rows, histories, source, purpose)
         if basis is not None:
             by_claim = RowsByClaim(placed, kept, parts[kept], source, purpose, basis)
-            raw = replace(raw, claims=(listed_claims(by_claim),))
+            raw = replace(raw, claims=(_listed(by_claim),))
         raws.append(replace(raw, name=name, currency=currencies.get(number)))
     return LongTriangles(raws, basis, notes)
+
+
+def _listed(rows: RowsByClaim) -> ListedClaims:
+    if not rows.placed.entries.table.is_partial:
+        return rows
+    from rjres.files.tables.ledger.by_claim import LedgerByClaim
+
+    return LedgerByClaim(rows)
 
 
 def _claim_basis(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from typing import ClassVar
 
 import numpy as np
 
@@ -50,6 +51,8 @@ class LongTable:
     """Each column of years that goes with a column of quarters or months, which then holds both."""
     across: Area | None = None
     """Where the file has it, if that is with a row for each claim and development across."""
+    is_partial: ClassVar[bool] = False
+    """Whether the grid holds only some of its rows, as for a large claim list."""
 
     def codes(self, column: int) -> np.ndarray:
         return self.grid.codes[self.first_row : self.area.bottom + 1, self.area.left + column]
