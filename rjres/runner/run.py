@@ -23,7 +23,7 @@ from rjres.runner.provenance import RunLog, writing_to
 from rjres.runner.resources import require_disk
 from rjres.runner.store import checkpoints
 from rjres.runner.store.checkpoints import Finished
-from rjres.runner.store.fits import EarlierFits, open_for_reuse
+from rjres.runner.store.fits import EarlierFits, longest_fit_file, open_for_reuse
 from rjres.runner.store.folder import OutputFolder
 from rjres.runner.store.jobs import JOBS, fingerprint, write_jobs
 from rjres.runner.store.manifest import sha256_of
@@ -59,7 +59,7 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         open_executor(plan.jobs, options.workers, options.scheduler) as executor,
         OutputFolder(
             path,
-            [RESULTS, FIGURES, WORKBOOK, REVIEW, JOBS, *names],
+            [RESULTS, FIGURES, WORKBOOK, REVIEW, JOBS, *names, longest_fit_file(plan.jobs)],
             options.overwrite or options.resume,
             options.resume,
         ) as folder,

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
@@ -16,10 +17,11 @@ from rjres.runner.executors import WorkerDiedError
 from rjres.runner.executors.processes import Processes
 from rjres.runner.store.folder import OutputFolder
 from tests.runs import contents, figures, finish, rjres, segment, start, wait_for, write_spec
-from tests.support import ROOT
+from tests.support import ROOT, posix_only
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
-
+WINDOWS = os.name == "nt"
+KILLED = 9 if WINDOWS else -9
+"""The status of a process that is sent signal 9."""
 MANY = [segment(f"s{n}") for n in range(8)]
 SLOWER = {"sampler": {"draws": 10_000, "burn_in": 100}}
 
@@ -40,9 +42,29 @@ def earlier(tmp_path):
 
 
 def under_way(tmp_path, *options):
-    process = start("run", write_spec(tmp_path, *MANY, **SLOWER), "--workers", 2, *options)
+    """On Windows it has a console of its own, which is not shown."""
+    spec, flags = write_spec(tmp_path, *MANY, **SLOWER), getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    process = start("run", spec, "--workers", 2, *options, creationflags=flags)
     wait_for(lambda: list(tmp_path.glob("**/segments/*.json")), process)
-    return process, psutil.Process(process.pid).children()
+    children = psutil.Process(process.pid).children()
+    return process, [child for child in children if child.name() != "conhost.exe"]
+
+
+CTRL_C = """
+import ctypes, sys
+console = ctypes.windll.kernel32
+console.FreeConsole()
+assert console.AttachConsole(int(sys.argv[1]))
+assert console.SetConsoleCtrlHandler(None, True) and console.GenerateConsoleCtrlEvent(0, 0)
+"""
+
+
+def ctrl_c(process):
+    """On Windows it reaches every process of the console."""
+    if WINDOWS:
+        subprocess.run([sys.executable, "-c", CTRL_C, str(process.pid)], check=True)
+    else:
+        process.send_signal(signal.SIGINT)
 
 
 def assert_gone(workers):
@@ -55,12 +77,19 @@ def assert_gone(workers):
             raise AssertionError(f"{worker} outlived the run")
 
 
-@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGINT", 130), ("SIGKILL", -9)])
+@pytest.mark.parametrize(
+    ("stop", "status"),
+    [
+        pytest.param(subprocess.Popen.terminate, 143, marks=posix_only("SIGTERM")),
+        (ctrl_c, 130),
+        (subprocess.Popen.kill, 1 if WINDOWS else -9),
+    ],
+)
 def test_a_signal_stops_the_workers_and_resume_gives_the_unbroken_figures(
-    tmp_path, earlier, unbroken, name, status
+    tmp_path, earlier, unbroken, stop, status
 ):
     process, workers = under_way(tmp_path, "--overwrite")
-    process.send_signal(getattr(signal, name))
+    stop(process)
     finish(process, status)
     assert len(workers) == 2
     assert_gone(workers)
@@ -75,12 +104,12 @@ def test_a_signal_stops_the_workers_and_resume_gives_the_unbroken_figures(
 
 def test_a_second_run_is_refused_and_a_killed_worker_is_replaced(tmp_path, unbroken):
     process, workers = under_way(tmp_path)
-    process.send_signal(signal.SIGSTOP)
+    psutil.Process(process.pid).suspend()
     assert not (tmp_path / "out").exists()
     second = rjres("run", tmp_path / "spec.yaml", "--overwrite", "--workers", 1, status=2)
     assert "Another run is writing" in second.stderr
     workers[0].kill()
-    process.send_signal(signal.SIGCONT)
+    psutil.Process(process.pid).resume()
     finish(process)
     assert figures(tmp_path / "out") == unbroken
 
@@ -92,6 +121,7 @@ def test_a_task_that_kills_every_worker_fails_alone():
         assert list(executor.map(abs, [-1, -2])) == [1, 2]
 
 
+@posix_only("limit on a process's files")
 def test_a_full_disk_leaves_the_earlier_results(tmp_path, earlier):
     import resource
 
@@ -130,20 +160,41 @@ def test_resume_recomputes_what_changed_or_was_damaged(tmp_path):
     rjres("verify", tmp_path / "out")
 
 
-def test_a_workbook_held_open_does_not_cost_the_run(tmp_path, earlier, monkeypatch):
+@contextmanager
+def held_open(path):
+    """As Excel holds a workbook. Only Windows then refuses to rename it, so elsewhere we do."""
     rename = Path.rename
 
     def as_on_windows(source, target):
-        if source == tmp_path / "out/summary.xlsx":
+        if source == path and not file.closed:
             raise PermissionError(errno.EACCES, "used by another process")
         return rename(source, target)
 
+    with path.open("rb") as file, pytest.MonkeyPatch.context() as patch:
+        if not WINDOWS:
+            patch.setattr(Path, "rename", as_on_windows)
+        yield file
+
+
+def test_a_workbook_held_open_does_not_cost_the_run(tmp_path, earlier):
     spec = write_spec(tmp_path, seed=1)
-    with monkeypatch.context() as patch:
-        patch.setattr(Path, "rename", as_on_windows)
+    with held_open(tmp_path / "out/summary.xlsx"):
         assert "open in Excel" in rjres("run", spec, "--overwrite", status=1).stderr
     assert contents(tmp_path / "out") == earlier
     assert "Reusing 1 of 1" in rjres("run", spec, "--overwrite", "--resume").stderr
+    with held_open(tmp_path / "out/summary.xlsx"):
+        rjres("sign", tmp_path / "out", "--by", "A. Actuary")
+        rjres("verify", tmp_path / "out")
+    assert not list(tmp_path.glob("**/*.rjres-work"))
+
+
+def test_a_file_held_for_a_moment_is_waited_for(tmp_path, earlier, monkeypatch):
+    with held_open(tmp_path / "out/figures.csv") as file:
+        monkeypatch.setattr("rjres.runner.store.folder.sleep", lambda _: file.close())
+        rjres("run", write_spec(tmp_path, seed=1), "--overwrite")
+        assert file.closed
+    rjres("verify", tmp_path / "out")
+    assert contents(tmp_path / "out")["figures.csv"] != earlier["figures.csv"]
 
 
 SWAP = """
@@ -172,12 +223,13 @@ def swap(folder, text, fatal=-1, number=9):
 def test_a_kill_during_the_swap_leaves_nothing_that_looks_finished_and_is_undone(tmp_path, fatal):
     assert swap(tmp_path, "old") == 0
     before = contents(tmp_path)
-    assert swap(tmp_path, "new", fatal) == -9
+    assert swap(tmp_path, "new", fatal) == KILLED
     assert contents(tmp_path) == before or not (tmp_path / "manifest.json").exists()
     with OutputFolder(tmp_path, ["a", "b"], True):
         assert contents(tmp_path) == before
 
 
+@posix_only("SIGTERM")
 def test_sigterm_waits_for_the_swap(tmp_path):
     assert swap(tmp_path, "old") == 0
     assert swap(tmp_path, "new", 2, signal.SIGTERM) == -signal.SIGTERM
@@ -212,6 +264,7 @@ def test_it_runs_with_no_home_on_one_cpu_in_ascii_and_compiles_nothing_again(tmp
         assert json.loads((tmp_path / "out/manifest.json").read_bytes())["timings"]["workers"] == 1
 
 
+@posix_only("modes for a folder")
 def test_the_cache_falls_back_to_a_private_folder(tmp_path, monkeypatch):
     shared = tmp_path / "shared"
     shared.mkdir()

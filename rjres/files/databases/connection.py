@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePath
 from urllib.parse import quote
 
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, exc, make_url
@@ -94,10 +94,16 @@ def _sqlite(url: URL, base: Path) -> Engine:
     path = base / url.database.replace("\\", "/")
     if not path.is_file():
         raise InputError(f"There is no SQLite file {path}. Correct database.")
-    address = f"{path.resolve().as_uri()}?mode=ro"
+    address = sqlite_address(path.resolve())
     return create_engine(
         "sqlite://", creator=lambda: sqlite3.connect(address, uri=True), poolclass=NullPool
     )
+
+
+def sqlite_address(path: PurePath) -> str:
+    """Read-only. `as_uri` would name a share's server as the host, which SQLite refuses."""
+    text = path.as_posix()
+    return f"file://{quote(os.fsencode(text if text.startswith('/') else f'/{text}'))}?mode=ro"
 
 
 def _table(connection: Connection, sql: str, *, is_ordered: bool) -> MemoryTable:

@@ -65,6 +65,7 @@ class Processes(Executor):
             env={**os.environ, **ONE_THREAD, **shared},
             # Ctrl-C is for the parent, which stops the workers itself.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._started.append(worker)
         return worker

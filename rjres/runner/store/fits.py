@@ -13,6 +13,7 @@ from rjres.errors import InputError
 from rjres.fitting.task import Shelf
 from rjres.runner.store.manifest import Manifest, SegmentEntry, read_manifest
 from rjres.runner.versions import arithmetic_versions
+from rjres.spec.job import SegmentJob
 from rjres.text import listing
 
 FIT_FILE = re.compile(r"fits/((\w+)-[0-9a-f]+\.(?:json|npz))")
@@ -33,6 +34,12 @@ def source_hash() -> str:
 def maker() -> str:
     """All that makes a fit: the source code, the libraries and the type of processor."""
     return json.dumps([source_hash(), arithmetic_versions()])
+
+
+def longest_fit_file(jobs: Sequence[SegmentJob]) -> str:
+    """A name as long as any that these jobs' fits will have."""
+    models = (run.name for job in jobs for run in (job.model, *job.challengers))
+    return f"fits/{max(models, key=len, default='')}-{32 * '0'}.json"
 
 
 def open_for_reuse(folder: Path) -> Manifest:

@@ -1,5 +1,6 @@
 """The output folder. Results appear in it whole or not at all."""
 
+import errno
 import json
 import os
 import shutil
@@ -9,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from time import sleep
 from typing import Self
 
 from filelock import FileLock, Timeout
@@ -19,6 +21,10 @@ from rjres.runner.store.signoff import read_signoff
 from rjres.text import listing
 
 WORK = ".rjres-work"
+_LONG_ON_WINDOWS = 248
+"""Characters in a folder's path. A file's may have 259."""
+_PAUSES = (0.05, 0.2, 0.5, 1.0)
+"""Seconds between tries of a rename."""
 
 
 @contextmanager
@@ -36,6 +42,29 @@ def _signals_deferred() -> Iterator[None]:
             signal.signal(number, handler)
         if received:
             signal.raise_signal(received[0])
+
+
+def _unwritable(folder: Path, error: Exception) -> InputError:
+    length = len(str(getattr(error, "filename", "")))
+    # Unless long paths are switched on, Windows says only that such a path does not exist.
+    is_missing = isinstance(error, FileNotFoundError) and length >= _LONG_ON_WINDOWS
+    if is_missing or getattr(error, "errno", None) == errno.ENAMETOOLONG:
+        return InputError(
+            f"{folder} cannot be written: a path in it would have {length:,} characters, which is "
+            "too long for this system. Choose another --output, with a shorter path."
+        )
+    reason = getattr(error, "strerror", None) or error
+    return InputError(f"{folder} cannot be written ({reason}). Choose another --output.")
+
+
+def _move(source: Path, destination: Path) -> None:
+    """Windows renames nothing that is open, and a virus scanner opens each new file briefly."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            source.rename(destination)
+            return
+        sleep(pause)
+    source.rename(destination)
 
 
 class OutputFolder:
@@ -69,10 +98,7 @@ class OutputFolder:
                 f"Another run is writing to {self.path}. Wait for it, or choose another --output."
             ) from None
         except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise InputError(
-                f"{self.path} cannot be written ({reason}). Choose another --output."
-            ) from None
+            raise _unwritable(self.path, error) from None
         try:
             self._prepare()
         except BaseException:
@@ -126,8 +152,15 @@ class OutputFolder:
             shutil.rmtree(self.checkpoints, ignore_errors=True)
         for folder in (self.staging, self._previous):
             shutil.rmtree(folder, ignore_errors=True)
-        for folder in (self.staging, self.checkpoints):
-            folder.mkdir(exist_ok=True)
+        # A path as long as any to come is tried now, and not when the sampling is over.
+        probe = self.checkpoints / ("x" * max(map(len, self._files), default=1))
+        try:
+            for folder in (self.staging, self.checkpoints):
+                folder.mkdir(exist_ok=True)
+            probe.touch()
+            probe.unlink()
+        except OSError as error:
+            raise _unwritable(self.path, error) from None
 
     def require_unsigned(self) -> None:
         """Raises InputError for a signed folder, which is never written to again."""
@@ -167,7 +200,7 @@ class OutputFolder:
             with _signals_deferred():
                 self._swap(list(outputs))
         else:
-            self.staging.rename(self._target)
+            _move(self.staging, self._target)
         shutil.rmtree(self.checkpoints, ignore_errors=True)
 
     def _swap(self, names: list[str]) -> None:
@@ -184,7 +217,7 @@ class OutputFolder:
         for source, destination in self._moves(old, new):
             try:
                 destination.parent.mkdir(parents=True, exist_ok=True)
-                source.rename(destination)
+                _move(source, destination)
             except OSError as error:
                 self._undo()
                 raise RunError(
@@ -206,5 +239,5 @@ class OutputFolder:
         if moves[-1][0].exists():
             for source, destination in reversed(moves):
                 if destination.exists() and not source.exists():
-                    destination.rename(source)
+                    _move(destination, source)
         self._journal.unlink()
