@@ -7,7 +7,7 @@ MAX_PERIODS = 600
 MAX_ROWS = 5_000_000
 """Five times what a spreadsheet holds."""
 MAX_LEDGER_ROWS = 200_000_000
-"""Of a claim list in CSV or Parquet. About 8 GB, at the 40 bytes a row that are held."""
+"""Of a claim list in CSV or Parquet. About 14 GB, at the 70 bytes a row that CSV takes."""
 LEDGER_BYTES = 4_000_000
 """From this size, a text file that is a claim list repays loading DuckDB."""
 MAX_TEXT_CELLS = 100_000_000
