@@ -39,6 +39,7 @@ TOPICS = {
     "below_case_reserves": "The mean is well below the case reserves",
     "reported": "Doubtful reported claims",
     "large_tail": "Over a quarter of the reserve is tail",
+    "tail_unsettled": "The tail has not settled",
     "above_premium_share": "A latest cell is far above its premium's share",
     "outlying_cells": "A cell is far from the chain ladder's fit",
 }

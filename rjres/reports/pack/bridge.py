@@ -39,7 +39,7 @@ def _blocks(pack: Pack) -> Iterator[Block]:
         yield Text(whole.summary(pack.unit))
         yield doc.Charts([_waterfall(whole, pack.unit)], 200)
     added = {segment.name for segment in close.provided} if close.total else set()
-    listed = close.largest([s for s in close.segments if s.bridge], MOST_LINES)
+    listed = close.largest([s for s in close.segments if s.bridge], MOST_LINES - 1)
     named = [(shortened(close.label(s), 40), bridge_of([s])) for s in listed if s.name in added]
     names = {segment.name for segment in listed}
     if others := [s for s in close.provided if s.bridge and s.name in added - names]:
@@ -82,7 +82,7 @@ def _tables(title: str, named: Sequence[tuple[str, Bridge | None]]) -> Iterator[
     for first in range(0, len(found), _ACROSS):
         names, bridges = zip(*found[first : first + _ACROSS], strict=True)
         yield Heading(f"{title}, continued" if first else title)
-        yield Table([Column("Step", "text"), *map(Column, names)], list(_rows(bridges)))
+        yield Table([Column("Step", "text", span=3), *map(Column, names)], list(_rows(bridges)))
 
 
 def _rows(bridges: Sequence[Bridge]) -> Iterator[Row]:
