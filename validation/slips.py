@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 HAND = "tests/test_hand_case.py"
+PROVISIONS = "tests/test_hand_provisions.py"
 QUARTERLY = "tests/test_quarterly_close.py"
 SAME_CLAIMS = "tests/test_same_claims.py"
 PACK = "tests/reports/test_pack_figures.py"
@@ -28,13 +29,14 @@ SLIPS = (
     Slip("undiscounted_total_scr", "rjres.solvency.figures",
          '"capital": losses.present_value', '"capital": losses.total', HAND),
     Slip("margin_on_the_adjusted_curve", "rjres.solvency.margin",
-         "assumptions.margin_curve or assumptions.curve", "assumptions.curve", HAND),
+         "assumptions.margin_curve or assumptions.curve, starts + 1)\n    return",
+         "assumptions.curve, starts + 1)\n    return", HAND),
     Slip("years_without_expenses", "rjres.solvency.margin",
          "=float(expenses[t])", "=0.0", MONEY),
     Slip("negative_volume", "rjres.solvency.capital",
          "max(provision, 0.0)", "provision", MONEY),
-    Slip("claims_for_expenses", "rjres.reports.templates.provisions",
-         '"C0060"] += expenses', '"C0060"] += claims', TEMPLATES),
+    Slip("claims_for_expenses", "rjres.reports.templates.cash_flows",
+         '"C0060", year.expenses', '"C0060", year.payments', TEMPLATES),
     Slip("undiscounted_template", "rjres.reports.templates.provisions",
          "gross.discounted_claims", "gross.undiscounted", HAND),
     Slip("doubled_forecast", "rjres.backtest.run_off",
@@ -52,7 +54,7 @@ SLIPS = (
          "* payments.timing(row)",
          "* (np.arange(len(payments.timing(row))) == payments.first(row))", QUARTERLY),
     Slip("large_loss_reserved_twice", "rjres.adjustments.large_losses",
-         " + np.minimum(held, balances)", "", SAME_CLAIMS),
+         " - np.minimum(held, balances)", "", SAME_CLAIMS),
     Slip("cover_raises_the_loss", "rjres.solvency.net",
          "loss = loss - _expected_change", "loss = loss + _expected_change", QUARTERLY),
     Slip("gain_is_a_breach", "rjres.solvency.movement",
@@ -61,7 +63,7 @@ SLIPS = (
          "c.movement.opening_rate or 1.0", "1.0", QUARTERLY),
     Slip("run_off_limit_for_a_breach", "rjres.close.openings",
          "var_995=last.one_year.var_995", "var_995=last.reserve.excess_995", QUARTERLY),
-    Slip("no_delay_in_a_part_period", "rjres.solvency.opening",
+    Slip("no_delay_in_a_part_period", "rjres.solvency.walk",
          "delay = gone / 2", "delay = 0.0", SAME_CLAIMS),
     Slip("own_sigma_adds_currencies", "rjres.close.across_segments",
          "job.fx.rate if job.fx else 1.0", "1.0", SAME_CLAIMS),
@@ -74,8 +76,17 @@ SLIPS = (
     Slip("gross_for_net_scr", "rjres.reports.statements",
          '"Net SCR", net=True', '"Net SCR"', PACK),
     Slip("risk_adjustment_subtracted", "rjres.reports.statements",
-         '"Together", _BEST, amount', '"Together", _BEST, -amount', PACK),
+         '"Together", value, amount', '"Together", value, -amount', PACK),
     Slip("actual_less_expected_reversed", "rjres.reports.statements",
          "actual, -expected)", "-actual, expected)", PACK),
+    Slip("default_on_the_undiscounted_recoverable", "rjres.solvency.balance_sheet.default",
+         "probability / (1 - probability) * rate_risk",
+         "probability / (1 - probability) * recoverable", PROVISIONS),
+    Slip("operational_risk_diversified", "rjres.solvency.balance_sheet.whole_margin",
+         "capital = basic + operational", "capital = np.hypot(basic, operational)", PROVISIONS),
+    Slip("treaties_save_no_capital", "rjres.solvency.balance_sheet.whole_margin",
+         "0.5 * saved * shares[name]", "0.0 * saved * shares[name]", PROVISIONS),
+    Slip("gross_claims_in_net_reserve_risk", "rjres.solvency.balance_sheet.underwriting",
+         '"net_incurred" if net else "incurred"', '"incurred"', PROVISIONS),
 )
 # fmt: on

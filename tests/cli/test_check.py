@@ -42,7 +42,7 @@ def test_an_exclusion_that_matches_no_cell_fails_the_check(tmp_path):
 def test_the_starting_spec_is_valid(tmp_path):
     spec = str(tmp_path / "spec.yaml")
     CliRunner().invoke(main, ["init", "--output", spec])
-    assert "34,358,090" in CliRunner().invoke(main, ["check", spec]).stdout
+    assert "273,867" in CliRunner().invoke(main, ["check", spec]).stdout
 
 
 def test_the_compiler_is_not_imported(tmp_path):
