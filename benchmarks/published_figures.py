@@ -1,4 +1,4 @@
-"""Measures the figures of docs/published-figures.md, one function for each of its sections.
+"""Measures the figures of docs/method/published-figures.md, one function for each of its sections.
 
 python -m benchmarks.published_figures
 """

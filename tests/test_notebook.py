@@ -145,7 +145,7 @@ def test_a_mapping_gives_what_the_file_does_and_verifies(tmp_path):
 def test_the_guide_runs_and_its_results_are_brief_and_fit_a_frame(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sample_triangles", tmp_path / "sample_triangles")
     monkeypatch.chdir(tmp_path)
-    ((_, code),), names = blocks(ROOT / "docs/python.md", "python"), {}
+    ((_, code),), names = blocks(ROOT / "docs/guides/python.md", "python"), {}
     exec(code, names)
     run, first = names["run"], names["run"].segments[0]
     means = {each.name: each.reserve.mean for each in run.segments}

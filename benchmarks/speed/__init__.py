@@ -1,1 +1,1 @@
-"""Speed and memory, against release 0.1.0 and other tools. See docs/performance.md."""
+"""Speed and memory, against release 0.1.0 and other tools. See docs/reference/performance.md."""

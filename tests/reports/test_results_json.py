@@ -19,7 +19,11 @@ def keys_of(kind):
 
 
 def test_the_manual_names_every_key(results):
-    page = (ROOT / "docs/outputs.md").read_text(encoding="utf-8").partition("## results.json")[2]
+    page = (
+        (ROOT / "docs/reference/outputs.md")
+        .read_text(encoding="utf-8")
+        .partition("## results.json")[2]
+    )
     keys = {*keys_of(RunResult), *results, *results["templates"][0]}
     assert len(keys) > 150
     assert keys - set(re.findall(r"[`.](\w+)`", page)) == set()

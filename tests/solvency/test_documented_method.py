@@ -1,4 +1,4 @@
-"""docs/solvency.md, followed step by step with none of the package's code, gives its figures."""
+"""docs/method/solvency.md, followed step by step with none of the package's code, gives its figures."""
 
 import re
 
@@ -11,7 +11,7 @@ from rjres.triangle import Calendar
 from tests.solvency.simulated import flat_triangle, totals_of
 from tests.support import ROOT
 
-PAGE = (ROOT / "docs/solvency.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/method/solvency.md").read_text(encoding="utf-8")
 
 
 def fit(terms, target):

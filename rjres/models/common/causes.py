@@ -1,6 +1,6 @@
 """Projections that lead from the chain ladder to a model, one cause at a time.
 
-Each is a reserve by origin, for whole origins and up to the last column. docs/bridge.md has the
+Each is a reserve by origin, for whole origins and up to the last column. docs/method/bridge.md has the
 formulas.
 """
 
