@@ -1,4 +1,4 @@
-"""docs/method/solvency.md, followed step by step with none of the package's code, gives its figures."""
+"""The page on Solvency II, followed with none of the package's code, gives its figures."""
 
 import re
 

@@ -1,7 +1,7 @@
 """Projections that lead from the chain ladder to a model, one cause at a time.
 
-Each is a reserve by origin, for whole origins and up to the last column. docs/method/bridge.md has the
-formulas.
+Each is a reserve by origin, for whole origins and up to the last column. The formulas are in
+docs/method/bridge.md.
 """
 
 from contextlib import suppress
