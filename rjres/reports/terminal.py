@@ -116,7 +116,7 @@ def print_warnings(close: Close, room: int = _SCREEN // 2) -> None:
     if len(found) > min(len(shown), room):
         shown = shown[: room - 1]
     spare = room - len(shown) - (len(shown) < len(found))
-    lines = []
+    lines: list[str] = []
     for concern in shown:
         own = list(_lines(concern, close, 1 + spare))
         lines, spare = lines + own, spare + 1 - len(own)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rjres.declarations import Kind
 from rjres.reports import document as doc
 from rjres.reports.bridges import Bridge, bridge_of, whole_bridge
 from rjres.reports.document import Block, Cell, Column, Heading, Row, Table, Text, small_print
@@ -60,7 +61,7 @@ def _blocks(pack: Pack) -> Iterator[Block]:
 
 def _sentence(segment: SegmentResult, unit: DisplayUnit) -> str:
     bridge = bridge_of([segment])
-    kind = "count" if segment.measure == "count" else "amount"
+    kind: Kind = "count" if segment.measure == "count" else "amount"
     return bridge.summary(lambda value: unit(value, kind)) if bridge else ""
 
 
