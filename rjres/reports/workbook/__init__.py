@@ -1,4 +1,8 @@
-"""Draws a document as a workbook."""
+"""Draws a document as a workbook.
+
+XlsxWriter writes it, because it is quick and makes native charts. The tests read it back with
+openpyxl, which shares no code with the writer and so checks it independently.
+"""
 
 import io
 from pathlib import Path
