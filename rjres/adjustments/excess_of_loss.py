@@ -47,6 +47,21 @@ class Layers:
         above = np.maximum(to_date - (retention + self.limits[row]), 0)
         return np.minimum(to_date, retention) + above
 
+    @classmethod
+    def throughout(cls, triangle: Triangle, retention: float, limit: float | None) -> "Layers":
+        """The same terms for every origin."""
+        origins = triangle.shape[0]
+        return cls(np.full(origins, retention), np.full(origins, limit or np.inf))
+
+    def rows_by_terms(self) -> dict[tuple[float, float | None], tuple[int, ...]]:
+        """The covered origins by their retention and limit, with the latest one's terms last."""
+        found: dict[tuple[float, float | None], tuple[int, ...]] = {}
+        for row in np.flatnonzero(np.isfinite(self.retentions)).tolist():
+            limit = float(self.limits[row])
+            terms = float(self.retentions[row]), limit if np.isfinite(limit) else None
+            found[terms] = (*found.pop(terms, ()), row)
+        return found
+
 
 def layers_of(triangle: Triangle, treaty: ExcessOfLoss) -> Layers:
     """Raises InputError for an origin that the triangle lacks, or that has only one of the two."""

@@ -49,16 +49,21 @@ class Keys(SpecBlock):
 
 
 def _add_loads(reserving: Reserving, terms: Keys) -> Iterator[Adjustment]:
-    """Every share is of the same mean, so that no load bears another."""
+    """Every share is of the same mean, so that no load bears another.
+
+    The claims that have yet to occur bear a share too, but no part of an amount.
+    """
     if not terms.loads:
         return
     payments = reserving.payments
     shares = _shares_of_an_amount(payments) if any(x.amount for x in terms.loads) else 0.0
-    means = payments.means
+    means, unearned = payments.means, reserving.unearned.copy()
     for load in terms.loads:
         added = (load.share or 0.0) * means + (load.amount or 0.0) * shares
         payments.add_means(added)
+        reserving.unearned += (load.share or 0.0) * unearned
         if not load.ceded:
+            reserving.unceded_unearned += (load.share or 0.0) * float(unearned.sum())
             reserving.unceded = padded(reserving.unceded, added.shape[1]) + added
         size = amount(load.amount) if load.amount else f"{100 * (load.share or 0):.4g}% of the mean"
         borne = "ceded as the claims are" if load.ceded else "not ceded"

@@ -26,8 +26,8 @@ class Unexpired(SpecBlock):
     ceded_share: Share | None = None
     """The reinsurers' share of these claims. By default it follows the segment's treaties."""
     reinsurance_premium: NonNegative | None = None
-    """Still to be paid for that share, less commission. By default, that share of
-    future_premium."""
+    """Still to be paid for non-proportional cover, on top of the quota share's part of
+    future_premium. By default, the reinsurers take ceded_share of future_premium in all."""
 
 
 class Premiums(SpecBlock):

@@ -3,7 +3,7 @@
 from rjres.adjustments.exposure import origin_weights, whole_periods
 from rjres.adjustments.protocol import Prepared
 from rjres.adjustments.registry import ADJUSTERS
-from rjres.adjustments.reinsurance import retained_shares
+from rjres.adjustments.reinsurance import protected_origins, retained_shares
 from rjres.adjustments.terms import CloseTerms
 from rjres.errors import InputError
 from rjres.models.common.tally import Tally
@@ -40,3 +40,4 @@ def check_terms(data: SegmentData, terms: CloseTerms, no_provision: str | None =
             adjuster.check(prepared, terms)
     if terms.reinsurance:
         retained_shares(data.triangle, terms.reinsurance)
+        protected_origins(data.triangle, terms.reinsurance)

@@ -76,6 +76,8 @@ class Reserving:
     """Young origins among them that nothing could be reserved from."""
     unceded: Floats
     """Origins × columns: the mean payments that no reinsurer shares. It may lack later columns."""
+    unceded_unearned: float = 0.0
+    """The part of `unearned` that no reinsurer shares."""
     steps: list[Adjustment] = field(default_factory=list)
     unselected: ModelParts | None = None
     """The reserves as they stood before the selections."""
@@ -176,6 +178,8 @@ class Treaty:
     recovers: Callable[[Floats, Any], Floats] | None = None
     """What it pays, given what every share and the treaties before it leave. Both are draws ×
     payment periods."""
+    protects: Callable[[Triangle, Any], Mask] | None = None
+    """The origins that `recovers` acts on, if not all. Raises InputError."""
 
     @property
     def key(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from rjres.adjustments.protocol import Treaty
 from rjres.adjustments.registry import TREATIES
 from rjres.adjustments.terms import Reinsurance
-from rjres.arrays import Floats
+from rjres.arrays import Floats, Mask
 from rjres.results.adjustments import Adjustment
 from rjres.triangle import Triangle
 
@@ -48,8 +48,23 @@ class Reinsured:
     notes: tuple[str, ...]
     unceded: Floats
     """Origins × payment periods: the part of every draw that no treaty shares."""
+    protected: Mask
+    """The origins that `recovered` is for."""
+    cedable: Callable[[Floats], Floats]
+    """Draws × payment periods: that share of each origin's `retained`, without `unceded`."""
+    subject: Floats | None = None
+    """`cedable` of the protected origins, unless that is all of them."""
     net: NetDraws | None = None
     """What the treaties were applied to, unless that is the gross payments."""
+
+    def shared_out(self, before: Floats, recovered: Floats) -> Floats:
+        """Origins × payment periods: the net means, of the means `before` these treaties.
+
+        What is `recovered` in each period is shared by the protected origins' retained payments.
+        """
+        covered = (before - self.unceded) * self.shares[:, None]
+        sizes = (np.abs(covered) + np.finfo(float).tiny) * self.protected[:, None]
+        return covered + self.unceded - sizes / sizes.sum(axis=0) * recovered
 
 
 def _in_force(treaties: Reinsurance | None) -> list[tuple[Treaty, Any]]:
@@ -66,30 +81,52 @@ def retained_shares(triangle: Triangle, treaties: Reinsurance | None) -> Floats:
     return shares
 
 
+def protected_origins(triangle: Triangle, treaties: Reinsurance | None) -> Mask:
+    """Those that the treaties on the whole run-off act on. Raises InputError."""
+    protected = np.ones(triangle.shape[0], dtype=bool)
+    for treaty, terms in _in_force(treaties):
+        if treaty.protects:
+            protected &= treaty.protects(triangle, terms)
+    return protected
+
+
+def has_cover(treaties: Reinsurance | None) -> bool:
+    """Whether any treaty acts on the whole run-off."""
+    return any(treaty.recovers for treaty, _ in _in_force(treaties))
+
+
+def recovered_from(subject: Floats, treaties: Reinsurance | None) -> Floats:
+    """What those treaties pay on these payments. Both are draws × payment periods."""
+    recovered = np.zeros_like(subject)
+    for treaty, terms in _in_force(treaties):
+        if treaty.recovers:
+            recovered += treaty.recovers(subject - recovered, terms)
+    return recovered
+
+
 def reinsure(
     triangle: Triangle,
     treaties: Reinsurance | None,
     share_of: Callable[[Floats], Floats],
-    unceded: Floats | None = None,
+    unceded: Floats,
     net: NetDraws | None = None,
 ) -> Reinsured:
     """`share_of` gives the payments of a share of each origin, as draws × payment periods.
 
     They are those of `net` if it is given, and they hold the `unceded` amounts.
     """
-    shares = retained_shares(triangle, treaties)
-    retained, recovered = share_of(shares), None
-    if unceded is None:
-        unceded = np.zeros((len(shares), retained.shape[1]))
-    retained -= shares @ unceded
-    for treaty, terms in _in_force(treaties):
-        if treaty.recovers is None:
-            continue
-        if recovered is None:
-            recovered = treaty.recovers(retained, terms)
-        else:
-            recovered = recovered + treaty.recovers(retained - recovered, terms)
+    shares, protected = retained_shares(triangle, treaties), protected_origins(triangle, treaties)
+
+    def cedable(parts: Floats) -> Floats:
+        return share_of(shares * parts) - (shares * parts) @ unceded
+
+    retained, subject, recovered = cedable(np.ones(len(shares))), None, None
+    if has_cover(treaties):
+        subject = None if protected.all() else cedable(1.0 * protected)
+        recovered = recovered_from(retained if subject is None else subject, treaties)
     retained += unceded.sum(axis=0)
     notes = [treaty.note(terms) for treaty, terms in _in_force(treaties)]
     notes += [_PROJECTED if net else _NO_EXCESS, _LEFT_OUT]
-    return Reinsured(shares, retained, recovered, tuple(notes), unceded, net)
+    return Reinsured(
+        shares, retained, recovered, tuple(notes), unceded, protected, cedable, subject, net
+    )

@@ -1,13 +1,15 @@
 """One segment since its last close: today's data are reserved again with that close's settings."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
+from rjres.adjustments.reinsurance import Reinsured
 from rjres.arrays import Floats
 from rjres.cautions import Caution, Remark, warned
 from rjres.close.adjusted import AdjustedFit, adjusted_means
-from rjres.close.ceded import ceded_as_before, ceded_since, ceded_today
+from rjres.close.ceded import ceded_as_before, ceded_of_earlier, ceded_since, ceded_today
 from rjres.close.net import as_last_closed
 from rjres.close.retained import reinsured_by
 from rjres.close.segment_warnings import movement_warnings
@@ -39,23 +41,29 @@ def with_movement(
     if opening is None:
         return replace(segment, ifrs17=measured and replace(measured, missing=(NO_LAST_CLOSE,)))
 
-    as_before, passed_before = today, passed_on
+    data, year = job.signed.data, job.triangle.calendar.periods_per_year
     warnings: tuple[Remark, ...] = ()
+
+    @cache
+    def draws() -> Reinsured:
+        return reinsured_by(job, job.model, fit.projection, segment, fits)[0]
+
+    def earlier_ceded(earlier: Floats) -> Floats | None:
+        return (
+            None if passed_on is None else ceded_of_earlier(job, today, passed_on, earlier, draws)
+        )
+
     try:
         last, run = _as_last_closed(job)
-        refitted = (
+        as_before = (
             job.sign * _payments(adjusted_means(last, run, fits)) if last is not job else today
         )
-        if passed_on is not None and opening.beside and not opening.is_new:
+        period = period_since(opening, data, as_before.sum(axis=1))
+        passed_before = reviewed = earlier_ceded(period.earlier)
+        if reviewed is not None and opening.beside and not opening.is_new:
             passed_before = ceded_as_before(
-                job,
-                (last, run),
-                refitted,
-                passed_on,
-                fits,
-                lambda: reinsured_by(job, job.model, fit.projection, segment, fits)[0],
+                job, (last, run), as_before, period.earlier, reviewed, fits, draws
             )
-        as_before = refitted
     except (InputError, NotApplicableError) as error:
         words = (
             "The last close's settings cannot be applied to today's data, so the movement's "
@@ -63,15 +71,21 @@ def with_movement(
         )
         opening = replace(opening, notes=(*opening.notes, words))
         warnings = (Caution(words, "movement_not_split"),)
+        as_before, period = today, period_since(opening, data, today.sum(axis=1))
+        passed_before = reviewed = earlier_ceded(period.earlier)
 
-    data, year = job.signed.data, job.triangle.calendar.periods_per_year
-    period = period_since(opening, data, as_before.sum(axis=1))
-    gross, ceded = period.claims(opening.claims, as_before, today, period.paid, year), None
+    earlier = period.earlier @ as_before, period.earlier @ today
+    gross, ceded = period.claims(opening.claims, earlier, today, period.paid, year), None
     movement = segment_movement(opening, data, job.solvency, provision.best_estimate, period, gross)
-    if passed_on is not None and passed_before is not None and opening.beside:
+    if (
+        passed_on is not None
+        and passed_before is not None
+        and reviewed is not None
+        and opening.beside
+    ):
         cession, recovered = opening.beside.ceded, ceded_since(job, opening, period.paid)
         expected = cession.claims if cession else ()
-        ceded = period.claims(expected, passed_before, passed_on, recovered, year)
+        ceded = period.claims(expected, (passed_before, reviewed), passed_on, recovered, year)
         walked = net_movement(
             opening,
             movement,

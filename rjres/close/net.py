@@ -9,17 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from rjres.adjustments.excess_of_loss import Layers, net_losses
 from rjres.adjustments.inflation import prices_of
 from rjres.adjustments.preparation import check_terms, prepare
 from rjres.adjustments.protocol import Prepared
 from rjres.adjustments.reinsurance import retained_shares
+from rjres.adjustments.spec_labels import origins_named
 from rjres.adjustments.terms import CloseTerms
+from rjres.arrays import Mask
 from rjres.errors import InputError, NotApplicableError
 from rjres.fitting.task import ModelRun
 from rjres.models.classical.chain_ladder import fit_ladder
 from rjres.results.run import TriangleRecord
 from rjres.results.triangle_record import triangle_from
-from rjres.spec.job import LastSettings, SegmentJob
+from rjres.spec.job import LastSettings, NetClaims, SegmentJob
 from rjres.triangle import SegmentData, Triangle
 
 
@@ -56,6 +59,32 @@ def net_job(job: SegmentJob) -> SegmentJob:
     net, has_reported = job.net, job.data.reported is not None
     data = data_of(job, net.triangle, net.reported if has_reported else None)
     return replace(job, data=data, terms=net.terms, recovered=net.recovered, net=None)
+
+
+def net_parts(job: SegmentJob) -> list[tuple[SegmentJob, Mask]]:
+    """The net triangles to project, each with the origins that are taken from it.
+
+    Origins under other terms would bend each other's pattern, so each set of terms has a triangle
+    of its own. The latest covered origin's comes last.
+    """
+    assert job.net is not None
+    net, rows, parts = job.net, np.arange(job.triangle.shape[0]), []
+    for each in net.as_if:
+        layers = Layers.throughout(job.triangle, each.retention, each.limit)
+        selected = {
+            key: selection
+            for key, selection in net.terms.selected.items()
+            if set(each.rows) & set(origins_named(job.triangle, key, "selected").rows)
+        }
+        losses = net_losses(job.triangle, job.terms.large_losses, layers)
+        own = NetClaims(
+            triangle=each.triangle,
+            reported=each.reported,
+            recovered=each.recovered if net.recovered else None,
+            terms=net.terms.model_copy(update={"selected": selected, "large_losses": losses}),
+        )
+        parts.append((net_job(replace(job, net=own)), np.isin(rows, each.rows)))
+    return parts or [(net_job(job), np.ones(len(rows), dtype=bool))]
 
 
 def recoveries_job(job: SegmentJob) -> SegmentJob:
@@ -123,8 +152,8 @@ def retained_data(job: SegmentJob) -> SegmentData:
 
 def check_net_terms(job: SegmentJob) -> None:
     """Raise InputError, before any sampling, for net judgements that do not suit the net claims."""
-    if job.net is not None:
-        own = with_shared_terms(net_job(job), job, prepare(job.data, job.terms))
+    for part, _ in net_parts(job) if job.net else ():
+        own = with_shared_terms(part, job, prepare(job.data, job.terms))
         try:
             check_terms(own.data, own.terms)
         except InputError as error:

@@ -67,12 +67,6 @@ def _check_cover(job: SegmentJob) -> None:
             "unexpired needs loss_ratio, the claims over the premium: 0.65 for 65%. Only the "
             "unearned premium of underwriting years can take the model's."
         )
-    past_only = getattr(job.terms.reinsurance, "adverse_development", None)
-    if past_only and job.net and keys.ceded_share is None:
-        raise InputError(
-            "the net ultimates hold the adverse development cover, which takes none of the "
-            "unexpired claims. Give the reinsurers' share of those in unexpired.ceded_share."
-        )
     if keys.reinsurance_premium is not None and keys.ceded_share is None and not _cedes(job):
         raise InputError(
             "unexpired.reinsurance_premium pays for a treaty, and the segment has none. Give it, "

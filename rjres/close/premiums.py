@@ -8,6 +8,8 @@ from rjres.adjustments.premium_keys import Unexpired
 from rjres.adjustments.protocol import Reserving
 from rjres.arrays import Floats
 from rjres.cautions import Caution, warned
+from rjres.close.retained import RECENT_YEARS, excess_shares
+from rjres.fitting.fits import Fits
 from rjres.results.balance_sheet import RiskDrivers
 from rjres.results.run import SegmentResult
 from rjres.solvency.balance_sheet.default import adjustment_of, default_probability
@@ -18,13 +20,13 @@ from rjres.solvency.discounting import Schedule
 from rjres.spec.job import SegmentJob
 from rjres.text import amount
 
-_RECENT_YEARS = 5
-"""Of origins, whose ultimates show what a non-proportional treaty takes."""
 _FAR_APART = 0.25
 """Of the model's unearned claims: more than the pricing of one year moves a loss ratio."""
 
 
-def with_premiums(segment: SegmentResult, job: SegmentJob, reserving: Reserving) -> SegmentResult:
+def with_premiums(
+    segment: SegmentResult, job: SegmentJob, reserving: Reserving, fits: Fits
+) -> SegmentResult:
     """`reserving` is the main model's, after its adjustments."""
     if (gross := segment.solvency) is None:
         return segment
@@ -34,7 +36,7 @@ def with_premiums(segment: SegmentResult, job: SegmentJob, reserving: Reserving)
         adjustment = adjustment_of(probability, net.ceded_best_estimate, rate_risk)
         segment = replace(segment, net=replace(net, default_adjustment=adjustment))
     if keys := job.terms.unexpired:
-        cover, notes = _cover(keys, segment, job, reserving)
+        cover, notes = _cover(keys, segment, job, reserving, fits)
         segment = replace(segment, premium_provision=premium_provision(cover, probability, notes))
         segment = warned(segment, *segment.cautions, *_doubts(cover, segment))
     if job.solvency.risks == "all":
@@ -43,12 +45,14 @@ def with_premiums(segment: SegmentResult, job: SegmentJob, reserving: Reserving)
 
 
 def _cover(
-    keys: Unexpired, segment: SegmentResult, job: SegmentJob, reserving: Reserving
+    keys: Unexpired, segment: SegmentResult, job: SegmentJob, reserving: Reserving, fits: Fits
 ) -> tuple[Cover, tuple[str, ...]]:
     """With the sentences that state its basis."""
     calendar, loss_ratio = job.triangle.calendar, keys.loss_ratio
     notes = [f"The cover is earned evenly over {keys.months} months."]
+    unceded = 0.0
     if loss_ratio is None and keys.unearned_premium:
+        unceded = reserving.unceded_unearned / (segment.unearned or 1.0)
         loss_ratio = segment.unearned / keys.unearned_premium
         notes.append("The loss ratio is the model's unearned claims over the unearned premium.")
     shares = claim_payments(
@@ -58,18 +62,19 @@ def _cover(
         shares = _at_rising_prices(shares, rates, calendar.periods_per_year)
     claims = (loss_ratio or 0.0) * (keys.unearned_premium + keys.future_premium)
     schedule = Schedule(claims * shares.sum(axis=0), calendar.periods_per_year, job.solvency)
-    ceded = keys.ceded_share
+    ceded, quota = keys.ceded_share, 1 - _retained(segment, job)
     if ceded is None and segment.net:
-        quota, excess = 1 - _retained(segment, job), _excess_share(segment, job)
-        ceded = 1 - (1 - quota) * (1 - (excess or 0.0))
+        excess = _to_come(excess_shares(job, fits), segment, job) if job.net else 0.0
+        ceded = 1 - (1 - quota) * (1 - excess)
         if quota:
             notes.append(f"The quota share of {quota:.1%} is taken to go on.")
-        if excess is not None:
+        if excess:
             notes.append(
                 f"Non-proportional cover is taken to go on, and to take {excess:.1%} of the "
-                f"claims, as it does of the last {_RECENT_YEARS} years' ultimates."
+                f"claims, as its latest terms do of the last {RECENT_YEARS} years' ultimates."
             )
-    return Cover(keys, loss_ratio, schedule, shares, ceded), tuple(notes)
+    cover = Cover(keys, loss_ratio, schedule, shares, ceded, min(quota, ceded or 0.0), unceded)
+    return cover, tuple(notes)
 
 
 def _at_rising_prices(shares: Floats, rates: Floats, periods_per_year: int) -> Floats:
@@ -82,25 +87,18 @@ def _at_rising_prices(shares: Floats, rates: Floats, periods_per_year: int) -> F
 
 
 def _retained(segment: SegmentResult, job: SegmentJob) -> float:
-    """What the quota share leaves of the latest origin, or of the unexpired underwriting years."""
+    """What the quota share leaves of the claims to come."""
     if segment.net is None:
         return 1.0
-    shares = [origin.retained for origin in segment.net.by_origin]
+    return _to_come(np.array([origin.retained for origin in segment.net.by_origin]), segment, job)
+
+
+def _to_come(by_origin: Floats, segment: SegmentResult, job: SegmentJob) -> float:
+    """The latest origin's figure, or the mean of the unexpired underwriting years'."""
     unearned = np.maximum([origin.unearned for origin in segment.by_origin], 0)
     if job.data.origin_basis == "underwriting" and unearned.any():
-        return float(np.average(shares, weights=unearned))
-    return shares[-1]
-
-
-def _excess_share(segment: SegmentResult, job: SegmentJob) -> float | None:
-    """What non-proportional cover takes of the recent ultimates. None without any."""
-    if job.net is None or segment.net is None:
-        return None
-    recent = _RECENT_YEARS * 12 // job.triangle.calendar.origin_months
-    pairs = list(zip(segment.by_origin, segment.net.by_origin, strict=True))[-recent:]
-    before = sum(net.retained * gross.ultimate for gross, net in pairs)
-    after = sum((net.paid or 0.0) + net.mean for _, net in pairs)
-    return float(np.clip(1 - after / before, 0, 1)) if before > 0 else 0.0
+        return float(np.average(by_origin, weights=unearned))
+    return float(by_origin[-1])
 
 
 def _drivers(
@@ -109,6 +107,8 @@ def _drivers(
     assert segment.solvency
     keys, line, retained = job.terms.premiums, job.line_of_business, _retained(segment, job)
     covered = getattr(job.terms.reinsurance, "excess_of_loss", None) is not None
+    if job.net and job.net.as_if:  # the treaty may have ended
+        covered = job.triangle.shape[0] - 1 in job.net.as_if[-1].rows
     volume = premium_volume(keys, cover, retained, job.net is None) if keys else None
     if volume and volume.gross_last_year:
         retained = volume.last_year / volume.gross_last_year

@@ -138,7 +138,7 @@ def _main_outcome(job: SegmentJob, benchmarks: Benchmarks, fits: Fits) -> Segmen
     )
     segment = with_methods(segment, job, fit.reserving)
     segment = with_bridge(segment, job, benchmarks.chain_ladder, fits)
-    segment = with_premiums(segment, job, fit.reserving)
+    segment = with_premiums(segment, job, fit.reserving, fits)
     segment = with_movement(job, segment, fit, fits)
     return Outcome(segment, *_dumped(job, fit.fitted), portfolio_draws)
 

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from rjres.adjustments.adverse_development import LAST_ORIGIN
 from rjres.adjustments.exposure import earned_growth
 from rjres.adjustments.loss_history import history_of
 from rjres.adjustments.loss_run_off import is_followed, named_in
 from rjres.adjustments.protocol import Alignment
-from rjres.adjustments.reinsurance import retained_shares
+from rjres.adjustments.reinsurance import protected_origins, retained_shares
 from rjres.adjustments.selection_keys import keys_by_row, ultimates_by_row
 from rjres.adjustments.spec_labels import row_of
 from rjres.cautions import Caution
+from rjres.close.net import net_job
 from rjres.models.classical.earned import shares_of
 from rjres.solvency.opening import Opening
 from rjres.solvency.settings import SolvencyAssumptions, SpotCurve
@@ -24,7 +26,11 @@ def stale_terms(
     then: SegmentJob, job: SegmentJob, since: Alignment, opening: Opening
 ) -> Iterator[Caution]:
     """`then` is the segment at the last close."""
-    yield from _ultimates(then, job, since)
+    sides = [("", then, job)]
+    if then.net and job.net:
+        sides.append(("net.", net_job(then), net_job(job)))
+    for side in sides:
+        yield from _ultimates(*side, since)
     if not is_followed(then.terms.large_losses, job.terms.large_losses):
         yield Caution(
             "large_losses.threshold has been raised or removed, so this run has not followed all "
@@ -33,10 +39,14 @@ def stale_terms(
         )
     if not opening.months:
         return
-    yield from _ranges(then, job, since)
+    for side in sides:
+        yield from _ranges(*side, since)
     yield from _quota_share(job, opening)
     yield from _cover(then, job, opening)
-    yield from _large_losses(then, job, opening)
+    yield from _new_under_cover(job, opening)
+    # Under an excess of loss, the net large losses follow from the gross ones.
+    for side in sides[: 1 if getattr(job.terms.reinsurance, "excess_of_loss", None) else None]:
+        yield from _large_losses(*side, opening)
     keys = list(_dated_keys(then, job, opening))
     if not since.same_ages:  # the same label now means a factor between other ages
         old, new = (each.terms.factors and each.terms.factors.override for each in (then, job))
@@ -48,21 +58,23 @@ def stale_terms(
         )
 
 
-def _ultimates(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Caution]:
+def _ultimates(
+    prefix: str, then: SegmentJob, job: SegmentJob, since: Alignment
+) -> Iterator[Caution]:
     before, now = (ultimates_by_row(each.triangle, each.terms.selected) for each in (then, job))
     growth = earned_growth(since)
     for was, row in since.rows.items():
         if before.get(was) and before[was] == now.get(row) and growth[was] > 1:
             yield Caution(
                 f"Origin {job.triangle.origins[row]} has earned more since the last close, but its "
-                f"selected ultimate is still {amount(before[was])}. It must cover all the claims "
-                "that have occurred by today, and no others.",
+                f"{prefix}selected ultimate is still {amount(before[was])}. It must cover all "
+                "the claims that have occurred by today, and no others.",
                 "stale_selection",
                 before[was] * (growth[was] - 1),
             )
 
 
-def _ranges(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Caution]:
+def _ranges(prefix: str, then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Caution]:
     """A range that ran to the newest origin, and now leaves the origins since to the model."""
     before, now = (keys_by_row(each.triangle, each.terms.selected) for each in (then, job))
     key, origins = before.get(then.triangle.shape[0] - 1, ""), job.triangle.origins
@@ -71,8 +83,9 @@ def _ranges(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Cau
     ]
     if ".." in key and key in job.terms.selected and later:
         yield Caution(
-            f"selected still names {key}, which ran to the newest origin at the last close, and "
-            f"leaves {listing(later)} to the model. Extend the range, or select method: model.",
+            f"{prefix}selected still names {key}, which ran to the newest origin at the last "
+            f"close, and leaves {listing(later)} to the model. Extend the range, or select "
+            "method: model.",
             _TOPIC,
         )
 
@@ -99,8 +112,8 @@ def _cover(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator[Caut
     )
     if not (job.terms.reinsurance and before and now):
         return
-    shares = retained_shares(job.triangle, job.terms.reinsurance)
-    paid = float(sum(shares[origin.row] * origin.actual for origin in opening.origins))
+    protected = protected_origins(job.triangle, job.terms.reinsurance)
+    paid = sum(origin.retained for origin in opening.origins if protected[origin.row])
     stale = {
         "attachment": before.attachment and now.attachment == before.attachment,
         "limit": paid > before.attachment and now.limit == before.limit,
@@ -117,7 +130,21 @@ def _cover(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator[Caut
         )
 
 
-def _large_losses(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterator[Caution]:
+def _new_under_cover(job: SegmentJob, opening: Opening) -> Iterator[Caution]:
+    cover = job.terms.reinsurance and job.terms.reinsurance.adverse_development
+    last, origins = max(origin.row for origin in opening.origins), job.triangle.origins
+    if cover and cover.last_origin is None and (new := origins[last + 1 :]):
+        yield Caution(
+            f"The adverse development cover is taken to protect origin {listing(new)} too, which "
+            f"is new since the last close. Set {LAST_ORIGIN} to the last origin that it covers, "
+            "or to all.",
+            "cover_of_new_origin",
+        )
+
+
+def _large_losses(
+    prefix: str, then: SegmentJob, job: SegmentJob, opening: Opening
+) -> Iterator[Caution]:
     """An origin that has paid nothing since has paid nothing on its large losses either."""
 
     def held(close: SegmentJob) -> dict[str, float]:
@@ -133,9 +160,9 @@ def _large_losses(then: SegmentJob, job: SegmentJob, opening: Opening) -> Iterat
     if same := [origin for origin in paying if 0 < now[origin] == before[origin]]:
         total = sum(now[origin] for origin in same)
         yield Caution(
-            f"large_losses holds the same {amount(total)} for origin {listing(same)} as at the "
-            "last close. If any of it has been paid since, name that payment and lower the "
-            "reserve, or it counts twice.",
+            f"{prefix}large_losses holds the same {amount(total)} for origin {listing(same)} as "
+            "at the last close. If any of it has been paid since, name that payment and lower "
+            "the reserve, or it counts twice.",
             _TOPIC,
             total,
         )

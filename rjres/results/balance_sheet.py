@@ -153,7 +153,11 @@ class BalanceSheet(Provisions):
 
     risks: Risks = "reserve"
     """Those that `risk_margin` covers."""
+    complete: bool = False
+    """Whether the totals hold every segment's claims and premium provisions, and a margin."""
     reason: str | None = None
+    mcse_risk_margin: Annotated[float | None, Risk("Monte Carlo error")] = None
+    """That of the reserve-risk margin, times its share of `risk_margin`."""
     missing: tuple[str, ...] = ()
     """The parts that were not supplied, which the totals leave out."""
     capital: WholeCapital | None = None

@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any, Literal, NamedTuple
 
 from rjres.declarations import Money, declared
+from rjres.results.balance_sheet import BalanceSheet
 from rjres.results.run import RunResult, SegmentResult
 
 Side = Literal["gross", "ceded", "net"]
@@ -65,11 +66,25 @@ def figure_rows(run: RunResult) -> Iterator[FigureRow]:
         for key, value in _with_other_sides(table, netted).items():
             yield FigureRow(*key, segment.currency, value)
     is_whole = all(segment.solvency and not segment.unreserved for segment in segments)
-    status = "complete" if is_whole and run.portfolio and run.portfolio.solvency else "incomplete"
-    yield FigureRow(None, None, f"portfolio.status.{status}", "gross", None, 1.0)
+    is_whole = is_whole and bool(run.portfolio and run.portfolio.solvency)
+    for measure in _marks(run.balance_sheet, is_whole):
+        yield FigureRow(None, None, measure, "gross", None, 1.0)
     if (total := run.portfolio) and total.solvency and not total.missing:
         for key, value in _table(total, "portfolio.", None).items():
             yield FigureRow(*key, total.currency, value)
+
+
+def _marks(sheet: BalanceSheet | None, is_whole: bool) -> Iterator[str]:
+    """As page one marks the totals. `is_whole` says that they hold every segment's claims."""
+    if not (is_whole and sheet):
+        yield f"portfolio.status.{'complete' if is_whole else 'incomplete'}"
+        return
+    is_claims_only = sheet.premium_provision is None and sheet.risk_margin is not None
+    status = "complete" if sheet.complete else "claims_only" if is_claims_only else "incomplete"
+    yield f"portfolio.status.{'incomplete' if status == 'incomplete' else 'complete'}"
+    yield f"balance_sheet.status.{status}"
+    if sheet.missing:
+        yield "balance_sheet.not_all_supplied"
 
 
 def _prefix(segment: SegmentResult) -> str:

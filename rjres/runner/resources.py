@@ -103,7 +103,8 @@ def memory_needed(job: SegmentJob) -> int:
     if treaties and np.ptp(retained_shares(job.triangle, treaties)) > 0:
         sums *= 2  # shares by origin have the draws added up a second time
     if job.net:
-        sums *= 3  # the net draws, before and after they are paired
+        # The net draws, before and after they are paired, and again where terms differ by origin.
+        sums *= 5 if job.net.as_if else 3
     if job.recovered:
         sums *= 2
     # One chain is in transit beside the pooled ones; the one-year view and summaries add more.

@@ -34,12 +34,21 @@ class Period:
     notes: tuple[str, ...]
 
     def claims(
-        self, expected: Sequence[float], as_before: Floats, today: Floats, paid: Floats, year: int
+        self,
+        expected: Sequence[float],
+        earlier: tuple[Floats, Floats],
+        today: Floats,
+        paid: Floats,
+        year: int,
     ) -> Claims:
-        """The gross or the ceded ones. `paid` is by origin, and `year` is in payment periods."""
+        """The gross or the ceded ones. `paid` is by origin, and `year` is in payment periods.
+
+        `earlier` is the last close's claims by payment period, with its settings and with today's.
+        """
         return Claims(
             expected=np.array(expected),
-            as_before=as_before,
+            as_before=earlier[0],
+            reviewed=earlier[1],
             today=today,
             periods_per_year=year,
             earlier=self.earlier,

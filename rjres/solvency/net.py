@@ -37,8 +37,12 @@ def retained_valuations(reinsured: Reinsured, schedule: Schedule) -> dict[str, V
 
 def _valuations(reinsured: Reinsured, schedule: Schedule) -> dict[str, Valued]:
     year, factors = schedule.periods_per_year, schedule.factors
-    nominal, value = Valued.each(reinsured.retained, [np.ones_like(factors), factors], year)
-    return {"retained": nominal, "retained_value": value}
+    found = {}
+    for name, payments in (("retained", reinsured.retained), ("subject", reinsured.subject)):
+        if payments is not None:
+            both = Valued.each(payments, [np.ones_like(factors), factors], year)
+            found[name], found[f"{name}_value"] = both
+    return found
 
 
 def net_figures(
@@ -65,8 +69,11 @@ def net_figures(
         means, handled = own.means, own.paired(losses.present_value, handled)
     loss, value = losses.others["retained"], losses.others["retained_value"]
     if (recovered := reinsured.recovered) is not None:
-        loss = loss - _expected_change(recovered.sum(axis=1), payments.sum(axis=1), loss)
-        value = value - _expected_change(recovered @ factors, payments @ factors, value)
+        subject = payments if reinsured.subject is None else reinsured.subject
+        own_loss = losses.others.get("subject", loss)
+        own_value = losses.others.get("subject_value", value)
+        loss = loss - _expected_change(recovered.sum(axis=1), subject.sum(axis=1), own_loss)
+        value = value - _expected_change(recovered @ factors, subject @ factors, own_value)
         payments = payments - recovered
     reserve = payments.sum(axis=1)
     total = SortedDraws.of(reserve)
@@ -172,14 +179,9 @@ def _hats(loss: Floats, levels: Sequence[float]) -> Floats:
 def _by_origin(
     labels: Sequence[str], before: Floats, reinsured: Reinsured, net: Schedule
 ) -> tuple[NetOrigin, ...]:
-    """Each period's recoveries from the cover are shared by the origins' retained payments.
-
-    `before` is the means that the treaties were applied to, as origins × payment periods.
-    """
-    shares, unceded = reinsured.shares, reinsured.unceded
-    covered = (before - unceded) * shares[:, None]
-    retained, sizes = covered + unceded, np.abs(covered) + np.finfo(float).tiny
-    means = retained - sizes / sizes.sum(axis=0) * (retained.sum(axis=0) - net.claims)
+    """`before` is the means that the treaties were applied to, as origins × payment periods."""
+    shares, uncovered = reinsured.shares, reinsured.shared_out(before, 0 * net.claims)
+    means = reinsured.shared_out(before, uncovered.sum(axis=0) - net.claims)
     return tuple(
         NetOrigin(
             origin=label,

@@ -30,9 +30,11 @@ class Claims:
     expected: Floats
     """The last close's means, by its payment periods."""
     as_before: Floats
-    """The means by origin and payment period, from today's data and the last close's settings."""
-    today: Floats
+    """Its claims' means by payment period, from today's data and the last close's settings."""
+    reviewed: Floats
     """The same with today's settings."""
+    today: Floats
+    """Those of all claims, by origin and payment period."""
     periods_per_year: int
     earlier: Floats
     """The share of each origin's reserve that is for claims of the last close."""
@@ -72,9 +74,9 @@ def walk(
         start = discount_factors(then.curve, np.array([elapsed]))
         return discount_factors(then.curve, elapsed + years) / start
 
-    def values(payments: Floats, basis: SolvencyAssumptions) -> Floats:
-        times = Schedule(payments.sum(axis=0), claims.periods_per_year, basis).times
-        return payments @ rolled(times) * (1 + basis.expense_loading)
+    def value(payments: Floats, basis: SolvencyAssumptions) -> float:
+        times = Schedule(payments, claims.periods_per_year, basis).times
+        return float(payments @ rolled(times)) * (1 + basis.expense_loading)
 
     closing = present_values(claims.today, claims.periods_per_year, now).sum()
     if opening.is_new:
@@ -89,9 +91,8 @@ def walk(
     years = np.maximum(last.times + delay / last.periods_per_year - elapsed, 0)
     amounts = last.claims + last.expenses
     expected, remaining = float(amounts @ gone), float(amounts * (1 - gone) @ rolled(years))
-    refitted = float(claims.earlier @ values(claims.as_before, then))
-    by_origin = values(claims.today, now)
-    reviewed, whole = float(claims.earlier @ by_origin), float(by_origin.sum())
+    refitted, reviewed = value(claims.as_before, then), value(claims.reviewed, now)
+    whole = value(claims.today.sum(axis=0), now)
     return Steps(
         unwind=_change(reopened, remaining + expected),
         expected_payments=expected,

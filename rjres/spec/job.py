@@ -19,6 +19,19 @@ from rjres.triangle.tail_benchmark import TailBenchmark
 
 
 @dataclass(frozen=True, kw_only=True)
+class AsIfClaims:
+    """The net claims as they would be, had one retention and limit applied to every origin."""
+
+    rows: tuple[int, ...]
+    """The origins that do have those terms."""
+    retention: float
+    limit: float | None
+    triangle: TriangleRecord
+    reported: TriangleRecord | None = None
+    recovered: TriangleRecord | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class NetClaims:
     """A segment's claims net of reinsurance, in the cells of its gross triangle."""
 
@@ -29,6 +42,9 @@ class NetClaims:
     """The salvage and subrogation that the insurer keeps."""
     terms: CloseTerms = field(default_factory=CloseTerms)
     """The judgements that are in net amounts."""
+    as_if: tuple[AsIfClaims, ...] = ()
+    """What is projected where an excess of loss differs by origin, with the latest terms last.
+    An origin in none of them has no cover."""
 
 
 @dataclass(frozen=True, kw_only=True)

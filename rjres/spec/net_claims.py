@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from rjres.adjustments.excess_of_loss import KEY, ExcessOfLoss, Layers, layers_of, net_losses
+from rjres.adjustments.spec_labels import origins_named
 from rjres.adjustments.terms import CloseTerms
 from rjres.arrays import Floats
 from rjres.cautions import Caution, Remark, as_note
@@ -18,7 +20,7 @@ from rjres.files.reader import Reading, TriangleReader
 from rjres.models.registry import MODELS
 from rjres.results.run import TriangleRecord
 from rjres.results.triangle_record import triangle_record
-from rjres.spec.job import NetClaims, SegmentJob
+from rjres.spec.job import AsIfClaims, NetClaims, SegmentJob
 from rjres.spec.keys import Segment
 from rjres.spec.net_keys import JUDGEMENTS, NetKeys
 from rjres.text import amount, counted, named
@@ -72,6 +74,19 @@ def _net_claims(
     job: SegmentJob, reading: Reading, keys: NetKeys, treaty: ExcessOfLoss | None
 ) -> tuple[NetClaims, Iterator[Remark]]:
     terms = {key: getattr(keys, key) for key in JUDGEMENTS}
+    as_if: list[AsIfClaims] = []
+
+    def records(paid: Triangle, reported: Triangle | None) -> dict[str, Any]:
+        kept = _record(reading.further.get("net.recoveries"))
+        if job.recovered and keys.recoveries is None:
+            back = reading.further["recoveries"]
+            kept = triangle_record(_kept(back.triangle, paid, job.triangle), back.location)
+        return {
+            "triangle": triangle_record(paid, source),
+            "reported": triangle_record(reported, source) if reported else None,
+            "recovered": kept,
+        }
+
     if treaty:
         layers = layers_of(job.triangle, treaty)
         claims = _claims(layers, reading)
@@ -79,21 +94,27 @@ def _net_claims(
         source = f"{reading.location}, after {KEY}"
         remarks = _about_layers(job, paid, claims, layers)
         terms["large_losses"] = net_losses(job.triangle, job.terms.large_losses, layers)
+        _check_selections(job.triangle, keys, layers)
+        for (retention, limit), rows in layers.rows_by_terms().items():
+            if len(rows) < job.triangle.shape[0]:
+                even = Layers.throughout(job.triangle, retention, limit)
+                amounts = records(*_net_triangles(job, claims, even))
+                as_if.append(AsIfClaims(rows=rows, retention=retention, limit=limit, **amounts))
     else:
         own = reading.further["net"]
         paid, reported, source = own.triangle, own.reported, own.location
         remarks = _about_reported(job, reported)
-    kept = _record(reading.further.get("net.recoveries"))
-    if job.recovered and keys.recoveries is None:
-        back = reading.further["recoveries"]
-        kept = triangle_record(_kept(back.triangle, paid, job.triangle), back.location)
-    net = NetClaims(
-        triangle=triangle_record(paid, source),
-        reported=triangle_record(reported, source) if reported else None,
-        recovered=kept,
-        terms=CloseTerms(**terms),
-    )
+    net = NetClaims(**records(paid, reported), terms=CloseTerms(**terms), as_if=tuple(as_if))
     return net, remarks
+
+
+def _check_selections(triangle: Triangle, keys: NetKeys, layers: Layers) -> None:
+    for key in keys.selected:
+        if np.isinf(layers.retentions[origins_named(triangle, key, "net.selected").rows]).all():
+            raise InputError(
+                f"net.selected names {key}, which has no cover under {KEY}, so its net claims are "
+                "its gross ones. Move it to selected."
+            )
 
 
 def _record(recoveries: Reading | None) -> TriangleRecord | None:
@@ -130,13 +151,12 @@ def _check_keys(job: SegmentJob, segment: Segment, treaty: ExcessOfLoss | None) 
 
 
 def _claims(layers: Layers, reading: Reading) -> list[ClaimHistory]:
-    """Those that have passed their retention."""
+    """Those that have passed the lowest retention."""
     assert reading.claims_above is not None
     try:
-        found = reading.claims_above(float(layers.retentions.min()))
+        return list(reading.claims_above(float(layers.retentions.min())))
     except InputError as error:
         raise InputError(f"{KEY}: {error} Or give the claims net of it under net.") from None
-    return [each for each in found if each.peak > layers.retentions[each.row]]
 
 
 def _net_triangles(
@@ -164,8 +184,9 @@ def _about_layers(
     job: SegmentJob, net: Triangle, claims: Sequence[ClaimHistory], layers: Layers
 ) -> Iterator[Remark]:
     ceded = float(job.triangle.latest.sum() - net.latest.sum())
+    passed = sum(each.peak > layers.retentions[each.row] for each in claims)
     yield (
-        f"Excess of loss: the retention has been passed by {counted(len(claims), 'claim')}, and "
+        f"Excess of loss: the retention has been passed by {counted(passed, 'claim')}, and "
         f"{amount(ceded)} of the payments is ceded."
     )
     if not ceded > 1e-9 * abs(net.latest.sum()):

@@ -77,7 +77,7 @@ def _amounts(cover: Cover, years: int) -> dict[str, Floats]:
         "to_earn": worth @ cover.earned,
         "earned": (schedule.years == starts - 1) @ cover.earned,
         "incurred": loading * incurred,
-        "net_incurred": (loading - (cover.ceded_share or 0.0)) * incurred,
+        "net_incurred": (loading - cover.share_recovered) * incurred,
         "best_estimate": worth @ (schedule.claims + cover.expenses - cover.premiums),
         "recoverable": worth @ (cover.ceded_claims - cover.ceded_premiums),
     }

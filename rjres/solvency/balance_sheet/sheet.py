@@ -83,7 +83,15 @@ def _balance_sheet(
     )
     sums = {name: _supplied([getattr(p, name) for p in parts]) for name in declared(Provisions)}
     missing = tuple(_missing(segments, settings, every_risk=sheet.risks == "all"))
-    return replace(sheet, segments=parts, missing=missing, **sums)  # type: ignore[arg-type]
+    sheet = replace(sheet, segments=parts, missing=missing, **sums)  # type: ignore[arg-type]
+    is_whole = all(result.solvency and not result.unreserved for result in results)
+    kept, margin = (total.net or total).solvency, sheet.risk_margin
+    error = kept.mcse_risk_margin if kept and margin is not None else None
+    return replace(
+        sheet,
+        complete=is_whole and not without_cover(segments) and None not in margins.values(),
+        mcse_risk_margin=error and error * (sheet.reserve_risk_margin or 0.0) / (margin or 1.0),
+    )
 
 
 def _supplied(amounts: Sequence[float | None]) -> float | None:

@@ -22,6 +22,14 @@ class Cover:
     by_occurrence: Floats
     """The future years in which the claims occur × periods: their shares."""
     ceded_share: float | None
+    quota_share: float = 0.0
+    """The part of `ceded_share` that is proportional."""
+    unceded: float = 0.0
+    """The share of the claims that is a load which no treaty bears."""
+
+    @property
+    def share_recovered(self) -> float:
+        return (self.ceded_share or 0.0) * (1 - self.unceded)
 
     @property
     def earning(self) -> Floats:
@@ -45,13 +53,13 @@ class Cover:
 
     @property
     def ceded_claims(self) -> Floats:
-        return (self.ceded_share or 0.0) * self.schedule.claims
+        return self.share_recovered * self.schedule.claims
 
     @property
     def ceded_premiums(self) -> Floats:
         if self.keys.reinsurance_premium is None:
             return (self.ceded_share or 0.0) * self.premiums
-        return self.keys.reinsurance_premium * self.earning
+        return self.quota_share * self.premiums + self.keys.reinsurance_premium * self.earning
 
 
 def premium_provision(
