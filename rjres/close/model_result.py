@@ -16,6 +16,7 @@ from rjres.close.net import is_reinsured
 from rjres.close.recoveries import with_recoveries
 from rjres.close.retained import reinsured_by, with_net_balances
 from rjres.close.segment_warnings import reserve_warnings
+from rjres.close.young_origin import young_origin_warnings
 from rjres.fitting.fits import Fits
 from rjres.fitting.task import ModelRun
 from rjres.mcmc.seeding import Stream
@@ -69,6 +70,7 @@ def model_result(
     result = with_net_balances(result, as_read)
     warnings = (
         *reserve_warnings(result),
+        *young_origin_warnings(as_read, run, fit.reserving),
         *own.cautions,
         *_model_warnings(result, job, run, benchmarks),
         *result.cautions,

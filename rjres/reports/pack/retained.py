@@ -18,7 +18,7 @@ def recoveries(pack: Pack) -> Iterator[Block]:
     if all(segment.recoveries is None for segment in pack.close.provided):
         return
     to_come = term("recoveries", "Recoveries to come", of=lambda r: r.recoveries or 0.0)
-    yield Heading("Salvage and subrogation", "Every other figure is after them")
+    yield Heading("Salvage and subrogation", "Other figures are after them, but for case reserves")
     yield from pack.table([added("Before recoveries", MEAN, to_come), to_come, MEAN])
 
 
