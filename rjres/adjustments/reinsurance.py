@@ -122,7 +122,7 @@ def reinsure(
 
     retained, subject, recovered = cedable(np.ones(len(shares))), None, None
     if has_cover(treaties):
-        subject = None if protected.all() else cedable(1.0 * protected)
+        subject = None if protected.all() else cedable(protected.astype(np.float64))
         recovered = recovered_from(retained if subject is None else subject, treaties)
     retained += unceded.sum(axis=0)
     notes = [treaty.note(terms) for treaty, terms in _in_force(treaties)]

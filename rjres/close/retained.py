@@ -108,7 +108,7 @@ def _net_means(parts: Sequence[Part]) -> Floats:
 
 def _scales(parts: Sequence[Part]) -> Floats:
     """By origin: what the last part's draws are multiplied by. It is 0 without cover."""
-    drawn, scales = parts[-1].unjudged, 1.0 * ~parts[0].rows
+    drawn, scales = parts[-1].unjudged, (~parts[0].rows).astype(np.float64)
     for part in parts[1:-1]:
         np.divide(np.maximum(part.unjudged, 0), drawn, out=scales, where=part.rows & (drawn > 0))
     return scales
