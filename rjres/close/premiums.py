@@ -64,7 +64,9 @@ def _cover(
     schedule = Schedule(claims * shares.sum(axis=0), calendar.periods_per_year, job.solvency)
     ceded, quota = keys.ceded_share, 1 - _retained(segment, job)
     if ceded is None and segment.net:
-        excess = _to_come(excess_shares(job, fits), segment, job) if job.net else 0.0
+        excess = 0.0
+        if job.net:
+            excess = _to_come(excess_shares(job, fits, loaded=not unceded), segment, job)
         ceded = 1 - (1 - quota) * (1 - excess)
         if quota:
             notes.append(f"The quota share of {quota:.1%} is taken to go on.")

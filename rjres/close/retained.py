@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rjres.adjustments.payments import padded
-from rjres.adjustments.reinsurance import NetDraws, Reinsured, reinsure
+from rjres.adjustments.reinsurance import NetDraws, Reinsured, reinsure, retained_shares
 from rjres.arrays import Floats
 from rjres.cautions import Caution, Rank, warned
 from rjres.close.net import net_job, retained_data
@@ -84,13 +84,25 @@ def retained_means(job: SegmentJob, run: ModelRun, fits: Fits, shares: Floats) -
     return shares[:, None] * (net - unceded) + unceded
 
 
-def excess_shares(job: SegmentJob, fits: Fits) -> Floats:
-    """By origin: what its non-proportional cover would take of the recent origins' ultimates."""
+def excess_shares(job: SegmentJob, fits: Fits, *, loaded: bool) -> Floats:
+    """By origin: what its non-proportional cover would take of the recent origins' ultimates.
+
+    They are after the quota share and, if `loaded`, hold the loads that are not ceded.
+    """
     gross, *parts = projected_parts(job, job.model, _gross_means(job, job.model, fits), fits)
     recent = slice(-RECENT_YEARS * 12 // job.triangle.calendar.origin_months, None)
-    shares, whole = np.zeros(len(gross.rows)), (gross.paid + gross.reserves)[recent].sum()
-    for part in parts if whole > 0 else ():
-        shares[part.rows] = 1 - (part.paid + part.reserves)[recent].sum() / whole
+    kept = retained_shares(job.triangle, job.terms.reinsurance)[recent]
+    unceded = gross.projection.reserving.unceded.sum(axis=1)[recent]
+
+    def cedable(part: Part) -> float:
+        return float(kept @ ((part.paid + part.reserves)[recent] - unceded))
+
+    before, beside = cedable(gross), 0.0
+    if loaded:
+        before, beside = before + kept @ unceded, unceded.sum()
+    shares = np.zeros(len(gross.rows))
+    for part in parts if before > 0 else ():
+        shares[part.rows] = 1 - (cedable(part) + beside) / before
     return np.clip(shares, 0, 1)
 
 
