@@ -1,6 +1,6 @@
 """A whole run: from a plan to a finished output folder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -9,7 +9,7 @@ from rjres.errors import InputError
 from rjres.mcmc.seeding import Stream
 from rjres.reports.figures_csv import FIGURES, write_figures
 from rjres.reports.results_json import write_results
-from rjres.reports.web import REVIEW, write_review
+from rjres.reports.web import REVIEW, packed_segment, write_review
 from rjres.reports.workbook import write_workbook
 from rjres.results.movement import PreviousClose
 from rjres.results.outcome import Loader
@@ -74,7 +74,11 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         jobs = [job for job in plan.jobs if job.name not in done]
         require_disk(path, jobs)
         earlier = EarlierFits(sources | ({path: folder.earlier} if folder.earlier else {}))
-        done |= _compute(jobs, stems, executor, folder, earlier, options.progress)
+        views = {}
+        for each in _compute(jobs, stems, executor, folder, earlier, options.progress):
+            done[each.entry.name] = each
+            # Now, while the workers are busy, and not when they have nothing left to do.
+            views[each.entry.name] = packed_segment(run_result(plan.spec, ()), each.result)
         executor.close()
 
         finished = [done[job.name] for job in plan.jobs]
@@ -89,7 +93,7 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         write_results(folder.staging / RESULTS, run)
         write_figures(folder.staging / FIGURES, run)
         write_workbook(folder.staging / WORKBOOK, run, log.provenance)
-        write_review(folder.staging / REVIEW, run)
+        write_review(folder.staging / REVIEW, run, views)
         write_jobs(folder.staging / JOBS, plan.jobs)
         folder.publish(log.manifest(executor.workers, [each.entry for each in finished]))
     return run
@@ -131,21 +135,22 @@ def _compute(
     folder: OutputFolder,
     earlier: EarlierFits,
     progress: Progress,
-) -> dict[str, Finished]:
+) -> Iterator[Finished]:
     # Imported now, so that the workers load the compiler while this process does.
     from rjres.runner.segments import run_segments
 
-    done, spare = {}, 0
+    entries, spare = [], 0
     outcomes = run_segments(executor, jobs, progress, earlier.shelf)
     for job, outcome in zip(jobs, outcomes, strict=True):
-        done[job.name], spare = checkpoints.save(
+        finished, spare = checkpoints.save(
             folder.checkpoints, stems[job.name], fingerprint(job), outcome, spare
         )
-        checkpoints.stage(done[job.name], folder.checkpoints, folder.staging)
+        checkpoints.stage(finished, folder.checkpoints, folder.staging)
         progress.finish(job.name, outcome.result.status)
-    for sentence in earlier.account([each.entry for each in done.values()]):
+        entries.append(finished.entry)
+        yield finished
+    for sentence in earlier.account(entries):
         progress.note(sentence)
-    return done
 
 
 def _earlier_results(folder: OutputFolder) -> RunResult | None:

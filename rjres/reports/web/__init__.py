@@ -8,7 +8,7 @@ import base64
 import hashlib
 import html
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
 from itertools import chain
 from pathlib import Path
@@ -20,7 +20,7 @@ from rjres.reports.document.views import View
 from rjres.reports.review.run_view import comparison_view, run_view
 from rjres.reports.review.segment_view import segment_view, tail_view
 from rjres.reports.web.encoding import Encoder
-from rjres.results.run import RunResult
+from rjres.results.run import RunResult, SegmentResult
 from rjres.text import printable
 from rjres.version import __version__
 
@@ -30,9 +30,14 @@ _SCRIPTS = ("elements.js", "tables.js", "charts.js", "heat_maps.js", "views.js")
 """They are joined into one module, in this order."""
 
 
-def write_review(path: Path, run: RunResult) -> None:
-    """review.html."""
-    segments = (segment_view(run, segment) for segment in run.segments)
+def packed_segment(run: RunResult, segment: SegmentResult) -> bytes:
+    """Its view as the page stores it. That has no links, and takes only `units` from the run."""
+    return _packed(segment_view(run, segment), {})
+
+
+def write_review(path: Path, run: RunResult, ready: Mapping[str, bytes] | None = None) -> None:
+    """review.html. `ready` has what `packed_segment` has given already, by the segment's name."""
+    segments = ((ready or {}).get(s.name) or segment_view(run, s) for s in run.segments)
     write_views(path, run_view(run), [segment.name for segment in run.segments], segments)
 
 
@@ -42,7 +47,9 @@ def write_tail_review(path: Path, run: RunResult) -> None:
     write_views(path, comparison_view(run), [segment.name for segment in run.segments], segments)
 
 
-def write_views(path: Path, first: View, titles: Sequence[str], views: Iterable[View]) -> None:
+def write_views(
+    path: Path, first: View, titles: Sequence[str], views: Iterable[View | bytes]
+) -> None:
     """The `first` view links to the others, which have those `titles`. One is held at a time."""
     library = _asset("echarts/echarts.min.js")
     script = "\n".join(_asset(f"assets/{name}") for name in _SCRIPTS)
@@ -60,10 +67,14 @@ def write_views(path: Path, first: View, titles: Sequence[str], views: Iterable[
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(head.substitute(parts))
         for number, view in enumerate(chain([first], views)):
-            content = to_json(Encoder(view.unit, numbers).view(view), inf_nan_mode="null")
-            packed = base64.b64encode(zlib.compress(content, 4)).decode()
+            content = view if isinstance(view, bytes) else _packed(view, numbers)
+            packed = base64.b64encode(content).decode()
             file.write(f'<script type="text/plain" id="view-{number}">{packed}</script>\n')
         file.write(foot.substitute(parts))
+
+
+def _packed(view: View, numbers: Mapping[str, int]) -> bytes:
+    return zlib.compress(to_json(Encoder(view.unit, numbers).view(view), inf_nan_mode="null"), 4)
 
 
 def _asset(name: str) -> str:

@@ -5,7 +5,11 @@ openpyxl, which shares no code with the writer and so checks it independently.
 """
 
 import io
+from contextlib import nullcontext
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from xlsxwriter.exceptions import FileCreateError
 
 from rjres.reports import document as doc
 from rjres.reports.document.charts import NAVY
@@ -23,6 +27,8 @@ _LAYOUTS: dict[str, type[Sheet]] = {
     "form": FormSheet,
 }
 _ALLOWED = dict.fromkeys(("objects", "format_cells", "format_columns", "format_rows"), True)
+_MOST_IN_MEMORY = 100
+"""Segments. Each has about 200 kB of XML, so with more the sheets wait on the disk."""
 
 
 def write_workbook(path: Path, run: RunResult, provenance: Provenance) -> None:
@@ -36,10 +42,22 @@ def write_comparison_workbook(path: Path, run: RunResult, provenance: Provenance
 
 
 def write_document(path: Path, document: doc.Document) -> None:
-    """A sheet for each page. The contents, if there are any, are filled once the rest are."""
-    content = io.BytesIO()
-    book = Book(content, document)
-    sheets = [_LAYOUTS[page.layout](book, page) for page in document.pages]
+    """A sheet for each page. Raises OSError."""
+    content, is_large = io.BytesIO(), len(document.sizes) > _MOST_IN_MEMORY
+    with TemporaryDirectory(dir=path.parent) if is_large else nullcontext() as scratch:
+        book = Book(content, document, scratch)
+        with book.open_files:
+            _draw(book)
+            try:
+                book.workbook.close()
+            except FileCreateError as error:
+                raise error.args[0] from None
+    path.write_bytes(content.getbuffer())
+
+
+def _draw(book: Book) -> None:
+    """The contents, if there are any, are filled once the rest are."""
+    sheets = [_LAYOUTS[page.layout](book, page) for page in book.document.pages]
     for sheet in sorted(sheets, key=lambda sheet: sheet.page.name == CONTENTS):
         if sheet.page.name == CONTENTS:
             sheet.draw(contents([(s.page, s.pages, s.sections) for s in sheets]))
@@ -47,8 +65,6 @@ def write_document(path: Path, document: doc.Document) -> None:
         sheet.finish()
         _set_printing(sheet)
     _write_chart_data(book)
-    book.workbook.close()
-    path.write_bytes(content.getbuffer())
 
 
 def _set_printing(sheet: Sheet) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
@@ -129,20 +130,31 @@ class ListingSheet(Sheet):
         self.row += 1
 
     def _row(self, columns: Sequence[doc.Column], row: doc.Row) -> None:
-        for place, (value, style, link) in enumerate(self.styled(columns, row)):
+        styled = self.styled(columns, row)
+        cells: list[tuple[Any, Any]] = []
+        for place, (value, style, _) in enumerate(styled):
             # Most cells fit any column, and a large run has very many.
             if type(value) is float and -1e5 < value < 1e5:
-                self.worksheet.write_number(self.row, place, value, style)
+                cells.append((value, style))
                 continue
-            self.write(place, value, style, link)
             kind = columns[place].kind
             if isinstance(value, str):
-                text = self.plain(value)
+                value = text = self.plain(value)
                 self._widen(place, min(len(text) + 3, 70 if kind == "prose" else 45))
                 if len(text) + 3 > self.widths[place]:
                     self._wrapped.append((self.row, place, text, False))
             elif isinstance(value, float | int) and 1e5 <= abs(value) < math.inf:
                 self._widen(place, 1.35 * math.log10(abs(value)) + (10 if kind == "number" else 5))
+            elif isinstance(value, float) and not math.isfinite(value):
+                value = None
+            cells.append((value, style))
+        if not styled or any(
+            link or style is None or isinstance(value, date) for value, style, link in styled
+        ):
+            for place, cell in enumerate(styled):
+                self.write(place, *cell)
+        else:
+            self.worksheet.write_whole_row(self.row, cells)
         self.row += 1
 
     def _widen(self, column: int, width: float) -> None:

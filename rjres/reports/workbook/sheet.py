@@ -4,9 +4,11 @@ import io
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from datetime import date
 from functools import cache
 from itertools import zip_longest
+from tempfile import TemporaryFile
 from typing import Any
 
 import xlsxwriter
@@ -27,16 +29,27 @@ _GOOD = ("ok", "yes", "complete")
 
 
 class Book:
-    """A workbook, with the styles and the charts' numbers that its sheets share."""
+    """A workbook, with the styles and the charts' numbers that its sheets share.
 
-    def __init__(self, content: io.BytesIO, document: doc.Document) -> None:
+    Its parts are put together in the folder `scratch`, or without one in memory.
+    """
+
+    def __init__(self, content: io.BytesIO, document: doc.Document, scratch: str | None) -> None:
         font = {"font_name": "Arial", "font_size": FONT_SIZE}
-        options = {"in_memory": True, "default_format_properties": font}
+        options = {"in_memory": not scratch, "tmpdir": scratch, "default_format_properties": font}
+        self._scratch, self.open_files = scratch, ExitStack()
         self.document, self.workbook = document, xlsxwriter.Workbook(content, options)
         self.workbook.set_properties({"title": printable(document.title)[:250]})
         self.chart_data: list[tuple[str, Values]] = []
         self.style = cache(lambda **look: self.workbook.add_format(look))
         """XlsxWriter's format with those properties, made once."""
+
+    def add_worksheet(self, name: str) -> Any:
+        worksheet = self.workbook.add_worksheet(name, QuickWorksheet)
+        if self._scratch:
+            rows = TemporaryFile("w+", encoding="ascii", dir=self._scratch)  # noqa: SIM115
+            worksheet.whole_rows = self.open_files.enter_context(rows)
+        return worksheet
 
 
 class Sheet(ABC):
@@ -52,7 +65,7 @@ class Sheet(ABC):
         self.sections: list[tuple[str, int, int]] = []
         """For the contents: each one's title, row and printed page, from 0."""
         self._style, self._unit_for = cache(self._new_style), cache(DisplayUnit.like)
-        self.worksheet = book.workbook.add_worksheet(page.name, QuickWorksheet)
+        self.worksheet = book.add_worksheet(page.name)
         self.worksheet.hide_gridlines(2)
         self.worksheet.set_paper(9)
         self.worksheet.set_margins(0.5, 0.5, 0.5, 0.7)

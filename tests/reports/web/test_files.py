@@ -54,6 +54,11 @@ def test_the_runs_of_earlier_releases_can_be_drawn(stored, tmp_path):
     assert "Residuals" in [tab["title"] for tab in segments[0]["tabs"]]
 
 
+def test_views_made_during_the_run_are_those_of_its_results(closed, tmp_path):
+    write_review(tmp_path / "review.html", read_results(closed[0] / "results.json"))
+    assert views(tmp_path / "review.html")[1:] == views(closed[0] / "review.html")[1:]
+
+
 def test_segments_are_written_one_at_a_time(closed, tmp_path):
     run, made = read_results(closed[0] / "results.json"), []
 
