@@ -2,7 +2,8 @@
 
     python -m benchmarks.speed [PART ...]
 
-With no part, it runs those in `PARTS`. Give it an idle machine with two cores.
+With no part, it runs those in `PARTS`, and `targets` stands for those in `TARGETS`. Give it an idle
+machine with two cores.
 """
 
 import os
@@ -23,7 +24,9 @@ PARTS = {
     "monthly": "commands.monthly",
     "commands": "commands.everyday",
     "reuse": "commands.reuse",
+    "close": "commands.released_close",
     "workers": "commands.workers",
+    "scale": "commands.scale",
     "ledgers": "ledgers.large_ledgers",
 }
 EXTRAS = {
@@ -31,12 +34,14 @@ EXTRAS = {
     "published": "published.against_published",
     "peer": "peer.against_peer",
 }
+TARGETS = ("close", "capital", "monthly", "workers", "scale")
 
 
 def main(chosen: list[str]) -> None:
     known = PARTS | EXTRAS
+    chosen = [part for name in chosen for part in (TARGETS if name == "targets" else [name])]
     if unknown := set(chosen) - set(known):
-        sys.exit(f"There is no part {unknown.pop()}. Choose from {', '.join(known)}.")
+        sys.exit(f"There is no part {unknown.pop()}. Choose from targets, {', '.join(known)}.")
     os.environ.update(ONE_THREAD)  # before NumPy is loaded
     measuring = import_module("benchmarks.speed.measuring")
     with TemporaryDirectory(prefix="rjres-") as scratch:

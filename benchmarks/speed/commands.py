@@ -9,12 +9,13 @@ from typing import Any
 
 import yaml
 
-from benchmarks.speed.inputs import segment, write_spec, write_table
+from benchmarks.speed.inputs import panel, segment, write_spec, write_table
 from benchmarks.speed.measuring import TREES, command, compile_kernels
 from validation import ROOT
+from validation.release import LAST_RELEASE, checkout
 from validation.triangles import sample_path
 
-RUNS = 5
+RUNS = 3
 
 
 def _segments(output: Path) -> list[dict[str, Any]]:
@@ -28,22 +29,25 @@ def _afresh(*arguments: object, **options: Any) -> dict[str, float]:
         return command(*arguments, *output, **options)
 
 
-def _worked_close(folder: Path) -> Path:
+def _worked_close(folder: Path, source: Path = ROOT, tree: str = "ours") -> Path:
     """Its spec, with the close before it run."""
     if not (folder / "configs").exists():
         for name in ("configs", "sample_triangles"):
-            shutil.copytree(ROOT / name, folder / name)
-        command("run", folder / "configs/close_1996.yaml")
+            shutil.copytree(source / name, folder / name)
+        command("run", folder / "configs/close_1996.yaml", tree=tree)
     return folder / "configs/close_1997.yaml"
 
 
 def _middles(*arguments: object, trees: tuple[str, ...] = TREES) -> dict[str, dict[str, float]]:
     """Each tree's median run. They take turns, so that a change of speed falls on both alike."""
     rounds = [{tree: _afresh(*arguments, tree=tree) for tree in trees} for _ in range(RUNS)]
-    by_tree = {tree: [each[tree] for each in rounds] for tree in trees}
+    return _medians(rounds)
+
+
+def _medians(rounds: list[dict[str, dict[str, float]]]) -> dict[str, dict[str, float]]:
     return {
-        tree: sorted(runs, key=lambda run: run["seconds"])[RUNS // 2]
-        for tree, runs in by_tree.items()
+        name: sorted((each[name] for each in rounds), key=lambda run: run["seconds"])[RUNS // 2]
+        for name in rounds[0]
     }
 
 
@@ -118,10 +122,36 @@ def reuse(folder: Path) -> dict[str, Any]:
     return found | {"identical": whole == reused, "bytes": sum(sizes.values()), "fit_bytes": fits}
 
 
+def released_close(folder: Path) -> dict[str, Any]:
+    """The last release's own worked close: in that release, in this one, and with `--reuse`."""
+    compile_kernels(folder)
+    specs = {tree: _worked_close(folder / tree, checkout(LAST_RELEASE), tree) for tree in TREES}
+
+    def one_round() -> dict[str, dict[str, float]]:
+        with TemporaryDirectory(prefix="rjres-") as whole:
+            return {
+                "release": _afresh("run", specs["release"], tree="release"),
+                "ours": command("run", specs["ours"], "--output", whole),
+                "reused": _afresh("run", specs["ours"], "--reuse", whole),
+            }
+
+    return _medians([one_round() for _ in range(RUNS)])
+
+
 def workers(folder: Path) -> dict[str, Any]:
     """`odp` on the 200 triangles of the backtest panel."""
     compile_kernels(folder)
-    triangle = {"path": str(ROOT / "benchmarks/panel/stable_200.csv"), "basis": "cumulative"}
-    triangle |= {"value": "paid", "split_by": "segment", "as_of": 1997}
-    spec = write_spec(folder, [{"triangle": triangle}], sampler={"draws": 10_000})
-    return {n: command("run", spec, "--output", folder / f"on {n}", "--workers", n) for n in (1, 2)}
+    spec = write_spec(folder, [panel(folder, 200)], sampler={"draws": 10_000})
+    return {n: _afresh("run", spec, "--workers", n) for n in (1, 2)}
+
+
+def scale(folder: Path, counts: tuple[int, ...] = (200, 2_000)) -> dict[str, Any]:
+    """`dynamic` on copies of the panel, on two workers.
+
+    The fits are short, so that whatever grows faster than the number of segments shows plainly.
+    """
+    compile_kernels(folder)
+    keys = {"model": "dynamic", "tail": {"curve": "exponential"}}
+    keys["sampler"] = {"chains": 2, "draws": 500, "burn_in": 500}
+    specs = {count: write_spec(folder, [panel(folder, count)], **keys) for count in counts}
+    return {count: _afresh("run", spec, "--workers", 2) for count, spec in specs.items()}

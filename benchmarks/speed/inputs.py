@@ -1,5 +1,6 @@
 """The triangles and specs that are timed. Both releases read the same files."""
 
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import yaml
 
 from rjres.triangle import Triangle
+from validation import ROOT
 from validation.triangles import sample_triangle, simulated
 
 SIZES = (10, 22, 40)
@@ -51,6 +53,17 @@ def segment(path: Path, *, reported: bool = False) -> dict[str, Any]:
     """A spec's entry for such a table."""
     triangle = {"path": str(path), "basis": "cumulative", "value": "paid"}
     return {"triangle": triangle} | ({"reported": {"value": "reported"}} if reported else {})
+
+
+def panel(folder: Path, count: int) -> dict[str, Any]:
+    """A spec's entry for that many segments: the backtest panel's 200, repeated as needed."""
+    header, *lines = (ROOT / "benchmarks/panel/stable_200.csv").read_text("utf-8").splitlines(True)
+    books = [list(own) for _, own in groupby(lines, lambda line: line.partition(",")[0])]
+    copies = (f"{n // len(books)}-{line}" for n in range(count) for line in books[n % len(books)])
+    path = folder / f"panel_{count}.csv"
+    path.write_text("".join([header, *copies]), encoding="utf-8")
+    triangle = {"path": str(path), "basis": "cumulative", "value": "paid"}
+    return {"triangle": triangle | {"split_by": "segment", "as_of": 1997}}
 
 
 def write_spec(folder: Path, segments: list[dict[str, Any]], **keys: Any) -> Path:

@@ -1,6 +1,6 @@
 """The manual's figures of speed, from what `python -m benchmarks.speed` stored."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from validation.figures import Entry, stored
@@ -21,7 +21,8 @@ _NAMES = (
     "dynamic_to_release", "capital", "segments", "segments_to_release", "monthly", "commands",
     "close_seconds", "first_close_seconds", "workers", "two_workers", "published",
     "joint_to_published", "peer", "dynamic_to_peer", "reading", "books", "reuse", "reuse_share",
-    "reuse_figures", "reuse_size", "ledgers",
+    "reuse_figures", "reuse_size", "ledgers", "close", "scale", "release_ratios",
+    "release_capital", "odp_command_to_release",
 )  # fmt: skip
 
 
@@ -37,13 +38,55 @@ def entries() -> dict[str, Entry]:
         "monthly": _monthly,
         "commands": _commands,
         "reuse": _reuse,
+        "close": _close,
         "workers": _workers,
+        "scale": _scale,
         "published": _published,
         "peer": _peer,
         "reading": _reading,
         "ledgers": _ledgers,
     }
-    return dict.fromkeys(_NAMES) | dict(e for part in found for e in parts[part](found[part]))
+    measured = dict(entry for part in found for entry in parts[part](found[part]))
+    return dict.fromkeys(_NAMES) | measured | {"targets": _targets(found)}
+
+
+def _targets(found: dict[str, Any]) -> Entry:
+    """Each is a ratio of two figures from one part, or a single run's own figure."""
+
+    def ratio(over: str, under: str, key: str = "seconds") -> Callable[[Any], float]:
+        return lambda runs: runs[over][key] / runs[under][key]
+
+    def capital(case: str) -> Callable[[Any], float]:
+        return lambda runs: (
+            _for_one_percent(runs["ours"][case]) / _for_one_percent(runs["release"][case])
+        )
+
+    scr = "CPU time for a 1% error in `dynamic`'s SCR, over release 0.2.0's"
+    many = "2,000 segments over 200"
+    targets: list[tuple[str, str, Callable[[Any], float], str, float]] = [
+        ("Release 0.2.0's worked close, over its time there", "close", ratio("ours", "release"),
+         "At most", 0.7),
+        ("The same with `--reuse`, over the whole run", "close", ratio("reused", "ours"),
+         "At most", 0.333),
+        (f"{scr}: paid", "capital", capital("dynamic"), "At most", 0.5),
+        ("The same with reported claims", "capital", capital("dynamic, reported"), "At most", 0.5),
+        ("200 segments, one worker's time over two's", "workers", ratio("1", "2"), "At least", 1.8),
+        (f"{many}: time", "scale", ratio("2000", "200"), "At most", 11),
+        (f"{many}: memory", "scale", ratio("2000", "200", "megabytes"), "At most", 2),
+        ("120 × 120: seconds", "monthly", lambda run: run["seconds"], "At most", 90),
+        ("120 × 120: GB", "monthly", lambda run: run["megabytes"] / 1000, "At most", 1.5),
+        ("120 × 120: models that did not converge", "monthly",
+         lambda run: sum(status != "ok" for status in run["models"].values()), "At most", 0),
+    ]  # fmt: skip
+    rows = [["Measure", "Target", "Measured", "Met"]]
+    for title, part, figure, bound, limit in targets:
+        outcome = ["not measured", ""]
+        if part in found:
+            value = figure(found[part])
+            is_met = value <= limit if bound == "At most" else value >= limit
+            outcome = [f"{value:.3g}", "yes" if is_met else "no"]
+        rows.append([title, f"{bound} {limit}", *outcome])
+    return rows
 
 
 def _times(ratio: float) -> str:
@@ -108,25 +151,27 @@ def _samplers(found: dict[str, Any]) -> _Entries:
             "dynamic, reported", rates("dynamic, reported", "release"), "Release 0.2.0",
         ),
     }  # fmt: skip
-    rows = []
+    tables = {
+        key: [["The rate of", "Over that of", *shapes]] for key in ("ratios", "release_ratios")
+    }
     for name, (case, others, title) in compared.items():
-        rows.append([_CASES[case], title, *map(_times, ratios(case, others))])
+        table = tables["release_ratios" if name.endswith("release") else "ratios"]
+        table.append([_CASES[case], title, *map(_times, ratios(case, others))])
         yield name, _span(ratios(case, others))
-    yield "ratios", [["The rate of", "Over that of", *shapes], *rows]
+    yield from tables.items()
+
+
+def _for_one_percent(run: dict[str, float]) -> float:
+    return run["seconds"] * (run["error"] / 0.01) ** 2
 
 
 def _capital(found: dict[str, Any]) -> _Entries:
-    rows = [
-        [
-            _CASES[case] + (", release 0.2.0" if tree == "release" else ""),
-            f"{each['seconds']:.1f}",
-            f"{each['error']:.2%}",
-            f"{each['seconds'] * (each['error'] / 0.01) ** 2:.1f}",
+    for name, tree in (("capital", "ours"), ("release_capital", "release")):
+        rows = [
+            [_CASES[case], f"{r['seconds']:.1f}", f"{r['error']:.2%}", f"{_for_one_percent(r):.1f}"]
+            for case, r in found[tree].items()
         ]
-        for tree in ("ours", "release")
-        for case, each in found[tree].items()
-    ]
-    yield "capital", [["Model", "CPU seconds", "Error of the SCR", "CPU seconds for 1%"], *rows]
+        yield name, [["Model", "CPU seconds", "Error of the SCR", "CPU seconds for 1%"], *rows]
 
 
 _COSTS = ["Seconds", "CPU seconds", "Peak MB"]
@@ -160,7 +205,6 @@ def _commands(found: dict[str, Any]) -> _Entries:
         "The worked close": found["close"],
         "The same as a first run, which compiles the models": found["first_close"],
         "`odp` with default settings, 22 × 22": found["odp"]["ours"],
-        "The same in release 0.2.0": found["odp"]["release"],
         "`rjres check`, 22 × 22": found["check"],
         "`rjres --help`": found["help"],
     }
@@ -168,6 +212,8 @@ def _commands(found: dict[str, Any]) -> _Entries:
         "commands",
         [["Command", *_COSTS], *([title, *_costs(run)] for title, run in runs.items())],
     )
+    ours, release = (found["odp"][tree]["seconds"] for tree in ("ours", "release"))
+    yield "odp_command_to_release", _times(ours / release)
     yield "close_seconds", f"{found['close']['seconds']:.0f}"
     yield "first_close_seconds", f"{found['first_close']['seconds']:.0f}"
 
@@ -178,6 +224,17 @@ def _reuse(found: dict[str, Any]) -> _Entries:
     yield "reuse_share", f"{reused / whole:.0%}"
     yield "reuse_figures", "identical" if found["identical"] else "DIFFERENT"
     yield "reuse_size", f"{found['bytes'] / 1e6:.0f} MB, of which {found['fit_bytes'] / 1e6:.0f} MB"
+
+
+def _close(found: dict[str, Any]) -> _Entries:
+    titles = {"release": "Release 0.2.0", "ours": "This release", "reused": "With `--reuse`"}
+    rows = ([title, *_costs(found[name])] for name, title in titles.items())
+    yield "close", [["Release 0.2.0's worked close", *_COSTS], *rows]
+
+
+def _scale(found: dict[str, Any]) -> _Entries:
+    rows = ([f"{int(count):,}", *_costs(run)] for count, run in found.items())
+    yield "scale", [["Segments", *_COSTS], *rows]
 
 
 def _workers(found: dict[str, Any]) -> _Entries:
