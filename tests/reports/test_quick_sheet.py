@@ -10,7 +10,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from rjres.reports import document as doc
 from rjres.reports import workbook
-from rjres.reports.workbook.quick_sheet import QuickWorksheet
+from rjres.reports.workbook.quick_sheet import QuickWorksheet, quicken
 
 VALUES = (0, -7, 1 / 3, 1e-300, 1.234567890123456e22, "<a & 'b'>", None, date(2025, 12, 31), True)
 
@@ -28,6 +28,23 @@ def sheet_xml(kind):
 def test_the_bytes_are_the_librarys():
     assert sheet_xml(QuickWorksheet) == sheet_xml(Worksheet)
     assert b'<c r="AE3" s="1"><v>0.333' in sheet_xml(QuickWorksheet)
+
+
+def chart_xml(prepare):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet, chart = book.add_worksheet("a"), book.add_chart({"type": "line"})
+        sheet.write_column(0, 0, VALUES[:7])
+        sheet.write_column(0, 1, ["1", "e", "<a & 'b'>"])
+        chart.add_series({"values": ["a", 0, 0, 6, 0], "categories": ["a", 0, 1, 6, 1]})
+        prepare(chart)
+        sheet.insert_chart(0, 2, chart)
+    return zipfile.ZipFile(content).read("xl/charts/chart1.xml")
+
+
+def test_a_charts_points_are_the_librarys():
+    assert chart_xml(quicken) == chart_xml(lambda _: None)
+    assert b'<c:pt idx="3"><c:v>1e-300<' in chart_xml(quicken)
 
 
 def rows_xml(whole):
@@ -59,9 +76,9 @@ def test_a_large_workbook_waits_on_the_disk_and_is_the_same(tmp_path, monkeypatc
     rows = [doc.Row([f"é{n}", n / 3, date(2025, 1, 1) if n == 7 else None]) for n in range(101)]
     page = doc.Page("Long", "Long", [doc.Table(columns, rows, main=True)])
     document = doc.Document("Title", [page], {row.cells[0]: 1.0 for row in rows})
-    workbook.write_document(tmp_path / "disk.xlsx", document)
-    monkeypatch.setattr(workbook, "_MOST_IN_MEMORY", 101)
     workbook.write_document(tmp_path / "memory.xlsx", document)
+    monkeypatch.setattr(workbook, "_MOST_IN_MEMORY", 100)
+    workbook.write_document(tmp_path / "disk.xlsx", document)
     on_disk, in_memory = (zipfile.ZipFile(path) for path in sorted(tmp_path.iterdir()))
     for part in ("xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml"):
         assert on_disk.read(part) == in_memory.read(part)

@@ -27,7 +27,7 @@ _LAYOUTS: dict[str, type[Sheet]] = {
     "form": FormSheet,
 }
 _ALLOWED = dict.fromkeys(("objects", "format_cells", "format_columns", "format_rows"), True)
-_MOST_IN_MEMORY = 100
+_MOST_IN_MEMORY = 500
 """Segments. Each has about 200 kB of XML, so with more the sheets wait on the disk."""
 
 

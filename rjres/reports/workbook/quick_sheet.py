@@ -1,6 +1,7 @@
-"""A worksheet that writes plain cells faster than XlsxWriter's own, to the same bytes."""
+"""Writes plain cells and charts' points faster than XlsxWriter does, to the same bytes."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from types import MappingProxyType
@@ -11,6 +12,20 @@ from xlsxwriter.worksheet import Worksheet
 
 _column_name = cache(xl_col_to_name)
 _WHOLE_ROW, _ROW_END = object(), object()
+_NEEDS_NO_ESCAPE = re.compile(r"[-+.e\d]+")
+
+
+def quicken(chart: Any) -> None:
+    """Have the chart write each number that it caches without a search for special characters."""
+    own = chart._write_pt
+
+    def write_point(index: int, value: object) -> None:
+        if isinstance(value, str) and _NEEDS_NO_ESCAPE.fullmatch(value):
+            chart.fh.write(f'<c:pt idx="{index}"><c:v>{value}</c:v></c:pt>')
+        else:
+            own(index, value)
+
+    chart._write_pt = write_point
 
 
 @cache

@@ -17,7 +17,7 @@ from rjres.reports import document as doc
 from rjres.reports.document.charts import Chart
 from rjres.reports.document.units import DisplayUnit
 from rjres.reports.workbook.native_charts import Values, native_chart
-from rjres.reports.workbook.quick_sheet import QuickWorksheet
+from rjres.reports.workbook.quick_sheet import QuickWorksheet, quicken
 from rjres.reports.workbook.styles import LINK, ROLES, TONES, Look, number_format
 from rjres.text import printable
 
@@ -176,6 +176,7 @@ class Sheet(ABC):
         unit = self.unit if self.page.unit else None
         chart = native_chart(self.book.workbook, plot, self.book.chart_data, font, unit)
         chart.set_size({"width": width, "height": height})
+        quicken(chart)
         return chart
 
 
