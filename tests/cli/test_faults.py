@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import signal
+import stat
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -42,12 +43,12 @@ def earlier(tmp_path):
 
 
 def under_way(tmp_path, *options):
-    """On Windows it has a console of its own, which is not shown."""
+    """On Windows it has a hidden console of its own, whose host is its first child."""
     spec, flags = write_spec(tmp_path, *MANY, **SLOWER), getattr(subprocess, "CREATE_NO_WINDOW", 0)
     process = start("run", spec, "--workers", 2, *options, creationflags=flags)
     wait_for(lambda: list(tmp_path.glob("**/segments/*.json")), process)
-    children = psutil.Process(process.pid).children()
-    return process, [child for child in children if child.name() != "conhost.exe"]
+    children = sorted(psutil.Process(process.pid).children(), key=psutil.Process.create_time)
+    return process, children[1:] if WINDOWS else children
 
 
 CTRL_C = """
@@ -119,6 +120,8 @@ def test_a_task_that_kills_every_worker_fails_alone():
         with pytest.raises(WorkerDiedError, match="died 3 times"):
             list(executor.map(os._exit, [9]))
         assert list(executor.map(abs, [-1, -2])) == [1, 2]
+        # Its successor was started afresh, and on Windows would hang here if it read from stdin.
+        assert stat.S_ISCHR(next(executor.map(os.fstat, [0])).st_mode)
 
 
 @posix_only("limit on a process's files")

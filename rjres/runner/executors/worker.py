@@ -4,7 +4,6 @@ import gc
 import os
 import pickle
 import signal
-import sys
 import threading
 import traceback
 from importlib import import_module
@@ -25,7 +24,7 @@ def serve(source: IO[bytes], results: IO[bytes]) -> NoReturn:
     """Answer each task in turn, until the process is ended."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # or a stray print would land among the results
-    # Before the listener starts: on Windows, a library can hang loading while stdin is read.
+    # Now, while the parent is still busy with its own imports.
     import_module("rjres.close.segment")
     tasks: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(source, tasks), daemon=True).start()
@@ -44,6 +43,15 @@ def serve(source: IO[bytes], results: IO[bytes]) -> NoReturn:
         del answer
 
 
+def _taken_from_stdin() -> IO[bytes]:
+    """On Windows a library that looks at stdin as it loads would wait for the listener's read."""
+    source = os.fdopen(os.dup(0), "rb")
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    return source
+
+
 if __name__ == "__main__":
     gc.set_threshold(500_000)  # imports make many objects and no garbage
-    serve(sys.stdin.buffer, os.fdopen(os.dup(1), "wb"))
+    serve(_taken_from_stdin(), os.fdopen(os.dup(1), "wb"))

@@ -1,6 +1,5 @@
 """The output folder. Results appear in it whole or not at all."""
 
-import errno
 import json
 import os
 import shutil
@@ -45,16 +44,11 @@ def _signals_deferred() -> Iterator[None]:
 
 
 def _unwritable(folder: Path, error: Exception) -> InputError:
-    length = len(str(getattr(error, "filename", "")))
+    fault = f"{folder} cannot be written ({getattr(error, 'strerror', None) or error})."
     # Unless long paths are switched on, Windows says only that such a path does not exist.
-    is_missing = isinstance(error, FileNotFoundError) and length >= _LONG_ON_WINDOWS
-    if is_missing or getattr(error, "errno", None) == errno.ENAMETOOLONG:
-        return InputError(
-            f"{folder} cannot be written: a path in it would have {length:,} characters, which is "
-            "too long for this system. Choose another --output, with a shorter path."
-        )
-    reason = getattr(error, "strerror", None) or error
-    return InputError(f"{folder} cannot be written ({reason}). Choose another --output.")
+    if (length := len(str(getattr(error, "filename", "")))) >= _LONG_ON_WINDOWS:
+        fault += f" A path in it has {length:,} characters, which may be too long for this system."
+    return InputError(f"{fault} Choose another --output.")
 
 
 def _move(source: Path, destination: Path) -> None:
