@@ -3,7 +3,7 @@ VENV ?= .venv
 SPEC ?= configs/close_1996.yaml configs/close_1997.yaml
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench bench-peer docs mutants lowest schema
+.PHONY: run test lint bench bench-peer docs mutants lowest platforms schema
 
 run: $(VENV)/.installed
 	for spec in $(SPEC); do $(BIN)/rjres run $$spec --overwrite || exit; done
@@ -35,6 +35,10 @@ lowest:
 	build/lowest/bin/python -m pip install --quiet -r build/lowest/pins.txt hypothesis openpyxl pytest
 	build/lowest/bin/python -m pytest -q tests/test_dependencies.py tests/test_hand_case.py \
 		tests/release tests/examples tests/cli/test_cluster.py
+
+# Windows under Wine, the newest Python and arm64. PARTS picks among windows, newest and arm64.
+platforms: $(VENV)/.installed
+	$(BIN)/python -m validation.platforms $(PARTS)
 
 # Rewrites the manual's figures from the stored results in docs/figures.
 docs: $(VENV)/.installed

@@ -1,0 +1,1 @@
+"""rjres on platforms other than the one that CI has: `make platforms`, on Debian for x86-64."""
