@@ -163,7 +163,11 @@ def _expected_change(recoveries: Floats, retained: Floats, loss: Floats) -> Floa
     later = (retained - retained.mean() - loss) / (retained.std() or 1.0)
     terms = np.concatenate([hats, _hats(loss, _COARSE_KNOTS) * later])
     heights = np.linalg.lstsq(terms @ terms.T, terms @ recoveries)[0][: len(hats)]
-    fitted = np.maximum.accumulate(np.maximum(heights, 0)) @ hats
+    # Outwards from the best-known height, or the noise of the lowest would lift all the rest.
+    middle = hats.sum(axis=1).argmax()
+    heights[middle:] = np.maximum.accumulate(heights[middle:])
+    heights[middle::-1] = np.minimum.accumulate(heights[middle::-1])
+    fitted = np.maximum(heights, 0) @ hats
     return fitted - fitted.mean()
 
 

@@ -86,6 +86,15 @@ def test_the_covers_one_year_relief_matches_its_formula_for_normal_losses():
     assert abs(found - exact) < 3 * rest / np.sqrt(1000)
 
 
+def test_recoveries_in_the_few_best_years_lift_no_other_years():
+    loss = np.random.default_rng(0).standard_normal(100_000)
+    recoveries = np.clip(loss - 1, 0, 2)
+    sound = _expected_change(recoveries, loss, loss)
+    recoveries[np.argsort(loss)[:20]] = 2
+    # Those draws hold 0.0004 of the mean recovery.
+    assert _expected_change(recoveries, loss, loss) == approx(sound, abs=0.01)
+
+
 def test_a_cover_of_every_payment_leaves_only_the_risk_of_the_expenses(tmp_path, book):
     treaty = {"adverse_development": {"attachment": 0, "limit": 1e9}}
     found = one(tmp_path, book | {"reinsurance": treaty})
