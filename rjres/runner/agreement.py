@@ -55,7 +55,7 @@ class _Parted:
         return abs(change.found - change.stored) <= STANDARD_ERRORS * math.sqrt(2) * error
 
 
-_FOLLOWING = (_Parted("templates", {}), _Parted("balance_sheet.", {}))
+_FOLLOWING = (_Parted("templates", {}), _Parted("balance_sheet.", {}), _Parted("ifrs17.", {}))
 """What is copied from the total's figures."""
 
 

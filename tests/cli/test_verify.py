@@ -9,11 +9,13 @@ from rjres import __version__
 from tests.release.stored import edited, rerun, scale
 from tests.runs import rjres, write_spec
 
+IFRS17 = {"ifrs17": {"confidence": 0.75}}
+
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
-    rjres("run", write_spec(folder), "--workers", 1)
+    rjres("run", write_spec(folder, **IFRS17), "--workers", 1)
     return folder / "out"
 
 
@@ -74,7 +76,7 @@ def test_a_tie_in_the_ranks_is_no_difference_but_another_r_hat_is(finished, tmp_
 def parted(tmp_path_factory):
     """The results of the same spec from other chains, as another processor might give them."""
     folder = tmp_path_factory.mktemp("parted")
-    rjres("run", write_spec(folder, seed=1), "--workers", 1)
+    rjres("run", write_spec(folder, seed=1, **IFRS17), "--workers", 1)
     return json.loads((folder / "out/results.json").read_bytes()) | {"seed": 0}
 
 
