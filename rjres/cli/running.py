@@ -99,8 +99,10 @@ def watching(quiet: bool, advice: str = "") -> Iterator[Progress]:
 
     def stop(number: int, _: object) -> None:
         # Whatever is on disk is safe against a kill, so nothing need be unwound.
-        for worker in psutil.Process().children():
-            worker.kill()
+        # On Windows the console's host may be a child too. Workers there go when their pipes do.
+        if os.name == "posix":
+            for worker in psutil.Process().children():
+                worker.kill()
         cursor = "\x1b[?25h\n" if isinstance(progress, _Bar) else ""
         os.write(2, f"{cursor}Stopped by {signal.Signals(number).name}. {advice}\n".encode())
         os._exit(128 + number)

@@ -46,7 +46,7 @@ def under_way(tmp_path, *options):
     """On Windows it has a hidden console of its own, whose host is its first child."""
     spec, flags = write_spec(tmp_path, *MANY, **SLOWER), getattr(subprocess, "CREATE_NO_WINDOW", 0)
     process = start("run", spec, "--workers", 2, *options, creationflags=flags)
-    wait_for(lambda: list(tmp_path.glob("**/segments/*.json")), process)
+    wait_for(lambda: any(p.stat().st_size for p in tmp_path.glob("**/segments/*.json")), process)
     children = sorted(psutil.Process(process.pid).children(), key=psutil.Process.create_time)
     return process, children[1:] if WINDOWS else children
 
