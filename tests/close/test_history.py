@@ -169,7 +169,11 @@ def test_a_cover_that_is_rolled_forward_is_no_change_of_assumption(tmp_path):
     same, more = (each["portfolio"]["movement"]["net"] for each in (rolled, renewed))
     assert same["assumptions"] == 0
     assert same["actual_payments"] == approx(retained - 500)
-    assert more["assumptions"] < 0
+    # Only the new origin reaches the higher limit, while a lower one cuts into the earlier claims.
+    assert (more["assumptions"], more["new_origins"] < same["new_origins"]) == (0, True)
+    less = close(1997, 0, 3_000, previous="last")["portfolio"]["movement"]["net"]
+    assert less["assumptions"] > 0
+    assert less["experience"] == approx(same["experience"])
     assert more["experience"] == approx(same["experience"])
     paid = np.trace(PAID[:, ::-1]) - np.trace(PAID[:9, 8::-1])
     held = rolled["ifrs17"]["reinsurance_held"]["roll_forward"]["present_value"]
