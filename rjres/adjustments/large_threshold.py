@@ -13,7 +13,7 @@ from pydantic.json_schema import SkipJsonSchema
 
 from rjres.adjustments.loss_history import History
 from rjres.adjustments.protocol import Reserving
-from rjres.arrays import Floats
+from rjres.arrays import Floats, Mask
 from rjres.models.classical.earned import shares_of
 from rjres.schema import Positive, SpecBlock
 from rjres.triangle import Triangle
@@ -169,7 +169,7 @@ def _factors(rng: np.random.Generator, square: float, variance: float, draws: in
     return drawn / drawn.mean()
 
 
-def _factors_to_last(triangle: Triangle, pairs: Floats) -> Floats:
+def _factors_to_last(triangle: Triangle, pairs: Mask) -> Floats:
     """The volume-weighted chain ladder's, from each column to the last."""
     paid = triangle.increments.cumsum(axis=1)
     steps = _ratio((np.diff(paid, axis=1) * pairs).sum(axis=0), (paid[:, :-1] * pairs).sum(axis=0))

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from rjres.adjustments.own_factors import Factors
 from rjres.adjustments.selection_keys import WITH_LOSS_RATIO, Method, Selection
 from rjres.arrays import Floats
+from rjres.models.classical.earned import shares_of
 from rjres.results.adjustments import Adjustment
 from rjres.results.classical import METHOD_NAMES
 from rjres.text import amount, listing
+from rjres.triangle import SegmentData
 
 
 class Change(NamedTuple):
@@ -47,6 +49,17 @@ def remark(
     if "loss_ratio" in weights and reserves["loss_ratio"][row] == 0:
         return "has already paid as much as its loss ratio allows, so that adds nothing."
     return ""
+
+
+def with_all_in_ratio(remark: str, whole: SegmentData, row: int, ultimate: float) -> str:
+    """Under a threshold: the remark, with what the loss ratio leaves out and what it comes to."""
+    triangle = whole.triangle
+    assert triangle.premium is not None
+    earned = triangle.premium[row] * shares_of(triangle, whole.earned)[row]
+    if not earned > 0:
+        return remark
+    words = f"comes to {ultimate / earned:.1%} of premium, as the ratio is without large claims."
+    return f"{remark} It {words}" if remark else words
 
 
 def _steps(

@@ -8,6 +8,7 @@ import numpy as np
 
 from rjres.adjustments.blending import blended, weights_for
 from rjres.adjustments.exposure import earned_growth
+from rjres.adjustments.large_threshold import Threshold
 from rjres.adjustments.loss_run_off import carried
 from rjres.adjustments.model_parts import ModelParts, Reserve
 from rjres.adjustments.own_factors import Factors
@@ -18,6 +19,7 @@ from rjres.adjustments.selection_keys import (
     KEY,
     ON_PAID_FACTORS,
     ON_REPORTED,
+    WITH_LOSS_RATIO,
     Keys,
     Method,
     Selection,
@@ -26,7 +28,13 @@ from rjres.adjustments.selection_keys import (
     ultimates_by_row,
     with_selected_ratios,
 )
-from rjres.adjustments.selection_steps import Change, factor_steps, remark, selection_steps
+from rjres.adjustments.selection_steps import (
+    Change,
+    factor_steps,
+    remark,
+    selection_steps,
+    with_all_in_ratio,
+)
 from rjres.adjustments.spec_labels import origins_named
 from rjres.arrays import Floats, Mask
 from rjres.errors import InputError, NotApplicableError
@@ -129,6 +137,8 @@ def _select(reserving: Reserving, terms: Terms) -> list[Adjustment]:
             plain = final = Reserve(max(selection.ultimate - latest[row], 0.0), before.tail)
         _move(reserving, row, before, final, within=selection.ultimate is None)
         origin, note = triangle.origins[row], remark(row, selection, weights, own)
+        if isinstance(terms.large_losses, Threshold) and WITH_LOSS_RATIO & weights.keys():
+            note = with_all_in_ratio(note, prepared.whole, row, latest[row] + plain.total)
         change = Change(origin, latest[row], before.total, plain.total, note)
         changes.setdefault(key, []).append(change)
         if terms.factors and _uses(terms.factors, weights):

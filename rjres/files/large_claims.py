@@ -22,6 +22,12 @@ from rjres.triangle.rounding import tidied
 
 __all__ = ["ClaimHistory", "claims_above", "with_claims"]
 
+_Changes = dict[tuple[int, str], Floats]
+"""By a claim's row and number, its changes by column."""
+_LEAST_SHARED = 0.2
+"""Of the shorter list's claims. Many that are reserved have yet to be paid."""
+_FEWEST_CLAIMS, _ENOUGH_CLAIMS = 5, 30
+
 
 def with_claims(
     reader: TriangleReader,
@@ -95,11 +101,9 @@ def _histories(
 ) -> tuple[ClaimHistory, ...]:
     triangle, lists = reading.triangle, (*reading.claims, *(other or ()))
     # A sum passes the amount only if one of its parts passes its share of it.
-    wanted = {key for each in lists for key in each.passing(amount / len(lists))}
-    paid, moved = (
-        _on_grid(reading.claims, wanted, triangle),
-        _on_grid(other or (), wanted, triangle),
-    )
+    paid, moved = _passing(amount / len(lists), reading, other or ())
+    if other and (paid or moved):
+        _require_same_claims(amount, reading, other, purpose, (paid, moved))
     nothing, histories = np.zeros(triangle.shape[1]), []
     for row, number in sorted(paid.keys() | moved.keys()):
         own, changes = paid.get((row, number), nothing), moved.get((row, number), nothing)
@@ -111,15 +115,48 @@ def _histories(
     return tuple(each for each in histories if each.peak > amount)
 
 
-def _on_grid(
-    lists: Sequence[ListedClaims], wanted: Set[ClaimKey], triangle: Triangle
-) -> dict[tuple[int, str], Floats]:
+def _passing(
+    amount: float, reading: Reading, other: Sequence[ListedClaims]
+) -> tuple[_Changes, _Changes]:
+    """In the paid list and in the other, the claims that pass the amount in either."""
+    wanted = {key for each in (*reading.claims, *other) for key in each.passing(amount)}
+    triangle = reading.triangle
+    return _on_grid(reading.claims, wanted, triangle), _on_grid(other, wanted, triangle)
+
+
+def _require_same_claims(
+    amount: float,
+    reading: Reading,
+    other: Sequence[ListedClaims],
+    purpose: Purpose,
+    found: tuple[_Changes, _Changes],
+) -> None:
+    """A few large claims may each be in one list alone, so smaller ones are then looked at too."""
+    for lower in (amount / 10, amount / 100, 0.0, None):
+        paid, moved = found
+        shared, fewest = len(paid.keys() & moved.keys()), min(len(paid), len(moved))
+        if shared > _LEAST_SHARED * fewest:
+            return
+        if fewest >= _ENOUGH_CLAIMS or lower is None:
+            break
+        found = _passing(lower, reading, other)
+    if fewest >= _FEWEST_CLAIMS:
+        one, two = (min(a.keys() - b.keys())[1] for a, b in (found, found[::-1]))
+        raise InputError(
+            f"Of the {len(paid):,} largest claims with payments and the {len(moved):,} under "
+            f"{purpose.role}, {shared or 'none'} have the same number and origin: the one list has "
+            f"'{one}', and the other '{two}'. Write the numbers and loss dates alike in both, or "
+            f"name each list's column of numbers with {setting('claim')}."
+        )
+
+
+def _on_grid(lists: Sequence[ListedClaims], wanted: Set[ClaimKey], triangle: Triangle) -> _Changes:
     """Each claim's changes by column. The last column also takes any that come after it."""
     calendar, (height, width) = triangle.calendar, triangle.shape
     assert calendar.start is not None
     start, elapsed = month_of(calendar.start), triangle.elapsed
     ends = start + cell_ends(triangle)
-    found: dict[tuple[int, str], Floats] = {}
+    found: _Changes = {}
     for key, months, amounts in (claim for each in lists for claim in each.movements(wanted)):
         row = (key.origin - start) // calendar.origin_months
         if 0 <= row < height and elapsed[row]:

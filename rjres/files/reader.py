@@ -31,10 +31,13 @@ from rjres.files.opening import Inputs, Opened
 from rjres.files.purpose import AS_IT_IS, Purpose
 from rjres.files.reading import Reading
 from rjres.files.source import Basis, TriangleSource, listed, setting
+from rjres.files.tables.claims.stray_dates import about_late_rows
 from rjres.files.tables.locate import FoundTable, describe, locate_in
+from rjres.files.tables.long.left_out import about_unused_types
 from rjres.files.tables.long.placed import PlacedTable, place_table
 from rjres.files.tables.long.read import read_long
 from rjres.files.tables.long.search import LongTable
+from rjres.files.tables.picks import Picks, with_spellings
 from rjres.files.tables.wide.in_range import range_notes
 from rjres.files.tables.wide.read import read_wide
 from rjres.files.tables.wide.stacks import pick_from_stack
@@ -67,6 +70,13 @@ class TriangleReader:
         self._located: dict[object, tuple[list[FoundTable], tuple[Remark, ...]]] = {}
         self._placed: dict[object, PlacedTable] = {}
         self._skipped: Collection[str | None] = ()
+        self._picks: Mapping[Locator, Picks] = {}
+
+    def picking(self, picks: Mapping[Locator, Picks]) -> "TriangleReader":
+        """The same reader and files, which knows what rows of each a whole spec picks."""
+        reader = copy.copy(self)
+        reader._picks = picks
+        return reader
 
     def skipping(self, names: Collection[str | None]) -> "TriangleReader":
         """The same reader and files, which passes over these values of `split_by`."""
@@ -207,11 +217,19 @@ class TriangleReader:
         with _at(f"{path}, {describe(table)}"):
             if isinstance(table, LongTable):
                 placed = self._place(table, source, valuation_date, key)
-                table, long = placed.entries.table, read_long(placed, source, purpose)
+                picks = self._picks.get(path)
+                keys, spelt = with_spellings(placed.entries.table_column, source, picks or Picks())
+                if keys.where != source.where:
+                    placed = self._place(table, keys, valuation_date, key)
+                if not purpose.is_companion:
+                    notes += tuple(about_late_rows(placed, keys, valuation_date))
+                table, long = placed.entries.table, read_long(placed, keys, purpose)
+                if picks and placed.is_claims and purpose.role == "projection":
+                    spelt += tuple(about_unused_types(placed, keys, picks))
                 raws: list[tuple[RawTriangle, FoundTable]] = [(raw, table) for raw in long.raws]
                 columns = placed.entries.used_columns
                 wordings = [wording_of(table, source, path.name, columns)] * len(raws)
-                basis, notes = long.basis, (*notes, *long.notes)
+                basis, notes = long.basis, (*notes, *long.notes, *spelt)
             else:
                 raws = _wide_triangles(tables, source, valuation_date)
                 wordings = [wording_of(member, source, path.name) for _, member in raws]

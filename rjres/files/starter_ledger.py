@@ -10,7 +10,7 @@ from rjres.errors import InputError
 from rjres.files.ambiguity import Choice
 from rjres.files.labels.vocabulary import LINE, says
 from rjres.files.meaning.choices import kind_of_choice
-from rjres.files.meaning.kinds import names_recoveries
+from rjres.files.meaning.kinds import names_ceded, names_recoveries
 from rjres.files.reader import TriangleReader
 from rjres.files.reading import Reading
 from rjres.files.source import TriangleSource, listed
@@ -80,6 +80,7 @@ def with_recoveries(
     for marks in _marks(reader, source, besides=source.split_columns):
         kinds = dict(zip(marks.values, kinds_of_types(marks), strict=True))
         back = [value for value, kind in kinds.items() if kind == "recoveries"]
+        back = [value for value in back if not names_ceded(value)]
         taken = listed(source.where.get(marks.heading)) or marks.values
         rest = [value for value in taken if value not in back]
         # A flag that was not asked about marks the claims that have a recovery.
@@ -99,6 +100,7 @@ def with_recoveries(
         columns = [
             c.title for c in others if "value" in c.keys and kind_of_choice(c) == "recoveries"
         ]
+        columns = [title for title in columns if not names_ceded(title)]
         if columns and not names_recoveries(paid.title):
             yield Proposal(
                 source,

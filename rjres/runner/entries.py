@@ -14,7 +14,7 @@ from rjres.files.meaning.contents import Contents
 from rjres.files.meaning.run_checks import as_gross
 from rjres.files.reader import Reading, TriangleReader
 from rjres.runner.parts import PartReader, at, expanded, segment_name
-from rjres.runner.sources import READ_KEYS, read_sources, segment_job
+from rjres.runner.sources import READ_KEYS, picks_of, read_sources, segment_job
 from rjres.spec.document import Document, Place
 from rjres.spec.error_messages import explain, parse_spec
 from rjres.spec.job import SegmentJob
@@ -85,6 +85,7 @@ def _readings(
 ) -> Iterator[tuple[int, str, Reading]]:
     """Each segment's entry, name and reading."""
     sources = [{key: getattr(segment, key) for key in READ_KEYS} for segment in segments]
+    reader = reader.picking(picks_of(segments, base))
 
     def read(by: TriangleReader, index: int) -> Sequence[Reading]:
         with at(document.at(("segments", index, "triangle"))):

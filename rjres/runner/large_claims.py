@@ -5,13 +5,16 @@ from rjres.adjustments.terms import CloseTerms
 from rjres.cautions import Caution
 from rjres.errors import InputError
 from rjres.files.reader import Reading
-from rjres.text import amount
+from rjres.models.settings import Priors
+from rjres.text import amount, listing
 
 _MOST_LARGE = 0.9
 """Of all payments. The other claims measure the exposure, so enough of them must be left."""
 
 
-def with_large_claims(terms: CloseTerms, reading: Reading) -> tuple[CloseTerms, list[Caution]]:
+def with_large_claims(
+    terms: CloseTerms, reading: Reading, priors: Priors
+) -> tuple[CloseTerms, list[Caution]]:
     """The terms as they are stored, and their warnings. Raises InputError."""
     given, triangle = terms.large_losses, reading.triangle
     if not isinstance(given, Threshold):
@@ -50,4 +53,12 @@ def with_large_claims(terms: CloseTerms, reading: Reading) -> tuple[CloseTerms, 
             "is too low unless you hold that elsewhere."
         )
         cautions.append(Caution(text, "large_claims"))
+    keys = [f"selected {key}" for key, x in terms.selected.items() if x.loss_ratio is not None]
+    if keys := keys + (["priors.loss_ratio"] if priors.loss_ratio is not None else []):
+        text = (
+            f"The loss ratio of {listing(keys)} is taken as that of the claims below "
+            f"{amount(given.threshold)}, and the large claims are added on top. A ratio for all "
+            "claims, such as a plan's, counts them twice: take their share out of it."
+        )
+        cautions.append(Caution(text, "large_claims_loss_ratio"))
     return terms.model_copy(update={"large_losses": found}), cautions

@@ -36,7 +36,7 @@ def make_job(
         triangle, reading.reported, measure=reading.measure, origin_basis=reading.origin_basis
     ).excluding(triangle.excluded)
     data, remarks = with_earned(data, segment.earned, reading.earned_share)
-    terms, about_large = with_large_claims(segment.terms(ifrs17), reading)
+    terms, about_large = with_large_claims(segment.terms(ifrs17), reading, segment.priors)
     remarks += tuple(about_large)
     check_terms(data, terms, reading.no_provision)
     if terms.premium_basis is None:

@@ -1,24 +1,50 @@
 """Reads what one segment's keys name, and makes its job."""
 
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from rjres.close.ifrs17_basis import with_ifrs17_basis
 from rjres.close.net import check_net_terms
+from rjres.errors import InputError
 from rjres.files.companions import read_segment, with_companions
 from rjres.files.further_claims import FurtherClaims
 from rjres.files.large_claims import with_claims
 from rjres.files.locators import Locator
+from rjres.files.pairing.inherited_keys import sources_for
+from rjres.files.purpose import Purpose
 from rjres.files.reader import Reading, TriangleReader
+from rjres.files.tables.picks import Picks, Where
 from rjres.runner.make_job import make_job
 from rjres.runner.resources import require_memory
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Segment, Spec
 from rjres.spec.net_claims import with_further_claims, with_net_claims
+from rjres.spec.net_keys import NetKeys
 from rjres.spec.tail_benchmark import read_benchmark
 
 READ_KEYS = ("triangle", "valuation_date", "reported", "case_reserves", "recoveries", "net")
 """All that `read_sources` is shown of a segment. Segments that agree in them share one reading."""
+_PLACE = {"path", "database", "query", "where"}
+
+
+def picks_of(segments: Iterable[Segment], base: Path) -> dict[Locator, Picks]:
+    """By file: the rows that the segments' triangles pick."""
+    wheres: dict[Locator, tuple[dict[str, Where], ...]] = defaultdict(lambda: ({}, {}))
+    for segment in segments:
+        paid, net = segment.triangle, segment.net or NetKeys()
+        beside = [net.triangle]
+        for keys in (segment, net):
+            beside += [keys.reported, keys.case_reserves, keys.recoveries]
+        with suppress(InputError):  # reading the segment raises it again, with its place
+            wheres[paid.resolve(base)][0][repr(paid.where)] = paid.where
+            for own in filter(None, beside):
+                place = {key: getattr(own, key) for key in own.model_fields_set & _PLACE}
+                source = next(sources_for(paid, type(own)(**place), Purpose("reported")))
+                wheres[source.resolve(base)][1][repr(source.where)] = source.where
+    return {path: Picks(own.values(), more.values()) for path, (own, more) in wheres.items()}
 
 
 def read_sources(reader: TriangleReader, segment: Segment, base: Path) -> tuple[Reading, ...]:

@@ -8,11 +8,12 @@ from pydantic_core import ErrorDetails
 
 from rjres.errors import InputError
 from rjres.spec.document import Document, Place
-from rjres.spec.keys import Spec
+from rjres.spec.keys import Segment, Spec
 from rjres.text import listing
 
 _MOST_SHOWN = 8
 """Later faults often follow from the first few."""
+_TABLES = ("selected", "large_losses")
 _BLOCK = "expected a block of keys, such as {key: value}"
 _LIST = "expected a list, such as [a, b]"
 _PLAIN = {
@@ -107,6 +108,9 @@ def _nearest_key(place: Place) -> str:
         if isinstance(part, str) and part in block.model_fields:
             block = _block_in(block.model_fields[part].annotation) or block
     name, valid = str(place[-1]), list(block.model_fields)
+    if block is Spec and name in Segment.model_fields:
+        table = " Here it can only name a table, as {path: FILE}." if name in _TABLES else ""
+        return f"It belongs under a segment, as one of its keys.{table}"
     for outer, field in block.model_fields.items():
         if (inner := _block_in(field.annotation)) and name in inner.model_fields:
             return f"It belongs under {outer}."

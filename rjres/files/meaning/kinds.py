@@ -137,6 +137,11 @@ GROSS = vocabulary("gross|lord[oi]", "brut")
 _REINSURED = vocabulary(
     "net|nets|nettes?|nett[oi]|net[oa]s?|liquidos|ceded", "netto|net(?:paid|inc)"
 )
+_CEDED = vocabulary(
+    "ri|r i|reins|rv|xol|ceded|cedees?|cedid[oa]s?|cedut[ioe]|treaty",
+    "reinsur|retroce|ruckvers|rueckvers|reassur|reasegur|riassicur|ressegur",
+)
+_NOT_CEDED = vocabulary("non|not|net|before|excl\\w*|other than|inwards?|assumed", "brut|gross")
 _ALL_KINDS = (_PAID, _REPORTED, _CASE, _RESERVE, _COUNT, _EXPENSES, _RECOVERIES, MOVEMENT)
 
 
@@ -192,6 +197,11 @@ def names_net(text: str) -> bool:
     """Whether a text says net of reinsurance, or ceded. 'Net of salvage' does not."""
     words = _words(text)
     return bool(_REINSURED.search(words)) and not GROSS.search(words)
+
+
+def names_ceded(text: str) -> bool:
+    """Whether a text names the reinsurers' share, as 'RI recovery' does and 'Gross of RI' not."""
+    return bool(_CEDED.search(words := spaced(text))) and not _NOT_CEDED.search(words)
 
 
 def is_plain(text: str) -> bool:

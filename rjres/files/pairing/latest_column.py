@@ -24,6 +24,7 @@ from rjres.files.labels.vocabulary import (
 from rjres.files.meaning.kinds import MOVEMENT, kind_named
 from rjres.files.purpose import Purpose
 from rjres.files.source import TriangleSource
+from rjres.files.tables.picks import Picks, with_spellings
 from rjres.files.tables.titles import is_text
 from rjres.files.tables.where_and_split import kept_by_where, segments
 from rjres.triangle import Triangle
@@ -101,6 +102,7 @@ def latest_by_origin(
 
     cells, index = found.cells(found.column)
     parsed = parse_amounts(cells, source.decimal, grid.separator)
+    source, spelt = with_spellings(column, source, Picks())
     selected = kept_by_where(column, len(found.rows), source)
     for record in np.flatnonzero(parsed.unreadable[index] & selected).tolist():
         raise InputError(
@@ -142,7 +144,7 @@ def latest_by_origin(
             np.bincount(rows[known], amounts[known], len(counts)).astype(float), amounts
         )
         is_listed = are_finer or source.input_layout == "claims" or source.gaps == "zero"
-        notes = found.notes
+        notes = (*found.notes, *spelt)
         if is_listed and (blanks := int(((rows >= 0) & ~known).sum())):
             notes += (f"{blanks:,} rows have no amount, and add nothing.",)
         yield name, LatestAmounts(np.where((counts > 0) | is_listed, totals, np.nan), notes)

@@ -1,5 +1,6 @@
 """Whether a claim list's rows are movements or amounts to date, and the movements of the latter."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,13 +80,17 @@ def histories_of(
 
 
 def claim_basis(
-    histories: Histories, headings: tuple[str, str], source: TriangleSource, purpose: Purpose
+    histories: Histories,
+    headings: tuple[str, str],
+    source: TriangleSource,
+    purpose: Purpose,
+    among_movements: Callable[[], bool],
 ) -> tuple[Basis, tuple[Remark, ...]]:
     """Whether the rows are payments or totals to date, with notes. Raises InputError.
 
     They are totals if their heading says so, or if they hardly ever fall and are dated at
     valuations. Stating that such rows are incremental is refused. `headings` are those of the
-    amounts and of their dates.
+    amounts and of their dates. `among_movements` says whether the list's other rows are such.
     """
     heading, dates = headings
     are_totals = _look_like_totals(histories, purpose)
@@ -119,7 +124,7 @@ def claim_basis(
         if source.basis
         else ["The amounts are taken as incremental, because the table is a claim list."]
     )
-    if is_shown:
+    if is_shown and not among_movements():
         doubt = (
             "Each row is added up as a payment, though a claim's amounts hardly ever fall. If they "
             f"are totals to date, every result is wrong: set {setting('basis', 'cumulative')}."

@@ -168,7 +168,7 @@ def group_claims(
         rows=rows,
         columns=columns,
         kept=kept,
-        notes=(*notes, *_about_last_month(payments, valuation, source)),
+        notes=(*notes, *_about_last_month(payments, valuation, source, valuation_date)),
     )
     days = [(period.day or day_before(period.end)).toordinal() for period in payments]
     dates = ClaimDates(
@@ -220,8 +220,10 @@ def _valuation(
 
 
 def _about_last_month(
-    payments: list[Period], valuation: int, source: TriangleSource
+    payments: list[Period], valuation: int, source: TriangleSource, stated: date | None
 ) -> tuple[str, ...]:
+    if stated and closing_month(stated) < valuation:
+        return ()
     last = max((period.day for period in payments if period.day), default=None)
     if source.as_of or last is None or not 3 < (day_before(valuation) - last).days < 31:
         return ()

@@ -53,6 +53,10 @@ class Entries:
     def codes(self, column: int) -> np.ndarray:
         return self.table.codes(column)[self.rows]
 
+    def table_column(self, name: str) -> tuple[list[Cell], Ints]:
+        """Over all the table's rows, whether or not they are entries."""
+        return distinct_cells(self.table, self.table.codes(self.table.column(name)))
+
     def cell(self, column: int, code: int) -> Cell:
         return self.table.grid.cells[code]
 

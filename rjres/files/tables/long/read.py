@@ -1,6 +1,7 @@
 """A long table or a claim list as raw triangles, one for each segment."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,10 +18,12 @@ from rjres.files.tables.claims.by_claim import RowsByClaim
 from rjres.files.tables.claims.histories import claim_basis
 from rjres.files.tables.claims.triangles import claim_histories, from_payments, from_totals
 from rjres.files.tables.long.currencies import currencies_of
+from rjres.files.tables.long.left_out import lies_beside_movements
 from rjres.files.tables.long.listed_types import net_of_recoveries, require_no_reserves
 from rjres.files.tables.long.placed import PlacedTable
 from rjres.files.tables.long.repeats import require_one_row_a_cell
 from rjres.files.tables.long.row_types import about_types
+from rjres.files.tables.picks import about_like_names, meaning_of
 from rjres.files.tables.where_and_split import kept_by_where, segments
 from rjres.text import listing
 from rjres.triangle.rounding import tidied
@@ -63,6 +66,7 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
     segment_of = parts
     for heading in lists:
         cells, index = placed.column(heading)
+        index = np.unique(list(map(meaning_of, cells)), return_inverse=True)[1][index]
         _, parts = np.unique(parts * len(cells) + index, return_inverse=True)
     basis = None
     notes: tuple[Remark, ...] = ()
@@ -89,6 +93,7 @@ def read_long(placed: PlacedTable, source: TriangleSource, purpose: Purpose) -> 
             f"currency a segment of its own, with {setting('where')} and currency."
         )
         notes += (Caution(text, "currency"),)
+    notes += tuple(about_like_names([name for name, _ in groups]))
     raws = []
     for number, (name, records) in enumerate(groups):
         kept = records[timeline.kept[records]]
@@ -122,7 +127,8 @@ def _claim_basis(
     rows, judged, stand_ins = placed.each_row(used, _JUDGED_ROWS)
     histories = claim_histories(rows, judged, parts[stand_ins], source)
     _, dates, amounts = (entries.table.headings[column] for column in entries.used_columns[:3])
-    return claim_basis(histories, (amounts, dates), source, purpose)
+    among_movements = partial(lies_beside_movements, placed, source)
+    return claim_basis(histories, (amounts, dates), source, purpose, among_movements)
 
 
 def _raw_triangle(

@@ -11,14 +11,24 @@ from rjres.cautions import Caution, Remark
 from rjres.files.ambiguity import Choice, ChoiceError
 from rjres.files.labels.vocabulary import LINE, PAID, says, spaced, vocabulary
 from rjres.files.meaning.clues import Clue
-from rjres.files.meaning.kinds import KIND_NAMES, STATUS, Kind, is_plain, kind_named, names_net
+from rjres.files.meaning.kinds import (
+    GROSS,
+    KIND_NAMES,
+    STATUS,
+    Kind,
+    is_plain,
+    kind_named,
+    names_ceded,
+    names_net,
+)
 from rjres.files.meaning.measure import kind_of_clue
 from rjres.files.purpose import Purpose
-from rjres.files.source import TriangleSource, setting
+from rjres.files.source import TriangleSource, listed, setting
 from rjres.files.tables.claims.lists import claim_column
 from rjres.files.tables.long.currencies import CURRENCY_HEADING
 from rjres.files.tables.long.entries import Entries
 from rjres.files.tables.long.marks import Marks, marks_of
+from rjres.files.tables.long.views import two_views
 from rjres.text import listing
 
 _JUDGED_ROWS = 250_000
@@ -77,6 +87,15 @@ def about_types(
         wanted = "case_reserves" if purpose.are_balances else "reported"
     elif source.measure == "reported":
         wanted = "reported"
+    picked = [value for own in source.where.values() for value in listed(own)]
+    ceded = list(filter(names_ceded, [table.headings[entries.used_columns[2]], *picked]))
+    if ceded and wanted == "recoveries":
+        yield Caution(
+            f"{listing(list(map(repr, ceded)))} may be the reinsurers' share, which must not come "
+            "off the gross claims. Keep recoveries for salvage and subrogation, and give what is "
+            "ceded under net or reinsurance.",
+            "mixed_rows",
+        )
     plain = []
     for marks in _marks(entries, records, source):
         is_other = says(marks.heading, STATUS) or says(marks.heading, CURRENCY_HEADING)
@@ -84,15 +103,22 @@ def about_types(
         are_codes = all(map(_CODE.fullmatch, marks.values)) and not says(marks.heading, LINE)
         is_entry = len(marks.values) <= _MOST_TYPES and (are_codes if column is None else varies)
         varies |= is_entry
-        kinds = _kinds(marks, is_type=(is_entry and not is_other) or _types_entries(marks.heading))
+        kinds = _kinds(marks, is_type=(is_entry and not is_other) or types_entries(marks.heading))
         # Under a heading such as "Incurred", every type of entry has moved that amount.
         is_judged = headed in ("paid", "expenses", None) or {"paid", "reported"} <= set(kinds)
         foreign, unknown = _sorted_out(marks, kinds, entries.tally(marks.column, records), wanted)
         is_numbered = all(map(str.isdigit, marks.values))
-        if is_other or not ((is_entry and not is_numbered) or _types_entries(marks.heading)):
+        if is_other or not ((is_entry and not is_numbered) or types_entries(marks.heading)):
             unknown = []
         mixed = f"'{marks.heading}' ({listing([value or 'empty' for value in marks.values])})"
-        if is_judged and _is_doubtful(marks, kinds, foreign, unknown, source, wanted, varies):
+        is_doubtful = is_judged and _is_doubtful(
+            marks, kinds, foreign, unknown, source, wanted, varies
+        )
+        if varies and not (is_other or says(marks.heading, LINE)):
+            _require_one_view(
+                marks, kinds, two_views(marks, *judged, is_vouched=bool(source.measure))
+            )
+        if is_doubtful:
             yield Caution(
                 f"Rows that differ in {mixed} are added up, though some may not belong. Name "
                 f"those that count with {setting('where')}.",
@@ -102,6 +128,25 @@ def about_types(
             plain.append(mixed)
     if plain:
         yield f"Rows that differ in {listing(plain, most=len(plain))} are added up."
+
+
+def _require_one_view(marks: Marks, kinds: list[Kind | None], views: list[list[str]]) -> None:
+    """Rows that are named as payments, reserves or recoveries are judged by their names."""
+    named = {v for v, kind in zip(marks.values, kinds, strict=True) if kind or says(v, _HEADS)}
+    for pair in views:
+        if not named.issuperset(pair):
+            raise ChoiceError(
+                f"The rows that differ in '{marks.heading}' ({listing(pair)}) repeat "
+                "each other's claims and dates. They look like two views of the "
+                f"same claims, which must not be added up. Name one with {setting('where')} or, if "
+                "they are parts of one amount, list both there."
+            )
+
+
+def names_payment(value: str, kind: Kind | None) -> bool:
+    """Whether a type of that kind is a payment that the insurer has made."""
+    is_paid = kind == "paid" or (kind is None and says(value, _HEADS))
+    return is_paid and not (says(value, _VOID) or names_ceded(value))
 
 
 def judged_claims(
@@ -139,8 +184,14 @@ def _sorted_out(
     counts, amounts = tally
     negative = np.bincount(marks.index, counts * (amounts < 0)) / np.bincount(marks.index, counts)
     sizes = np.bincount(marks.index, np.abs(amounts))
+    # Elsewhere RI may be a state, and Reinsurance a line of business.
+    are_shares = any(kinds) or any(says(value, GROSS) for value in marks.values)
+    are_shares &= not all(map(names_ceded, marks.values))
     foreign, unknown = [], []
     for value, kind, share, size in zip(marks.values, kinds, negative, sizes, strict=True):
+        if are_shares and names_ceded(value):
+            foreign.append(value)
+            continue
         if (len(set(kinds)) == 1 and kind) or (share > 0.9 and kind in (None, "recoveries")):
             continue
         is_released = share > 0.2 and size > 0.5 * sizes[negative < 0.1].sum() > 0
@@ -162,7 +213,7 @@ def _is_doubtful(
     varies: bool,
 ) -> bool:
     """Whether the sum is in doubt. Raises ChoiceError if it is likely to be wrong."""
-    is_type, of_payments = _types_entries(marks.heading), says(marks.heading, PAID)
+    is_type, of_payments = types_entries(marks.heading), says(marks.heading, PAID)
     is_named = _sets_apart(kinds) or (is_type and any(kinds) and bool(foreign))
     is_named &= not (says(marks.heading, STATUS) or is_flag(marks.heading))
     are_entries = is_named or of_payments or varies
@@ -178,7 +229,7 @@ def _is_doubtful(
     if foreign and kept and not codes:
         # Recoveries are offered with the claims, which are then net of them.
         back = [v for v, kind in zip(marks.values, kinds, strict=True) if kind == "recoveries"]
-        back = [] if wanted == "case_reserves" else back
+        back = [] if wanted == "case_reserves" else [v for v in back if not names_ceded(v)]
         net = list(dict.fromkeys((*kept, *back)))
         others = (_where(marks, source, net if v in back else [v], v) for v in foreign if v)
         choices = [_where(marks, source, kept, KIND_NAMES[wanted]), *others]
@@ -201,7 +252,7 @@ def _where(marks: Marks, source: TriangleSource, values: list[str], title: str) 
     return Choice({"where": {**source.where, marks.heading: wanted}}, title)
 
 
-def _types_entries(heading: str) -> bool:
+def types_entries(heading: str) -> bool:
     """'Type' and 'Transaction code' do, and 'Injury type' does not."""
     rest = _ENTRY.sub("", _TYPE.sub("", spaced(heading)))
     is_typed = says(heading, _TYPE) or says(heading, _ENTRY)
@@ -216,7 +267,7 @@ def is_flag(heading: str) -> bool:
 
 def kinds_of_types(marks: Marks) -> list[Kind | None]:
     """The kind that each value names. 'SUB' and 'RES' name one only beside payments."""
-    is_type = _types_entries(marks.heading)
+    is_type = types_entries(marks.heading)
     kinds = _kinds(marks, is_type=is_type)
     if "paid" in kinds or (is_type and any(says(value, _HEADS) for value in marks.values)):
         return kinds

@@ -153,7 +153,12 @@ def _tables_at(
     # Numbered headings, such as Injury1 to Injury5, are no ages in a list with two dates a row.
     if is_wide and len(_dated(grid, first_row, left, range(len(headings)))) < 2:
         return
-    if source.input_layout is None and not _has_first_record(grid, first_row, left, right):
+    below = [text_of(grid.at(first_row, column)) for column in range(left, right + 1)]
+    # A row of units may lie between the header and the first record.
+    starts = range(first_row, first_row + 1 + (_head_keys(headings) and not _head_keys(below)))
+    if source.input_layout is None and not any(
+        _has_first_record(grid, row, left, right) for row in starts
+    ):
         return
     years: dict[int, int] = {}
     if top < first_row:
@@ -237,6 +242,12 @@ def _is_whole_sheet(table: LongTable) -> bool:
     filled = table.grid.codes > 0
     outside = int(filled.sum() - filled[table.area.slices].sum())
     return not table.is_guess and outside <= _MOST_TITLE_CELLS
+
+
+def _head_keys(texts: Sequence[str]) -> bool:
+    """Whether one names the origins, and another the development."""
+    later = [text for text in texts if says(text, DEVELOPMENT)]
+    return bool(later) and any(says(text, ORIGIN) for text in texts if text not in later)
 
 
 def _has_first_record(grid: Grid, row: int, left: int, right: int) -> bool:
