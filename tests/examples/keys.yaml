@@ -167,7 +167,7 @@ reinsurance.excess_of_loss.retention: {each: [9000, {2020: 9000}], given: &liste
 reinsurance.excess_of_loss.limit: {each: [2000, {2020: 500}], given: {<<: *listed, reinsurance.excess_of_loss.retention: {2020: 9000}}, moves: net.by_origin.0.paid}
 reinsurance.quota_share: {each: [0.3, {2025: 0.3}], moves: net.reserve.mean}
 reinsurance.adverse_development.attachment: {each: [8000, 10000], given: {reinsurance.adverse_development.limit: 5000}, moves: net.reserve.mean}
-reinsurance.adverse_development.last_origin: {set: 1995, given: {reinsurance.adverse_development.attachment: 8000, reinsurance.adverse_development.limit: 5000}, moves: net.reserve.mean}
+reinsurance.adverse_development.last_origin: {set: 2023, given: {reinsurance.adverse_development.attachment: 0, reinsurance.adverse_development.limit: 50000}, moves: net.reserve.mean}
 reinsurance.adverse_development.limit: {each: [100, 200], given: {reinsurance.adverse_development.attachment: 8000}, moves: net.reserve.mean}
 reported.value: {set: incurred, given: {triangle.path: long.csv, triangle.value: amount}, moves: case_reserves, to: 14700}
 case_reserves.value: {set: reserves, given: {triangle.path: long.csv, triangle.value: amount}, moves: case_reserves, to: 14700}
