@@ -55,7 +55,7 @@ def command(triangles: tuple[Path, ...], spec: Path, **options: Any) -> None:
     if triangles:
         contents = _files_for([source_from_options(each, options) for each in triangles], spec)
     elif any(value not in (None, ()) for value in options.values()):
-        raise InputError("The reading options need a triangle: rjres init TRIANGLE [options].")
+        raise InputError("The reading options need a file: rjres init FILE [options].")
     else:
         contents = _sample_files(spec)
     _create(contents)

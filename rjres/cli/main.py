@@ -18,7 +18,7 @@ _COMMANDS = {
     "run": "Run a spec and write the workbook, results and chain dumps.",
     "compare-tails": "Compare the tail curves on a spec or a bare triangle.",
     "convert": "Convert a triangle between formats, layouts and bases.",
-    "init": "Write a commented spec for a triangle, or a sample of both.",
+    "init": "Write a commented spec for triangles or a ledger, or a sample.",
     "check": "Validate a spec, and show how each triangle was understood.",
     "backtest": "Score the models on cells observed after an earlier date.",
     "verify": "Check a finished run against its manifest.",

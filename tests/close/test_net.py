@@ -242,9 +242,10 @@ def test_recoveries_from_a_ledgers_typed_rows_and_by_segment(tmp_path):
     assert found["glass"]["recoveries"] is None
     assert results["portfolio"]["recoveries"] == found["own damage"]["recoveries"] > 0
 
-    for where in ({}, {"transaction_type": ["payment", "recovery"]}):
+    both = {"transaction_type": ["payment", "recovery"]}
+    for where, refusal in (({}, "reserve may not be paid claims"), (both, "count twice")):
         paid = source | {"where": where, "measure": "paid"}
-        assert "count twice" in run(tmp_path, keys | {"triangle": paid}, status=2)
+        assert refusal in run(tmp_path, keys | {"triangle": paid}, status=2)
 
 
 def test_a_whole_segment_of_recoveries_agrees_and_leaves_the_totals_case_reserves(tmp_path):
