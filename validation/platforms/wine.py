@@ -31,8 +31,10 @@ _WINE = {
     # So that Wine can store any file name. Windows' side then has code page 1252.
     "LC_ALL": "C.UTF-8",
 }
-_RESOLVE_LONG_PATHS = """
-import ntpath
+_SITE_CUSTOMISATION = """
+import _winapi, ntpath
+
+del _winapi.CopyFile2
 
 def final_name(path, ask_wine=ntpath._getfinalpathname):
     try:
@@ -44,7 +46,7 @@ def final_name(path, ask_wine=ntpath._getfinalpathname):
 
 ntpath._getfinalpathname = final_name
 """
-"""Wine 8's GetFinalPathNameByHandle has room for only about 260 characters."""
+"""Wine 8 has no CopyFile2, and its GetFinalPathNameByHandle has room for about 260 characters."""
 
 
 def windows_python() -> Interpreter:
@@ -59,7 +61,7 @@ def windows_python() -> Interpreter:
         ready.touch()
     requirements = [*PROJECT["dependencies"], *_FOR_TESTS, *_WINDOWS_ONLY]
     install_wheels(home / "Lib" / "site-packages", requirements, _PYTHON, ["win_amd64"])
-    (home / "sitecustomize.py").write_text(_RESOLVE_LONG_PATHS, encoding="ascii")
+    (home / "sitecustomize.py").write_text(_SITE_CUSTOMISATION, encoding="ascii")
     paths = caches_in(FOLDER) | {"PYTHONPATH": str(ROOT)}
     settings = {name: path and "Z:" + path.replace("/", "\\") for name, path in paths.items()}
     settings |= {"PYTHONUTF8": "0", "PYTHONIOENCODING": ""}
