@@ -28,6 +28,8 @@ _LEAST_WEIGHT = 1e-9
 """Stands in for a share of nothing, so that the whole origin's mean can still be read back."""
 _DOUBTFUL = 0.25
 """A premium in the middle half of the way between its two readings could be either."""
+_NOTABLE = 0.05
+"""A smaller change of a part period's ultimate is within what its claims can show."""
 _FASTEST = 4.0
 """A force of payment, by origin period, past which the series in `_timing` is too rough."""
 
@@ -55,10 +57,11 @@ def with_earned(
     with time and has no season, so it then gets a share of its own.
     """
     triangle = data.triangle
-    shares = np.ones(triangle.shape[0])
+    shares, elapsed = np.ones(triangle.shape[0]), None
     if data.origin_basis == "accident":
         shares = elapsed_shares(triangle)
         if measured is not None and shares[-1] < 1:
+            elapsed = float(shares[-1])
             of_premium = np.append(shares[:-1], _with_growth(triangle.premium, shares[-1]))
             of_premium = by_origin(triangle, given, "earned", of_premium)
             data, shares[-1] = replace(data, premium_earned=tuple(of_premium.tolist())), measured
@@ -69,6 +72,8 @@ def with_earned(
             "Give the share of its exposure that has run."
         )
     data = replace(data, earned=shares if (shares < 1).any() else None)
+    if elapsed is not None and shares[-1] == measured:
+        return data, (_seasonal(triangle.origins[-1], shares[-1], elapsed),)
     if data.origin_basis != "underwriting" or given:
         return data, ()
     text = (
@@ -77,6 +82,17 @@ def with_earned(
         f"share of each that has been earned, as in earned: {{{triangle.origins[-1]}: 0.5}}."
     )
     return data, (Caution(text, "underwriting_years"),)
+
+
+def _seasonal(origin: str, measured: float, elapsed: float) -> Caution:
+    return Caution(
+        f"Origin {origin} is taken as {measured:.1%} earned though {elapsed:.1%} of it has run, "
+        "since that share of the earlier origins' claims fell in the same months. That moves its "
+        f"ultimate by {measured / elapsed - 1:+.0%}. If the book has no season or growth, set "
+        f"earned: {{{origin}: {elapsed:.4g}}}.",
+        "seasonal_share",
+        rank="decision" if abs(measured / elapsed - 1) > _NOTABLE else "note",
+    )
 
 
 def _with_growth(premium: Floats | None, elapsed: float) -> float:

@@ -19,6 +19,7 @@ from rjres.adjustments.selection_keys import (
 )
 from rjres.arrays import Floats
 from rjres.cautions import Caution, warned
+from rjres.close.young_origin import young_selection_warnings
 from rjres.declarations import converted
 from rjres.errors import NotApplicableError
 from rjres.models.classical.expected_loss import completed
@@ -60,8 +61,12 @@ def with_methods(segment: SegmentResult, job: SegmentJob, reserving: Reserving) 
         final[n] = by_methods if each.ultimate is None else max(each.ultimate, paid[n])
     records.append(_record("selected", final))
     segment = replace(segment, methods=tuple(converted(each, job.sign) for each in records))
-    twice = list(_counted_twice(reserving, parts, tails, float((final - paid).sum())))
-    return warned(segment, *segment.cautions, *twice) if twice else segment
+    reserve = float((final - paid).sum())
+    doubts = [
+        *_counted_twice(reserving, parts, tails, reserve),
+        *young_selection_warnings(data.triangle, records, reserve),
+    ]
+    return warned(segment, *segment.cautions, *doubts) if doubts else segment
 
 
 def _a_priori(job: SegmentJob, reserving: Reserving, method: Method) -> Floats:

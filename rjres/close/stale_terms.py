@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from rjres.adjustments.adverse_development import LAST_ORIGIN
+from rjres.adjustments.excess_of_loss import layers_of
 from rjres.adjustments.exposure import earned_growth
 from rjres.adjustments.loss_history import history_of
 from rjres.adjustments.loss_run_off import is_followed, named_in
@@ -37,6 +38,7 @@ def stale_terms(
             "the last close's large claims. The movement's experience holds the change's effect.",
             "movement_not_split",
         )
+    yield from _changed_layers(then, job, since)
     if not opening.months:
         return
     for side in sides:
@@ -55,6 +57,29 @@ def stale_terms(
         verb = "is" if len(keys) == 1 else "are"
         yield Caution(
             f"{listing(keys)} {verb} the same as at the last close. Give today's figures.", _TOPIC
+        )
+
+
+def _changed_layers(then: SegmentJob, job: SegmentJob, since: Alignment) -> Iterator[Caution]:
+    """The net triangle is data, so a change of its terms cannot be told from experience."""
+    before, now = (
+        layers_of(each.triangle, treaty)
+        if (treaty := getattr(each.terms.reinsurance, "excess_of_loss", None))
+        else None
+        for each in (then, job)
+    )
+    if before is None or now is None:
+        return
+    changed = [
+        job.triangle.origins[row]
+        for was, row in since.rows.items()
+        if (before.retentions[was], before.limits[was]) != (now.retentions[row], now.limits[row])
+    ]
+    if changed:
+        yield Caution(
+            f"The excess of loss of origin {listing(changed)} has other terms than at the last "
+            "close. The net movement's experience holds the change's effect.",
+            "movement_not_split",
         )
 
 

@@ -1,6 +1,6 @@
 """Warns of an origin whose reserve is one small cell multiplied up, to an unlikely figure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,8 +9,10 @@ from rjres.adjustments.selection_keys import keys_by_row
 from rjres.cautions import Caution
 from rjres.fitting.task import ModelRun
 from rjres.models.classical.earned import shares_of
+from rjres.results.classical import MethodUltimates
 from rjres.spec.job import SegmentJob
 from rjres.text import amount
+from rjres.triangle import Triangle
 
 _NEIGHBOURS = 3
 _FAR = 2.0
@@ -49,3 +51,22 @@ def young_origin_warnings(
             "young_origin",
             stake,
         )
+
+
+def young_selection_warnings(
+    triangle: Triangle, methods: Sequence[MethodUltimates], reserve: float
+) -> Iterator[Caution]:
+    """For a chain ladder that is selected for the newest origin. The model is the first method."""
+    if triangle.elapsed[-1] != 1 or not (usual := methods[0].ultimates[-1]) or usual < 0:
+        return
+    for each in (method for method in methods if method.method.endswith("chain_ladder")):
+        own = each.ultimates[-1] or 0.0
+        stake = each.weights[-1] * abs(own - usual)
+        if not usual / _FAR <= own <= usual * _FAR and stake > _MATERIAL * abs(reserve):
+            yield Caution(
+                f"The {each.title.lower()} that is selected for origin {triangle.origins[-1]} "
+                f"rests on its first cell alone, and gives {amount(own)} where the model gives "
+                f"{amount(usual)}. Consider another method for that origin.",
+                "young_origin",
+                stake,
+            )

@@ -20,6 +20,8 @@ _LEFT_OUT = frozenset(
     | {"history", "development", "net_development"}
 )
 """Other methods' figures, and workings."""
+_NET_WORKINGS = ("model_mean", "adjustments")
+"""Only a segment with a net triangle has these, so they would not add up over the segments."""
 _ENTRY_KEYS = ("kind", "shock", "method", "regime")
 """The fields that tell a list's entries apart, and so go into a measure's name."""
 _SIDE_NAMES = ("gross", "net", "ceded", "held", "reinsurance_held")
@@ -107,6 +109,8 @@ def _amounts(
 ) -> Iterator[tuple[str | None, str | None, str, float]]:
     figures = declared(record.__class__)
     for name, value in vars(record).items():
+        if prefix.endswith("net.") and name in _NET_WORKINGS:
+            continue
         if name in figures:
             if isinstance(figures[name], Money) and isinstance(value, int | float):
                 yield segment, origin, prefix + name, value

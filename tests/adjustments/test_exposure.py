@@ -219,6 +219,10 @@ def test_premium_is_earned_with_time_though_claims_have_a_season(tmp_path, basis
     ratio = claims[20:].sum() / premium[20:].sum()
     selected = {2025: {"method": "bornhuetter_ferguson", "loss_ratio": float(ratio), "reason": "x"}}
     book = {"triangle": source | {"grain": "year"}, "premium_basis": basis, "selected": selected}
-    newest = one(tmp_path, book, dispersion=0.01)["by_origin"][-1]
+    found = one(tmp_path, book, dispersion=0.01)
+    newest = found["by_origin"][-1]
+    (told,) = (each for each in found["cautions"] if each["topic"] == "seasonal_share")
+    assert told["rank"] == "decision" and "set earned: {2025: 0.25}" in told["text"]
+    assert f"taken as {newest['earned']:.1%} earned though 25.0%" in told["text"]
     assert newest["premium"] == approx(premium[20])
     assert newest["mean"] == approx(claims[20] / 2, rel=0.005)

@@ -195,3 +195,25 @@ def test_a_first_cell_far_from_its_neighbours_is_told_and_the_remedies_work(tmp_
     _, alone, *remedied = (each["by_origin"][-1]["mean"] for each in found)
     assert alone < 0.5 * 9_800
     assert remedied == approx([9_800] * 2, rel=0.25)
+    overruled = books["dynamic"] | {
+        "selected": {"all": {"method": "chain_ladder", "reason": "Own"}}
+    }
+    told = cautions(one(tmp_path, overruled, sampler=SHORT))["young_origin"]["text"]
+    assert told.startswith("The chain ladder that is selected for origin 1995")
+
+
+def test_a_change_of_an_origins_layer_is_told(tmp_path):
+    book = ledger(tmp_path)
+    one(tmp_path, book | layer(HIGH), output="last", **EXACT)
+    same = one(tmp_path, book | layer(dict.fromkeys(YEARS, HIGH)), previous="last", **EXACT)
+    assert "movement_not_split" not in cautions(same)
+    lower = layer(dict.fromkeys(YEARS, HIGH) | {2025: LOW})
+    told = cautions(one(tmp_path, book | lower, previous="last", **EXACT))["movement_not_split"]
+    assert "origin 2025 has other terms" in told["text"]
+
+
+def test_net_workings_that_only_some_segments_have_stay_out_of_the_long_table(layers):
+    with (layers[0] / "out/figures.csv").open(encoding="utf-8-sig") as file:
+        found = {(row["measure"], row["basis"]) for row in csv.DictReader(file)}
+    assert {("model_mean", "gross"), ("reserve.mean", "net")} <= found
+    assert ("model_mean", "net") not in found
