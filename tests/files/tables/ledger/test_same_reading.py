@@ -245,7 +245,8 @@ def test_counted_development(tmp_path):
 
 
 def test_a_plain_file_is_not_copied(tmp_path):
-    path = written(tmp_path / "[a]*'.csv.gz", HEADINGS, book(), quoting=csv.QUOTE_ALL)
+    name = "[a]'.csv.gz" if os.name == "nt" else "[a]*'.csv.gz"  # Windows has no * in a name
+    path = written(tmp_path / name, HEADINGS, book(), quoting=csv.QUOTE_ALL)
     with as_large() as steps:
         assert isinstance(outcome(path, **PAID), list)
     assert [step for step in steps if "rows" in step or "copy" in step] == [
