@@ -65,13 +65,17 @@ def changed_keys(first: StoredRun, second: StoredRun) -> list[str]:
 
 
 def changed_data(first: StoredRun, second: StoredRun, keys_differ: bool) -> list[str]:
-    """A line for each change of what was read. With no changed key, anything else counts too."""
+    """A line for each change of what was read.
+
+    With no changed key, anything else in a job counts too, unless two releases stored them.
+    """
     common = [name for name in first.jobs if name in second.jobs]
+    one_release = len({run.manifest.versions.get("rjres") for run in (first, second)}) == 1
     found = defaultdict(list)
     for name in common:
         before, after = first.jobs[name], second.jobs[name]
         changes = list(_data_changes(before, after))
-        if not changes and not keys_differ:
+        if one_release and not changes and not keys_differ:
             parts = [k for k in before if k not in _NO_DATA and _bare(before[k]) != _bare(after[k])]
             changes = [f"{JOBS} differs under {listing(parts)}."] if parts else []
         for change in changes:

@@ -120,7 +120,8 @@ def test_bad_arguments_write_nothing(tmp_path, target, options, words):
 
 def test_the_options_mirror_the_keys():
     options = reading_options(lambda: None).__click_params__
-    assert {option.name for option in options} == set(TriangleSource.model_fields) - {"path"}
+    places = {"path", "database", "query"}
+    assert {option.name for option in options} == set(TriangleSource.model_fields) - places
 
 
 def test_the_sample_workbook_holds_the_sample():
