@@ -5,6 +5,7 @@ import shlex
 import shutil
 
 import click
+import duckdb
 import pytest
 from click.testing import CliRunner
 
@@ -12,6 +13,7 @@ from rjres.cli.main import main
 from tests.examples.specs import BASE, write
 from tests.examples.test_reading import OPTIONS as READING
 from tests.interface import commands
+from tests.support import ROOT
 
 RUN, TAILS = "run spec.yaml --workers 1", "compare-tails spec.yaml --workers 1"
 BACKTEST, RERUN = "backtest spec.yaml --workers 1 --as-of 2024", "verify last_close --rerun"
@@ -52,13 +54,27 @@ EXAMPLES = [
     ("convert paid.csv new.csv", "--to incremental", "new.csv: incremental"),
     ("convert paid.csv new.csv", "--layout long", "cumulative, long"),
     ("init paid.csv", "--output there.yaml", "./there.yaml"),
+    ("init ledger.parquet --output there.yaml", "--quiet", "!Reading ledger"),
+    ("convert ledger.parquet new.csv", "--quiet", "!Reading ledger"),
+    ("check ledger.yaml", "--quiet", "!Reading ledger"),
 ]
+
+
+def write_parquet_ledger(folder):
+    """Passes over a Parquet file are shown, however small it is."""
+    claims = f"FROM '{ROOT / 'sample_triangles/ledger.csv'}' WHERE type = 'payment'"
+    with duckdb.connect() as connection:
+        connection.execute(f"COPY ({claims}) TO '{folder / 'ledger.parquet'}'")
+    spec = "segments: [{triangle: {path: ledger.parquet, basis: incremental}}]"
+    (folder / "ledger.yaml").write_text(spec, encoding="utf-8")
 
 
 @pytest.mark.parametrize(("command", "option", "sign"), EXAMPLES)
 def test_an_option_has_its_effect(folder, tmp_path, monkeypatch, command, option, sign):
     def shows(line, place):
         monkeypatch.chdir(shutil.copytree(folder, tmp_path / place))
+        if "ledger." in command:
+            write_parquet_ledger(tmp_path / place)
         if "last_close --rerun" not in f"{command} {option}":
             write(tmp_path / place, BASE | {"tail.curve": None})
         result = CliRunner().invoke(main, shlex.split(line), env={"RJRES_TRACEBACK": "1"})

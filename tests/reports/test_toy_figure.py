@@ -12,7 +12,7 @@ from tests.reports.books import RATE
 from tests.runs import figures
 from tests.support import ROOT
 
-AFTER = '    ibnr: Annotated[float | None, Money("IBNR")] = None\n'
+END_OF_BALANCES = "\n\n@dataclass(frozen=True, kw_only=True)\nclass PortfolioSegment"
 TOY = '    salvage: Annotated[float | None, Money("Salvage")] = None\n'
 SALVAGE = {"motor": 100.0, "fleet": 2_000.0, "fire": 30_000.0, "marine": 400_000.0}
 CLOSE_AGAIN = f"""
@@ -50,7 +50,7 @@ def test_a_toy_figure_is_converted_added_stored_and_shown(closed, pack, tmp_path
     shutil.copytree(ROOT / "rjres", tmp_path / "rjres")
     records = tmp_path / "rjres/results/portfolio.py"
     source = records.read_text(encoding="utf-8")
-    records.write_text(source.replace(AFTER, AFTER + TOY), encoding="utf-8")
+    records.write_text(source.replace(END_OF_BALANCES, TOY + END_OF_BALANCES), encoding="utf-8")
     printed = subprocess.run(
         [sys.executable, "-c", CLOSE_AGAIN, closed[0]],
         cwd=tmp_path,
