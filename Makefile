@@ -3,13 +3,22 @@ VENV ?= .venv
 SPEC ?= configs/close_1996.yaml configs/close_1997.yaml
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench bench-peer docs mutants lowest platforms schema
+.PHONY: run test proofs fingerprint lint bench bench-peer docs mutants lowest platforms schema
 
 run: $(VENV)/.installed
 	for spec in $(SPEC); do $(BIN)/rjres run $$spec --overwrite || exit; done
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --dist loadfile
+
+# The models' own tests. CI leaves them out while the fingerprint is the one stored here.
+proofs: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n auto --dist loadfile tests/models tests/mcmc
+	$(MAKE) --silent fingerprint > .ci/proved
+
+fingerprint:
+	@find rjres/triangle rjres/mcmc rjres/models rjres/fitting tests/models tests/mcmc \
+		validation/exact -name '*.py' | LC_ALL=C sort | xargs cat | cksum
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
