@@ -1,5 +1,5 @@
 """The priors. Time is in years and amounts are in average yearly ultimates, so that they mean
-the same at any grain and in any currency. docs/dynamic.md gives the reason for each.
+the same at any grain and in any currency. docs/method/dynamic.md gives each reason.
 """
 
 from typing import NamedTuple
