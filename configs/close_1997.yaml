@@ -77,5 +77,5 @@ segments:
     unexpired: {unearned_premium: 8000, loss_ratio: 0.72, expense_ratio: 0.06}
     booked: 19000
     reinsurance:
-      adverse_development: {attachment: 19000, limit: 3000}
+      adverse_development: {attachment: 19000, limit: 3000, last_origin: all}
       credit_quality: 2
