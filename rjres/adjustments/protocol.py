@@ -19,7 +19,6 @@ from rjres.models.settings import Settings
 from rjres.results.adjustments import Adjustment
 from rjres.schema import Label, SpecBlock
 from rjres.triangle import SegmentData, Triangle
-from rjres.triangle.periods import folded
 
 MODEL = "model"
 """Among `Reserving.changes`: the model's own means."""
@@ -126,11 +125,6 @@ class Alignment:
             before.first_age_months == after.first_age_months
             and before.development_months == after.development_months
         )
-
-    def is_earlier(self, origin: str) -> bool:
-        """Whether both closes have the origin of that label."""
-        labels = self.now.triangle.origins
-        return any(folded(labels[row]) == folded(origin) for row in self.rows.values())
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """The parts of a plan that depend on several segments: currencies and shared sigmas."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -78,16 +78,26 @@ def with_accounts_curve(
 
 
 def _with_curve_doubt(job: SegmentJob, jobs: Sequence[SegmentJob], spec: Spec) -> SegmentJob:
-    """A flat rate or a plain table names no currency, so only its use elsewhere gives it away."""
     curve = job.solvency.curve
     if curve is None or same_currency(job.currency, spec.currency) or not job.gives_provision:
         return job
-    for other in jobs:
-        if other.solvency.curve == curve and not same_currency(other.currency, job.currency):
+    sharing = (other for other in jobs if other.solvency.curve == curve)
+    return with_shared_curve_doubt(job, sharing, "discounted", "solvency.discount")
+
+
+def with_shared_curve_doubt(
+    job: SegmentJob, sharing: Iterable[SegmentJob], discounted: str, key: str
+) -> SegmentJob:
+    """With a warning if a segment in another currency is among those `sharing` the curve of `key`.
+
+    A flat rate or a plain table names no currency, so only its use elsewhere gives it away.
+    """
+    for other in sharing:
+        if not same_currency(other.currency, job.currency):
             doubt = Caution(
-                f"It is in {job.currency}, and is discounted at the same rates as {other.name}, "
-                f"which is in {other.currency}. Set solvency.discount under each segment to the "
-                "curve of its own currency.",
+                f"It is in {job.currency}, and is {discounted} at the same rates as {other.name}, "
+                f"which is in {other.currency}. Set {key} under each segment to the curve of its "
+                "own currency.",
                 "curve_of_another_currency",
             )
             return replace(job, remarks=(*job.remarks, doubt))

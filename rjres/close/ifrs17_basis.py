@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rjres.cautions import Caution
+from rjres.close.across_segments import with_shared_curve_doubt
 from rjres.errors import InputError
 from rjres.solvency.assumptions import resolve_solvency
 from rjres.solvency.settings import SolvencySettings
@@ -70,15 +70,7 @@ def with_curve_doubts(jobs: Sequence[SegmentJob], currency: str | None) -> list[
                 f"segment {job.name} is in {job.currency}, but would be discounted on the curve "
                 f"for {basis.curve_currency}. Set ifrs17.discount under that segment."
             )
-        for other in (each for each in jobs if not same_currency(each.currency, job.currency)):
-            if other.ifrs17_basis and other.ifrs17_basis.curve == basis.curve:
-                doubt = Caution(
-                    f"It is in {job.currency}, and is discounted for IFRS 17 at the same rates as "
-                    f"{other.name}, which is in {other.currency}. Set ifrs17.discount under each "
-                    "segment to the curve of its own currency.",
-                    "curve_of_another_currency",
-                )
-                return replace(job, remarks=(*job.remarks, doubt))
-        return job
+        sharing = (j for j in jobs if j.ifrs17_basis and j.ifrs17_basis.curve == basis.curve)
+        return with_shared_curve_doubt(job, sharing, "discounted for IFRS 17", "ifrs17.discount")
 
     return list(map(checked, jobs))
