@@ -44,7 +44,10 @@ def effective_draws(draws: np.ndarray) -> float:
 
 
 def _environment(tree: str) -> dict[str, str]:
-    return os.environ | {"PYTHONPATH": str(ROOT if tree == "ours" else checkout(LAST_RELEASE))}
+    """Each tree keeps its byte code, as an installed package does."""
+    source = ROOT if tree == "ours" else checkout(LAST_RELEASE)
+    kept = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(ROOT / "build" / "bytecode")}
+    return os.environ | kept | {"PYTHONPATH": str(source)}
 
 
 @cache

@@ -3,7 +3,8 @@
     python -P probe.py fit|segment SPEC ...
 
 `fit` is the main model from its set-up to its diagnostics, with every cell drawn. `segment` adds
-the benchmarks and the solvency figures. Beside each spec it leaves the CPU time and the draws.
+the benchmarks and the solvency figures. Beside each spec it leaves the CPU time and the draws,
+which for `segment` are the sums of the cells.
 """
 
 import sys
@@ -30,7 +31,7 @@ def measure(stage: str, spec: Path) -> None:
     if stage == "fit":
         figures["reserve"] = found.sample.by_chain(found.sample.pooled.reserve)
     else:
-        figures["error"] = found.result.one_year.mcse_995 / found.result.one_year.var_995
+        figures |= fit_model(job.task(job.model)).sample.pooled.cells._asdict()
     np.savez(spec.with_suffix(".npz"), **figures)
 
 

@@ -3,18 +3,25 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 from typing import Any
+
+import numpy as np
 
 from benchmarks.speed.bootstraps import chainladder_rate, own_rate
 from benchmarks.speed.inputs import SIZES, segment, triangle_of, write_spec, write_table
 from benchmarks.speed.measuring import TREES, compile_kernels, effective_draws, probe
+from rjres.models.common.cells import CellTotals
+from rjres.models.settings import Sampler
+from rjres.solvency.one_year import one_year_losses
 from validation import ROOT
 
 SHORT = {"draws": 10_000}
 """For the published models, whose set-up is slight and whose rates hardly depend on the length."""
 ONE_CURVE = {"tail": {"curve": "exponential"}}
 LINES = ("private_passenger_auto", "commercial_auto", "other_liability", "workers_compensation")
+_SEEDS = 8
+"""For the SCR's error, whose estimate varies by about a tenth."""
 # A case's keys, whether the release has it too, and the seeds that its median is over.
 CASES = {
     "odp": ({}, True, 3),
@@ -89,19 +96,30 @@ def real_books(folder: Path) -> dict[str, Any]:
     return {line: [_rate([run]) for run in runs[2 * n : 2 * n + 2]] for n, line in enumerate(LINES)}
 
 
+def _loss_error(run: dict[str, Any]) -> float:
+    """Of the one-year 99.5% loss, as a share of it, by one formula for both releases.
+
+    The error that the last release states leaves out most of the regression's.
+    """
+    own = {"unforeseen": np.zeros(0)} | run | {"periods_per_year": int(run["periods_per_year"])}
+    cells = CellTotals._make(own.get(name) for name in CellTotals._fields)
+    losses = one_year_losses(cells, np.ones(cells.by_period.shape[1]))
+    view = losses.figures(losses.total, cells.by_period.sum(axis=1).reshape(Sampler().chains, -1))
+    return (view.mcse_995 or 0.0) / view.var_995
+
+
 def capital_error(folder: Path) -> dict[str, Any]:
     """The SCR's relative Monte Carlo error on Taylor-Ashe with default settings, and its cost."""
     compile_kernels(folder)
     table, found = write_table(folder, 10), {tree: {} for tree in TREES}
     for case in ("odp", "dynamic", "dynamic, reported"):
-        keys, released, _ = CASES[case]
-        entry = segment(table, reported=case.endswith("reported"))
-        for tree in TREES if released else ("ours",):
+        keys, entry = CASES[case][0], segment(table, reported=case.endswith("reported"))
+        for tree in TREES:
             loading = write_spec(folder, [entry], sampler={"draws": 50, "burn_in": 50}, **keys)
-            specs = [write_spec(folder, [entry], seed=seed, **keys) for seed in range(3)]
+            specs = [write_spec(folder, [entry], seed=seed, **keys) for seed in range(_SEEDS)]
             _, *runs = probe(tree, "segment", [loading, *specs])
             found[tree][case] = {
-                key: round(sum(float(run[key]) for run in runs) / len(runs), 5)
-                for key in ("seconds", "error")
+                "seconds": round(fmean(float(run["seconds"]) for run in runs), 3),
+                "error": round(fmean(_loss_error(run) ** 2 for run in runs) ** 0.5, 5),
             }
     return found

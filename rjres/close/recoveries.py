@@ -45,8 +45,9 @@ def subtract_recoveries(job: SegmentJob, run: ModelRun, claims: Projection, fits
         min(payments, received, key=lambda each: each.width).widen()
     order = copula_between(job, claims, back, RECOVERIES).order(claims.totals, back.totals)
     cells, means = claims.cells, received.means
-    for name in (name for name in BY_DRAW if name != "signals"):
+    for name in (name for name in BY_DRAW if name not in ("signals", "unforeseen")):
         getattr(cells, name)[:] -= in_order(getattr(back.cells, name), order)
+    cells.unforeseen[:] = 0  # paired on the whole reserve, next year's recoveries foretell some
     cells.cell_sums[:] -= payments.draws * means
     cells.paths[:] -= means[len(means) - cells.paths.shape[1] :]
     reserving.changes[RECOVERIES] = -means

@@ -127,8 +127,12 @@ def _scales(parts: Sequence[Part]) -> Floats:
 
 
 def _with_gross_signals(net: CellTotals, gross: CellTotals) -> CellTotals:
-    """Origins without cover are reserved gross, so next year's gross cells are learnt from too."""
-    return net._replace(signals=np.hstack([net.signals, gross.next_by_origin, gross.signals]))
+    """Origins without cover are reserved gross, so next year's gross cells are learnt from too.
+
+    They are paired on the whole reserve, and so foretell some of what was unforeseen.
+    """
+    signals = np.hstack([net.signals, gross.next_by_origin, gross.signals])
+    return net._replace(signals=signals, unforeseen=net.unforeseen[:, :0])
 
 
 def with_net_balances(result: ModelResult, job: SegmentJob) -> ModelResult:

@@ -60,7 +60,7 @@ def _perform(task: _Task) -> tuple[Any, float]:
         return task.fit.score_curves(task.request), 0.0
     chain = task.fit.sample(task.request)
     if chain.cells is not None and MODELS[task.model].rounds_cells:
-        for values in (chain.cells.signals, chain.cells.paths):
+        for values in (chain.cells.signals, chain.cells.unforeseen, chain.cells.paths):
             values[:] = np.rint(values / chain.cells.step) * chain.cells.step
     return chain, time.thread_time() - started
 

@@ -55,7 +55,11 @@ def differences(stored: Path, found: RunResult) -> list[Difference]:
     with TemporaryDirectory(prefix="rjres-") as scratch:
         write_results(path := Path(scratch, stored.name), found)
         before, after = (json.loads(file.read_bytes()) for file in (stored, path))
-    return list(_differences(before, after, ""))
+    changes = _differences(before, after, "")
+    if b'"mcse_scr"' in stored.read_bytes():
+        return list(changes)
+    # Releases up to 0.2.0, which lacked that key, left most of the regression out of this error.
+    return [change for change in changes if not change.key.endswith("one_year.mcse_995")]
 
 
 def _differences(stored: Any, found: Any, key: str, slack: float = 0.0) -> Iterator[Difference]:

@@ -15,7 +15,7 @@ from rjres.results.portfolio import Net, NetOrigin
 from rjres.results.summaries import SortedDraws, distribution
 from rjres.solvency.discounting import Schedule
 from rjres.solvency.fences import capped
-from rjres.solvency.one_year import Losses, Valued, one_year_losses, total_one_year
+from rjres.solvency.one_year import Losses, Valued, one_year_losses
 from rjres.solvency.provision import GROSS, solvency
 from rjres.solvency.sampling_error import with_sampling_error
 
@@ -98,7 +98,7 @@ def net_figures(
         Net(
             reserve=distribution(total, mcse_mean(reserve.reshape(chains, -1))),
             solvency=replace(provision, notes=notes),
-            one_year=total_one_year(loss, reserve.reshape(chains, -1)),
+            one_year=losses.figures(loss, reserve.reshape(chains, -1)),
             ceded_reserve=gross.undiscounted - provision.undiscounted,
             ceded_best_estimate=gross.best_estimate - provision.best_estimate,
             by_origin=_by_origin(labels, means, reinsured, net),

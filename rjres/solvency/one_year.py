@@ -13,12 +13,12 @@ import numpy as np
 
 from rjres.arrays import Floats
 from rjres.cautions import Remark, as_note
-from rjres.mcmc.diagnostics import mcse_mean, mcse_quantile
+from rjres.mcmc.diagnostics import mcse_mean
 from rjres.models.common.cells import CellTotals
 from rjres.results.figures import LEVEL, OneYear, OriginOneYear
 from rjres.results.summaries import RANGE, SortedDraws, one_year_summary, sorted_columns
 from rjres.solvency.fences import Fences, capped, sample_of
-from rjres.solvency.regression import Projection, conditional_means
+from rjres.solvency.regression import DrawSource, Projection, conditional_means
 from rjres.text import amount
 
 _LEAST_FENCE = 0.1
@@ -39,6 +39,24 @@ class Losses:
     others: dict[str, Floats] = field(default_factory=dict)
     """The one-year losses on the other valuations asked for."""
     projection: Projection | None = None
+    unforeseen: Floats | None = None
+    """By draw: the noise that was taken out of the later payments before they were fitted."""
+
+    def figures(self, loss: Floats, run_off: Floats) -> OneYear:
+        """Of `loss`, the one-year loss on `run_off`, which is chains × draws."""
+        total, chains = SortedDraws.of(loss), len(run_off)
+        summary = one_year_summary(total, float(run_off.std(ddof=1)))
+        if total.sd == 0:
+            return replace(summary, mcse_sd=0.0, mcse_995=0.0)
+        # Each draw moves the sd through its own square, and through the regression's slope.
+        tame, rest = capped(loss), capped(self._steadied(run_off.ravel()))
+        slope = tame * (rest - rest.mean() - tame) / (float(tame.var(ddof=1)) or 1.0)
+        influence = (loss / total.sd) ** 2 / 2 + slope
+        return replace(
+            summary,
+            mcse_sd=total.sd * mcse_mean(influence.reshape(chains, -1)),
+            mcse_995=self.capital_error(loss, run_off.ravel(), chains),
+        )
 
     def capital_error(self, loss: Floats, run_off: Floats, chains: int) -> float:
         """The Monte Carlo error of the 99.5% point of `loss`, the one-year loss on `run_off`.
@@ -52,9 +70,22 @@ class Losses:
         tame = capped(loss)
         influence = (loss > point) * (high - low) / (2 * _NEAR) - tame
         if self.projection and (near := (low <= loss) & (loss <= high)).any():
-            later = capped(run_off - loss)
+            later = capped(self._steadied(run_off - loss))
             influence += len(loss) * self.projection.leverage(near) * (later - later.mean())
         return mcse_mean(influence.reshape(chains, -1)) if np.ptp(influence) > 0 else 0.0
+
+    def _steadied(self, draws: Floats) -> Floats:
+        if (noise := self.unforeseen) is None:
+            return draws
+        sample = sample_of(len(draws))
+        return draws - _shares(draws[sample], noise[sample]) * noise
+
+
+def _shares(draws: Floats, noise: Floats) -> Floats:
+    """The slope of each quantity's draws on the noise, all within their fences."""
+    tame = capped(noise)
+    tame -= tame.mean()
+    return Fences.of(draws).cap(draws) @ tame / (float(tame @ tame) or 1.0)
 
 
 @dataclass(frozen=True)
@@ -104,10 +135,11 @@ def one_year_losses(
 
     run_off = totals[0].soon + totals[0].later
     least = _LEAST_FENCE * float(Fences.of(run_off[sample_of(draws)]).width[0])
-    projection = conditional_means(predictors, later, draws, least)
+    unforeseen = cells.unforeseen[:, 0] if cells.unforeseen.any() else None
+    projection = conditional_means(predictors, _without(unforeseen, later), draws, least)
     warnings: tuple[Remark, ...] = ()
     if projection is None:
-        losses, noise = later(slice(None)), np.zeros(2 + origins + len(others))
+        losses, noise, unforeseen = later(slice(None)), np.zeros(2 + origins + len(others)), None
         warnings = (
             f"{draws:,} draws are too few to tell how much of the risk emerges in one year, so "
             "the one-year figures are those of the whole run-off. Raise sampler.draws.",
@@ -124,7 +156,17 @@ def one_year_losses(
         loss += payments - tame
     further = dict(zip(others, losses[2 + origins :], strict=True))
     by_origin = losses[2 : 2 + origins]
-    return Losses(losses[0].copy(), losses[1].copy(), by_origin, warnings, further, projection)
+    total, present_value = losses[0].copy(), losses[1].copy()
+    return Losses(total, present_value, by_origin, warnings, further, projection, unforeseen)
+
+
+def _without(noise: Floats | None, targets: DrawSource) -> DrawSource:
+    """Each target less its share of a noise whose mean is nil, which leaves its own as it was."""
+    if noise is None:
+        return targets
+    sample = sample_of(len(noise))
+    shares = _shares(targets(sample), noise[sample])
+    return lambda rows: targets(rows) - np.outer(shares, noise[rows])
 
 
 def _wild_note(wild: int, draws: int, run_off: Floats) -> Remark:
@@ -157,7 +199,7 @@ def one_year(
     """`reserve` is chains × draws. Next year's `payments` by origin are the mean of `draws`."""
     samples = (SortedDraws.of(loss) for loss in losses.by_origin)
     return replace(
-        total_one_year(losses.total, reserve),
+        losses.figures(losses.total, reserve),
         by_origin=tuple(
             OriginOneYear(
                 origin,
@@ -171,26 +213,4 @@ def one_year(
                 origins, samples, payments, sorted_columns(draws), strict=True
             )
         ),
-    )
-
-
-def total_one_year(loss: Floats, reserve: Floats) -> OneYear:
-    """The figures of a segment's whole loss, with their errors. `reserve` is chains × draws."""
-    total = SortedDraws.of(loss)
-    mcse_sd, mcse_995 = _errors(loss.reshape(reserve.shape), reserve, total)
-    summary = one_year_summary(total, float(reserve.std(ddof=1)))
-    return replace(summary, mcse_sd=mcse_sd, mcse_995=mcse_995)
-
-
-def _errors(loss: Floats, reserve: Floats, total: SortedDraws) -> tuple[float, float]:
-    """Monte Carlo errors of the sd and the VaR, with the error of the regression's slopes."""
-    if total.sd == 0:
-        return 0.0, 0.0
-    scores = loss / total.sd
-    tame, run_off = capped(loss), capped(reserve)
-    variance = float(tame.var(ddof=1)) or 1.0
-    slope = tame * (run_off - run_off.mean() - tame) / variance
-    return (
-        total.sd * mcse_mean(scores**2 / 2 + slope),
-        math.hypot(mcse_quantile(loss, LEVEL), total.value_at_risk * mcse_mean(slope)),
     )

@@ -98,10 +98,14 @@ def beyond_error(then, now):
 @pytest.mark.parametrize("spec", THEN["figures"])
 def test_a_sample_spec_gives_the_same_figures(figures, spec):
     then, now = dict(THEN["figures"][spec]), figures[spec]
-    # The one correction: the release filled a cell that S.17.01 closes.
+    # Two corrections. The release filled a cell that S.17.01 closes,
     closed = "templates[Non-life technical provisions].cells.R0360/C0180"
     assert (then.pop(closed) >= 1, closed in now) == (True, False)
-    assert {key: (then[key], now.get(key)) for key in moved(then, now)[:10]} == {}
+    # and it left most of the regression out of the one-year VaR's Monte Carlo error.
+    errors = {key for key in then if key.endswith("one_year.mcse_995")}
+    assert errors <= now.keys()
+    changed = [key for key in moved(then, now) if key not in errors]
+    assert {key: (then[key], now.get(key)) for key in changed[:10]} == {}
     assert list(beyond_error(then, now)) == []
 
 

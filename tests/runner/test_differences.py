@@ -41,8 +41,17 @@ def test_rounding_is_no_difference_but_a_cent_is(changed):
 
 
 def test_an_error_that_was_not_stored_is_no_difference(changed):
-    assert not changed(lambda segment, _: segment["one_year"].update(mcse_995=None))
-    assert len(changed(lambda segment, _: segment["one_year"].update(mcse_995=1e6))) == 1
+    def stating(error, **solvency):
+        def edit(segment, _):
+            segment["one_year"].update(mcse_995=error)
+            segment["solvency"].update(solvency)
+
+        return edit
+
+    assert not changed(stating(None, mcse_scr=None))
+    assert len(changed(stating(1e6, mcse_scr=None))) == 1
+    # A release with no mcse_scr worked this error out in another way.
+    assert not changed(stating(1e6))
 
 
 def test_a_ratio_beside_large_amounts_is_still_checked():

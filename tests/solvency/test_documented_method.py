@@ -24,8 +24,11 @@ def fit(terms, target):
     return scores @ slopes, importance, rank
 
 
-def documented_loss(x, payments, weights, m):
-    n, later = len(x), payments[:, m:] @ weights[m:]
+def documented_loss(x, payments, weights, m, u):
+    def steadied(later):
+        return later if u is None else later - np.polyfit(u, later, 1)[0] * u
+
+    n, later = len(x), steadied(payments[:, m:] @ weights[m:])
     q1, q16, q84, q99 = np.quantile(
         x[:: max(n // 4000, 1)], [0.01, 0.16, 0.84, 0.99], axis=0, method="nearest"
     )
@@ -33,7 +36,7 @@ def documented_loss(x, payments, weights, m):
     signed = (q1 < 0) & (q99 > 0)
     straight = np.c_[c, np.abs(c[:, signed])]
 
-    t, by_term, _ = fit(straight, payments[:, m:].sum(axis=1))
+    t, by_term, _ = fit(straight, steadied(payments[:, m:].sum(axis=1)))
     importance = by_term[: x.shape[1]]
     importance[signed] += by_term[x.shape[1] :]
     chosen = np.argsort(-importance)[: min(24, int((n / 50 - straight.shape[1]) / 4))]
@@ -46,11 +49,11 @@ def documented_loss(x, payments, weights, m):
 
 
 @pytest.mark.parametrize(
-    ("size", "months", "draws"),
-    [(8, 12, 9000), (8, 12, 1500), (16, 3, 9000)],
-    ids=["annual", "few draws", "quarterly"],
+    ("size", "months", "draws", "unforeseen"),
+    [(8, 12, 9000, False), (8, 12, 1500, False), (16, 3, 9000, False), (16, 3, 9000, True)],
+    ids=["annual", "few draws", "quarterly", "with unforeseen noise"],
 )
-def test_the_regression_as_written_gives_each_draw_s_loss(size, months, draws):
+def test_the_regression_as_written_gives_each_draw_s_loss(size, months, draws, unforeseen):
     rng, m = np.random.default_rng(0), 12 // months
     triangle = flat_triangle(size, Calendar(months, months, months))
     cells = rng.gamma(2, 1, (draws, size, size)) * rng.gamma(4, 1, (draws, size, 1))
@@ -58,6 +61,8 @@ def test_the_regression_as_written_gives_each_draw_s_loss(size, months, draws):
     cells[:, 2] *= np.where(rng.random((draws, size)) < 0.3, -1, 1)  # recoveries
     cells[:, 1] *= rng.random((draws, 1)) < 0.005  # a rare payment
     period = triangle.future().cumsum(axis=1)
+    u = rng.normal(0, 50, draws) if unforeseen else None
+    cells[:, -1, -1] += 0 if u is None else 0.8 * u
     payments = np.column_stack([cells[:, period == k].sum(axis=1) for k in range(1, size)])
     soon = cells * (period <= m)
     x = soon.sum(axis=2)
@@ -65,9 +70,11 @@ def test_the_regression_as_written_gives_each_draw_s_loss(size, months, draws):
         x = np.c_[x, soon.sum(axis=1), payments[:, :m]]
     weights = 1.03 * 1.05 ** -((np.arange(size - 1) + 0.5) / m)
 
-    found = one_year_losses(totals_of(triangle, cells), weights).present_value
+    totals = totals_of(triangle, cells)
+    totals = totals if u is None else totals._replace(unforeseen=u[:, None])
+    found = one_year_losses(totals, weights).present_value
 
-    expected = documented_loss(x, payments, weights, m)
+    expected = documented_loss(x, payments, weights, m, u)
     assert found == pytest.approx(expected, abs=1e-6 * expected.std())
 
 

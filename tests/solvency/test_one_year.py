@@ -106,3 +106,29 @@ def test_the_stated_errors_match_the_spread_between_seeds():
         values = np.array([getattr(view, figure) for view in views])
         stated = np.mean([getattr(view, error) for view in views])
         assert abs(values.std(ddof=1) - stated) < 3 * stated / np.sqrt(2 * len(views))
+
+
+def lumpy_view(seed, steadied):
+    """Next year's payments come again in the year after, times a skewed factor with a mean of 1."""
+    rng = np.random.default_rng(seed)
+    cells = np.zeros((8000, 3, 3))
+    soon = cells[:, 2, 1] = rng.lognormal(0, 0.5, 8000)
+    noise = soon * (rng.gamma(0.25, 4, 8000) - 1)
+    cells[:, 2, 2] = soon + noise + rng.normal(0, 0.1, 8000)
+    totals = totals_of(flat_triangle(3), cells)
+    if steadied:
+        totals = totals._replace(unforeseen=noise[:, None] / 3)  # its scale is found by fitting
+    losses = undiscounted(totals)
+    return losses.figures(losses.total, cells.sum(axis=(1, 2)).reshape(2, -1))
+
+
+def test_unforeseen_noise_is_taken_out_and_the_stated_error_holds_either_way():
+    exact = 2 * (np.exp(0.5 * 2.5758) - np.exp(0.125))
+    spreads = []
+    for steadied in (False, True):
+        views = [lumpy_view(seed, steadied) for seed in range(60)]
+        values, stated = np.array([(view.var_995, view.mcse_995) for view in views]).T
+        spreads.append(spread := values.std(ddof=1))
+        assert abs(values.mean() - exact) < 3 * spread / np.sqrt(len(views))
+        assert abs(spread - stated.mean()) < 3 * spread / np.sqrt(2 * len(views))
+    assert spreads[1] < 0.6 * spreads[0]

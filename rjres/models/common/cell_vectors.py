@@ -46,7 +46,8 @@ def _add(sums: Floats, row: int, slot: int, amounts: Vector) -> None:
 
 
 @inlined
-def _weight(totals: CellTotals, i: int, j: int) -> float:
+def cell_weight(totals: CellTotals, i: int, j: int) -> float:
+    """What the tally multiplies a future cell by."""
     weight = totals.origin_weights[i] * totals.period_weights[j - totals.first_future[i]]
     return float(weight * totals.tail_weight if j >= totals.observed_columns else weight)
 
@@ -56,7 +57,7 @@ def add_cell(
     totals: CellTotals, sums: SlotTotals, i: int, j: int, slot: int, amounts: Vector
 ) -> None:
     """Add a future cell for a vector of slots. A spare slot must be 0, and zeros need no adding."""
-    period, exact = j - totals.first_future[i], _weight(totals, i, j) * amounts
+    period, exact = j - totals.first_future[i], cell_weight(totals, i, j) * amounts
     owed, rounder = exact + load(sums.carried, 0), _ROUNDER * totals.step
     amounts = (owed + rounder) - rounder
     store(sums.carried, 0, owed - amounts)
@@ -90,7 +91,7 @@ def add_paths(totals: CellTotals, first_draw: int, slots: Ints, i: int, cells: F
         path = (first_draw + n) // stride
         if path < paths:
             for j in range(totals.first_future[i], len(cells)):
-                totals.paths[path, place, j] = _weight(totals, i, j) * cells[j, slots[n]]
+                totals.paths[path, place, j] = cell_weight(totals, i, j) * cells[j, slots[n]]
 
 
 @step

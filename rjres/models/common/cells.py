@@ -43,6 +43,9 @@ class CellTotals(NamedTuple):
     signals: Floats
     """Draws × whatever else will be known in a year, such as the next reported diagonal. The
     model fills it in, and the one-year view learns from it."""
+    unforeseen: Floats
+    """Draws × at most 1: a part of the payments after next year whose mean is nil, whatever that
+    year brings. The one-year view takes it out, and so learns from less noise."""
     origin_weights: Floats
     period_weights: Floats
     tail_weight: float
@@ -66,14 +69,20 @@ BY_DRAW = (
     "tail",
     "held_out",
     "signals",
+    "unforeseen",
 )
 """The fields of `CellTotals` that have a row for each draw."""
 
 
 def new_totals(
-    triangle: Triangle, extra_periods: int, draws: int, tally: Tally | None = None, signals: int = 0
+    triangle: Triangle,
+    extra_periods: int,
+    draws: int,
+    tally: Tally | None = None,
+    signals: int = 0,
+    unforeseen: bool = False,
 ) -> CellTotals:
-    """Empty totals, with room for that many `signals` a draw."""
+    """Empty totals, with room for that many `signals` a draw, and for what is `unforeseen`."""
     tally = tally or Tally()
     held_out = tally.held_out
     origins, columns = triangle.shape
@@ -93,6 +102,7 @@ def new_totals(
         paths=np.zeros((min(draws, _FAN_PATHS), min(origins, _FAN_ORIGINS), width)),
         cell_sums=np.zeros((origins, width)),
         signals=np.zeros((draws, signals)),
+        unforeseen=np.zeros((draws, int(unforeseen))),
         origin_weights=_or_ones(tally.origin_weights, origins),
         period_weights=_or_ones(tally.period_weights, periods),
         tail_weight=float(tally.tail_weight),

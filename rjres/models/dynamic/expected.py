@@ -22,6 +22,8 @@ _MOST_VALUES = 1_500_000
 """States × cells: about a twentieth of a second."""
 _MOST_SIMULATED = 12_000_000
 """Draws × cells: about as long."""
+_MOST_USES = 3
+"""Of one state. So the curves, each described by its own states, cost together what all do."""
 _FEWEST_STATES = 30
 """Only a very large triangle comes down to this, and its parameters are well known."""
 
@@ -36,7 +38,8 @@ def future_means(posterior: Posterior, states: States, extra_periods: int) -> Fl
         return expected_cells(posterior, states, extra_periods)
     posterior = posterior.with_periods(extra_periods)
     cells = posterior.layout.origins * (posterior.layout.columns + extra_periods)
-    count = whole_vectors(max(_MOST_SIMULATED // (cells * DRAWS_A_STATE), _FEWEST_STATES))
+    wanted = min(_MOST_SIMULATED // (cells * DRAWS_A_STATE), _MOST_USES * len(states.k))
+    count = whole_vectors(max(wanted, _FEWEST_STATES))
     picks = np.linspace(0, len(states.k), count, endpoint=False).astype(int)
     states = States._make(values[picks] for values in states)
     # The walks' factors have a mean of 1, and over a century would add nothing but noise.

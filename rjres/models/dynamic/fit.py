@@ -75,9 +75,8 @@ class DynamicFit:
         walker.burn_in(request.burn_in // DRAWS_A_STATE)
         signals = 0 if posterior.book.cases is None else posterior.layout.origins
         recorded = draws if request.cells else 0
-        totals = new_totals(
-            posterior.triangle, posterior.extra_periods, recorded, request.tally, signals
-        )
+        shape = posterior.triangle, posterior.extra_periods, recorded
+        totals = new_totals(*shape, request.tally, signals, unforeseen=True)
         projector = Projector(request.stream.child("cells").generator(), posterior, draws, totals)
         parameters, vectors, thinned = defaultdict(list), defaultdict(list), defaultdict(list)
         count, stride = -(-draws // DRAWS_A_STATE), max(1, draws // DRAWS_A_STATE // _THINNED)

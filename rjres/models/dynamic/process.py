@@ -10,6 +10,7 @@ from rjres.models.common.cell_vectors import (
     SlotTotals,
     add_cell,
     add_paths,
+    cell_weight,
     finish_draws,
     move_rows,
 )
@@ -34,6 +35,8 @@ class Future(NamedTuple):
     """Each origin's first column to project."""
     ahead: Ints
     """Origins × columns: periods past the latest diagonal; 0 for a cell that is overdue."""
+    year_ahead: int
+    """The most that any origin's next year reaches."""
     tilts: Floats
     slacks: Floats
     """Parts × columns."""
@@ -84,10 +87,14 @@ class Workspace(NamedTuple):
     """The same of φ, and of 1 / φ."""
     usual: Floats
     """The same for one origin: its usual sizes, at the latest diagonal's calendar effect."""
+    due: Floats
+    """As `counted` × values of `ahead` × lanes: all the origins' usual payments after next year."""
     cells: Floats
     """One origin's columns."""
     closing: Floats
     """By origin: the case reserves in a year."""
+    unforeseen: Floats
+    """One row, as in `CellTotals`."""
     reserves: Floats
     sums: SlotTotals
 
@@ -125,11 +132,14 @@ def simulate(
                 _project_origin(streams, future, parameters, space, out, (state, i, slot))
             if len(totals.tail) and future.first[i] < len(space.cells):
                 add_paths(totals, first, slots, i, space.cells)
+                _add_due(future, totals, i, space)
         for n in range(len(slots)):
             out.reserve[first + n] = space.reserves[slots[n]]
         if len(totals.tail):
             finish_draws(totals, space.sums, first, slots)
             move_rows(space.closing, slots, totals.signals, first)
+            _find_unforeseen(future.year_ahead, space)
+            move_rows(space.unforeseen, slots, totals.unforeseen, first)
 
 
 @inlined
@@ -144,7 +154,9 @@ def _walk_on(
             variance = where(variance < left, variance, left)
             left -= variance
             for slot in range(0, SLOTS, LANES):
-                factor = exp(normal(streams, variance) - variance * 0.5)
+                factor = broadcast(1.0)
+                if any_of(variance > 0):
+                    factor = exp(normal(streams, variance) - variance * 0.5)
                 store(calendars, (m, ahead, slot), load(calendars, (m, ahead - 1, slot)) * factor)
 
 
@@ -184,6 +196,31 @@ def _fill_usual(future: Future, parameters: Parameters, state: int, i: int, usua
         for j in range(future.first[i], usual.shape[1]):
             line = level + speed * future.tilts[m, j] + load(parameters.patterns, (m, j, state))
             store(usual, (m, j, 0), exp(line))
+
+
+@inlined
+def _add_due(future: Future, totals: CellTotals, i: int, space: Workspace) -> None:
+    for j in range(future.first[i] + future.periods_per_year, len(space.cells)):
+        place = int(j >= future.idle_from), future.ahead[i, j], 0
+        usual = load(space.usual, (PAID, j, 0)) * cell_weight(totals, i, j)
+        store(space.due, place, load(space.due, place) + usual)
+
+
+@inlined
+def _find_unforeseen(year: int, space: Workspace) -> None:
+    """What the calendar's steps after next year add to the usual payments. It empties `due`.
+
+    Each step's factor has a mean of 1 and is drawn afresh, so the sum's is nil given that year.
+    """
+    for part in range(len(space.due)):
+        for ahead in range(space.due.shape[1]):
+            due = load(space.due, (part, ahead, 0))
+            store(space.due, (part, ahead, 0), broadcast(0.0))
+            for slot in range(0, SLOTS, LANES):
+                moved = load(space.calendars, (PAID, ahead, slot))
+                moved -= load(space.calendars, (PAID, min(ahead, year), slot))
+                added = due * moved * load(space.counted, (part, slot))
+                store(space.unforeseen, (0, slot), load(space.unforeseen, (0, slot)) + added)
 
 
 @inlined

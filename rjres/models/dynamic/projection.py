@@ -53,8 +53,10 @@ class Projector:
             dispersions=aligned_zeros(2, width, LANES),
             inverse_dispersions=aligned_zeros(2, width, LANES),
             usual=aligned_zeros(2, width, LANES),
+            due=aligned_zeros(2, self._future.ahead.max() + 1, LANES),
             cells=aligned_zeros(width, SLOTS),
             closing=aligned_zeros(origins, SLOTS),
+            unforeseen=aligned_zeros(1, SLOTS),
             reserves=aligned_zeros(SLOTS),
             sums=new_slot_totals(totals, SLOTS),
         )
@@ -105,9 +107,12 @@ def _future_of(posterior: Posterior) -> Future:
     layout, triangle = posterior.layout, posterior.triangle
     width = layout.columns + posterior.extra_periods
     rows, columns = np.indices((layout.origins, width), dtype=np.int64)
+    ahead = np.maximum(rows * layout.periods_per_origin + columns - layout.diagonals + 1, 0)
+    is_soon = columns < triangle.first_future[:, None] + triangle.calendar.periods_per_year
     return Future(
         first=np.where(posterior.book.live, np.minimum(triangle.first_future, width), width),
-        ahead=np.maximum(rows * layout.periods_per_origin + columns - layout.diagonals + 1, 0),
+        ahead=ahead,
+        year_ahead=int(ahead[is_soon].max()),
         tilts=layout.tilts(columns[0]),
         slacks=layout.slacks(columns[0]),
         ramps=layout.ramps(columns[0]),
