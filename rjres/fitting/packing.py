@@ -6,11 +6,11 @@ float's bits. The bytes of each stream are grouped by significance, as the high 
 """
 
 import io
-import zlib
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import zstandard
 
 from rjres.arrays import Draws, Floats, Ints
 
@@ -103,10 +103,14 @@ def _ungrouped(deflated: np.ndarray, count: int) -> np.ndarray:
 
 
 def _deflated(content: np.ndarray) -> np.ndarray:
-    """Random draws repeat no long strings, so only runs are looked for, which is much quicker."""
-    compressor = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    return np.frombuffer(compressor.compress(content.tobytes()) + compressor.flush(), np.uint8)
+    return np.frombuffer(_compressor().compress(content.tobytes()), np.uint8)
+
+
+def _compressor() -> zstandard.ZstdCompressor:
+    """Random draws repeat no long strings, so hardly any are looked for, which is much quicker."""
+    parameters = zstandard.ZstdCompressionParameters.from_level(1, hash_log=6, min_match=7)
+    return zstandard.ZstdCompressor(compression_params=parameters)
 
 
 def _inflated(content: np.ndarray) -> np.ndarray:
-    return np.frombuffer(zlib.decompress(content.tobytes()), np.uint8)
+    return np.frombuffer(zstandard.decompress(content.tobytes()), np.uint8)

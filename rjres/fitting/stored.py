@@ -6,7 +6,6 @@ pack small. Without it they are simulated again from the same streams, by the fi
 
 import hashlib
 import json
-import zlib
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cache
 from typing import Any
@@ -14,6 +13,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 from pydantic import TypeAdapter
+from zstandard import ZstdError
 
 from rjres.arrays import Floats
 from rjres.fitting.fit import Fitted
@@ -30,7 +30,7 @@ _AMOUNTS_A_SCALAR = 12
 """A fit may take as much room as the chain dump, so about this many amounts a draw for each scalar
 there. With more it would be packed in vain."""
 _SUMS = (*BY_DRAW, "paths")
-_DAMAGE = (ValueError, LookupError, TypeError, EOFError, OSError, BadZipFile, zlib.error)
+_DAMAGE = (ValueError, LookupError, TypeError, EOFError, OSError, BadZipFile, ZstdError)
 
 Rows = list[list[float]]
 
