@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,25 +38,50 @@ class NetDraws:
 
 @dataclass(frozen=True)
 class Reinsured:
-    """A segment's simulated payments under its treaties."""
+    """A segment's simulated payments under its treaties.
 
+    Draws are worked out only when asked for, since a share by origin has them simulated again.
+    """
+
+    treaties: Reinsurance | None
     shares: Floats
     """By origin: what the proportional treaties leave."""
-    retained: Floats
-    """Draws × payment periods, after those."""
-    recovered: Floats | None
-    """Draws × payment periods, from the other treaties."""
-    notes: tuple[str, ...]
-    unceded: Floats
-    """Origins × payment periods: the part of every draw that no treaty shares."""
     protected: Mask
     """The origins that `recovered` is for."""
-    cedable: Callable[[Floats], Floats]
-    """Draws × payment periods: that share of each origin's `retained`, without `unceded`."""
-    subject: Floats | None = None
-    """`cedable` of the protected origins, unless that is all of them."""
+    share_of: Callable[[Floats], Floats]
+    """Draws × payment periods: the payments of a share of each origin, with its `unceded`."""
+    unceded: Floats
+    """Origins × payment periods: the part of every draw that no treaty shares."""
     net: NetDraws | None = None
-    """What the treaties were applied to, unless that is the gross payments."""
+    """What the treaties are applied to, unless that is the gross payments."""
+
+    def cedable(self, parts: Floats) -> Floats:
+        """Draws × payment periods: those parts of each origin's `retained`, without `unceded`."""
+        return self.share_of(self.shares * parts) - (self.shares * parts) @ self.unceded
+
+    @cached_property
+    def retained(self) -> Floats:
+        """Draws × payment periods, after the proportional treaties."""
+        return self.share_of(self.shares) + (1 - self.shares) @ self.unceded
+
+    @cached_property
+    def subject(self) -> Floats | None:
+        """`cedable` of the origins that a cover protects, unless that is all of them."""
+        is_whole = self.protected.all() or not has_cover(self.treaties)
+        return None if is_whole else self.cedable(self.protected.astype(np.float64))
+
+    @cached_property
+    def recovered(self) -> Floats | None:
+        """Draws × payment periods, from the other treaties."""
+        if not has_cover(self.treaties):
+            return None
+        subject = self.retained - self.unceded.sum(axis=0) if self.subject is None else self.subject
+        return recovered_from(subject, self.treaties)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        own = (treaty.note(terms) for treaty, terms in _in_force(self.treaties))
+        return *own, _PROJECTED if self.net else _NO_EXCESS, _LEFT_OUT
 
     def shared_out(self, before: Floats, recovered: Floats) -> Floats:
         """Origins × payment periods: the net means, of the means `before` these treaties.
@@ -111,22 +137,6 @@ def reinsure(
     unceded: Floats,
     net: NetDraws | None = None,
 ) -> Reinsured:
-    """`share_of` gives the payments of a share of each origin, as draws × payment periods.
-
-    They are those of `net` if it is given, and they hold the `unceded` amounts.
-    """
+    """The arguments are those of `Reinsured`. Raises InputError."""
     shares, protected = retained_shares(triangle, treaties), protected_origins(triangle, treaties)
-
-    def cedable(parts: Floats) -> Floats:
-        return share_of(shares * parts) - (shares * parts) @ unceded
-
-    retained, subject, recovered = cedable(np.ones(len(shares))), None, None
-    if has_cover(treaties):
-        subject = None if protected.all() else cedable(protected.astype(np.float64))
-        recovered = recovered_from(retained if subject is None else subject, treaties)
-    retained += unceded.sum(axis=0)
-    notes = [treaty.note(terms) for treaty, terms in _in_force(treaties)]
-    notes += [_PROJECTED if net else _NO_EXCESS, _LEFT_OUT]
-    return Reinsured(
-        shares, retained, recovered, tuple(notes), unceded, protected, cedable, subject, net
-    )
+    return Reinsured(treaties, shares, protected, share_of, unceded, net)

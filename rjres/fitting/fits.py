@@ -26,6 +26,7 @@ class Fits:
         """With no `shelf`, nothing is reused and no file is made."""
         self._mapper, self._shelf = mapper, shelf
         self._known: dict[str, StoredFit] = {}
+        self._last_shared: dict[str, Floats] = {}
         self.files: dict[str, bytes] = {}
         """Of the fits that were asked for, by file name."""
         self.sources: dict[str, FitSource] = {}
@@ -61,14 +62,19 @@ class Fits:
     def share_by_period(self, task: FitTask, shares: Floats) -> Floats:
         """Draws × payment periods: a share of each origin, in the very draws that `draws` gave.
 
-        No draw's cells are kept, so they are simulated again and added up with these weights.
+        No draw's cells are kept, so they are simulated again and added up with these weights. The
+        last result is kept, as a cover asks for it again, and so it may not be changed.
         """
         own = task.tally.origin_weights
         tally = replace(task.tally, origin_weights=shares if own is None else own * shares)
         weighted = replace(essentials(task), tally=tally, vectors=False)
-        cells = self._final_chains(weighted, self._known[self._name(task)]).pooled.cells
-        assert cells is not None
-        return cells.by_period
+        if (name := self._name(weighted)) not in self._last_shared:
+            self._last_shared.clear()
+            cells = self._final_chains(weighted, self._known[self._name(task)]).pooled.cells
+            assert cells is not None
+            cells.by_period.flags.writeable = False
+            self._last_shared[name] = cells.by_period
+        return self._last_shared[name]
 
     def _name(self, task: FitTask) -> str:
         return name_of(task, self._shelf.maker if self._shelf else "")

@@ -14,7 +14,6 @@ from rjres.reports.workbook import write_workbook
 from rjres.results.movement import PreviousClose
 from rjres.results.outcome import Loader
 from rjres.results.portfolio import Portfolio
-from rjres.results.reading import read_results
 from rjres.results.run import RESULTS, RunResult, SegmentResult
 from rjres.runner.executors import Executor, open_executor
 from rjres.runner.plan import Plan
@@ -26,8 +25,8 @@ from rjres.runner.store.checkpoints import Finished
 from rjres.runner.store.fits import EarlierFits, longest_fit_file, open_for_reuse
 from rjres.runner.store.folder import OutputFolder
 from rjres.runner.store.jobs import JOBS, fingerprint, write_jobs
-from rjres.runner.store.manifest import sha256_of
 from rjres.runner.store.names import file_stems
+from rjres.runner.store.unchanged import carried_over, changed_jobs, intact_results, resumed
 from rjres.solvency.settings import PortfolioSettings
 from rjres.spec.job import SegmentJob
 from rjres.spec.keys import Spec
@@ -43,7 +42,7 @@ class RunOptions:
     resume: bool = False
     progress: Progress = field(default_factory=Progress)
     reuse: Path | None = None
-    """A finished run, whose fits are taken where their inputs are unchanged."""
+    """A finished run, whose segments and fits are taken where their inputs are unchanged."""
 
 
 def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
@@ -55,8 +54,9 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
     sources = {options.reuse: open_for_reuse(options.reuse)} if options.reuse else {}
     log, stems = RunLog("run", plan), file_stems([job.name for job in plan.jobs])
     names = [name for stem in stems.values() for name in checkpoints.files_of(stem)]
+    changed = changed_jobs(plan.jobs, [*sources, path])
     with (
-        open_executor(plan.jobs, options.workers, options.scheduler) as executor,
+        open_executor(changed, options.workers, options.scheduler) as executor,
         OutputFolder(
             path,
             [RESULTS, FIGURES, WORKBOOK, REVIEW, JOBS, *names, longest_fit_file(plan.jobs)],
@@ -68,18 +68,22 @@ def run_plan(plan: Plan, path: Path, options: RunOptions) -> RunResult:
         if folder.earlier and not options.overwrite:
             return _already_done(plan, folder, options.progress)
         folder.require_unsigned()
-        done = _reusable(plan.jobs, stems, folder) if options.resume else {}
-        if options.resume:
+        sources |= {path: folder.earlier} if folder.earlier else {}
+        done = resumed(plan.jobs, stems, folder) if options.resume else {}
+        carried = carried_over([j for j in plan.jobs if j.name not in done], stems, sources, folder)
+        done |= carried
+        if options.resume or done:
             options.progress.note(f"Reusing {len(done)} of {len(plan.jobs)} segments.")
-        jobs = [job for job in plan.jobs if job.name not in done]
+        jobs, earlier = [job for job in plan.jobs if job.name not in done], EarlierFits(sources)
         require_disk(path, jobs)
-        earlier = EarlierFits(sources | ({path: folder.earlier} if folder.earlier else {}))
         views = {}
         for each in _compute(jobs, stems, executor, folder, earlier, options.progress):
             done[each.entry.name] = each
             # Now, while the workers are busy, and not when they have nothing left to do.
             views[each.entry.name] = packed_segment(run_result(plan.spec, ()), each.result)
         executor.close()
+        for sentence in earlier.account([done[name].entry for name in (*carried, *views)]):
+            options.progress.note(sentence)
 
         finished = [done[job.name] for job in plan.jobs]
         results = [each.result for each in finished]
@@ -136,56 +140,24 @@ def _compute(
     earlier: EarlierFits,
     progress: Progress,
 ) -> Iterator[Finished]:
+    if not jobs:
+        return
     # Imported now, so that the workers load the compiler while this process does.
     from rjres.runner.segments import run_segments
 
-    entries, spare = [], 0
-    outcomes = run_segments(executor, jobs, progress, earlier.shelf)
+    outcomes, spare = run_segments(executor, jobs, progress, earlier.shelf), 0
     for job, outcome in zip(jobs, outcomes, strict=True):
         finished, spare = checkpoints.save(
             folder.checkpoints, stems[job.name], fingerprint(job), outcome, spare
         )
         checkpoints.stage(finished, folder.checkpoints, folder.staging)
         progress.finish(job.name, outcome.result.status)
-        entries.append(finished.entry)
         yield finished
-    for sentence in earlier.account(entries):
-        progress.note(sentence)
-
-
-def _earlier_results(folder: OutputFolder) -> RunResult | None:
-    path = folder.path / RESULTS
-    if folder.earlier and sha256_of(path) == folder.earlier.outputs.get(RESULTS, ""):
-        return read_results(path)
-    return None
-
-
-def _reusable(
-    jobs: Sequence[SegmentJob], stems: Mapping[str, str], folder: OutputFolder
-) -> dict[str, Finished]:
-    """Segments of a broken run or of the finished one, staged for this run."""
-    published = {}
-    if folder.earlier and (earlier := _earlier_results(folder)):
-        for entry, result in zip(folder.earlier.segments, earlier.segments, strict=False):
-            hashes = {name: folder.earlier.outputs.get(name, "") for name in entry.files}
-            published[entry.name] = Finished(entry, hashes, result)
-    reused = {}
-    for job in jobs:
-        stem = stems[job.name]
-        for finished, source in (
-            (checkpoints.load(folder.checkpoints, stem), folder.checkpoints),
-            (published.get(job.name), folder.path),
-        ):
-            if finished and checkpoints.is_intact(finished, source, stem, fingerprint(job)):
-                checkpoints.stage(finished, source, folder.staging)
-                reused[job.name] = finished
-                break
-    return reused
 
 
 def _already_done(plan: Plan, folder: OutputFolder, progress: Progress) -> RunResult:
     """A scheduler that retries with --resume may find that the run did finish."""
-    earlier, results = folder.earlier, _earlier_results(folder)
+    earlier, results = folder.earlier, intact_results(folder.path, folder.earlier)
     if not (
         earlier
         and results

@@ -1,5 +1,7 @@
 """The bridge from the chain ladder: it foots, and each planted cause shows in its own step."""
 
+import shutil
+
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -223,7 +225,9 @@ def test_the_judgements_follow_the_models_earned_mean(judged):
 
 def test_a_reused_fit_gives_the_same_bridge(judged):
     folder, segments = judged
-    arguments = ["run", folder / "spec.yaml", "--reuse", folder / "out", "--output", folder / "new"]
+    # Without its results, the unchanged segments are closed again.
+    fits = shutil.copytree(folder / "out", folder / "fits", ignore=lambda *_: ["results.json"])
+    arguments = ["run", folder / "spec.yaml", "--reuse", fits, "--output", folder / "new"]
     CliRunner().invoke(main, [*map(str, arguments), "--workers=1", "--quiet"])
     entries = figures(folder / "new", "manifest.json")["segments"]
     assert {source for entry in entries for source in entry["fits"].values()} <= {

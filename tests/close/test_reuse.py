@@ -12,6 +12,7 @@ from click.testing import CliRunner
 
 import rjres as package
 from rjres.cli.main import main
+from rjres.close import segment as closing
 from rjres.fitting import fits, sampling
 from tests.closes import commercial_auto, known, triangle
 from tests.runs import contents, figures, rjres, segment, write_spec
@@ -54,6 +55,11 @@ def assert_same(one, other):
     assert figures(one) == figures(other)
     assert contents(one / "chains") == contents(other / "chains")
     assert contents(one / "draws") == contents(other / "draws")
+
+
+def fits_alone(folder, copy):
+    """A copy without its results, so that an unchanged segment must be closed again."""
+    return shutil.copytree(folder, copy, ignore=shutil.ignore_patterns("results.json"))
 
 
 def forbid(monkeypatch, module, name):
@@ -176,7 +182,7 @@ def rehash(folder):
 @pytest.mark.parametrize("harm", ["a byte", "missing", "cut short", "another's", "a pickle"])
 def test_a_damaged_or_foreign_file_is_never_used(first, tmp_path, suffix, source, harm):
     """The last three are entered in the manifest, so that only their content gives them away."""
-    folder = shutil.copytree(first, tmp_path / "harmed")
+    folder = fits_alone(first, tmp_path / "harmed")
     (path,) = folder.glob(f"fits/*.{suffix}")
     content = path.read_bytes()
     if harm == "a byte":
@@ -219,7 +225,65 @@ def test_a_fit_by_other_code_or_another_version_is_made_again(first, tmp_path, m
     else:
         versions = stored.arithmetic_versions() | {"numpy": "1.0"}
         monkeypatch.setattr(stored, "arithmetic_versions", lambda: versions)
-    assert "Reused 0 of 1" in close(tmp_path, "out", "--reuse", first)
+    assert "Reused 0 of 1" in close(tmp_path, "out", "--reuse", first, own=JUDGED)
+
+
+def test_an_unchanged_segment_is_not_closed_again(first, tmp_path, monkeypatch):
+    forbid(monkeypatch, closing, "close_main_model")
+    said = close(tmp_path, "out", "--reuse", first)
+    assert "Reusing 1 of 1 segments" in said
+    assert sources(tmp_path / "out") == ["reused"]
+    before, after = contents(first), contents(tmp_path / "out")
+    assert {name for name in before if before[name] != after[name]} == {"manifest.json"}
+    assert not (tmp_path / "out/chains/motor.nc").samefile(first / "chains/motor.nc")
+    rjres("verify", tmp_path / "out")
+
+
+@pytest.mark.parametrize("other", ["closing code", "processor", "results", "draws", "challenger"])
+def test_a_segment_that_might_differ_is_closed_again(first, tmp_path, monkeypatch, other):
+    from rjres.runner.store import fits as stored
+
+    folder = shutil.copytree(first, tmp_path / "earlier")
+    results, manifest = folder / "results.json", folder / "manifest.json"
+    if other == "closing code":
+        code = shutil.copytree(stored._PACKAGE, tmp_path / "rjres")
+        with (code / "solvency/margin.py").open("a") as file:
+            file.write("\n")
+        monkeypatch.setattr(stored, "_PACKAGE", code)
+        monkeypatch.setattr("rjres.runner.store.jobs.source_hash", stored.source_hash.__wrapped__)
+    elif other == "processor":
+        content = json.loads(manifest.read_bytes())
+        content["versions"]["processor"] = "another"
+        manifest.write_text(json.dumps(content))
+    elif other == "draws":
+        (folder / "draws/motor.npz").write_bytes(b"")
+    else:
+        content = json.loads(results.read_bytes())
+        failed = {"status": "failed", "model": "dynamic", "error": "It ran out of memory."}
+        change = {"challengers": [failed]} if other == "challenger" else {"model_mean": 1.0}
+        content["segments"][0] |= change
+        results.write_text(json.dumps(content))
+        if other == "challenger":
+            rehash(folder)
+    said = close(tmp_path, "out", "--reuse", folder)
+    assert "Reusing" not in said
+    assert "Reused 1 of 1 fits" in said
+    assert_same(tmp_path / "out", first)
+
+
+def test_a_cover_of_earlier_origins_has_its_draws_simulated_again_only_once(tmp_path, monkeypatch):
+    cover = {"attachment": 3_000, "limit": 2_000, "last_origin": 1990}
+    own = {"reinsurance": {"adverse_development": cover}}
+    earlier = triangle(tmp_path, known(PAID, 4), premium=PREMIUM[:4])
+    spec = write_spec(tmp_path, {"name": "motor"} | earlier | own, **KEYS)
+    package.run(spec, output=tmp_path / "last", workers=1)
+    passes, final_chains = [], fits.Fits._final_chains
+    monkeypatch.setattr(
+        fits.Fits, "_final_chains", lambda *given: passes.append(1) or final_chains(*given)
+    )
+    close(tmp_path, "out", own=own, previous="last")
+    assert figures(tmp_path / "out")["segments"][0]["movement"]["net"]
+    assert passes == [1]
 
 
 def test_a_rerun_fits_afresh(first, monkeypatch):
@@ -235,6 +299,7 @@ def test_workers_reuse_each_segments_own_fits(tmp_path):
     before = figures(tmp_path / "out")["segments"]
     segments[1]["priors"] = {"row_cv": 0.2}
     said = rjres("run", write_spec(tmp_path, *segments), "--overwrite", "--workers", 2).stderr
+    assert "Reusing 3 of 4 segments" in said
     assert "Reused 6 of 8" in said
     assert "Fitted anew for b (odp) and b (lognormal)" in said
     after = figures(tmp_path / "out")["segments"]

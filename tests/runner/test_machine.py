@@ -101,7 +101,7 @@ def test_a_fault_of_the_machine_is_not_a_segments(tmp_path, monkeypatch, fault):
     rjres("run", write_spec(tmp_path), "--workers", 1)
     earlier = contents(tmp_path / "out")
     monkeypatch.setattr("rjres.close.segment.close_main_model", broken)
-    result = rjres("run", tmp_path / "spec.yaml", "--overwrite", "--workers", 1, status=1)
+    result = rjres("run", write_spec(tmp_path, seed=1), "--overwrite", "--workers", 1, status=1)
     assert str(fault) in result.stderr
     assert contents(tmp_path / "out") == earlier
 

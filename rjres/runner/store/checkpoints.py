@@ -99,12 +99,12 @@ def is_intact(finished: Finished, folder: Path, stem: str, fingerprint: str) -> 
     )
 
 
-def stage(finished: Finished, source: Path, staging: Path) -> None:
-    """Put its files among those to be published, by a link where the disk allows."""
+def stage(finished: Finished, source: Path, staging: Path, linked: bool = True) -> None:
+    """Put its files among those to be published, by a link if `linked` and the disk allows."""
     for name in finished.entry.files:
         (staging / name).parent.mkdir(exist_ok=True)
         try:
-            os.link(source / name, staging / name)
+            (os.link if linked else shutil.copyfile)(source / name, staging / name)
         except OSError:  # not every file system has links
             shutil.copyfile(source / name, staging / name)
 

@@ -24,9 +24,9 @@ _FITTING_CODE = ("", *(f"{n}/**/" for n in ("triangle", "mcmc", "results", "mode
 
 
 @cache
-def source_hash() -> str:
-    """Of the code that makes a fit."""
-    paths = sorted(file for folder in _FITTING_CODE for file in _PACKAGE.glob(f"{folder}*.py"))
+def source_hash(folders: tuple[str, ...] = _FITTING_CODE) -> str:
+    """Of the code in those folders: by default, that which makes a fit."""
+    paths = sorted(file for folder in folders for file in _PACKAGE.glob(f"{folder}*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 

@@ -84,7 +84,7 @@ def _job(stored: dict[str, Any]) -> SegmentJob:
 
 def fingerprint(job: SegmentJob) -> str:
     """A hash of everything that the segment's figures depend on."""
-    software = json.dumps([source_hash(), numerical_versions()])
+    software = json.dumps([source_hash(("**/",)), numerical_versions()])
     return hashlib.sha256(job_json(job) + software.encode()).hexdigest()
 
 

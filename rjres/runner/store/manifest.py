@@ -24,7 +24,7 @@ class SegmentEntry:
     name: str
     status: str
     fingerprint: str
-    """Of everything that its figures depend on. `--resume` reuses it while this holds."""
+    """Of everything that its figures depend on. A later run reuses it while this holds."""
     files: tuple[str, ...]
     seconds: dict[str, float]
     """Wall time by stage."""
