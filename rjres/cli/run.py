@@ -25,7 +25,7 @@ from rjres.runner.run import RunOptions, run_plan
     "--reuse",
     metavar="DIR",
     type=click.Path(path_type=Path),
-    help="Take each fit whose inputs are unchanged from this earlier run.",
+    help="Take each segment or fit whose inputs are unchanged from this earlier run.",
 )
 @running_options
 def command(
