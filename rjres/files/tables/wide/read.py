@@ -18,6 +18,7 @@ from rjres.files.source import TriangleSource, setting
 from rjres.files.tables.captions import is_by_balance_sheet_year, shows_outflows
 from rjres.files.tables.titles import titles
 from rjres.files.tables.wide.adjoining import check_adjoining
+from rjres.files.tables.wide.first_column import check_first_column
 from rjres.files.tables.wide.orientation import is_transposed, orientation_notes, sides_of
 from rjres.files.tables.wide.premiums import premium_cells
 from rjres.files.tables.wide.table import WideTable
@@ -53,7 +54,8 @@ def read_wide(table: WideTable, source: TriangleSource, valuation_date: date | N
     sides = replace(sides_of(table), values=values)
     transposed = is_transposed(sides, source)
     premiums = premium_cells(table, source.premium, transposed=transposed) if source.premium else []
-    notes = _about_repeated_label(table) + check_adjoining(table, premiums)
+    notes: tuple[Remark, ...] = check_first_column(table) + _about_repeated_label(table)
+    notes += check_adjoining(table, premiums)
     notes += _about_unread_labels(table)
     if table.header_row is None and len(values[0]) > 3 and _rises_evenly(values[0]):
         notes += (
