@@ -1,31 +1,24 @@
 """The one reader that serves every command."""
 
 import copy
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from rjres.cautions import Remark
 from rjres.errors import InputError
+from rjres.files.as_financial_years import by_financial_year
+from rjres.files.as_loss_ratios import with_ratios
 from rjres.files.assembly.assemble import assemble
 from rjres.files.assembly.parts import added, part_keys, require_alike
 from rjres.files.assembly.raw_triangle import RawTriangle
+from rjres.files.found import Found, at
 from rjres.files.given import Given, GivenTriangle
-from rjres.files.labels.vocabulary import says
 from rjres.files.locators import InMemory, Locator
 from rjres.files.meaning.basis import companion_basis, settle_basis
 from rjres.files.meaning.contents import TablePlace, Wording, contents_of, wording_of
-from rjres.files.meaning.financial_years import FinancialYears, financial_years
-from rjres.files.meaning.loss_ratios import (
-    LossRatios,
-    doubt_about_percentages,
-    doubt_about_ratios,
-    may_be_ratios,
-    settle_ratios,
-)
-from rjres.files.meaning.premium import EXPOSURE
 from rjres.files.memory_table import MemoryTable
 from rjres.files.opening import Inputs, Opened
 from rjres.files.purpose import AS_IT_IS, Purpose
@@ -49,17 +42,6 @@ _BALANCE_SHEET_YEARS = (
     "The origins are balance-sheet years, which overlap, so the triangle gives no provision. If "
     f"they are accident years, set {setting('origin_basis', 'accident')}."
 )
-
-
-@dataclass(frozen=True)
-class _Found:
-    """A table's raw triangles, with what it says about all of them."""
-
-    raws: list[tuple[RawTriangle, FoundTable]]
-    wordings: list[Wording]
-    basis: Basis
-    notes: tuple[Remark, ...]
-    is_claims: bool = False
 
 
 class TriangleReader:
@@ -87,7 +69,7 @@ class TriangleReader:
     def names(self, source: TriangleSource, base: Path, valuation_date: date | None) -> list[str]:
         """The values of `split_by`, in the order of `read`, before any triangle is put together."""
         path = source.resolve(base)
-        with _at(str(path)):
+        with at(str(path)):
             source, file = with_sheet_from_range(source), self.file(path)
         if isinstance(file, GivenTriangle):
             return [str(reading.name) for reading in self.read(source, base, valuation_date)]
@@ -108,7 +90,7 @@ class TriangleReader:
         A query with no ORDER BY has no order, so its readings are sorted by name.
         """
         path = source.resolve(base)
-        with _at(str(path)):
+        with at(str(path)):
             source = with_sheet_from_range(source)
             if isinstance(file := self.file(path), GivenTriangle):
                 return (file.reading(source, path, valuation_date, purpose),)
@@ -125,19 +107,15 @@ class TriangleReader:
         self, source: TriangleSource, base: Path, valuation_date: date | None, purpose: Purpose
     ) -> tuple[Reading, ...]:
         path = source.resolve(base)
-        found = self._find(source, path, valuation_date, purpose)
-        found, ratios = self._with_ratios(found, source, path, valuation_date, purpose)
+        find = partial(self._find, path=path, valuation_date=valuation_date, purpose=purpose)
+        read = partial(self._read_table, base=base, valuation_date=valuation_date, purpose=purpose)
+        found, ratios = with_ratios(find(source), source, path, purpose, find)
         readings: list[Reading] = []
         for (raw, table), wording in zip(found.raws, found.wordings, strict=True):
-            with _at(_location(str(path), table, raw.name, source)):
+            with at(_location(str(path), table, raw.name, source)):
                 built = assemble(raw, found.basis, source, valuation_date, purpose, ratios)
-            if not (readings or found.is_claims or source.year_end):
-                is_large = built.holds_whole_years and len(found.raws) == 1
-                sign = financial_years(built.triangle, wording.origins, is_large=is_large)
-                if sign and (
-                    whole := self._by_financial_year(source, base, valuation_date, purpose, sign)
-                ):
-                    return whole
+            if not readings and (whole := by_financial_year(found, built, source, read)):
+                return whole
             contents = replace(
                 contents_of(wording, raw, found.basis, source),
                 place=TablePlace(
@@ -173,12 +151,12 @@ class TriangleReader:
 
     def _find(
         self, source: TriangleSource, path: Locator, valuation_date: date | None, purpose: Purpose
-    ) -> _Found:
+    ) -> Found:
         """The table, with the amounts of `plus` added to it."""
         found = self._find_one(source, path, valuation_date, purpose)
         seen = {(describe(found.raws[0][1]), found.wordings[0].value)}
         for name in listed(source.plus):
-            with _at(f"{setting('plus', name)}"):
+            with at(f"{setting('plus', name)}"):
                 keys = part_keys(source, name, found.raws[0][1], found.basis)
                 part = self._find_one(with_sheet_from_range(keys), path, valuation_date, purpose)
                 place = describe(part.raws[0][1]), part.wordings[0].value
@@ -201,7 +179,7 @@ class TriangleReader:
     def _locate(
         self, source: TriangleSource, path: Locator
     ) -> tuple[object, list[FoundTable], tuple[Remark, ...]]:
-        with _at(str(path)):
+        with at(str(path)):
             file = self.file(path)
             # Segments that differ only in the values of `where` share all the work up to there.
             key = (id(file), tuple(source.where), source.model_dump_json(exclude={"where", "path"}))
@@ -211,10 +189,10 @@ class TriangleReader:
 
     def _find_one(
         self, source: TriangleSource, path: Locator, valuation_date: date | None, purpose: Purpose
-    ) -> _Found:
+    ) -> Found:
         key, tables, notes = self._locate(source, path)
         table, basis = tables[0], None
-        with _at(f"{path}, {describe(table)}"):
+        with at(f"{path}, {describe(table)}"):
             if isinstance(table, LongTable):
                 placed = self._place(table, source, valuation_date, key)
                 picks = self._picks.get(path)
@@ -244,68 +222,7 @@ class TriangleReader:
                 notes += basis_notes
         if wordings[0].by_balance_sheet_year and not source.origin_basis:
             raws = [(replace(raw, is_closed=True), member) for raw, member in raws]
-        return _Found(raws, wordings, basis, notes, is_claims)
-
-    def _with_ratios(
-        self,
-        found: _Found,
-        source: TriangleSource,
-        path: Locator,
-        valuation_date: date | None,
-        purpose: Purpose,
-    ) -> tuple[_Found, LossRatios | None]:
-        """Loss ratios need the premium, which is read though no key names it."""
-        wording, raws = found.wordings[0], [raw for raw, _ in found.raws]
-        if source.unit == "amount" or (found.is_claims and source.unit is None):
-            return found, None
-        is_marked = source.unit or wording.has_percent_signs
-        if not (is_marked or may_be_ratios(raws, found.basis, wording.amounts)):
-            is_judged = purpose.role == "projection" and source.premium
-            doubts = doubt_about_percentages(raws, found.basis) if is_judged else ()
-            return replace(found, notes=(*found.notes, *doubts)), None
-        priced = found
-        if source.premium is None and wording.premium and not says(wording.premium, EXPOSURE):
-            with suppress(*(() if is_marked else (InputError,))):
-                keys = source.model_copy(update={"premium": wording.premium})
-                priced = self._find(keys, path, valuation_date, purpose)
-        raws = [raw for raw, _ in priced.raws]
-        with _at(f"{path}, {describe(found.raws[0][1])}"):
-            ratios = settle_ratios(
-                raws,
-                found.basis,
-                wording.amounts,
-                source.unit,
-                has_percent_signs=wording.has_percent_signs,
-            )
-        if ratios is None:
-            doubts = doubt_about_ratios(raws, found.basis) if purpose.role == "projection" else ()
-            return replace(found, notes=(*found.notes, *doubts)), None
-        is_sum = any(len(listed(wanted)) > 1 for wanted in source.where.values())
-        if is_sum or found.is_claims or (source.grain and raws[0].premium is None):
-            raise InputError(
-                f"{path}: The cells are taken as loss ratios, {ratios.evidence}, and ratios cannot "
-                f"be added up. Read each triangle with its own premium or, if they are amounts, "
-                f"set {setting('unit', 'amount')}."
-            )
-        return priced, ratios
-
-    def _by_financial_year(
-        self,
-        source: TriangleSource,
-        base: Path,
-        valuation_date: date | None,
-        purpose: Purpose,
-        sign: FinancialYears,
-    ) -> tuple[Reading, ...]:
-        """The same table with years that end at its valuation, if they are then whole."""
-        shifted = source.model_copy(update={"year_end": sign.month})
-        try:
-            readings = self._read_table(shifted, base, valuation_date, purpose)
-        except InputError:
-            return ()
-        if readings[0].triangle.calendar.first_age_months != 12:
-            return ()
-        return tuple(replace(each, remarks=(sign.note, *each.remarks)) for each in readings)
+        return Found(raws, wordings, basis, notes, is_claims)
 
     def _place(
         self, table: LongTable, source: TriangleSource, valuation_date: date | None, key: object
@@ -319,16 +236,6 @@ class TriangleReader:
                 # The fault may lie in rows that this segment does not use.
                 return place_table(table, source, valuation_date, whole=False)
         return self._placed[key, valuation_date]
-
-
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    """Begin every message with the place."""
-    try:
-        yield
-    except InputError as error:
-        error.args = (f"{place}: {error}",)
-        raise
 
 
 def with_sheet_from_range(source: TriangleSource) -> TriangleSource:
