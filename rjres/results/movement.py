@@ -30,16 +30,23 @@ class Restatement:
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetMovement:
-    """The walk of the net best estimate, with the steps of `Movement` and one more."""
+class _Steps:
+    """What the gross and the net walk begin with. Each has its last steps after these."""
 
     opening: Annotated[float, Money("Last close")]
     unwind: Annotated[float, Step("Unwind of discount")] = 0.0
     expected_payments: Annotated[float, Step("Expected payments", sign=-1)] = 0.0
+    """With expenses."""
     experience: Annotated[float, Step("Experience")] = 0.0
     assumptions: Annotated[float, Step("Assumptions")] = 0.0
     new_origins: Annotated[float, Step("New origins")] = 0.0
     discount_curve: Annotated[float, Step("Discount curve")] = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetMovement(_Steps):
+    """The walk of the net best estimate, with the steps of `Movement` and one more."""
+
     default_adjustment: Annotated[float, Step("Default adjustment")] = 0.0
     """The change in it. The opening and closing figures are after it."""
     exchange_rates: Annotated[float, Step("Exchange rates")] = 0.0
@@ -95,23 +102,21 @@ class SignedProvisions(SegmentProvisions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Movement:
+class _State:
+    """A base of its own, since its keys stand before the steps and the last base's come first."""
+
+    state: Literal["continuing", "new", "closed"] = "continuing"
+    opening_date: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Movement(_Steps, _State):
     """The walk of the gross best estimate.
 
     closing = opening + unwind − expected_payments + experience + assumptions + new_origins
     + discount_curve + exchange_rates
     """
 
-    state: Literal["continuing", "new", "closed"] = "continuing"
-    opening_date: date | None = None
-    opening: Annotated[float, Money("Last close")]
-    unwind: Annotated[float, Step("Unwind of discount")] = 0.0
-    expected_payments: Annotated[float, Step("Expected payments", sign=-1)] = 0.0
-    """With expenses."""
-    experience: Annotated[float, Step("Experience")] = 0.0
-    assumptions: Annotated[float, Step("Assumptions")] = 0.0
-    new_origins: Annotated[float, Step("New origins")] = 0.0
-    discount_curve: Annotated[float, Step("Discount curve")] = 0.0
     exchange_rates: Annotated[float, Step("Exchange rates")] = 0.0
     new_segments: Annotated[float, Money("New segments")] = 0.0
     """The part of `new_origins` that belongs to segments that the last close lacked."""
