@@ -20,8 +20,8 @@ from rjres.files.tables.wide.table import WideTable
 def check_first_column(table: WideTable) -> tuple[str, ...]:
     """Raises CutTableError if the labels may well be amounts, and warns if nothing can tell.
 
-    Under a heading that belongs to the header's run, they need two of three signs: they date or
-    count periods, both their ends have amounts beside them, or the heading may be a mere filler.
+    Under a heading that belongs to the header's run, they must date or count periods, as amounts
+    hardly ever do. Or else that heading must be a mere filler, with amounts beside both their ends.
     """
     column, cells = table.label_column, table.side_labels
     if column is None or table.header_shift or not all(map(is_amount, cells)):
@@ -49,9 +49,8 @@ def check_first_column(table: WideTable) -> tuple[str, ...]:
         any(table.is_amount(table.grid.at(row, other)) for other in table.columns)
         for row in (table.rows[0], table.rows[-1])
     )
-    if is_headed and are_periods + are_ends_filled + _is_filler(heading) < 2:
-        if not are_periods:
-            remedy += f", or give the cells of the amounts alone with {setting('range')}"
+    if is_headed and not (are_periods or (are_ends_filled and _is_filler(heading))):
+        remedy += f", or give the cells of the amounts alone with {setting('range')}"
         raise CutTableError(
             f"{headed} {quoted(heading)}, like the columns of amounts. If it holds amounts, "
             f"{remedy}. If it holds labels, empty that heading."

@@ -43,11 +43,9 @@ def test_amounts_under_an_age_are_not_taken_for_origins(tmp_path, first, labels,
 
 
 @pytest.mark.parametrize("first", [AGES, ORIGINS])
-def test_nor_are_amounts_that_count_or_date_periods(tmp_path, first):
-    paid = starting(first) + np.array([0, *[3000] * 5])
-    message = said(refused(tmp_path, wide(paid, WORDS, AGES, corner="name")))
-    assert "cell B1 (line 1) heads it" in message and "--range" not in message
-    Converted(tmp_path, wide(paid, ORIGINS, AGES)).holds(paid)
+def test_periods_under_an_age_are_read_as_origins_and_doubted(tmp_path, first):
+    rows = wide(np.vstack([PAID[:5], [NAN] * 6]), first, range(24, 85, 12), corner=12)
+    assert DOUBT in said(Converted(tmp_path, rows).holds(PAID[:5]).said)
 
 
 def test_nor_where_the_newest_origin_has_two_amounts(tmp_path):
