@@ -12,6 +12,7 @@ from rjres.close.pairing import Copula, cell_correlation
 from rjres.mcmc.seeding import Stream
 from rjres.results.triangle_record import triangle_from
 from rjres.runner.plan import plan_run
+from rjres.solvency import one_year
 from rjres.triangle import Triangle
 from tests.closes import SHARES, cautions, commercial_auto, draws, known, one, run, triangle
 from tests.runs import figures, rjres, write_spec
@@ -205,6 +206,31 @@ def test_less_cover_never_lowers_the_net_claims_and_the_grain_does_not_matter(le
     assert np.abs(base[0].increments[base[0].increments != 0]).min() > 0.005
     for by_year, by_quarter in zip(base, net_of(folder, keys, LAYER, grain="quarter"), strict=True):
         assert by_quarter.latest.reshape(-1, 4).sum(axis=1) == approx(by_year.latest)
+
+
+@pytest.mark.parametrize(
+    ("own", "expected"),
+    [
+        ({"reinsurance": {"excess_of_loss": LAYER}}, [True, True]),
+        ({"reinsurance": {"excess_of_loss": {"retention": {2012: 300_000}}}}, [True, False]),
+        ({"recoveries": {"path": "back.csv"}}, [False]),
+    ],
+    ids=["all covered", "origins without cover", "recoveries"],
+)
+def test_no_noise_is_taken_out_that_paired_draws_foretell(ledger, monkeypatch, own, expected):
+    """For the gross one-year view and then the net: whether it was steadied."""
+    folder, _, keys = ledger
+    if "recoveries" in own:
+        keys = triangle(folder, PAID)
+        beside(folder, "back.csv", PAID / 8)
+    steadied, without = [], one_year._without
+    monkeypatch.setattr(
+        one_year,
+        "_without",
+        lambda noise, targets: steadied.append(noise is not None) or without(noise, targets),
+    )
+    one(folder, keys | own, model="dynamic", sampler=SHORT | {"draws": 400})
+    assert steadied == expected
 
 
 def test_a_named_loss_passes_through_the_layer(ledger):
