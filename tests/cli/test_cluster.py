@@ -132,7 +132,7 @@ def test_a_worker_with_other_versions_is_refused(tmp_path, cluster, earlier, mon
 
 def test_a_task_that_dask_cannot_run_fails_no_segment(tmp_path, cluster, earlier, monkeypatch):
     monkeypatch.setattr(Executor, "submit", lambda self, *_: self._pool.submit(int, "broken"))
-    run = "run", tmp_path / "spec.yaml", "--overwrite", "--scheduler", cluster.address
+    run = "run", write_spec(tmp_path, seed=1), "--overwrite", "--scheduler", cluster.address
     assert "could not run a task" in rjres(*run, status=1).stderr
     assert contents(tmp_path / "out") == earlier
 

@@ -64,8 +64,8 @@ def test_figures_depend_neither_on_the_workers_nor_on_the_other_segments(tmp_pat
     for name in ("segments", "chains", "out"):
         assert figures(tmp_path / name) == one
         assert contents(tmp_path / name / "chains") == contents(tmp_path / "one/chains")
-    rjres("run", write_spec(tmp_path, FOUR[2], tail={"curve": "auto"}), "--overwrite")
-    assert figures(tmp_path / "out")["segments"] == one["segments"][2:3]
+    rjres("run", write_spec(tmp_path, FOUR[2], tail={"curve": "auto"}, output="alone"))
+    assert figures(tmp_path / "alone")["segments"] == one["segments"][2:3]
 
 
 def test_one_segment_that_cannot_be_fitted_stops_no_other(tmp_path):

@@ -86,9 +86,10 @@ def _after(start: Floats, share: Floats) -> Floats:
 
 
 def _dates(start_year: int, months: Ints, share_of_month: Floats) -> np.ndarray:
-    month = np.datetime64(f"{start_year}-01") + months
-    first, following = month.astype("datetime64[D]"), (month + 1).astype("datetime64[D]")
-    return first + ((following - first).astype(int) * share_of_month).astype(int)
+    month = np.datetime64(f"{start_year}-01") + months.astype("timedelta64[M]")
+    first, following = (m.astype("datetime64[D]") for m in (month, month + np.timedelta64(1, "M")))
+    days = ((following - first).astype(int) * share_of_month).astype(int)
+    return first + days.astype("timedelta64[D]")
 
 
 def _write(path: Path, header: list[str], rows: Iterable[Sequence[object]]) -> Path:

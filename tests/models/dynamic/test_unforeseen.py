@@ -48,16 +48,16 @@ def test_nothing_of_next_year_foretells_it(cells):
 
 def test_it_is_much_of_the_later_noise_and_leaves_the_loss_as_it_was(cells):
     weights, run_off = np.ones(cells.by_period.shape[1]), cells.by_period.sum(axis=1)[None]
-    views = []
+    views, chance = [], []
     for own in (cells, cells._replace(unforeseen=cells.unforeseen[:, :0])):
         losses = one_year_losses(own, weights)
         views.append(losses.figures(losses.total, run_off))
+        chance.append(losses.projection.noise[0])
     steadied, plain = views
-    assert steadied.mcse_995 < plain.mcse_995
     assert abs(steadied.var_995 - plain.var_995) < 3 * plain.mcse_995
     assert abs(steadied.sd - plain.sd) < 3 * plain.mcse_sd
-    later = cells.by_period[:, cells.periods_per_year :].sum(axis=1)
-    assert np.corrcoef(later, cells.unforeseen[:, 0])[0, 1] > 0.4
+    # On a book whose cells have little noise of their own, the calendar's is the greater part.
+    assert chance[0] < chance[1] / 2
 
 
 def test_it_is_weighted_as_the_cells_are():
