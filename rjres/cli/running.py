@@ -45,7 +45,7 @@ class _Log(Progress):
 
     def begin(self, segments: int, workers: int) -> None:
         self._segments, self._done, self._clock = segments, 0, time.perf_counter()
-        self.note(f"Started: {segments} to fit, {workers} at a time.")
+        self.note(f"Started: {segments} to reserve, {workers} at a time.")
 
     def finish(self, name: str, status: str) -> None:
         self._done += 1
