@@ -139,10 +139,12 @@ def released_close(folder: Path) -> dict[str, Any]:
 
 
 def workers(folder: Path) -> dict[str, Any]:
-    """`odp` on the 200 triangles of the backtest panel."""
+    """`odp` on the 200 triangles of the backtest panel. One worker and two take turns."""
     compile_kernels(folder)
     spec = write_spec(folder, [panel(folder, 200)], sampler={"draws": 10_000})
-    return {n: _afresh("run", spec, "--workers", n) for n in (1, 2)}
+    return _medians(
+        [{str(n): _afresh("run", spec, "--workers", n) for n in (1, 2)} for _ in range(RUNS)]
+    )
 
 
 def scale(folder: Path, counts: tuple[int, ...] = (200, 2_000)) -> dict[str, Any]:
